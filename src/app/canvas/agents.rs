@@ -1,0 +1,104 @@
+//! Turns agents into instances for the GPU.
+
+use crate::app::style::mode_colour;
+use crate::document::{Mode, Structure};
+use crate::geometry::Point;
+use crate::scene::{Colour, View};
+use crate::sim::{AgentState, Indicator, Snapshot};
+
+/// A body that is narrower than this on the screen cannot be made out, and is a dot.
+const LEAST_FIGURE_PX: f64 = 4.5;
+
+/// The radius of a dot. Cars' are larger, so that the modes differ in more than colour.
+const DOT_PX: f64 = 1.9;
+const CAR_DOT_PX: f64 = 2.3;
+
+const TUNNEL_OPACITY: f64 = 0.45;
+
+/// Close up, each car is painted this much lighter (above 0) or darker than the colour of its mode.
+const CAR_TINTS: [f64; 6] = [0.0, 0.88, -0.45, 0.45, -0.15, 0.2];
+
+/// What `map.wgsl` draws for an agent.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+enum Figure {
+    Dot,
+    Car,
+    Walker,
+    Bicycle,
+    Scooter,
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Instance {
+    /// Metres from the centre of the view, and the height.
+    centre: [f32; 3],
+    ahead: [f32; 2],
+    half_m: [f32; 2],
+    colour: [u8; 4],
+    /// The figure, then whether it brakes, indicates left and indicates right.
+    state: [u8; 4],
+}
+
+/// The agents in view with their layers, lowest first.
+pub fn visible(traffic: &Snapshot, view: View) -> Vec<(i8, Instance)> {
+    let area = view.bounds().grown(5.0);
+    let seen = traffic
+        .agents()
+        .filter(|agent| area.contains(agent.pose.position));
+    let mut instances: Vec<_> = seen
+        .map(|agent| (agent.layer, instance(&agent, view)))
+        .collect();
+    instances.sort_by_key(|(layer, _)| *layer);
+    instances
+}
+
+fn instance(agent: &AgentState, view: View) -> Instance {
+    let pixel_m = view.metres_per_pixel;
+    let (mut colour, mut half_m) = (
+        mode_colour(agent.mode),
+        Point::new(agent.body.length_m, agent.body.width_m) / 2.0,
+    );
+    let figure = match agent.mode {
+        mode if agent.body.width_m < LEAST_FIGURE_PX * pixel_m => {
+            half_m = half_m.max(Point::splat(
+                pixel_m
+                    * if mode == Mode::Car {
+                        CAR_DOT_PX
+                    } else {
+                        DOT_PX
+                    },
+            ));
+            Figure::Dot
+        }
+        Mode::Car => {
+            let tint = CAR_TINTS[(agent.id % CAR_TINTS.len() as u64) as usize];
+            colour = colour.mixed(
+                Colour::rgb(if tint > 0.0 { 0xFFFFFF } else { 0x000000 }),
+                tint.abs(),
+            );
+            Figure::Car
+        }
+        Mode::Walk => Figure::Walker,
+        Mode::Bike => Figure::Bicycle,
+        Mode::Scooter => Figure::Scooter,
+    };
+    let opacity = if agent.structure == Structure::Tunnel {
+        TUNNEL_OPACITY
+    } else {
+        1.0
+    };
+    let [left, right] =
+        [Indicator::Left, Indicator::Right].map(|side| u8::from(agent.indicator == side));
+    Instance {
+        centre: (agent.pose.position - view.centre)
+            .extend(agent.z_m)
+            .as_vec3()
+            .into(),
+        ahead: agent.pose.direction().as_vec2().into(),
+        half_m: half_m.as_vec2().into(),
+        colour: colour.faded(opacity).0,
+        state: [figure as u8, agent.braking.into(), left, right],
+    }
+}

@@ -1,0 +1,231 @@
+//! The paint callback. A tile's mesh is uploaded once; a frame uploads the camera and the agents.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use eframe::egui::PaintCallbackInfo;
+use eframe::egui_wgpu::{CallbackResources, CallbackTrait, RenderState, ScreenDescriptor};
+use eframe::wgpu::util::DeviceExt;
+use eframe::wgpu::{self, BufferUsages};
+use glam::Mat4;
+use rustc_hash::FxHashMap;
+
+use super::agents::Instance;
+use super::pipelines::{Camera, Origin, Pipelines};
+use crate::scene::{Layer, Tile, View};
+
+/// A mesh that has been out of view for this many frames gives up its memory.
+const KEPT_FRAMES: u64 = 600;
+
+/// Indicators flash 90 times a minute.
+const BLINK_PERIOD_S: f64 = 2.0 / 3.0;
+
+/// Beyond any height that a document may hold, so that nothing is clipped.
+const DEPTH_M: f32 = 2e5;
+
+pub fn install_renderer(gpu: &RenderState, samples: u32) {
+    let renderer = Renderer {
+        pipelines: Pipelines::new(&gpu.device, gpu.target_format, samples),
+        linear_target: gpu.target_format.is_srgb(),
+        meshes: FxHashMap::default(),
+        origins: Stream::default(),
+        agents: Stream::default(),
+        frame: 0,
+    };
+    gpu.renderer.write().callback_resources.insert(renderer);
+}
+
+struct Renderer {
+    pipelines: Pipelines,
+    linear_target: bool,
+    meshes: FxHashMap<u64, UploadedMesh>,
+    origins: Stream,
+    agents: Stream,
+    frame: u64,
+}
+
+struct UploadedMesh {
+    vertices: wgpu::Buffer,
+    indices: wgpu::Buffer,
+    seen_in_frame: u64,
+}
+
+/// A vertex buffer that is rewritten in every frame, and grows when it must.
+#[derive(Default)]
+struct Stream(Option<wgpu::Buffer>);
+
+impl Stream {
+    fn write(&mut self, device: &wgpu::Device, queue: &wgpu::Queue, bytes: &[u8]) {
+        self.0.take_if(|buffer| buffer.size() < bytes.len() as u64);
+        let buffer = self.0.get_or_insert_with(|| {
+            device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: bytes.len().max(1024).next_power_of_two() as u64,
+                usage: BufferUsages::VERTEX | BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            })
+        });
+        queue.write_buffer(buffer, 0, bytes);
+    }
+}
+
+enum Draw {
+    Mesh { tile: usize, indices: Range<u32> },
+    Agents(Range<u32>),
+}
+
+/// One frame of the canvas.
+pub struct Picture {
+    view: View,
+    tiles: Vec<Arc<Tile>>,
+    agents: Vec<Instance>,
+    draws: Vec<Draw>,
+    blink: bool,
+}
+
+impl Picture {
+    /// `agents` are in order of layer. Those on each are drawn over its roads, and under the next's.
+    pub fn new(
+        view: View,
+        mut tiles: Vec<Arc<Tile>>,
+        agents: Vec<(i8, Instance)>,
+        time_s: f64,
+    ) -> Self {
+        tiles.retain(|tile| !tile.mesh().indices.is_empty());
+        let mut draws = Vec::new();
+        for (tile, mesh) in tiles.iter().map(|tile| tile.mesh()).enumerate() {
+            let shown = mesh
+                .layers
+                .iter()
+                .filter(|(layer, _)| layer.shows_at(view.metres_per_pixel));
+            draws.extend(shown.map(|(layer, indices)| {
+                (
+                    *layer,
+                    Draw::Mesh {
+                        tile,
+                        indices: indices.clone(),
+                    },
+                )
+            }));
+        }
+        let mut first = 0;
+        for run in agents.chunk_by(|a, b| a.0 == b.0) {
+            draws.push((
+                Layer::above_roads(run[0].0),
+                Draw::Agents(first..first + run.len() as u32),
+            ));
+            first += run.len() as u32;
+        }
+        draws.sort_by_key(|(layer, _)| *layer);
+        Self {
+            view,
+            tiles,
+            agents: agents.into_iter().map(|(_, instance)| instance).collect(),
+            draws: draws.into_iter().map(|(_, draw)| draw).collect(),
+            blink: (time_s / BLINK_PERIOD_S).fract() < 0.5,
+        }
+    }
+
+    fn camera(&self, pixels_per_point: f32, linear_target: bool) -> Camera {
+        let (half_m, metres_per_pixel) = (
+            (self.view.bounds().size() / 2.0).as_vec2(),
+            self.view.metres_per_pixel as f32,
+        );
+        Camera {
+            matrix: Mat4::orthographic_rh(
+                -half_m.x, half_m.x, -half_m.y, half_m.y, -DEPTH_M, DEPTH_M,
+            )
+            .to_cols_array(),
+            metres_per_pixel,
+            blur_m: metres_per_pixel / pixels_per_point,
+            blink: self.blink.into(),
+            linear_target: linear_target.into(),
+        }
+    }
+}
+
+impl CallbackTrait for Picture {
+    fn prepare(
+        &self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        screen: &ScreenDescriptor,
+        _: &mut wgpu::CommandEncoder,
+        resources: &mut CallbackResources,
+    ) -> Vec<wgpu::CommandBuffer> {
+        let Some(renderer) = resources.get_mut::<Renderer>() else {
+            return Vec::new();
+        };
+        let upload = |contents, usage| {
+            device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: None,
+                contents,
+                usage,
+            })
+        };
+        renderer.frame += 1;
+        let mut origins: Vec<Origin> = Vec::new();
+        for mesh in self.tiles.iter().map(|tile| tile.mesh()) {
+            let uploaded = renderer
+                .meshes
+                .entry(mesh.id)
+                .or_insert_with(|| UploadedMesh {
+                    vertices: upload(bytemuck::cast_slice(&mesh.vertices), BufferUsages::VERTEX),
+                    indices: upload(bytemuck::cast_slice(&mesh.indices), BufferUsages::INDEX),
+                    seen_in_frame: 0,
+                });
+            uploaded.seen_in_frame = renderer.frame;
+            origins.push((mesh.origin - self.view.centre).as_vec2().into());
+        }
+        renderer
+            .meshes
+            .retain(|_, mesh| mesh.seen_in_frame + KEPT_FRAMES > renderer.frame);
+        renderer
+            .origins
+            .write(device, queue, bytemuck::cast_slice(&origins));
+        renderer
+            .agents
+            .write(device, queue, bytemuck::cast_slice(&self.agents));
+        let camera = self.camera(screen.pixels_per_point, renderer.linear_target);
+        queue.write_buffer(&renderer.pipelines.camera, 0, bytemuck::bytes_of(&camera));
+        Vec::new()
+    }
+
+    fn paint(
+        &self,
+        _: PaintCallbackInfo,
+        pass: &mut wgpu::RenderPass<'static>,
+        resources: &CallbackResources,
+    ) {
+        let Some(Renderer {
+            pipelines,
+            meshes,
+            origins: Stream(Some(origins)),
+            agents: Stream(Some(agents)),
+            ..
+        }) = resources.get()
+        else {
+            return;
+        };
+        pass.set_bind_group(0, &pipelines.bindings, &[]);
+        for draw in &self.draws {
+            match draw {
+                Draw::Mesh { tile, indices } => {
+                    let Some(mesh) = meshes.get(&self.tiles[*tile].mesh().id) else {
+                        continue;
+                    };
+                    pass.set_pipeline(&pipelines.meshes);
+                    pass.set_vertex_buffer(0, mesh.vertices.slice(..));
+                    pass.set_vertex_buffer(1, origins.slice((tile * size_of::<Origin>()) as u64..));
+                    pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+                    pass.draw_indexed(indices.clone(), 0, 0..1);
+                }
+                Draw::Agents(instances) => {
+                    pass.set_pipeline(&pipelines.agents);
+                    pass.set_vertex_buffer(0, agents.slice(..));
+                    pass.draw(0..4, instances.clone());
+                }
+            }
+        }
+    }
+}

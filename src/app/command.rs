@@ -1,0 +1,72 @@
+//! What a button or a key can ask for.
+
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
+
+use super::files::Request;
+use super::tools::Tool;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    File(Request),
+    Undo,
+    Redo,
+    Delete,
+    /// Drops the gesture in hand, or else the selection.
+    Cancel,
+    Use(Tool),
+    PlayOrPause,
+    ZoomIn,
+    ZoomOut,
+    ShowAll,
+    SwitchTheme,
+}
+
+const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+
+/// A key with more modifiers comes before the same key with fewer, which would match it too.
+const KEYS: [(Modifiers, Key, Command); 20] = [
+    (SHIFTED, Key::S, Command::File(Request::SaveAs)),
+    (SHIFTED, Key::Z, Command::Redo),
+    (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
+    (Modifiers::COMMAND, Key::O, Command::File(Request::Open)),
+    (Modifiers::COMMAND, Key::S, Command::File(Request::Save)),
+    (Modifiers::COMMAND, Key::E, Command::File(Request::Export)),
+    (Modifiers::COMMAND, Key::Q, Command::File(Request::Quit)),
+    (Modifiers::COMMAND, Key::Z, Command::Undo),
+    (Modifiers::COMMAND, Key::Y, Command::Redo),
+    (Modifiers::NONE, Key::Delete, Command::Delete),
+    (Modifiers::NONE, Key::Backspace, Command::Delete),
+    (Modifiers::NONE, Key::Escape, Command::Cancel),
+    (Modifiers::NONE, Key::D, Command::Use(Tool::Draw)),
+    (Modifiers::NONE, Key::V, Command::Use(Tool::Select)),
+    (Modifiers::NONE, Key::H, Command::Use(Tool::Pan)),
+    (Modifiers::NONE, Key::Space, Command::PlayOrPause),
+    (Modifiers::NONE, Key::Plus, Command::ZoomIn),
+    (Modifiers::NONE, Key::Equals, Command::ZoomIn),
+    (Modifiers::NONE, Key::Minus, Command::ZoomOut),
+    (Modifiers::NONE, Key::F, Command::ShowAll),
+];
+
+impl Command {
+    /// The commands whose keys were pressed in this frame. Plain keys are left to a control that
+    /// has the keyboard.
+    pub fn typed(context: &egui::Context) -> Vec<Self> {
+        let is_taken = context.egui_wants_keyboard_input();
+        let free = KEYS
+            .into_iter()
+            .filter(|(modifiers, ..)| !is_taken || modifiers.any());
+        let presses = |(modifiers, key, command)| {
+            std::iter::repeat_n(
+                command,
+                context.input_mut(|input| input.count_and_consume_key(modifiers, key)),
+            )
+        };
+        free.flat_map(presses).collect()
+    }
+
+    /// The command's key, as this platform writes it.
+    pub fn key_name(&self, context: &egui::Context) -> Option<String> {
+        let (modifiers, key, _) = KEYS.into_iter().find(|(.., command)| command == self)?;
+        Some(context.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
+    }
+}

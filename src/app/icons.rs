@@ -1,0 +1,94 @@
+//! Line icons, drawn on a grid of 24 by 24.
+
+use eframe::egui::{self, Color32, IconData, Painter, Pos2, Stroke, vec2};
+
+/// Each part is a line through its points, given as x and y in turn.
+#[derive(Clone, Copy)]
+pub struct Icon(&'static [&'static [u8]]);
+
+const GRID: f32 = 24.0;
+const SIZE: f32 = 22.0;
+
+impl Icon {
+    pub const NEW: Self = Self(&[
+        &[6, 3, 14, 3, 19, 8, 19, 21, 6, 21, 6, 3],
+        &[14, 3, 14, 8, 19, 8],
+    ]);
+    pub const OPEN: Self = Self(&[
+        &[3, 19, 3, 5, 9, 5, 11, 7, 19, 7, 19, 10],
+        &[3, 19, 6, 10, 22, 10, 19, 19, 3, 19],
+    ]);
+    pub const SAVE: Self = Self(&[
+        &[4, 4, 17, 4, 20, 7, 20, 20, 4, 20, 4, 4],
+        &[8, 4, 8, 9, 15, 9, 15, 4],
+        &[8, 20, 8, 14, 16, 14, 16, 20],
+    ]);
+    pub const SAVE_AS: Self = Self(&[
+        &[12, 20, 4, 20, 4, 4, 17, 4, 20, 7, 20, 11],
+        &[8, 4, 8, 9, 15, 9, 15, 4],
+        &[18, 14, 18, 22],
+        &[14, 18, 22, 18],
+    ]);
+    pub const PICTURE: Self = Self(&[
+        &[3, 5, 21, 5, 21, 19, 3, 19, 3, 5],
+        &[3, 17, 9, 10, 14, 16, 17, 13, 21, 17],
+    ]);
+    pub const UNDO: Self = Self(&[
+        &[8, 5, 4, 9, 8, 13],
+        &[4, 9, 15, 9, 18, 10, 20, 13, 20, 15, 18, 18, 15, 19, 9, 19],
+    ]);
+    pub const REDO: Self = Self(&[
+        &[16, 5, 20, 9, 16, 13],
+        &[20, 9, 9, 9, 6, 10, 4, 13, 4, 15, 6, 18, 9, 19, 15, 19],
+    ]);
+    pub const THEME: Self = Self(&[&[
+        11, 3, 7, 5, 4, 9, 4, 14, 6, 18, 10, 20, 15, 20, 19, 17, 21, 13, 17, 14, 13, 13, 11, 11,
+        10, 7, 11, 3,
+    ]]);
+    pub const PEN: Self = Self(&[
+        &[4, 20, 5, 15, 16, 4, 20, 8, 9, 19, 4, 20],
+        &[13, 7, 17, 11],
+    ]);
+    pub const POINTER: Self = Self(&[&[6, 3, 19, 13, 13, 14, 16, 20, 13, 21, 10, 15, 6, 19, 6, 3]]);
+    pub const MOVE: Self = Self(&[
+        &[12, 3, 12, 21],
+        &[3, 12, 21, 12],
+        &[9, 6, 12, 3, 15, 6],
+        &[9, 18, 12, 21, 15, 18],
+        &[6, 9, 3, 12, 6, 15],
+        &[18, 9, 21, 12, 18, 15],
+    ]);
+    pub const PLAY: Self = Self(&[&[8, 5, 19, 12, 8, 19, 8, 5]]);
+    pub const PAUSE: Self = Self(&[
+        &[6, 5, 10, 5, 10, 19, 6, 19, 6, 5],
+        &[14, 5, 18, 5, 18, 19, 14, 19, 14, 5],
+    ]);
+    pub const PLUS: Self = Self(&[&[12, 5, 12, 19], &[5, 12, 19, 12]]);
+    pub const MINUS: Self = Self(&[&[5, 12, 19, 12]]);
+    pub const FIT: Self = Self(&[
+        &[4, 9, 4, 4, 9, 4],
+        &[15, 4, 20, 4, 20, 9],
+        &[20, 15, 20, 20, 15, 20],
+        &[9, 20, 4, 20, 4, 15],
+    ]);
+    pub const CLOSE: Self = Self(&[&[7, 7, 17, 17], &[17, 7, 7, 17]]);
+
+    pub fn paint(self, painter: &Painter, centre: Pos2, colour: Color32) {
+        let stroke = Stroke::new(1.5, colour);
+        for part in self.0 {
+            let place = |&[x, y]: &[u8; 2]| {
+                centre + (vec2(x.into(), y.into()) / GRID - vec2(0.5, 0.5)) * SIZE
+            };
+            painter.add(match part.as_chunks().0 {
+                [first, rest @ ..] if rest.last() == Some(first) => {
+                    egui::Shape::closed_line(rest.iter().map(place).collect(), stroke)
+                }
+                points => egui::Shape::line(points.iter().map(place).collect(), stroke),
+            });
+        }
+    }
+}
+
+pub fn window_icon() -> IconData {
+    eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default()
+}

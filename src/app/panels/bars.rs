@@ -1,0 +1,122 @@
+//! The rows of buttons: files and history above, tools on the left, and zoom over the map.
+
+use eframe::egui::{self, Align, Align2, Layout, Margin, Panel, Rect, Ui, Vec2};
+
+use crate::app::command::Command;
+use crate::app::files::Request;
+use crate::app::icons::Icon;
+use crate::app::project::Project;
+use crate::app::style::{self, TARGET};
+use crate::app::tools::Tool;
+use crate::app::widgets::{Caption, CommandButton, float};
+
+const RAIL_WIDTH: f32 = 76.0;
+
+pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
+    let frame = style::panel(ui.style(), Margin::symmetric(8, 3));
+    Panel::top("top bar")
+        .resizable(false)
+        .exact_size(TARGET + 7.0)
+        .frame(frame)
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.horizontal_centered(|ui| {
+                for (icon, label, request) in [
+                    (Icon::NEW, "New", Request::New),
+                    (Icon::OPEN, "Open", Request::Open),
+                    (Icon::SAVE, "Save", Request::Save),
+                    (Icon::SAVE_AS, "Save as", Request::SaveAs),
+                    (Icon::PICTURE, "Export", Request::Export),
+                ] {
+                    CommandButton::new(icon, label, Command::File(request)).show(
+                        ui,
+                        Caption::Beside,
+                        commands,
+                    );
+                }
+                ui.add(egui::Separator::default().spacing(16.0).shrink(10.0));
+                for (enabled, button) in [
+                    (
+                        project.history().can_undo(),
+                        CommandButton::new(Icon::UNDO, "Undo", Command::Undo),
+                    ),
+                    (
+                        project.history().can_redo(),
+                        CommandButton::new(Icon::REDO, "Redo", Command::Redo),
+                    ),
+                ] {
+                    ui.add_enabled_ui(enabled, |ui| button.show(ui, Caption::Beside, commands));
+                }
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    CommandButton::new(Icon::THEME, "Light or dark", Command::SwitchTheme).show(
+                        ui,
+                        Caption::Hidden,
+                        commands,
+                    );
+                    ui.add_space(10.0);
+                    ui.add(egui::Label::new(project.caption()).truncate());
+                });
+            });
+        });
+}
+
+pub fn tool_rail(ui: &mut Ui, current: Tool, commands: &mut Vec<Command>) {
+    let frame = style::panel(ui.style(), Margin::symmetric(6, 8));
+    Panel::left("tool rail")
+        .resizable(false)
+        .exact_size(RAIL_WIDTH)
+        .frame(frame)
+        .show(ui, |ui| {
+            for (icon, label, tool) in [
+                (Icon::PEN, "Draw", Tool::Draw),
+                (Icon::POINTER, "Select", Tool::Select),
+                (Icon::MOVE, "Pan", Tool::Pan),
+            ] {
+                let button = CommandButton {
+                    selected: tool == current,
+                    ..CommandButton::new(icon, label, Command::Use(tool))
+                };
+                button.show(ui, Caption::Below, commands);
+            }
+        });
+}
+
+pub fn zoom_buttons(ui: &Ui, area: Rect, commands: &mut Vec<Command>) {
+    float(
+        ui,
+        "zoom",
+        area.shrink2(Vec2::Y * 12.0),
+        Align2::RIGHT_BOTTOM,
+        |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            style::card(ui.style()).inner_margin(0).show(ui, |ui| {
+                for (icon, label, command) in [
+                    (Icon::PLUS, "Zoom in", Command::ZoomIn),
+                    (Icon::MINUS, "Zoom out", Command::ZoomOut),
+                    (Icon::FIT, "Show all", Command::ShowAll),
+                ] {
+                    CommandButton::new(icon, label, command).show(ui, Caption::Hidden, commands);
+                }
+            });
+        },
+    );
+}
+
+/// It is part of the canvas, so that a stroke can begin on it.
+pub fn hint(ui: &mut Ui, area: Rect, text: &str) {
+    let width = ui
+        .painter()
+        .layout_no_wrap(
+            text.to_owned(),
+            egui::TextStyle::Body.resolve(ui.style()),
+            style::ACCENT,
+        )
+        .size()
+        .x;
+    let place = Align2::CENTER_TOP
+        .align_size_within_rect(egui::vec2(width + 30.0, TARGET), area.shrink(14.0));
+    style::card(ui.style()).show(
+        &mut ui.new_child(egui::UiBuilder::new().max_rect(place)),
+        |ui| ui.label(text),
+    );
+}

@@ -1,0 +1,204 @@
+//! Keeps the network, the scene and the traffic in step with the project, off the interface's thread.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::thread;
+
+use eframe::egui;
+use rayon::prelude::*;
+
+use super::notices::Notices;
+use super::project::Project;
+use crate::design::check;
+use crate::document::{Demand, Document, Problem, Revision};
+use crate::network::Network;
+use crate::scene::{Scene, Theme, View};
+use crate::sim::{Order, Runner, Snapshot};
+
+/// Which version of which project something is for. Projects are counted as they are opened.
+#[derive(Clone, Copy, PartialEq)]
+struct Edition {
+    project: u64,
+    revision: Revision,
+    theme: Theme,
+}
+
+struct Job {
+    edition: Edition,
+    document: Document,
+    /// Its tiles are tessellated before the scene is handed over.
+    view: View,
+}
+
+/// All that is derived from one version of the project.
+#[derive(Clone, Default)]
+pub struct Built {
+    edition: Option<Edition>,
+    pub document: Document,
+    pub network: Arc<Network>,
+    pub scene: Arc<Scene>,
+    pub problems: Vec<Problem>,
+    pub length_m: f64,
+}
+
+impl Built {
+    fn next(
+        &self,
+        Job {
+            edition,
+            document,
+            view,
+        }: Job,
+    ) -> Self {
+        let network = self.network.recompile(&document);
+        // An edit of the demand alone leaves everyone's grants and routes as they are.
+        let keys = |network: &Network| {
+            network
+                .pieces()
+                .iter()
+                .map(|piece| piece.key)
+                .collect::<Vec<_>>()
+        };
+        let network = if keys(&network) == keys(&self.network) {
+            self.network.clone()
+        } else {
+            Arc::new(network)
+        };
+        let scene = self.scene.rebuilt(&document, &network, edition.theme);
+        scene.tiles_in(view).par_bridge().for_each(|tile| {
+            tile.mesh();
+        });
+        Self {
+            edition: Some(edition),
+            problems: [check(&document), network.problems().to_vec()].concat(),
+            length_m: document.length_m(),
+            document,
+            network,
+            scene: Arc::new(scene),
+        }
+    }
+
+    fn project(&self) -> Option<u64> {
+        self.edition.map(|edition| edition.project)
+    }
+}
+
+pub struct Studio {
+    jobs: Sender<Job>,
+    results: Receiver<Built>,
+    project: u64,
+    requested: Option<Edition>,
+    built: Built,
+    runner: Runner,
+    playing: bool,
+    speed: f64,
+    failure_told: bool,
+}
+
+impl Studio {
+    pub fn new(context: &egui::Context) -> Self {
+        let ((jobs, inbox), (outbox, results)) = (mpsc::channel::<Job>(), mpsc::channel());
+        let wake = |context: egui::Context| move || context.request_repaint();
+        let done = wake(context.clone());
+        thread::spawn(move || {
+            let mut built = Built::default();
+            while let Ok(job) = inbox.recv() {
+                built = built.next(inbox.try_iter().last().unwrap_or(job));
+                outbox.send(built.clone()).ok();
+                done();
+            }
+        });
+        Self {
+            jobs,
+            results,
+            project: 0,
+            requested: None,
+            built: Built::default(),
+            runner: Runner::spawn(wake(context.clone())),
+            playing: true,
+            speed: 1.0,
+            failure_told: false,
+        }
+    }
+
+    pub fn built(&self) -> &Built {
+        &self.built
+    }
+
+    pub fn traffic(&self) -> Snapshot {
+        self.runner.snapshot()
+    }
+
+    /// Another project has been opened: nothing of the last one is shown any more.
+    pub fn begin_again(&mut self) {
+        self.project += 1;
+        self.built = Built::default();
+        self.runner
+            .send(Order::Open(Arc::default(), Document::default()));
+    }
+
+    /// Whether what is shown is the project's present version.
+    pub fn is_up_to_date(&self, project: &Project) -> bool {
+        self.built
+            .edition
+            .is_some_and(|edition| edition.revision == project.history().revision())
+    }
+
+    /// Asks for whatever has changed to be rebuilt, and takes over what is ready.
+    pub fn follow(&mut self, project: &Project, theme: Theme, view: View, notices: &mut Notices) {
+        let edition = Edition {
+            project: self.project,
+            revision: project.history().revision(),
+            theme,
+        };
+        if self.requested.replace(edition) != Some(edition) {
+            self.jobs
+                .send(Job {
+                    edition,
+                    document: project.document().clone(),
+                    view,
+                })
+                .ok();
+        }
+        let result = self.results.try_recv();
+        let failed = matches!(result, Err(TryRecvError::Disconnected)) || self.runner.has_failed();
+        if failed && !std::mem::replace(&mut self.failure_told, true) {
+            notices.error("The map or its traffic has stopped updating, through a fault in roadsketch. Save your work and start it again.");
+        }
+        let newest = self.results.try_iter().last().or(result.ok());
+        if let Some(built) = newest.filter(|built| built.project() == Some(self.project)) {
+            let order = if self.built.project() == built.project() {
+                Order::Edit
+            } else {
+                Order::Open
+            };
+            self.runner
+                .send(order(built.network.clone(), built.document.clone()));
+            self.built = built;
+        }
+    }
+
+    /// Changes the demand at once, ahead of the edit that will record it.
+    pub fn try_demand(&self, demand: Demand) {
+        self.runner.send(Order::SetDemand(demand));
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.playing
+    }
+
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+
+    pub fn set_playing(&mut self, playing: bool) {
+        self.playing = playing;
+        self.runner
+            .send(Order::SetSpeed(if playing { self.speed } else { 0.0 }));
+    }
+
+    pub fn play_at(&mut self, speed: f64) {
+        self.speed = speed;
+        self.set_playing(true);
+    }
+}

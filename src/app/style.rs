@@ -1,0 +1,127 @@
+//! The look of the frame around the map.
+
+use eframe::egui::{
+    self, Color32, CornerRadius, FontId, Margin, Shadow, Stroke, TextStyle, Visuals, vec2,
+};
+
+use crate::document::Mode;
+use crate::scene::{Colour, Theme};
+
+/// The least size of anything that is pressed, in points.
+pub const TARGET: f32 = 44.0;
+
+pub const ACCENT: Color32 = Color32::from_rgb(0x24, 0x6B, 0xE0);
+pub const WARNING: Color32 = Color32::from_rgb(0xE0, 0x8A, 0x12);
+pub const ERROR: Color32 = Color32::from_rgb(0xD6, 0x3F, 0x3A);
+
+pub const ROUNDING: CornerRadius = CornerRadius::same(8);
+
+/// Told apart by lightness as well as by hue.
+pub fn mode_colour(mode: Mode) -> Colour {
+    Colour::rgb(match mode {
+        Mode::Car => 0x1F5FD6,
+        Mode::Walk => 0xF2622A,
+        Mode::Bike => 0x0AA872,
+        Mode::Scooter => 0xB545D1,
+    })
+}
+
+pub fn mode_label(mode: Mode) -> &'static str {
+    match mode {
+        Mode::Car => "Cars",
+        Mode::Walk => "Walkers",
+        Mode::Bike => "Cyclists",
+        Mode::Scooter => "E-scooters",
+    }
+}
+
+pub fn color32(Colour([red, green, blue, alpha]): Colour) -> Color32 {
+    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+}
+
+pub fn map_theme(context: &egui::Context) -> Theme {
+    if context.theme() == egui::Theme::Dark {
+        Theme::Dark
+    } else {
+        Theme::Light
+    }
+}
+
+pub fn switch_theme(context: &egui::Context) {
+    context.set_theme(if context.theme() == egui::Theme::Dark {
+        egui::Theme::Light
+    } else {
+        egui::Theme::Dark
+    });
+}
+
+/// A sheet that floats over the map.
+pub fn card(style: &egui::Style) -> egui::Frame {
+    let shadow = Shadow {
+        offset: [0, 2],
+        blur: 10,
+        spread: 0,
+        color: Color32::from_black_alpha(36),
+    };
+    let frame = egui::Frame::new()
+        .fill(style.visuals.panel_fill)
+        .corner_radius(ROUNDING);
+    frame.shadow(shadow).inner_margin(Margin::symmetric(14, 8))
+}
+
+pub fn panel(style: &egui::Style, margin: Margin) -> egui::Frame {
+    egui::Frame::new()
+        .fill(style.visuals.panel_fill)
+        .inner_margin(margin)
+}
+
+pub fn install(context: &egui::Context) {
+    context.options_mut(|options| options.fallback_theme = egui::Theme::Light);
+    let light = visuals(
+        Visuals::light(),
+        [0xFBFBFA, 0xEEEFF1, 0xDFE1E5, 0x1E232A, 0x5E6670],
+    );
+    let dark = visuals(
+        Visuals::dark(),
+        [0x191C20, 0x282C32, 0x353A42, 0xE9EBEE, 0x9BA2AB],
+    );
+    context.set_visuals_of(egui::Theme::Light, light);
+    context.set_visuals_of(egui::Theme::Dark, dark);
+    context.all_styles_mut(|style| {
+        let sizes = [
+            (TextStyle::Small, 11.5),
+            (TextStyle::Body, 14.0),
+            (TextStyle::Button, 14.0),
+            (TextStyle::Heading, 18.0),
+        ];
+        style
+            .text_styles
+            .extend(sizes.map(|(name, size)| (name, FontId::proportional(size))));
+        style.spacing.item_spacing = vec2(8.0, 6.0);
+        style.spacing.button_padding = vec2(14.0, 6.0);
+        style.interaction.selectable_labels = false;
+    });
+}
+
+fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
+    let [panel, control, line, text, weak] = colours.map(|hex| color32(Colour::rgb(hex)));
+    (
+        visuals.panel_fill,
+        visuals.window_fill,
+        visuals.faint_bg_color,
+    ) = (panel, panel, control);
+    (visuals.override_text_color, visuals.weak_text_color) = (Some(text), Some(weak));
+    visuals.selection.bg_fill = ACCENT.gamma_multiply(if visuals.dark_mode { 0.45 } else { 0.16 });
+    visuals.selection.stroke = Stroke::new(1.0, if visuals.dark_mode { text } else { ACCENT });
+    visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, line);
+    let widgets = &mut visuals.widgets;
+    for (widget, fill) in [
+        (&mut widgets.inactive, control),
+        (&mut widgets.hovered, line),
+        (&mut widgets.active, line),
+    ] {
+        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, Stroke::NONE);
+        (widget.corner_radius, widget.expansion) = (ROUNDING, 0.0);
+    }
+    visuals
+}

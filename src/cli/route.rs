@@ -1,0 +1,77 @@
+//! `roadsketch route`: the fastest legal way between two points.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::arguments::point;
+use crate::document::Mode;
+use crate::formats::Projection;
+use crate::geometry::Point;
+use crate::network::Network;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A project, map or script
+    file: PathBuf,
+    /// How to travel
+    #[arg(long)]
+    mode: Mode,
+    /// Where to start, in metres
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
+    from: Point,
+    /// Where to arrive, in metres
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
+    to: Point,
+    /// Read the two points as longitude,latitude
+    #[arg(long)]
+    lonlat: bool,
+    /// Give the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments {
+        file,
+        mode,
+        from,
+        to,
+        ..
+    } = arguments;
+    let (document, name) = (super::open(file)?, file.display());
+    let locate = |place: Point| {
+        if !arguments.lonlat {
+            return Ok(place);
+        }
+        let projection = document.crs.as_deref().and_then(Projection::new);
+        let projection = projection.with_context(|| {
+            format!("{name} is not placed on Earth, so --lonlat cannot be used")
+        })?;
+        projection
+            .to_metres(place)
+            .with_context(|| format!("{},{} is too far from {name}", place.x, place.y))
+    };
+    let way = Network::compile(&document)
+        .directions(*mode, locate(*from)?, locate(*to)?)
+        .with_context(|| {
+            format!(
+                "{name} has no way by {} from {},{} to {},{}",
+                mode.name(),
+                from.x,
+                from.y,
+                to.x,
+                to.y
+            )
+        })?;
+    if arguments.json {
+        return super::print(&serde_json::to_string(&way)?);
+    }
+    let roads: Vec<String> = way.roads.iter().map(ToString::to_string).collect();
+    super::print(&format!(
+        "{:.0} m in {:.0} s, by roads {}",
+        way.length_m,
+        way.time_s,
+        roads.join(", ")
+    ))
+}

@@ -1,0 +1,51 @@
+//! Finds sketched roads that could not be built as they were drawn. Imported roads exist already.
+
+use crate::document::{Document, Problem, ProblemKind, Road};
+
+/// A grade may pass its limit by this much, which is the solver's accuracy.
+const GRADE_TOLERANCE: f64 = 0.002;
+
+pub fn check(document: &Document) -> Vec<Problem> {
+    let sketched = document
+        .roads()
+        .values()
+        .filter(|road| road.stroke.is_some());
+    sketched
+        .flat_map(|road| [radius(road), grade(road)])
+        .flatten()
+        .collect()
+}
+
+fn radius(road: &Road) -> Option<Problem> {
+    let (radius_m, limit_m) = (
+        1.0 / road.plan.max_curvature(),
+        road.traits.lanes.width_m() / 2.0,
+    );
+    let (_, pose, _) = road
+        .plan
+        .placed()
+        .find(|(.., segment)| segment.max_curvature() * limit_m > 1.0)?;
+    Some(Problem {
+        kind: ProblemKind::RadiusTooSmall,
+        message: format!(
+            "A bend has a radius of {radius_m:.1} m, but this road needs {limit_m:.1} m. Draw it wider."
+        ),
+        position: pose.position,
+    })
+}
+
+fn grade(road: &Road) -> Option<Problem> {
+    let (grade, limit) = (
+        road.profile.steepest_grade(road.length_m()),
+        road.stroke.as_ref()?.grade_limit(),
+    );
+    (grade > limit + GRADE_TOLERANCE).then(|| Problem {
+        kind: ProblemKind::GradeTooSteep,
+        message: format!(
+            "This road climbs at {:.0}% between its junctions, but its limit is {:.0}%. Draw a longer way round.",
+            100.0 * grade,
+            100.0 * limit
+        ),
+        position: road.plan.pose_at(road.length_m() / 2.0).position,
+    })
+}

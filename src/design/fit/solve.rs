@@ -1,0 +1,137 @@
+//! Levenberg–Marquardt within the parameters' bounds, then an exact landing on the end.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Samples;
+use super::model::Model;
+use super::residuals::{Linearised, Measure};
+use crate::geometry::Spline;
+
+const HEADING_ITERATIONS: usize = 8;
+const POSITION_ITERATIONS: usize = 40;
+const LANDING_ITERATIONS: usize = 25;
+
+/// Descent stops when a step saves less than this share of the cost.
+const STALL: f64 = 2e-3;
+
+const LANDED_M: f64 = 1e-7;
+
+pub struct Fitted {
+    pub spline: Spline,
+    /// The furthest that any sample lies from the curve.
+    pub miss_m: f64,
+}
+
+/// `None` if the curve could not be brought on to its end.
+pub fn solve(mut model: Model, samples: &Samples) -> Option<Fitted> {
+    descend(&mut model, samples, Measure::Heading, HEADING_ITERATIONS);
+    descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
+    land(&mut model, samples)?;
+    let spline = model.spline();
+    let drawn_m = samples.step_m * samples.headings_rad.len() as f64;
+    // A curve can pass close to every sample and still make a detour between two of them.
+    let detour_m = spline.length_m() - 1.05 * drawn_m;
+    if detour_m > drawn_m {
+        return None;
+    }
+    let path = spline.path(|_| 0.0);
+    let misses_m = samples.points.iter().map(|&point| path.distance_m(point));
+    Some(Fitted {
+        miss_m: misses_m.fold(detour_m / 2.0, f64::max),
+        spline,
+    })
+}
+
+fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: usize) {
+    let mut damping = 1e-3;
+    for _ in 0..iterations {
+        let mut system = measure.linearise(model, samples);
+        let cost = system.residuals.norm_squared();
+        let downhill = -(&system.gradients * &system.residuals);
+        let held = held_by_bounds(model, &downhill);
+        let normal = normal_matrix(&mut system, &held);
+        let downhill = -(&system.gradients * &system.residuals);
+        let mut tries = (0..10).filter_map(|_| {
+            let tried = damping;
+            damping *= 5.0;
+            let moved = stepped(model, &damped(&normal, tried).cholesky()?.solve(&downhill));
+            Some((measure.cost(&moved, samples), moved, tried))
+        });
+        let Some((new_cost, moved, tried)) = tries.find(|(new_cost, ..)| *new_cost < cost) else {
+            return;
+        };
+        (*model, damping) = (moved, (tried / 8.0).max(1e-10));
+        if cost - new_cost < STALL * cost && tried < 1e-3 {
+            return;
+        }
+    }
+}
+
+/// Newton's method on the end conditions, by the steps that disturb the fit least.
+fn land(model: &mut Model, samples: &Samples) -> Option<()> {
+    let mut held: Vec<bool> = model.parameters.iter().map(|p| p.low == p.high).collect();
+    let mut fit = Measure::Position.linearise(model, samples);
+    for _ in 0..LANDING_ITERATIONS {
+        let mut end = Measure::End.linearise(model, samples);
+        if end.residuals.norm() < LANDED_M {
+            return Some(());
+        }
+        hold(&mut end, &held);
+        let spread = damped(&normal_matrix(&mut fit, &held), 1e-5)
+            .cholesky()?
+            .solve(&end.gradients);
+        let forces = damped(&end.gradients.tr_mul(&spread), 1e-12)
+            .cholesky()?
+            .solve(&end.residuals);
+        let step = -(spread * forces);
+        *model = stepped(model, &step);
+        for (held, now) in held.iter_mut().zip(held_by_bounds(model, &step)) {
+            *held |= now;
+        }
+    }
+    None
+}
+
+/// Which parameters cannot move in `direction`.
+fn held_by_bounds(model: &Model, direction: &DVector<f64>) -> Vec<bool> {
+    let pairs = model.parameters.iter().zip(direction.iter());
+    pairs
+        .map(|(p, &way)| (way <= 0.0 && p.value <= p.low) || (way >= 0.0 && p.value >= p.high))
+        .collect()
+}
+
+fn hold(system: &mut Linearised, held: &[bool]) {
+    for (mut row, _) in system
+        .gradients
+        .row_iter_mut()
+        .zip(held)
+        .filter(|(_, held)| **held)
+    {
+        row.fill(0.0);
+    }
+}
+
+fn normal_matrix(system: &mut Linearised, held: &[bool]) -> DMatrix<f64> {
+    hold(system, held);
+    &system.gradients * system.gradients.transpose()
+}
+
+/// Marquardt's scaling, with a floor for parameters that move nothing.
+fn damped(matrix: &DMatrix<f64>, damping: f64) -> DMatrix<f64> {
+    let diagonal = matrix
+        .diagonal()
+        .map(|entry| entry + damping * (entry + 1e-3));
+    let mut damped = matrix.clone();
+    damped.set_diagonal(&diagonal);
+    damped
+}
+
+fn stepped(model: &Model, step: &DVector<f64>) -> Model {
+    let mut moved = model.clone();
+    for (parameter, change) in moved.parameters.iter_mut().zip(step.iter()) {
+        parameter.value = (parameter.value + change)
+            .max(parameter.low)
+            .min(parameter.high);
+    }
+    moved
+}

@@ -1,0 +1,104 @@
+//! Lines sketched streets with houses, so that a made-up scene has a town in it.
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
+
+use crate::document::{Cover, Document, Feature, LaneUse, RoadClass, Structure};
+use crate::geometry::{Bounds, OrientedBox, Path, Point, polyline};
+
+/// Between the back of the pavement and any wall.
+const SETBACK_M: f64 = 3.0;
+/// Between two houses.
+const GAP_M: f64 = 1.2;
+
+/// Houses along both sides of every road that has pavements.
+pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
+    let mut random = Pcg32::seed_from_u64(seed);
+    let mut plots = Plots::new(document);
+    let streets = document.roads().values().filter(|road| {
+        let lanes = &road.traits.lanes;
+        lanes.has(LaneUse::Car)
+            && lanes.has(LaneUse::Walk)
+            && road.traits.structure == Structure::Ground
+    });
+    for (road, side) in streets.flat_map(|road| [(road, 1.0), (road, -1.0)]) {
+        let frontage = road
+            .centre_line()
+            .offset(side * (road.traits.lanes.reach_m() + SETBACK_M));
+        let scale = if road.traits.class > RoadClass::Local {
+            1.6
+        } else {
+            1.0
+        };
+        let mut at_m = 0.0;
+        while at_m < frontage.length_m() {
+            let half_m =
+                Point::new(random.random_range(4.5..9.0), random.random_range(4.5..7.0)) * scale;
+            let pose = frontage.at(at_m + half_m.x).pose;
+            let back_m = half_m.y + random.random_range(0.6..3.5);
+            let house = OrientedBox {
+                centre: pose.local(0.0, side * back_m),
+                axis: pose.direction(),
+                half_m,
+            };
+            at_m += if plots.claim(house) {
+                2.0 * half_m.x + random.random_range(2.5..9.0)
+            } else {
+                3.0
+            };
+        }
+    }
+    let feature = |house: &OrientedBox| Feature {
+        cover: Cover::Building,
+        outline: house.corners().to_vec(),
+    };
+    plots.houses.iter().map(feature).collect()
+}
+
+/// What a house must keep clear of.
+struct Plots {
+    roads: Vec<(Path, Bounds, f64)>,
+    open_land: Vec<Box<dyn Fn(Point) -> bool>>,
+    houses: Vec<OrientedBox>,
+}
+
+impl Plots {
+    fn new(document: &Document) -> Self {
+        let roads = document.roads().values().map(|road| {
+            let (centre, clear_m) = (road.centre_line(), road.traits.lanes.reach_m() + SETBACK_M);
+            let bounds = centre.bounds().grown(clear_m);
+            (centre, bounds, clear_m)
+        });
+        let open_land = document
+            .scenery
+            .iter()
+            .map(|feature| Box::new(polyline::inside_test(&feature.outline)) as _);
+        Self {
+            roads: roads.collect(),
+            open_land: open_land.collect(),
+            houses: Vec::new(),
+        }
+    }
+
+    fn claim(&mut self, house: OrientedBox) -> bool {
+        let plot = OrientedBox {
+            half_m: house.half_m + GAP_M,
+            ..house
+        };
+        let corners = house.corners();
+        let sides = (0..4).map(|index| corners[index].midpoint(corners[(index + 1) % 4]));
+        let on_road = |point: Point| {
+            let mut near = self
+                .roads
+                .iter()
+                .filter(|(_, bounds, _)| bounds.contains(point));
+            near.any(|(centre, _, clear_m)| centre.distance_m(point) < *clear_m)
+        };
+        let on_open_land = |point: Point| self.open_land.iter().any(|holds| holds(point));
+        let free = !self.houses.iter().any(|other| other.overlaps(&plot))
+            && !corners.into_iter().chain(sides).any(on_road)
+            && !plot.corners().into_iter().any(on_open_land);
+        self.houses.extend(free.then_some(house));
+        free
+    }
+}

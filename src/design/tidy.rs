@@ -1,0 +1,103 @@
+//! Reshapes the end of a raw stroke so that it arrives where it was meant to.
+//!
+//! Everything here works on a stroke's last point. Reverse the stroke to work on its first.
+
+use crate::geometry::{Path, Point, polyline, smoothstep};
+
+/// A stroke is tidied at steps of this share of the snapping radius, up to [`MAX_STEPS`] of them.
+const STEP_IN_RADII: f64 = 1.0 / 12.0;
+const MAX_STEPS: usize = 20_000;
+
+/// An overshoot is looked for in this many snapping radii of the stroke's tail.
+const TAIL_RADII: f64 = 4.0;
+
+/// Moving the end by a metre bends this many metres of the stroke.
+const BLEND_RATIO: f64 = 12.0;
+
+/// A stroke at fine, even steps.
+pub struct Ink {
+    pub points: Vec<Point>,
+    step_m: f64,
+    snap_m: f64,
+}
+
+impl Ink {
+    /// `points` must span some length.
+    pub fn new(points: &[Point], snap_m: f64) -> Self {
+        let length_m = polyline::length_m(points);
+        let steps = ((length_m / (snap_m * STEP_IN_RADII)) as usize).clamp(24, MAX_STEPS);
+        Self {
+            points: polyline::resample(points, steps),
+            step_m: length_m / steps as f64,
+            snap_m,
+        }
+    }
+
+    pub fn first(&self) -> Point {
+        self.points[0]
+    }
+
+    pub fn last(&self) -> Point {
+        self.points[self.points.len() - 1]
+    }
+
+    fn steps_in(&self, length_m: f64, max_share: f64) -> usize {
+        (length_m / self.step_m)
+            .min(self.points.len() as f64 * max_share)
+            .max(1.0) as usize
+    }
+
+    fn tail_start(&self) -> usize {
+        self.points.len() - 1 - self.steps_in(TAIL_RADII * self.snap_m, 0.2)
+    }
+
+    /// The point of the tail that comes closest to `target`, and how close it comes.
+    pub fn closest_approach(&self, target: Point) -> (usize, f64) {
+        let tail =
+            (self.tail_start()..self.points.len()).map(|i| (i, self.points[i].distance(target)));
+        tail.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+
+    /// The direction in which the stroke arrives at its end.
+    pub fn arrival_rad(&self) -> f64 {
+        let before = self.points.len() - 1 - self.steps_in(1.5 * self.snap_m, 0.1);
+        (self.last() - self.points[before]).to_angle()
+    }
+
+    /// Cuts off any overshoot, and eases the rest of the stroke on to `target`.
+    pub fn end_at(&mut self, target: Point) {
+        self.points.truncate(self.closest_approach(target).0 + 1);
+        let shift = target - self.last();
+        let steps = self.steps_in(BLEND_RATIO * shift.length(), 0.9);
+        for (back, point) in self.points.iter_mut().rev().take(steps).enumerate() {
+            // The first half of the ease: gentle where it begins, and straight at the end.
+            *point += shift * 2.0 * smoothstep(0.5 - 0.5 * back as f64 / steps as f64);
+        }
+    }
+
+    /// If the stroke ends on its own earlier course, as a P does, carries it just across, so that
+    /// the fitted curve is sure to cross itself there. Says whether it did.
+    pub fn cross_own_course(&mut self) -> bool {
+        let body = &self.points[..self.points.len() - self.steps_in(TAIL_RADII * self.snap_m, 0.9)];
+        let body = Path::through(body);
+        let nearest = body.nearest(self.last());
+        let (before, after) = (
+            body.at(nearest.at_m - self.snap_m),
+            body.at(nearest.at_m + self.snap_m),
+        );
+        let (touch, along) = (
+            nearest.pose.position,
+            after.pose.position - before.pose.position,
+        );
+        let side_m = along
+            .normalize_or_zero()
+            .perp_dot(self.points[self.tail_start()] - touch);
+        let joins = touch.distance(self.last()) <= self.snap_m
+            && side_m.abs() > self.snap_m / 2.0
+            && nearest.at_m < body.length_m() - self.snap_m;
+        if joins {
+            self.end_at(touch - along.normalize().perp() * side_m.signum() * self.snap_m / 3.0);
+        }
+        joins
+    }
+}

@@ -1,0 +1,17 @@
+//! Typed ids. One counter serves them all, and none is ever given out twice.
+
+use serde::{Deserialize, Serialize};
+
+/// Names a junction or a road's end for as long as it exists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeId(pub(super) u32);
+
+/// Names a road for as long as it exists. Splitting a road gives its parts new ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RoadId(pub(super) u32);
+
+impl std::fmt::Display for RoadId {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}

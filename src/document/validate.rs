@@ -1,0 +1,134 @@
+//! The rules that every document keeps, which the rest of the program relies on.
+
+use std::ops::RangeInclusive;
+
+use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Road, Stroke};
+use crate::geometry::Point;
+
+/// Covers every projected coordinate system on Earth.
+pub const MAX_COORDINATE_M: f64 = 5e7;
+
+/// The longest single road, from junction to junction.
+pub const MAX_ROAD_LENGTH_M: f64 = 500_000.0;
+
+/// How far a road may end from its node.
+const NODE_GAP_M: f64 = 0.1;
+
+/// No segment of road winds further. It bounds the work of flattening one.
+const MAX_SEGMENT_TURN_RAD: f64 = 200.0;
+
+const HEIGHTS_M: RangeInclusive<f64> = -1e5..=1e5;
+
+/// Leaves room to count on from any document.
+const MAX_ID: u32 = u32::MAX / 2;
+
+fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), String> {
+    let (low, high) = (range.start(), range.end());
+    ensure(range.contains(&value), || {
+        format!("{name} is {value:?}, but must be from {low} to {high}")
+    })
+}
+
+fn ensure(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(fault()) }
+}
+
+fn on_earth<'a>(name: &str, points: impl IntoIterator<Item = &'a Point>) -> Result<(), String> {
+    let mut numbers = points.into_iter().flat_map(|point| point.to_array());
+    numbers.try_for_each(|number| within(name, number, -MAX_COORDINATE_M..=MAX_COORDINATE_M))
+}
+
+impl Document {
+    /// Names the first thing that is unusable, in a document that came from outside.
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        let ids = self
+            .nodes
+            .keys()
+            .map(|id| id.0)
+            .chain(self.roads.keys().map(|id| id.0));
+        let counted = ids.max().unwrap_or(0) <= self.last_id && self.last_id <= MAX_ID;
+        ensure(counted, || "last_id does not follow the ids in use".into())?;
+        let sound = self
+            .terrain
+            .as_ref()
+            .is_none_or(|terrain| terrain.is_sound());
+        ensure(sound, || {
+            "the terrain's size or heights are unusable".into()
+        })?;
+        for node in self.nodes.values() {
+            on_earth("a node's position", [&node.position])?;
+            within("a node's height_m", node.height_m, HEIGHTS_M)?;
+        }
+        for (id, road) in &self.roads {
+            self.validate_road(road)
+                .map_err(|fault| format!("road {id}: {fault}"))?;
+        }
+        for feature in self.scenery.iter() {
+            ensure(feature.outline.len() >= 3, || {
+                "a scenery outline needs three points".into()
+            })?;
+            on_earth("a scenery outline", &feature.outline)?;
+        }
+        for mode in Mode::ALL {
+            within(
+                "demand",
+                self.demand.per_hour[mode],
+                0.0..=MAX_TRIPS_PER_HOUR,
+            )?;
+        }
+        self.demand.flows.iter().try_for_each(validate_flow)
+    }
+
+    fn validate_road(&self, road: &Road) -> Result<(), String> {
+        within("speed_kmh", road.traits.speed_kmh, 1.0..=400.0)?;
+        within(
+            "the number of lanes",
+            road.traits.lanes.0.len() as f64,
+            1.0..=40.0,
+        )?;
+        for lane in &road.traits.lanes.0 {
+            within("width_m", lane.width_m, 0.5..=50.0)?;
+        }
+        within("heading_rad", road.plan.start.heading_rad, -1e6..=1e6)?;
+        for segment in &road.plan.segments {
+            within("length_m", segment.length_m, 1e-9..=MAX_ROAD_LENGTH_M)?;
+            let turn_rad = segment.max_curvature() * segment.length_m;
+            within("a segment's turn", turn_rad, 0.0..=MAX_SEGMENT_TURN_RAD)?;
+        }
+        within("the length", road.length_m(), 1e-3..=MAX_ROAD_LENGTH_M)?;
+        ensure(road.profile.0.len() >= 2, || {
+            "the profile needs two heights".into()
+        })?;
+        for &height_m in &road.profile.0 {
+            within("a height", height_m, HEIGHTS_M)?;
+        }
+        for (end, pose) in End::BOTH
+            .into_iter()
+            .zip([road.plan.start, road.plan.end()])
+        {
+            let node = self
+                .nodes
+                .get(&road.node(end))
+                .ok_or("one of its nodes is missing")?;
+            let meets = node.position.distance(pose.position) <= NODE_GAP_M;
+            ensure(meets, || "it does not reach its node".into())?;
+        }
+        road.stroke
+            .as_ref()
+            .map_or(Ok(()), |stroke| stroke.validate())
+    }
+}
+
+impl Stroke {
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        on_earth("a point", &self.points)?;
+        within("metres_per_pixel", self.metres_per_pixel, 0.001..=10_000.0)?;
+        within("max_grade", self.grade_limit(), 0.0..=10.0)
+    }
+}
+
+fn validate_flow(flow: &Flow) -> Result<(), String> {
+    on_earth("a flow's end", [&flow.from, &flow.to])?;
+    within("a flow's radius_m", flow.radius_m, 0.0..=1e5)?;
+    within("a flow's per_hour", flow.per_hour, 0.0..=MAX_TRIPS_PER_HOUR)
+}

@@ -1,0 +1,105 @@
+//! Every file that is read or written, one module a format.
+
+mod atomic;
+mod elevation;
+mod error;
+pub mod info;
+mod json;
+mod osm;
+pub mod png;
+mod project;
+mod projection;
+mod script;
+mod source;
+#[cfg(test)]
+mod tests;
+pub mod trajectories;
+
+use std::path::{Path, PathBuf};
+
+pub use atomic::write_atomically;
+pub use error::FileError;
+pub use osm::{Crop, MapOptions};
+pub use project::save;
+pub use projection::Projection;
+
+use self::source::{Kind, Source};
+use crate::document::Document;
+
+/// A file that has been read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Opened {
+    /// What the file holds, as a project.
+    pub document: Document,
+    /// What was assumed or left out, in sentences for the user.
+    pub warnings: Vec<String>,
+    /// Whether the file was a project, and so is the place to save this one.
+    pub is_project: bool,
+}
+
+impl Opened {
+    pub(crate) fn new(document: Document) -> Self {
+        Self {
+            document,
+            warnings: Vec::new(),
+            is_project: false,
+        }
+    }
+}
+
+/// Reads a project, an OpenStreetMap file, a script or an elevation file. The content decides
+/// which it is.
+///
+/// # Errors
+/// If the file cannot be read, is damaged, or is of another kind.
+pub fn open(path: impl AsRef<Path>) -> Result<Opened, FileError> {
+    let path = path.as_ref();
+    let read = |source: Source| match source.kind()? {
+        Kind::Project => project::read(&source.text()?),
+        Kind::Script => script::read(&source.text()?)?.draw(Document::default()),
+        Kind::Map(syntax) => osm::read(source, syntax, MapOptions::default()),
+        Kind::Elevation(layout) => elevation::read(&source, layout)?.into_project(),
+    };
+    Source::open(path)
+        .and_then(read)
+        .map_err(|fault| fault.reading(path))
+}
+
+/// The town that the editor opens with.
+#[must_use]
+pub fn valley_town() -> Document {
+    let script = script::read(include_str!("../../maps/valley-town.json"));
+    let town = script.and_then(|script| script.draw(Document::default()));
+    town.expect("a test draws the built-in script").document
+}
+
+/// Reads an OpenStreetMap file, and lays its roads on `terrain`.
+pub fn import(map: &Path, options: MapOptions, terrain: &[PathBuf]) -> Result<Opened, FileError> {
+    let read = |source: Source| match source.kind()? {
+        Kind::Map(syntax) => osm::read(source, syntax, options),
+        other => Err(other.instead_of("an OpenStreetMap file")),
+    };
+    let mut opened = Source::open(map)
+        .and_then(read)
+        .map_err(|fault| fault.reading(map))?;
+    elevation::add_terrain(&mut opened, terrain, None)?;
+    Ok(opened)
+}
+
+/// Draws a script on `base`, after laying that on `terrain`.
+pub fn sketch(path: &Path, mut base: Opened, terrain: &[PathBuf]) -> Result<Opened, FileError> {
+    let read = |source: Source| match source.kind()? {
+        Kind::Script => script::read(&source.text()?),
+        other => Err(other.instead_of("a script")),
+    };
+    let script = Source::open(path)
+        .and_then(read)
+        .map_err(|fault| fault.reading(path))?;
+    elevation::add_terrain(&mut base, terrain, Some(script.bounds()))?;
+    let mut drawn = script
+        .draw(base.document)
+        .map_err(|fault| fault.reading(path))?;
+    drawn.warnings.splice(..0, base.warnings);
+    Ok(drawn)
+}

@@ -1,0 +1,135 @@
+//! What kind of road a way is.
+
+use super::extract::{Tags, Way};
+use super::notes::{Note, Notes};
+use super::{access, lanes};
+use crate::document::{
+    Direction, DriveSide, LaneUse, Mode, Modes, RoadClass, RoadKind, RoadTraits, Structure,
+};
+
+const KMH_PER_MPH: f64 = 1.609_344;
+
+/// Layers beyond this are mistakes.
+const MAX_LAYER: i8 = 5;
+
+/// The class, the usual speed in km/h and the usual access of a `highway` value that is a road.
+fn usual(highway: &str) -> Option<(RoadClass, f64, Modes)> {
+    let (cars, walkers) = (Modes::only(Mode::Car), Modes::only(Mode::Walk));
+    Some(match highway {
+        "motorway" => (RoadClass::Motorway, 110.0, cars),
+        "motorway_link" => (RoadClass::Motorway, 60.0, cars),
+        "trunk" => (RoadClass::Trunk, 80.0, Modes::ALL),
+        "trunk_link" => (RoadClass::Trunk, 50.0, Modes::ALL),
+        "primary" | "primary_link" => (RoadClass::Primary, 50.0, Modes::ALL),
+        "secondary" | "secondary_link" => (RoadClass::Secondary, 50.0, Modes::ALL),
+        "tertiary" | "tertiary_link" => (RoadClass::Tertiary, 50.0, Modes::ALL),
+        "unclassified" | "road" => (RoadClass::Local, 40.0, Modes::ALL),
+        "residential" => (RoadClass::Local, 30.0, Modes::ALL),
+        "service" => (RoadClass::Service, 20.0, Modes::ALL),
+        "living_street" => (RoadClass::Service, 15.0, Modes::ALL),
+        "busway" => (RoadClass::Service, 50.0, Modes::NONE),
+        "path" | "track" => (RoadClass::Path, 20.0, Modes::RIDERS.or(walkers)),
+        "cycleway" => (RoadClass::Path, 30.0, Modes::RIDERS),
+        "footway" | "pedestrian" | "steps" | "bridleway" => (RoadClass::Path, 15.0, walkers),
+        _ => return None,
+    })
+}
+
+/// `None` if the way is no road: a platform, a plan, or the outline of a square.
+pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Notes) -> Option<RoadTraits> {
+    let tags = &way.tags;
+    let (class, usual_kmh, usual_modes) =
+        usual(tags.get("highway")?).filter(|_| !tags.is("area", &["yes"]))?;
+    let mut access = access::modes(tags, usual_modes);
+    if tags.is("highway", &["steps"]) {
+        access = access.and(Modes::only(Mode::Walk));
+    }
+    if class > RoadClass::Path && lanes::has_separate_pavements(tags) {
+        access = access.without(Modes::only(Mode::Walk));
+    }
+    let speed_kmh = tags
+        .first(&["maxspeed", "maxspeed:forward"])
+        .map_or(usual_kmh, |text| {
+            speed_kmh(text).unwrap_or_else(|| {
+                notes.add(Note::UnreadSpeed, way.id);
+                usual_kmh
+            })
+        });
+    let (structure, layer) = level(tags);
+    let mut traits = RoadTraits {
+        kind: if access.has_riders() {
+            RoadKind::Cycleway
+        } else {
+            RoadKind::Footway
+        },
+        class,
+        name: tags.first(&["name", "ref"]).map(str::to_owned),
+        speed_kmh,
+        lanes: lanes::path(tags, access, drive),
+        access,
+        structure,
+        layer,
+        roundabout: access::is_roundabout(tags),
+        osm_ways: vec![way.id],
+    };
+    if class > RoadClass::Path || access.contains(Mode::Car) {
+        let counts = lanes::counts(tags, class).unwrap_or_else(|| {
+            notes.add(Note::UnreadLanes, way.id);
+            lanes::usual_counts(tags, class)
+        });
+        traits.class = class.max(RoadClass::Service);
+        traits.lanes = lanes::street(tags, &traits, counts, drive);
+        traits.kind = street_kind(tags, &traits, counts);
+    }
+    Some(traits)
+}
+
+fn street_kind(tags: &Tags, traits: &RoadTraits, counts: [usize; 2]) -> RoadKind {
+    match traits.class {
+        RoadClass::Motorway => RoadKind::Motorway,
+        _ if tags.is("highway", &["living_street", "pedestrian"]) => RoadKind::Shared,
+        _ if access::car_direction(tags) != Direction::Both => RoadKind::OneWay,
+        _ if counts[0] + counts[1] >= 4 => RoadKind::Avenue,
+        _ if traits.speed_kmh >= 70.0 && !traits.lanes.has(LaneUse::Walk) => RoadKind::Rural,
+        _ => RoadKind::Street,
+    }
+}
+
+fn level(tags: &Tags) -> (Structure, i8) {
+    let layer = tags
+        .get("layer")
+        .and_then(|text| text.parse::<i8>().ok())
+        .map(|layer| layer.clamp(-MAX_LAYER, MAX_LAYER));
+    if tags.affirms("bridge") {
+        (Structure::Bridge, layer.unwrap_or(1).max(1))
+    } else if tags.affirms("tunnel") && !tags.is("tunnel", &["building_passage"]) {
+        (Structure::Tunnel, layer.unwrap_or(-1).min(-1))
+    } else {
+        (Structure::Ground, layer.unwrap_or(0))
+    }
+}
+
+/// Reads a number with its unit, or a zone such as `RO:urban`. Of a list, the lowest counts.
+fn speed_kmh(text: &str) -> Option<f64> {
+    let one = |text: &str| {
+        let text = text.trim();
+        let (number, unit) = text.split_at(
+            text.find(|c: char| !c.is_ascii_digit() && c != '.')
+                .unwrap_or(text.len()),
+        );
+        let kmh = match unit.trim().rsplit(':').next()? {
+            "" | "km/h" | "kmh" | "kph" => number.parse().ok()?,
+            "mph" => number.parse::<f64>().ok()? * KMH_PER_MPH,
+            "walk" | "living_street" => 7.0,
+            "30" | "zone30" => 30.0,
+            "urban" => 50.0,
+            "rural" => 90.0,
+            "nsl_single" => 60.0 * KMH_PER_MPH,
+            "nsl_dual" => 70.0 * KMH_PER_MPH,
+            "motorway" | "none" => 130.0,
+            _ => return None,
+        };
+        (3.0..=200.0).contains(&kmh).then_some(kmh)
+    };
+    text.split(';').filter_map(one).min_by(f64::total_cmp)
+}

@@ -1,0 +1,62 @@
+//! The `.roads` project: one JSON object that names its format and version.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Fault, FileError};
+use super::source::unknown_kind;
+use super::{Opened, json, write_atomically};
+use crate::document::Document;
+
+const FORMAT: &str = "roadsketch";
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<D> {
+    format: String,
+    version: u64,
+    project: D,
+}
+
+/// Writes `document` as one self-contained project file, atomically.
+///
+/// # Errors
+/// If the file cannot be written. Whatever was at `path` is then untouched.
+pub fn save(document: &Document, path: impl AsRef<Path>) -> Result<(), FileError> {
+    let envelope = Envelope {
+        format: FORMAT.to_owned(),
+        version: VERSION,
+        project: document,
+    };
+    write_atomically(path.as_ref(), |out| {
+        serde_json::to_writer(&mut *out, &envelope)?;
+        writeln!(out)
+    })
+}
+
+pub fn read(text: &str) -> Result<Opened, Fault> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: serde_json::Value,
+        version: serde_json::Value,
+    }
+
+    let Header { format, version } = json::parse(text)?;
+    if format != FORMAT {
+        return Err(unknown_kind());
+    }
+    if version.as_u64().is_some_and(|version| version > VERSION) {
+        return Err(Fault::new(format!(
+            "it was saved in format {version} by a newer roadsketch, and this one reads up to format {VERSION}"
+        )));
+    }
+    let document = json::parse::<Envelope<Document>>(text)?.project;
+    document
+        .validate()
+        .map_err(|fault| Fault::new(format!("it is damaged: {fault}")))?;
+    Ok(Opened {
+        is_project: true,
+        ..Opened::new(document)
+    })
+}

@@ -1,0 +1,156 @@
+//! A script: strokes as data, drawn in order exactly as the pen would draw them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::error::Fault;
+use super::{Opened, json};
+use crate::design::{SketchError, drape, houses};
+use crate::document::{Cover, Document, DriveSide, Feature, Flow, Mode, RoadKind, Stroke};
+use crate::geometry::{Bounds, Point};
+use crate::terrain::Valley;
+
+const KEYS: [&str; 9] = [
+    "drive", "valley", "scenery", "strokes", "houses", "demand", "flows", "regions", "areas",
+];
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Script {
+    drive: Option<DriveSide>,
+    /// Generated terrain with a river.
+    valley: Option<Seeded>,
+    scenery: Vec<Feature>,
+    strokes: Vec<ScriptStroke>,
+    /// Generated houses along the streets.
+    houses: Option<Seeded>,
+    demand: HashMap<Mode, f64>,
+    flows: Vec<Flow>,
+    regions: Vec<IgnoredAny>,
+    areas: Vec<IgnoredAny>,
+    #[serde(flatten)]
+    unknown: BTreeMap<String, IgnoredAny>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Seeded {
+    seed: u64,
+}
+
+#[derive(Deserialize)]
+struct ScriptStroke {
+    points: Vec<Point>,
+    kind: Option<RoadKind>,
+    metres_per_pixel: Option<f64>,
+    max_grade: Option<f64>,
+    name: Option<String>,
+    #[serde(flatten)]
+    unknown: BTreeMap<String, IgnoredAny>,
+}
+
+impl ScriptStroke {
+    fn stroke(&self) -> Stroke {
+        let plain = Stroke::new(self.points.iter().copied());
+        Stroke {
+            kind: self.kind.unwrap_or(plain.kind),
+            metres_per_pixel: self.metres_per_pixel.unwrap_or(plain.metres_per_pixel),
+            max_grade: self.max_grade,
+            name: self.name.clone(),
+            ..plain
+        }
+    }
+}
+
+/// Whether an object with these keys is meant as a script. An empty one is.
+pub fn recognises<'a>(mut keys: impl ExactSizeIterator<Item = &'a String>) -> bool {
+    keys.len() == 0 || keys.any(|key| KEYS.contains(&key.as_str()))
+}
+
+pub fn read(text: &str) -> Result<Script, Fault> {
+    json::parse(text)
+}
+
+impl Script {
+    /// Holds every stroke.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(
+            self.strokes
+                .iter()
+                .flat_map(|stroke| stroke.points.iter().copied()),
+        )
+    }
+
+    /// A stroke that makes no road is a warning, as it is nothing worse with the pen.
+    pub fn draw(&self, mut document: Document) -> Result<Opened, Fault> {
+        let mut warnings = self.unused();
+        self.set_the_scene(&mut document)?;
+        for (index, stroke) in self.strokes.iter().enumerate() {
+            match document.sketch(&stroke.stroke()) {
+                Ok(()) => {}
+                Err(SketchError::Invalid(fault)) => {
+                    return Err(Fault::new(format!("strokes[{index}]: {fault}")));
+                }
+                Err(error) => warnings.push(format!("strokes[{index}] made no road: {error}")),
+            }
+        }
+        if let Some(Seeded { seed }) = self.houses {
+            let houses = houses(&document, seed);
+            Arc::make_mut(&mut document.scenery).extend(houses);
+        }
+        Ok(Opened {
+            warnings,
+            ..Opened::new(document)
+        })
+    }
+
+    fn set_the_scene(&self, document: &mut Document) -> Result<(), Fault> {
+        match self.drive {
+            Some(drive) if drive != document.drive && document.road_count() > 0 => {
+                return Err(Fault::new(
+                    "its \"drive\" is not the side that the base project drives on",
+                ));
+            }
+            drive => document.drive = drive.unwrap_or(document.drive),
+        }
+        Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned());
+        if let Some(Seeded { seed }) = self.valley {
+            if document.terrain.is_some() {
+                return Err(Fault::new(
+                    "it makes a \"valley\", but the project has terrain already",
+                ));
+            }
+            let valley = Valley { seed };
+            document.terrain = Some(Arc::new(valley.heightmap()));
+            Arc::make_mut(&mut document.scenery).push(Feature {
+                cover: Cover::Water,
+                outline: valley.river(),
+            });
+            drape(document);
+        }
+        for (&mode, &per_hour) in &self.demand {
+            document.demand.per_hour[mode] = per_hour;
+        }
+        document.demand.flows.extend(self.flows.iter().cloned());
+        document.validate().map_err(Fault::new)
+    }
+
+    fn unused(&self) -> Vec<String> {
+        let in_strokes = self.strokes.iter().flat_map(|stroke| stroke.unknown.keys());
+        let unknown: std::collections::BTreeSet<&String> =
+            self.unknown.keys().chain(in_strokes).collect();
+        let unknown = unknown
+            .into_iter()
+            .map(|key| format!("the key {key:?} is unknown, and was ignored"));
+        let unsupported = [("regions", &self.regions), ("areas", &self.areas)].into_iter();
+        let unsupported = unsupported.filter(|(_, list)| !list.is_empty());
+        unknown
+            .chain(
+                unsupported.map(|(key, _)| format!("{key} are not supported, and were left out")),
+            )
+            .collect()
+    }
+}

@@ -1,0 +1,64 @@
+//! A smooth connection between two poses, as a cubic Bézier curve.
+
+use super::{Point, Pose, wrap_angle};
+
+/// Each step of a flattened blend turns by about this much.
+const STEP_TURN_RAD: f64 = 0.1;
+
+/// Between these turns, the corner where the two tangents meet is a good guide to the shape.
+const CORNER_TURNS_RAD: std::ops::Range<f64> = 0.2..2.6;
+
+/// Enough steps for the blend between two poses to look smooth.
+pub fn blend_steps(from: Pose, to: Pose) -> usize {
+    let chord_rad = (to.position - from.position).to_angle();
+    let bend_rad = wrap_angle(chord_rad - from.heading_rad).abs()
+        + wrap_angle(to.heading_rad - chord_rad).abs();
+    (bend_rad / STEP_TURN_RAD).ceil() as usize + 1
+}
+
+/// `steps + 1` poses from one to the other. A symmetric pair gives very nearly a circular arc.
+pub fn blend(from: Pose, to: Pose, steps: usize) -> Vec<Pose> {
+    let (out_m, in_m) = handles_m(from, to);
+    let (a, d) = (from.position, to.position);
+    let (b, c) = (from.local(out_m, 0.0), to.local(-in_m, 0.0));
+    let inner = (1..steps).map(|step| {
+        let t = step as f64 / steps as f64;
+        let middle = b.lerp(c, t);
+        let (early, late) = (a.lerp(b, t).lerp(middle, t), middle.lerp(c.lerp(d, t), t));
+        let tangent = (late - early).normalize_or(from.direction());
+        Pose::new(early.lerp(late, t), tangent.to_angle())
+    });
+    [from].into_iter().chain(inner).chain([to]).collect()
+}
+
+fn handles_m(from: Pose, to: Pose) -> (f64, f64) {
+    let chord: Point = to.position - from.position;
+    let turn_rad = wrap_angle(to.heading_rad - from.heading_rad);
+    let quarter_rad = turn_rad.abs() / 4.0;
+    if CORNER_TURNS_RAD.contains(&turn_rad.abs()) {
+        let out_m = chord.perp_dot(to.direction()) / turn_rad.sin();
+        let in_m = from.direction().perp_dot(chord) / turn_rad.sin();
+        if out_m.min(in_m) > 0.15 * chord.length() {
+            let share = 4.0 / 3.0 * quarter_rad.tan() / (2.0 * quarter_rad).tan();
+            return (out_m * share, in_m * share);
+        }
+    }
+    let handle_m = chord.length() / (3.0 * quarter_rad.cos().powi(2));
+    (handle_m, handle_m)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_symmetric_blend_stays_close_to_its_circle() {
+        for turn_rad in [0.1, 1.0, 1.57, 3.1] {
+            let centre = Point::new(0.0, 10.0);
+            let end = centre + Point::from_angle(turn_rad).rotate(Point::new(0.0, -10.0));
+            for pose in blend(Pose::default(), Pose::new(end, turn_rad), 16) {
+                assert!((pose.position.distance(centre) - 10.0).abs() < 0.2);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! One piece of curve whose curvature is linear in distance: a line, an arc or a spiral.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Point, Pose};
+
+/// Five-point Gauss–Legendre nodes and weights on 0..1.
+const GAUSS: [(f64, f64); 5] = [
+    (0.046_910_077_030_668, 0.118_463_442_528_094_5),
+    (0.230_765_344_947_158_5, 0.239_314_335_249_683_2),
+    (0.5, 0.284_444_444_444_444_4),
+    (0.769_234_655_052_841_5, 0.239_314_335_249_683_2),
+    (0.953_089_922_969_332, 0.118_463_442_528_094_5),
+];
+
+/// With no more turning than this in a panel, a position is exact to 1e-9 of the length.
+const PANEL_TURN_RAD: f64 = 0.75;
+
+/// Bounds the work on a piece that winds far more than any road does.
+const MAX_PANELS: usize = 256;
+
+/// Distances and weights that integrate a smooth function along `length_m` of curve that turns by
+/// at most `turn_rad`.
+pub fn quadrature(length_m: f64, turn_rad: f64) -> impl Iterator<Item = (f64, f64)> {
+    let panels = ((turn_rad / PANEL_TURN_RAD).ceil() as usize).clamp(1, MAX_PANELS);
+    let panel_m = length_m / panels as f64;
+    (0..panels).flat_map(move |panel| {
+        GAUSS.map(|(node, weight)| ((panel as f64 + node) * panel_m, weight * panel_m))
+    })
+}
+
+/// Curvatures are in 1/m, and positive curvature turns left.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Segment {
+    pub length_m: f64,
+    pub curvature_start: f64,
+    pub curvature_end: f64,
+}
+
+impl Segment {
+    pub fn spiral(length_m: f64, curvature_start: f64, curvature_end: f64) -> Self {
+        Self {
+            length_m,
+            curvature_start,
+            curvature_end,
+        }
+    }
+
+    pub fn arc(length_m: f64, curvature: f64) -> Self {
+        Self::spiral(length_m, curvature, curvature)
+    }
+
+    pub fn line(length_m: f64) -> Self {
+        Self::arc(length_m, 0.0)
+    }
+
+    pub fn curvature_at(self, at_m: f64) -> f64 {
+        let change = self.curvature_end - self.curvature_start;
+        self.curvature_start + change * (at_m / self.length_m)
+    }
+
+    pub fn max_curvature(self) -> f64 {
+        self.curvature_start.abs().max(self.curvature_end.abs())
+    }
+
+    /// The change of heading over the first `at_m`.
+    pub fn turn_rad(self, at_m: f64) -> f64 {
+        0.5 * (self.curvature_start + self.curvature_at(at_m)) * at_m
+    }
+
+    /// The pose `at_m` along the segment when it begins at `start`.
+    pub fn pose_at(self, start: Pose, at_m: f64) -> Pose {
+        let turn_rad = self.turn_rad(at_m);
+        let chord = if self.curvature_start != self.curvature_end {
+            quadrature(at_m, self.max_curvature() * at_m)
+                .map(|(s, weight)| Point::from_angle(start.heading_rad + self.turn_rad(s)) * weight)
+                .sum()
+        } else if turn_rad == 0.0 {
+            start.direction() * at_m
+        } else {
+            let half_rad = turn_rad / 2.0;
+            Point::from_angle(start.heading_rad + half_rad) * (at_m * half_rad.sin() / half_rad)
+        };
+        Pose::new(start.position + chord, start.heading_rad + turn_rad)
+    }
+
+    pub fn end(self, start: Pose) -> Pose {
+        self.pose_at(start, self.length_m)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    #[test]
+    fn a_spiral_follows_the_tabulated_fresnel_integrals() {
+        // With curvature πs, the position at s is (C(s), S(s)).
+        let spiral = Segment::spiral(2.0, 0.0, 2.0 * PI);
+        for (s, fresnel) in [
+            (1.0, [0.779_893_4, 0.438_259_1]),
+            (2.0, [0.488_253_4, 0.343_415_7]),
+        ] {
+            let position = spiral.pose_at(Pose::default(), s).position;
+            assert!(
+                position.distance(fresnel.into()) < 1e-7,
+                "{position} at {s}"
+            );
+        }
+    }
+
+    #[test]
+    fn half_a_circle_ends_a_diameter_away() {
+        let end = Segment::arc(50.0 * PI, -1.0 / 50.0).end(Pose::default());
+        assert!(end.position.distance(Point::new(0.0, -100.0)) < 1e-9);
+        assert!((end.heading_rad + PI).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,63 @@
+//! A spatial grid for points that move every tick.
+
+use super::Point;
+
+/// Items sorted by cell. Refilling it costs time for the items only, whatever area they cover.
+#[derive(Debug)]
+pub struct Grid<T> {
+    cell_m: f64,
+    entries: Vec<((i32, i32), T)>,
+}
+
+impl<T> Grid<T> {
+    pub fn new(cell_m: f64) -> Self {
+        Self {
+            cell_m,
+            entries: Vec::new(),
+        }
+    }
+
+    pub fn refill(&mut self, items: impl IntoIterator<Item = (Point, T)>) {
+        let cell_m = self.cell_m;
+        self.entries.clear();
+        self.entries.extend(
+            items
+                .into_iter()
+                .map(|(point, item)| (cell(point, cell_m), item)),
+        );
+        self.entries.sort_by_key(|entry| entry.0);
+    }
+
+    /// Every item within one cell's width of `point`, and some that are further.
+    pub fn near(&self, point: Point) -> impl Iterator<Item = &T> {
+        let (column, row) = cell(point, self.cell_m);
+        (column - 1..=column + 1).flat_map(move |column| {
+            let first = self
+                .entries
+                .partition_point(|entry| entry.0 < (column, row - 1));
+            let run = self.entries[first..].iter();
+            run.take_while(move |entry| entry.0 <= (column, row + 1))
+                .map(|entry| &entry.1)
+        })
+    }
+}
+
+fn cell(point: Point, cell_m: f64) -> (i32, i32) {
+    let cell = (point / cell_m)
+        .floor()
+        .clamp(Point::splat(-1e9), Point::splat(1e9));
+    (cell.x as i32, cell.y as i32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hundred_items_at_one_point_are_all_found() {
+        let mut grid = Grid::new(2.0);
+        grid.refill((0..100).map(|item| (Point::new(-0.5, 3.9), item)));
+        assert_eq!(grid.near(Point::new(0.5, 4.1)).count(), 100);
+        assert_eq!(grid.near(Point::new(9.0, 4.1)).count(), 0);
+    }
+}

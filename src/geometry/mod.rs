@@ -1,0 +1,31 @@
+//! Plane geometry in f64 metres. Knows nothing about roads.
+
+mod blend;
+mod bounds;
+mod clothoid;
+mod fillet;
+mod grid;
+mod oriented_box;
+mod path;
+pub mod polyline;
+mod pose;
+mod spline;
+
+pub use blend::{blend, blend_steps};
+pub use bounds::Bounds;
+pub use clothoid::{Segment, quadrature};
+pub use fillet::{Rounding, round_corners};
+pub use grid::Grid;
+pub use oriented_box::OrientedBox;
+pub use path::{Path, Vertex};
+pub use pose::{Pose, wrap_angle};
+pub use spline::Spline;
+
+/// A position or a displacement in metres: x is east and y is north.
+pub type Point = glam::DVec2;
+
+/// Eases from 0 to 1 as `t` does, level at both ends and constant beyond them.
+pub fn smoothstep(t: f64) -> f64 {
+    let t = t.clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}

@@ -1,0 +1,230 @@
+//! A flattened curve with heights, for fast look-up by distance.
+
+use super::{Bounds, Point, Pose, polyline};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Vertex {
+    /// Distance along the path.
+    pub at_m: f64,
+    pub pose: Pose,
+    pub z_m: f64,
+}
+
+impl Vertex {
+    pub fn new(pose: Pose, z_m: f64) -> Self {
+        Self {
+            at_m: 0.0,
+            pose,
+            z_m,
+        }
+    }
+
+    pub fn lerp(self, other: Self, t: f64) -> Self {
+        Self {
+            at_m: self.at_m + (other.at_m - self.at_m) * t,
+            pose: self.pose.lerp(other.pose, t),
+            z_m: self.z_m + (other.z_m - self.z_m) * t,
+        }
+    }
+}
+
+/// At least two vertices, at distances that never fall.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Path {
+    vertices: Vec<Vertex>,
+}
+
+impl Path {
+    /// A path that keeps the distances that its vertices state.
+    pub fn with_distances(mut vertices: Vec<Vertex>) -> Self {
+        while vertices.len() < 2 {
+            vertices.push(vertices.last().copied().unwrap_or_default());
+        }
+        Self { vertices }
+    }
+
+    /// A path whose distances are measured from vertex to vertex.
+    pub fn measured(vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        let mut vertices: Vec<Vertex> = vertices.into_iter().collect();
+        let mut before: Option<Vertex> = None;
+        for vertex in &mut vertices {
+            vertex.at_m = before.map_or(0.0, |before| {
+                before.at_m + before.pose.position.distance(vertex.pose.position)
+            });
+            before = Some(*vertex);
+        }
+        Self::with_distances(vertices)
+    }
+
+    /// A level path through bare points, heading along its steps.
+    pub fn through(points: &[Point]) -> Self {
+        Self::measured(points.iter().enumerate().map(|(index, &point)| {
+            let step = points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)];
+            Vertex::new(Pose::new(point, step.to_angle()), 0.0)
+        }))
+    }
+
+    /// A path through `poses` that climbs evenly between two heights.
+    pub fn ramp(poses: &[Pose], from_z_m: f64, to_z_m: f64) -> Self {
+        let mut path = Self::measured(poses.iter().map(|&pose| Vertex::new(pose, from_z_m)));
+        let grade = (to_z_m - from_z_m) / path.length_m().max(1e-9);
+        for vertex in &mut path.vertices {
+            vertex.z_m += grade * vertex.at_m;
+        }
+        path
+    }
+
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    pub fn first(&self) -> Vertex {
+        self.vertices[0]
+    }
+
+    pub fn last(&self) -> Vertex {
+        self.vertices[self.vertices.len() - 1]
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.last().at_m
+    }
+
+    pub fn points(&self) -> impl DoubleEndedIterator<Item = Point> {
+        self.vertices.iter().map(|vertex| vertex.pose.position)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.points())
+    }
+
+    /// The step that holds a distance, and how far through that step it lies.
+    pub fn locate(&self, at_m: f64) -> (usize, f64) {
+        let after = self.vertices.partition_point(|vertex| vertex.at_m <= at_m);
+        let step = after.clamp(1, self.vertices.len() - 1) - 1;
+        let (a, b) = (self.vertices[step].at_m, self.vertices[step + 1].at_m);
+        (step, ((at_m - a) / (b - a).max(1e-12)).clamp(0.0, 1.0))
+    }
+
+    /// The place at a distance, which is clamped to the path.
+    pub fn at(&self, at_m: f64) -> Vertex {
+        let (step, t) = self.locate(at_m);
+        self.vertices[step].lerp(self.vertices[step + 1], t)
+    }
+
+    /// The part between two distances, measured from its own start.
+    pub fn slice(&self, from_m: f64, to_m: f64) -> Self {
+        let inside = &self.vertices[self.locate(from_m).0..=self.locate(to_m).0];
+        let inside = inside
+            .iter()
+            .filter(|v| v.at_m > from_m + 1e-3 && v.at_m < to_m - 1e-3);
+        let (first, last) = (self.at(from_m), self.at(to_m));
+        let vertices = [&first].into_iter().chain(inside).chain([&last]);
+        Self::with_distances(
+            vertices
+                .map(|v| Vertex {
+                    at_m: v.at_m - first.at_m,
+                    ..*v
+                })
+                .collect(),
+        )
+    }
+
+    pub fn reversed(&self) -> Self {
+        let turned = self.vertices.iter().rev().map(|vertex| Vertex {
+            at_m: self.length_m() - vertex.at_m,
+            pose: vertex.pose.reversed(),
+            z_m: vertex.z_m,
+        });
+        Self::with_distances(turned.collect())
+    }
+
+    /// The path moved to its left, vertex for vertex, keeping this path's distances.
+    pub fn beside(&self, left_m: f64) -> Self {
+        let shifted = self.vertices.iter().map(|v| Vertex {
+            pose: v.pose.shifted(left_m),
+            ..*v
+        });
+        Self::with_distances(shifted.collect())
+    }
+
+    /// The parallel path to the left, measured anew. Inside a bend that is tighter than the offset
+    /// a parallel runs backwards: those vertices are left out.
+    pub fn offset(&self, left_m: f64) -> Self {
+        let shifted = self.beside(left_m);
+        let mut kept = vec![shifted.first()];
+        for &vertex in &shifted.vertices[1..shifted.vertices.len() - 1] {
+            let step = vertex.pose.position - kept[kept.len() - 1].pose.position;
+            if step.dot(vertex.pose.direction()) > 1e-3 {
+                kept.push(vertex);
+            }
+        }
+        kept.push(shifted.last());
+        Self::measured(kept)
+    }
+
+    /// The place on the path that is closest to `point`.
+    pub fn nearest(&self, point: Point) -> Vertex {
+        let mut best = (f64::INFINITY, 0, 0.0);
+        for (step, pair) in self.vertices.windows(2).enumerate() {
+            let (a, b) = (pair[0].pose.position, pair[1].pose.position);
+            let t = polyline::nearest_fraction(a, b, point);
+            let squared = a.lerp(b, t).distance_squared(point);
+            if squared < best.0 {
+                best = (squared, step, t);
+            }
+        }
+        self.vertices[best.1].lerp(self.vertices[best.1 + 1], best.2)
+    }
+
+    pub fn distance_m(&self, point: Point) -> f64 {
+        self.nearest(point).pose.position.distance(point)
+    }
+
+    /// The distances along this path and along `other` at which they cross, in order of this one.
+    pub fn crossings(&self, other: &Self) -> Vec<(f64, f64)> {
+        let ends = |pair: &[Vertex]| [pair[0].pose.position, pair[1].pose.position];
+        let reach = other.bounds().grown(1e-6);
+        let mut found = Vec::new();
+        for a in self
+            .vertices
+            .windows(2)
+            .filter(|a| Bounds::of(ends(a)).intersects(reach))
+        {
+            for b in other.vertices.windows(2) {
+                if let Some((t, u)) = polyline::crossing(ends(a), ends(b)) {
+                    found.push((a[0].lerp(a[1], t).at_m, b[0].lerp(b[1], u).at_m));
+                }
+            }
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-3 && (a.1 - b.1).abs() < 1e-3);
+        found
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Segment, Spline};
+
+    fn arc(radius_m: f64, turn_rad: f64) -> Path {
+        let segments = vec![Segment::arc(radius_m * turn_rad, 1.0 / radius_m)];
+        Spline {
+            start: Pose::default(),
+            segments,
+        }
+        .path(|_| 0.0)
+    }
+
+    #[test]
+    fn the_parallel_of_an_arc_is_an_arc_of_the_other_radius() {
+        assert!((arc(20.0, 2.0).offset(-5.0).length_m() - 50.0).abs() < 0.02);
+        assert!((arc(20.0, 2.0).offset(5.0).length_m() - 30.0).abs() < 0.02);
+    }
+
+    #[test]
+    fn a_parallel_beyond_the_centre_of_a_bend_keeps_only_its_ends() {
+        assert_eq!(arc(2.0, 1.0).offset(5.0).vertices().len(), 2);
+    }
+}

@@ -1,0 +1,103 @@
+//! Operations on bare lists of points.
+
+use geo::{Contains, Distance, Euclidean, Simplify};
+
+use super::Point;
+
+pub fn length_m(points: &[Point]) -> f64 {
+    points
+        .windows(2)
+        .map(|pair| pair[0].distance(pair[1]))
+        .sum()
+}
+
+/// How far from `a` to `b` the closest place to `point` lies, from 0 to 1.
+pub fn nearest_fraction(a: Point, b: Point, point: Point) -> f64 {
+    ((point - a).dot(b - a) / a.distance_squared(b).max(1e-18)).clamp(0.0, 1.0)
+}
+
+/// The fractions along two straight steps at which they cross.
+pub fn crossing(a: [Point; 2], b: [Point; 2]) -> Option<(f64, f64)> {
+    let (along_a, along_b, between) = (a[1] - a[0], b[1] - b[0], b[0] - a[0]);
+    let area = along_a.perp_dot(along_b);
+    let (t, u) = (
+        between.perp_dot(along_b) / area,
+        between.perp_dot(along_a) / area,
+    );
+    let inside = -1e-9..=1.0 + 1e-9;
+    (area.abs() > 1e-12 && inside.contains(&t) && inside.contains(&u)).then_some((t, u))
+}
+
+/// `steps + 1` points at even distances along the line, both ends included.
+pub fn resample(points: &[Point], steps: usize) -> Vec<Point> {
+    let step_m = length_m(points) / steps as f64;
+    let mut even = Vec::with_capacity(steps + 1);
+    let mut covered_m = 0.0;
+    for pair in points.windows(2) {
+        let span_m = pair[0].distance(pair[1]);
+        while even.len() < steps && (even.len() as f64) * step_m < covered_m + span_m {
+            even.push(pair[0].lerp(pair[1], (even.len() as f64 * step_m - covered_m) / span_m));
+        }
+        covered_m += span_m;
+    }
+    even.extend(points.last());
+    even
+}
+
+/// Averages each inner point with its neighbours, `passes` times. The ends stay.
+pub fn smooth(points: &mut [Point], passes: usize) {
+    for _ in 0..passes {
+        let Some(&(mut before)) = points.first() else {
+            return;
+        };
+        for index in 1..points.len() - 1 {
+            let here = points[index];
+            points[index] = (before + 2.0 * here + points[index + 1]) / 4.0;
+            before = here;
+        }
+    }
+}
+
+/// Drops the points that the line can lose while staying within `tolerance_m`.
+pub fn simplify(points: &[Point], tolerance_m: f64) -> Vec<Point> {
+    simplified_indices(points, tolerance_m)
+        .into_iter()
+        .map(|index| points[index])
+        .collect()
+}
+
+/// The indices of the points that [`simplify`] keeps.
+pub fn simplified_indices(points: &[Point], tolerance_m: f64) -> Vec<usize> {
+    line_string(points).simplify_idx(tolerance_m)
+}
+
+/// One round of Chaikin's corner cutting. The ends of an open line stay, and a closed one stays closed.
+pub fn cut_corners(points: &[Point]) -> Vec<Point> {
+    let mut cut: Vec<Point> = points
+        .windows(2)
+        .flat_map(|pair| [0.25, 0.75].map(|t| pair[0].lerp(pair[1], t)))
+        .collect();
+    match (points, &mut cut[..]) {
+        ([start, .., end], [first, .., last]) if start != end => (*first, *last) = (*start, *end),
+        _ => cut.extend(cut.first().copied()),
+    }
+    cut
+}
+
+/// From a line to the inside of a closed `outline`: 0 where they touch.
+pub fn distance_to_area_m(line: &[Point], outline: &[Point]) -> f64 {
+    Euclidean.distance(
+        &line_string(line),
+        &geo::Polygon::new(line_string(outline), Vec::new()),
+    )
+}
+
+/// Tells whether points lie inside the closed `outline`.
+pub fn inside_test(outline: &[Point]) -> impl Fn(Point) -> bool + use<> {
+    let polygon = geo::Polygon::new(line_string(outline), Vec::new());
+    move |point| polygon.contains(&geo::Point::new(point.x, point.y))
+}
+
+fn line_string(points: &[Point]) -> geo::LineString {
+    points.iter().map(|point| (point.x, point.y)).collect()
+}

@@ -1,0 +1,248 @@
+//! The one compiler, for imports, loads, edits and undo alike.
+//!
+//! Junctions, roads and the overlaps between two pieces are each reused from the previous network
+//! if their inputs are equal. The links are numbered afresh.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Network;
+use super::junction::Junction;
+use super::lanes::road_tracks;
+use super::links::Graph;
+use super::locate::PieceIndex;
+use super::overlap::{Overlap, Sweep};
+use super::piece::{Piece, PieceKey, Shape, Stretch};
+use super::track::TrackId;
+use crate::document::{Document, End, Mode, NodeId, Problem, ProblemKind, Road, RoadId};
+use crate::geometry::Path;
+
+/// Car lanes of two roads that share more than this length are reported.
+const REPORTED_OVERLAP_M: f64 = 30.0;
+
+/// The overlaps between the tracks of two pieces, by the tracks' indices.
+type PairOverlaps = Arc<[([u32; 2], Overlap)]>;
+
+pub type OverlapCache = FxHashMap<[PieceKey; 2], PairOverlaps>;
+
+impl Network {
+    /// Compiles `document`. This cannot fail: whatever is wrong with a design is a problem on the
+    /// network.
+    pub fn compile(document: &Document) -> Self {
+        Self::default().recompile(document)
+    }
+
+    /// The same as [`Network::compile`], but faster for all that `document` shares with this one.
+    pub fn recompile(&self, document: &Document) -> Self {
+        let reusable = if self.drive == document.drive {
+            &self.pieces[..]
+        } else {
+            &[]
+        };
+        let pieces = Builder::new(document, reusable).pieces();
+        let index = PieceIndex::new(&pieces);
+        let pairs = find_overlaps(&pieces, &index, &self.overlaps);
+        let overlaps: Vec<([TrackId; 2], Overlap)> = (pairs.iter())
+            .flat_map(|(pair, found)| {
+                let ids = |tracks: [u32; 2]| {
+                    [0, 1].map(|side| TrackId {
+                        piece: pair[side] as u32,
+                        index: tracks[side],
+                    })
+                };
+                found
+                    .iter()
+                    .map(move |&(tracks, overlap)| (ids(tracks), overlap))
+            })
+            .collect();
+        let mut network = Self {
+            drive: document.drive,
+            graph: Graph::new(&pieces, &overlaps),
+            overlaps: pairs
+                .into_iter()
+                .map(|(pair, found)| (pair.map(|at| pieces[at].key), found))
+                .collect(),
+            pieces,
+            index,
+            problems: Vec::new(),
+        };
+        network.problems = network.overlapping_roads(&overlaps);
+        network
+    }
+
+    fn overlapping_roads(&self, overlaps: &[([TrackId; 2], Overlap)]) -> Vec<Problem> {
+        let driven_road =
+            |id| self.piece_of(id).stretch().is_some() && self.track(id).modes.contains(Mode::Car);
+        let mut long: Vec<_> = (overlaps.iter())
+            .filter(|([a, b], overlap)| {
+                let [from_m, to_m] = overlap.spans_m[0];
+                to_m - from_m > REPORTED_OVERLAP_M
+                    && a.piece != b.piece
+                    && driven_road(*a)
+                    && driven_road(*b)
+            })
+            .collect();
+        long.dedup_by_key(|(tracks, _)| tracks.map(|track| track.piece));
+        let problem = |([track, _], overlap): &([TrackId; 2], Overlap)| {
+            let [from_m, to_m] = overlap.spans_m[0];
+            Problem {
+                kind: ProblemKind::RoadsOverlap,
+                message: format!(
+                    "Two roads share {:.0} m of ground, so their traffic has to take turns. Delete one, or draw it further away.",
+                    to_m - from_m
+                ),
+                position: self
+                    .track(*track)
+                    .path
+                    .at(from_m.midpoint(to_m))
+                    .pose
+                    .position,
+            }
+        };
+        long.into_iter().map(problem).collect()
+    }
+}
+
+fn same(a: &Arc<Road>, b: &Arc<Road>) -> bool {
+    Arc::ptr_eq(a, b) || a == b
+}
+
+struct Builder<'a> {
+    document: &'a Document,
+    old_junctions: FxHashMap<NodeId, (&'a Arc<Piece>, &'a Junction)>,
+    old_roads: FxHashMap<RoadId, (&'a Arc<Piece>, &'a Stretch)>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(document: &'a Document, old: &'a [Arc<Piece>]) -> Self {
+        let junctions = old
+            .iter()
+            .filter_map(|piece| piece.junction().map(|it| (it.id, (piece, it))));
+        let roads = old
+            .iter()
+            .filter_map(|piece| piece.stretch().map(|it| (it.id, (piece, it))));
+        Self {
+            document,
+            old_junctions: junctions.collect(),
+            old_roads: roads.collect(),
+        }
+    }
+
+    fn old_road(&self, id: RoadId, road: &Arc<Road>) -> Option<(&'a Arc<Piece>, &'a Stretch)> {
+        self.old_roads
+            .get(&id)
+            .copied()
+            .filter(|(_, old)| same(&old.road, road))
+    }
+
+    fn pieces(&self) -> Vec<Arc<Piece>> {
+        let (roads, drive) = (self.document.roads(), self.document.drive);
+        let centres: FxHashMap<RoadId, Arc<Path>> = (roads.par_iter())
+            .map(|(&id, road)| {
+                let old = self.old_road(id, road).map(|(_, old)| old.centre.clone());
+                (id, old.unwrap_or_else(|| Arc::new(road.centre_line())))
+            })
+            .collect();
+
+        let mut pieces: Vec<Arc<Piece>> = (self.document.arms().into_par_iter())
+            .map(|(id, arms)| {
+                let node = self.document.nodes()[&id];
+                let arms: Vec<_> = arms
+                    .into_iter()
+                    .map(|arm| (arm, roads[&arm.0].clone()))
+                    .collect();
+                let unchanged = self.old_junctions.get(&id).filter(|(_, old)| {
+                    let mut pairs = old.arms.iter().zip(&arms);
+                    old.node == node
+                        && old.arms.len() == arms.len()
+                        && pairs.all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
+                });
+                unchanged.map_or_else(
+                    || {
+                        let (junction, tracks) =
+                            Junction::build(id, node, arms, |arm| &centres[&arm.0], drive);
+                        Arc::new(Piece::new(Shape::Junction(junction), tracks))
+                    },
+                    |(piece, _)| Arc::clone(piece),
+                )
+            })
+            .collect();
+
+        let junctions: FxHashMap<NodeId, &Junction> = pieces
+            .iter()
+            .filter_map(|piece| piece.junction())
+            .map(|junction| (junction.id, junction))
+            .collect();
+        let stretches: Vec<Arc<Piece>> = (roads.par_iter())
+            .map(|(&id, road)| {
+                let mouths = End::BOTH.map(|end| junctions[&road.node(end)].mouth((id, end)));
+                if let Some((piece, _)) = self
+                    .old_road(id, road)
+                    .filter(|(_, old)| old.mouths == mouths)
+                {
+                    return piece.clone();
+                }
+                let stretch = Stretch {
+                    id,
+                    road: road.clone(),
+                    mouths,
+                    centre: centres[&id].clone(),
+                };
+                let tracks = road_tracks(id, &road.traits, &stretch.trimmed(), drive);
+                Arc::new(Piece::new(Shape::Road(stretch), tracks))
+            })
+            .collect();
+        pieces.extend(stretches);
+        pieces
+    }
+}
+
+/// The overlaps of every pair of pieces whose bounds meet, each piece with itself included.
+fn find_overlaps(
+    pieces: &[Arc<Piece>],
+    index: &PieceIndex,
+    cache: &OverlapCache,
+) -> Vec<([usize; 2], PairOverlaps)> {
+    let sweeps: Vec<OnceLock<Vec<Sweep>>> = pieces.iter().map(|_| OnceLock::new()).collect();
+    let sweeps_of = |piece: usize| {
+        sweeps[piece].get_or_init(|| pieces[piece].tracks.iter().map(Sweep::new).collect())
+    };
+    let compute = |[a, b]: [usize; 2]| -> PairOverlaps {
+        let mut found = Vec::new();
+        for (i, first) in sweeps_of(a).iter().enumerate() {
+            for (j, second) in sweeps_of(b)
+                .iter()
+                .enumerate()
+                .skip(if a == b { i + 1 } else { 0 })
+            {
+                found.extend(
+                    first
+                        .overlaps(second)
+                        .into_iter()
+                        .map(|overlap| ([i as u32, j as u32], overlap)),
+                );
+            }
+        }
+        found.into()
+    };
+    (0..pieces.len())
+        .into_par_iter()
+        .flat_map_iter(|a| {
+            let mut others: Vec<usize> =
+                index.within(pieces[a].bounds).filter(|&b| a <= b).collect();
+            others.sort_unstable();
+            others.into_iter().map(move |b| [a, b])
+        })
+        .map(|pair| {
+            (
+                pair,
+                cache
+                    .get(&pair.map(|at| pieces[at].key))
+                    .cloned()
+                    .unwrap_or_else(|| compute(pair)),
+            )
+        })
+        .collect()
+}

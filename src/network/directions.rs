@@ -1,0 +1,144 @@
+//! The fastest legal way between two points of an empty network, told by road.
+
+use serde::Serialize;
+
+use super::{Link, Network, Place, Role, Route, Router, TrackId};
+use crate::document::{Direction, Mode, RoadId};
+use crate::geometry::Point;
+
+/// Roads that are this nearly as close as the closest count as well: at a junction, all its arms.
+const TIE_M: f64 = 0.5;
+
+/// A route, as [`Network::directions`] gives it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Directions {
+    /// The length of the way.
+    pub length_m: f64,
+    /// The time at the speed limit, or at the mode's own speed where that is lower.
+    pub time_s: f64,
+    /// The roads, in order of travel.
+    pub roads: Vec<RoadId>,
+    /// The OpenStreetMap ways that those roads came from.
+    pub osm_ways: Vec<i64>,
+}
+
+/// A track of the road nearest to a point.
+#[derive(Clone, Copy)]
+struct Access {
+    place: Place,
+    /// Tracks stop short of the node. This is how far past `place` the point lies.
+    beyond_m: f64,
+    /// The length of road before the point and after it, in the direction of travel.
+    road_m: [f64; 2],
+    on_road: Point,
+}
+
+impl Network {
+    /// The fastest legal way between the points open to `mode` that are nearest to `from` and
+    /// `to`, leaving and arriving in either legal direction. `None` if there is no way.
+    pub fn directions(
+        &self,
+        mode: Mode,
+        from: impl Into<Point>,
+        to: impl Into<Point>,
+    ) -> Option<Directions> {
+        let mut ends = [from.into(), to.into()].map(|point| self.accesses(mode, point));
+        if ends[0].first()?.on_road.distance(ends[1].first()?.on_road) < 1e-6 && mode != Mode::Walk
+        {
+            return Some(Directions::default());
+        }
+        // From a node, start on the roads that leave it, and finish on those that reach it.
+        for (accesses, side) in ends.iter_mut().zip([1, 0]) {
+            if accesses.iter().any(|access| access.road_m[side] > TIE_M) {
+                accesses.retain(|access| access.road_m[side] > TIE_M);
+            }
+        }
+        let pace = |link: &Link| 1.0 / link.limit_ms.min(mode.cruising_ms());
+        let mut router = Router::default();
+        let pairs = ends[0]
+            .iter()
+            .flat_map(|origin| ends[1].iter().map(move |goal| [*origin, *goal]));
+        let found = pairs.filter_map(|[origin, goal]| {
+            let route = router.find(self, mode, [&[origin.place], &[goal.place]], |_, link| {
+                pace(link)
+            })?;
+            Some(self.describe(&route, [origin.beyond_m, goal.beyond_m], pace))
+        });
+        found
+            .filter(|way| way.length_m >= 0.0)
+            .min_by(|a, b| a.time_s.total_cmp(&b.time_s))
+    }
+
+    fn accesses(&self, mode: Mode, point: Point) -> Vec<Access> {
+        if !point.is_finite() {
+            return Vec::new();
+        }
+        self.nearest(mode, point, TIE_M, |id: TrackId| {
+            let (Some(stretch), track) = (self.piece_of(id).stretch(), self.track(id)) else {
+                return Vec::new();
+            };
+            let on_road = stretch.centre.nearest(point);
+            let on_track = track.path.nearest(on_road.pose.position);
+            let beyond_m =
+                (on_road.pose.position - on_track.pose.position).dot(on_track.pose.direction());
+            let mut road_m = [on_road.at_m, stretch.centre.length_m() - on_road.at_m];
+            if track.role == Role::Along(Direction::Backward) {
+                road_m.reverse();
+            }
+            // A walker starts on the nearer side of the street.
+            let side_m = stretch.centre.nearest(on_track.pose.position).pose;
+            let side_m = side_m
+                .direction()
+                .perp_dot(on_track.pose.position - side_m.position);
+            let own_side = on_road
+                .pose
+                .direction()
+                .perp_dot(point - on_road.pose.position);
+            let across_m = if mode == Mode::Walk && side_m * own_side < -1.0 {
+                2.0 * side_m.abs()
+            } else {
+                0.0
+            };
+            let place = self.place_on(id, on_track.at_m);
+            let access = Access {
+                place,
+                beyond_m,
+                road_m,
+                on_road: on_road.pose.position,
+            };
+            vec![(on_road.pose.position.distance(point) + across_m, access)]
+        })
+    }
+
+    fn describe(
+        &self,
+        route: &Route,
+        beyond_m: [f64; 2],
+        pace: impl Fn(&Link) -> f64,
+    ) -> Directions {
+        let mut way = Directions::default();
+        let mut previous = None;
+        for (index, link) in route.links.iter().map(|&id| self.link(id)).enumerate() {
+            let from_m = if index == 0 {
+                route.from_m + beyond_m[0]
+            } else {
+                link.from_m
+            };
+            let to_m = if index + 1 == route.links.len() {
+                route.to_m + beyond_m[1]
+            } else {
+                link.to_m
+            };
+            way.length_m += to_m - from_m;
+            way.time_s += (to_m - from_m) * pace(link);
+            let entered = previous.replace(link.track) != Some(link.track);
+            if let Some(stretch) = self.piece_of(link.track).stretch().filter(|_| entered) {
+                way.roads.push(stretch.id);
+                way.osm_ways.extend(&stretch.road.traits.osm_ways);
+            }
+        }
+        way.osm_ways.dedup();
+        way
+    }
+}

@@ -1,0 +1,168 @@
+//! Where each mode runs within a road's cross-section, and the tracks along a road.
+
+use super::track::{Port, Role, Track};
+use crate::document::{Direction, DriveSide, End, LaneUse, Mode, Modes, RoadId, RoadTraits};
+use crate::geometry::Path;
+
+/// From the edge of a car lane to the wheels of a rider who keeps to its side.
+const RIDER_FROM_EDGE_M: f64 = 0.55;
+
+/// From the kerb to the line that walkers follow where there is no pavement.
+const VERGE_M: f64 = 1.0;
+
+/// One direction of one vehicle lane. Offsets are to the left of the road's centre line.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip {
+    pub lane: usize,
+    pub direction: Direction,
+    pub modes: Modes,
+    pub left_m: f64,
+    pub rider_left_m: f64,
+}
+
+impl Strip {
+    /// The end of the road at which this strip arrives.
+    pub fn arrives_at(self) -> End {
+        if self.direction == Direction::Forward {
+            End::Finish
+        } else {
+            End::Start
+        }
+    }
+
+    /// 1 if the strip runs along the road, and −1 if against it.
+    pub fn sign(self) -> f64 {
+        if self.direction == Direction::Forward {
+            1.0
+        } else {
+            -1.0
+        }
+    }
+
+    pub fn port(self, road: RoadId, end: End) -> Port {
+        Port::Lane {
+            arm: (road, end),
+            lane: self.lane,
+            direction: self.direction,
+        }
+    }
+}
+
+/// The strips that someone may use, each direction's in order from its kerb.
+pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
+    let mut strips = Vec::new();
+    for (direction, sign) in [(Direction::Forward, 1.0), (Direction::Backward, -1.0)] {
+        let kerb_sign = sign * drive.kerb_sign();
+        let lanes = traits.lanes.placed().enumerate();
+        let mut lanes: Vec<_> = lanes
+            .filter(|(_, (lane, _))| {
+                lane.usage != LaneUse::Walk && lane.direction.ways().contains(&direction)
+            })
+            .collect();
+        if kerb_sign < 0.0 {
+            lanes.reverse();
+        }
+        let has_cycle_lane = lanes
+            .iter()
+            .any(|(_, (lane, _))| lane.usage == LaneUse::Bike);
+        for (from_kerb, (index, (lane, left_m))) in lanes.into_iter().enumerate() {
+            let modes = traits.access.and(match lane.usage {
+                LaneUse::Bike => Modes::RIDERS,
+                _ if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS.or(Modes::only(Mode::Car)),
+                _ => Modes::only(Mode::Car),
+            });
+            let keeps_aside = lane.usage == LaneUse::Car || lane.direction == Direction::Both;
+            let aside_m = if keeps_aside {
+                (lane.width_m / 2.0 - RIDER_FROM_EDGE_M).max(0.0)
+            } else {
+                0.0
+            };
+            let rider_left_m = left_m + kerb_sign * aside_m;
+            let left_m = if modes.contains(Mode::Car) {
+                left_m
+            } else {
+                rider_left_m
+            };
+            if !modes.is_empty() {
+                strips.push(Strip {
+                    lane: index,
+                    direction,
+                    modes,
+                    left_m,
+                    rider_left_m,
+                });
+            }
+        }
+    }
+    strips
+}
+
+/// A line beside a carriageway, or down the middle of a footway.
+#[derive(Clone, Copy, Debug)]
+pub struct WalkLine {
+    pub left_m: f64,
+    /// A line that is not walked along the road still carries walkers round its junctions.
+    pub walked: bool,
+    pub paved: bool,
+}
+
+/// One line for a footway. For a carriageway, the left and the right: walkers use its pavements,
+/// or both verges if it has none.
+pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
+    let open = traits.access.contains(Mode::Walk);
+    if !traits.lanes.has_carriageway() {
+        return vec![WalkLine {
+            left_m: 0.0,
+            walked: open,
+            paved: true,
+        }];
+    }
+    let pavements_m = traits.lanes.pavements_m();
+    let line = |(pavement_m, sign): (f64, f64)| WalkLine {
+        left_m: sign * (traits.lanes.kerb_m() + (pavement_m / 2.0).max(VERGE_M)),
+        walked: open && (pavement_m > 0.0 || pavements_m == [0.0; 2]),
+        paved: pavement_m > 0.0,
+    };
+    pavements_m.into_iter().zip([1.0, -1.0]).map(line).collect()
+}
+
+/// The tracks along `centre`, which is the road's centre line between its junctions.
+pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveSide) -> Vec<Track> {
+    let mut tracks = Vec::new();
+    for strip in strips(traits, drive) {
+        let mut ports = End::BOTH.map(|end| strip.port(id, end));
+        let mut path = centre.offset(strip.left_m);
+        if strip.direction == Direction::Backward {
+            ports.reverse();
+            path = path.reversed();
+        }
+        let mut track = Track::new(
+            Role::Along(strip.direction),
+            strip.modes,
+            ports,
+            path,
+            traits.speed_kmh / 3.6,
+        );
+        if strip.modes.has_riders() && strip.rider_left_m != strip.left_m {
+            track.side_path = Some(
+                track
+                    .path
+                    .beside((strip.rider_left_m - strip.left_m) * strip.sign()),
+            );
+        }
+        tracks.push(track);
+    }
+    for (line, walk) in walk_lines(traits)
+        .into_iter()
+        .enumerate()
+        .filter(|(_, walk)| walk.walked)
+    {
+        let roles = [Direction::Forward, Direction::Backward].map(Role::Along);
+        let ports = End::BOTH.map(|end| Port::Walk {
+            arm: (id, end),
+            line,
+        });
+        tracks.extend(Track::walked(roles, ports, centre.offset(walk.left_m)));
+    }
+    tracks
+}

@@ -1,0 +1,107 @@
+//! Finds pieces, tracks and bays by position.
+
+use std::sync::Arc;
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::{LinkKind, Network, Piece, Place, TrackId};
+use crate::document::{MAX_COORDINATE_M, Mode};
+use crate::geometry::{Bounds, Point};
+
+/// The first radius of a search, which doubles until it holds something.
+const FIRST_RADIUS_M: f64 = 25.0;
+
+#[derive(Debug, Default)]
+pub struct PieceIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
+
+impl PieceIndex {
+    pub fn new(pieces: &[Arc<Piece>]) -> Self {
+        let entries = pieces.iter().enumerate().map(|(index, piece)| {
+            GeomWithData::new(
+                Rectangle::from_corners(piece.bounds.min.into(), piece.bounds.max.into()),
+                index,
+            )
+        });
+        Self(RTree::bulk_load(entries.collect()))
+    }
+
+    pub fn within(&self, area: Bounds) -> impl Iterator<Item = usize> {
+        let envelope = AABB::from_corners(area.min.into(), area.max.into());
+        self.0
+            .locate_in_envelope_intersecting(envelope)
+            .map(|entry| entry.data)
+    }
+}
+
+impl Network {
+    pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
+        self.index.within(area).map(|index| &self.pieces[index])
+    }
+
+    /// The tracks that are open to `mode` on pieces that reach into `area`.
+    pub(crate) fn tracks_within(&self, area: Bounds, mode: Mode) -> impl Iterator<Item = TrackId> {
+        self.index.within(area).flat_map(move |piece| {
+            let open = self.pieces[piece]
+                .tracks
+                .iter()
+                .enumerate()
+                .filter(move |(_, track)| track.modes.contains(mode));
+            open.map(move |(index, _)| TrackId {
+                piece: piece as u32,
+                index: index as u32,
+            })
+        })
+    }
+
+    /// Of what `measure` finds on the tracks of `mode`, the nearest and all within `slack_m` of it.
+    pub(super) fn nearest<T>(
+        &self,
+        mode: Mode,
+        point: Point,
+        slack_m: f64,
+        measure: impl Fn(TrackId) -> Vec<(f64, T)>,
+    ) -> Vec<T> {
+        let mut radius_m = FIRST_RADIUS_M;
+        loop {
+            let mut tracks: Vec<TrackId> = self
+                .tracks_within(Bounds::around(point, radius_m), mode)
+                .collect();
+            tracks.sort_unstable();
+            let found: Vec<(f64, T)> = tracks.into_iter().flat_map(&measure).collect();
+            let reach_m = found
+                .iter()
+                .map(|entry| entry.0)
+                .fold(f64::INFINITY, f64::min)
+                + slack_m;
+            if reach_m <= radius_m || radius_m > 4.0 * MAX_COORDINATE_M {
+                return found
+                    .into_iter()
+                    .filter(|entry| entry.0 <= reach_m)
+                    .map(|entry| entry.1)
+                    .collect();
+            }
+            radius_m *= 2.0;
+        }
+    }
+
+    /// The nearest places at which a trip can start or end, in either direction.
+    pub(crate) fn nearest_bays(&self, mode: Mode, point: Point) -> Vec<Place> {
+        // A vehicle may use any lane of the nearest road, but a walker is on one side of it.
+        let slack_m = if mode == Mode::Walk { 0.1 } else { 12.0 };
+        self.nearest(mode, point, slack_m, |track| {
+            let path = &self.track(track).path;
+            let nearest_m = path.nearest(point).at_m;
+            let bays = self
+                .links_of(track)
+                .filter(|&id| self.link(id).kind == LinkKind::Bay);
+            let places = bays.map(|link| Place {
+                link,
+                at_m: nearest_m.clamp(self.link(link).from_m, self.link(link).to_m),
+            });
+            places
+                .map(|place| (path.at(place.at_m).pose.position.distance(point), place))
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! The unit of compiling: one road or one junction, with its tracks.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::junction::{Junction, Mouth};
+use super::track::Track;
+use crate::document::{Road, RoadId, Structure};
+use crate::geometry::{Bounds, Path};
+
+/// How far a body can reach from the track that it follows.
+const BODY_REACH_M: f64 = 3.0;
+
+/// Names one build of a piece. A piece that an edit leaves alone keeps its key, so whatever was
+/// derived from it is still good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PieceKey(u64);
+
+/// A road between its junctions.
+#[derive(Debug, PartialEq)]
+pub struct Stretch {
+    pub id: RoadId,
+    pub road: Arc<Road>,
+    /// At its start and its finish.
+    pub mouths: [Mouth; 2],
+    /// The whole centre line, from node to node.
+    pub centre: Arc<Path>,
+}
+
+impl Stretch {
+    /// The centre line from mouth to mouth.
+    pub fn trimmed(&self) -> Path {
+        self.centre.slice(
+            self.mouths[0].trim_m,
+            self.centre.length_m() - self.mouths[1].trim_m,
+        )
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Shape {
+    Junction(Junction),
+    Road(Stretch),
+}
+
+#[derive(Debug)]
+pub struct Piece {
+    pub key: PieceKey,
+    pub shape: Shape,
+    pub tracks: Vec<Track>,
+    /// Holds the surface, and every body on the tracks.
+    pub bounds: Bounds,
+}
+
+impl Piece {
+    pub fn new(shape: Shape, tracks: Vec<Track>) -> Self {
+        static BUILT: AtomicU64 = AtomicU64::new(0);
+        let surface = match &shape {
+            Shape::Junction(junction) => Bounds::of(junction.apron.iter().copied()),
+            Shape::Road(stretch) => stretch
+                .centre
+                .bounds()
+                .grown(stretch.road.traits.lanes.reach_m()),
+        };
+        let bodies = tracks
+            .iter()
+            .map(|track| track.path.bounds().grown(BODY_REACH_M));
+        let bounds = bodies.fold(surface, Bounds::union);
+        Self {
+            key: PieceKey(BUILT.fetch_add(1, Ordering::Relaxed)),
+            shape,
+            tracks,
+            bounds,
+        }
+    }
+
+    pub fn stretch(&self) -> Option<&Stretch> {
+        match &self.shape {
+            Shape::Road(stretch) => Some(stretch),
+            Shape::Junction(_) => None,
+        }
+    }
+
+    pub fn junction(&self) -> Option<&Junction> {
+        match &self.shape {
+            Shape::Junction(junction) => Some(junction),
+            Shape::Road(_) => None,
+        }
+    }
+
+    /// The layer that the piece is drawn on. A junction takes the one nearest to the ground.
+    pub fn layer(&self) -> i8 {
+        match &self.shape {
+            Shape::Road(stretch) => stretch.road.traits.layer,
+            Shape::Junction(junction) => {
+                let layers = junction.arms.iter().map(|(_, road)| road.traits.layer);
+                layers.min_by_key(|layer| layer.unsigned_abs()).unwrap_or(0)
+            }
+        }
+    }
+
+    /// A junction is in a tunnel or on a bridge only if all of its roads are.
+    pub fn structure(&self) -> Structure {
+        match &self.shape {
+            Shape::Road(stretch) => stretch.road.traits.structure,
+            Shape::Junction(junction) => {
+                let structures = junction.arms.iter().map(|(_, road)| road.traits.structure);
+                structures
+                    .reduce(|a, b| if a == b { a } else { Structure::Ground })
+                    .unwrap_or(Structure::Ground)
+            }
+        }
+    }
+}

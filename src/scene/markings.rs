@@ -1,0 +1,226 @@
+//! Paints a road: lane lines, cycle lanes, arrows, zebras and give-way lines.
+
+use super::shape::{Coat, Pen, Sheet, along, band};
+use super::theme::Palette;
+use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits};
+use crate::geometry::{Path, Point, Vertex};
+use crate::network::{Mouth, Stretch};
+
+const LINE: Pen = Pen::metres(0.11).plus_px(0.25);
+const GIVE_WAY: Pen = Pen::metres(0.3);
+
+/// The length of a dash, and from one to the next.
+const LANE_DASHES_M: [f64; 2] = [3.0, 7.5];
+const TRACK_DASHES_M: [f64; 2] = [1.0, 3.0];
+const GIVE_WAY_DASHES_M: [f64; 2] = [0.55, 0.85];
+
+/// From the edge of the carriageway to an edge line, and from the middle to each of a double line.
+const EDGE_INSET_M: f64 = 0.25;
+const DOUBLE_LINE_M: f64 = 0.14;
+
+/// Half the length of a zebra's stripes, which matches the band that walkers cross in.
+const ZEBRA_REACH_M: f64 = 1.0;
+const ZEBRA_PERIOD_M: f64 = 1.0;
+/// Lines stop this far from the middle of a zebra.
+const ZEBRA_CLEARANCE_M: f64 = 1.5;
+
+const ARROW_PERIOD_M: f64 = 70.0;
+const SHORTEST_ARROWED_M: f64 = 16.0;
+/// The left half of an arrow, in metres ahead and to the left.
+const HALF_ARROW_M: [[f64; 2]; 4] = [[-1.8, 0.09], [0.5, 0.09], [0.5, 0.38], [1.8, 0.0]];
+
+pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
+    let (traits, length_m) = (&stretch.road.traits, stretch.centre.length_m());
+    let lanes: Vec<(Lane, f64)> = traits
+        .lanes
+        .placed()
+        .filter(|(lane, _)| lane.usage != LaneUse::Walk)
+        .collect();
+    let mut painter = Painter {
+        sheet,
+        palette,
+        traits,
+        lanes: &lanes,
+    };
+    painter.cycle_lanes(&stretch.trimmed());
+    let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
+    let [from_m, to_m] = [
+        clear_m(stretch.mouths[0]),
+        length_m - clear_m(stretch.mouths[1]),
+    ];
+    for (end, mouth) in End::BOTH.into_iter().zip(stretch.mouths) {
+        let inward = |at_m| {
+            stretch.centre.at(if end == End::Start {
+                at_m
+            } else {
+                length_m - at_m
+            })
+        };
+        if mouth.zebra {
+            painter.zebra(inward(mouth.trim_m));
+        }
+        if mouth.gives_way && from_m < to_m && traits.class > RoadClass::Service {
+            painter.give_way(inward(clear_m(mouth)), end);
+        }
+    }
+    if from_m < to_m {
+        let centre = stretch.centre.slice(from_m, to_m);
+        painter.lane_lines(&centre);
+        painter.arrows(&centre);
+    }
+}
+
+struct Painter<'a, 'b> {
+    sheet: &'a mut Sheet<'b>,
+    palette: &'a Palette,
+    traits: &'a RoadTraits,
+    /// The lanes between the kerbs, each with how far left of the centre line it lies.
+    lanes: &'a [(Lane, f64)],
+}
+
+impl Painter<'_, '_> {
+    fn car_lanes(&self) -> impl Iterator<Item = (Lane, f64)> + Clone {
+        self.lanes
+            .iter()
+            .copied()
+            .filter(|(lane, _)| lane.usage == LaneUse::Car)
+    }
+
+    fn solid(&mut self, centre: &Path, left_m: f64) {
+        self.sheet.line(
+            Coat::Paint,
+            self.palette.paint,
+            LINE,
+            along(&centre.offset(left_m)),
+        );
+    }
+
+    fn dashed(&mut self, centre: &Path, left_m: f64, dashes_m: [f64; 2]) {
+        self.sheet.dashes(
+            Coat::Paint,
+            self.palette.paint,
+            LINE,
+            &centre.offset(left_m),
+            dashes_m,
+        );
+    }
+
+    fn cycle_lanes(&mut self, centre: &Path) {
+        let beside_cars = self.traits.lanes.has(LaneUse::Car);
+        for (lane, left_m) in self
+            .lanes
+            .iter()
+            .filter(|(lane, _)| beside_cars && lane.usage == LaneUse::Bike)
+        {
+            let outline = band(
+                centre,
+                left_m + lane.width_m / 2.0,
+                left_m - lane.width_m / 2.0,
+            );
+            self.sheet
+                .fill(Coat::CycleLane, self.palette.cycle_lane, outline);
+        }
+    }
+
+    fn lane_lines(&mut self, centre: &Path) {
+        let car_lanes = self.car_lanes().count();
+        for pair in self.lanes.windows(2) {
+            let [(left, left_m), (right, _)] = [pair[0], pair[1]];
+            let between_m = left_m - left.width_m / 2.0;
+            match (left.usage, right.usage) {
+                (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES_M),
+                (LaneUse::Bike, _) | (_, LaneUse::Bike) => self.solid(centre, between_m),
+                _ if self.traits.class == RoadClass::Service => {}
+                _ if left.direction != right.direction && car_lanes > 2 => {
+                    self.solid(centre, between_m + DOUBLE_LINE_M);
+                    self.solid(centre, between_m - DOUBLE_LINE_M);
+                }
+                _ => self.dashed(centre, between_m, LANE_DASHES_M),
+            }
+        }
+        let section = &self.traits.lanes;
+        for (pavement_m, sign) in section.pavements_m().into_iter().zip([1.0, -1.0]) {
+            if pavement_m == 0.0 && self.traits.class >= RoadClass::Secondary {
+                self.solid(centre, sign * (section.kerb_m() - EDGE_INSET_M));
+            }
+        }
+    }
+
+    /// Arrows go where the direction is not plain to see: on one-way roads, and between lanes.
+    fn arrows(&mut self, centre: &Path) {
+        let lanes: Vec<(Lane, f64)> = self
+            .car_lanes()
+            .filter(|(lane, _)| lane.direction != Direction::Both)
+            .collect();
+        let is_plain = matches!(lanes[..], [(a, _), (b, _)] if a.direction != b.direction);
+        if is_plain || centre.length_m() < SHORTEST_ARROWED_M {
+            return;
+        }
+        let count = (centre.length_m() / ARROW_PERIOD_M).ceil();
+        for (lane, left_m) in lanes {
+            for arrow in 0..count as usize {
+                let at = centre.at(centre.length_m() * (arrow as f64 + 0.5) / count);
+                let pose = at.pose.shifted(left_m);
+                let pose = if lane.direction == Direction::Backward {
+                    pose.reversed()
+                } else {
+                    pose
+                };
+                let right = HALF_ARROW_M[..3]
+                    .iter()
+                    .rev()
+                    .map(|&[ahead_m, left_m]| [ahead_m, -left_m]);
+                let outline = HALF_ARROW_M.into_iter().chain(right);
+                let outline =
+                    outline.map(|[ahead_m, left_m]| pose.local(ahead_m, left_m).extend(at.z_m));
+                self.sheet.fill(Coat::Paint, self.palette.paint, outline);
+            }
+        }
+    }
+
+    fn zebra(&mut self, at: Vertex) {
+        let width_m = 2.0 * self.traits.lanes.kerb_m() - EDGE_INSET_M;
+        let dashes_m = [ZEBRA_PERIOD_M / 2.0, ZEBRA_PERIOD_M];
+        let pen = Pen::metres(2.0 * ZEBRA_REACH_M);
+        self.sheet.dashes(
+            Coat::Paint,
+            self.palette.paint,
+            pen,
+            &across(at, 0.0, width_m),
+            dashes_m,
+        );
+    }
+
+    fn give_way(&mut self, at: Vertex, end: End) {
+        let arriving = if end == End::Start {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        };
+        for (lane, left_m) in self
+            .lanes
+            .iter()
+            .filter(|(lane, _)| lane.direction == arriving)
+        {
+            let line = across(at, *left_m, lane.width_m);
+            self.sheet.dashes(
+                Coat::Paint,
+                self.palette.paint,
+                GIVE_WAY,
+                &line,
+                GIVE_WAY_DASHES_M,
+            );
+        }
+    }
+}
+
+/// A line of `width_m` across the road, with its middle `left_m` from the centre line.
+fn across(at: Vertex, left_m: f64, width_m: f64) -> Path {
+    let ends: [Point; 2] = [0.5, -0.5].map(|share| at.pose.local(0.0, left_m + share * width_m));
+    Path::measured(
+        Path::through(&ends)
+            .vertices()
+            .iter()
+            .map(|end| Vertex::new(end.pose, at.z_m)),
+    )
+}

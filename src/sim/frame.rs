@@ -1,0 +1,115 @@
+//! An immutable picture of all agents at one time.
+
+use super::Simulation;
+use super::agent::Agent;
+use crate::document::{Mode, Structure};
+use crate::geometry::{Pose, wrap_angle};
+use crate::network::{Body, Role};
+
+/// A driver indicates from this distance, for a turn of at least this angle.
+const INDICATE_M: f64 = 30.0;
+const INDICATED_TURN_RAD: f64 = 0.7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Indicator {
+    Off,
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AgentState {
+    pub id: u64,
+    pub mode: Mode,
+    pub pose: Pose,
+    pub z_m: f64,
+    pub speed_ms: f64,
+    pub body: Body,
+    /// The highest layer that any part of the body is on.
+    pub layer: i8,
+    pub structure: Structure,
+    pub braking: bool,
+    pub indicator: Indicator,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Frame {
+    pub time_s: f64,
+    /// In order of id.
+    pub agents: Vec<AgentState>,
+}
+
+impl Frame {
+    /// The agents of this frame, moved back towards where they were in `earlier`: all the way at
+    /// `t` = 0, and not at all at 1.
+    pub fn since<'a>(&'a self, earlier: &'a Frame, t: f64) -> impl Iterator<Item = AgentState> {
+        let mut before = earlier.agents.iter().peekable();
+        self.agents.iter().map(move |&now| {
+            while before.next_if(|then| then.id < now.id).is_some() {}
+            before
+                .next_if(|then| then.id == now.id)
+                .map_or(now, |then| AgentState {
+                    pose: then.pose.lerp(now.pose, t),
+                    z_m: then.z_m + (now.z_m - then.z_m) * t,
+                    speed_ms: then.speed_ms + (now.speed_ms - then.speed_ms) * t,
+                    ..now
+                })
+        })
+    }
+}
+
+impl Simulation {
+    pub(crate) fn frame(&self) -> Frame {
+        let mut agents: Vec<AgentState> = self
+            .agents
+            .iter()
+            .map(|(_, agent)| self.state(agent))
+            .collect();
+        agents.sort_unstable_by_key(|agent| agent.id);
+        Frame {
+            time_s: self.time_s(),
+            agents,
+        }
+    }
+
+    fn state(&self, agent: &Agent) -> AgentState {
+        let under_body = agent.journey.legs_within(agent.character.body.length_m);
+        let pieces = under_body
+            .iter()
+            .map(|leg| self.network.piece_of(self.network.link(leg.link).track));
+        let (layer, structure) = pieces
+            .map(|piece| (piece.layer(), piece.structure()))
+            .max()
+            .unwrap_or((0, Structure::Ground));
+        AgentState {
+            id: agent.id.0,
+            mode: agent.mode,
+            pose: agent.pose,
+            z_m: agent.z_m,
+            speed_ms: agent.speed_ms,
+            body: agent.character.body,
+            layer,
+            structure,
+            braking: agent.braking,
+            indicator: self.indicator(agent),
+        }
+    }
+
+    fn indicator(&self, agent: &Agent) -> Indicator {
+        let journey = &agent.journey;
+        let ahead = journey.legs[journey.current..]
+            .iter()
+            .take_while(|leg| leg.from_m < journey.odometer_m + INDICATE_M);
+        let turns = ahead
+            .map(|leg| self.network.track_of(leg.link))
+            .filter(|track| matches!(track.role, Role::Turn { .. }));
+        let mut angles_rad = turns.map(|turn| {
+            wrap_angle(turn.path.last().pose.heading_rad - turn.path.first().pose.heading_rad)
+        });
+        match angles_rad.find(|angle_rad| angle_rad.abs() > INDICATED_TURN_RAD) {
+            Some(angle_rad) if angle_rad > 0.0 => Indicator::Left,
+            Some(_) => Indicator::Right,
+            None => Indicator::Off,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Gipps' car-following rule (1981): drive no faster than still lets you stop behind the leader.
+
+#[derive(Clone, Copy, Debug)]
+pub struct Driver {
+    pub acceleration_ms2: f64,
+    /// The hardest that the driver plans to brake, and expects the leader to.
+    pub braking_ms2: f64,
+    pub reaction_s: f64,
+}
+
+/// Whatever must not be run into.
+#[derive(Clone, Copy, Debug)]
+pub struct Leader {
+    /// How far the follower could move before it had to stand, if the leader stood now.
+    pub gap_m: f64,
+    pub speed_ms: f64,
+}
+
+impl Driver {
+    /// The speed after `step_s` on an open road.
+    pub fn free_speed_ms(&self, speed_ms: f64, desired_ms: f64, step_s: f64) -> f64 {
+        let share = speed_ms / desired_ms;
+        let gain_ms = 2.5 * self.acceleration_ms2 * step_s * (1.0 - share) * (0.025 + share).sqrt();
+        (speed_ms + gain_ms).min(desired_ms).max(0.0)
+    }
+
+    /// The highest speed from which the driver can stop if the leader brakes as hard as expected.
+    pub fn safe_speed_ms(&self, speed_ms: f64, leader: Leader) -> f64 {
+        let lag_ms = self.braking_ms2 * self.reaction_s;
+        let room = self.braking_ms2 * (2.0 * leader.gap_m - speed_ms * self.reaction_s);
+        ((lag_ms * lag_ms + room + leader.speed_ms.powi(2))
+            .max(0.0)
+            .sqrt()
+            - lag_ms)
+            .max(0.0)
+    }
+
+    /// The gap to something standing within which the driver begins to brake.
+    pub fn stopping_m(&self, speed_ms: f64) -> f64 {
+        speed_ms * (1.5 * self.reaction_s + speed_ms / (2.0 * self.braking_ms2))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DRIVER: Driver = Driver {
+        acceleration_ms2: 1.7,
+        braking_ms2: 3.0,
+        reaction_s: 2.0 / 3.0,
+    };
+
+    #[test]
+    fn steady_following_keeps_one_and_a_half_reaction_times() {
+        let leader = Leader {
+            gap_m: 1.5 * DRIVER.reaction_s * 20.0,
+            speed_ms: 20.0,
+        };
+        assert!((DRIVER.safe_speed_ms(20.0, leader) - 20.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_driver_stops_short_of_a_wall_without_braking_harder_than_planned() {
+        let (mut speed_ms, mut gap_m) = (20.0, 200.0);
+        for _ in 0..600 {
+            let safe_ms = DRIVER.safe_speed_ms(
+                speed_ms,
+                Leader {
+                    gap_m,
+                    speed_ms: 0.0,
+                },
+            );
+            let next_ms = safe_ms.min(DRIVER.free_speed_ms(speed_ms, 20.0, 0.1));
+            assert!(speed_ms - next_ms <= DRIVER.braking_ms2 * 0.1);
+            (speed_ms, gap_m) = (next_ms, gap_m - next_ms * 0.1);
+        }
+        assert!((0.0..0.01).contains(&gap_m));
+    }
+}

@@ -1,0 +1,120 @@
+//! Accounts for every trip.
+
+use serde::{Serialize, Serializer};
+
+use super::Simulation;
+use super::agent::Agent;
+use crate::document::{Mode, PerMode};
+
+/// How a trip left the network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Arrived,
+    Rescued,
+    Removed,
+}
+
+/// Running totals for one mode. The sums are over trips that arrived.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub requested: u64,
+    pub removed: u64,
+    pub updates: u64,
+    arrived: u64,
+    rescued: u64,
+    length_m: f64,
+    time_s: f64,
+    delay_s: f64,
+}
+
+impl Tally {
+    pub fn record(&mut self, agent: &Agent, outcome: Outcome, time_s: f64) {
+        match outcome {
+            Outcome::Rescued => self.rescued += 1,
+            Outcome::Removed => self.removed += 1,
+            Outcome::Arrived => {
+                self.arrived += 1;
+                self.length_m += agent.journey.odometer_m;
+                self.time_s += time_s - agent.started_s;
+                self.delay_s += agent.delay_s;
+            }
+        }
+    }
+}
+
+/// What became of one mode's trips. `requested` is the sum of the five counts that follow it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ModeReport {
+    /// Trips that were asked for and had a route.
+    pub requested: u64,
+    /// Trips that reached their goal.
+    pub arrived: u64,
+    /// Trips under way.
+    pub active: u64,
+    /// Trips that have not yet found room to start.
+    pub waiting: u64,
+    /// Trips that were taken out of a deadlock.
+    pub rescued: u64,
+    /// Trips that an edit left with no road.
+    pub removed: u64,
+    /// The mean length of the trips that arrived.
+    pub mean_length_m: f64,
+    /// Their total length over their total time.
+    pub mean_speed_ms: f64,
+    /// The mean time that they lost against the speed that each wanted.
+    pub mean_delay_s: f64,
+    /// One for each agent in each of its steps.
+    pub updates: u64,
+}
+
+/// The state of all trips at one time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Report {
+    #[serde(serialize_with = "to_the_millisecond")]
+    simulated_s: f64,
+    modes: PerMode<ModeReport>,
+}
+
+fn to_the_millisecond<S: Serializer>(time_s: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64((time_s * 1000.0).round() / 1000.0)
+}
+
+impl Report {
+    /// The figures for one mode.
+    pub fn mode(&self, mode: Mode) -> &ModeReport {
+        &self.modes[mode]
+    }
+}
+
+impl Simulation {
+    /// The state of all trips so far.
+    pub fn report(&self) -> Report {
+        let ratio = |sum: f64, over: f64| if over > 0.0 { sum / over } else { 0.0 };
+        let mut modes = PerMode::from_fn(|mode| {
+            let tally = self.tallies[mode];
+            ModeReport {
+                requested: tally.requested,
+                arrived: tally.arrived,
+                active: 0,
+                waiting: 0,
+                rescued: tally.rescued,
+                removed: tally.removed,
+                mean_length_m: ratio(tally.length_m, tally.arrived as f64),
+                mean_speed_ms: ratio(tally.length_m, tally.time_s),
+                mean_delay_s: ratio(tally.delay_s, tally.arrived as f64),
+                updates: tally.updates,
+            }
+        });
+        self.agents
+            .iter()
+            .for_each(|(_, agent)| modes[agent.mode].active += 1);
+        self.waiting
+            .iter()
+            .for_each(|trip| modes[trip.mode].waiting += 1);
+        Report {
+            simulated_s: self.time_s(),
+            modes,
+        }
+    }
+}

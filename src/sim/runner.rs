@@ -1,0 +1,203 @@
+//! Runs a simulation against the wall clock, on a thread of its own.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use super::{AgentState, Frame, Report, Settings, Simulation};
+use crate::document::{Demand, Document};
+use crate::network::Network;
+
+/// A newly opened project is run for this long before it is shown, so that its streets are busy,
+/// unless that takes longer than the second figure.
+const WARM_UP_S: f64 = 300.0;
+const WARM_UP_WAIT: Duration = Duration::from_millis(700);
+
+/// A frame is published at least this often, even if the simulation cannot keep up, and no more
+/// often than the second figure.
+const LONGEST_BURST: Duration = Duration::from_millis(50);
+const SHORTEST_WAIT: Duration = Duration::from_millis(8);
+
+pub enum Order {
+    /// Begin again, with another project.
+    Open(Arc<Network>, Document),
+    Edit(Arc<Network>, Document),
+    SetDemand(Demand),
+    /// Simulated seconds for each real one. 0 is paused.
+    SetSpeed(f64),
+}
+
+/// The two newest frames. The view glides from one to the other until the next is due.
+#[derive(Clone)]
+pub struct Snapshot {
+    frames: [Arc<Frame>; 2],
+    published: Instant,
+    glide: Duration,
+    pub report: Report,
+}
+
+impl Snapshot {
+    pub fn time_s(&self) -> f64 {
+        self.frames[1].time_s
+    }
+
+    pub fn agents(&self) -> impl Iterator<Item = AgentState> {
+        let t = self
+            .published
+            .elapsed()
+            .div_duration_f64(self.glide)
+            .min(1.0);
+        self.frames[1].since(&self.frames[0], t)
+    }
+}
+
+/// The handle to the thread, which ends when this is dropped.
+pub struct Runner {
+    orders: Sender<Order>,
+    latest: Arc<Mutex<Snapshot>>,
+    thread: JoinHandle<()>,
+}
+
+impl Runner {
+    /// `changed` is called when an order has changed what there is to see.
+    pub fn spawn(changed: impl Fn() + Send + 'static) -> Self {
+        let (orders, inbox) = mpsc::channel();
+        let empty = Snapshot {
+            frames: Default::default(),
+            published: Instant::now(),
+            glide: SHORTEST_WAIT,
+            report: Report::default(),
+        };
+        let latest = Arc::new(Mutex::new(empty));
+        let worker = Worker {
+            simulation: None,
+            speed: 1.0,
+            due_s: 0.0,
+            latest: latest.clone(),
+        };
+        Self {
+            orders,
+            latest,
+            thread: thread::spawn(move || worker.run(&inbox, changed)),
+        }
+    }
+
+    pub fn send(&self, order: Order) {
+        // If the thread has gone, `has_failed` says so.
+        let _ = self.orders.send(order);
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.thread.is_finished()
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        self.latest
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+}
+
+struct Worker {
+    simulation: Option<Simulation>,
+    speed: f64,
+    /// The simulated time that the wall clock has reached.
+    due_s: f64,
+    latest: Arc<Mutex<Snapshot>>,
+}
+
+impl Worker {
+    fn run(mut self, inbox: &Receiver<Order>, changed: impl Fn()) {
+        let mut checked = Instant::now();
+        loop {
+            let order = match self.until_next_step() {
+                Some(wait) => inbox.recv_timeout(wait),
+                None => inbox.recv().map_err(RecvTimeoutError::from),
+            };
+            self.due_s += std::mem::replace(&mut checked, Instant::now())
+                .elapsed()
+                .as_secs_f64()
+                * self.speed;
+            match order {
+                Ok(order) => {
+                    self.obey(order);
+                    checked = Instant::now();
+                    changed();
+                }
+                Err(RecvTimeoutError::Timeout) => self.catch_up(),
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    fn until_next_step(&self) -> Option<Duration> {
+        let simulation = self.simulation.as_ref().filter(|_| self.speed > 0.0)?;
+        let ahead_s = (simulation.time_s() - self.due_s).max(0.0);
+        Some(Duration::from_secs_f64(ahead_s / self.speed).max(SHORTEST_WAIT))
+    }
+
+    fn obey(&mut self, order: Order) {
+        match (order, &mut self.simulation) {
+            (Order::SetSpeed(speed), _) => self.speed = speed,
+            (Order::SetDemand(demand), Some(simulation)) => simulation.trips.set_demand(demand),
+            (Order::SetDemand(_), None) => {}
+            (Order::Edit(network, document), Some(simulation)) => {
+                let old = simulation.network.clone();
+                simulation.edit(network, &document);
+                simulation.enliven(&old);
+                self.publish(None);
+            }
+            (Order::Open(network, document) | Order::Edit(network, document), _) => {
+                let (mut simulation, began) = (
+                    Simulation::new(network, &document, Settings::default()),
+                    Instant::now(),
+                );
+                while document.road_count() > 0
+                    && simulation.time_s() < WARM_UP_S
+                    && began.elapsed() < WARM_UP_WAIT
+                {
+                    simulation.step();
+                }
+                (self.due_s, self.simulation) = (simulation.time_s(), Some(simulation));
+                self.publish(None);
+            }
+        }
+    }
+
+    fn catch_up(&mut self) {
+        let (Some(simulation), began) = (&mut self.simulation, Instant::now()) else {
+            return;
+        };
+        let from_s = simulation.time_s();
+        while simulation.time_s() <= self.due_s && began.elapsed() < LONGEST_BURST {
+            simulation.step();
+        }
+        // Time that could not be simulated is dropped, not owed.
+        self.due_s = self.due_s.min(simulation.time_s());
+        let covered = Duration::from_secs_f64((simulation.time_s() - from_s) / self.speed);
+        if !covered.is_zero() {
+            self.publish(Some(covered.max(began.elapsed())));
+        }
+    }
+
+    fn publish(&self, glide: Option<Duration>) {
+        let Some(simulation) = &self.simulation else {
+            return;
+        };
+        let (frame, report) = (Arc::new(simulation.frame()), simulation.report());
+        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = if glide.is_some() {
+            latest.frames[1].clone()
+        } else {
+            frame.clone()
+        };
+        *latest = Snapshot {
+            frames: [earlier, frame],
+            published: Instant::now(),
+            glide: glide.unwrap_or(SHORTEST_WAIT),
+            report,
+        };
+    }
+}

@@ -1,0 +1,286 @@
+//! Changes the network between two ticks, and carries everyone over to it.
+//!
+//! An agent on a piece that the edit left alone keeps its place exactly, and its route if all of
+//! that survives. Others are found again by their pose, and rerouted. Then all grants are made
+//! afresh, in an order that agrees with where the bodies stand.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Simulation;
+use super::agent::Slot;
+use super::claims::Claims;
+use super::demand::route_between;
+use super::journey::Journey;
+use super::report::Outcome;
+use crate::document::{Document, Mode};
+use crate::geometry::{Bounds, Vertex, wrap_angle};
+use crate::network::{LinkId, LinkKind, Network, PieceKey, Place, Route, TrackId, WALKER_SLACK_M};
+
+/// A vehicle is taken to be on a new track that passes this closely and this nearly its way.
+const SAME_LANE_M: f64 = 0.3;
+const SAME_HEADING_RAD: f64 = 0.25;
+const SAME_LEVEL_M: f64 = 2.0;
+
+/// Two networks, and which pieces of the old one the new one shares.
+struct Change<'a> {
+    old: &'a Network,
+    new: &'a Network,
+    kept: FxHashMap<PieceKey, u32>,
+}
+
+impl<'a> Change<'a> {
+    fn new(old: &'a Network, new: &'a Network) -> Self {
+        let kept = new
+            .pieces()
+            .iter()
+            .enumerate()
+            .map(|(index, piece)| (piece.key, index as u32));
+        Self {
+            old,
+            new,
+            kept: kept.collect(),
+        }
+    }
+
+    fn track(&self, old: LinkId) -> Option<TrackId> {
+        let track = self.old.link(old).track;
+        Some(TrackId {
+            piece: *self.kept.get(&self.old.piece_of(track).key)?,
+            ..track
+        })
+    }
+
+    /// The same route on the new network, if all of its tracks are there and it ends in a bay.
+    fn route(&self, route: &Route) -> Option<Route> {
+        let mut tracks: Vec<TrackId> = route
+            .links
+            .iter()
+            .map(|&link| self.track(link))
+            .collect::<Option<_>>()?;
+        tracks.dedup();
+        let (first, last) = (
+            self.new.place_on(*tracks.first()?, route.from_m),
+            self.new.place_on(*tracks.last()?, route.to_m),
+        );
+        let links = tracks.iter().flat_map(|&track| self.new.links_of(track));
+        let mut links: Vec<LinkId> = links.skip_while(|&link| link != first.link).collect();
+        links.truncate(links.iter().rposition(|&link| link == last.link)? + 1);
+        (self.new.link(last.link).kind == LinkKind::Bay).then_some(Route { links, ..*route })
+    }
+
+    /// The places on the new network at which a body may be said to stand.
+    fn places(&self, mode: Mode, old: Place, body: Vertex) -> Vec<Place> {
+        match self.track(old.link) {
+            Some(track) => vec![self.new.place_on(track, old.at_m)],
+            None => places_under(self.new, mode, body),
+        }
+    }
+}
+
+fn places_under(network: &Network, mode: Mode, body: Vertex) -> Vec<Place> {
+    let position = body.pose.position;
+    let mut tracks: Vec<TrackId> = network
+        .tracks_within(Bounds::around(position, 0.0), mode)
+        .collect();
+    tracks.sort_unstable();
+    let places = tracks.into_iter().filter_map(|track| {
+        let near = network.track(track).path_for(mode).nearest(position);
+        let (gap_m, turn_rad) = (
+            near.pose.position.distance(position),
+            wrap_angle(near.pose.heading_rad - body.pose.heading_rad),
+        );
+        let on_it = if mode == Mode::Walk {
+            gap_m < WALKER_SLACK_M
+        } else {
+            gap_m < SAME_LANE_M && turn_rad.abs() < SAME_HEADING_RAD
+        };
+        (on_it && (near.z_m - body.z_m).abs() < SAME_LEVEL_M)
+            .then(|| network.place_on(track, near.at_m))
+    });
+    places.collect()
+}
+
+fn remaining_route(journey: &Journey) -> Route {
+    let links = journey.legs[journey.current..]
+        .iter()
+        .map(|leg| leg.link)
+        .collect();
+    Route {
+        links,
+        from_m: journey.place().at_m,
+        to_m: journey.goal().at_m,
+    }
+}
+
+impl Simulation {
+    /// Carries on with the network and the demand of an edited document. Agents who are left with
+    /// no road under them, or no way on, are counted as removed.
+    pub fn edit(&mut self, network: Arc<Network>, document: &Document) {
+        self.trips.set_demand(document.demand.clone());
+        if Arc::ptr_eq(&network, &self.network) {
+            return;
+        }
+        let old = std::mem::replace(&mut self.network, network.clone());
+        let change = Change::new(&old, &network);
+        self.trips.set_network(&network);
+        self.claims = Claims::new(&network);
+        self.carry_waiting_trips(&change);
+        for slot in self.agents.slots() {
+            self.carry_agent(slot, &change);
+        }
+        self.grant_afresh();
+    }
+
+    /// Starts a few trips on the roads that `old` did not have, so that they are in use at once.
+    #[cfg(feature = "gui")]
+    pub(super) fn enliven(&mut self, old: &Network) {
+        use super::demand::Places;
+
+        /// About as long as traffic would take to find the road by itself.
+        const CATCH_UP_S: f64 = 180.0;
+        let (network, change) = (&*self.network, Change::new(&self.network, old));
+        let origins = crate::document::PerMode::from_fn(|mode| {
+            let is_new = |&(id, link): &(LinkId, &crate::network::Link)| {
+                let middle = || {
+                    network
+                        .track(link.track)
+                        .path_for(mode)
+                        .at(link.from_m.midpoint(link.to_m))
+                };
+                link.modes.contains(mode)
+                    && change.track(id).is_none()
+                    && places_under(old, mode, middle()).is_empty()
+            };
+            Places::new(network.links().filter(is_new), mode)
+        });
+        for trip in self
+            .trips
+            .catch_up(network, &mut self.router, &origins, CATCH_UP_S)
+        {
+            self.tallies[trip.mode].requested += 1;
+            self.waiting.push(trip);
+        }
+    }
+
+    fn carry_waiting_trips(&mut self, change: &Change) {
+        let (old, new) = (change.old, change.new);
+        self.waiting.retain_mut(|trip| {
+            let kept = change
+                .route(&trip.route)
+                .filter(|route| new.link(route.links[0]).kind == LinkKind::Bay);
+            let route = kept.or_else(|| {
+                let ends = trip
+                    .route
+                    .ends()
+                    .map(|end| new.nearest_bays(trip.mode, old.vertex(end).pose.position));
+                route_between(
+                    new,
+                    &mut self.router,
+                    trip.mode,
+                    trip.id,
+                    [&ends[0], &ends[1]],
+                )
+            });
+            self.tallies[trip.mode].removed += u64::from(route.is_none());
+            route.map(|route| trip.route = route).is_some()
+        });
+    }
+
+    fn carry_agent(&mut self, slot: Slot, change: &Change) {
+        let Some(agent) = self.agents.get(slot) else {
+            return;
+        };
+        let (journey, mode, new) = (&agent.journey, agent.mode, change.new);
+        let route = change.route(&remaining_route(journey)).or_else(|| {
+            let origins = change.places(mode, journey.place(), Vertex::new(agent.pose, agent.z_m));
+            let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
+            route_between(new, &mut self.router, mode, agent.id, [&origins, &goals])
+        });
+        match route {
+            Some(route) => {
+                let agent = &mut self.agents[slot];
+                agent.journey = Journey::new(new, &route, agent.journey.odometer_m);
+                agent.yields.clear();
+                agent.blocked_by = None;
+            }
+            None => {
+                self.agents.remove(slot);
+                self.tallies[mode].removed += 1;
+            }
+        }
+    }
+
+    /// Berths those who stand in bays, front first. Those in zones follow, each as soon as nobody
+    /// who is still without a grant stands in their way. If none can, one is removed.
+    fn grant_afresh(&mut self) {
+        let mut standing: Vec<(Slot, Place)> = self
+            .agents
+            .iter()
+            .map(|(slot, agent)| (slot, agent.journey.place()))
+            .collect();
+        standing.sort_by(|a, b| a.1.link.cmp(&b.1.link).then(b.1.at_m.total_cmp(&a.1.at_m)));
+        let (berthed, mut pending): (Vec<_>, Vec<_>) = standing
+            .into_iter()
+            .partition(|(_, place)| self.network.link(place.link).kind == LinkKind::Bay);
+        for (slot, _) in berthed {
+            self.grant(slot, 0..=0);
+        }
+        while !pending.is_empty() {
+            let (blocked, free): (Vec<_>, Vec<_>) = pending
+                .iter()
+                .partition(|(slot, _)| self.obstruction(*slot, &pending).is_some());
+            pending = blocked;
+            if free.is_empty() {
+                let slot = self.in_a_cycle(&pending);
+                pending.retain(|entry| entry.0 != slot);
+                self.retire(slot, Outcome::Removed);
+            }
+            for (slot, _) in free {
+                self.grant(slot, self.agents[slot].journey.passage_from(0));
+            }
+        }
+    }
+
+    /// Follows obstructions for as many steps as there are agents, which must end on a cycle.
+    fn in_a_cycle(&self, pending: &[(Slot, Place)]) -> Slot {
+        pending.iter().fold(pending[0].0, |slot, _| {
+            self.obstruction(slot, pending).unwrap_or(slot)
+        })
+    }
+
+    /// One of `pending`, which is in order of link, who could not yield to the agent.
+    fn obstruction(&self, slot: Slot, pending: &[(Slot, Place)]) -> Option<Slot> {
+        let agent = &self.agents[slot];
+        let on = |link: LinkId| {
+            let from = pending.partition_point(|entry| entry.1.link < link);
+            pending[from..]
+                .iter()
+                .take_while(move |entry| entry.1.link == link)
+                .filter(move |entry| entry.0 != slot)
+        };
+        agent.journey.legs[agent.journey.passage_from(0)]
+            .iter()
+            .find_map(|leg| {
+                let own_m = agent.journey.odometer_m - leg.zero_m;
+                let ahead =
+                    on(leg.link).find(|(_, other)| !agent.is_walker() && other.at_m > own_m);
+                let mut conflicts = self
+                    .network
+                    .conflicts(leg.link)
+                    .iter()
+                    .filter(|conflict| own_m < conflict.own_span_m[1]);
+                let inside = || {
+                    conflicts.find_map(|conflict| {
+                        let [from_m, to_m] = conflict.other_span_m;
+                        on(conflict.other).find(|(_, other)| {
+                            other.at_m > from_m.max(own_m - conflict.own_lead_m) + 1e-6
+                                && other.at_m < to_m
+                        })
+                    })
+                };
+                ahead.or_else(inside).map(|entry| entry.0)
+            })
+    }
+}
