@@ -35,6 +35,8 @@ mod network;
 mod scene;
 mod sim;
 mod terrain;
+#[cfg(test)]
+mod testing;
 
 pub use cli::run;
 pub use design::SketchError;

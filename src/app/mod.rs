@@ -133,7 +133,7 @@ impl App {
             };
             self.tools.follow_pointer(ui, area, &mut workbench);
             self.canvas
-                .paint(ui, area, &self.project, self.studio.built(), &traffic);
+                .paint(ui, &self.project, self.studio.built(), &traffic);
             self.tools.paint(
                 ui,
                 area,
@@ -170,7 +170,7 @@ impl eframe::App for App {
             self.canvas.view,
             &mut self.notices,
         );
-        if self.studio.is_playing() {
+        if self.studio.is_playing() || self.files.is_working() {
             context.request_repaint();
         }
         let title = format!("{} – roadsketch", self.project.caption());

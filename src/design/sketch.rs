@@ -6,7 +6,7 @@ use super::connect::{Course, Ending, connect};
 use super::fit::{Goal, Tangent, fit};
 use super::snap::{Nearby, SNAP_PIXELS, Snap, Target, roads_near, snap};
 use super::tidy::Ink;
-use crate::document::{Document, End, MAX_ROAD_LENGTH_M, NodeId, RoadTraits, Stroke};
+use crate::document::{Document, End, MAX_ROAD_LENGTH_M, NodeId, RoadKind, RoadTraits, Stroke};
 use crate::geometry::{Bounds, Path, Point, Spline, polyline, wrap_angle};
 
 /// The tightest bend, as a share of the road's width: the inner edge keeps a radius of its own.
@@ -24,6 +24,9 @@ const MAX_RETRACED_SHARE: f64 = 0.7;
 
 /// Nodes that a road is steered through are this many least radii apart, so that it has room to.
 const PIN_SPACING_RADII: f64 = 4.0;
+
+/// A one-way loop that is shorter than this is a roundabout.
+const MAX_ROUNDABOUT_M: f64 = 350.0;
 
 /// Why a stroke made no road.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -59,11 +62,14 @@ impl Document {
         if polyline::length_m(&stroke.points) > MAX_ROAD_LENGTH_M / 2.0 {
             return Err(SketchError::TooLong);
         }
-        let traits = RoadTraits {
+        let mut traits = RoadTraits {
             name: stroke.name.clone(),
             ..stroke.kind.traits(self.drive)
         };
         let course = lay_out(self, stroke, &traits)?;
+        traits.roundabout = stroke.kind == RoadKind::OneWay
+            && course.end == Ending::Loop
+            && course.plan.length_m() < MAX_ROUNDABOUT_M;
         connect(self, course, stroke, traits);
         Ok(())
     }

@@ -1,1 +1,219 @@
+use std::f64::consts::{FRAC_PI_2, TAU};
+use std::sync::Arc;
 
+use proptest::prelude::*;
+
+use super::*;
+use crate::document::{Cover, Document, Feature, ProblemKind, Road, Stroke, Structure};
+use crate::geometry::{Bounds, Point};
+use crate::terrain::Heightmap;
+use crate::testing::*;
+
+fn only_road(document: &Document) -> &Road {
+    assert_eq!(document.road_count(), 1);
+    document.roads().values().next().unwrap()
+}
+
+fn on_terrain(height_m: impl Fn(Point) -> f64) -> Document {
+    let mut document = Document::default();
+    document.terrain = Some(Arc::new(Heightmap::from_fn(
+        Bounds::around(Point::ZERO, 600.0),
+        5.0,
+        height_m,
+    )));
+    document
+}
+
+#[test]
+fn a_shaky_straight_stroke_is_one_line() {
+    let document = drawn([shaky(curve(|t| Point::new(400.0 * t, 100.0 * t)), 1.0)]);
+    let plan = &only_road(&document).plan;
+    assert_eq!((plan.segments.len(), plan.max_curvature()), (1, 0.0));
+}
+
+#[test]
+fn a_shaky_quarter_circle_is_an_arc_of_its_radius() {
+    let document = drawn([shaky(
+        curve(|t| Point::from_angle(FRAC_PI_2 * t) * 100.0),
+        1.0,
+    )]);
+    let [arc] = only_road(&document).plan.segments[..] else {
+        panic!("more than one segment")
+    };
+    assert_eq!(arc.curvature_start, arc.curvature_end);
+    assert!((1.0 / arc.curvature_start - 100.0).abs() < 3.0);
+}
+
+#[test]
+fn two_crossing_strokes_make_a_crossroads() {
+    assert_eq!(degrees(&crossroads()), [1, 1, 1, 1, 4]);
+}
+
+#[test]
+fn a_stroke_that_ends_near_a_road_makes_a_t_junction() {
+    for end_y in [7.0, 0.0, -7.0] {
+        let document = drawn([
+            line([-200.0, 0.0], [200.0, 0.0]),
+            line([20.0, 150.0], [20.0, end_y]),
+        ]);
+        assert_eq!(degrees(&document), [1, 1, 1, 3]);
+    }
+}
+
+#[test]
+fn a_stroke_from_the_end_of_a_road_continues_it_smoothly() {
+    let bend = curve(|t| Point::from_angle(t) * 150.0);
+    let end = Point::from_angle(1.0) * 150.0;
+    let document = drawn([
+        bend,
+        curve(|t| end + Point::new(-3.0 - 200.0 * t, 4.0 + 90.0 * t)),
+    ]);
+    let [first, second] = document.roads().values().collect::<Vec<_>>()[..] else {
+        panic!("not two roads")
+    };
+    let (before, after) = (
+        first.plan.state_at(first.length_m()),
+        second.plan.state_at(0.0),
+    );
+    assert_eq!(first.to, second.from);
+    assert!(
+        same_heading(before.0.heading_rad, after.0.heading_rad)
+            && (before.1 - after.1).abs() < 1e-9
+    );
+}
+
+#[test]
+fn a_stroke_back_to_its_start_closes_into_a_smooth_loop() {
+    for turns in [0.99, 1.0, 1.03] {
+        let document = drawn([shaky(
+            curve(|t| Point::from_angle(TAU * turns * t) * Point::new(120.0, 80.0)),
+            1.0,
+        )]);
+        let road = only_road(&document);
+        let (start, end) = (road.plan.state_at(0.0), road.plan.state_at(road.length_m()));
+        assert_eq!(road.from, road.to);
+        assert!(
+            same_heading(start.0.heading_rad, end.0.heading_rad) && (start.1 - end.1).abs() < 1e-9
+        );
+    }
+}
+
+#[test]
+fn a_p_shaped_stroke_joins_its_own_stem() {
+    let bowl = (0..=50).map(|step| {
+        Point::new(0.0, 150.0) + Point::from_angle(FRAC_PI_2 - 0.0628 * f64::from(step)) * 50.0
+    });
+    let document = drawn([Stroke::new([Point::ZERO].into_iter().chain(bowl))]);
+    assert_eq!(degrees(&document), [1, 3]);
+}
+
+#[test]
+fn a_stroke_over_a_junction_goes_through_it() {
+    let mut document = crossroads();
+    document
+        .sketch(&line([-150.0, -147.0], [150.0, 153.0]))
+        .unwrap();
+    assert_eq!(degrees(&document), [1, 1, 1, 1, 1, 1, 6]);
+}
+
+#[test]
+fn taps_repeats_and_reversals_make_no_road_and_change_nothing() {
+    let before = crossroads();
+    for (points, error) in [
+        (vec![], SketchError::TooShort),
+        (vec![[50.0, 50.0]; 9], SketchError::TooShort),
+        (
+            vec![[50.0, 50.0], [150.0, 50.0], [50.0, 50.0]],
+            SketchError::Retraced,
+        ),
+        (vec![[-200.0, 1.0], [200.0, -1.0]], SketchError::Retraced),
+        (vec![[0.0, 0.0], [4e7, 0.0]], SketchError::TooLong),
+    ] {
+        let mut document = before.clone();
+        assert_eq!(document.sketch(&Stroke::new(points)), Err(error));
+        assert_eq!(document, before);
+    }
+    assert!(matches!(
+        Document::default().sketch(&line([0.0, f64::NAN], [90.0, 0.0])),
+        Err(SketchError::Invalid(_))
+    ));
+}
+
+#[test]
+fn a_road_follows_the_hill_and_not_its_bumps() {
+    let hill_m = |x: f64| 400.0 + 15.0 * (x / 250.0).sin();
+    let mut document = on_terrain(|at| hill_m(at.x) + (at.x / 5.0).sin());
+    document.sketch(&line([-500.0, 0.0], [500.0, 0.0])).unwrap();
+    for at_m in (10..90).map(|step| f64::from(step) * 10.0) {
+        assert!((only_road(&document).height_m(at_m) - hill_m(at_m - 500.0)).abs() < 0.1);
+    }
+}
+
+#[test]
+fn a_link_too_short_for_its_climb_is_a_problem() {
+    let mut document = on_terrain(|at| 0.3 * at.y);
+    for stroke in [
+        line([-200.0, 0.0], [200.0, 0.0]),
+        line([-200.0, 60.0], [200.0, 60.0]),
+        line([0.0, 0.0], [0.0, 60.0]),
+    ] {
+        document.sketch(&stroke).unwrap();
+    }
+    assert_sound(&document);
+    assert_eq!(
+        check(&document)
+            .iter()
+            .map(|problem| problem.kind)
+            .collect::<Vec<_>>(),
+        [ProblemKind::GradeTooSteep]
+    );
+}
+
+#[test]
+fn a_level_road_across_a_slope_moves_two_equal_wedges() {
+    let mut document = on_terrain(|at| 0.2 * at.y);
+    document.sketch(&line([-100.0, 0.0], [100.0, 0.0])).unwrap();
+    let (works, wedge_m3) = (
+        earthworks(&document, only_road(&document)),
+        200.0 * 0.2 * 5.25 * 5.25 / 2.0,
+    );
+    assert!(
+        (works.cut_m3 / wedge_m3 - 1.0).abs() < 0.01
+            && (works.fill_m3 / wedge_m3 - 1.0).abs() < 0.01
+    );
+}
+
+#[test]
+fn water_is_crossed_on_a_bridge() {
+    let mut document = Document::default();
+    let outline = [[-15.0, -99.0], [15.0, -99.0], [15.0, 99.0], [-15.0, 99.0]]
+        .map(Point::from)
+        .to_vec();
+    document.scenery = Arc::new(vec![Feature {
+        cover: Cover::Water,
+        outline,
+    }]);
+    document.sketch(&line([-200.0, 0.0], [200.0, 0.0])).unwrap();
+    let structures: Vec<Structure> = document
+        .roads()
+        .values()
+        .map(|road| road.traits.structure)
+        .collect();
+    assert_eq!(
+        structures,
+        [Structure::Ground, Structure::Bridge, Structure::Ground]
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn any_strokes_leave_a_sound_document(strokes in prop::collection::vec(any_stroke(), 1..6)) {
+        let mut document = on_terrain(|at| 8.0 * (at.x / 90.0).sin() + 0.03 * at.y);
+        for stroke in strokes {
+            document.sketch(&stroke).ok();
+            assert_sound(&document);
+        }
+    }
+}

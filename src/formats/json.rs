@@ -7,8 +7,12 @@ use super::error::Fault;
 
 pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Fault> {
     serde_json::from_str(text).map_err(|error| match error.classify() {
-        Category::Eof => Fault::damaged(format!("it ends early, at line {}", error.line())),
-        Category::Syntax | Category::Io => Fault::new(format!("it is not valid JSON: {error}")),
+        _ if error.is_eof() || (error.is_syntax() && !text.trim_end().ends_with('}')) => {
+            Fault::damaged(format!("it ends early, at line {}", error.line()))
+        }
+        Category::Syntax | Category::Eof | Category::Io => {
+            Fault::new(format!("it is not valid JSON: {error}"))
+        }
         Category::Data => {
             // Keeping track of the path is slow, so it is done only to explain a failure.
             let again = serde_path_to_error::deserialize::<_, T>(

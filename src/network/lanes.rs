@@ -144,7 +144,7 @@ pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveS
             traits.speed_kmh / 3.6,
         );
         if strip.modes.has_riders() && strip.rider_left_m != strip.left_m {
-            track.side_path = Some(
+            track.set_side_path(
                 track
                     .path
                     .beside((strip.rider_left_m - strip.left_m) * strip.sign()),

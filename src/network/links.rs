@@ -9,7 +9,7 @@ use super::Network;
 use super::overlap::Overlap;
 use super::piece::Piece;
 use super::track::{Port, Role, Track, TrackId};
-use crate::document::Modes;
+use crate::document::{Mode, Modes};
 use crate::geometry::{Point, Vertex};
 
 /// The least length of a bay, as a range for a body's centre. A vehicle's bay holds two cars:
@@ -156,7 +156,7 @@ impl Graph {
         let probes = [0.125, 0.375, 0.625, 0.875];
         let paces = probes.map(|t| {
             1.0 / track
-                .bend_speed_ms(from_m + (to_m - from_m) * t)
+                .bend_speed_ms(Mode::Car, from_m + (to_m - from_m) * t)
                 .min(track.limit_ms)
         });
         self.links.push(Link {

@@ -85,6 +85,24 @@ impl Network {
         }
     }
 
+    /// The places in bays that are level with `place` across its road, itself among them: a vehicle
+    /// sets out, and arrives, in whichever direction suits it.
+    pub(crate) fn places_abreast(&self, mode: Mode, place: Place) -> Vec<Place> {
+        let (own, point) = (
+            self.link(place.link).track,
+            self.vertex(place).pose.position,
+        );
+        let tracks =
+            (0..self.piece_of(own).tracks.len() as u32).map(|index| TrackId { index, ..own });
+        let others = tracks
+            .filter(|&id| id != own && mode != Mode::Walk && self.track(id).modes.contains(mode));
+        let places = others.map(|id| self.place_on(id, self.track(id).path.nearest(point).at_m));
+        places
+            .filter(|other| self.link(other.link).kind == LinkKind::Bay)
+            .chain([place])
+            .collect()
+    }
+
     /// The nearest places at which a trip can start or end, in either direction.
     pub(crate) fn nearest_bays(&self, mode: Mode, point: Point) -> Vec<Place> {
         // A vehicle may use any lane of the nearest road, but a walker is on one side of it.

@@ -3,17 +3,17 @@
 use std::f64::consts::PI;
 
 use super::outline::Arm;
-use crate::geometry::wrap_angle;
+use crate::geometry::{polyline, wrap_angle};
 
 /// A movement that turns by less than this goes straight on.
 pub const STRAIGHT_RAD: f64 = 0.6;
 
-/// Straightness is compared in steps of this, so that an older road keeps its priority over a new
+/// Straightness is compared in steps of this, so that a long street keeps its priority over a short
 /// one that crosses it only a little straighter.
 const STRAIGHTNESS_STEP_RAD: f64 = 0.5;
 
 /// The two arms of the main road: a roundabout's ring, or else the highest classes, then one name,
-/// then the straightest pair, then the oldest. `None` where fewer than three carriageways meet.
+/// then the straightest pair, then the longest stroke. `None` where fewer than three carriageways meet.
 pub fn main_road(arms: &[Arm]) -> Option<[usize; 2]> {
     let driven: Vec<usize> = (0..arms.len())
         .filter(|&index| arms[index].has_carriageway())
@@ -28,13 +28,21 @@ pub fn main_road(arms: &[Arm]) -> Option<[usize; 2]> {
         (
             u8::from(first.roundabout) + u8::from(second.roundabout),
             first.class.min(second.class),
-            first.class.max(second.class),
             first.name.is_some() && first.name == second.name,
             -((kink_rad / STRAIGHTNESS_STEP_RAD) as i32),
+            first.class.max(second.class),
+            stroke_m(a).min(stroke_m(b)),
             std::cmp::Reverse(a.id.max(b.id)),
         )
     });
     best.filter(|_| driven.len() > 2)
+}
+
+fn stroke_m(arm: &Arm) -> u64 {
+    arm.road
+        .stroke
+        .as_ref()
+        .map_or(0, |stroke| polyline::length_m(&stroke.points) as u64)
 }
 
 /// The order in which movements are served, lowest first, after the Highway Capacity Manual's ranks.

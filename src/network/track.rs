@@ -17,6 +17,9 @@ const EASING_MS2: f64 = 1.6;
 const CREEP_MS: f64 = 1.2;
 /// Curvature is averaged over this length, so that a tiny kink is not taken for a bend.
 const BEND_WINDOW_M: f64 = 3.0;
+/// A corner that turns by this much within this length is crept round all the same.
+const SHARP_RAD: f64 = 0.5;
+const SHARP_WINDOW_M: f64 = 1.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Body {
@@ -80,6 +83,7 @@ pub struct Track {
     pub limit_ms: f64,
     /// At each vertex, the speed from which every later bend on the track can be taken.
     bend_speeds_ms: Vec<f32>,
+    side_bend_speeds_ms: Vec<f32>,
 }
 
 impl Track {
@@ -98,7 +102,13 @@ impl Track {
             side_path: None,
             limit_ms,
             bend_speeds_ms,
+            side_bend_speeds_ms: Vec::new(),
         }
+    }
+
+    pub fn set_side_path(&mut self, side_path: Path) {
+        self.side_bend_speeds_ms = bend_speeds_ms(&side_path, self.limit_ms);
+        self.side_path = Some(side_path);
     }
 
     /// A walking line, once in each direction.
@@ -122,9 +132,15 @@ impl Track {
     }
 
     /// The speed that the bends allow at a distance.
-    pub fn bend_speed_ms(&self, at_m: f64) -> f64 {
+    pub fn bend_speed_ms(&self, mode: Mode, at_m: f64) -> f64 {
+        let on_side = mode.is_rider() && self.side_path.is_some();
+        let speeds_ms = if on_side {
+            &self.side_bend_speeds_ms
+        } else {
+            &self.bend_speeds_ms
+        };
         let (step, t) = self.path.locate(at_m);
-        match self.bend_speeds_ms.get(step..step + 2) {
+        match speeds_ms.get(step..step + 2) {
             Some(&[a, b]) => f64::from(a * a + (b * b - a * a) * t as f32).sqrt(),
             _ => f64::INFINITY,
         }
@@ -152,11 +168,14 @@ fn bend_speeds_ms(path: &Path, limit_ms: f64) -> Vec<f32> {
     // No driver goes this much faster than the limit, so it stands for "no bend".
     let (mut speed_ms, mut later_m) = (2.0 * limit_ms, path.length_m());
     for (vertex, slot) in vertices.iter().zip(&mut speeds_ms).rev() {
-        let window_rad = turned_by(vertex.at_m + BEND_WINDOW_M / 2.0)
-            - turned_by(vertex.at_m - BEND_WINDOW_M / 2.0);
-        let cornering_ms = (CORNERING_MS2 * BEND_WINDOW_M / window_rad.max(1e-9))
-            .sqrt()
-            .max(CREEP_MS);
+        let turn_within_rad = |window_m: f64| {
+            turned_by(vertex.at_m + window_m / 2.0) - turned_by(vertex.at_m - window_m / 2.0)
+        };
+        let cornering_ms = if turn_within_rad(SHARP_WINDOW_M) > SHARP_RAD {
+            CREEP_MS
+        } else {
+            (CORNERING_MS2 * BEND_WINDOW_M / turn_within_rad(BEND_WINDOW_M).max(1e-9)).sqrt()
+        };
         speed_ms = Track::eased_ms(speed_ms, later_m - vertex.at_m)
             .min(cornering_ms)
             .min(2.0 * limit_ms);

@@ -184,6 +184,8 @@ fn turn(arms: &[Arm], gates: [Gate; 2], modes: Modes, role: Role) -> Track {
         path,
         from.road.speed_ms().midpoint(to.road.speed_ms()),
     );
-    track.side_path = side_path;
+    if let Some(side_path) = side_path {
+        track.set_side_path(side_path);
+    }
     track
 }

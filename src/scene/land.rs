@@ -108,7 +108,7 @@ pub fn feature(
                 palette.shadow,
                 outline.iter().map(|&corner| corner + SHADOW_M),
             );
-            sheet.ring(Coat::Wall, palette.wall, Pen::pixels(1.5), &outline);
+            sheet.ring(Coat::Wall, palette.wall, Pen::pixels(0.8), &outline);
             sheet.fill(Coat::Roof, palette.building, outline);
         }
     }

@@ -16,8 +16,8 @@ pub enum Coat {
     Shore,
     Water,
     BuildingShadow,
-    Wall,
     Roof,
+    Wall,
     Shadow,
     PathLine,
     Casing,
@@ -55,7 +55,7 @@ impl Layer {
         let coarsest_m = match self.coat {
             Coat::Paint | Coat::Kerb => 0.9,
             Coat::BuildingShadow => 1.5,
-            Coat::Wall => 4.0,
+            Coat::Wall => 2.0,
             Coat::PathLine => 7.0,
             Coat::Roof | Coat::Line(RoadClass::Service) => 12.0,
             Coat::Line(RoadClass::Local) | Coat::Casing => 60.0,

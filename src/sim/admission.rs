@@ -111,7 +111,11 @@ impl Simulation {
         for request in &desk.requests {
             let (slot, agent) = (request.slot, &self.agents[request.slot]);
             let bay = agent.journey.legs[*request.passage.end()].link;
-            let has_room = agent.is_walker() || self.has_room(bay, slot);
+            let has_room = match request.precedence {
+                WALKER_PRECEDENCE => true,
+                SIDE_ROAD_PRECEDENCE.. => self.has_room_to_spare(bay, slot),
+                _ => self.has_room(bay, slot),
+            };
             if has_room && (request.insists || self.is_courteous(request, &desk)) {
                 self.grant(slot, request.passage.clone());
             } else {
@@ -138,7 +142,7 @@ impl Simulation {
         if !in_sight || journey.is_fully_granted() {
             return None;
         }
-        let passage = journey.passage_from(journey.berth + 1);
+        let passage = agent.passage_from(journey.berth + 1);
         let refused_s = agent.refused_s;
         if agent.is_walker() {
             let insists = refused_s > WALKER_PATIENCE_S;

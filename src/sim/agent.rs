@@ -1,6 +1,6 @@
 //! One road user, and the store that holds them all.
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::{Index, IndexMut, Range, RangeInclusive};
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::claims::Yield;
 use super::gipps::Driver;
 use super::journey::Journey;
+use super::steering::Intent;
 use crate::document::Mode;
 use crate::geometry::{Point, Pose};
 use crate::network::{Body, LinkId};
@@ -91,6 +92,7 @@ pub struct Agent {
     pub speed_ms: f64,
     /// A walker's velocity need not follow their heading.
     pub velocity: Point,
+    pub intent: Intent,
     pub braking: bool,
     /// How long the current request for a grant has been refused.
     pub refused_s: f64,
@@ -98,11 +100,22 @@ pub struct Agent {
     pub blocked_by: Option<LinkId>,
     /// How long it is since the agent last made headway.
     pub stalled_s: f64,
+    /// The highest reading so far. A walker who makes way may be behind it.
+    pub furthest_m: f64,
     pub started_s: f64,
     pub delay_s: f64,
 }
 
 impl Agent {
+    /// The legs from `first` that must be granted together.
+    pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
+        if self.is_walker() {
+            self.journey.crossing_from(first)
+        } else {
+            self.journey.passage_from(first)
+        }
+    }
+
     pub fn is_walker(&self) -> bool {
         self.mode == Mode::Walk
     }

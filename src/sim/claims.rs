@@ -98,6 +98,15 @@ impl Simulation {
         queue_fits(footprints_m, self.network.link(bay).length_m())
     }
 
+    /// Whether there would be room for one more after the agent, or the bay is empty. Those who
+    /// join from a side road leave that room, so that a ring of main roads cannot fill and lock.
+    pub(super) fn has_room_to_spare(&self, bay: LinkId, slot: Slot) -> bool {
+        let queue = self.claims.berthed(bay).chain([slot, slot]);
+        let footprints_m = queue.map(|slot| self.agents[slot].character.footprint_m());
+        self.claims.berthed(bay).all(|other| other == slot)
+            || queue_fits(footprints_m, self.network.link(bay).length_m())
+    }
+
     /// What the agent would owe to earlier grants, if it were granted `passage`.
     pub(super) fn yields(
         &self,
@@ -166,7 +175,7 @@ impl Simulation {
         let agent = &mut self.agents[slot];
         agent.yields = yields;
         let journey = &mut agent.journey;
-        journey.odometer_m = odometer_m;
+        (journey.odometer_m, journey.current) = (odometer_m, journey.leg_back_at(odometer_m));
         while journey.current < journey.berth && odometer_m > journey.leg().to_m {
             self.claims.release(journey.leg().link, slot);
             journey.current += 1;

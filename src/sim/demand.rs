@@ -248,7 +248,8 @@ impl TripMaker {
                     (least_m..0.8 * most_m)
                         .contains(&network.vertex(goal).pose.position.distance(from))
                 })?;
-            let route = route_between(network, router, mode, id, [&[origin], &[goal]])?;
+            let [origins, goals] = [origin, goal].map(|place| network.places_abreast(mode, place));
+            let route = route_between(network, router, mode, id, [&origins, &goals])?;
             (route.length_m(network) <= most_m).then_some(route)
         })?;
         self.made += 1;

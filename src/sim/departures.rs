@@ -5,6 +5,7 @@ use super::agent::{Agent, Character, Slot};
 use super::claims::{Claim, queue_fits};
 use super::demand::Trip;
 use super::journey::Journey;
+use super::steering::Intent;
 use crate::geometry::Point;
 use crate::network::{Place, WALKER_RADIUS_M};
 
@@ -82,10 +83,12 @@ impl Simulation {
             z_m: vertex.z_m,
             speed_ms: 0.0,
             velocity: Point::ZERO,
+            intent: Intent::default(),
             braking: false,
             refused_s: 0.0,
             blocked_by: None,
             stalled_s: 0.0,
+            furthest_m: 0.0,
             started_s: self.time_s(),
             delay_s: 0.0,
         });
@@ -131,8 +134,12 @@ impl Simulation {
             claim.berthed && -ahead_m(claim) >= spacing_m(claim) + stopping_m
         });
         let berthed = |claim: &Claim| claim.berthed.then(|| footprint_m(claim.slot));
+        // Like one who joins from a side road, it leaves room for another.
         let footprints_m = (queue.range(..position).filter_map(berthed))
-            .chain([character.footprint_m()])
+            .chain(std::iter::repeat_n(
+                character.footprint_m(),
+                if queue.is_empty() { 1 } else { 2 },
+            ))
             .chain(queue.range(position..).filter_map(berthed));
         (clear_ahead
             && clear_behind

@@ -99,7 +99,7 @@ impl Simulation {
             else {
                 return false;
             };
-            if self.has_room(exit, slot) {
+            if self.has_room_to_spare(exit, slot) {
                 let agent = &mut self.agents[slot];
                 agent.journey.divert(network, &route);
                 agent.blocked_by = None;

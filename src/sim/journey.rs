@@ -6,6 +6,9 @@ use crate::document::Mode;
 use crate::geometry::Vertex;
 use crate::network::{LinkId, LinkKind, Network, Place, Route};
 
+/// The least length of pavement between two crossings on which walkers wait.
+const REFUGE_M: f64 = 3.0;
+
 /// One link of a route, in readings of the agent's odometer.
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
@@ -113,6 +116,36 @@ impl Journey {
         first..=bay.unwrap_or(self.legs.len() - 1)
     }
 
+    /// The same for a walker, who does not stop on an island with no room to wait and be passed.
+    pub fn crossing_from(&self, first: usize) -> RangeInclusive<usize> {
+        let is_refuge = |&index: &usize| {
+            let (leg, later) = (self.legs[index], &self.legs[index..]);
+            let near = later
+                .iter()
+                .take_while(|next| next.from_m < leg.from_m + REFUGE_M);
+            let follows_bay = index > 0 && self.legs[index - 1].kind == LinkKind::Bay;
+            leg.kind == LinkKind::Bay
+                && ((index == first && follows_bay)
+                    || near.into_iter().all(|next| next.kind == LinkKind::Bay))
+        };
+        first
+            ..=(first..self.legs.len())
+                .find(is_refuge)
+                .unwrap_or(self.legs.len() - 1)
+    }
+
+    /// The lowest reading that a walker may step back to: they never step back into a zone.
+    pub fn retreat_m(&self) -> f64 {
+        let bays = self.legs[..=self.current]
+            .iter()
+            .rev()
+            .take_while(|leg| leg.kind == LinkKind::Bay);
+        let near = bays.take_while(|leg| leg.to_m > self.odometer_m - REFUGE_M);
+        near.last()
+            .map_or(self.leg().from_m, |leg| leg.from_m)
+            .min(self.odometer_m)
+    }
+
     pub fn place(&self) -> Place {
         Place {
             link: self.leg().link,
@@ -128,9 +161,16 @@ impl Journey {
         }
     }
 
-    /// The point of the route at a reading that is not behind the current leg.
+    /// The last leg that starts at or before a reading, looking back from the current one.
+    pub fn leg_back_at(&self, reading_m: f64) -> usize {
+        (0..=self.current)
+            .rfind(|&index| self.legs[index].from_m <= reading_m)
+            .unwrap_or(0)
+    }
+
+    /// The point of the route at a reading.
     pub fn vertex(&self, network: &Network, mode: Mode, reading_m: f64) -> Vertex {
-        let ahead = &self.legs[self.current..];
+        let ahead = &self.legs[self.leg_back_at(reading_m)..];
         let leg = ahead
             .iter()
             .find(|leg| reading_m <= leg.to_m)

@@ -1,5 +1,8 @@
 //! How a walker picks a velocity among others: try a fan of them, and take the best that is safe.
 
+use std::cmp::Reverse;
+
+use super::agent::AgentId;
 use crate::geometry::Point;
 use crate::network::WALKER_RADIUS_M;
 
@@ -33,8 +36,46 @@ const ACCELERATION_MS2: f64 = 2.5;
 const FIRST_STEP_MS: f64 = 0.4;
 const IDLE_MS: f64 = 0.08;
 
-pub struct Walk {
+/// A request to make way is passed on through at most this many people.
+const MAX_RELAYS: u8 = 6;
+
+/// Who makes way for whom: first for those in the road, then for those who are free to go on, and
+/// then for those who set out first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    in_the_road: bool,
+    free_to_go: bool,
+    seniority: Reverse<u64>,
+}
+
+impl Rank {
+    pub fn new(in_the_road: bool, free_to_go: bool, id: AgentId) -> Self {
+        Self {
+            in_the_road,
+            free_to_go,
+            seniority: Reverse(id.0),
+        }
+    }
+}
+
+/// Where a walker is trying to go, and by what right. One who is making way does so by the right of
+/// the one that they make it for, so that a whole crowd parts and not only its first row.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Intent {
     pub wish: Point,
+    pub rank: Rank,
+    /// How many people the right has been passed through.
+    pub relays: u8,
+}
+
+impl Intent {
+    fn precedence(self) -> (Rank, Reverse<u8>) {
+        (self.rank, Reverse(self.relays))
+    }
+}
+
+pub struct Walk {
+    pub intent: Intent,
     pub velocity: Point,
     /// Waiting at a kerb: stop behind others, and do not go round them.
     pub queueing: bool,
@@ -46,8 +87,7 @@ pub struct Neighbour {
     /// From the walker to the neighbour.
     pub offset: Point,
     pub velocity: Point,
-    pub wish: Point,
-    pub has_right_of_way: bool,
+    pub intent: Intent,
 }
 
 impl Neighbour {
@@ -72,49 +112,62 @@ impl Neighbour {
             * (towards / self.offset.length()).min(1.0)
     }
 
-    /// The velocity with which to get out of this neighbour's way, if the walker is in it.
-    fn making_way(&self, walk: &Walk) -> Point {
-        let (away, heading) = (
-            -self.offset.normalize_or_zero(),
-            self.wish.normalize_or_zero(),
-        );
-        let stuck = self.velocity.dot(heading) < self.wish.length() / 2.0;
+    /// How to get out of this neighbour's way, if the walker is in it and owes that.
+    fn making_way(&self, walk: &Walk) -> Option<Intent> {
+        let Intent { wish, rank, relays } = self.intent;
+        let (away, heading) = (-self.offset.normalize_or_zero(), wish.try_normalize()?);
+        let stuck = self.velocity.dot(heading) < wish.length() / 2.0;
         let owed =
-            self.has_right_of_way || (walk.queueing && self.wish.length() > walk.wish.length());
-        if !stuck || !owed || self.offset.length() > MAKE_WAY_M || heading.dot(away) < 0.3 {
-            return Point::ZERO;
-        }
+            rank > walk.intent.rank && (rank.in_the_road || rank.free_to_go) && relays < MAX_RELAYS;
+        let in_the_way = self.offset.length() < MAKE_WAY_M && heading.dot(away) > 0.2;
         let aside = heading.perp() * heading.perp_dot(away).signum();
-        (away + aside).normalize_or_zero() * MAKE_WAY_MS
+        (stuck && owed && in_the_way).then(|| Intent {
+            wish: (away + aside).normalize_or_zero() * MAKE_WAY_MS,
+            rank,
+            relays: relays + 1,
+        })
     }
 }
 
-/// A velocity whose step is clear of every neighbour and passes `stays_on_way`. Standing always is.
+/// A velocity whose step is clear of every neighbour and passes `stays_on_way`, as standing always
+/// does, and the intent behind it.
 pub fn choose(
     walk: &Walk,
     neighbours: &[Neighbour],
     stays_on_way: impl Fn(Point) -> bool,
-) -> Point {
-    let making_way: Point = neighbours
-        .iter()
-        .map(|neighbour| neighbour.making_way(walk))
-        .sum();
-    let blocked = |neighbour: &Neighbour| {
+) -> (Point, Intent) {
+    let blocks = |neighbour: &Neighbour| {
         neighbour.offset.length() < MAKE_WAY_M
             && neighbour.velocity.length() < FIRST_STEP_MS
             && neighbour
                 .offset
                 .normalize_or_zero()
-                .dot(walk.wish.normalize_or_zero())
+                .dot(walk.intent.wish.normalize_or_zero())
                 > 0.5
     };
-    let wish = if making_way != Point::ZERO {
-        (making_way + 0.2 * walk.wish).clamp_length_max(MAKE_WAY_MS)
-    } else if walk.queueing && neighbours.iter().any(blocked) {
-        Point::ZERO
-    } else {
-        walk.wish
+    let making_way = neighbours
+        .iter()
+        .filter_map(|neighbour| neighbour.making_way(walk));
+    let intent = match making_way.max_by_key(|intent| intent.precedence()) {
+        Some(intent) => intent,
+        None if walk.queueing && neighbours.iter().any(blocks) => Intent {
+            wish: Point::ZERO,
+            ..walk.intent
+        },
+        None => walk.intent,
     };
+    (
+        best_velocity(walk, intent.wish, neighbours, stays_on_way),
+        intent,
+    )
+}
+
+fn best_velocity(
+    walk: &Walk,
+    wish: Point,
+    neighbours: &[Neighbour],
+    stays_on_way: impl Fn(Point) -> bool,
+) -> Point {
     if wish.length() < IDLE_MS {
         return Point::ZERO;
     }
@@ -162,33 +215,71 @@ pub fn choose(
 mod tests {
     use super::*;
 
-    #[test]
-    fn two_walkers_exactly_head_on_pass_without_touching() {
-        let wishes = [Point::X * 1.3, Point::X * -1.3];
-        let (mut positions, mut velocities) = ([Point::X * -3.0, Point::X * 3.0], wishes);
-        for _ in 0..80 {
-            velocities = [[0, 1], [1, 0]].map(|[own, other]| {
+    /// Walks people along a pavement for 30 s, each towards an x or else waiting. Nobody may touch.
+    fn walk(mut positions: Vec<Point>, goals_m: &[Option<f64>]) -> Vec<Point> {
+        let mut states = vec![(Point::ZERO, Intent::default()); positions.len()];
+        for _ in 0..300 {
+            let decide = |(own, goal_m): (usize, &Option<f64>)| {
+                let wish =
+                    Point::X * goal_m.map_or(0.0, |x| (x - positions[own].x).clamp(-1.3, 1.3));
+                let intent = Intent {
+                    wish,
+                    rank: Rank::new(false, goal_m.is_some(), AgentId(own as u64)),
+                    relays: 0,
+                };
                 let walk = Walk {
-                    wish: wishes[own],
-                    velocity: velocities[own],
-                    queueing: false,
+                    intent,
+                    velocity: states[own].0,
+                    queueing: goal_m.is_none(),
                     kerb_sign: -1.0,
                     step_s: 0.1,
                 };
-                let offset = positions[other] - positions[own];
-                let neighbour = Neighbour {
-                    offset,
-                    velocity: velocities[other],
-                    wish: wishes[other],
-                    has_right_of_way: other == 0,
-                };
-                choose(&walk, &[neighbour], |step| {
+                let neighbours: Vec<Neighbour> = (0..positions.len())
+                    .filter(|&other| other != own)
+                    .map(|other| Neighbour {
+                        offset: positions[other] - positions[own],
+                        velocity: states[other].0,
+                        intent: states[other].1,
+                    })
+                    .collect();
+                assert!(
+                    neighbours
+                        .iter()
+                        .all(|other| other.offset.length() >= TOUCH_M - 1e-9)
+                );
+                choose(&walk, &neighbours, |step| {
                     (positions[own] + step).y.abs() < 0.68
                 })
-            });
-            positions = [0, 1].map(|own| positions[own] + velocities[own] * 0.1);
-            assert!(positions[0].distance(positions[1]) >= TOUCH_M);
+            };
+            states = goals_m.iter().enumerate().map(decide).collect();
+            positions
+                .iter_mut()
+                .zip(&states)
+                .for_each(|(position, state)| *position += state.0 * 0.1);
         }
-        assert!(positions[0].x > 3.0 && positions[1].x < -3.0);
+        positions
+    }
+
+    #[test]
+    fn two_walkers_exactly_head_on_pass_without_touching() {
+        let ends = walk(
+            vec![Point::X * -3.0, Point::X * 3.0],
+            &[Some(5.0), Some(-5.0)],
+        );
+        assert!(ends[0].x > 4.0 && ends[1].x < -4.0);
+    }
+
+    #[test]
+    fn a_crowd_that_fills_the_pavement_parts_for_one_walker() {
+        let crowd =
+            (0..9).map(|index| Point::new(f64::from(index / 3), f64::from(index % 3 - 1)) * 0.55);
+        let goals_m = [vec![Some(8.0)], vec![None; 9]].concat();
+        assert!(
+            walk(
+                [Point::X * -3.0].into_iter().chain(crowd).collect(),
+                &goals_m
+            )[0]
+            .x > 7.0
+        );
     }
 }

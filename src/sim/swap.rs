@@ -238,7 +238,7 @@ impl Simulation {
                 self.retire(slot, Outcome::Removed);
             }
             for (slot, _) in free {
-                self.grant(slot, self.agents[slot].journey.passage_from(0));
+                self.grant(slot, self.agents[slot].passage_from(0));
             }
         }
     }
@@ -260,7 +260,7 @@ impl Simulation {
                 .take_while(move |entry| entry.1.link == link)
                 .filter(move |entry| entry.0 != slot)
         };
-        agent.journey.legs[agent.journey.passage_from(0)]
+        agent.journey.legs[agent.passage_from(0)]
             .iter()
             .find_map(|leg| {
                 let own_m = agent.journey.odometer_m - leg.zero_m;

@@ -1,1 +1,305 @@
+use std::collections::BTreeMap;
 
+use geo::Intersects;
+use proptest::prelude::*;
+
+use super::*;
+use crate::document::{Flow, Mode, RoadKind, Stroke};
+use crate::geometry::Point;
+use crate::testing::*;
+
+/// Watches a run from outside, with other geometry than the simulation's own.
+#[derive(Default)]
+struct Audit {
+    last: BTreeMap<u64, (f64, Point, f64)>,
+}
+
+impl Audit {
+    fn check(&mut self, simulation: &Simulation) {
+        let Frame { time_s, agents } = simulation.frame();
+        for (index, a) in agents.iter().enumerate() {
+            let near = agents[..index]
+                .iter()
+                .filter(|b| a.pose.position.distance(b.pose.position) < 5.0);
+            for b in near.filter(|b| (a.z_m - b.z_m).abs() < 2.5) {
+                assert!(
+                    !outline(a).intersects(&outline(b)),
+                    "at {time_s} s, {a:?} touches {b:?}"
+                );
+            }
+            if let Some((then_s, position, speed_ms)) = self
+                .last
+                .insert(a.id, (time_s, a.pose.position, a.speed_ms))
+            {
+                let reach_m = (1.25 * speed_ms.max(a.speed_ms) + 1.5) * (time_s - then_s) + 0.35;
+                assert!(
+                    position.distance(a.pose.position) <= reach_m,
+                    "at {time_s} s, {a:?} jumped from {position}"
+                );
+            }
+        }
+        for report in Mode::ALL.map(|mode| *simulation.report().mode(mode)) {
+            assert_eq!(
+                report.requested,
+                report.arrived + report.active + report.waiting + report.rescued + report.removed
+            );
+        }
+    }
+
+    fn run(&mut self, simulation: &mut Simulation, for_s: f64) {
+        let end_s = simulation.time_s() + for_s;
+        while simulation.time_s() < end_s {
+            simulation.step();
+            if simulation.every(0.5) {
+                self.check(simulation);
+            }
+        }
+    }
+
+    /// Runs on until the network is empty, and expects that every trip arrived.
+    fn drain(&mut self, simulation: &mut Simulation) {
+        simulation.stop_demand();
+        while !simulation.is_empty() {
+            assert!(simulation.time_s() < 5000.0, "{:#?}", simulation.report());
+            self.run(simulation, 10.0);
+        }
+        assert!(
+            Mode::ALL
+                .iter()
+                .all(|&mode| simulation.report().mode(mode).rescued == 0)
+        );
+    }
+}
+
+/// A rectangle for a car, and an octagon within the ellipse of anyone else.
+fn outline(agent: &AgentState) -> geo::Polygon {
+    let half_m = Point::new(agent.body.length_m, agent.body.width_m) / 2.0;
+    let corners = (0..8).map(|corner| {
+        let round = Point::from_angle(f64::from(corner) * std::f64::consts::FRAC_PI_4);
+        let local = half_m
+            * if agent.mode == Mode::Car {
+                round / round.abs().max_element()
+            } else {
+                round
+            };
+        <(f64, f64)>::from(agent.pose.local(local.x, local.y))
+    });
+    geo::Polygon::new(corners.collect(), Vec::new())
+}
+
+fn start(mut document: Document, per_hour: [f64; 4], settings: Settings) -> Simulation {
+    for (mode, per_hour) in Mode::ALL.into_iter().zip(per_hour) {
+        document.set_trips_per_hour(mode, per_hour);
+    }
+    Simulation::new(Arc::new(Network::compile(&document)), &document, settings)
+}
+
+fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)]) -> Simulation {
+    let flow = |&(mode, from, to, per_hour): &(Mode, [f64; 2], [f64; 2], f64)| Flow {
+        mode,
+        from: from.into(),
+        to: to.into(),
+        radius_m: 0.0,
+        per_hour,
+        count: None,
+    };
+    document.demand.flows = flows.iter().map(flow).collect();
+    start(document, [0.0; 4], Settings::default())
+}
+
+#[test]
+fn a_busy_crossroads_gets_everyone_home_untouched_at_any_step() {
+    for step_s in [0.1, 0.5, 1.0] {
+        let (mut simulation, mut audit) = (
+            start(
+                crossroads(),
+                [900.0, 900.0, 300.0, 120.0],
+                Settings { step_s, seed: 3 },
+            ),
+            Audit::default(),
+        );
+        audit.run(&mut simulation, 300.0);
+        audit.drain(&mut simulation);
+        assert_eq!(
+            Mode::ALL.map(|mode| simulation.report().mode(mode).arrived),
+            [75, 75, 25, 10]
+        );
+    }
+}
+
+#[test]
+fn the_side_road_gives_way() {
+    let mut simulation = with_flows(
+        crossroads(),
+        &[
+            (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 600.0),
+            (Mode::Car, [0.0, -190.0], [0.0, 190.0], 200.0),
+        ],
+    );
+    let mut slow_steps = [0, 0];
+    while simulation.time_s() < 900.0 {
+        simulation.step();
+        for car in simulation
+            .frame()
+            .agents
+            .iter()
+            .filter(|car| car.pose.position.length() < 60.0 && car.speed_ms < 2.0)
+        {
+            slow_steps[usize::from(car.pose.direction().y > 0.5)] += 1;
+        }
+    }
+    assert!(slow_steps[1] > 0 && slow_steps[0] == 0, "{slow_steps:?}");
+}
+
+#[test]
+fn a_lone_car_keeps_the_limit_and_slows_for_a_bend() {
+    let fastest_ms = |document| {
+        let mut simulation = start(document, [30.0, 0.0, 0.0, 0.0], Settings::default());
+        let speeds_ms = (0..9000).flat_map(|_| {
+            simulation.step();
+            simulation.frame().agents
+        });
+        speeds_ms.map(|car| car.speed_ms).fold(0.0, f64::max)
+    };
+    assert!((12.5..14.6).contains(&fastest_ms(drawn([line([0.0, 0.0], [900.0, 0.0])]))));
+    // No more than 0.3 g sideways, in the outer lane.
+    assert!((5.0..(2.95_f64 * 26.7).sqrt()).contains(&fastest_ms(drawn([circle(25.0)]))));
+}
+
+#[test]
+fn walkers_keep_to_pavements_and_crossings() {
+    let mut simulation = start(crossroads(), [400.0, 1500.0, 0.0, 0.0], Settings::default());
+    let mut on_crossings = 0;
+    while simulation.time_s() < 400.0 {
+        simulation.step();
+        for walker in simulation
+            .frame()
+            .agents
+            .iter()
+            .filter(|agent| agent.mode == Mode::Walk)
+        {
+            let at = walker.pose.position.abs();
+            let (across_m, along_m) = (at.min_element(), at.max_element());
+            let on_crossing = (along_m - 8.75).abs() < 1.0 && across_m < 3.25;
+            let rounds_an_end = along_m > if at.x > at.y { 249.0 } else { 199.0 };
+            assert!(
+                across_m > 3.25 || on_crossing || rounds_an_end,
+                "{walker:?}"
+            );
+            on_crossings += usize::from(on_crossing);
+        }
+    }
+    assert!(on_crossings > 1000);
+}
+
+#[test]
+fn a_ring_at_twice_its_capacity_drains_with_no_rescue() {
+    // A roundabout, and a one-way system that is too large to be one.
+    for radius_m in [16.0, 60.0] {
+        let arms = [Point::X, Point::Y, Point::NEG_X, Point::NEG_Y]
+            .map(|way| Stroke::new([way * 400.0, way * radius_m]));
+        let ring = Stroke {
+            metres_per_pixel: 0.3,
+            ..of_kind(RoadKind::OneWay, circle(radius_m))
+        };
+        let mut simulation = start(
+            drawn([ring].into_iter().chain(arms)),
+            [4000.0, 0.0, 0.0, 0.0],
+            Settings::default(),
+        );
+        let mut audit = Audit::default();
+        audit.run(&mut simulation, 600.0);
+        audit.drain(&mut simulation);
+    }
+}
+
+#[test]
+fn one_seed_gives_one_result_on_any_number_of_threads() {
+    let last_frame = |threads, seed| {
+        let streets = (0..6).map(|row| {
+            line(
+                [0.0, 60.0 * f64::from(row)],
+                [2500.0, 60.0 * f64::from(row)],
+            )
+        });
+        let mut simulation = start(
+            drawn(streets),
+            [20_000.0, 400_000.0, 0.0, 0.0],
+            Settings {
+                seed,
+                ..Settings::default()
+            },
+        );
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| (0..200).for_each(|_| simulation.step()));
+        simulation.frame()
+    };
+    let frame = last_frame(1, 5);
+    assert!(
+        frame.agents.len() > 1500,
+        "too few to be shared between threads"
+    );
+    assert!(frame == last_frame(2, 5) && frame != last_frame(2, 6));
+}
+
+#[test]
+fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
+    let mut document = crossroads();
+    let mut simulation = start(
+        document.clone(),
+        [900.0, 900.0, 300.0, 0.0],
+        Settings::default(),
+    );
+    Audit::default().run(&mut simulation, 200.0);
+    let before = simulation.frame();
+    document
+        .sketch(&line([400.0, 0.0], [400.0, 300.0]))
+        .unwrap();
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    assert_eq!(simulation.frame(), before);
+
+    let northern = document
+        .roads()
+        .iter()
+        .find(|(_, road)| road.plan.end().position.distance(Point::Y * 200.0) < 1.0);
+    document.remove_roads(northern.map(|(&id, _)| id));
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    let after = simulation.frame().agents;
+    for agent in before
+        .agents
+        .iter()
+        .filter(|agent| agent.pose.position.length() > 20.0)
+    {
+        assert_eq!(
+            after.iter().any(|kept| kept.id == agent.id),
+            agent.pose.position.y < 15.0,
+            "{agent:?}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(10))]
+
+    #[test]
+    fn edits_and_undos_during_a_run_lose_nobody_and_touch_nobody(strokes in prop::collection::vec((any_stroke(), 0..4), 3..6)) {
+        let mut versions = vec![crossroads()];
+        let (mut simulation, mut audit) = (start(crossroads(), [600.0, 600.0, 200.0, 0.0], Settings::default()), Audit::default());
+        for (stroke, choice) in strokes {
+            audit.run(&mut simulation, 60.0);
+            let mut document = versions[versions.len() - 1].clone();
+            match choice {
+                0 => document = versions[versions.len() / 2].clone(),
+                1 => document.remove_roads(document.roads().keys().nth(1).copied()),
+                _ => document.sketch(&stroke).unwrap_or_default(),
+            }
+            simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+            versions.push(document);
+        }
+        audit.run(&mut simulation, 60.0);
+        audit.drain(&mut simulation);
+    }
+}

@@ -211,7 +211,7 @@ impl Simulation {
             let track = self.network.track_of(leg.link);
             let at_m = journey.odometer_m.max(leg.from_m) - leg.zero_m;
             let there_ms = track
-                .bend_speed_ms(at_m)
+                .bend_speed_ms(agent.mode, at_m)
                 .min(agent.open_speed_ms(track.limit_ms));
             speed_ms = speed_ms.min(Track::eased_ms(there_ms, ahead_m));
         }

@@ -6,9 +6,11 @@
 
 use super::Simulation;
 use super::agent::{Agent, Slot};
-use super::steering::{self, Neighbour, Walk};
-use crate::geometry::{Grid, Point, Pose, wrap_angle};
-use crate::network::{LinkKind, WALKER_SLACK_M};
+use super::journey::Journey;
+use super::steering::{self, Intent, Neighbour, Rank, Walk};
+use crate::document::Mode;
+use crate::geometry::{Grid, Point, Pose, Vertex, wrap_angle};
+use crate::network::{LinkKind, Network, WALKER_SLACK_M};
 
 /// Walkers take as many steps within one of the vehicles' as keeps each below this.
 const MAX_STEP_S: f64 = 0.125;
@@ -20,8 +22,14 @@ const OTHER_LEVEL_M: f64 = 2.8;
 /// The aim is this far along the route from the odometer, which trails the body.
 const AIM_M: f64 = 2.0;
 
-/// The route ahead is tried at this spacing for a place that the lead reaches.
-const LEAD_STEP_M: f64 = 0.05;
+/// Aims to try in turn: how far along the route, and what share of the usual way to the side.
+/// The last is within the lead's own reach, so it never fails.
+const AIMS: [(f64, f64); 3] = [(AIM_M, 1.0), (1.2, 0.5), (0.6, 0.0)];
+/// The way to an aim is tested at these times: inside a hairpin it can leave the lead and come back.
+const LOOK_AHEAD_S: [f64; 3] = [0.03, 0.1, 0.25];
+
+/// The lead is let out by this much more than it must be.
+const LEAD_STEP_M: f64 = 0.03;
 
 /// A walker who must stop slows down over this time.
 const STOPPING_S: f64 = 0.5;
@@ -32,9 +40,10 @@ const FACING_MS: f64 = 0.25;
 
 struct Stride {
     velocity: Point,
+    intent: Intent,
     odometer_m: f64,
-    /// Standing still is no fault of the walker's own.
-    held: bool,
+    /// At a kerb, where standing still is no sign of being stuck.
+    waiting: bool,
 }
 
 /// Where all the walkers are, and working memory for moving them.
@@ -106,40 +115,41 @@ impl Simulation {
             .max(agent.journey.odometer_m)
     }
 
-    /// The velocity that a walker would take alone, and the reading at which they are aiming.
-    fn wish(&self, agent: &Agent) -> (Point, f64) {
-        let (journey, position) = (&agent.journey, agent.pose.position);
-        let aim_m = self.walker_limit_m(agent).min(journey.odometer_m + AIM_M);
-        let aside_m = self.network.drive().kerb_sign() * agent.character.aside_m;
-        let to_aim = journey
-            .vertex(&self.network, agent.mode, aim_m)
-            .pose
-            .local(0.0, aside_m)
-            - position;
-        (
-            (to_aim / STOPPING_S).clamp_length_max(agent.character.cruising_ms),
-            aim_m,
-        )
+    fn lead<'a>(&'a self, agent: &'a Agent) -> Lead<'a> {
+        let journey = &agent.journey;
+        let ahead_m = self.walker_limit_m(agent).min(journey.odometer_m + AIM_M);
+        Lead {
+            network: &self.network,
+            journey,
+            ahead_m,
+        }
+    }
+
+    /// The velocity that a walker would take alone. Round a tight corner the aim comes nearer, until
+    /// the way to it stays within the lead.
+    fn wish(&self, agent: &Agent, lead: &Lead) -> Point {
+        let (position, aside_m) = (
+            agent.pose.position,
+            self.network.drive().kerb_sign() * agent.character.aside_m,
+        );
+        let mut wishes = AIMS.into_iter().map(|(ahead_m, aside)| {
+            let aim_m = lead.ahead_m.min(lead.journey.odometer_m + ahead_m);
+            let to_aim = lead.vertex(aim_m).pose.local(0.0, aside * aside_m) - position;
+            (to_aim / STOPPING_S).clamp_length_max(agent.character.cruising_ms)
+        });
+        wishes
+            .find(|&wish| {
+                LOOK_AHEAD_S
+                    .iter()
+                    .all(|in_s| lead.pulled_to(position + wish * in_s).is_some())
+            })
+            .unwrap_or_default()
     }
 
     fn stride(&self, slot: Slot, agent: &Agent, step_s: f64) -> Stride {
-        let (journey, position) = (&agent.journey, agent.pose.position);
-        let (wish, aim_m) = self.wish(agent);
-        let on_route = |reading_m: f64| {
-            journey
-                .vertex(&self.network, agent.mode, reading_m)
-                .pose
-                .position
-        };
-        let reaches =
-            |reading_m: f64, point: Point| on_route(reading_m).distance(point) <= WALKER_SLACK_M;
-        // The first reading from which the lead reaches a point, if any that is allowed does.
-        let pulled_to = |point: Point| {
-            let steps = ((aim_m - journey.odometer_m) / LEAD_STEP_M).ceil() as usize;
-            let mut readings_m =
-                (0..=steps).map(|step| aim_m.min(journey.odometer_m + step as f64 * LEAD_STEP_M));
-            readings_m.find(|&reading_m| reaches(reading_m, point))
-        };
+        let (journey, position, lead) = (&agent.journey, agent.pose.position, self.lead(agent));
+        let held = lead.ahead_m < journey.odometer_m + AIM_M && lead.ahead_m < journey.goal_m;
+        let in_the_road = journey.leg().kind == LinkKind::Zone;
         let others = self
             .walkers_near(position, agent.z_m)
             .filter(|(other, _)| *other != slot);
@@ -147,37 +157,38 @@ impl Simulation {
             .map(|(_, other)| Neighbour {
                 offset: other.pose.position - position,
                 velocity: other.velocity,
-                wish: self.wish(other).0,
-                has_right_of_way: seniority(other) > seniority(agent),
+                intent: other.intent,
             })
             .collect();
-        let held = aim_m < journey.odometer_m + AIM_M && aim_m < journey.goal_m;
         let walk = Walk {
-            wish,
+            intent: Intent {
+                wish: self.wish(agent, &lead),
+                rank: Rank::new(in_the_road, !held, agent.id),
+                relays: 0,
+            },
             velocity: agent.velocity,
-            queueing: held,
+            queueing: held && !in_the_road,
             kerb_sign: self.network.drive().kerb_sign(),
             step_s,
         };
-        let velocity = steering::choose(&walk, &neighbours, |step| {
-            pulled_to(position + step).is_some()
+        let (velocity, intent) = steering::choose(&walk, &neighbours, |step| {
+            lead.pulled_to(position + step).is_some()
         });
         let reached = position + velocity * step_s;
         // At a gate, or round a hairpin, the aim is within reach and there is nothing left to pull.
-        let odometer_m = if reaches(aim_m, reached) {
-            aim_m
-        } else {
-            pulled_to(reached).unwrap_or(journey.odometer_m)
+        let odometer_m = match lead.reaches(lead.ahead_m, reached) {
+            true => lead.ahead_m,
+            false => lead.pulled_to(reached).unwrap_or(journey.odometer_m),
         };
         Stride {
             velocity,
+            intent,
             odometer_m,
-            held,
+            waiting: walk.queueing,
         }
     }
 
     fn take_stride(&mut self, slot: Slot, stride: &Stride, step_s: f64) {
-        let headway = stride.odometer_m > self.agents[slot].journey.odometer_m;
         self.advance(slot, stride.odometer_m);
         let agent = &mut self.agents[slot];
         (agent.velocity, agent.speed_ms) = (stride.velocity, stride.velocity.length());
@@ -193,7 +204,10 @@ impl Simulation {
             .journey
             .vertex(&self.network, agent.mode, stride.odometer_m)
             .z_m;
-        agent.stalled_s = if headway || stride.held {
+        agent.intent = stride.intent;
+        let headway = stride.odometer_m > agent.furthest_m;
+        agent.furthest_m = agent.furthest_m.max(stride.odometer_m);
+        agent.stalled_s = if headway || stride.waiting {
             0.0
         } else {
             agent.stalled_s + step_s
@@ -203,11 +217,42 @@ impl Simulation {
     }
 }
 
-/// Who makes way for whom: first for those in the road, then for those who have been stuck longest.
-fn seniority(agent: &Agent) -> impl PartialOrd {
-    (
-        agent.journey.leg().kind == LinkKind::Zone,
-        agent.stalled_s as u32,
-        std::cmp::Reverse(agent.id),
-    )
+/// The part of the route that a walker's odometer may move to in this step.
+struct Lead<'a> {
+    network: &'a Network,
+    journey: &'a Journey,
+    ahead_m: f64,
+}
+
+impl Lead<'_> {
+    fn vertex(&self, reading_m: f64) -> Vertex {
+        self.journey.vertex(self.network, Mode::Walk, reading_m)
+    }
+
+    fn reaches(&self, reading_m: f64, point: Point) -> bool {
+        self.vertex(reading_m).pose.position.distance(point) <= WALKER_SLACK_M
+    }
+
+    /// The nearest reading from which the lead reaches a point: ahead if possible, or else behind.
+    fn pulled_to(&self, point: Point) -> Option<f64> {
+        let here_m = self.journey.odometer_m;
+        let search = |end_m: f64| {
+            let mut reading_m = here_m;
+            loop {
+                // The route cannot close on the point faster than the odometer runs.
+                let short_m = self.vertex(reading_m).pose.position.distance(point) - WALKER_SLACK_M;
+                if short_m <= 0.0 || reading_m == end_m {
+                    return (short_m <= 0.0).then_some(reading_m);
+                }
+                let step_m = short_m + LEAD_STEP_M;
+                reading_m = if end_m > here_m {
+                    end_m.min(reading_m + step_m)
+                } else {
+                    end_m.max(reading_m - step_m)
+                };
+            }
+        };
+        search(self.ahead_m)
+            .or_else(|| search(self.journey.retreat_m().max(here_m - WALKER_SLACK_M)))
+    }
 }

@@ -12,10 +12,10 @@ const RIVER_GRADE: f64 = 0.004;
 const RIVER_HALF_WIDTH_M: f64 = 11.0;
 const BANK_HEIGHT_M: f64 = 2.5;
 /// The floor is nearly level for this far on each side of the valley's axis.
-const FLOOR_M: f64 = 150.0;
+const FLOOR_M: f64 = 110.0;
 /// The sides reach their full height over this distance.
-const SIDE_M: f64 = 700.0;
-const RELIEF_M: f64 = 170.0;
+const SIDE_M: f64 = 640.0;
+const RELIEF_M: f64 = 135.0;
 
 /// A river valley that runs from west to east through the origin.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +52,7 @@ impl Valley {
             self.noise(point / 520.0 + 31.7),
             self.noise(point / 520.0 - 11.3),
         );
-        let warped = point + 130.0 * warp;
+        let warped = point + 90.0 * warp;
         let from_axis_m = (warped.y - axis_y_m(point.x)).abs();
         let side = smoothstep((from_axis_m - FLOOR_M) / SIDE_M);
         let hills = 0.9 + 0.55 * self.fractal(warped / 640.0);

@@ -9,9 +9,9 @@ use crate::sim::{AgentState, Indicator, Snapshot};
 /// A body that is narrower than this on the screen cannot be made out, and is a dot.
 const LEAST_FIGURE_PX: f64 = 4.5;
 
-/// The radius of a dot. Cars' are larger, so that the modes differ in more than colour.
+/// The radius of a dot. Cars' are longer, so that the modes differ in more than colour.
 const DOT_PX: f64 = 1.9;
-const CAR_DOT_PX: f64 = 2.3;
+const CAR_DOT_PX: Point = Point::new(3.4, 2.0);
 
 const TUNNEL_OPACITY: f64 = 0.45;
 
@@ -62,14 +62,14 @@ fn instance(agent: &AgentState, view: View) -> Instance {
     );
     let figure = match agent.mode {
         mode if agent.body.width_m < LEAST_FIGURE_PX * pixel_m => {
-            half_m = half_m.max(Point::splat(
+            half_m = half_m.max(
                 pixel_m
                     * if mode == Mode::Car {
                         CAR_DOT_PX
                     } else {
-                        DOT_PX
+                        Point::splat(DOT_PX)
                     },
-            ));
+            );
             Figure::Dot
         }
         Mode::Car => {

@@ -23,6 +23,8 @@ const WHEEL_ZOOM: f64 = 1.25;
 
 pub struct Canvas {
     pub view: View,
+    /// Where it is in the window.
+    pub area: Rect,
     /// What to fit into the view, once the canvas's size is known.
     to_fit: Option<Bounds>,
 }
@@ -31,6 +33,7 @@ impl Canvas {
     pub fn showing(extent: Bounds) -> Self {
         Self {
             view: View::of(extent, Point::splat(1000.0)),
+            area: Rect::ZERO,
             to_fit: Some(extent),
         }
     }
@@ -38,6 +41,7 @@ impl Canvas {
     /// Takes the rest of the window, and applies the ways of moving that work with every tool.
     pub fn navigate(&mut self, ui: &mut Ui) -> Rect {
         let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::DRAG);
+        self.area = area;
         self.view.size_px = from_screen(area, area.max).max(Point::ONE);
         if let Some(extent) = self.to_fit.take() {
             self.view = View::of(extent, self.view.size_px);
@@ -86,7 +90,8 @@ impl Canvas {
         area
     }
 
-    pub fn paint(&self, ui: &Ui, area: Rect, project: &Project, built: &Built, traffic: &Snapshot) {
+    pub fn paint(&self, ui: &Ui, project: &Project, built: &Built, traffic: &Snapshot) {
+        let area = self.area;
         let (painter, palette) = (ui.painter_at(area), style::map_theme(ui.ctx()).palette());
         painter.rect_filled(area, 0.0, style::color32(palette.ground));
         let tiles: Vec<_> = built.scene.tiles_in(self.view).cloned().collect();

@@ -70,6 +70,13 @@ impl Files {
         )
     }
 
+    pub fn is_working(&self) -> bool {
+        matches!(
+            self.state,
+            State::Opening(_) | State::Saving(..) | State::Exporting(_)
+        )
+    }
+
     pub fn request(&mut self, request: Request, project: &Project) {
         let closes_project = !matches!(request, Request::Save | Request::SaveAs | Request::Export);
         match self.state {

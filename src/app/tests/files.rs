@@ -1,0 +1,90 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::*;
+use crate::testing::crossroads;
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl eframe::egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+impl Editor {
+    pub(super) fn drop_file(&mut self, path: &Path) {
+        self.0
+            .input_mut()
+            .dropped_files
+            .push(Arc::new(Dropped(path.to_owned())));
+        self.settle();
+    }
+}
+
+#[test]
+fn a_dropped_project_opens_and_a_bad_file_leaves_it_untouched() {
+    let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
+    let (good, bad) = (
+        folder.path().join("good.roads"),
+        folder.path().join("bad.roads"),
+    );
+    crate::save(&crossroads(), &good).unwrap();
+    std::fs::write(&bad, &std::fs::read(&good).unwrap()[..500]).unwrap();
+    editor.drop_file(&good);
+    editor.drop_file(&bad);
+    assert!(editor.shows("bad.roads: it is damaged or cut short"));
+    assert_eq!(
+        (editor.document(), editor.app().project.path()),
+        (&crossroads(), Some(&*good))
+    );
+}
+
+#[test]
+fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
+    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    editor.drag([-200.0, 0.0], [200.0, 0.0]);
+    editor.click("New");
+    editor.click("Cancel");
+    assert_eq!(editor.document().road_count(), 1);
+
+    editor.click("New");
+    editor.click("Save changes");
+    editor.type_path(&folder.path().join("missing/kept.roads"));
+    assert!(editor.shows("Cannot write") && editor.document().road_count() == 1);
+
+    editor.click("New");
+    editor.click("Save changes");
+    editor.type_path(&folder.path().join("kept.roads"));
+    editor.settle();
+    assert_eq!(editor.document().road_count(), 0);
+    assert_eq!(
+        crate::open(folder.path().join("kept.roads"))
+            .unwrap()
+            .document
+            .road_count(),
+        1
+    );
+
+    editor.drag([-200.0, 0.0], [200.0, 0.0]);
+    editor.click("New");
+    editor.click("Discard");
+    assert_eq!(editor.document().road_count(), 0);
+}
+
+#[test]
+fn the_view_is_exported_as_a_picture_of_its_own_size() {
+    let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
+    editor.click("Export");
+    editor.type_path(&folder.path().join("view"));
+    let picture = tiny_skia::Pixmap::load_png(folder.path().join("view.png")).unwrap();
+    assert_eq!(
+        f64::from(picture.width()),
+        editor.app().canvas.view.size_px.x
+    );
+}

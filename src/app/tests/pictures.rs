@@ -1,0 +1,128 @@
+//! These render through wgpu, so they need a GPU or a software driver.
+
+use super::*;
+use crate::app::style::mode_colour;
+use crate::document::Mode;
+use crate::scene::{Colour, Theme};
+
+impl Editor {
+    fn rendered() -> Self {
+        Self::launch(Harness::builder().wgpu())
+    }
+
+    /// The canvas's pixels, row by row.
+    fn canvas_colours(&mut self) -> Vec<Colour> {
+        let (picture, area) = (self.0.render().unwrap(), self.app().canvas.area);
+        let inside = picture
+            .enumerate_pixels()
+            .filter(|&(x, y, _)| area.contains(Pos2::new(x as f32 + 0.5, y as f32 + 0.5)));
+        inside.map(|(.., pixel)| Colour(pixel.0)).collect()
+    }
+
+    fn assert_three_modes_are_drawn_and_move(&mut self) {
+        self.click("30×");
+        self.wait_until("the streets fill", |editor| {
+            editor.app().studio.traffic().time_s() > 300.0
+        });
+        let places = |editor: &mut Self| {
+            let colours = editor.canvas_colours();
+            [Mode::Car, Mode::Walk, Mode::Bike].map(|mode| {
+                (0..colours.len())
+                    .filter(|&at| is_near(colours[at], mode_colour(mode), 12))
+                    .collect::<Vec<_>>()
+            })
+        };
+        let (before, then_s) = (places(self), self.app().studio.traffic().time_s());
+        self.wait_until("time passes", |editor| {
+            editor.app().studio.traffic().time_s() > then_s + 30.0
+        });
+        for (before, after) in before.into_iter().zip(places(self)) {
+            assert!(!before.is_empty() && !after.is_empty() && before != after);
+        }
+    }
+}
+
+fn is_near(a: Colour, b: Colour, tolerance: u8) -> bool {
+    a.0.iter().zip(b.0).all(|(a, b)| a.abs_diff(b) <= tolerance)
+}
+
+/// The means of blocks of 8 by 8 pixels, in which two ways of smoothing an edge come to the same.
+fn blurred(pixels: &[Colour], width: usize) -> Vec<Colour> {
+    let mean = |rows: &[Colour], left: usize| {
+        let sum = |channel: usize| {
+            (0..64)
+                .map(|at| u32::from(rows[at / 8 * width + left + at % 8].0[channel]))
+                .sum::<u32>()
+        };
+        Colour(std::array::from_fn(|channel| (sum(channel) / 64) as u8))
+    };
+    pixels
+        .chunks_exact(8 * width)
+        .flat_map(|rows| (0..width / 8).map(move |block| mean(rows, 8 * block)))
+        .collect()
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn the_town_shows_its_traffic() {
+    Editor::rendered().assert_three_modes_are_drawn_and_move();
+}
+
+#[test]
+#[ignore = "needs a graphics driver and real data"]
+fn monaco_opens_and_shows_its_traffic() {
+    let mut editor = Editor::rendered();
+    editor.drop_file(
+        &Path::new(&std::env::var("ROADSKETCH_DATA").unwrap()).join("osm/monaco.osm.pbf"),
+    );
+    assert_eq!(editor.app().project.name(), "monaco");
+    editor.assert_three_modes_are_drawn_and_move();
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
+    let (mut editor, folder) = (Editor::rendered(), tempfile::tempdir().unwrap());
+    for theme in [Theme::Light, Theme::Dark] {
+        editor.wait_until("the theme is built", |editor| {
+            editor.app().studio.built().scene.theme == theme
+        });
+        for metres_per_pixel in [3.0, 0.6, 0.08] {
+            editor.0.state_mut().canvas.view.metres_per_pixel = metres_per_pixel;
+            editor.settle();
+            let path = folder.path().join("view.png");
+            crate::formats::png::write(
+                &path,
+                &editor.app().studio.built().scene,
+                editor.app().canvas.view,
+                None,
+            )
+            .unwrap();
+            let (exported, shown) = (
+                tiny_skia::Pixmap::load_png(path).unwrap(),
+                editor.canvas_colours(),
+            );
+            let width = exported.width() as usize;
+            let exported: Vec<Colour> = exported
+                .data()
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(Colour)
+                .collect();
+            let (exported, shown) = (blurred(&exported, width), blurred(&shown, width));
+            let alike = exported
+                .iter()
+                .zip(&shown)
+                .filter(|(a, b)| is_near(**a, **b, 8));
+            // Names, traffic and the buttons over the map differ.
+            let share = alike.count() as f64 / shown.len() as f64;
+            assert!(
+                share > 0.92,
+                "{share} at {metres_per_pixel} m a pixel in {theme:?}"
+            );
+        }
+        editor.click("Light or dark");
+    }
+}

@@ -1,0 +1,143 @@
+//! Real maps, terrain and pen strokes, from the folder that `ROADSKETCH_DATA` names.
+
+use serde_json::json;
+
+use super::*;
+
+fn data(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("ROADSKETCH_DATA").expect("ROADSKETCH_DATA names the data folder"))
+        .join(name)
+}
+
+fn files_in(folder: &str) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(data(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.is_file()).collect()
+}
+
+fn assert_trips_get_home(report: &Value, least_share: f64) {
+    assert_counts_add_up(report);
+    for mode in ["car", "walk", "bike"].map(|mode| &report["modes"][mode]) {
+        assert!(
+            number(&mode["requested"]) > 0.0
+                && number(&mode["arrived"]) >= least_share * number(&mode["requested"]),
+            "{mode}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn every_map_imports_to_a_project_that_opens() {
+    let (desk, maps) = (Desk::new(), files_in("osm"));
+    assert!(maps.len() >= 13);
+    for map in maps {
+        desk.copy(&map, "map");
+        desk.run("import map -o map.roads");
+        assert!(
+            roadsketch::open(desk.path("map.roads"))
+                .unwrap()
+                .document
+                .road_count()
+                > 0
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn monaco_brings_its_trips_home() {
+    let desk = Desk::new();
+    desk.copy(&data("osm/monaco.osm.pbf"), "monaco.osm.pbf");
+    desk.run("import monaco.osm.pbf -o monaco.roads");
+    let report = desk.json("simulate monaco.roads --cars 1000 --walkers 500 --cyclists 200 --duration 1800 --drain 7200");
+    assert_eq!(
+        ["car", "walk", "bike"].map(|mode| number(&report["modes"][mode]["requested"])),
+        [500.0, 250.0, 100.0]
+    );
+    assert_trips_get_home(&report, 0.95);
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn awkward_junctions_bring_every_trip_home() {
+    let (desk, maps) = (Desk::new(), files_in("osm/junctions"));
+    assert_eq!(maps.len(), 15);
+    for map in maps {
+        desk.copy(&map, "map");
+        assert_trips_get_home(
+            &desk.json(
+                "simulate map --cars 300 --walkers 300 --cyclists 100 --duration 600 --drain 3600",
+            ),
+            1.0,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn london_drives_on_the_left_and_a_cut_file_is_refused() {
+    let desk = Desk::new();
+    let map = std::fs::read(data("osm/london-centre.osm.pbf")).unwrap();
+    desk.write("whole.osm.pbf", &map);
+    desk.write("cut.osm.pbf", &map[..map.len() * 9 / 10]);
+    assert!(
+        desk.run("info whole.osm.pbf")
+            .contains("driving on the left")
+    );
+    assert!(
+        desk.fail("import cut.osm.pbf -o cut.roads", 1)
+            .contains("damaged or cut short")
+    );
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn monaco_lies_on_its_terrain_and_is_routed_by_longitude_and_latitude() {
+    let desk = Desk::new();
+    desk.copy(&data("osm/monaco.osm.pbf"), "monaco.osm.pbf");
+    desk.copy(&data("terrain/N43E007.hgt.zip"), "N43E007.hgt.zip");
+    desk.run("import monaco.osm.pbf --terrain N43E007.hgt.zip --bbox 7.40,43.72,7.44,43.76 -o monaco.roads");
+    let info = desk.json("info monaco.roads --json");
+    let heights_m = list(&info["roads"])
+        .iter()
+        .map(|road| number(&road["profile"][0][1]));
+    assert!((400.0..900.0).contains(&heights_m.fold(0.0, f64::max)));
+    // From Fontvieille to the casino, which are 1.5 km apart.
+    let way = desk.json(
+        "route monaco.roads --mode car --lonlat --from 7.4160,43.7290 --to 7.4270,43.7396 --json",
+    );
+    assert!(
+        (1500.0..4000.0).contains(&number(&way["length_m"])) && !list(&way["osm_ways"]).is_empty()
+    );
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn every_pen_stroke_makes_roads() {
+    let (desk, strokes) = (
+        Desk::new(),
+        std::fs::read_to_string(data("strokes/pen-strokes.jsonl")).unwrap(),
+    );
+    assert_eq!(strokes.lines().count(), 120);
+    for stroke in strokes
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap())
+    {
+        let points: Vec<[f64; 2]> = list(&stroke["pixels"])
+            .iter()
+            .map(|at| [4.0 * number(&at[0]), -4.0 * number(&at[1])])
+            .collect();
+        desk.write(
+            "pen.json",
+            json!({"strokes": [{"points": points, "metres_per_pixel": 4}]}).to_string(),
+        );
+        desk.run("sketch pen.json -o pen.roads");
+        assert!(
+            !list(&desk.json("info pen.roads --json")["roads"]).is_empty(),
+            "{}",
+            stroke["name"]
+        );
+    }
+}
