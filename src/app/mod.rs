@@ -97,11 +97,7 @@ impl App {
     }
 
     fn lay_out(&mut self, ui: &mut egui::Ui) -> Vec<Command> {
-        let mut commands = if self.files.holds_the_keys() {
-            Vec::new()
-        } else {
-            Command::typed(ui.ctx())
-        };
+        let mut commands = Vec::new();
         let traffic = self.studio.traffic();
         panels::top_bar(ui, &self.project, &mut commands);
         panels::transport(
@@ -153,6 +149,12 @@ impl App {
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let context = ui.ctx().clone();
+        // Keys come first, so that Escape drops a stroke that is let go in the same frame.
+        if !self.files.holds_the_keys() {
+            for command in Command::typed(&context) {
+                self.obey(command, &context);
+            }
+        }
         for command in self.lay_out(ui) {
             self.obey(command, &context);
         }

@@ -151,7 +151,7 @@ impl Document {
     }
 
     /// Removes roads, and the nodes that are left with none.
-    pub(crate) fn remove_roads(&mut self, ids: impl IntoIterator<Item = RoadId>) {
+    pub fn remove_roads(&mut self, ids: impl IntoIterator<Item = RoadId>) {
         for id in ids {
             self.roads.remove(&id);
         }

@@ -75,6 +75,12 @@ impl Network {
     fn overlapping_roads(&self, overlaps: &[([TrackId; 2], Overlap)]) -> Vec<Problem> {
         let driven_road =
             |id| self.piece_of(id).stretch().is_some() && self.track(id).modes.contains(Mode::Car);
+        // Two mapped roads exist side by side, and overlap only because their widths are guesses.
+        let is_drawn = |id| {
+            self.piece_of(id)
+                .stretch()
+                .is_some_and(|it| it.road.stroke.is_some())
+        };
         let mut long: Vec<_> = (overlaps.iter())
             .filter(|([a, b], overlap)| {
                 let [from_m, to_m] = overlap.spans_m[0];
@@ -82,6 +88,7 @@ impl Network {
                     && a.piece != b.piece
                     && driven_road(*a)
                     && driven_road(*b)
+                    && (is_drawn(*a) || is_drawn(*b))
             })
             .collect();
         long.dedup_by_key(|(tracks, _)| tracks.map(|track| track.piece));

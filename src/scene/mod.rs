@@ -22,7 +22,9 @@ use std::sync::Arc;
 pub use labels::LABEL_PX;
 #[cfg(feature = "gui")]
 pub use mesh::{Mesh, MeshVertex};
-pub use shape::{Figure, Layer, Relief, Shape};
+#[cfg(feature = "gui")]
+pub use shape::Layer;
+pub use shape::{Figure, Relief, Shape};
 #[cfg(feature = "gui")]
 pub use theme::Palette;
 pub use theme::{Colour, Theme};
