@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use divan::Bencher;
 use roadsketch::{Document, Network, Settings, Simulation, Stroke, valley_town};
+use serde_json::json;
 
 fn main() {
     divan::main();
@@ -50,4 +51,26 @@ fn simulate_ten_minutes(bencher: Bencher) {
             simulation.step();
         }
     });
+}
+
+#[divan::bench]
+fn fit_a_stroke_among_20_regions(bencher: Bencher) {
+    let regions = (0..20).map(|index| {
+        let (x, y) = (45.0 * f64::from(index) - 430.0, 70.0 * (2.4 * f64::from(index)).sin());
+        let weight = if index % 3 == 0 { 0.6 } else { -0.8 };
+        match index % 2 {
+            0 => json!({"circle": {"centre": [x, y], "radius_m": 45}, "weight": weight}),
+            _ => json!({"polygon": [[x - 40.0, y - 35.0], [x + 45.0, y - 30.0], [x + 15.0, y], [x + 40.0, y + 40.0], [x - 35.0, y + 30.0]], "weight": weight}),
+        }
+    });
+    let script = tempfile::NamedTempFile::new().expect("there is a scratch folder");
+    serde_json::to_writer(&script, &json!({"regions": regions.collect::<Vec<_>>()}))
+        .expect("the script is written");
+    let (document, stroke) = (
+        roadsketch::open(script.path())
+            .expect("the script is sound")
+            .document,
+        winding(300),
+    );
+    bencher.bench(|| document.clone().sketch(&stroke));
 }

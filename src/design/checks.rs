@@ -1,5 +1,6 @@
 //! Finds sketched roads that could not be built as they were drawn. Imported roads exist already.
 
+use super::easing::design_radius_m;
 use crate::document::{Document, Problem, ProblemKind, Road};
 
 /// A grade may pass its limit by this much, which is the solver's accuracy.
@@ -9,7 +10,7 @@ pub fn check(document: &Document) -> Vec<Problem> {
     let sketched = document
         .roads()
         .values()
-        .filter(|road| road.stroke.is_some());
+        .filter(|road| road.sketch.is_some());
     sketched
         .flat_map(|road| [radius(road), grade(road)])
         .flatten()
@@ -17,14 +18,21 @@ pub fn check(document: &Document) -> Vec<Problem> {
 }
 
 fn radius(road: &Road) -> Option<Problem> {
-    let (radius_m, limit_m) = (
-        1.0 / road.plan.max_curvature(),
-        road.traits.lanes.width_m() / 2.0,
-    );
+    let radius_m = 1.0 / road.plan.max_curvature();
+    let engineered = road
+        .sketch
+        .as_ref()
+        .is_some_and(|sketch| sketch.easing == 1.0);
+    let by_speed_m = if engineered {
+        design_radius_m(road.traits.speed_kmh)
+    } else {
+        0.0
+    };
+    let limit_m = by_speed_m.max(road.traits.lanes.width_m() / 2.0);
     let (_, pose, _) = road
         .plan
         .placed()
-        .find(|(.., segment)| segment.max_curvature() * limit_m > 1.0)?;
+        .find(|(.., segment)| segment.max_curvature() * limit_m > 1.0 + 1e-6)?;
     Some(Problem {
         kind: ProblemKind::RadiusTooSmall,
         message: format!(
@@ -37,7 +45,7 @@ fn radius(road: &Road) -> Option<Problem> {
 fn grade(road: &Road) -> Option<Problem> {
     let (grade, limit) = (
         road.profile.steepest_grade(road.length_m()),
-        road.stroke.as_ref()?.grade_limit(),
+        road.sketch.as_ref()?.max_grade,
     );
     (grade > limit + GRADE_TOLERANCE).then(|| Problem {
         kind: ProblemKind::GradeTooSteep,

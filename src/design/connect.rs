@@ -2,17 +2,19 @@
 //! heights that agree with both.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::profile::{Fairing, fair_heights};
 use super::snap::{Nearby, Target, roads_near};
 use crate::document::{
-    Cover, Document, Node, NodeId, Profile, Road, RoadId, RoadTraits, Stroke, Structure,
+    Cover, Document, Node, NodeId, Profile, Road, RoadId, RoadTraits, Sketch, Structure,
 };
 use crate::geometry::{Path, Spline, polyline};
 
 /// Places closer than this along a road are one junction.
 const SAME_PLACE_M: f64 = 0.05;
+
+/// A crossing this close to an end that is joined already is part of that junction.
+const FORK_M: f64 = 2.0;
 
 /// A sketched road irons out bumps in the ground that are shorter than about this.
 pub const SMOOTHING_M: f64 = 22.0;
@@ -24,7 +26,7 @@ const ABUTMENT_M: f64 = 8.0;
 const ABUTMENT_ROOM_M: f64 = 16.0;
 
 /// The stub beyond a P's crossing is dropped if it is within this many snapping radii.
-const OWN_STUB_RADII: f64 = 3.0;
+const OWN_STUB_RADII: f64 = 1.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
@@ -37,6 +39,7 @@ pub enum Ending {
 }
 
 /// A plan, and what it must meet.
+#[derive(Clone)]
 pub struct Course {
     pub plan: Spline,
     pub start: Ending,
@@ -70,7 +73,14 @@ impl Cuts {
     }
 }
 
-pub fn connect(document: &mut Document, course: Course, stroke: &Stroke, traits: RoadTraits) {
+/// `id` is that of the road that this is a new version of.
+pub fn connect(
+    document: &mut Document,
+    id: Option<RoadId>,
+    course: Course,
+    sketch: Sketch,
+    traits: RoadTraits,
+) {
     let line = course.plan.path(|_| 0.0);
     let mut cuts = junctions(document, &course, &line);
     drop_stubs(&mut cuts, &course);
@@ -82,29 +92,30 @@ pub fn connect(document: &mut Document, course: Course, stroke: &Stroke, traits:
             cuts.insert(at_m, Meeting::Nothing);
         }
     }
-    let profile = heights(document, &line, &cuts, &spans, stroke.grade_limit());
+    let profile = heights(document, &line, &cuts, &spans, sketch.max_grade);
     let nodes = make_nodes(document, &course.plan, &profile, &cuts);
-    let stroke = Some(Arc::new(stroke.clone()));
     let whole = Road {
         from: nodes[0].1,
         to: nodes[0].1,
         traits,
         plan: course.plan,
         profile,
-        stroke,
+        sketch: Some(sketch),
     };
+    let mut parts = Vec::new();
     for pair in nodes.windows(2) {
         let mut road = whole.part(pair[0], pair[1]);
         let wet = |&[from_m, to_m]: &[f64; 2]| {
             from_m + ABUTMENT_M <= pair[1].0 && pair[0].0 <= to_m - ABUTMENT_M
         };
-        if spans.iter().any(wet) {
+        if spans.iter().any(wet) && road.traits.structure == Structure::Ground {
             road.traits.structure = Structure::Bridge;
         }
         road.profile
             .set_ends([road.from, road.to].map(|id| document.nodes()[&id].height_m));
-        document.add_road(road);
+        parts.push(road);
     }
+    document.put_parts(id, parts);
 }
 
 fn junctions(document: &Document, course: &Course, line: &Path) -> Cuts {
@@ -132,7 +143,12 @@ fn junctions(document: &Document, course: &Course, line: &Path) -> Cuts {
                 _ if other_m > road.length_m() - SAME_PLACE_M => Target::Node(road.to),
                 _ => Target::Road { id, at_m: other_m },
             };
-            if cuts.has_room(at_m, SAME_PLACE_M) {
+            // Roads that fork from one node may graze each other just beyond it.
+            let joined = [(course.start, at_m), (course.end, line.length_m() - at_m)];
+            let forks = joined.iter().any(|&(ending, from_end_m)| {
+                matches!(ending, Ending::Joins(_)) && from_end_m < FORK_M
+            });
+            if cuts.has_room(at_m, SAME_PLACE_M) && !forks {
                 cuts.insert(at_m, Meeting::Existing(target));
             }
         }

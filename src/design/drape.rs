@@ -40,7 +40,8 @@ fn lift_m(road: &Road) -> f64 {
     f64::from(road.traits.layer) * LAYER_M
 }
 
-fn profile(document: &Document, road: &Road, ends_m: [f64; 2]) -> Profile {
+/// The heights of one road between those of its ends.
+pub fn profile(document: &Document, road: &Road, ends_m: [f64; 2]) -> Profile {
     let (length_m, lift_m) = (road.length_m(), lift_m(road));
     if document.terrain.is_none() && ends_m == [lift_m; 2] {
         return Profile::from_fn(length_m, |_| lift_m);
@@ -57,8 +58,8 @@ fn profile(document: &Document, road: &Road, ends_m: [f64; 2]) -> Profile {
             Structure::Tunnel => layer_m.min(chord.z_m),
         }
     };
-    let (smoothing_m, max_grade) = match &road.stroke {
-        Some(stroke) => (SMOOTHING_M, stroke.grade_limit()),
+    let (smoothing_m, max_grade) = match &road.sketch {
+        Some(sketch) => (SMOOTHING_M, sketch.max_grade),
         None => (MAPPED_SMOOTHING_M, f64::INFINITY),
     };
     let pins = [(0.0, ends_m[0]), (length_m, ends_m[1])];

@@ -1,12 +1,23 @@
-//! From a stroke to roads: fitting, connecting, heights and checks.
+//! From a stroke to roads, and the edits that change them afterwards.
 
 mod checks;
 mod connect;
 mod drape;
 mod earthworks;
+mod easing;
+#[cfg(feature = "gui")]
+pub mod edit;
 mod fit;
 mod houses;
+mod influence;
+mod lay_out;
 mod profile;
+mod rebuild;
+mod redraw;
+mod reshape;
+mod resolve;
+mod roundabout;
+mod shaping;
 mod sketch;
 mod snap;
 #[cfg(test)]
@@ -17,6 +28,14 @@ pub use checks::check;
 pub use drape::drape;
 pub use earthworks::earthworks;
 pub use houses::houses;
+pub use resolve::follow_regions;
 pub use sketch::SketchError;
 #[cfg(feature = "gui")]
-pub use snap::{SNAP_PIXELS, road_at, snap};
+pub use {
+    roundabout::suits as suits_a_roundabout,
+    sketch::Proposal,
+    snap::{SNAP_PIXELS, nearest_road, snap},
+};
+
+/// A road remembers its stroke to within this.
+const GUIDE_TOLERANCE_PIXELS: f64 = 0.2;

@@ -3,6 +3,8 @@
 //! The three terms are squares of differences between neighbouring heights, so their minimum is
 //! the solution of one banded linear system. The paper reaches it by small increments.
 
+use crate::geometry::Banded;
+
 /// The distance between the heights that are solved for.
 const STATION_M: f64 = 5.0;
 const MIN_STEPS: usize = 8;
@@ -32,10 +34,7 @@ pub fn fair_heights(fairing: &Fairing, wanted_m: impl Fn(f64) -> f64) -> Vec<f64
     // Smoothing over many steps would make the system too stiff to solve accurately.
     let smoothing_m = fairing.smoothing_m.min(50.0 * step_m);
 
-    let mut system = Banded {
-        rows: vec![[0.0; 3]; steps + 1],
-        right: vec![0.0; steps + 1],
-    };
+    let mut system = Banded::new(steps + 1);
     for station in 0..=steps {
         system.add(station, &[1.0], wanted_m(station as f64 * step_m), 1.0);
         system.add(station, &grade, 0.0, (smoothing_m / 3.0).powi(2));
@@ -76,54 +75,6 @@ pub fn fair_heights(fairing: &Fairing, wanted_m: impl Fn(f64) -> f64) -> Vec<f64
         }
     }
     heights_m
-}
-
-/// Symmetric normal equations with two bands beside the diagonal.
-#[derive(Clone)]
-struct Banded {
-    /// The diagonal, and the two entries to its right.
-    rows: Vec<[f64; 3]>,
-    right: Vec<f64>,
-}
-
-impl Banded {
-    /// Adds `weight · (Σ factor · height − wanted)²`, unless it reaches past the last height.
-    fn add(&mut self, first: usize, factors: &[f64], wanted: f64, weight: f64) {
-        if first + factors.len() > self.rows.len() {
-            return;
-        }
-        for (offset, factor) in factors.iter().enumerate() {
-            self.right[first + offset] += weight * factor * wanted;
-            for (entry, other) in self.rows[first + offset].iter_mut().zip(&factors[offset..]) {
-                *entry += weight * factor * other;
-            }
-        }
-    }
-
-    /// Gaussian elimination, which needs no pivoting on a positive definite matrix.
-    fn solve(mut self) -> Vec<f64> {
-        let count = self.rows.len();
-        for index in 0..count {
-            let row = self.rows[index];
-            for band in 1..3.min(count - index) {
-                let ratio = row[band] / row[0];
-                for (entry, above) in self.rows[index + band].iter_mut().zip(&row[band..]) {
-                    *entry -= ratio * above;
-                }
-                self.right[index + band] -= ratio * self.right[index];
-            }
-        }
-        for index in (0..count).rev() {
-            let row = self.rows[index];
-            let known: f64 = row[1..]
-                .iter()
-                .zip(&self.right[index + 1..])
-                .map(|(a, z)| a * z)
-                .sum();
-            self.right[index] = (self.right[index] - known) / row[0];
-        }
-        self.right
-    }
 }
 
 #[cfg(test)]

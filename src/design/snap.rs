@@ -62,15 +62,30 @@ fn closest<'a>(
         .map(|(_, near)| near)
 }
 
-/// The road under a pointer, on any layer.
-#[cfg(feature = "gui")]
-pub fn road_at(document: &Document, point: Point, radius_m: f64) -> Option<RoadId> {
-    closest(
-        roads_near(document, Bounds::around(point, radius_m)),
-        point,
-        radius_m,
-    )
-    .map(|near| near.id)
+/// The place on the road under a pointer, on any layer. One of the `preferred` wins if it is there.
+pub fn nearest_road(
+    document: &Document,
+    point: Point,
+    radius_m: f64,
+    preferred: &[RoadId],
+) -> Option<(RoadId, f64)> {
+    let roads = || roads_near(document, Bounds::around(point, radius_m));
+    let chosen = (!preferred.is_empty()).then(|| {
+        closest(
+            roads().filter(|near| preferred.contains(&near.id)),
+            point,
+            radius_m,
+        )
+    });
+    let near = chosen
+        .flatten()
+        .or_else(|| closest(roads(), point, radius_m))?;
+    Some((
+        near.id,
+        near.road
+            .plan
+            .refine_nearest(point, near.centre.nearest(point).at_m),
+    ))
 }
 
 /// What a stroke that begins or ends at `point` would join. Nodes win over the roads between them.

@@ -2,7 +2,9 @@
 //!
 //! Everything here works on a stroke's last point. Reverse the stroke to work on its first.
 
-use crate::geometry::{Path, Point, polyline, smoothstep};
+use super::fit::Tangent;
+use super::snap::SNAP_PIXELS;
+use crate::geometry::{Path, Point, Spline, polyline, smoothstep, wrap_angle};
 
 /// A stroke is tidied at steps of this share of the snapping radius, up to [`MAX_STEPS`] of them.
 const STEP_IN_RADII: f64 = 1.0 / 12.0;
@@ -12,9 +14,14 @@ const MAX_STEPS: usize = 20_000;
 const TAIL_RADII: f64 = 4.0;
 
 /// Moving the end by a metre bends this many metres of the stroke.
-const BLEND_RATIO: f64 = 12.0;
+const BLEND_RATIO: f64 = 8.0;
+
+/// An end that is off its tangent by more than this is swung round, over this many snapping radii.
+const LEAST_SWING_RAD: f64 = 0.03;
+const SWING_RADII: f64 = 9.0;
 
 /// A stroke at fine, even steps.
+#[derive(Clone)]
 pub struct Ink {
     pub points: Vec<Point>,
     step_m: f64,
@@ -22,15 +29,25 @@ pub struct Ink {
 }
 
 impl Ink {
-    /// `points` must span some length.
+    /// There is at least one point.
     pub fn new(points: &[Point], snap_m: f64) -> Self {
         let length_m = polyline::length_m(points);
         let steps = ((length_m / (snap_m * STEP_IN_RADII)) as usize).clamp(24, MAX_STEPS);
+        let mut points = polyline::resample(points, steps);
+        points.resize(steps + 1, points[points.len() - 1]);
         Self {
-            points: polyline::resample(points, steps),
+            points,
             step_m: length_m / steps as f64,
             snap_m,
         }
+    }
+
+    pub fn at_scale(points: &[Point], pixel_m: f64) -> Self {
+        Self::new(points, SNAP_PIXELS * pixel_m)
+    }
+
+    pub fn along(plan: &Spline, pixel_m: f64) -> Self {
+        Self::at_scale(&plan.path(|_| 0.0).points().collect::<Vec<_>>(), pixel_m)
     }
 
     pub fn first(&self) -> Point {
@@ -60,13 +77,72 @@ impl Ink {
 
     /// The direction in which the stroke arrives at its end.
     pub fn arrival_rad(&self) -> f64 {
-        let before = self.points.len() - 1 - self.steps_in(1.5 * self.snap_m, 0.1);
+        let before = self.points.len() - 1 - self.arrival_steps();
         (self.last() - self.points[before]).to_angle()
     }
 
     /// Cuts off any overshoot, and eases the rest of the stroke on to `target`.
     pub fn end_at(&mut self, target: Point) {
         self.points.truncate(self.closest_approach(target).0 + 1);
+        self.ease_to(target);
+    }
+
+    /// Moves the two ends, and the stroke near them.
+    pub fn between(mut self, start: Point, end: Point) -> Self {
+        for target in [end, start] {
+            self.ease_to(target);
+            self.points.reverse();
+        }
+        self
+    }
+
+    /// Brings the two ends of a loop together, half way between them.
+    pub fn close(mut self) -> Self {
+        self.points
+            .truncate(self.closest_approach(self.first()).0 + 1);
+        let seam = self.first().midpoint(self.last());
+        self.between(seam, seam)
+    }
+
+    /// Swings the two ends round, so that a curve can take up their tangents gently and not with a hook.
+    pub fn leaning_into(mut self, [start, end]: [Option<Tangent>; 2]) -> Self {
+        for tangent in [end, start.map(Tangent::reversed)] {
+            if let Some(tangent) = tangent {
+                self.arrive_along(tangent);
+            }
+            self.points.reverse();
+        }
+        self
+    }
+
+    fn arrive_along(&mut self, tangent: Tangent) {
+        let chord_m = self.arrival_steps() as f64 * self.step_m;
+        let swing_rad = wrap_angle(
+            tangent.heading_rad - tangent.curvature * chord_m / 2.0 - self.arrival_rad(),
+        );
+        let (end, steps) = (self.last(), self.steps_in(SWING_RADII * self.snap_m, 0.5));
+        for (back, point) in self
+            .points
+            .iter_mut()
+            .rev()
+            .take(if swing_rad.abs() > LEAST_SWING_RAD {
+                steps
+            } else {
+                0
+            })
+            .enumerate()
+        {
+            *point = end
+                + Point::from_angle(swing_rad * (1.0 - back as f64 / steps as f64).powi(2))
+                    .rotate(*point - end);
+        }
+    }
+
+    fn arrival_steps(&self) -> usize {
+        self.steps_in(1.5 * self.snap_m, 0.1)
+    }
+
+    fn ease_to(&mut self, target: Point) {
         let shift = target - self.last();
         let steps = self.steps_in(BLEND_RATIO * shift.length(), 0.9);
         for (back, point) in self.points.iter_mut().rev().take(steps).enumerate() {

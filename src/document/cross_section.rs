@@ -29,6 +29,7 @@ pub enum LaneUse {
     Car,
     Bike,
     Walk,
+    Parking,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

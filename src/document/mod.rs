@@ -8,8 +8,12 @@ mod ids;
 mod kind;
 mod problem;
 mod profile;
+mod region;
 mod road;
+mod rules;
 mod scenery;
+mod sketch;
+mod underlay;
 mod validate;
 
 use std::collections::BTreeMap;
@@ -21,12 +25,16 @@ pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse};
 pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
-pub use ids::{NodeId, RoadId};
+pub use ids::{NodeId, RegionId, RoadId};
 pub use kind::{RoadClass, RoadKind};
 pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
-pub use road::{End, Road, RoadTraits, Stroke, Structure};
+pub use region::{Outline, Region};
+pub use road::{End, Road, RoadTraits, Structure};
+pub use rules::{ArmId, Regime, Rules};
 pub use scenery::{Cover, Feature};
+pub use sketch::{Sketch, Stroke};
+pub use underlay::Underlay;
 pub use validate::{MAX_COORDINATE_M, MAX_ROAD_LENGTH_M};
 
 use crate::geometry::{Bounds, Point};
@@ -51,6 +59,10 @@ pub struct Document {
     last_id: u32,
     nodes: BTreeMap<NodeId, Node>,
     roads: BTreeMap<RoadId, Arc<Road>>,
+    /// Only for the junctions that have any.
+    pub(crate) rules: BTreeMap<NodeId, Rules>,
+    pub(crate) regions: BTreeMap<RegionId, Arc<Region>>,
+    pub(crate) underlay: Option<Underlay>,
     pub(crate) scenery: Arc<Vec<Feature>>,
     pub(crate) terrain: Option<Arc<Heightmap>>,
 }
@@ -104,7 +116,7 @@ impl Document {
     }
 
     /// The road ends at each node.
-    pub(crate) fn arms(&self) -> BTreeMap<NodeId, Vec<(RoadId, End)>> {
+    pub(crate) fn arms(&self) -> BTreeMap<NodeId, Vec<ArmId>> {
         let mut arms: BTreeMap<NodeId, Vec<_>> = BTreeMap::new();
         for (&id, road) in &self.roads {
             for end in End::BOTH {
@@ -112,6 +124,17 @@ impl Document {
             }
         }
         arms
+    }
+
+    /// The road ends at one node.
+    pub(crate) fn arms_at(&self, node: NodeId) -> Vec<ArmId> {
+        let ends = self
+            .roads
+            .iter()
+            .flat_map(|(&id, road)| End::BOTH.map(|end| ((id, end), road.node(end))));
+        ends.filter(|(_, at)| *at == node)
+            .map(|(arm, _)| arm)
+            .collect()
     }
 
     fn fresh_id(&mut self) -> u32 {
@@ -125,11 +148,55 @@ impl Document {
         id
     }
 
+    /// It keeps its height above the ground. Its roads must be brought to it.
+    pub(crate) fn move_node(&mut self, id: NodeId, position: Point) {
+        let Node {
+            position: old,
+            height_m,
+        } = self.nodes[&id];
+        self.nodes.insert(
+            id,
+            Node {
+                position,
+                height_m: height_m + self.ground_m(position) - self.ground_m(old),
+            },
+        );
+    }
+
+    pub(crate) fn add_region(&mut self, region: Region) -> RegionId {
+        let id = RegionId(self.fresh_id());
+        self.regions.insert(id, Arc::new(region));
+        id
+    }
+
     /// Adds a road between two nodes that exist.
     pub(crate) fn add_road(&mut self, road: Road) -> RoadId {
         let id = RoadId(self.fresh_id());
-        self.roads.insert(id, Arc::new(road));
+        self.put_road(id, road);
         id
+    }
+
+    /// Gives a road another version of itself, or puts back one that was taken out.
+    pub(crate) fn put_road(&mut self, id: RoadId, road: Road) {
+        self.roads.insert(id, Arc::new(road));
+    }
+
+    /// Takes a road out for the length of an edit. Its nodes and their rules stay.
+    pub(crate) fn take_road(&mut self, id: RoadId) -> Option<Arc<Road>> {
+        self.roads.remove(&id)
+    }
+
+    /// Keeps the banned turns true when road ends go by other names.
+    pub(crate) fn rename_arms(&mut self, renamed: &[(ArmId, ArmId)]) {
+        let rename = |arm: ArmId| {
+            renamed
+                .iter()
+                .find(|(old, _)| *old == arm)
+                .map_or(arm, |(_, new)| *new)
+        };
+        for rules in self.rules.values_mut() {
+            rules.banned = rules.banned.iter().map(|turn| turn.map(rename)).collect();
+        }
     }
 
     /// Replaces the heights of nodes and the profiles of roads, which must agree with each other.
@@ -157,17 +224,37 @@ impl Document {
         }
         let arms = self.arms();
         self.nodes.retain(|id, _| arms.contains_key(id));
+        self.rules.retain(|id, rules| {
+            rules.banned.retain(|turn| {
+                turn.iter()
+                    .all(|arm| arms.get(id).is_some_and(|arms| arms.contains(arm)))
+            });
+            arms.contains_key(id) && *rules != Rules::default()
+        });
     }
 
     /// Replaces a road by its parts between `cuts`, which are in order of distance.
     pub(crate) fn split_road(&mut self, id: RoadId, cuts: &[(f64, NodeId)]) {
-        let Some(road) = self.roads.remove(&id) else {
+        let Some(road) = self.take_road(id) else {
             return;
         };
-        let mut from = (0.0, road.from);
-        for &to in cuts.iter().chain([&(road.length_m(), road.to)]) {
-            self.add_road(road.part(from, to));
-            from = to;
+        let nodes = [&[(0.0, road.from)], cuts, &[(road.length_m(), road.to)]].concat();
+        self.put_parts(
+            Some(id),
+            nodes.windows(2).map(|pair| road.part(pair[0], pair[1])),
+        );
+    }
+
+    /// Adds the consecutive parts of a road. If it is one that had an id, the first part keeps that.
+    pub(crate) fn put_parts(&mut self, id: Option<RoadId>, parts: impl IntoIterator<Item = Road>) {
+        let (mut unused, mut last) = (id, id);
+        for part in parts {
+            let part_id = unused.take().unwrap_or_else(|| RoadId(self.fresh_id()));
+            self.put_road(part_id, part);
+            last = Some(part_id);
+        }
+        if let Some((id, last)) = id.zip(last) {
+            self.rename_arms(&[((id, End::Finish), (last, End::Finish))]);
         }
     }
 }

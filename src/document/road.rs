@@ -1,13 +1,12 @@
 //! A road from one node to the next.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
-use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind};
-use crate::geometry::{Path, Point, Spline};
+use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind, Sketch};
+use crate::geometry::{Path, Spline};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum End {
     Start,
     Finish,
@@ -15,6 +14,14 @@ pub enum End {
 
 impl End {
     pub const BOTH: [Self; 2] = [Self::Start, Self::Finish];
+
+    pub fn other(self) -> Self {
+        if self == Self::Start {
+            Self::Finish
+        } else {
+            Self::Start
+        }
+    }
 }
 
 /// In drawing order.
@@ -24,39 +31,6 @@ pub enum Structure {
     Tunnel,
     Ground,
     Bridge,
-}
-
-/// A line as it was drawn.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Stroke {
-    /// The pen's samples, in metres east and north.
-    pub points: Vec<Point>,
-    /// The zoom of drawing. Snapping and smoothing are measured in these pixels.
-    pub metres_per_pixel: f64,
-    /// The kind of road to make.
-    pub kind: RoadKind,
-    /// The steepest grade allowed, as a fraction, if not the kind's own.
-    pub max_grade: Option<f64>,
-    /// The road's name.
-    pub name: Option<String>,
-}
-
-impl Stroke {
-    /// A street drawn at one metre to the pixel.
-    pub fn new(points: impl IntoIterator<Item = impl Into<Point>>) -> Self {
-        Self {
-            points: points.into_iter().map(Into::into).collect(),
-            metres_per_pixel: 1.0,
-            kind: RoadKind::default(),
-            max_grade: None,
-            name: None,
-        }
-    }
-
-    pub(crate) fn grade_limit(&self) -> f64 {
-        self.max_grade.unwrap_or(self.kind.max_grade())
-    }
 }
 
 /// Everything about a road but its shape: what its parts inherit when it is split.
@@ -81,11 +55,11 @@ pub struct Road {
     pub from: NodeId,
     pub to: NodeId,
     pub traits: RoadTraits,
-    /// Saved beside the stroke, so that a better fitter never moves an old road.
+    /// Saved beside the sketch, so that a better fitter never moves an old road.
     pub plan: Spline,
     pub profile: Profile,
-    /// The whole stroke that a sketched road is a part of.
-    pub stroke: Option<Arc<Stroke>>,
+    /// An imported road has none until its shape is edited.
+    pub sketch: Option<Sketch>,
 }
 
 impl Road {
@@ -125,7 +99,10 @@ impl Road {
             traits: self.traits.clone(),
             plan: self.plan.slice(from_m, to_m),
             profile: Profile::from_fn(to_m - from_m, height_m),
-            stroke: self.stroke.clone(),
+            sketch: self
+                .sketch
+                .as_ref()
+                .map(|sketch| sketch.part(&self.centre_line(), from_m, to_m)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Road, Stroke};
+use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Region, Road, Sketch};
 use crate::geometry::Point;
 
 /// Covers every projected coordinate system on Earth.
@@ -45,7 +45,8 @@ impl Document {
             .nodes
             .keys()
             .map(|id| id.0)
-            .chain(self.roads.keys().map(|id| id.0));
+            .chain(self.roads.keys().map(|id| id.0))
+            .chain(self.regions.keys().map(|id| id.0));
         let counted = ids.max().unwrap_or(0) <= self.last_id && self.last_id <= MAX_ID;
         ensure(counted, || "last_id does not follow the ids in use".into())?;
         let sound = self
@@ -68,6 +69,16 @@ impl Document {
                 "a scenery outline needs three points".into()
             })?;
             on_earth("a scenery outline", &feature.outline)?;
+        }
+        for region in self.regions.values() {
+            region.validate()?;
+        }
+        if let Some(underlay) = &self.underlay {
+            on_earth("the picture's centre", [&underlay.centre])?;
+            within("the picture's opacity", underlay.opacity.into(), 0.0..=1.0)?;
+            for size_m in underlay.size_m.to_array() {
+                within("the picture's size", size_m, 1e-6..=MAX_COORDINATE_M)?;
+            }
         }
         for mode in Mode::ALL {
             within(
@@ -113,17 +124,40 @@ impl Document {
             let meets = node.position.distance(pose.position) <= NODE_GAP_M;
             ensure(meets, || "it does not reach its node".into())?;
         }
-        road.stroke
-            .as_ref()
-            .map_or(Ok(()), |stroke| stroke.validate())
+        let Some(sketch) = &road.sketch else {
+            return Ok(());
+        };
+        ensure(sketch.guide.len() >= 2, || "its sketch has no guide".into())?;
+        sketch.validate()
     }
 }
 
-impl Stroke {
-    pub(crate) fn validate(&self) -> Result<(), String> {
-        on_earth("a point", &self.points)?;
+impl Sketch {
+    pub fn validate(&self) -> Result<(), String> {
+        on_earth("a point", &self.guide)?;
+        on_earth("a pin", &self.pins)?;
         within("metres_per_pixel", self.metres_per_pixel, 0.001..=10_000.0)?;
-        within("max_grade", self.grade_limit(), 0.0..=10.0)
+        within("easing", self.easing, 0.0..=1.0)?;
+        within(
+            "max_deviation_m",
+            self.max_deviation_m.unwrap_or(0.0),
+            0.0..=MAX_COORDINATE_M,
+        )?;
+        within("max_grade", self.max_grade, 0.0..=10.0)
+    }
+}
+
+impl Region {
+    pub fn validate(&self) -> Result<(), String> {
+        if let Outline::Polygon(polygon) = &self.outline {
+            on_earth("a region's corner", polygon.corners())?;
+            ensure(self.peak().1 > 0.0, || {
+                "a region's polygon encloses no area".into()
+            })?;
+        }
+        on_earth("a region's centre", [&self.peak().0])?;
+        within("a region's radius", self.peak().1, 0.1..=MAX_ROAD_LENGTH_M)?;
+        within("a region's weight", self.weight, -1.0..=1.0)
     }
 }
 

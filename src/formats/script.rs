@@ -8,8 +8,8 @@ use serde::de::IgnoredAny;
 
 use super::error::Fault;
 use super::{Opened, json};
-use crate::design::{SketchError, drape, houses};
-use crate::document::{Cover, Document, DriveSide, Feature, Flow, Mode, RoadKind, Stroke};
+use crate::design::{SketchError, drape, follow_regions, houses};
+use crate::document::{Cover, Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Stroke};
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Valley;
 
@@ -29,7 +29,7 @@ pub struct Script {
     houses: Option<Seeded>,
     demand: HashMap<Mode, f64>,
     flows: Vec<Flow>,
-    regions: Vec<IgnoredAny>,
+    regions: Vec<Region>,
     areas: Vec<IgnoredAny>,
     #[serde(flatten)]
     unknown: BTreeMap<String, IgnoredAny>,
@@ -48,6 +48,10 @@ struct ScriptStroke {
     metres_per_pixel: Option<f64>,
     max_grade: Option<f64>,
     name: Option<String>,
+    easing: Option<f64>,
+    max_deviation_m: Option<f64>,
+    #[serde(default)]
+    pins: Vec<Point>,
     #[serde(flatten)]
     unknown: BTreeMap<String, IgnoredAny>,
 }
@@ -60,6 +64,9 @@ impl ScriptStroke {
             metres_per_pixel: self.metres_per_pixel.unwrap_or(plain.metres_per_pixel),
             max_grade: self.max_grade,
             name: self.name.clone(),
+            easing: self.easing.unwrap_or(plain.easing),
+            max_deviation_m: self.max_deviation_m,
+            pins: self.pins.clone(),
             ..plain
         }
     }
@@ -135,7 +142,17 @@ impl Script {
             document.demand.per_hour[mode] = per_hour;
         }
         document.demand.flows.extend(self.flows.iter().cloned());
-        document.validate().map_err(Fault::new)
+        for (index, region) in self.regions.iter().enumerate() {
+            region
+                .validate()
+                .map_err(|fault| Fault::new(format!("regions[{index}]: {fault}")))?;
+        }
+        document.validate().map_err(Fault::new)?;
+        for region in &self.regions {
+            document.add_region(region.clone());
+        }
+        follow_regions(document, &self.regions);
+        Ok(())
     }
 
     fn unused(&self) -> Vec<String> {
@@ -145,12 +162,8 @@ impl Script {
         let unknown = unknown
             .into_iter()
             .map(|key| format!("the key {key:?} is unknown, and was ignored"));
-        let unsupported = [("regions", &self.regions), ("areas", &self.areas)].into_iter();
-        let unsupported = unsupported.filter(|(_, list)| !list.is_empty());
-        unknown
-            .chain(
-                unsupported.map(|(key, _)| format!("{key} are not supported, and were left out")),
-            )
-            .collect()
+        let areas = (!self.areas.is_empty())
+            .then(|| "areas are not supported, and were left out".to_owned());
+        unknown.chain(areas).collect()
     }
 }

@@ -16,6 +16,9 @@ const GAUSS: [(f64, f64); 5] = [
 /// With no more turning than this in a panel, a position is exact to 1e-9 of the length.
 const PANEL_TURN_RAD: f64 = 0.75;
 
+/// Curves that part by less than this are the same curve.
+const SAME_CURVE_M: f64 = 1e-7;
+
 /// Bounds the work on a piece that winds far more than any road does.
 const MAX_PANELS: usize = 256;
 
@@ -82,6 +85,33 @@ impl Segment {
             Point::from_angle(start.heading_rad + half_rad) * (at_m * half_rad.sin() / half_rad)
         };
         Pose::new(start.position + chord, start.heading_rad + turn_rad)
+    }
+
+    pub fn is_line(self) -> bool {
+        self.max_curvature() == 0.0
+    }
+
+    pub fn is_arc(self) -> bool {
+        self.curvature_start == self.curvature_end && !self.is_line()
+    }
+
+    /// This segment and the next as one, if they are one to within rounding error.
+    pub fn joined(self, next: Self) -> Option<Self> {
+        let whole = Self::spiral(
+            self.length_m + next.length_m,
+            self.curvature_start,
+            next.curvature_end,
+        );
+        let is_on_it = |curvature: f64| {
+            (curvature - whole.curvature_at(self.length_m)).abs() * whole.length_m.powi(2)
+                < SAME_CURVE_M
+        };
+        let is_straight = whole.max_curvature() * whole.length_m.powi(2) < SAME_CURVE_M;
+        (is_on_it(self.curvature_end) && is_on_it(next.curvature_start)).then_some(if is_straight {
+            Self::line(whole.length_m)
+        } else {
+            whole
+        })
     }
 
     pub fn end(self, start: Pose) -> Pose {

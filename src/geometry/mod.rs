@@ -1,5 +1,6 @@
 //! Plane geometry in f64 metres. Knows nothing about roads.
 
+mod banded;
 mod blend;
 mod bounds;
 mod clothoid;
@@ -7,10 +8,12 @@ mod fillet;
 mod grid;
 mod oriented_box;
 mod path;
+mod polygon;
 pub mod polyline;
 mod pose;
 mod spline;
 
+pub use banded::Banded;
 pub use blend::{blend, blend_steps};
 pub use bounds::Bounds;
 pub use clothoid::{Segment, quadrature};
@@ -18,6 +21,7 @@ pub use fillet::{Rounding, round_corners};
 pub use grid::Grid;
 pub use oriented_box::OrientedBox;
 pub use path::{Path, Vertex};
+pub use polygon::Polygon;
 pub use pose::{Pose, wrap_angle};
 pub use spline::Spline;
 

@@ -181,19 +181,42 @@ impl Path {
         self.nearest(point).pose.position.distance(point)
     }
 
+    /// Runs of a few steps, each with its bounds. Neighbours share a vertex.
+    fn runs(&self) -> impl Iterator<Item = (&[Vertex], Bounds)> {
+        const STEPS: usize = 12;
+        let last = self.vertices.len() - 1;
+        let runs = (0..last)
+            .step_by(STEPS)
+            .map(move |first| &self.vertices[first..=last.min(first + STEPS)]);
+        runs.map(|run| {
+            (
+                run,
+                Bounds::of(run.iter().map(|vertex| vertex.pose.position)).grown(1e-6),
+            )
+        })
+    }
+
+    /// How many times the path crosses itself.
+    pub fn knots(&self) -> usize {
+        self.crossings(self)
+            .iter()
+            .filter(|(a_m, b_m)| b_m - a_m > 1.0 && b_m - a_m < self.length_m() - 1.0)
+            .count()
+    }
+
     /// The distances along this path and along `other` at which they cross, in order of this one.
     pub fn crossings(&self, other: &Self) -> Vec<(f64, f64)> {
         let ends = |pair: &[Vertex]| [pair[0].pose.position, pair[1].pose.position];
-        let reach = other.bounds().grown(1e-6);
-        let mut found = Vec::new();
-        for a in self
-            .vertices
-            .windows(2)
-            .filter(|a| Bounds::of(ends(a)).intersects(reach))
-        {
-            for b in other.vertices.windows(2) {
-                if let Some((t, u)) = polyline::crossing(ends(a), ends(b)) {
-                    found.push((a[0].lerp(a[1], t).at_m, b[0].lerp(b[1], u).at_m));
+        let (others, mut found) = (other.runs().collect::<Vec<_>>(), Vec::new());
+        for (own, area) in self.runs() {
+            for (run, _) in others.iter().filter(|(_, bounds)| bounds.intersects(area)) {
+                for (a, b) in own
+                    .windows(2)
+                    .flat_map(|a| run.windows(2).map(move |b| (a, b)))
+                {
+                    if let Some((t, u)) = polyline::crossing(ends(a), ends(b)) {
+                        found.push((a[0].lerp(a[1], t).at_m, b[0].lerp(b[1], u).at_m));
+                    }
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use geo::{Contains, Distance, Euclidean, Simplify};
 
-use super::Point;
+use super::{Banded, Point};
 
 pub fn length_m(points: &[Point]) -> f64 {
     points
@@ -100,4 +100,54 @@ pub fn inside_test(outline: &[Point]) -> impl Fn(Point) -> bool + use<> {
 
 fn line_string(points: &[Point]) -> geo::LineString {
     points.iter().map(|point| (point.x, point.y)).collect()
+}
+
+/// Smooths evenly spaced points. Bumps much shorter than `stiffness(index)` steps are ironed out,
+/// and the ends and the `held` points stay.
+pub fn fair(points: &[Point], held: &[usize], stiffness: impl Fn(usize) -> f64) -> Vec<Point> {
+    const HOLD_WEIGHT: f64 = 1e9;
+    let origin = points.first().copied().unwrap_or_default();
+    let [xs, ys] = [0, 1].map(|axis| {
+        let mut system = Banded::new(points.len());
+        for (index, point) in points.iter().enumerate() {
+            let is_held = index == 0 || index + 1 == points.len() || held.contains(&index);
+            system.add(
+                index,
+                &[1.0],
+                (point - origin)[axis],
+                if is_held { HOLD_WEIGHT } else { 1.0 },
+            );
+            system.add(index, &[1.0, -2.0, 1.0], 0.0, stiffness(index + 1).powi(4));
+        }
+        system.solve()
+    });
+    let mut faired: Vec<Point> = xs
+        .into_iter()
+        .zip(ys)
+        .map(|(x, y)| origin + Point::new(x, y))
+        .collect();
+    if let ([first, .., last], [start, .., end]) = (&mut faired[..], points) {
+        (*first, *last) = (*start, *end);
+    }
+    faired
+}
+
+/// The curvature at each point, from its two neighbours. It is 0 at the ends.
+pub fn curvatures(points: &[Point]) -> Vec<f64> {
+    let inner = points.windows(3).map(|three| {
+        let (before, after) = (three[1] - three[0], three[2] - three[1]);
+        2.0 * before.perp_dot(after).atan2(before.dot(after))
+            / (before.length() + after.length()).max(1e-9)
+    });
+    [0.0].into_iter().chain(inner).chain([0.0]).collect()
+}
+
+/// The index of the point that is closest to `target`.
+pub fn closest_index(points: &[Point], target: Point) -> usize {
+    let gaps = points
+        .iter()
+        .map(|point| point.distance_squared(target))
+        .enumerate();
+    gaps.min_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0, |(index, _)| index)
 }

@@ -85,6 +85,32 @@ impl Spline {
         }
     }
 
+    /// The same curve, from its other end.
+    pub fn reversed(&self) -> Self {
+        let turned =
+            |it: &Segment| Segment::spiral(it.length_m, -it.curvature_end, -it.curvature_start);
+        let end = self.end();
+        Self {
+            start: Pose::new(end.position, super::wrap_angle(end.reversed().heading_rad)),
+            segments: self.segments.iter().rev().map(turned).collect(),
+        }
+    }
+
+    /// Carries on with segments that begin where this curve ends. One that merely continues the
+    /// segment before it becomes part of that.
+    pub fn extend(&mut self, segments: impl IntoIterator<Item = Segment>) {
+        for next in segments {
+            match self
+                .segments
+                .last_mut()
+                .and_then(|last| Some((last.joined(next)?, last)))
+            {
+                Some((joined, last)) => *last = joined,
+                None => self.segments.push(next),
+            }
+        }
+    }
+
     /// The flattened curve, with the curve's own distances and with heights by distance.
     pub fn path(&self, height_m: impl Fn(f64) -> f64) -> Path {
         let vertex = |at_m, pose| Vertex {

@@ -79,7 +79,7 @@ impl Network {
         let is_drawn = |id| {
             self.piece_of(id)
                 .stretch()
-                .is_some_and(|it| it.road.stroke.is_some())
+                .is_some_and(|it| it.road.sketch.is_some())
         };
         let mut long: Vec<_> = (overlaps.iter())
             .filter(|([a, b], overlap)| {
@@ -155,7 +155,10 @@ impl<'a> Builder<'a> {
 
         let mut pieces: Vec<Arc<Piece>> = (self.document.arms().into_par_iter())
             .map(|(id, arms)| {
-                let node = self.document.nodes()[&id];
+                let (node, rules) = (
+                    self.document.nodes()[&id],
+                    self.document.rules.get(&id).cloned().unwrap_or_default(),
+                );
                 let arms: Vec<_> = arms
                     .into_iter()
                     .map(|arm| (arm, roads[&arm.0].clone()))
@@ -163,13 +166,14 @@ impl<'a> Builder<'a> {
                 let unchanged = self.old_junctions.get(&id).filter(|(_, old)| {
                     let mut pairs = old.arms.iter().zip(&arms);
                     old.node == node
+                        && old.rules == rules
                         && old.arms.len() == arms.len()
                         && pairs.all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
                 });
                 unchanged.map_or_else(
                     || {
                         let (junction, tracks) =
-                            Junction::build(id, node, arms, |arm| &centres[&arm.0], drive);
+                            Junction::build(id, (node, rules), arms, |arm| &centres[&arm.0], drive);
                         Arc::new(Piece::new(Shape::Junction(junction), tracks))
                     },
                     |(piece, _)| Arc::clone(piece),

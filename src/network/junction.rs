@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use super::lanes::strips;
 use super::outline::{Arm, Corner, shape};
-use super::priority::main_road;
-use super::track::{ArmId, Track};
+use super::priority::{Ranking, main_road};
+use super::signal::{Signal, stages};
+use super::track::Track;
 use super::turns::turns;
 use super::walkways::walkways;
-use crate::document::{DriveSide, LaneUse, Node, NodeId, Road};
+use crate::document::{ArmId, DriveSide, LaneUse, Node, NodeId, Regime, Road, Rules};
 use crate::geometry::{Path, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -18,7 +19,19 @@ use crate::geometry::{Path, Point};
 pub enum Control {
     None,
     Priority,
+    AllWayStop,
+    Signal,
     Roundabout,
+}
+
+/// What the vehicles that arrive on an arm must do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Duty {
+    #[default]
+    None,
+    GiveWay,
+    Stop,
+    Signal(Signal),
 }
 
 /// What a junction asks of one of its roads.
@@ -27,13 +40,14 @@ pub struct Mouth {
     /// How much of the road's length the junction takes.
     pub trim_m: f64,
     pub zebra: bool,
-    pub gives_way: bool,
+    pub duty: Duty,
 }
 
 #[derive(Debug, PartialEq)]
 pub struct Junction {
     pub id: NodeId,
     pub node: Node,
+    pub rules: Rules,
     /// In order of id.
     pub arms: Vec<(ArmId, Arc<Road>)>,
     /// One for each arm.
@@ -48,7 +62,7 @@ pub struct Junction {
 impl Junction {
     pub fn build<'a>(
         id: NodeId,
-        node: Node,
+        (node, rules): (Node, Rules),
         roads: Vec<(ArmId, Arc<Road>)>,
         centre_line: impl Fn(ArmId) -> &'a Path,
         drive: DriveSide,
@@ -60,33 +74,30 @@ impl Junction {
         let corners = shape(&mut arms);
         let main = main_road(&arms);
         let walkways = walkways(&arms, &corners);
-        let mut tracks = turns(&arms, main, drive);
+        let control = match (main, rules.regime) {
+            (_, Regime::Signal) => Control::Signal,
+            (_, Regime::AllWayStop) => Control::AllWayStop,
+            (None, _) => Control::None,
+            (Some([first, _]), _) if arms[first].road.traits.roundabout => Control::Roundabout,
+            (Some(_), _) => Control::Priority,
+        };
+        let mut tracks = turns(&arms, Ranking { control, main }, &rules.banned, drive);
         tracks.extend(walkways.tracks);
 
-        let arrives = |arm: &Arm| {
-            strips(&arm.road.traits, drive)
-                .iter()
-                .any(|strip| strip.arrives_at() == arm.id.1)
-        };
-        let mut mouths: Vec<(ArmId, Mouth)> = (arms.iter().enumerate())
-            .map(|(index, arm)| {
-                let gives_way = main.is_some_and(|main| !main.contains(&index)) && arrives(arm);
+        let duties = duties(&arms, control, main, drive);
+        let mut mouths: Vec<(ArmId, Mouth)> = (arms.iter().zip(duties).enumerate())
+            .map(|(index, (arm, duty))| {
                 (
                     arm.id,
                     Mouth {
                         trim_m: arm.trim_m,
                         zebra: walkways.zebras.contains(&index),
-                        gives_way,
+                        duty,
                     },
                 )
             })
             .collect();
         mouths.sort_by_key(|(id, _)| *id);
-        let control = match main {
-            None => Control::None,
-            Some([first, _]) if arms[first].road.traits.roundabout => Control::Roundabout,
-            Some(_) => Control::Priority,
-        };
         let edge = |corner: &Corner, pavement_share: f64| {
             let [a, b] = corner.arms.map(|index| &arms[index]);
             let left_m = a.kerb_m() + pavement_share * a.pavements_m()[0];
@@ -106,6 +117,7 @@ impl Junction {
             Self {
                 id,
                 node,
+                rules,
                 arms: roads,
                 mouths,
                 control,
@@ -133,4 +145,25 @@ impl Junction {
             )
         })
     }
+}
+
+fn duties(arms: &[Arm], control: Control, main: Option<[usize; 2]>, drive: DriveSide) -> Vec<Duty> {
+    let arrives = |arm: &Arm| {
+        strips(&arm.road.traits, drive)
+            .iter()
+            .any(|strip| strip.arrives_at() == arm.id.1)
+    };
+    let arriving: Vec<bool> = arms.iter().map(arrives).collect();
+    let duty = |(index, signal): (usize, Signal)| match control {
+        _ if !arriving[index] => Duty::None,
+        Control::Signal => Duty::Signal(signal),
+        Control::AllWayStop => Duty::Stop,
+        _ if main.is_some_and(|main| !main.contains(&index)) => Duty::GiveWay,
+        _ => Duty::None,
+    };
+    stages(arms, &arriving)
+        .into_iter()
+        .enumerate()
+        .map(duty)
+        .collect()
 }

@@ -56,7 +56,8 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
         let lanes = traits.lanes.placed().enumerate();
         let mut lanes: Vec<_> = lanes
             .filter(|(_, (lane, _))| {
-                lane.usage != LaneUse::Walk && lane.direction.ways().contains(&direction)
+                matches!(lane.usage, LaneUse::Car | LaneUse::Bike)
+                    && lane.direction.ways().contains(&direction)
             })
             .collect();
         if kerb_sign < 0.0 {

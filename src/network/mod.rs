@@ -15,6 +15,7 @@ mod overlap;
 mod piece;
 mod priority;
 mod router;
+mod signal;
 #[cfg(test)]
 mod tests;
 mod track;
@@ -24,11 +25,12 @@ mod walkways;
 use std::sync::Arc;
 
 pub use directions::Directions;
-pub use junction::{Control, Junction, Mouth};
+pub use junction::{Control, Duty, Junction, Mouth};
 pub use links::{Link, LinkId, LinkKind, Place};
 pub use piece::{Piece, PieceKey, Shape, Stretch};
 pub use router::{Route, Router};
-pub use track::{Body, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use signal::Aspect;
+pub use track::{Body, Port, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
 
 use crate::document::{DriveSide, Problem};
 

@@ -2,8 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::track::ArmId;
-use crate::document::{End, LaneUse, Road, RoadClass};
+use crate::document::{ArmId, End, LaneUse, Road, RoadClass};
 use crate::geometry::{Path, Point, Pose, Vertex, blend, blend_steps};
 
 /// Every arm gives up this much, so that every turn has a length.

@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
+use super::junction::Control;
 use super::outline::Arm;
-use crate::geometry::{polyline, wrap_angle};
+use crate::geometry::wrap_angle;
 
 /// A movement that turns by less than this goes straight on.
 pub const STRAIGHT_RAD: f64 = 0.6;
@@ -40,25 +41,34 @@ pub fn main_road(arms: &[Arm]) -> Option<[usize; 2]> {
 
 fn stroke_m(arm: &Arm) -> u64 {
     arm.road
-        .stroke
+        .sketch
         .as_ref()
-        .map_or(0, |stroke| polyline::length_m(&stroke.points) as u64)
+        .map_or(0, |sketch| sketch.stroke_m as u64)
 }
 
-/// The order in which movements are served, lowest first, after the Highway Capacity Manual's ranks.
-/// `towards_kerb_rad` is the turn, positive to the side that traffic keeps to.
-pub fn precedence(
-    main_road: Option<[usize; 2]>,
-    [from, to]: [usize; 2],
-    towards_kerb_rad: f64,
-) -> u8 {
-    let Some(main) = main_road else { return 0 };
-    let crosses_oncoming = towards_kerb_rad < -STRAIGHT_RAD;
-    match main.contains(&from) {
-        true if main.contains(&to) || !crosses_oncoming => 0,
-        true => 1,
-        false if towards_kerb_rad > STRAIGHT_RAD => 2,
-        false if !crosses_oncoming => 3,
-        false => 4,
+#[derive(Clone, Copy)]
+pub struct Ranking {
+    pub control: Control,
+    pub main: Option<[usize; 2]>,
+}
+
+impl Ranking {
+    /// The order in which movements are served, lowest first, after the Highway Capacity Manual's
+    /// ranks. `towards_kerb_rad` is the turn, positive to the side that traffic keeps to.
+    pub fn precedence(self, [from, to]: [usize; 2], towards_kerb_rad: f64) -> u8 {
+        let crosses_oncoming = towards_kerb_rad < -STRAIGHT_RAD;
+        let main = match (self.control, self.main) {
+            (Control::Signal, _) => return crosses_oncoming.into(),
+            (Control::AllWayStop, _) => return 2,
+            (_, None) => return 0,
+            (_, Some(main)) => main,
+        };
+        match main.contains(&from) {
+            true if main.contains(&to) || !crosses_oncoming => 0,
+            true => 1,
+            false if towards_kerb_rad > STRAIGHT_RAD => 2,
+            false if !crosses_oncoming => 3,
+            false => 4,
+        }
     }
 }

@@ -51,7 +51,10 @@ fn a_crossroads_has_twelve_turns_four_zebras_and_a_main_road() {
     assert_eq!(junction.control, Control::Priority);
     for ((_, road), mouth) in junction.arms.iter().zip(&junction.mouths) {
         let is_side_road = road.plan.start.direction().x.abs() < 0.5;
-        assert_eq!((mouth.zebra, mouth.gives_way), (true, is_side_road));
+        assert_eq!(
+            (mouth.zebra, mouth.duty == Duty::GiveWay),
+            (true, is_side_road)
+        );
         // Half of the other carriageway, and the radius of the kerb.
         assert!((mouth.trim_m - (3.25 + 5.5)).abs() < 0.01);
     }

@@ -1,6 +1,6 @@
 //! A one-way line that one or more modes follow, and the bodies that follow it.
 
-use crate::document::{Direction, End, Mode, Modes, RoadId};
+use crate::document::{ArmId, Direction, Mode, Modes};
 use crate::geometry::{Path, Vertex, wrap_angle};
 
 /// A walker fits in a disc of this radius, whichever way they face.
@@ -46,9 +46,6 @@ pub struct TrackId {
     pub piece: u32,
     pub index: u32,
 }
-
-/// A road and one of its ends, so that both ends of a loop can meet at one junction.
-pub type ArmId = (RoadId, End);
 
 /// Where a track begins or ends. A track leads on to all that begin at the port where it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

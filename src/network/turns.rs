@@ -1,13 +1,13 @@
 //! The tracks on which vehicles pass through a junction.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::FRAC_PI_2;
 
 use super::lanes::{Strip, strips};
 use super::outline::Arm;
-use super::priority::{STRAIGHT_RAD, precedence};
+use super::priority::{Ranking, STRAIGHT_RAD};
 use super::track::{Role, Track};
-use crate::document::{DriveSide, Mode, Modes};
+use crate::document::{ArmId, DriveSide, Mode, Modes};
 use crate::geometry::{Path, Pose, Vertex, blend, blend_steps, wrap_angle};
 
 /// A junction at least this long has room to move over by one lane.
@@ -37,7 +37,12 @@ impl Gate {
 }
 
 /// Every legal movement. Vehicles turn round only where they have no other way out.
-pub fn turns(arms: &[Arm], main_road: Option<[usize; 2]>, drive: DriveSide) -> Vec<Track> {
+pub fn turns(
+    arms: &[Arm],
+    ranking: Ranking,
+    banned: &BTreeSet<[ArmId; 2]>,
+    drive: DriveSide,
+) -> Vec<Track> {
     let gates: Vec<Gate> = (0..arms.len())
         .flat_map(|arm| {
             strips(&arms[arm].road.traits, drive)
@@ -71,7 +76,11 @@ pub fn turns(arms: &[Arm], main_road: Option<[usize; 2]>, drive: DriveSide) -> V
         for from in 0..arms.len() {
             let ins = open(from, true, modes);
             let mut exits: Vec<usize> = (0..arms.len())
-                .filter(|&to| to != from && !open(to, false, modes).is_empty())
+                .filter(|&to| {
+                    to != from
+                        && !banned.contains(&[arms[from].id, arms[to].id])
+                        && !open(to, false, modes).is_empty()
+                })
                 .collect();
             if exits.is_empty() {
                 exits.push(from);
@@ -103,11 +112,7 @@ pub fn turns(arms: &[Arm], main_road: Option<[usize; 2]>, drive: DriveSide) -> V
     }
     let track = |(pair, (modes, changes_lane)): ([usize; 2], (Modes, bool))| {
         let [from, to] = pair.map(|index| gates[index]);
-        let precedence = precedence(
-            main_road,
-            [from.arm, to.arm],
-            towards_kerb_rad(from.arm, to.arm),
-        );
+        let precedence = ranking.precedence([from.arm, to.arm], towards_kerb_rad(from.arm, to.arm));
         turn(
             arms,
             [from, to],

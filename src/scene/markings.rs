@@ -4,10 +4,10 @@ use super::shape::{Coat, Pen, Sheet, along, band};
 use super::theme::Palette;
 use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits};
 use crate::geometry::{Path, Point, Vertex};
-use crate::network::{Mouth, Stretch};
+use crate::network::{Duty, Mouth, Stretch};
 
 const LINE: Pen = Pen::metres(0.11).plus_px(0.25);
-const GIVE_WAY: Pen = Pen::metres(0.3);
+const HOLD_LINE: Pen = Pen::metres(0.3);
 
 /// The length of a dash, and from one to the next.
 const LANE_DASHES_M: [f64; 2] = [3.0, 7.5];
@@ -23,6 +23,8 @@ const ZEBRA_REACH_M: f64 = 1.0;
 const ZEBRA_PERIOD_M: f64 = 1.0;
 /// Lines stop this far from the middle of a zebra.
 const ZEBRA_CLEARANCE_M: f64 = 1.5;
+
+const PARKING_BAY_M: f64 = 6.0;
 
 const ARROW_PERIOD_M: f64 = 70.0;
 const SHORTEST_ARROWED_M: f64 = 16.0;
@@ -59,14 +61,15 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
         if mouth.zebra {
             painter.zebra(inward(mouth.trim_m));
         }
-        if mouth.gives_way && from_m < to_m && traits.class > RoadClass::Service {
-            painter.give_way(inward(clear_m(mouth)), end);
+        if mouth.duty != Duty::None && from_m < to_m && traits.class > RoadClass::Service {
+            painter.hold_line(inward(clear_m(mouth)), end, mouth.duty);
         }
     }
     if from_m < to_m {
         let centre = stretch.centre.slice(from_m, to_m);
         painter.lane_lines(&centre);
         painter.arrows(&centre);
+        painter.parking_bays(&centre);
     }
 }
 
@@ -122,6 +125,34 @@ impl Painter<'_, '_> {
         }
     }
 
+    fn parking_bays(&mut self, centre: &Path) {
+        let bays = (centre.length_m() / PARKING_BAY_M).floor();
+        for (lane, left_m) in self
+            .lanes
+            .iter()
+            .filter(|(lane, _)| lane.usage == LaneUse::Parking)
+        {
+            self.sheet.fill(
+                Coat::CycleLane,
+                self.palette.parking,
+                band(
+                    centre,
+                    left_m + lane.width_m / 2.0,
+                    left_m - lane.width_m / 2.0,
+                ),
+            );
+            for bay in 0..=bays as usize {
+                let line = across(
+                    centre.at(centre.length_m() * bay as f64 / bays.max(1.0)),
+                    *left_m,
+                    lane.width_m,
+                );
+                self.sheet
+                    .line(Coat::Paint, self.palette.paint, LINE, along(&line));
+            }
+        }
+    }
+
     fn lane_lines(&mut self, centre: &Path) {
         let car_lanes = self.car_lanes().count();
         for pair in self.lanes.windows(2) {
@@ -129,7 +160,9 @@ impl Painter<'_, '_> {
             let between_m = left_m - left.width_m / 2.0;
             match (left.usage, right.usage) {
                 (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES_M),
-                (LaneUse::Bike, _) | (_, LaneUse::Bike) => self.solid(centre, between_m),
+                (LaneUse::Bike | LaneUse::Parking, _) | (_, LaneUse::Bike | LaneUse::Parking) => {
+                    self.solid(centre, between_m)
+                }
                 _ if self.traits.class == RoadClass::Service => {}
                 _ if left.direction != right.direction && car_lanes > 2 => {
                     self.solid(centre, between_m + DOUBLE_LINE_M);
@@ -191,7 +224,7 @@ impl Painter<'_, '_> {
         );
     }
 
-    fn give_way(&mut self, at: Vertex, end: End) {
+    fn hold_line(&mut self, at: Vertex, end: End, duty: Duty) {
         let arriving = if end == End::Start {
             Direction::Backward
         } else {
@@ -200,16 +233,21 @@ impl Painter<'_, '_> {
         for (lane, left_m) in self
             .lanes
             .iter()
-            .filter(|(lane, _)| lane.direction == arriving)
+            .filter(|(lane, _)| lane.direction == arriving && lane.usage != LaneUse::Parking)
         {
             let line = across(at, *left_m, lane.width_m);
-            self.sheet.dashes(
-                Coat::Paint,
-                self.palette.paint,
-                GIVE_WAY,
-                &line,
-                GIVE_WAY_DASHES_M,
-            );
+            match duty {
+                Duty::GiveWay => self.sheet.dashes(
+                    Coat::Paint,
+                    self.palette.paint,
+                    HOLD_LINE,
+                    &line,
+                    GIVE_WAY_DASHES_M,
+                ),
+                _ => self
+                    .sheet
+                    .line(Coat::Paint, self.palette.paint, HOLD_LINE, along(&line)),
+            }
         }
     }
 }

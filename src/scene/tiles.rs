@@ -110,7 +110,7 @@ fn is_built_over(outline: &[Point], bounds: Bounds, network: &Network) -> bool {
         .pieces_within(bounds)
         .filter_map(|piece| piece.stretch());
     let mut sketched = stretches
-        .filter(|it| it.road.stroke.is_some() && it.road.traits.structure != Structure::Tunnel);
+        .filter(|it| it.road.sketch.is_some() && it.road.traits.structure != Structure::Tunnel);
     sketched.any(|stretch| {
         let centre: Vec<Point> = stretch.centre.points().collect();
         polyline::distance_to_area_m(&centre, outline) < stretch.road.traits.lanes.reach_m()

@@ -7,7 +7,8 @@ use std::ops::RangeInclusive;
 
 use super::Simulation;
 use super::agent::{Agent, Slot};
-use crate::network::{LinkId, LinkKind, Role};
+use super::journey::Leg;
+use crate::network::{Aspect, Duty, LinkId, LinkKind, Port, Role};
 
 /// Walkers come after every precedence of turn.
 const WALKER_PRECEDENCE: usize = 5;
@@ -39,6 +40,10 @@ const WALKER_ASK_M: f64 = 2.6;
 
 /// A driver who would have to brake harder than this is past giving way.
 const COMMITTED_MS2: f64 = 4.0;
+
+/// A vehicle has stopped at a sign once it is this slow and this near.
+const STOPPED_MS: f64 = 0.3;
+const AT_THE_LINE_M: f64 = 2.0;
 
 /// A standing vehicle is expected to pull away at about this speed.
 const PULLING_AWAY_MS: f64 = 3.0;
@@ -165,6 +170,9 @@ impl Simulation {
                 Role::Along(_) | Role::Walkway => 0,
             });
         let precedence = precedences.max().unwrap_or(0);
+        if !self.may_enter(agent, legs, to_gate_m) {
+            return None;
+        }
         if agent.blocked_by.is_none() {
             for leg in legs {
                 desk.announce(leg.link, precedence, travel_s(agent, to_gate_m));
@@ -184,6 +192,24 @@ impl Simulation {
             insists,
             refused_s,
         })
+    }
+
+    /// Whether the signal or the stop sign at the first junction on the way lets a vehicle ask.
+    fn may_enter(&self, agent: &Agent, legs: &[Leg], to_gate_m: f64) -> bool {
+        let mut duties = legs.iter().filter_map(|leg| {
+            let track = self.network.link(leg.link).track;
+            let Port::Lane { arm, .. } = self.network.track(track).ports[0] else {
+                return None;
+            };
+            Some(self.network.piece_of(track).junction()?.mouth(arm).duty)
+        });
+        match duties.find(|duty| matches!(duty, Duty::Stop | Duty::Signal(_))) {
+            Some(Duty::Signal(signal)) => signal.aspect(self.time_s()) == Aspect::Green,
+            Some(_) => {
+                agent.refused_s > 0.0 || (agent.speed_ms < STOPPED_MS && to_gate_m < AT_THE_LINE_M)
+            }
+            None => true,
+        }
     }
 
     fn is_courteous(&self, request: &Request, desk: &Desk) -> bool {

@@ -95,10 +95,10 @@ fn every_sample_of_a_stroke_within_one_frame_is_used() {
             .values()
             .next()
             .unwrap()
-            .stroke
+            .sketch
             .as_ref()
             .unwrap()
-            .points
+            .guide
             .len(),
         9
     );

@@ -9,7 +9,7 @@ use self::pointer::Touch;
 use super::canvas::from_screen;
 use super::notices::Notices;
 use super::project::Project;
-use crate::design::road_at;
+use crate::design::nearest_road;
 use crate::document::RoadKind;
 use crate::geometry::{Bounds, Point};
 use crate::scene::View;
@@ -186,7 +186,7 @@ fn select(project: &mut Project, at: Point, radius_m: f64, extend: bool) {
     if !extend {
         project.selection.clear();
     }
-    if let Some(road) = road_at(project.document(), at, radius_m)
+    if let Some(road) = nearest_road(project.document(), at, radius_m, &[]).map(|(id, _)| id)
         && !project.selection.remove(&road)
     {
         project.selection.insert(road);

@@ -8,16 +8,17 @@ mod pieces;
 mod residuals;
 mod solve;
 
+mod windows;
+
+use self::model::Model;
+use self::pieces::Piece;
+use self::solve::{Fitted, solve};
 use crate::geometry::{Point, Rounding, Spline, polyline, round_corners, wrap_angle};
 
-/// The distance between samples, in pixels.
+/// The distance between samples, in pixels, within these numbers of steps.
 const SAMPLE_PIXELS: f64 = 2.0;
 const MIN_STEPS: usize = 12;
-/// A longer stroke is sampled more coarsely, since finding its pieces is quadratic.
-const MAX_STEPS: usize = 900;
-
-/// Detail far below the least radius cannot be built, however close the zoom was.
-const FINEST_PIXEL_IN_RADII: f64 = 1.0 / 15.0;
+const MAX_STEPS: usize = 220;
 
 /// Each attempt charges less for a piece than the one before.
 const PIECE_CHARGES: [f64; 3] = [1.0, 0.3, 0.08];
@@ -35,12 +36,54 @@ pub struct Tangent {
     pub curvature: f64,
 }
 
+impl Tangent {
+    pub fn at(plan: &Spline, at_m: f64) -> Self {
+        let (pose, curvature) = plan.state_at(at_m);
+        Self {
+            heading_rad: pose.heading_rad,
+            curvature,
+        }
+    }
+
+    pub fn reversed(self) -> Self {
+        Self {
+            heading_rad: self.heading_rad + std::f64::consts::PI,
+            curvature: -self.curvature,
+        }
+    }
+
+    /// The angle between the two headings.
+    pub fn kink_rad(self, other: Self) -> f64 {
+        wrap_angle(self.heading_rad - other.heading_rad).abs()
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
     pub pixel_m: f64,
     pub min_radius_m: f64,
+    /// The least length of a spiral for each unit of change in its curvature: the square of the
+    /// clothoid parameter.
+    pub spiral_m2: f64,
     pub start: Option<Tangent>,
     pub end: Option<Tangent>,
+}
+
+impl Goal {
+    pub fn new(pixel_m: f64, min_radius_m: f64) -> Self {
+        Self {
+            pixel_m,
+            min_radius_m,
+            spiral_m2: 0.0,
+            start: None,
+            end: None,
+        }
+    }
+
+    /// A fit that misses by no more than this ends the search.
+    fn good_miss_m(self) -> f64 {
+        GOOD_MISS_PIXELS * self.pixel_m + self.min_radius_m / 2.0
+    }
 }
 
 /// The stroke at even steps.
@@ -52,9 +95,12 @@ struct Samples {
 }
 
 impl Samples {
-    fn new(stroke: &[Point], pixel_m: f64) -> Self {
+    fn at_scale(stroke: &[Point], pixel_m: f64) -> Self {
         let steps = polyline::length_m(stroke) / (SAMPLE_PIXELS * pixel_m);
-        let steps = (steps.round() as usize).clamp(MIN_STEPS, MAX_STEPS);
+        Self::new(stroke, (steps.round() as usize).clamp(MIN_STEPS, MAX_STEPS))
+    }
+
+    fn new(stroke: &[Point], steps: usize) -> Self {
         // Jitter adds length. Smoothing a finer copy first keeps that from distorting the steps.
         let mut fine = polyline::resample(stroke, 2 * steps);
         polyline::smooth(&mut fine, 2);
@@ -73,19 +119,29 @@ impl Samples {
     }
 }
 
-/// A spline from exactly the first point to exactly the last. `None` if they span no length.
+/// A spline from exactly the first point to exactly the last, that meets `goal`. `None` if the
+/// solver finds none.
 pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
-    let pixel_m = goal.pixel_m.max(goal.min_radius_m * FINEST_PIXEL_IN_RADII);
-    if polyline::length_m(stroke) < 1e-3 {
-        return None;
-    }
-    let samples = Samples::new(stroke, pixel_m);
-    let pixel_m = pixel_m.max(samples.step_m / (4.0 * SAMPLE_PIXELS));
-    let good_m = GOOD_MISS_PIXELS * pixel_m + goal.min_radius_m / 2.0;
-    let mut best: Option<solve::Fitted> = None;
+    // Far from the origin, rounding error would steer the solver.
+    let origin = *stroke.first()?;
+    let stroke: Vec<Point> = stroke.iter().map(|point| point - origin).collect();
+    let mut plan = match polyline::length_m(&stroke) {
+        length_m if length_m < 1e-3 => None,
+        length_m if length_m > windows::LONGEST_PIXELS * goal.pixel_m => {
+            windows::fit(&stroke, goal)
+        }
+        _ => fit_at_once(&stroke, goal),
+    }?;
+    plan.start.position += origin;
+    Some(plan)
+}
+
+fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
+    let (samples, good_m) = (Samples::at_scale(stroke, goal.pixel_m), goal.good_miss_m());
+    let mut best: Option<Fitted> = None;
     for charge in PIECE_CHARGES {
-        let pieces = pieces::find(&samples, pixel_m, charge);
-        let fitted = solve::solve(model::Model::join(&pieces, &samples, goal), &samples);
+        let pieces = pieces::find(&samples, goal.pixel_m, charge);
+        let fitted = solve(Model::join(&pieces, &samples, goal), &samples, goal);
         best = best
             .into_iter()
             .chain(fitted)
@@ -96,13 +152,37 @@ pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
     }
     best.filter(|best| best.miss_m <= ASTRAY * good_m)
         .map(|best| best.spline)
-        .or_else(|| {
-            // A scribble that the solver cannot follow still gives a G2 road between the same ends.
-            let rounding = Rounding {
-                max_cut_m: pixel_m,
-                min_radius_m: goal.min_radius_m,
-                spiral_share: 0.4,
-            };
-            round_corners(&polyline::simplify(&samples.points, good_m / 2.0), rounding)
-        })
+}
+
+/// For a scribble that the solver cannot follow: a G2 curve between the same two ends, by rounding
+/// its corners. It keeps nothing else of `goal`.
+pub fn approximate(stroke: &[Point], goal: Goal) -> Option<Spline> {
+    let rounding = Rounding {
+        max_cut_m: goal.pixel_m,
+        min_radius_m: goal.min_radius_m,
+        spiral_share: 0.4,
+    };
+    round_corners(
+        &polyline::simplify(stroke, goal.good_miss_m() / 2.0),
+        rounding,
+    )
+}
+
+/// The curve nearest to `plan` in which the arc at `index` has another curvature.
+pub fn refit_with_arc(plan: &Spline, index: usize, curvature: f64, goal: Goal) -> Option<Spline> {
+    let samples = Samples::new(&plan.path(|_| 0.0).points().collect::<Vec<_>>(), MAX_STEPS);
+    let first_rad = *samples.headings_rad.first()?;
+    let turns_rad =
+        first_rad + wrap_angle(plan.start.heading_rad - first_rad) - plan.start.heading_rad;
+    let mut pieces: Vec<Piece> = plan
+        .placed()
+        .map(|(_, start, segment)| Piece::of(segment, start.heading_rad + turns_rad))
+        .collect();
+    pieces.get_mut(index)?.hold_at(curvature);
+    // With no scale to judge by, the solver adds no knots of its own.
+    let goal = Goal {
+        pixel_m: f64::INFINITY,
+        ..goal
+    };
+    solve(Model::join(&pieces, &samples, goal), &samples, goal).map(|fitted| fitted.spline)
 }

@@ -11,6 +11,9 @@ use crate::geometry::{Point, Pose, Segment, Spline, wrap_angle};
 /// Pieces whose headings differ by more than this meet in a bend of their own.
 const KINK_RAD: f64 = 0.25;
 
+/// Two pieces share a knot only if the mismatch there would swing the shorter by less than this.
+const SHARED_SWAY_PIXELS: f64 = 25.0;
+
 /// No segment shrinks below this share of a sampling step.
 const MIN_LENGTH_STEPS: f64 = 0.1;
 
@@ -38,6 +41,8 @@ pub struct Model {
     pub segments: Vec<Slots>,
     /// The heading on which the curve must end, with the right number of full turns.
     pub end_heading_rad: Option<f64>,
+    /// See [`Goal::spiral_m2`].
+    pub spiral_m2: f64,
 }
 
 impl Model {
@@ -64,6 +69,47 @@ impl Model {
         }
     }
 
+    /// The same curve with a free knot in the segment that holds `at_m`, as near to there as leaves
+    /// both halves a fair length.
+    pub fn split_at(&self, at_m: f64, max_curvature: f64) -> Self {
+        let holder = self
+            .spline()
+            .placed()
+            .enumerate()
+            .take_while(|(_, (from_m, ..))| *from_m <= at_m)
+            .last();
+        let Some((index, (from_m, _, segment))) = holder else {
+            return self.clone();
+        };
+        let (mut model, slots) = (self.clone(), self.segments[index]);
+        let first_m = (at_m - from_m).clamp(0.3 * segment.length_m, 0.7 * segment.length_m);
+        let (knot, length) = (self.parameters.len(), self.parameters.len() + 1);
+        model.parameters.push(Parameter {
+            value: segment.curvature_at(first_m),
+            low: -max_curvature,
+            high: max_curvature,
+        });
+        model.parameters.push(Parameter {
+            value: segment.length_m - first_m,
+            ..self.parameters[slots.length]
+        });
+        model.parameters[slots.length].value = first_m;
+        model.segments.splice(
+            index..=index,
+            [
+                Slots {
+                    knots: [slots.knots[0], knot],
+                    ..slots
+                },
+                Slots {
+                    length,
+                    knots: [knot, slots.knots[1]],
+                },
+            ],
+        );
+        model
+    }
+
     /// Joins `pieces`, of which there is at least one, with spirals.
     pub fn join(pieces: &[Piece], samples: &Samples, goal: Goal) -> Self {
         let model = Self {
@@ -71,6 +117,7 @@ impl Model {
             parameters: Vec::new(),
             segments: Vec::new(),
             end_heading_rad: None,
+            spiral_m2: goal.spiral_m2,
         };
         let mut chain = Chain {
             model,
@@ -182,6 +229,11 @@ impl Chain {
     fn joint(&self, before: &Piece, after: &Piece) -> Joint {
         let kink_rad = (after.heading_rad(0.0) - before.heading_rad(before.length_m)).abs();
         let room_m = MAX_JOINT_SHARE * before.length_m.min(after.length_m);
+        let (jump, shorter_m) = (
+            after.curvature(0.0) - before.curvature(before.length_m),
+            before.length_m.min(after.length_m),
+        );
+        let sway_m = (kink_rad + jump.abs() * shorter_m / 3.0) * shorter_m;
         match (before.shape, after.shape) {
             _ if kink_rad > KINK_RAD => Joint::Bend(
                 (kink_rad * self.goal.min_radius_m)
@@ -189,7 +241,11 @@ impl Chain {
                     .min(room_m),
             ),
             (Shape::Line, Shape::Line) => Joint::Bend(room_m / 2.0),
-            (Shape::Spiral, _) | (_, Shape::Spiral) => Joint::Shared,
+            (Shape::Spiral, _) | (_, Shape::Spiral)
+                if sway_m < SHARED_SWAY_PIXELS * self.goal.pixel_m =>
+            {
+                Joint::Shared
+            }
             _ => Joint::Transition(room_m / 2.0),
         }
     }
@@ -199,6 +255,7 @@ impl Chain {
         let (from_m, to_m) = (joint.carved_m(), piece.length_m - carved_m);
         let first_knot = match (piece.shape, joint) {
             (Shape::Line, _) => self.fixed(0.0),
+            _ if piece.held => self.fixed(piece.curvature(from_m)),
             (Shape::Spiral, Joint::Shared) => self.knot,
             _ => self.free_knot(piece.curvature(from_m)),
         };

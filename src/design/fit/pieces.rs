@@ -5,6 +5,7 @@
 //! the residual a sideways distance, and lets the tolerance be stated in pixels.
 
 use super::Samples;
+use crate::geometry::Segment;
 
 /// Wobble with no more than this root mean square, in pixels, is the hand and not the design.
 const WOBBLE_PIXELS: f64 = 0.7;
@@ -38,9 +39,39 @@ pub struct Piece {
     pub length_m: f64,
     /// Heading, curvature and the rate of change of curvature, in the middle of the piece.
     middle: [f64; 3],
+    /// An arc whose radius the solver must leave alone.
+    pub held: bool,
 }
 
 impl Piece {
+    /// The piece for a segment that is known already, and begins on `heading_rad`.
+    pub fn of(segment: Segment, heading_rad: f64) -> Self {
+        let shape = match segment {
+            _ if segment.is_line() => Shape::Line,
+            _ if segment.is_arc() => Shape::Arc,
+            _ => Shape::Spiral,
+        };
+        let (half_m, change) = (
+            segment.length_m / 2.0,
+            segment.curvature_end - segment.curvature_start,
+        );
+        let middle = [
+            heading_rad + segment.turn_rad(half_m),
+            segment.curvature_at(half_m),
+            change / segment.length_m,
+        ];
+        Self {
+            shape,
+            length_m: segment.length_m,
+            middle,
+            held: false,
+        }
+    }
+
+    pub fn hold_at(&mut self, curvature: f64) {
+        (self.middle[1], self.held) = (curvature, true);
+    }
+
     pub fn heading_rad(&self, at_m: f64) -> f64 {
         let x = at_m - self.length_m / 2.0;
         self.middle[0] + x * (self.middle[1] + x * self.middle[2] / 2.0)
@@ -117,6 +148,7 @@ impl Sums {
             shape,
             length_m: self.steps * step_m,
             middle,
+            held: false,
         }
     }
 }

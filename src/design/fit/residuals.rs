@@ -14,6 +14,11 @@ use crate::geometry::{Point, Pose, Segment, quadrature};
 /// A sample may slip along the curve far more cheaply than it may lie beside it.
 const SLIP_WEIGHT: f64 = 0.12;
 
+/// A spiral that is a metre too short costs as much as a sample that misses by this many. The margin
+/// lets that penalty settle on the safe side.
+const SPIRAL_WEIGHT: f64 = 12.0;
+const SPIRAL_MARGIN: f64 = 1.05;
+
 /// Residuals, and a column of derivatives for each of them.
 pub struct Linearised {
     pub residuals: DVector<f64>,
@@ -21,6 +26,7 @@ pub struct Linearised {
 }
 
 /// The first `length_m` of a segment, with ∫w ds and ∫w·position ds for its two hat functions.
+#[derive(Clone, Copy)]
 struct Stretch {
     slots: Slots,
     segment: Segment,
@@ -31,28 +37,38 @@ struct Stretch {
 }
 
 impl Stretch {
+    /// Integrating by parts turns the moments into integrals of the tangent, as the position is.
     fn new(slots: Slots, segment: Segment, start: Pose, length_m: f64) -> Self {
-        let end = segment.pose_at(start, length_m);
+        let mut sums = [Point::ZERO; 3];
+        for (at_m, weight) in quadrature(length_m, segment.max_curvature() * length_m) {
+            let step = Point::from_angle(start.heading_rad + segment.turn_rad(at_m)) * weight;
+            sums = [
+                sums[0] + step,
+                sums[1] + step * at_m,
+                sums[2] + step * at_m * at_m,
+            ];
+        }
+        let end = Pose::new(
+            start.position + sums[0],
+            start.heading_rad + segment.turn_rad(length_m),
+        );
+        let late_mass = length_m * length_m / (2.0 * segment.length_m);
+        let late = end.position * late_mass - sums[2] / (2.0 * segment.length_m);
+        let moments = [
+            (
+                length_m - late_mass,
+                end.position * length_m - sums[1] - late,
+            ),
+            (late_mass, late),
+        ];
         Self {
             slots,
             segment,
             start,
             end,
             length_m,
-            moments: [(0.0, Point::ZERO); 2],
+            moments,
         }
-    }
-
-    fn with_moments(mut self) -> Self {
-        let turn_rad = self.segment.max_curvature() * self.length_m;
-        for (at_m, weight) in quadrature(self.length_m, turn_rad / 3.0) {
-            let position = self.segment.pose_at(self.start, at_m).position;
-            let share = at_m / self.segment.length_m;
-            for (moment, hat) in self.moments.iter_mut().zip([1.0 - share, share]) {
-                *moment = (moment.0 + hat * weight, moment.1 + position * hat * weight);
-            }
-        }
-        self
     }
 
     /// Reports how this stretch's parameters move and turn a later `point`.
@@ -68,6 +84,13 @@ impl Stretch {
     }
 }
 
+/// A place at a fraction of a curve's length: the segment that holds it, and its part up to there.
+struct Spot {
+    fraction: f64,
+    holder: usize,
+    part: Stretch,
+}
+
 /// A model laid out in the plane.
 pub struct Curve<'a> {
     model: &'a Model,
@@ -77,43 +100,46 @@ pub struct Curve<'a> {
 
 impl<'a> Curve<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let spline = model.spline();
-        let stretches =
-            spline
-                .placed()
-                .zip(&model.segments)
-                .map(|((_, start, segment), &slots)| {
-                    Stretch::new(slots, segment, start, segment.length_m).with_moments()
-                });
+        let mut start = Pose::new(model.origin, model.parameters[Model::HEADING].value);
+        let stretch = |&slots: &Slots| {
+            let segment = model.segment(slots);
+            let stretch = Stretch::new(slots, segment, start, segment.length_m);
+            start = stretch.end;
+            stretch
+        };
+        let stretches: Vec<Stretch> = model.segments.iter().map(stretch).collect();
         Self {
             model,
-            stretches: stretches.collect(),
-            length_m: spline.length_m(),
+            length_m: stretches.iter().map(|stretch| stretch.length_m).sum(),
+            stretches,
         }
     }
 
-    /// The segment that holds a fraction of the whole length, and its part up to there.
-    fn stretch_to(&self, fraction: f64) -> (usize, Stretch) {
-        let (mut index, mut left_m) = (0, fraction * self.length_m);
-        while index + 1 < self.stretches.len() && left_m > self.stretches[index].length_m {
-            left_m -= self.stretches[index].length_m;
-            index += 1;
+    fn spot(&self, fraction: f64) -> Spot {
+        let (mut holder, mut left_m) = (0, fraction * self.length_m);
+        while holder + 1 < self.stretches.len() && left_m > self.stretches[holder].length_m {
+            left_m -= self.stretches[holder].length_m;
+            holder += 1;
         }
-        let whole = &self.stretches[index];
-        (
-            index,
-            Stretch::new(whole.slots, whole.segment, whole.start, left_m),
-        )
+        let whole = &self.stretches[holder];
+        Spot {
+            fraction,
+            holder,
+            part: Stretch::new(whole.slots, whole.segment, whole.start, left_m),
+        }
     }
 
-    pub fn pose(&self, fraction: f64) -> Pose {
-        self.stretch_to(fraction).1.end
-    }
-
-    /// Fills `by_parameter` with the derivatives of x, y and heading at a fraction of the length.
-    fn derivatives(&self, fraction: f64, by_parameter: &mut [DVec3]) {
-        let (holder, part) = self.stretch_to(fraction);
-        let (part, whole) = (part.with_moments(), &self.stretches[..holder]);
+    /// Fills `by_parameter` with the derivatives of x, y and heading at a spot.
+    fn derivatives(
+        &self,
+        &Spot {
+            fraction,
+            holder,
+            part,
+        }: &Spot,
+        by_parameter: &mut [DVec3],
+    ) {
+        let whole = &self.stretches[..holder];
         let point = part.end.position;
         by_parameter.fill(DVec3::ZERO);
         by_parameter[Model::HEADING] = (point - self.model.origin).perp().extend(1.0);
@@ -146,109 +172,125 @@ pub enum Measure {
     End,
 }
 
-/// One residual: its value, and how it follows the x, y and heading of the curve at a fraction.
-struct Term {
-    value: f64,
-    fraction: f64,
-    slope: DVec3,
-}
+/// One residual: its value, and how it follows the x, y and heading of the curve at its spot.
+type Term = (f64, DVec3);
 
 impl Measure {
-    fn terms(self, curve: &Curve, samples: &Samples) -> Vec<Term> {
+    /// Reports the residuals, spot by spot.
+    fn terms(self, curve: &Curve, samples: &Samples, mut report: impl FnMut(&Spot, &[Term])) {
         let steps = samples.headings_rad.len() as f64;
+        let mut end_weight = 1.0;
         match self {
             Self::Heading => {
-                let term = |(index, drawn_rad): (usize, &f64)| {
-                    let fraction = (index as f64 + 0.5) / steps;
-                    let value = curve.pose(fraction).heading_rad - drawn_rad;
-                    Term {
-                        value,
-                        fraction,
-                        slope: DVec3::Z,
-                    }
-                };
-                samples.headings_rad.iter().enumerate().map(term).collect()
+                for (index, drawn_rad) in samples.headings_rad.iter().enumerate() {
+                    let spot = curve.spot((index as f64 + 0.5) / steps);
+                    report(&spot, &[(spot.part.end.heading_rad - drawn_rad, DVec3::Z)]);
+                }
+                return;
             }
             Self::Position => {
-                let inner = samples.points.iter().enumerate().skip(1);
-                let terms =
-                    inner.flat_map(|(index, &point)| beside(curve, index as f64 / steps, point));
+                for (index, &point) in samples.points.iter().enumerate().skip(1) {
+                    let spot = curve.spot(index as f64 / steps);
+                    report(&spot, &beside(spot.part.end, point));
+                }
                 // The end counts as a tenth of all the samples, which leaves little to close later.
-                let weight = (steps / 10.0).sqrt();
-                let ends = Self::End.terms(curve, samples).into_iter();
-                let weighted = |term: Term| Term {
-                    value: term.value * weight,
-                    slope: term.slope * weight,
-                    ..term
-                };
-                terms.chain(ends.map(weighted)).collect()
+                end_weight = (steps / 10.0).sqrt();
             }
-            Self::End => {
-                let end = curve.pose(1.0);
-                let miss = end.position - samples.points[samples.points.len() - 1];
-                let lever_m = 10.0 * samples.step_m;
-                let turn = curve.model.end_heading_rad.map(|wanted_rad| {
-                    ((end.heading_rad - wanted_rad) * lever_m, DVec3::Z * lever_m)
-                });
-                let terms = [(miss.x, DVec3::X), (miss.y, DVec3::Y)]
-                    .into_iter()
-                    .chain(turn);
-                terms
-                    .map(|(value, slope)| Term {
-                        value,
-                        fraction: 1.0,
-                        slope,
-                    })
-                    .collect()
-            }
+            Self::End => {}
         }
+        let (spot, lever_m) = (curve.spot(1.0), 10.0 * samples.step_m);
+        let miss = spot.part.end.position - samples.points[samples.points.len() - 1];
+        let turn = curve.model.end_heading_rad.map(|wanted_rad| {
+            (
+                (spot.part.end.heading_rad - wanted_rad) * lever_m,
+                DVec3::Z * lever_m,
+            )
+        });
+        for (value, slope) in [(miss.x, DVec3::X), (miss.y, DVec3::Y)]
+            .into_iter()
+            .chain(turn)
+        {
+            report(&spot, &[(value * end_weight, slope * end_weight)]);
+        }
+    }
+
+    /// For each spiral that may be too short for its change of curvature, a residual and its slopes.
+    fn shortfalls(self, model: &Model) -> impl Iterator<Item = (f64, [(usize, f64); 3])> {
+        let limited = model.segments.iter().filter(move |slots| {
+            self == Self::Position && model.spiral_m2 > 0.0 && slots.knots[0] != slots.knots[1]
+        });
+        limited.map(|&slots| {
+            let (segment, spiral_m2) = (model.segment(slots), SPIRAL_MARGIN * model.spiral_m2);
+            let change = segment.curvature_end - segment.curvature_start;
+            let short_m = change.abs() * spiral_m2 - segment.length_m;
+            let weight = if short_m > 0.0 { SPIRAL_WEIGHT } else { 0.0 };
+            let by_knot = weight * spiral_m2.copysign(change);
+            (
+                weight * short_m,
+                [
+                    (slots.length, -weight),
+                    (slots.knots[0], -by_knot),
+                    (slots.knots[1], by_knot),
+                ],
+            )
+        })
     }
 
     pub fn cost(self, model: &Model, samples: &Samples) -> f64 {
-        self.terms(&Curve::new(model), samples)
-            .iter()
-            .map(|term| term.value.powi(2))
-            .sum()
+        let mut cost: f64 = self.shortfalls(model).map(|(value, _)| value * value).sum();
+        self.terms(&Curve::new(model), samples, |_, terms| {
+            cost += terms.iter().map(|(value, _)| value * value).sum::<f64>()
+        });
+        cost
     }
 
     pub fn linearise(self, model: &Model, samples: &Samples) -> Linearised {
-        let curve = Curve::new(model);
-        let terms = self.terms(&curve, samples);
-        let mut gradients = DMatrix::zeros(model.parameters.len(), terms.len());
-        let mut by_parameter = vec![DVec3::ZERO; model.parameters.len()];
-        let mut evaluated_at = None;
-        for (term, mut column) in terms.iter().zip(gradients.column_iter_mut()) {
-            if evaluated_at.replace(term.fraction) != Some(term.fraction) {
-                curve.derivatives(term.fraction, &mut by_parameter);
+        let (curve, count) = (Curve::new(model), model.parameters.len());
+        let (mut values, mut columns, mut by_parameter) =
+            (Vec::new(), Vec::new(), vec![DVec3::ZERO; count]);
+        self.terms(&curve, samples, |spot, terms| {
+            curve.derivatives(spot, &mut by_parameter);
+            for &(value, slope) in terms {
+                values.push(value);
+                columns.extend(by_parameter.iter().map(|change| change.dot(slope)));
             }
-            for (entry, change) in column.iter_mut().zip(&by_parameter) {
-                *entry = change.dot(term.slope);
-            }
+        });
+        for (value, slopes) in self.shortfalls(model) {
+            let first = columns.len();
+            values.push(value);
+            columns.resize(first + count, 0.0);
+            slopes
+                .into_iter()
+                .for_each(|(parameter, slope)| columns[first + parameter] += slope);
         }
-        let residuals = DVector::from_iterator(terms.len(), terms.iter().map(|term| term.value));
         Linearised {
-            residuals,
-            gradients,
+            gradients: DMatrix::from_vec(count, values.len(), columns),
+            residuals: DVector::from_vec(values),
         }
     }
 }
 
+/// How far along the curve it misses its samples by most.
+pub fn worst_place_m(model: &Model, samples: &Samples) -> f64 {
+    let (curve, mut worst) = (Curve::new(model), (0.0, 0.0));
+    Measure::Position.terms(&curve, samples, |spot, terms| {
+        if spot.fraction < 1.0 && terms[0].0.abs() > worst.0 {
+            worst = (terms[0].0.abs(), spot.fraction);
+        }
+    });
+    worst.1 * curve.length_m
+}
+
 /// The miss across and along the curve, whose own frame turns with its heading.
-fn beside(curve: &Curve, fraction: f64, point: Point) -> [Term; 2] {
-    let pose = curve.pose(fraction);
+fn beside(pose: Pose, point: Point) -> [Term; 2] {
     let (tangent, miss) = (pose.direction(), pose.position - point);
     let (along_m, across_m) = (tangent.dot(miss), tangent.perp_dot(miss));
     [
-        Term {
-            value: across_m,
-            fraction,
-            slope: tangent.perp().extend(-along_m),
-        },
-        Term {
-            value: along_m * SLIP_WEIGHT,
-            fraction,
-            slope: tangent.extend(across_m) * SLIP_WEIGHT,
-        },
+        (across_m, tangent.perp().extend(-along_m)),
+        (
+            along_m * SLIP_WEIGHT,
+            tangent.extend(across_m) * SLIP_WEIGHT,
+        ),
     ]
 }
 
@@ -262,12 +304,10 @@ mod tests {
         let wave: Vec<Point> = (0..80)
             .map(|i| Point::new(f64::from(i) * 4.0, 40.0 * (f64::from(i) / 9.0).sin()))
             .collect();
-        let samples = Samples::new(&wave, 1.0);
+        let samples = Samples::new(&wave, 200);
         let goal = Goal {
-            pixel_m: 1.0,
-            min_radius_m: 5.0,
-            start: None,
-            end: None,
+            spiral_m2: 3000.0,
+            ..Goal::new(1.0, 5.0)
         };
         let model = Model::join(&pieces::find(&samples, 1.0, 1.0), &samples, goal);
         let here = Measure::Position.linearise(&model, &samples);

@@ -2,10 +2,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Samples;
 use super::model::Model;
-use super::residuals::{Linearised, Measure};
-use crate::geometry::Spline;
+use super::residuals::{Linearised, Measure, worst_place_m};
+use super::{Goal, Samples};
+use crate::geometry::{Segment, Spline};
 
 const HEADING_ITERATIONS: usize = 8;
 const POSITION_ITERATIONS: usize = 40;
@@ -13,6 +13,12 @@ const LANDING_ITERATIONS: usize = 25;
 
 /// Descent stops when a step saves less than this share of the cost.
 const STALL: f64 = 2e-3;
+
+/// A curve whose root mean square miss is above this many pixels is given another knot, if that
+/// leaves no more than the second figure of the cost.
+const CLOSE_PIXELS: f64 = 0.9;
+const WORTHWHILE_SHARE: f64 = 0.6;
+const MAX_SPLITS: usize = 6;
 
 const LANDED_M: f64 = 1e-7;
 
@@ -22,12 +28,24 @@ pub struct Fitted {
     pub miss_m: f64,
 }
 
-/// `None` if the curve could not be brought on to its end.
-pub fn solve(mut model: Model, samples: &Samples) -> Option<Fitted> {
+/// `None` if the curve could not be brought on to its end, or has too short a spiral.
+pub fn solve(mut model: Model, samples: &Samples, goal: Goal) -> Option<Fitted> {
     descend(&mut model, samples, Measure::Heading, HEADING_ITERATIONS);
     descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
+    split_where_worst(&mut model, samples, goal);
     land(&mut model, samples)?;
-    let spline = model.spline();
+    let Spline { start, segments } = model.spline();
+    let mut spline = Spline {
+        start,
+        segments: Vec::new(),
+    };
+    spline.extend(segments);
+    let is_abrupt = |it: &Segment| {
+        (it.curvature_end - it.curvature_start).abs() * model.spiral_m2 > it.length_m
+    };
+    if spline.segments.iter().any(is_abrupt) {
+        return None;
+    }
     let drawn_m = samples.step_m * samples.headings_rad.len() as f64;
     // A curve can pass close to every sample and still make a detour between two of them.
     let detour_m = spline.length_m() - 1.05 * drawn_m;
@@ -40,6 +58,24 @@ pub fn solve(mut model: Model, samples: &Samples) -> Option<Fitted> {
         miss_m: misses_m.fold(detour_m / 2.0, f64::max),
         spline,
     })
+}
+
+/// Pieces that each fit well may have too little freedom between them once they are joined.
+fn split_where_worst(model: &mut Model, samples: &Samples, goal: Goal) {
+    let close_m2 = (CLOSE_PIXELS * goal.pixel_m).powi(2) * samples.points.len() as f64;
+    let mut cost = Measure::Position.cost(model, samples);
+    for _ in 0..MAX_SPLITS {
+        if cost < close_m2 {
+            return;
+        }
+        let mut finer = model.split_at(worst_place_m(model, samples), 1.0 / goal.min_radius_m);
+        descend(&mut finer, samples, Measure::Position, POSITION_ITERATIONS);
+        let finer_cost = Measure::Position.cost(&finer, samples);
+        if finer_cost > WORTHWHILE_SHARE * cost {
+            return;
+        }
+        (*model, cost) = (finer, finer_cost);
+    }
 }
 
 fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: usize) {

@@ -75,7 +75,7 @@ pub fn add_roads(
                 traits: traits.clone(),
                 plan,
                 profile: Profile(vec![0.0; 2]),
-                stroke: None,
+                sketch: None,
             });
         }
     }

@@ -47,7 +47,7 @@ fn traits(tags: &str) -> RoadTraits {
 /// From left to right: `w` for walking, `c` or `b` backward, `C` or `B` forward, and `=` for both.
 fn lanes(tags: &str) -> String {
     let letter = |lane: &crate::document::Lane| match (lane.usage, lane.direction) {
-        (LaneUse::Walk, _) => 'w',
+        (LaneUse::Walk | LaneUse::Parking, _) => 'w',
         (_, Direction::Both) => '=',
         (LaneUse::Car, direction) => {
             if direction == Direction::Forward {

@@ -4,15 +4,10 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::document::{Cover, Document, Feature, ProblemKind, Road, Stroke, Structure};
+use crate::document::{Cover, Document, Feature, ProblemKind, Stroke, Structure};
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Heightmap;
 use crate::testing::*;
-
-fn only_road(document: &Document) -> &Road {
-    assert_eq!(document.road_count(), 1);
-    document.roads().values().next().unwrap()
-}
 
 fn on_terrain(height_m: impl Fn(Point) -> f64) -> Document {
     let mut document = Document::default();
@@ -105,6 +100,83 @@ fn a_p_shaped_stroke_joins_its_own_stem() {
     });
     let document = drawn([Stroke::new([Point::ZERO].into_iter().chain(bowl))]);
     assert_eq!(degrees(&document), [1, 3]);
+}
+
+#[test]
+fn a_t_that_is_drawn_nearly_square_is_square_and_a_skew_one_is_left() {
+    let arrival_rad = |side: Stroke| {
+        let document = drawn([line([-200.0, 0.0], [200.0, 0.0]), side]);
+        let plan = &document.roads().values().last().unwrap().plan;
+        (plan.end().heading_rad, plan.segments.len())
+    };
+    let (heading_rad, segments) = arrival_rad(line([6.0, 150.0], [0.0, 0.0]));
+    assert!(same_heading(heading_rad, -FRAC_PI_2) && segments == 1);
+    for side in [
+        line([28.0, 200.0], [0.0, 0.0]),
+        curve(|t| {
+            Point::new(
+                90.0 * (1.0 - t).powi(2) + 15.0 * (1.0 - t),
+                150.0 * (1.0 - t),
+            )
+        }),
+    ] {
+        let (heading_rad, segments) = arrival_rad(side);
+        assert!(
+            same_heading(heading_rad, -FRAC_PI_2),
+            "{heading_rad} after {segments} segments"
+        );
+    }
+    assert!(same_heading(
+        arrival_rad(line([-150.0, 150.0], [0.0, 0.0])).0,
+        -FRAC_PI_2 / 2.0
+    ));
+}
+
+#[test]
+fn a_stroke_along_a_street_redraws_it_and_takes_its_junctions_along() {
+    let mut document = crossroads();
+    let bump = |x: f64| Point::new(x, 1.0 + 30.0 * (FRAC_PI_2 * x / 150.0).cos().powi(2));
+    document
+        .sketch(&curve(|t| bump(300.0 * t - 150.0)))
+        .unwrap();
+    assert_sound(&document);
+    assert_eq!(degrees(&document), [1, 1, 1, 1, 4]);
+    assert!(
+        gap_m(&document, bump(-60.0)) < 1.5
+            && gap_m(&document, [-60.0, 0.0]) > 15.0
+            && gap_m(&document, [-200.0, 0.0]) < 1e-6
+    );
+    assert!(
+        document
+            .nodes()
+            .values()
+            .any(|node| node.position.distance(bump(0.0)) < 1.5)
+    );
+}
+
+#[test]
+fn a_small_circle_round_a_junction_makes_a_roundabout() {
+    let mut document = crossroads();
+    document
+        .sketch(&shaky(
+            curve(|t| Point::new(2.0, -1.0) + Point::from_angle(-6.0 * t) * 20.0),
+            1.5,
+        ))
+        .unwrap();
+    assert_sound(&document);
+    assert_eq!(degrees(&document), [1, 1, 1, 1, 3, 3, 3, 3]);
+    let ring: Vec<_> = document
+        .roads()
+        .values()
+        .filter(|road| road.traits.roundabout)
+        .collect();
+    assert!(
+        ring.len() == 4
+            && ring
+                .iter()
+                .all(|road| (road.plan.segments[0].curvature_start - 0.05).abs() < 0.004)
+    );
+    assert!(gap_m(&document, Point::ZERO) > 18.0);
 }
 
 #[test]

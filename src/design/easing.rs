@@ -1,0 +1,71 @@
+//! From "as drawn" to "engineered": the radii and spirals that a speed asks for, based on AASHTO.
+
+use super::fit::Goal;
+use crate::geometry::{Point, polyline};
+
+const SUPERELEVATION: f64 = 0.06;
+
+/// The side friction that may be used at 20 km/h, and at each 10 km/h more.
+const SIDE_FRICTION: [f64; 11] = [
+    0.35, 0.28, 0.23, 0.19, 0.17, 0.15, 0.14, 0.13, 0.12, 0.11, 0.09,
+];
+
+/// How fast sideways acceleration may build up along a spiral: the gentle end of the usual range.
+const JERK_MS3: f64 = 0.6;
+
+/// An eased road ignores detail that is smaller than this share of its least radius.
+const PIXEL_IN_RADII: f64 = 1.0 / 60.0;
+
+const STEPS_PER_RADIUS: f64 = 8.0;
+const RELAXING_ROUNDS: usize = 40;
+
+pub fn design_radius_m(speed_kmh: f64) -> f64 {
+    let place = (speed_kmh / 10.0 - 2.0).clamp(0.0, (SIDE_FRICTION.len() - 1) as f64);
+    let (below, above) = (
+        SIDE_FRICTION[place.floor() as usize],
+        SIDE_FRICTION[place.ceil() as usize],
+    );
+    speed_kmh.powi(2) / (127.0 * (SUPERELEVATION + below + (above - below) * place.fract()))
+}
+
+/// `goal`, taken a `share` of the way to what `speed_kmh` asks for.
+pub fn eased_goal(goal: Goal, speed_kmh: f64, share: f64) -> Goal {
+    let min_radius_m = goal.min_radius_m
+        * (design_radius_m(speed_kmh) / goal.min_radius_m)
+            .max(1.0)
+            .powf(share);
+    Goal {
+        pixel_m: goal.pixel_m.max(min_radius_m * PIXEL_IN_RADII),
+        min_radius_m,
+        spiral_m2: (speed_kmh / 3.6).powi(3) / JERK_MS3 * share.powi(3),
+        ..goal
+    }
+}
+
+/// Irons out the bends of `points` that are tighter than `goal` allows, and leaves the rest.
+pub fn relax(points: &[Point], pins: &[Point], goal: Goal) -> Vec<Point> {
+    let length_m = polyline::length_m(points);
+    let steps = ((length_m * STEPS_PER_RADIUS / goal.min_radius_m) as usize).clamp(48, 4000);
+    let (drawn, step_m) = (polyline::resample(points, steps), length_m / steps as f64);
+    let held: Vec<usize> = pins
+        .iter()
+        .map(|&pin| polyline::closest_index(&drawn, pin))
+        .collect();
+    // Over less than the length of a spiral, curvature cannot change by much.
+    let least = (goal.spiral_m2 / goal.min_radius_m / step_m / 2.0).clamp(0.5, 20.0);
+    let (mut stiffness, mut relaxed) = (vec![least; drawn.len() + 1], Vec::new());
+    for _ in 0..RELAXING_ROUNDS {
+        relaxed = polyline::fair(&drawn, &held, |index| stiffness[index]);
+        let excess: Vec<f64> = polyline::curvatures(&relaxed)
+            .iter()
+            .map(|curvature| curvature.abs() * goal.min_radius_m)
+            .collect();
+        if excess.iter().all(|&excess| excess < 1.05) {
+            break;
+        }
+        for (stiffness, excess) in stiffness.iter_mut().zip(excess) {
+            *stiffness = (*stiffness * excess.clamp(1.0, 4.0).powf(0.3)).min(60.0);
+        }
+    }
+    relaxed
+}

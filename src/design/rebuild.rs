@@ -1,0 +1,173 @@
+//! What every edit of a road's shape shares: splicing a new stretch into it, and putting it back.
+
+use super::connect::{Course, Ending, connect};
+use super::drape;
+use super::fit::Tangent;
+use super::shaping::Shaper;
+use super::sketch::SketchError;
+use super::snap::Target;
+use super::tidy::Ink;
+use crate::document::{ArmId, Document, End, MAX_ROAD_LENGTH_M, Road, RoadId, Sketch};
+use crate::geometry::{Path, Spline, polyline};
+
+/// Two arms that are within this of one straight line are one street.
+const CONTINUES_RAD: f64 = 0.35;
+
+/// An imported road is edited as if it had been drawn at this zoom.
+const MAPPED_METRES_PER_PIXEL: f64 = 0.5;
+
+/// A stretch that comes this close to the end of its road runs to the end.
+pub const AT_END_M: f64 = 1.0;
+
+/// The tangent with which one leaves the node at `end`, along the road.
+pub fn outward(plan: &Spline, end: End) -> Tangent {
+    match end {
+        End::Start => Tangent::at(plan, 0.0),
+        End::Finish => Tangent::at(plan, plan.length_m()).reversed(),
+    }
+}
+
+/// The arm that carries straight on from `arm` across its junction, if any does.
+pub fn continuation(document: &Document, arm: ArmId) -> Option<ArmId> {
+    let tangent = |(id, end): ArmId| outward(&document.roads()[&id].plan, end);
+    let others = document
+        .arms_at(document.roads()[&arm.0].node(arm.1))
+        .into_iter()
+        .filter(|&other| other != arm);
+    let kinks = others.map(|other| (tangent(other).kink_rad(tangent(arm).reversed()), other));
+    kinks
+        .filter(|kink| kink.0 < CONTINUES_RAD)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, other)| other)
+}
+
+/// The tangents at its start and its finish that a road must keep, because another carries on from it.
+pub fn kept_tangents(document: &Document, id: RoadId) -> [Option<Tangent>; 2] {
+    let plan = &document.roads()[&id].plan;
+    [(End::Start, 0.0), (End::Finish, plan.length_m())]
+        .map(|(end, at_m)| continuation(document, (id, end)).map(|_| Tangent::at(plan, at_m)))
+}
+
+/// The road's sketch. An imported road is given one that describes it as it is.
+pub fn sketch_of(road: &Road) -> Sketch {
+    road.sketch.clone().unwrap_or_else(|| Sketch {
+        guide: road.centre_line().points().collect(),
+        pins: Vec::new(),
+        metres_per_pixel: MAPPED_METRES_PER_PIXEL,
+        max_grade: road
+            .traits
+            .kind
+            .max_grade()
+            .max(road.profile.steepest_grade(road.length_m())),
+        easing: 0.0,
+        max_deviation_m: None,
+        stroke_m: 0.0,
+    })
+}
+
+/// The road with the stretch between two distances replaced by `stretch`, which `guide` describes.
+/// Its heights are stale until it is put back.
+pub fn spliced(
+    road: &Road,
+    [from_m, to_m]: [f64; 2],
+    stretch: Spline,
+    guide: &[crate::geometry::Point],
+) -> Road {
+    let (old, centre, length_m) = (sketch_of(road), road.centre_line(), road.length_m());
+    let [before, after] = [(0.0, from_m), (to_m, length_m)]
+        .map(|(a_m, b_m)| (b_m > a_m).then(|| old.part(&centre, a_m, b_m).guide));
+    let mut plan = if before.is_some() {
+        road.plan.slice(0.0, from_m)
+    } else {
+        Spline {
+            start: stretch.start,
+            segments: Vec::new(),
+        }
+    };
+    plan.extend(stretch.segments);
+    plan.extend(road.plan.slice(to_m, length_m).segments);
+    let middle = polyline::simplify(guide, super::GUIDE_TOLERANCE_PIXELS * old.metres_per_pixel);
+    let guide = [
+        before.unwrap_or_default(),
+        middle,
+        after.unwrap_or_default(),
+    ]
+    .concat();
+    let mut pins = old.pins.clone();
+    pins.retain(|&pin| !(from_m + AT_END_M..to_m - AT_END_M).contains(&centre.nearest(pin).at_m));
+    Road {
+        plan,
+        sketch: Some(Sketch { guide, pins, ..old }),
+        ..road.clone()
+    }
+}
+
+/// The road with each point of a stretch moved by `shift` of its distance. At an end of the road the
+/// stretch has the tangent given for that end, and elsewhere the road's own.
+pub fn warped(
+    document: &Document,
+    road: &Road,
+    span_m: [f64; 2],
+    ends: [Option<Tangent>; 2],
+    shift: impl Fn(f64) -> crate::geometry::Point,
+) -> Result<Road, SketchError> {
+    let (sketch, [from_m, to_m]) = (sketch_of(road), span_m);
+    let shaper = Shaper::new(document, &sketch, &road.traits).heedless_of_regions();
+    let line: Path = road.plan.slice(from_m, to_m).path(|_| 0.0);
+    let steps = ((to_m - from_m) / shaper.goal.pixel_m).clamp(24.0, 4000.0) as usize;
+    let moved = (0..=steps)
+        .map(|step| (to_m - from_m) * step as f64 / steps as f64)
+        .map(|at_m| line.at(at_m).pose.position + shift(from_m + at_m));
+    let ink = Ink::at_scale(&moved.collect::<Vec<_>>(), shaper.goal.pixel_m);
+    let inner = [from_m > 0.0, to_m < road.length_m()];
+    let tangents = [0, 1].map(|side| {
+        if inner[side] {
+            Some(Tangent::at(&road.plan, span_m[side]))
+        } else {
+            ends[side]
+        }
+    });
+    let stretch = shaper
+        .shape(&ink, &[], tangents)
+        .ok_or(SketchError::NoRoom)?
+        .plan;
+    Ok(spliced(road, span_m, stretch, &ink.points))
+}
+
+/// Replaces roads by versions with other plans between the same nodes. They get heights, and
+/// junctions with whatever they now cross.
+pub fn rebuild(document: &mut Document, roads: Vec<(RoadId, Road)>) -> Result<(), SketchError> {
+    if roads
+        .iter()
+        .any(|(_, road)| road.length_m() > MAX_ROAD_LENGTH_M / 2.0)
+    {
+        return Err(SketchError::TooLong);
+    }
+    for (id, _) in &roads {
+        document.take_road(*id);
+    }
+    for (id, mut road) in roads {
+        if road.traits.layer == 0 {
+            let [start, end] = [road.from, road.to].map(|node| Ending::Joins(Target::Node(node)));
+            let (sketch, course) = (
+                sketch_of(&road),
+                Course {
+                    plan: road.plan,
+                    start,
+                    end,
+                    pins: Vec::new(),
+                    snap_m: 0.0,
+                },
+            );
+            connect(document, Some(id), course, sketch, road.traits);
+        } else {
+            road.profile = drape::profile(
+                document,
+                &road,
+                [road.from, road.to].map(|node| document.nodes()[&node].height_m),
+            );
+            document.put_road(id, road);
+        }
+    }
+    Ok(())
+}
