@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::document::{Document, RoadKind, Stroke};
+use crate::document::{Document, Road, RoadKind, Stroke};
 use crate::geometry::{Point, wrap_angle};
 
 /// A few cases, and always the same ones.
@@ -104,4 +104,28 @@ pub fn degrees(document: &Document) -> Vec<usize> {
 
 pub fn same_heading(a_rad: f64, b_rad: f64) -> bool {
     wrap_angle(a_rad - b_rad).abs() < 1e-6
+}
+
+pub fn only_road(document: &Document) -> &Road {
+    assert_eq!(document.road_count(), 1);
+    document.roads().values().next().unwrap()
+}
+
+/// From a point to the nearest centre line, by the curves themselves.
+pub fn gap_m(document: &Document, point: impl Into<Point>) -> f64 {
+    let point = point.into();
+    let gap_m = |road: &Road| {
+        road.plan
+            .pose_at(
+                road.plan
+                    .refine_nearest(point, road.centre_line().nearest(point).at_m),
+            )
+            .position
+            .distance(point)
+    };
+    document
+        .roads()
+        .values()
+        .map(|road| gap_m(road))
+        .fold(f64::INFINITY, f64::min)
 }

@@ -18,13 +18,14 @@ pub enum Command {
     ZoomIn,
     ZoomOut,
     ShowAll,
+    ToggleDrawer,
     SwitchTheme,
 }
 
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 20] = [
+const KEYS: [(Modifiers, Key, Command); 28] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -39,6 +40,14 @@ const KEYS: [(Modifiers, Key, Command); 20] = [
     (Modifiers::NONE, Key::Escape, Command::Cancel),
     (Modifiers::NONE, Key::D, Command::Use(Tool::Draw)),
     (Modifiers::NONE, Key::V, Command::Use(Tool::Select)),
+    (Modifiers::NONE, Key::A, Command::Use(Tool::Shape)),
+    (Modifiers::NONE, Key::P, Command::Use(Tool::Pin)),
+    (Modifiers::NONE, Key::S, Command::Use(Tool::Split)),
+    (Modifiers::NONE, Key::E, Command::Use(Tool::Erase)),
+    (Modifiers::NONE, Key::C, Command::Use(Tool::Circle)),
+    (Modifiers::NONE, Key::G, Command::Use(Tool::Polygon)),
+    (Modifiers::NONE, Key::K, Command::ToggleDrawer),
+    (Modifiers::COMMAND, Key::T, Command::File(Request::Trace)),
     (Modifiers::NONE, Key::H, Command::Use(Tool::Pan)),
     (Modifiers::NONE, Key::Space, Command::PlayOrPause),
     (Modifiers::NONE, Key::Plus, Command::ZoomIn),
@@ -48,13 +57,23 @@ const KEYS: [(Modifiers, Key, Command); 20] = [
 ];
 
 impl Command {
+    /// Whether it changes only how things are seen, so that a gesture can carry on through it.
+    pub fn only_looks(&self) -> bool {
+        matches!(
+            self,
+            Self::PlayOrPause | Self::ZoomIn | Self::ZoomOut | Self::ShowAll | Self::SwitchTheme
+        )
+    }
+
     /// The commands whose keys were pressed in this frame. Plain keys are left to a control that
     /// has the keyboard.
     pub fn typed(context: &egui::Context) -> Vec<Self> {
         let is_taken = context.egui_wants_keyboard_input();
-        let free = KEYS
-            .into_iter()
-            .filter(|(modifiers, ..)| !is_taken || modifiers.any());
+        let free = KEYS.into_iter().filter(|(modifiers, _, command)| {
+            !is_taken
+                || matches!(command, Self::File(_))
+                || (modifiers.any() && !context.text_edit_focused())
+        });
         let presses = |(modifiers, key, command)| {
             std::iter::repeat_n(
                 command,

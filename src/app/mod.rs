@@ -7,6 +7,7 @@ mod icons;
 mod notices;
 mod panels;
 mod project;
+mod slider;
 mod studio;
 mod style;
 #[cfg(test)]
@@ -23,9 +24,9 @@ use self::canvas::Canvas;
 use self::command::Command;
 use self::files::{Chooser, Files};
 use self::notices::Notices;
-use self::project::Project;
+use self::project::{Project, Selection};
 use self::studio::Studio;
-use self::tools::Toolbox;
+use self::tools::{Tool, Toolbox};
 use crate::formats::{Opened, valley_town};
 use crate::geometry::{Bounds, Point};
 
@@ -43,6 +44,7 @@ struct App {
     studio: Studio,
     canvas: Canvas,
     tools: Toolbox,
+    drawer: panels::Drawer,
     files: Files,
     notices: Notices,
     title: String,
@@ -61,6 +63,7 @@ impl App {
             project,
             studio: Studio::new(&context.egui_ctx),
             tools: Toolbox::default(),
+            drawer: panels::Drawer::default(),
             files: Files::new(&context.egui_ctx, chooser),
             notices: Notices::default(),
             title: String::new(),
@@ -69,25 +72,40 @@ impl App {
 
     fn replace_project(&mut self, project: Project) {
         self.canvas = Canvas::showing(project.document().extent());
-        self.tools.cancel();
+        self.tools.cancel(&mut self.project);
         self.project = project;
         self.studio.begin_again();
     }
 
     fn obey(&mut self, command: Command, context: &egui::Context) {
         let middle_px: Point = self.canvas.view.size_px / 2.0;
+        let had_gesture = !command.only_looks() && self.tools.cancel(&mut self.project);
+        if !command.only_looks() {
+            self.project.commit();
+        }
         match command {
+            Command::Cancel | Command::Undo | Command::Delete if had_gesture => {}
             Command::File(request) => self.files.request(request, &self.project),
             Command::Undo => self.project.undo(),
             Command::Redo => self.project.redo(),
             Command::Delete => self.project.delete_selection(),
             Command::Cancel => {
-                if !self.tools.cancel() {
-                    self.project.selection.clear();
-                    self.notices.dismiss();
+                self.project.selection = Selection::Nothing;
+                self.notices.dismiss();
+            }
+            Command::ToggleDrawer => self.drawer.is_open ^= true,
+            Command::Use(tool) => {
+                self.tools.take_up(tool);
+                // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
+                if matches!(tool, Tool::Draw | Tool::Circle | Tool::Polygon)
+                    && !matches!(
+                        (tool, &self.project.selection),
+                        (Tool::Draw, Selection::Roads(_))
+                    )
+                {
+                    self.project.selection = Selection::Nothing;
                 }
             }
-            Command::Use(tool) => self.tools.take_up(tool),
             Command::PlayOrPause => self.studio.set_playing(!self.studio.is_playing()),
             Command::ZoomIn => self.canvas.view.zoom_at(middle_px, ZOOM_STEP),
             Command::ZoomOut => self.canvas.view.zoom_at(middle_px, 1.0 / ZOOM_STEP),
@@ -108,35 +126,36 @@ impl App {
             &mut commands,
         );
         panels::tool_rail(ui, self.tools.current(), &mut commands);
-        let inspected = panels::Inspected {
-            project: &self.project,
-            built: self.studio.built(),
-            report: &traffic.report,
+        let tool = self.tools.current();
+        let mut desk = panels::Desk {
+            project: &mut self.project,
+            settings: &mut self.tools.settings,
+            view: &mut self.canvas.view,
+            notices: &mut self.notices,
+            commands: &mut commands,
         };
-        panels::inspector(
-            ui,
-            &inspected,
-            &mut self.tools,
-            &mut self.canvas.view,
-            &mut commands,
-        );
+        panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic.report);
+        self.drawer.show(ui, &self.project);
         egui::CentralPanel::no_frame().show(ui, |ui| {
-            let area = self.canvas.navigate(ui);
-            let mut workbench = tools::Workbench {
+            let (area, settings) = (self.canvas.navigate(ui), self.tools.settings);
+            let mut bench = tools::Workbench {
                 project: &mut self.project,
                 view: &mut self.canvas.view,
                 notices: &mut self.notices,
+                settings,
             };
-            self.tools.follow_pointer(ui, area, &mut workbench);
-            self.canvas
-                .paint(ui, &self.project, self.studio.built(), &traffic);
-            self.tools.paint(
-                ui,
-                area,
-                self.canvas.view,
+            self.tools.follow_pointer(ui, area, &mut bench);
+            let easel = self
+                .canvas
+                .easel(ui, self.studio.is_up_to_date(&self.project));
+            easel.paint_map(
                 &self.project,
-                self.studio.is_up_to_date(&self.project),
+                self.studio.built(),
+                &traffic,
+                settings.ghosts,
             );
+            self.drawer.mark_the_map(ui, &easel, &self.project);
+            self.tools.paint(ui, &easel, &self.project);
             panels::zoom_buttons(ui, area, &mut commands);
             panels::hint(ui, area, self.tools.hint(&self.project));
             self.files.show_progress(ui, area);
@@ -157,6 +176,12 @@ impl eframe::App for App {
         }
         for command in self.lay_out(ui) {
             self.obey(command, &context);
+        }
+        let is_editing = self.tools.is_pressed()
+            || context.input(|input| input.pointer.any_down())
+            || context.text_edit_focused();
+        if !is_editing {
+            self.project.commit();
         }
         if let Some(project) = self.files.update(
             &mut self.project,

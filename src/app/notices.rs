@@ -6,6 +6,7 @@ use eframe::egui::{self, Align2, Rect, Stroke, Ui, Vec2};
 
 use super::icons::Icon;
 use super::{style, widgets};
+use crate::design::SketchError;
 
 /// How long a remark stays. Warnings and errors stay until they are dismissed.
 const REMARK: Duration = Duration::from_secs(5);
@@ -38,6 +39,13 @@ impl Notices {
 
     pub fn error(&mut self, text: &str) {
         self.set(Weight::Error, text);
+    }
+
+    /// The result of an edit, or `None` after telling the user why it was not made.
+    pub fn unless_refused<T>(&mut self, outcome: Result<T, SketchError>) -> Option<T> {
+        outcome
+            .inspect_err(|reason| self.remark(&reason.to_string()))
+            .ok()
     }
 
     pub fn dismiss(&mut self) {

@@ -1,22 +1,55 @@
-//! The open project: its history, its file and what is selected in it.
+//! The open project: its history, the edit in hand, its file and what is selected in it.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::design::SketchError;
-use crate::document::{Document, History, Mode, Revision, Road, RoadId, Stroke};
+use eframe::egui::Id;
+
+use crate::design::{SketchError, edit};
+use crate::document::{Document, History, NodeId, RegionId, Revision, Road, RoadId};
 use crate::formats::Opened;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Selection {
+    #[default]
+    Nothing,
+    /// At least one.
+    Roads(BTreeSet<RoadId>),
+    Node(NodeId),
+    Region(RegionId),
+    Picture,
+}
+
+impl Selection {
+    pub fn of_roads(roads: impl IntoIterator<Item = RoadId>) -> Self {
+        let roads: BTreeSet<RoadId> = roads.into_iter().collect();
+        if roads.is_empty() {
+            Self::Nothing
+        } else {
+            Self::Roads(roads)
+        }
+    }
+
+    pub fn roads(&self) -> Vec<RoadId> {
+        match self {
+            Self::Roads(roads) => roads.iter().copied().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
 
 pub struct Project {
     history: History,
+    /// An edit that is shown but not yet made, with the control or the gesture that is making it.
+    draft: Option<(Id, Document)>,
+    /// Counts the changes of what is shown.
+    stamp: u64,
     name: String,
     /// Where Save writes. A map or a script is never written over.
     path: Option<PathBuf>,
     /// The version that nothing would be lost by closing.
     safe: Revision,
-    pub selection: BTreeSet<RoadId>,
-    /// A rate whose slider is still being dragged.
-    pub rate_in_hand: Option<(Mode, f64)>,
+    pub selection: Selection,
 }
 
 fn name_of(path: &Path) -> String {
@@ -38,10 +71,11 @@ impl Project {
         Self {
             safe: history.revision(),
             history,
+            draft: None,
+            stamp: 0,
             name,
             path,
-            selection: BTreeSet::new(),
-            rate_in_hand: None,
+            selection: Selection::Nothing,
         }
     }
 
@@ -58,12 +92,23 @@ impl Project {
         Self::new(opened, name_of(path), own_path)
     }
 
+    /// As it is shown, with the edit in hand.
     pub fn document(&self) -> &Document {
-        self.history.current()
+        self.draft
+            .as_ref()
+            .map_or(self.history.current(), |(_, draft)| draft)
     }
 
     pub fn history(&self) -> &History {
         &self.history
+    }
+
+    pub fn stamp(&self) -> u64 {
+        self.stamp
+    }
+
+    pub fn has_draft(&self) -> bool {
+        self.draft.is_some()
     }
 
     pub fn name(&self) -> &str {
@@ -75,7 +120,7 @@ impl Project {
     }
 
     pub fn has_unsaved_changes(&self) -> bool {
-        self.history.revision() != self.safe
+        self.history.revision() != self.safe || self.has_draft()
     }
 
     pub fn caption(&self) -> String {
@@ -96,51 +141,120 @@ impl Project {
 
     pub fn selected_roads(&self) -> impl Iterator<Item = &Road> {
         self.selection
-            .iter()
-            .filter_map(|id| self.document().roads().get(id))
+            .roads()
+            .into_iter()
+            .filter_map(|id| self.document().roads().get(&id))
             .map(|road| &**road)
     }
 
-    pub fn sketch(&mut self, stroke: &Stroke) -> Result<(), SketchError> {
+    /// Shows `change` of the last committed version, in place of whatever `maker` showed before. If it
+    /// fails, that stays. Someone else's edit in hand is committed first.
+    pub fn preview<T>(
+        &mut self,
+        maker: Id,
+        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
+    ) -> Result<T, SketchError> {
+        if self
+            .draft
+            .as_ref()
+            .is_some_and(|(other, _)| *other != maker)
+        {
+            self.commit();
+        }
         let mut draft = self.history.draft();
-        draft.sketch(stroke)?;
-        self.history.commit(draft);
-        self.selection.clear();
-        Ok(())
+        let outcome = change(&mut draft)?;
+        (self.draft, self.stamp) = (Some((maker, draft)), self.stamp + 1);
+        Ok(outcome)
     }
 
-    pub fn delete_selection(&mut self) {
-        if !self.selection.is_empty() {
-            let mut draft = self.history.draft();
-            draft.remove_roads(std::mem::take(&mut self.selection));
+    /// The same for a change that cannot fail.
+    pub fn adjust(&mut self, maker: Id, change: impl FnOnce(&mut Document)) {
+        let adjusted = self.preview(maker, |document| {
+            change(document);
+            Ok(())
+        });
+        adjusted.ok();
+    }
+
+    /// Makes the edit in hand one undo step.
+    pub fn commit(&mut self) {
+        if let Some((_, draft)) = self.draft.take() {
             self.history.commit(draft);
+            self.note_change();
         }
     }
 
-    /// Makes the rate in hand one undo step.
-    pub fn commit_rate(&mut self) {
-        let Some((mode, per_hour)) = self.rate_in_hand.take() else {
-            return;
-        };
-        if per_hour != self.document().demand.per_hour[mode] {
-            let mut draft = self.history.draft();
-            draft.set_trips_per_hour(mode, per_hour);
-            self.history.commit(draft);
+    pub fn abandon(&mut self) {
+        if self.draft.take().is_some() {
+            self.note_change();
+        }
+    }
+
+    /// One whole edit, as one undo step.
+    pub fn edit<T>(
+        &mut self,
+        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
+    ) -> Result<T, SketchError> {
+        self.commit();
+        self.preview(Id::NULL, change).inspect(|_| self.commit())
+    }
+
+    /// The same for a change that cannot fail.
+    pub fn change(&mut self, change: impl FnOnce(&mut Document)) {
+        self.commit();
+        self.adjust(Id::NULL, change);
+        self.commit();
+    }
+
+    pub fn delete_selection(&mut self) {
+        match std::mem::take(&mut self.selection) {
+            Selection::Nothing => {}
+            Selection::Roads(roads) => {
+                self.change(|document| edit::delete(document, &Vec::from_iter(roads)))
+            }
+            Selection::Node(node) => self.change(|document| {
+                edit::delete(
+                    document,
+                    &document
+                        .arms_at(node)
+                        .into_iter()
+                        .map(|(id, _)| id)
+                        .collect::<Vec<_>>(),
+                );
+            }),
+            Selection::Region(id) => self
+                .edit(|document| edit::set_region(document, id, None))
+                .unwrap_or_default(),
+            Selection::Picture => self.change(|document| document.underlay = None),
         }
     }
 
     pub fn undo(&mut self) {
+        self.commit();
         self.history.undo();
-        self.forget_missing_roads();
+        self.note_change();
     }
 
     pub fn redo(&mut self) {
+        self.commit();
         self.history.redo();
-        self.forget_missing_roads();
+        self.note_change();
     }
 
-    fn forget_missing_roads(&mut self) {
-        self.selection
-            .retain(|id| self.history.current().roads().contains_key(id));
+    /// Nothing that has gone stays selected.
+    fn note_change(&mut self) {
+        self.stamp += 1;
+        let document = self.history.current();
+        self.selection = match std::mem::take(&mut self.selection) {
+            Selection::Roads(roads) => Selection::of_roads(
+                roads
+                    .into_iter()
+                    .filter(|id| document.roads().contains_key(id)),
+            ),
+            Selection::Node(id) if !document.nodes().contains_key(&id) => Selection::Nothing,
+            Selection::Region(id) if !document.regions.contains_key(&id) => Selection::Nothing,
+            Selection::Picture if document.underlay.is_none() => Selection::Nothing,
+            kept => kept,
+        };
     }
 }

@@ -10,16 +10,21 @@ use rayon::prelude::*;
 use super::notices::Notices;
 use super::project::Project;
 use crate::design::check;
-use crate::document::{Demand, Document, Problem, Revision};
+use crate::document::{Demand, Document, Problem};
+use crate::formats::picture;
 use crate::network::Network;
 use crate::scene::{Scene, Theme, View};
 use crate::sim::{Order, Runner, Snapshot};
+
+const MAX_PICTURE_PX: usize = 8192;
 
 /// Which version of which project something is for. Projects are counted as they are opened.
 #[derive(Clone, Copy, PartialEq)]
 struct Edition {
     project: u64,
-    revision: Revision,
+    stamp: u64,
+    /// Traffic is not moved on to a draft, which may be dropped.
+    is_draft: bool,
     theme: Theme,
 }
 
@@ -39,6 +44,7 @@ pub struct Built {
     pub scene: Arc<Scene>,
     pub problems: Vec<Problem>,
     pub length_m: f64,
+    pub underlay: Option<egui::TextureHandle>,
 }
 
 impl Built {
@@ -49,6 +55,7 @@ impl Built {
             document,
             view,
         }: Job,
+        context: &egui::Context,
     ) -> Self {
         let network = self.network.recompile(&document);
         // An edit of the demand alone leaves everyone's grants and routes as they are.
@@ -72,10 +79,38 @@ impl Built {
             edition: Some(edition),
             problems: [check(&document), network.problems().to_vec()].concat(),
             length_m: document.length_m(),
+            underlay: self.underlay_of(&document, context),
             document,
             network,
             scene: Arc::new(scene),
         }
+    }
+
+    fn underlay_of(
+        &self,
+        document: &Document,
+        context: &egui::Context,
+    ) -> Option<egui::TextureHandle> {
+        let file = &document.underlay.as_ref()?.file;
+        if self
+            .document
+            .underlay
+            .as_ref()
+            .is_some_and(|old| Arc::ptr_eq(&old.file, file))
+        {
+            return self.underlay.clone();
+        }
+        let pixels = picture::pixels(
+            file,
+            context
+                .input(|input| input.max_texture_side)
+                .min(MAX_PICTURE_PX) as u32,
+        )?;
+        let image = egui::ColorImage::from_rgba_unmultiplied(
+            [pixels.width(), pixels.height()].map(|side| side as usize),
+            &pixels,
+        );
+        Some(context.load_texture("underlay", image, egui::TextureOptions::LINEAR))
     }
 
     fn project(&self) -> Option<u64> {
@@ -98,14 +133,13 @@ pub struct Studio {
 impl Studio {
     pub fn new(context: &egui::Context) -> Self {
         let ((jobs, inbox), (outbox, results)) = (mpsc::channel::<Job>(), mpsc::channel());
-        let wake = |context: egui::Context| move || context.request_repaint();
-        let done = wake(context.clone());
+        let [for_builder, for_runner] = [context.clone(), context.clone()];
         thread::spawn(move || {
             let mut built = Built::default();
             while let Ok(job) = inbox.recv() {
-                built = built.next(inbox.try_iter().last().unwrap_or(job));
+                built = built.next(inbox.try_iter().last().unwrap_or(job), &for_builder);
                 outbox.send(built.clone()).ok();
-                done();
+                for_builder.request_repaint();
             }
         });
         Self {
@@ -114,7 +148,7 @@ impl Studio {
             project: 0,
             requested: None,
             built: Built::default(),
-            runner: Runner::spawn(wake(context.clone())),
+            runner: Runner::spawn(move || for_runner.request_repaint()),
             playing: true,
             speed: 1.0,
             failure_told: false,
@@ -141,14 +175,15 @@ impl Studio {
     pub fn is_up_to_date(&self, project: &Project) -> bool {
         self.built
             .edition
-            .is_some_and(|edition| edition.revision == project.history().revision())
+            .is_some_and(|edition| edition.stamp == project.stamp())
     }
 
     /// Asks for whatever has changed to be rebuilt, and takes over what is ready.
     pub fn follow(&mut self, project: &Project, theme: Theme, view: View, notices: &mut Notices) {
         let edition = Edition {
             project: self.project,
-            revision: project.history().revision(),
+            stamp: project.stamp(),
+            is_draft: project.has_draft(),
             theme,
         };
         if self.requested.replace(edition) != Some(edition) {
@@ -172,8 +207,12 @@ impl Studio {
             } else {
                 Order::Open
             };
-            self.runner
-                .send(order(built.network.clone(), built.document.clone()));
+            if self.built.project().is_none()
+                || built.edition.is_some_and(|edition| !edition.is_draft)
+            {
+                self.runner
+                    .send(order(built.network.clone(), built.document.clone()));
+            }
             self.built = built;
         }
     }

@@ -14,6 +14,8 @@ pub const ACCENT: Color32 = Color32::from_rgb(0x24, 0x6B, 0xE0);
 pub const WARNING: Color32 = Color32::from_rgb(0xE0, 0x8A, 0x12);
 pub const ERROR: Color32 = Color32::from_rgb(0xD6, 0x3F, 0x3A);
 
+pub const GO: Color32 = Color32::from_rgb(0x1F, 0xC1, 0x5C);
+
 pub const ROUNDING: CornerRadius = CornerRadius::same(8);
 
 /// Told apart by lightness as well as by hue.
@@ -35,8 +37,39 @@ pub fn mode_label(mode: Mode) -> &'static str {
     }
 }
 
-pub fn color32(Colour([red, green, blue, alpha]): Colour) -> Color32 {
-    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+impl From<Colour> for Color32 {
+    fn from(Colour([red, green, blue, alpha]): Colour) -> Self {
+        Self::from_rgba_unmultiplied(red, green, blue, alpha)
+    }
+}
+
+pub fn distance_text(length_m: f64) -> String {
+    if length_m < 1000.0 {
+        format!("{length_m:.0} m")
+    } else {
+        format!("{:.2} km", length_m / 1000.0)
+    }
+}
+
+pub fn radius_text(curvature: f64) -> String {
+    /// Any straighter, and a road is called straight.
+    const STRAIGHT_RADIUS_M: f64 = 20_000.0;
+    if curvature.abs() * STRAIGHT_RADIUS_M < 1.0 {
+        "straight".to_owned()
+    } else {
+        format!("radius {}", distance_text(1.0 / curvature.abs()))
+    }
+}
+
+pub fn weight_text(weight: f64) -> String {
+    format!("{weight:+.2}").replace('-', "−")
+}
+
+/// What an arm of the selected junction is called, on the map and in the inspector.
+pub fn arm_letter(index: usize) -> String {
+    ('A'..='Z')
+        .nth(index)
+        .map_or_else(|| (index + 1).to_string(), String::from)
 }
 
 pub fn map_theme(context: &egui::Context) -> Theme {
@@ -104,13 +137,14 @@ pub fn install(context: &egui::Context) {
 }
 
 fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
-    let [panel, control, line, text, weak] = colours.map(|hex| color32(Colour::rgb(hex)));
+    let [panel, control, line, text, weak] = colours.map(|hex| Color32::from(Colour::rgb(hex)));
     (
         visuals.panel_fill,
         visuals.window_fill,
         visuals.faint_bg_color,
     ) = (panel, panel, control);
     (visuals.override_text_color, visuals.weak_text_color) = (Some(text), Some(weak));
+    visuals.text_edit_bg_color = Some(control);
     visuals.selection.bg_fill = ACCENT.gamma_multiply(if visuals.dark_mode { 0.45 } else { 0.16 });
     visuals.selection.stroke = Stroke::new(1.0, if visuals.dark_mode { text } else { ACCENT });
     visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, line);

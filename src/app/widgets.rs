@@ -45,7 +45,7 @@ impl<'a> CommandButton<'a> {
         let size = match caption {
             Caption::Hidden => Vec2::splat(TARGET),
             Caption::Beside => vec2(TARGET + text.size().x + 6.0, TARGET),
-            Caption::Below => vec2(ui.available_width(), 72.0),
+            Caption::Below => vec2(ui.available_width(), 54.0),
         };
         let (response, colour) = pad(ui, size, self.label, self.selected);
         let (area, painter) = (response.rect, ui.painter());
@@ -61,7 +61,7 @@ impl<'a> CommandButton<'a> {
             }
             Caption::Below => {
                 painter.galley(
-                    area.center() + vec2(-text.size().x / 2.0, -2.0),
+                    area.center() + vec2(-text.size().x / 2.0, 6.0),
                     text,
                     colour,
                 );
@@ -70,8 +70,8 @@ impl<'a> CommandButton<'a> {
                     ui.visuals().weak_text_color(),
                 );
                 painter.text(
-                    area.center_bottom() - vec2(0.0, 5.0),
-                    Align2::CENTER_BOTTOM,
+                    area.right_top() + vec2(-5.0, 3.0),
+                    Align2::RIGHT_TOP,
                     key.as_deref().unwrap_or(""),
                     small,
                     weak,
@@ -127,4 +127,29 @@ pub fn float(ui: &Ui, name: &str, area: Rect, place: Align2, contents: impl FnOn
 /// A card in the middle of the window, behind which nothing can be pressed.
 pub fn modal(context: &egui::Context, name: &str) -> egui::Modal {
     egui::Modal::new(egui::Id::unique(name)).frame(card(&context.global_style()).inner_margin(20))
+}
+
+pub fn toggle(ui: &mut Ui, width: f32, label: &str, is_on: bool) -> bool {
+    ui.add_sized([width, TARGET], egui::Button::new(label).selected(is_on))
+        .clicked()
+}
+
+/// Buttons that share the width of the panel. Gives the index of the one that was pressed.
+pub fn button_row(ui: &mut Ui, labels: &[&str], chosen: Option<usize>) -> Option<usize> {
+    const GAP: f32 = 4.0;
+    let width = (ui.available_width() + GAP) / labels.len() as f32 - GAP;
+    let row = ui.horizontal(|ui| {
+        (
+            ui.spacing_mut().item_spacing.x,
+            ui.spacing_mut().button_padding.x,
+        ) = (GAP, 2.0);
+        let pressed = labels
+            .iter()
+            .enumerate()
+            .filter(|&(index, label)| toggle(ui, width, label, chosen == Some(index)));
+        pressed
+            .map(|(index, _)| index)
+            .fold(None, |_, index| Some(index))
+    });
+    row.inner
 }

@@ -88,6 +88,26 @@ pub fn nearest_road(
     ))
 }
 
+/// The junction or the road's end under a pointer.
+#[cfg(feature = "gui")]
+pub fn node_at(document: &Document, point: Point, radius_m: f64) -> Option<NodeId> {
+    let roads = roads_near(document, Bounds::around(point, radius_m));
+    let ends = roads.flat_map(|near| {
+        End::BOTH.map(|end| {
+            (
+                near.road.node(end),
+                radius_m.max(near.road.traits.lanes.kerb_m()),
+            )
+        })
+    });
+    let measured =
+        ends.map(|(id, reach_m)| (document.nodes()[&id].position.distance(point), reach_m, id));
+    measured
+        .filter(|end| end.0 <= end.1)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|end| end.2)
+}
+
 /// What a stroke that begins or ends at `point` would join. Nodes win over the roads between them.
 pub fn snap(document: &Document, point: Point, radius_m: f64) -> Option<Snap> {
     let at_node = |id: NodeId| Snap {

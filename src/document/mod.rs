@@ -9,6 +9,8 @@ mod kind;
 mod problem;
 mod profile;
 mod region;
+#[cfg(feature = "gui")]
+mod restyle;
 mod road;
 mod rules;
 mod scenery;

@@ -32,6 +32,23 @@ impl Region {
         }
     }
 
+    /// The edge, ending on its first point.
+    pub fn ring(&self) -> Vec<Point> {
+        const CIRCLE_STEPS: u32 = 96;
+        let mut ring: Vec<Point> = match &self.outline {
+            Outline::Circle { centre, radius_m } => {
+                let angles_rad = (0..CIRCLE_STEPS)
+                    .map(|step| std::f64::consts::TAU * f64::from(step) / f64::from(CIRCLE_STEPS));
+                angles_rad
+                    .map(|angle_rad| centre + Point::from_angle(angle_rad) * *radius_m)
+                    .collect()
+            }
+            Outline::Polygon(polygon) => polygon.corners().to_vec(),
+        };
+        ring.extend(ring.first().copied());
+        ring
+    }
+
     /// The place that is furthest inside, and how far that is.
     pub fn peak(&self) -> (Point, f64) {
         match &self.outline {

@@ -16,6 +16,24 @@ pub struct Underlay {
     pub file: Arc<[u8]>,
 }
 
+#[cfg(feature = "gui")]
+impl Underlay {
+    pub fn bounds(&self) -> crate::geometry::Bounds {
+        crate::geometry::Bounds::of([-0.5, 0.5].map(|share| self.centre + self.size_m * share))
+    }
+
+    pub fn corners(&self) -> [Point; 4] {
+        let [corners @ .., _] = self.bounds().ring();
+        corners
+    }
+
+    /// It stays between a metre and a thousand kilometres wide.
+    pub fn scale_about(&mut self, anchor: Point, scale: f64) {
+        let scale = scale.clamp(1.0 / self.size_m.x, 1e6 / self.size_m.x);
+        (self.centre, self.size_m) = (anchor + (self.centre - anchor) * scale, self.size_m * scale);
+    }
+}
+
 mod packed {
     use std::sync::Arc;
 

@@ -6,6 +6,8 @@ mod error;
 pub mod info;
 mod json;
 mod osm;
+#[cfg(feature = "gui")]
+pub mod picture;
 pub mod png;
 mod project;
 mod projection;

@@ -59,6 +59,18 @@ impl Bounds {
         self.min.midpoint(self.max)
     }
 
+    /// The corners anticlockwise, and the first again.
+    #[cfg(feature = "gui")]
+    pub fn ring(self) -> [Point; 5] {
+        [
+            self.min,
+            Point::new(self.max.x, self.min.y),
+            self.max,
+            Point::new(self.min.x, self.max.y),
+            self.min,
+        ]
+    }
+
     pub fn size(self) -> Point {
         self.max - self.min
     }

@@ -91,6 +91,7 @@ impl Segment {
         self.max_curvature() == 0.0
     }
 
+    #[cfg(feature = "gui")]
     pub fn is_arc(self) -> bool {
         self.curvature_start == self.curvature_end && !self.is_line()
     }

@@ -9,6 +9,7 @@ mod markings;
 #[cfg(feature = "gui")]
 mod mesh;
 mod overview;
+mod regions;
 mod shape;
 mod surfaces;
 #[cfg(test)]
@@ -22,6 +23,8 @@ use std::sync::Arc;
 pub use labels::LABEL_PX;
 #[cfg(feature = "gui")]
 pub use mesh::{Mesh, MeshVertex};
+#[cfg(feature = "gui")]
+pub use regions::region_colour;
 #[cfg(feature = "gui")]
 pub use shape::Layer;
 pub use shape::{Figure, Relief, Shape};

@@ -18,6 +18,7 @@ pub enum Coat {
     BuildingShadow,
     Roof,
     Wall,
+    Region,
     Shadow,
     PathLine,
     Casing,
@@ -48,6 +49,11 @@ impl Layer {
             level: Some(level),
             coat: Coat::Paint,
         }
+    }
+
+    #[cfg(feature = "gui")]
+    pub fn is_under_pictures(self) -> bool {
+        self.level.is_none() && self.coat < Coat::Region
     }
 
     /// Fine detail is left out once it would be no more than noise.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::shape::{Shape, Sheet};
-use super::{Theme, View, land, overview, surfaces};
-use crate::document::{Cover, Document, Feature, Structure};
+use super::{Theme, View, land, overview, regions, surfaces};
+use crate::document::{Cover, Document, Feature, Region, Structure};
 use crate::geometry::{Bounds, Point, polyline};
 use crate::network::{Network, Piece, Shape as PieceShape};
 use crate::terrain::Heightmap;
@@ -25,6 +25,7 @@ pub enum Subject {
     Relief,
     Contours,
     Scenery,
+    Regions,
     Overview,
     Surfaces,
 }
@@ -37,6 +38,7 @@ struct Content {
     pieces: Vec<Arc<Piece>>,
     /// Indices into the scenery.
     features: Vec<usize>,
+    regions: Vec<Arc<Region>>,
 }
 
 pub struct Tile {
@@ -94,6 +96,13 @@ fn contents(document: &Document, network: &Network) -> BTreeMap<(Subject, [i64; 
                 .push(index);
         }
     }
+    for region in document.regions.values() {
+        contents
+            .entry((Subject::Regions, cell(region.bounds(), SURFACE_TILE_M)))
+            .or_default()
+            .regions
+            .push(region.clone());
+    }
     if let Some(terrain) = &document.terrain {
         let blocks = |corners: usize| 0..(corners - 1).div_ceil(RELIEF_TILE_CELLS) as i64;
         let cells =
@@ -143,6 +152,7 @@ impl Tile {
                 .iter()
                 .map(|piece| piece.bounds)
                 .chain(outlines)
+                .chain(content.regions.iter().map(|region| region.bounds()))
                 .collect(),
         };
         Self {
@@ -166,6 +176,7 @@ impl Tile {
             .map(|piece| piece.key)
             .eq(content.pieces.iter().map(|piece| piece.key))
             && self.content.features == content.features
+            && self.content.regions == content.regions
             && Arc::ptr_eq(&self.scenery, &document.scenery)
             && terrain(&self.terrain) == terrain(&document.terrain)
     }
@@ -202,6 +213,10 @@ impl Tile {
                 }
             }
         }
+        self.content
+            .regions
+            .iter()
+            .for_each(|region| regions::wash(sheet, region));
         for piece in &self.content.pieces {
             sheet.level = Some(piece.layer());
             match &piece.shape {

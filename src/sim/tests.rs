@@ -4,7 +4,7 @@ use geo::Intersects;
 use proptest::prelude::*;
 
 use super::*;
-use crate::document::{Flow, Mode, RoadKind, Stroke};
+use crate::document::{ArmId, Flow, Mode, Regime, RoadKind, Rules, Stroke};
 use crate::geometry::Point;
 use crate::testing::*;
 
@@ -149,6 +149,90 @@ fn the_side_road_gives_way() {
         }
     }
     assert!(slow_steps[1] > 0 && slow_steps[0] == 0, "{slow_steps:?}");
+}
+
+/// The crossroads, with other rules at its junction.
+fn ruled(change: impl FnOnce(&mut Rules, &[ArmId])) -> Document {
+    let mut document = crossroads();
+    let (node, arms) = document
+        .arms()
+        .into_iter()
+        .find(|(_, arms)| arms.len() == 4)
+        .unwrap();
+    change(document.rules.entry(node).or_default(), &arms);
+    document
+}
+
+#[test]
+fn at_an_all_way_stop_every_car_stops() {
+    let flows = [
+        (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 200.0),
+        (Mode::Car, [0.0, -190.0], [0.0, 190.0], 200.0),
+    ];
+    let mut simulation = with_flows(ruled(|rules, _| rules.regime = Regime::AllWayStop), &flows);
+    let mut stopped = std::collections::BTreeSet::new();
+    while simulation.time_s() < 600.0 {
+        simulation.step();
+        for car in simulation.frame().agents {
+            stopped.extend(
+                (car.speed_ms < 0.3 && car.pose.position.length() < 16.0).then_some(car.id),
+            );
+            assert!(car.pose.position.length() > 5.0 || stopped.contains(&car.id));
+        }
+    }
+    assert!(stopped.len() > 50);
+}
+
+#[test]
+fn signals_give_the_two_streets_the_junction_in_turn() {
+    let flows = [
+        (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 500.0),
+        (Mode::Car, [0.0, -190.0], [0.0, 190.0], 500.0),
+    ];
+    let (mut simulation, mut audit) = (
+        with_flows(ruled(|rules, _| rules.regime = Regime::Signal), &flows),
+        Audit::default(),
+    );
+    // For each half of the cycle of a minute, the streets that were seen in the junction.
+    let mut seen = [[false; 2]; 2];
+    while simulation.time_s() < 900.0 {
+        audit.run(&mut simulation, 0.2);
+        for car in simulation
+            .frame()
+            .agents
+            .iter()
+            .filter(|car| car.pose.position.length() < 3.0)
+        {
+            seen[usize::from((simulation.time_s() - 2.0) % 60.0 > 30.0)]
+                [usize::from(car.pose.direction().y > 0.5)] = true;
+        }
+    }
+    assert!(
+        seen == [[true, false], [false, true]] || seen == [[false, true], [true, false]],
+        "{seen:?}"
+    );
+    audit.drain(&mut simulation);
+}
+
+#[test]
+fn a_banned_turn_is_not_routed() {
+    let (from, to) = ([-100.0, 0.0], [100.0, 0.0]);
+    let direct = Network::compile(&crossroads())
+        .directions(Mode::Car, from, to)
+        .unwrap()
+        .roads;
+    let arm = |arms: &[ArmId], road| *arms.iter().find(|arm| arm.0 == road).unwrap();
+    let network = Network::compile(&ruled(|rules, arms| {
+        _ = rules
+            .banned
+            .insert([arm(arms, direct[0]), arm(arms, direct[1])])
+    }));
+    let length_m = |mode, from, to| network.directions(mode, from, to).unwrap().length_m;
+    assert!(
+        length_m(Mode::Car, from, to) > 500.0
+            && length_m(Mode::Car, to, from) < 201.0
+            && length_m(Mode::Walk, from, to) < 220.0
+    );
 }
 
 #[test]

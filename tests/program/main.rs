@@ -2,6 +2,7 @@
 
 mod commands;
 mod layers;
+mod pen;
 mod real_data;
 
 use std::path::{Path, PathBuf};

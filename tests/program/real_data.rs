@@ -1,10 +1,8 @@
 //! Real maps, terrain and pen strokes, from the folder that `ROADSKETCH_DATA` names.
 
-use serde_json::json;
-
 use super::*;
 
-fn data(name: &str) -> PathBuf {
+pub fn data(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("ROADSKETCH_DATA").expect("ROADSKETCH_DATA names the data folder"))
         .join(name)
 }
@@ -111,33 +109,4 @@ fn monaco_lies_on_its_terrain_and_is_routed_by_longitude_and_latitude() {
     assert!(
         (1500.0..4000.0).contains(&number(&way["length_m"])) && !list(&way["osm_ways"]).is_empty()
     );
-}
-
-#[test]
-#[ignore = "needs real data"]
-fn every_pen_stroke_makes_roads() {
-    let (desk, strokes) = (
-        Desk::new(),
-        std::fs::read_to_string(data("strokes/pen-strokes.jsonl")).unwrap(),
-    );
-    assert_eq!(strokes.lines().count(), 120);
-    for stroke in strokes
-        .lines()
-        .map(|line| serde_json::from_str::<Value>(line).unwrap())
-    {
-        let points: Vec<[f64; 2]> = list(&stroke["pixels"])
-            .iter()
-            .map(|at| [4.0 * number(&at[0]), -4.0 * number(&at[1])])
-            .collect();
-        desk.write(
-            "pen.json",
-            json!({"strokes": [{"points": points, "metres_per_pixel": 4}]}).to_string(),
-        );
-        desk.run("sketch pen.json -o pen.roads");
-        assert!(
-            !list(&desk.json("info pen.roads --json")["roads"]).is_empty(),
-            "{}",
-            stroke["name"]
-        );
-    }
 }

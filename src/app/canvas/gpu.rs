@@ -79,7 +79,7 @@ pub struct Picture {
     view: View,
     tiles: Vec<Arc<Tile>>,
     agents: Vec<Instance>,
-    draws: Vec<Draw>,
+    draws: Vec<(Layer, Draw)>,
     blink: bool,
 }
 
@@ -121,9 +121,24 @@ impl Picture {
             view,
             tiles,
             agents: agents.into_iter().map(|(_, instance)| instance).collect(),
-            draws: draws.into_iter().map(|(_, draw)| draw).collect(),
+            draws,
             blink: (time_s / BLINK_PERIOD_S).fract() < 0.5,
         }
+    }
+
+    /// The land and then all the rest, so that a picture can be laid between them.
+    pub fn into_passes(self) -> [Pass; 2] {
+        let (land, all) = (
+            self.draws
+                .partition_point(|(layer, _)| layer.is_under_pictures()),
+            self.draws.len(),
+        );
+        let picture = Arc::new(self);
+        [(0..land, true), (land..all, false)].map(|(draws, uploads)| Pass {
+            picture: picture.clone(),
+            draws,
+            uploads,
+        })
     }
 
     fn camera(&self, pixels_per_point: f32, linear_target: bool) -> Camera {
@@ -144,7 +159,14 @@ impl Picture {
     }
 }
 
-impl CallbackTrait for Picture {
+pub struct Pass {
+    picture: Arc<Picture>,
+    draws: Range<usize>,
+    /// One pass uploads for both.
+    uploads: bool,
+}
+
+impl CallbackTrait for Pass {
     fn prepare(
         &self,
         device: &wgpu::Device,
@@ -153,7 +175,7 @@ impl CallbackTrait for Picture {
         _: &mut wgpu::CommandEncoder,
         resources: &mut CallbackResources,
     ) -> Vec<wgpu::CommandBuffer> {
-        let Some(renderer) = resources.get_mut::<Renderer>() else {
+        let Some(renderer) = resources.get_mut::<Renderer>().filter(|_| self.uploads) else {
             return Vec::new();
         };
         let upload = |contents, usage| {
@@ -165,7 +187,7 @@ impl CallbackTrait for Picture {
         };
         renderer.frame += 1;
         let mut origins: Vec<Origin> = Vec::new();
-        for mesh in self.tiles.iter().map(|tile| tile.mesh()) {
+        for mesh in self.picture.tiles.iter().map(|tile| tile.mesh()) {
             let uploaded = renderer
                 .meshes
                 .entry(mesh.id)
@@ -175,7 +197,7 @@ impl CallbackTrait for Picture {
                     seen_in_frame: 0,
                 });
             uploaded.seen_in_frame = renderer.frame;
-            origins.push((mesh.origin - self.view.centre).as_vec2().into());
+            origins.push((mesh.origin - self.picture.view.centre).as_vec2().into());
         }
         renderer
             .meshes
@@ -185,8 +207,10 @@ impl CallbackTrait for Picture {
             .write(device, queue, bytemuck::cast_slice(&origins));
         renderer
             .agents
-            .write(device, queue, bytemuck::cast_slice(&self.agents));
-        let camera = self.camera(screen.pixels_per_point, renderer.linear_target);
+            .write(device, queue, bytemuck::cast_slice(&self.picture.agents));
+        let camera = self
+            .picture
+            .camera(screen.pixels_per_point, renderer.linear_target);
         queue.write_buffer(&renderer.pipelines.camera, 0, bytemuck::bytes_of(&camera));
         Vec::new()
     }
@@ -208,10 +232,10 @@ impl CallbackTrait for Picture {
             return;
         };
         pass.set_bind_group(0, &pipelines.bindings, &[]);
-        for draw in &self.draws {
+        for (_, draw) in &self.picture.draws[self.draws.clone()] {
             match draw {
                 Draw::Mesh { tile, indices } => {
-                    let Some(mesh) = meshes.get(&self.tiles[*tile].mesh().id) else {
+                    let Some(mesh) = meshes.get(&self.picture.tiles[*tile].mesh().id) else {
                         continue;
                     };
                     pass.set_pipeline(&pipelines.meshes);

@@ -1,7 +1,9 @@
 //! The map in the middle of the window: moving about in it, and drawing it.
 
 mod agents;
+mod easel;
 mod gpu;
+mod marks;
 mod overlay;
 mod pipelines;
 
@@ -9,6 +11,9 @@ use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Pos2, Rect, Sense
 use eframe::egui_wgpu::Callback;
 use rayon::prelude::*;
 
+#[cfg(test)]
+pub use easel::to_screen;
+pub use easel::{Easel, from_screen, is_on_canvas};
 pub use gpu::install_renderer;
 
 use super::project::Project;
@@ -52,17 +57,6 @@ impl Canvas {
         {
             self.view.pan(as_point(response.drag_delta()));
         }
-        if let Some(fingers) = ui
-            .ctx()
-            .multi_touch()
-            .filter(|fingers| area.contains(fingers.start_pos))
-        {
-            self.view.pan(as_point(fingers.translation_delta));
-            self.view.zoom_at(
-                from_screen(area, fingers.center_pos),
-                fingers.zoom_delta.into(),
-            );
-        }
         let Some(at_px) = response.hover_pos().map(|at| from_screen(area, at)) else {
             return area;
         };
@@ -90,64 +84,61 @@ impl Canvas {
         area
     }
 
-    pub fn paint(&self, ui: &Ui, project: &Project, built: &Built, traffic: &Snapshot) {
-        let area = self.area;
-        let (painter, palette) = (ui.painter_at(area), style::map_theme(ui.ctx()).palette());
-        painter.rect_filled(area, 0.0, style::color32(palette.ground));
+    pub fn easel(&self, ui: &Ui, is_up_to_date: bool) -> Easel {
+        Easel {
+            painter: ui.painter_at(self.area),
+            area: self.area,
+            view: self.view,
+            palette: style::map_theme(ui.ctx()).palette(),
+            is_up_to_date,
+        }
+    }
+}
+
+impl Easel {
+    /// The land, the picture that is being traced, the roads with their traffic, and what is written over them.
+    pub fn paint_map(&self, project: &Project, built: &Built, traffic: &Snapshot, ghosts: bool) {
+        self.painter
+            .rect_filled(self.area, 0.0, self.palette.ground);
         let tiles: Vec<_> = built.scene.tiles_in(self.view).cloned().collect();
         if !tiles.iter().all(|tile| tile.is_meshed()) {
             tiles.par_iter().for_each(|tile| {
                 tile.mesh();
             });
         }
-        let picture = gpu::Picture::new(
+        let time_s = self.painter.ctx().input(|input| input.time);
+        let [land, roads] = gpu::Picture::new(
             self.view,
             tiles,
             agents::visible(traffic, self.view),
-            ui.input(|input| input.time),
-        );
-        painter.add(Callback::new_paint_callback(area, picture));
-
-        let overlay = overlay::Overlay {
-            painter,
-            area,
-            view: self.view,
-            palette,
-        };
-        overlay.selection(project);
-        overlay.names(&built.scene);
-        overlay.problems(&built.problems);
-        overlay.margin_notes(project.document().credit.as_deref());
+            time_s,
+        )
+        .into_passes();
+        self.painter
+            .add(Callback::new_paint_callback(self.area, land));
+        if let Some((picture, texture)) = project
+            .document()
+            .underlay
+            .as_ref()
+            .zip(built.underlay.as_ref())
+        {
+            let (place, whole) = (
+                Rect::from_two_pos(self.at(picture.bounds().min), self.at(picture.bounds().max)),
+                Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0)),
+            );
+            self.painter.image(
+                texture.id(),
+                place,
+                whole,
+                egui::Color32::WHITE.gamma_multiply(picture.opacity),
+            );
+        }
+        self.painter
+            .add(Callback::new_paint_callback(self.area, roads));
+        self.signals(&built.network, traffic.time_s());
+        self.names(&built.scene);
+        self.marks(project, ghosts);
+        self.problems(&built.problems);
+        self.margin_notes(project.document().credit.as_deref());
     }
-}
-
-/// From the window's points to pixels from the canvas's corner.
-pub fn from_screen(area: Rect, at: Pos2) -> Point {
-    Point::new((at.x - area.min.x).into(), (at.y - area.min.y).into())
-}
-
-fn to_screen(area: Rect, pixel: Point) -> Pos2 {
-    area.min + egui::vec2(pixel.x as f32, pixel.y as f32)
-}
-
-/// Where a place on the map is in the window.
-pub fn on_screen(area: Rect, view: View, point: Point) -> Pos2 {
-    to_screen(area, view.to_screen(point))
-}
-
-/// A line of the map in the window, without the steps that are shorter than `least_step`.
-pub fn screen_line(
-    area: Rect,
-    view: View,
-    points: impl Iterator<Item = Point>,
-    least_step: f32,
-) -> Vec<Pos2> {
-    let mut line: Vec<Pos2> = points.map(|point| on_screen(area, view, point)).collect();
-    let last = line.pop();
-    line.dedup_by(|next, kept| next.distance(*kept) < least_step);
-    if line.len() > 1 {
-        line.pop_if(|kept| last.is_some_and(|last| last.distance(*kept) < least_step));
-    }
-    line.extend(last);
-    line
 }

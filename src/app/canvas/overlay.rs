@@ -1,13 +1,13 @@
-//! What egui draws over the map: the selection, names, problems, the scale bar and the credit.
+//! What egui draws over the map that is not the designer's own: names, signals, problems, the scale
+//! bar and the credit.
 
-use eframe::egui::epaint::TextShape;
-use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, emath::Rot2, vec2};
+use eframe::egui::{Align2, Color32, Stroke, Vec2, vec2};
 
-use super::{on_screen, screen_line, to_screen};
-use crate::app::project::Project;
-use crate::app::style::{ACCENT, WARNING, color32};
-use crate::document::Problem;
-use crate::scene::{LABEL_PX, Palette, Scene, View};
+use super::easel::{Easel, to_screen};
+use crate::app::style::{ERROR, GO, WARNING};
+use crate::document::{End, Problem};
+use crate::network::{Aspect, Duty, Network};
+use crate::scene::Scene;
 
 const MARGIN: f32 = 16.0;
 const MARKER_RADIUS: f32 = 9.0;
@@ -15,64 +15,11 @@ const MARKER_RADIUS: f32 = 9.0;
 /// Beyond this many markers in view, they hide the map that they are about.
 const MAX_MARKERS: usize = 60;
 
-pub struct Overlay {
-    pub painter: Painter,
-    pub area: Rect,
-    pub view: View,
-    pub palette: &'static Palette,
-}
+/// A signal stands this far back from its junction.
+const SIGNAL_SETBACK_M: f64 = 2.0;
 
-impl Overlay {
-    fn font() -> FontId {
-        FontId::proportional(LABEL_PX as f32)
-    }
-
-    fn text_size(&self, text: &str) -> Vec2 {
-        self.painter
-            .layout_no_wrap(text.to_owned(), Self::font(), Color32::PLACEHOLDER)
-            .size()
-    }
-
-    /// Text with a halo, which is the same text drawn a little way off in every direction.
-    fn write(&self, text: &str, centre: Pos2, angle_rad: f32) {
-        let galley =
-            self.painter
-                .layout_no_wrap(text.to_owned(), Self::font(), Color32::PLACEHOLDER);
-        let corner = centre - Rot2::from_angle(angle_rad) * (galley.size() / 2.0);
-        let halo = (0..8_u8).map(|step| {
-            (
-                1.3 * Vec2::angled(f32::from(step) * std::f32::consts::FRAC_PI_4),
-                self.palette.halo,
-            )
-        });
-        for (offset, colour) in halo.chain([(Vec2::ZERO, self.palette.text); 2]) {
-            self.painter.add(
-                TextShape::new(corner + offset, galley.clone(), color32(colour))
-                    .with_angle(angle_rad),
-            );
-        }
-    }
-
-    pub fn selection(&self, project: &Project) {
-        for road in project.selected_roads() {
-            let centre = road.centre_line();
-            let reach_m = road
-                .traits
-                .lanes
-                .reach_m()
-                .max(3.0 * self.view.metres_per_pixel);
-            let line =
-                |left_m| screen_line(self.area, self.view, centre.offset(left_m).points(), 2.0);
-            let width = (2.0 * reach_m / self.view.metres_per_pixel) as f32;
-            self.painter
-                .line(line(0.0), Stroke::new(width, ACCENT.gamma_multiply(0.28)));
-            for left_m in [reach_m, -reach_m] {
-                self.painter.line(line(left_m), Stroke::new(2.0, ACCENT));
-            }
-        }
-    }
-
-    pub fn names(&self, scene: &Scene) {
+impl Easel {
+    pub(super) fn names(&self, scene: &Scene) {
         for label in scene
             .names
             .place(self.view, |text| self.text_size(text).x.into())
@@ -85,10 +32,47 @@ impl Overlay {
         }
     }
 
-    pub fn problems(&self, problems: &[Problem]) {
-        let centres = problems
-            .iter()
-            .map(|problem| on_screen(self.area, self.view, problem.position));
+    /// One lamp on the kerb of each arm.
+    pub(super) fn signals(&self, network: &Network, time_s: f64) {
+        if !self.view.shows_surfaces() {
+            return;
+        }
+        for stretch in network
+            .pieces_within(self.view.bounds())
+            .filter_map(|piece| piece.stretch())
+        {
+            for (end, mouth) in End::BOTH.into_iter().zip(stretch.mouths) {
+                let Duty::Signal(signal) = mouth.duty else {
+                    continue;
+                };
+                let (back_m, centre) = (mouth.trim_m + SIGNAL_SETBACK_M, &stretch.centre);
+                let arriving = if end == End::Start {
+                    centre.at(back_m).pose.reversed()
+                } else {
+                    centre.at(centre.length_m() - back_m).pose
+                };
+                let lamp = arriving.local(
+                    0.0,
+                    network.drive().kerb_sign() * (stretch.road.traits.lanes.kerb_m() + 0.6),
+                );
+                let colour = match signal.aspect(time_s) {
+                    Aspect::Green => GO,
+                    Aspect::Amber => WARNING,
+                    Aspect::Red => ERROR,
+                };
+                let radius = (0.55 / self.view.metres_per_pixel).max(3.0) as f32;
+                self.painter.circle(
+                    self.at(lamp),
+                    radius,
+                    colour,
+                    Stroke::new(radius / 2.5, Color32::from_gray(30)),
+                );
+            }
+        }
+    }
+
+    pub(super) fn problems(&self, problems: &[Problem]) {
+        let centres = problems.iter().map(|problem| self.at(problem.position));
         for centre in centres
             .filter(|&centre| self.area.contains(centre))
             .take(MAX_MARKERS)
@@ -109,7 +93,7 @@ impl Overlay {
         }
     }
 
-    pub fn margin_notes(&self, credit: Option<&str>) {
+    pub(super) fn margin_notes(&self, credit: Option<&str>) {
         let (inside, (bar_px, caption)) = (self.area.shrink(MARGIN), self.view.scale_bar());
         let (left, right, tick) = (
             inside.left_bottom(),
@@ -119,7 +103,7 @@ impl Overlay {
         for (width, colour) in [(4.0, self.palette.halo), (1.5, self.palette.text)] {
             self.painter.line(
                 vec![left - tick, left, right, right - tick],
-                Stroke::new(width, color32(colour)),
+                Stroke::new(width, colour),
             );
         }
         self.write(&caption, left.lerp(right, 0.5) - Vec2::Y * 11.0, 0.0);

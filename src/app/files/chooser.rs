@@ -21,6 +21,8 @@ const OPENED_ENDINGS: [&str; 10] = [
     "roads", "pbf", "osm", "xml", "json", "gz", "bz2", "zip", "hgt", "asc",
 ];
 
+pub const PICTURE_ENDINGS: [&str; 3] = ["png", "jpg", "jpeg"];
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Chooser {
     Native,
@@ -32,12 +34,14 @@ pub enum Purpose {
     Open,
     Save,
     Export,
+    Trace,
 }
 
 impl Purpose {
     fn title(self) -> &'static str {
         match self {
             Self::Open => "Open a project, map or terrain",
+            Self::Trace => "Lay a picture under the map",
             Self::Save => "Save the project",
             Self::Export => "Export this view as a picture",
         }
@@ -46,7 +50,7 @@ impl Purpose {
     /// The ending of the file that is written.
     fn ending(self) -> Option<&'static str> {
         match self {
-            Self::Open => None,
+            Self::Open | Self::Trace => None,
             Self::Save => Some("roads"),
             Self::Export => Some("png"),
         }
@@ -75,8 +79,8 @@ pub enum Answer {
 pub struct Dialog {
     pub purpose: Purpose,
     native: Option<Pin<Box<dyn Future<Output = Option<FileHandle>>>>>,
-    /// When the native dialog was last seen to be open, if it ever was.
     opened: Instant,
+    /// For how long the native dialog is known to have been open.
     seen_open: Duration,
     typed: String,
 }
@@ -105,6 +109,9 @@ impl Dialog {
                         .set_file_name(&name)
                         .save_file(),
                 ) as Pin<Box<dyn Future<Output = _>>>,
+                None if purpose == Purpose::Trace => {
+                    Box::pin(dialog.add_filter("Pictures", &PICTURE_ENDINGS).pick_file())
+                }
                 None => Box::pin(
                     dialog
                         .add_filter("Projects, maps and terrain", &OPENED_ENDINGS)
@@ -165,7 +172,7 @@ impl Dialog {
                 field.request_focus();
             }
             let path = self.purpose.completed(Path::new(self.typed.trim()));
-            let replaces = self.purpose != Purpose::Open && path.exists();
+            let replaces = self.purpose.ending().is_some() && path.exists();
             ui.colored_label(
                 style::WARNING,
                 if replaces {

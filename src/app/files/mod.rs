@@ -9,14 +9,15 @@ use eframe::egui::{self, Align2, Rect, Ui, ViewportCommand};
 
 pub use chooser::Chooser;
 
-use self::chooser::{Answer, Dialog, Purpose};
+use self::chooser::{Answer, Dialog, PICTURE_ENDINGS, Purpose};
 use self::task::Task;
 use super::notices::Notices;
-use super::project::Project;
+use super::project::{Project, Selection};
 use super::studio::Built;
 use super::{style, widgets};
-use crate::document::Revision;
-use crate::formats::{self, FileError, Opened, png};
+use crate::document::{Revision, Underlay};
+use crate::formats::{self, FileError, Opened, picture, png};
+use crate::geometry::Bounds;
 use crate::scene::View;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +28,8 @@ pub enum Request {
     Save,
     SaveAs,
     Export,
+    Trace,
+    TracePath(PathBuf),
     Quit,
 }
 
@@ -41,6 +44,7 @@ enum State {
     Opening(Task<Opened>),
     Saving(Task<()>, Revision),
     Exporting(Task<()>),
+    Tracing(Task<Underlay>),
     Quitting,
 }
 
@@ -48,6 +52,8 @@ pub struct Files {
     context: egui::Context,
     chooser: Chooser,
     state: State,
+    /// Where a new picture is laid.
+    in_view: Bounds,
     /// What the user was about to do when they chose to save first.
     after_saving: Option<Request>,
 }
@@ -58,6 +64,7 @@ impl Files {
             context: context.clone(),
             chooser,
             state: State::Idle,
+            in_view: Bounds::EMPTY,
             after_saving: None,
         }
     }
@@ -73,12 +80,15 @@ impl Files {
     pub fn is_working(&self) -> bool {
         matches!(
             self.state,
-            State::Opening(_) | State::Saving(..) | State::Exporting(_)
+            State::Opening(_) | State::Tracing(_) | State::Saving(..) | State::Exporting(_)
         )
     }
 
     pub fn request(&mut self, request: Request, project: &Project) {
-        let closes_project = !matches!(request, Request::Save | Request::SaveAs | Request::Export);
+        let closes_project = matches!(
+            request,
+            Request::New | Request::Open | Request::OpenPath(_) | Request::Quit
+        );
         match self.state {
             State::Saving(..) | State::Exporting(..) => self.after_saving = Some(request),
             State::Quitting => {}
@@ -98,6 +108,7 @@ impl Files {
         built: &Built,
         view: View,
     ) -> Option<Project> {
+        self.in_view = view.bounds();
         self.listen_to_the_window(project);
         self.state = match std::mem::replace(&mut self.state, State::Idle) {
             State::Cleared(request) => self.begin(request, project),
@@ -138,6 +149,14 @@ impl Files {
                 }
                 replacement = Some(Project::from_file(opened, task.path()));
             }
+            State::Tracing(task) => {
+                let Some(picture) = task.poll()? else {
+                    return Ok(None);
+                };
+                project.change(|document| document.underlay = Some(picture));
+                project.selection = Selection::Picture;
+                notices.remark("set the picture's width on the right, or move and scale it with the Shape tool");
+            }
             State::Saving(task, revision) if task.poll()?.is_some() => {
                 notices.remark(&format!("Saved {}", task.path().display()));
                 project.mark_saved(*revision, task.path().to_owned());
@@ -160,7 +179,19 @@ impl Files {
                 .map(|file| file.path().to_owned())
         });
         if let Some(path) = dropped {
-            self.request(Request::OpenPath(path), project);
+            let is_picture = path.extension().is_some_and(|own| {
+                PICTURE_ENDINGS
+                    .iter()
+                    .any(|ending| own.eq_ignore_ascii_case(ending))
+            });
+            self.request(
+                if is_picture {
+                    Request::TracePath(path)
+                } else {
+                    Request::OpenPath(path)
+                },
+                project,
+            );
         }
         if self
             .context
@@ -182,6 +213,15 @@ impl Files {
             (Request::Save, Some(path)) => self.save(path.to_owned(), project),
             (Request::Save | Request::SaveAs, _) => ask(Purpose::Save),
             (Request::Export, _) => ask(Purpose::Export),
+            (Request::Trace, _) => ask(Purpose::Trace),
+            (Request::TracePath(path), _) => {
+                let area = self
+                    .in_view
+                    .grown(-0.05 * self.in_view.size().min_element());
+                State::Tracing(Task::spawn(&self.context, path, move |path| {
+                    picture::open(&path, area)
+                }))
+            }
             (Request::Open, _) => ask(Purpose::Open),
             (Request::New, _) => State::Emptying,
             (Request::Quit, _) => {
@@ -192,7 +232,7 @@ impl Files {
     }
 
     fn save(&self, path: PathBuf, project: &Project) -> State {
-        let document = project.document().clone();
+        let document = project.history().current().clone();
         let task = Task::spawn(&self.context, path, move |path| {
             formats::save(&document, path)
         });
@@ -213,6 +253,7 @@ impl Files {
                 State::Idle
             }
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
+            (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
             (Answer::Chosen(path), Purpose::Save) => self.save(path, project),
             (Answer::Chosen(path), Purpose::Export) => {
                 let (scene, credit) = (built.scene.clone(), built.document.credit.clone());

@@ -27,6 +27,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
                     (Icon::SAVE, "Save", Request::Save),
                     (Icon::SAVE_AS, "Save as", Request::SaveAs),
                     (Icon::PICTURE, "Export", Request::Export),
+                    (Icon::TRACE, "Trace", Request::Trace),
                 ] {
                     CommandButton::new(icon, label, Command::File(request)).show(
                         ui,
@@ -53,6 +54,11 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
                         Caption::Hidden,
                         commands,
                     );
+                    CommandButton::new(Icon::PLOT, "Curvature plot", Command::ToggleDrawer).show(
+                        ui,
+                        Caption::Hidden,
+                        commands,
+                    );
                     ui.add_space(10.0);
                     ui.add(egui::Label::new(project.caption()).truncate());
                 });
@@ -60,24 +66,35 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
         });
 }
 
+const TOOLS: [(Icon, &str, Tool); 9] = [
+    (Icon::PEN, "Draw", Tool::Draw),
+    (Icon::POINTER, "Select", Tool::Select),
+    (Icon::SHAPE, "Shape", Tool::Shape),
+    (Icon::PIN, "Pin", Tool::Pin),
+    (Icon::SPLIT, "Split", Tool::Split),
+    (Icon::ERASE, "Erase", Tool::Erase),
+    (Icon::CIRCLE, "Circle", Tool::Circle),
+    (Icon::POLYGON, "Polygon", Tool::Polygon),
+    (Icon::MOVE, "Pan", Tool::Pan),
+];
+
 pub fn tool_rail(ui: &mut Ui, current: Tool, commands: &mut Vec<Command>) {
-    let frame = style::panel(ui.style(), Margin::symmetric(6, 8));
+    let frame = style::panel(ui.style(), Margin::symmetric(5, 8));
     Panel::left("tool rail")
         .resizable(false)
         .exact_size(RAIL_WIDTH)
         .frame(frame)
         .show(ui, |ui| {
-            for (icon, label, tool) in [
-                (Icon::PEN, "Draw", Tool::Draw),
-                (Icon::POINTER, "Select", Tool::Select),
-                (Icon::MOVE, "Pan", Tool::Pan),
-            ] {
-                let button = CommandButton {
-                    selected: tool == current,
-                    ..CommandButton::new(icon, label, Command::Use(tool))
-                };
-                button.show(ui, Caption::Below, commands);
-            }
+            egui::ScrollArea::vertical().show(ui, |ui| {
+                ui.spacing_mut().item_spacing.y = 3.0;
+                for (icon, label, tool) in TOOLS {
+                    let button = CommandButton {
+                        selected: tool == current,
+                        ..CommandButton::new(icon, label, Command::Use(tool))
+                    };
+                    button.show(ui, Caption::Below, commands);
+                }
+            });
         });
 }
 

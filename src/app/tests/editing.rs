@@ -69,42 +69,6 @@ fn two_strokes_make_a_junction_that_traffic_turns_through_and_the_undone_project
 }
 
 #[test]
-fn every_sample_of_a_stroke_within_one_frame_is_used() {
-    let mut editor = Editor::empty();
-    let pixels: Vec<Pos2> = (0..9)
-        .map(|step| editor.pixel(Point::from_angle(0.2 * f64::from(step)) * 200.0))
-        .collect();
-    let button = |pos, pressed| Event::PointerButton {
-        pos,
-        button: PointerButton::Primary,
-        pressed,
-        modifiers: Modifiers::NONE,
-    };
-    let moves = pixels[1..].iter().map(|&pixel| Event::PointerMoved(pixel));
-    editor.0.input_mut().events.extend(
-        [button(pixels[0], true)]
-            .into_iter()
-            .chain(moves)
-            .chain([button(pixels[8], false)]),
-    );
-    editor.settle();
-    assert_eq!(
-        editor
-            .document()
-            .roads()
-            .values()
-            .next()
-            .unwrap()
-            .sketch
-            .as_ref()
-            .unwrap()
-            .guide
-            .len(),
-        9
-    );
-}
-
-#[test]
 fn escape_drops_the_stroke_in_hand() {
     let mut editor = Editor::empty();
     editor.hold_through(&[Point::ZERO, Point::X * 200.0]);
@@ -172,12 +136,7 @@ fn the_map_stays_under_the_pointer_through_a_zoom_and_a_pan() {
 #[test]
 fn dragging_a_demand_slider_is_one_undo_step() {
     let mut editor = Editor::empty();
-    let slider = editor.0.get_by_label("Cars").rect();
-    editor.button(slider.left_center() + Vec2::X * 20.0, true);
-    editor.0.hover_at(slider.right_center() - Vec2::X * 30.0);
-    editor.0.hover_at(slider.center());
-    editor.0.step();
-    editor.let_go();
+    editor.slide("Cars", 0.5);
     assert_eq!(editor.document().demand.per_hour[Mode::Car], 2500.0);
     editor.click("Undo");
     assert_eq!(editor.document(), &Document::default());

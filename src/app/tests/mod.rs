@@ -2,17 +2,20 @@
 
 mod editing;
 mod files;
+mod inspector;
 mod pictures;
+mod tablet;
+mod tools;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, HarnessBuilder};
 
 use super::App;
-use super::canvas::on_screen;
+use super::canvas::to_screen;
 use super::files::Chooser;
 use crate::document::Document;
 use crate::geometry::Point;
@@ -25,7 +28,7 @@ struct Editor(Harness<'static, App>);
 impl Editor {
     fn launch(builder: HarnessBuilder<App>) -> Self {
         let builder = builder
-            .with_size([1280.0, 800.0])
+            .with_size([1280.0, 1100.0])
             .with_theme(eframe::egui::Theme::Light);
         let mut editor = Self(builder.build_eframe(|context| App::new(context, 1, Chooser::Typed)));
         editor.settle();
@@ -86,7 +89,10 @@ impl Editor {
     }
 
     fn pixel(&self, at: impl Into<Point>) -> Pos2 {
-        on_screen(self.app().canvas.area, self.app().canvas.view, at.into())
+        to_screen(
+            self.app().canvas.area,
+            self.app().canvas.view.to_screen(at.into()),
+        )
     }
 
     fn button(&mut self, pos: Pos2, pressed: bool) {
@@ -123,6 +129,45 @@ impl Editor {
     fn tap(&mut self, at: [f64; 2]) {
         self.hold_through(&[at.into()]);
         self.let_go();
+    }
+
+    fn trace(&mut self, stroke: &crate::Stroke) {
+        self.hold_through(&stroke.points.iter().copied().step_by(4).collect::<Vec<_>>());
+        self.let_go();
+    }
+
+    fn with_crossroads() -> Self {
+        let mut editor = Self::empty();
+        editor.drag([-280.0, 0.0], [280.0, 0.0]);
+        editor.drag([0.0, -200.0], [0.0, 200.0]);
+        editor
+    }
+
+    /// Undoes one step, and expects to be back at `before`.
+    fn assert_one_step_from(&mut self, before: &Document) {
+        assert_ne!(self.document(), before);
+        self.click("Undo");
+        assert_eq!(self.document(), before);
+        self.click("Redo");
+    }
+
+    /// Drags a slider from its middle to a share of its way.
+    fn slide(&mut self, label: &str, share: f32) {
+        let area = self.0.get_by_label(label).rect();
+        self.button(area.center(), true);
+        self.0.hover_at(area.shrink(7.0).lerp_inside([share, 0.5]));
+        self.0.step();
+        self.let_go();
+    }
+
+    fn type_into(&mut self, role: eframe::egui::Role, label: &str, text: &str) {
+        self.0
+            .get_all_by_label_contains(label)
+            .find(|node| node.accesskit_node().role() == role)
+            .unwrap()
+            .focus();
+        self.0.run_steps(2);
+        self.type_path(Path::new(text));
     }
 
     fn type_path(&mut self, path: &Path) {

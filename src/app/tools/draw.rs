@@ -1,70 +1,187 @@
-//! The pen: its ink, what it would join, and the road that it leaves.
+//! The pen: its ink, what it would join, and the road that it would leave.
 
-use eframe::egui::{self, Color32, Painter, Rect};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 
-use super::Workbench;
-use crate::app::canvas::{on_screen, screen_line};
-use crate::app::style::ACCENT;
-use crate::design::{SNAP_PIXELS, snap};
-use crate::document::{Document, RoadKind, Stroke};
-use crate::geometry::Point;
-use crate::scene::View;
+use eframe::egui::Color32;
 
-const INK_WIDTH: f32 = 3.0;
-const SNAP_RING: f32 = 7.0;
+use super::pick::Hit;
+use super::{Behaviour, Release, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::{ACCENT, distance_text, radius_text};
+use crate::design::{Proposal, SNAP_PIXELS, snap};
+use crate::document::{Document, RoadId, Stroke};
+use crate::geometry::{Path, Point};
 
-/// Makes the stroke a road, or says why it is none.
-pub fn build(points: &[Point], kind: RoadKind, workbench: &mut Workbench) -> bool {
-    let mut stroke = Stroke::new(points.iter().copied());
-    stroke.points.dedup();
-    (stroke.kind, stroke.metres_per_pixel) = (kind, workbench.view.metres_per_pixel);
-    let built = workbench.project.sketch(&stroke);
-    built
-        .inspect_err(|error| {
-            workbench
-                .notices
-                .remark(&format!("No road was made: {error}"))
+/// What the stroke so far would make.
+pub struct Preview {
+    centre: Path,
+    width_m: f64,
+    caption: String,
+}
+
+impl Preview {
+    fn new(document: &Document, stroke: &Stroke, selected: &[RoadId]) -> Option<Self> {
+        let proposal = Proposal::new(document, stroke, selected).ok()?;
+        let (plan, what) = (
+            proposal.plan(),
+            match proposal {
+                Proposal::Road(_) => "",
+                Proposal::Redraw(_) => "Redraw · ",
+                Proposal::Roundabout(_) => "Roundabout · ",
+            },
+        );
+        Some(Self {
+            centre: plan.path(|_| 0.0),
+            width_m: stroke.kind.traits(document.drive).lanes.width_m(),
+            caption: format!(
+                "{what}{} · {}",
+                distance_text(plan.length_m()),
+                radius_text(plan.max_curvature())
+            ),
         })
-        .is_ok()
+    }
 }
 
-pub struct Pen<'a> {
-    pub painter: Painter,
-    pub area: Rect,
-    pub view: View,
-    pub document: &'a Document,
-    pub kind: RoadKind,
+pub struct Inking {
+    stroke: Stroke,
+    preview: Option<Preview>,
+    /// The fit that is being made off this thread, and how many samples it was given.
+    fitting: Option<Receiver<Option<Preview>>>,
+    fitted_samples: usize,
 }
 
-impl Pen<'_> {
-    /// The line itself, within a wash as wide as the road will be.
-    pub fn show_ink(&self, points: &[Point]) {
-        let road_px = (self.kind.traits(self.document.drive).lanes.width_m()
-            / self.view.metres_per_pixel) as f32;
-        for (width, colour) in [(road_px, ACCENT.gamma_multiply(0.2)), (INK_WIDTH, ACCENT)] {
-            // A line's steps must not be much shorter than it is wide, or its edges fold over.
-            let line = screen_line(self.area, self.view, points.iter().copied(), width / 2.0);
-            self.painter.line(line, egui::Stroke::new(width, colour));
+impl Inking {
+    /// Takes the fit that is ready, and starts the next if there is more ink.
+    fn refresh(&mut self, project: &Project) {
+        match self.fitting.as_ref().map(Receiver::try_recv) {
+            Some(Err(TryRecvError::Empty)) => return,
+            Some(outcome) => (self.preview, self.fitting) = (outcome.ok().flatten(), None),
+            None => {}
         }
-        for end in [points.first(), points.last()].into_iter().flatten() {
-            self.show_snap(*end);
+        if self.fitted_samples < self.stroke.points.len() {
+            let (sender, receiver) = mpsc::channel();
+            let (document, stroke, selected) = (
+                project.document().clone(),
+                self.stroke.clone(),
+                project.selection.roads(),
+            );
+            std::thread::spawn(move || {
+                sender
+                    .send(Preview::new(&document, &stroke, &selected))
+                    .ok()
+            });
+            (self.fitting, self.fitted_samples) = (Some(receiver), self.stroke.points.len());
+        }
+    }
+}
+
+#[derive(Default)]
+pub enum Draw {
+    #[default]
+    Idle,
+    Inking(Box<Inking>),
+    /// The stroke has been made a road, and its preview stays until that is on the map.
+    Drying(Preview),
+}
+
+impl Behaviour for Draw {
+    fn press(&mut self, at: Point, bench: &mut Workbench) {
+        let mut stroke = Stroke::new([at]);
+        (stroke.kind, stroke.metres_per_pixel) = (bench.settings.kind, bench.pixel_m());
+        (stroke.easing, stroke.max_deviation_m) =
+            (bench.settings.easing, bench.settings.max_deviation_m);
+        *self = Self::Inking(Box::new(Inking {
+            stroke,
+            preview: None,
+            fitting: None,
+            fitted_samples: 1,
+        }));
+    }
+
+    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+        if let Self::Inking(inking) = self {
+            inking.stroke.points.extend(through);
+            inking.stroke.points.dedup();
         }
     }
 
-    /// Rings the place that a stroke would join if it began or ended at `point`.
-    pub fn show_snap(&self, point: Point) {
-        if let Some(snap) = snap(
-            self.document,
-            point,
-            SNAP_PIXELS * self.view.metres_per_pixel,
-        ) {
-            let centre = on_screen(self.area, self.view, snap.position);
-            self.painter.circle(
-                centre,
-                SNAP_RING,
-                Color32::WHITE,
-                egui::Stroke::new(2.5, ACCENT),
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+        let Self::Inking(inking) = std::mem::take(self) else {
+            return;
+        };
+        if let Release::Tap { extend } = how {
+            // The picture is what one draws on, so here a tap on it is a tap on nothing.
+            let hit = bench
+                .picker(at)
+                .anything()
+                .filter(|hit| !matches!(hit, Hit::Picture(_)));
+            return bench.select(hit, extend);
+        }
+        let selected = bench.project.selection.roads();
+        let made = bench.edit(|document| {
+            let proposal = Proposal::new(document, &inking.stroke, &selected)?;
+            let redraws = matches!(proposal, Proposal::Redraw(_));
+            proposal.apply(document).map(|()| redraws)
+        });
+        if made == Some(false) {
+            bench.project.selection = Selection::Nothing;
+        }
+        *self = inking
+            .preview
+            .filter(|_| made.is_some())
+            .map_or(Self::Idle, Self::Drying);
+    }
+
+    fn paint(&mut self, easel: &Easel, project: &Project, hover: Option<Point>) {
+        let show_road = |preview: &Preview| {
+            easel.ribbon(
+                preview.centre.points(),
+                preview.width_m,
+                ACCENT.gamma_multiply(0.3),
             );
+            easel.line(preview.centre.points(), 2.5, ACCENT);
+        };
+        let show_snap = |point: Point| {
+            if let Some(snap) = snap(
+                project.document(),
+                point,
+                SNAP_PIXELS * easel.view.metres_per_pixel,
+            ) {
+                easel.handle(snap.position);
+            }
+        };
+        match self {
+            Self::Drying(preview) if !easel.is_up_to_date => show_road(preview),
+            Self::Drying(_) => *self = Self::Idle,
+            Self::Idle => hover.into_iter().for_each(show_snap),
+            Self::Inking(inking) => {
+                inking.refresh(project);
+                let (points, pen) = (
+                    &inking.stroke.points,
+                    inking.stroke.points[inking.stroke.points.len() - 1],
+                );
+                inking.preview.iter().for_each(show_road);
+                easel.line(
+                    points.iter().copied(),
+                    1.2,
+                    Color32::from(easel.palette.text),
+                );
+                [points[0], pen].into_iter().for_each(show_snap);
+                inking
+                    .preview
+                    .iter()
+                    .for_each(|preview| easel.caption(pen, &preview.caption));
+                easel.painter.ctx().request_repaint();
+            }
+        }
+    }
+
+    fn hint(&self, project: &Project) -> &'static str {
+        match (self, &project.selection) {
+            (Self::Inking(_), _) => "Let go to build the road, or press Esc to drop it",
+            (_, Selection::Roads(_)) => "Draw over the selected road to redraw it",
+            _ => "Draw anywhere to make a road",
         }
     }
 }

@@ -1,31 +1,78 @@
 //! What the pointer does on the canvas. A gesture runs from press to release, and is one undo step.
 
+mod cut;
 mod draw;
+mod grab;
+mod pick;
 mod pointer;
+mod regions;
+mod select;
 
-use eframe::egui::{CursorIcon, Rect, Ui};
+use eframe::egui::{CursorIcon, Id, Rect, Ui};
 
-use self::pointer::Touch;
-use super::canvas::from_screen;
+use self::pointer::{Contacts, Touch};
+use super::canvas::Easel;
 use super::notices::Notices;
 use super::project::Project;
-use crate::design::nearest_road;
-use crate::document::RoadKind;
-use crate::geometry::{Bounds, Point};
+use crate::design::SketchError;
+use crate::document::{Document, Region, RoadKind};
+use crate::geometry::Point;
 use crate::scene::View;
 
-/// A press that moves no further than this is a tap.
+/// A press that strays no further than this is a tap.
 const TAP_PX: f64 = 5.0;
-
-/// How close to a road a tap must be to select it.
-const PICK_PX: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tool {
     #[default]
     Draw,
     Select,
+    Shape,
+    Pin,
+    Split,
+    Erase,
+    Circle,
+    Polygon,
     Pan,
+}
+
+impl Tool {
+    fn idle(self) -> Box<dyn Behaviour> {
+        match self {
+            Self::Draw => Box::new(draw::Draw::default()),
+            Self::Select => Box::new(select::Select::default()),
+            Self::Shape => Box::new(grab::Shape::default()),
+            Self::Pin => Box::new(grab::Pin::default()),
+            Self::Split => Box::new(cut::Split),
+            Self::Erase => Box::new(cut::Erase::default()),
+            Self::Circle => Box::new(regions::Circle::default()),
+            Self::Polygon => Box::new(regions::Polygon::default()),
+            Self::Pan => Box::new(select::Pan::default()),
+        }
+    }
+}
+
+/// What new roads and regions are made with.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub kind: RoadKind,
+    pub easing: f64,
+    pub max_deviation_m: Option<f64>,
+    pub weight: f64,
+    /// Whether every road's stroke is shown as a ghost.
+    pub ghosts: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            kind: RoadKind::default(),
+            easing: 0.0,
+            max_deviation_m: None,
+            weight: Region::default_weight(),
+            ghosts: false,
+        }
+    }
 }
 
 /// What a tool works on.
@@ -33,28 +80,89 @@ pub struct Workbench<'a> {
     pub project: &'a mut Project,
     pub view: &'a mut View,
     pub notices: &'a mut Notices,
+    pub settings: Settings,
 }
 
-#[derive(Default)]
-enum Gesture {
-    #[default]
-    None,
-    /// The stroke so far, on the map.
-    Inking(Vec<Point>),
-    /// The stroke has been made a road, and stays in view until that is.
-    Drying(Vec<Point>),
-    Dragging {
-        last_px: Point,
-        travelled_px: f64,
-    },
+impl Workbench<'_> {
+    fn pixel_m(&self) -> f64 {
+        self.view.metres_per_pixel
+    }
+
+    /// Shows the gesture's edit so far. Where it is impossible, the last possible one stays.
+    fn preview<T>(
+        &mut self,
+        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
+    ) -> Option<T> {
+        self.project.preview(Id::unique("gesture"), change).ok()
+    }
+
+    /// Makes an edit, or tells the user why not.
+    fn edit<T>(
+        &mut self,
+        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
+    ) -> Option<T> {
+        self.notices.unless_refused(self.project.edit(change))
+    }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, PartialEq)]
+enum Release {
+    Tap { extend: bool },
+    Drag { extend: bool },
+}
+
+/// One tool. Places are on the map.
+trait Behaviour {
+    fn press(&mut self, _at: Point, _bench: &mut Workbench) {}
+
+    /// The samples since the last frame, once the press is no longer a tap. There is at least one.
+    fn drag(&mut self, _through: &[Point], _bench: &mut Workbench) {}
+
+    /// Whatever is being previewed is committed after this.
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench);
+
+    fn paint(&mut self, _easel: &Easel, _project: &Project, _hover: Option<Point>) {}
+
+    /// What to do next, in one line.
+    fn hint(&self, project: &Project) -> &'static str;
+
+    fn cursor(&self) -> CursorIcon {
+        CursorIcon::Crosshair
+    }
+
+    /// Whether something is half made, though the pointer is up.
+    fn is_unfinished(&self) -> bool {
+        false
+    }
+}
+
+/// The pointer, from its press on.
+struct Stroke {
+    pressed_px: Point,
+    has_strayed: bool,
+    /// Not yet given to the tool.
+    samples: Vec<Point>,
+}
+
 pub struct Toolbox {
+    pub settings: Settings,
     tool: Tool,
-    /// The kind of road that the pen draws.
-    pub kind: RoadKind,
-    gesture: Gesture,
+    behaviour: Box<dyn Behaviour>,
+    contacts: Contacts,
+    stroke: Option<Stroke>,
+}
+
+impl Default for Toolbox {
+    fn default() -> Self {
+        let tool = Tool::default();
+        Self {
+            settings: Settings::default(),
+            tool,
+            behaviour: tool.idle(),
+            contacts: Contacts::default(),
+            stroke: None,
+        }
+    }
 }
 
 impl Toolbox {
@@ -62,133 +170,94 @@ impl Toolbox {
         self.tool
     }
 
+    pub fn is_pressed(&self) -> bool {
+        self.stroke.is_some()
+    }
+
     pub fn take_up(&mut self, tool: Tool) {
-        self.cancel();
-        self.tool = tool;
+        (self.tool, self.behaviour) = (tool, tool.idle());
     }
 
     /// Drops the gesture in hand, and says whether there was one.
-    pub fn cancel(&mut self) -> bool {
-        matches!(
-            std::mem::take(&mut self.gesture),
-            Gesture::Inking(_) | Gesture::Dragging { .. }
-        )
+    pub fn cancel(&mut self, project: &mut Project) -> bool {
+        let had_gesture = self.stroke.take().is_some() || self.behaviour.is_unfinished();
+        if had_gesture {
+            self.behaviour = self.tool.idle();
+            project.abandon();
+        }
+        had_gesture
     }
 
-    /// What to do next, in one line.
     pub fn hint(&self, project: &Project) -> &'static str {
-        match (self.tool, &self.gesture) {
-            (_, Gesture::Inking(_)) => "Let go to build the road, or press Esc to drop it",
-            (Tool::Draw | Tool::Select, _) if !project.selection.is_empty() => {
-                "Press Delete to remove it, or Shift-tap to select more"
-            }
-            (Tool::Draw, _) => "Draw anywhere to make a road",
-            (Tool::Select, _) => "Tap a road to select it",
-            (Tool::Pan, _) => "Drag to move the map, and scroll or pinch to zoom",
-        }
+        self.behaviour.hint(project)
     }
 
-    pub fn follow_pointer(&mut self, ui: &Ui, area: Rect, workbench: &mut Workbench) {
-        for touch in pointer::touches(ui, area) {
-            match (touch, &mut self.gesture) {
-                (Touch::Press(at_px), _) => self.gesture = self.begin(at_px, *workbench.view),
-                (Touch::Move(at_px), Gesture::Inking(points)) => {
-                    points.push(workbench.view.to_map(at_px))
+    pub fn follow_pointer(&mut self, ui: &Ui, area: Rect, bench: &mut Workbench) {
+        for touch in self.contacts.touches(ui, area) {
+            match (touch, &mut self.stroke) {
+                (Touch::Press(at_px), _) => {
+                    bench.project.commit();
+                    self.stroke = Some(Stroke {
+                        pressed_px: at_px,
+                        has_strayed: false,
+                        samples: Vec::new(),
+                    });
+                    self.behaviour.press(bench.view.to_map(at_px), bench);
                 }
+                (Touch::Move(at_px), Some(stroke)) => stroke.extend(at_px, *bench.view),
+                (Touch::Release { at_px, extend }, Some(stroke)) => {
+                    stroke.extend(at_px, *bench.view);
+                    let how = if stroke.has_strayed {
+                        Release::Drag { extend }
+                    } else {
+                        Release::Tap { extend }
+                    };
+                    self.pass_on_samples(bench);
+                    self.stroke = None;
+                    self.behaviour.release(bench.view.to_map(at_px), how, bench);
+                    bench.project.commit();
+                }
+                (Touch::Withdraw, Some(_)) => drop(self.cancel(bench.project)),
                 (
-                    Touch::Move(at_px),
-                    Gesture::Dragging {
-                        last_px,
-                        travelled_px,
+                    Touch::Pinch {
+                        about_px,
+                        by_px,
+                        factor,
                     },
+                    _,
                 ) => {
-                    let step_px = at_px - std::mem::replace(last_px, at_px);
-                    *travelled_px += step_px.length();
-                    workbench.view.pan(step_px);
+                    bench.view.pan(by_px);
+                    bench.view.zoom_at(about_px, factor);
                 }
-                (Touch::Move(_), _) => {}
-                (Touch::Release { at_px, extend }, _) => self.finish(at_px, extend, workbench),
-                (Touch::Pinch, _) => self.gesture = Gesture::None,
+                (_, None) => {}
             }
+        }
+        self.pass_on_samples(bench);
+    }
+
+    fn pass_on_samples(&mut self, bench: &mut Workbench) {
+        if let Some(stroke) = self
+            .stroke
+            .as_mut()
+            .filter(|stroke| stroke.has_strayed && !stroke.samples.is_empty())
+        {
+            self.behaviour
+                .drag(&std::mem::take(&mut stroke.samples), bench);
         }
     }
 
-    fn begin(&self, at_px: Point, view: View) -> Gesture {
-        match self.tool {
-            Tool::Draw => Gesture::Inking(vec![view.to_map(at_px)]),
-            Tool::Select | Tool::Pan => Gesture::Dragging {
-                last_px: at_px,
-                travelled_px: 0.0,
-            },
-        }
-    }
-
-    fn finish(&mut self, at_px: Point, extend: bool, workbench: &mut Workbench) {
-        let (at, pixel_m) = (
-            workbench.view.to_map(at_px),
-            workbench.view.metres_per_pixel,
-        );
-        let tapped = match std::mem::take(&mut self.gesture) {
-            Gesture::Inking(mut points) => {
-                points.push(at);
-                let tapped =
-                    Bounds::of(points.iter().copied()).size().max_element() < TAP_PX * pixel_m;
-                if !tapped && draw::build(&points, self.kind, workbench) {
-                    self.gesture = Gesture::Drying(points);
-                }
-                tapped
-            }
-            Gesture::Dragging { travelled_px, .. } => {
-                self.tool == Tool::Select && travelled_px < TAP_PX
-            }
-            Gesture::None | Gesture::Drying(_) => false,
-        };
-        if tapped {
-            select(workbench.project, at, PICK_PX * pixel_m, extend);
-        }
-    }
-
-    /// `is_built` says that the map shows every road of the project.
-    pub fn paint(&mut self, ui: &Ui, area: Rect, view: View, project: &Project, is_built: bool) {
-        if is_built && matches!(self.gesture, Gesture::Drying(_)) {
-            self.gesture = Gesture::None;
-        }
-        let pen = draw::Pen {
-            painter: ui.painter_at(area),
-            area,
-            view,
-            document: project.document(),
-            kind: self.kind,
-        };
-        let hover = ui
-            .ctx()
-            .pointer_hover_pos()
-            .filter(|&at| pointer::is_on_canvas(ui, area, at));
-        match (&self.gesture, hover) {
-            (Gesture::Inking(points) | Gesture::Drying(points), _) => pen.show_ink(points),
-            (_, Some(at)) if self.tool == Tool::Draw => {
-                pen.show_snap(view.to_map(from_screen(area, at)))
-            }
-            _ => {}
-        }
+    pub fn paint(&mut self, ui: &Ui, easel: &Easel, project: &Project) {
+        let hover = easel.hover(ui);
+        self.behaviour.paint(easel, project, hover);
         if hover.is_some() {
-            ui.ctx().set_cursor_icon(match (self.tool, &self.gesture) {
-                (Tool::Draw, _) => CursorIcon::Crosshair,
-                (_, Gesture::Dragging { .. }) => CursorIcon::Grabbing,
-                (Tool::Pan, _) => CursorIcon::Grab,
-                (Tool::Select, _) => CursorIcon::Default,
-            });
+            ui.ctx().set_cursor_icon(self.behaviour.cursor());
         }
     }
 }
 
-fn select(project: &mut Project, at: Point, radius_m: f64, extend: bool) {
-    if !extend {
-        project.selection.clear();
-    }
-    if let Some(road) = nearest_road(project.document(), at, radius_m, &[]).map(|(id, _)| id)
-        && !project.selection.remove(&road)
-    {
-        project.selection.insert(road);
+impl Stroke {
+    fn extend(&mut self, at_px: Point, view: View) {
+        self.has_strayed |= at_px.distance(self.pressed_px) > TAP_PX;
+        self.samples.push(view.to_map(at_px));
     }
 }

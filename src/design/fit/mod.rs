@@ -11,7 +11,6 @@ mod solve;
 mod windows;
 
 use self::model::Model;
-use self::pieces::Piece;
 use self::solve::{Fitted, solve};
 use crate::geometry::{Point, Rounding, Spline, polyline, round_corners, wrap_angle};
 
@@ -169,14 +168,15 @@ pub fn approximate(stroke: &[Point], goal: Goal) -> Option<Spline> {
 }
 
 /// The curve nearest to `plan` in which the arc at `index` has another curvature.
+#[cfg(feature = "gui")]
 pub fn refit_with_arc(plan: &Spline, index: usize, curvature: f64, goal: Goal) -> Option<Spline> {
     let samples = Samples::new(&plan.path(|_| 0.0).points().collect::<Vec<_>>(), MAX_STEPS);
     let first_rad = *samples.headings_rad.first()?;
     let turns_rad =
         first_rad + wrap_angle(plan.start.heading_rad - first_rad) - plan.start.heading_rad;
-    let mut pieces: Vec<Piece> = plan
+    let mut pieces: Vec<_> = plan
         .placed()
-        .map(|(_, start, segment)| Piece::of(segment, start.heading_rad + turns_rad))
+        .map(|(_, start, segment)| pieces::Piece::of(segment, start.heading_rad + turns_rad))
         .collect();
     pieces.get_mut(index)?.hold_at(curvature);
     // With no scale to judge by, the solver adds no knots of its own.

@@ -5,6 +5,7 @@
 //! the residual a sideways distance, and lets the tolerance be stated in pixels.
 
 use super::Samples;
+#[cfg(feature = "gui")]
 use crate::geometry::Segment;
 
 /// Wobble with no more than this root mean square, in pixels, is the hand and not the design.
@@ -45,6 +46,7 @@ pub struct Piece {
 
 impl Piece {
     /// The piece for a segment that is known already, and begins on `heading_rad`.
+    #[cfg(feature = "gui")]
     pub fn of(segment: Segment, heading_rad: f64) -> Self {
         let shape = match segment {
             _ if segment.is_line() => Shape::Line,
@@ -68,6 +70,7 @@ impl Piece {
         }
     }
 
+    #[cfg(feature = "gui")]
     pub fn hold_at(&mut self, curvature: f64) {
         (self.middle[1], self.held) = (curvature, true);
     }

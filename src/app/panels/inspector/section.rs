@@ -2,7 +2,6 @@
 
 use eframe::egui::{Painter, Rect, Stroke, pos2, vec2};
 
-use crate::app::style::color32;
 use crate::document::{Direction, LaneUse, RoadKind, RoadTraits};
 use crate::scene::Palette;
 
@@ -10,16 +9,18 @@ use crate::scene::Palette;
 const ARROWED_WIDTH: f32 = 14.0;
 
 /// Draws the road running up through `area`, at `points_per_m` or as much less as makes it fit.
+/// Gives the place of each lane.
 pub fn paint(
     painter: &Painter,
     area: Rect,
     traits: &RoadTraits,
     palette: &Palette,
     points_per_m: f32,
-) {
+) -> Vec<Rect> {
+    let mut strips = Vec::new();
     let (lanes, width_m) = (&traits.lanes, traits.lanes.width_m() as f32);
     let points_per_m = points_per_m.min(area.width() / width_m);
-    let paint = Stroke::new(1.0, color32(palette.paint));
+    let paint = Stroke::new(1.0, palette.paint);
     let mut left = area.center().x - width_m * points_per_m / 2.0;
     for (index, lane) in lanes.0.iter().enumerate() {
         let strip = Rect::from_x_y_ranges(
@@ -34,7 +35,7 @@ pub fn paint(
             LaneUse::Walk if lanes.has_carriageway() => palette.pavement,
             LaneUse::Walk => palette.footway,
         };
-        painter.rect_filled(strip, 0.0, color32(colour));
+        painter.rect_filled(strip, 0.0, colour);
         if lane.usage != LaneUse::Walk
             && lanes.0[..index]
                 .last()
@@ -42,7 +43,10 @@ pub fn paint(
         {
             painter.vline(left, area.y_range(), paint);
         }
-        if lane.direction != Direction::Both && strip.width() > ARROWED_WIDTH {
+        if lane.direction != Direction::Both
+            && lane.usage != LaneUse::Parking
+            && strip.width() > ARROWED_WIDTH
+        {
             let ahead = vec2(
                 0.0,
                 if lane.direction == Direction::Forward {
@@ -61,5 +65,7 @@ pub fn paint(
             );
         }
         left = strip.right();
+        strips.push(strip);
     }
+    strips
 }

@@ -1,0 +1,124 @@
+//! The designer's own marks over the map: regions, pins, ghosts of strokes and the selection.
+
+use eframe::egui::{Color32, Stroke, Vec2};
+
+use super::easel::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::{ACCENT, arm_letter, weight_text};
+use crate::document::{Document, End, NodeId, Outline, Region, Road};
+use crate::geometry::Bounds;
+use crate::scene::region_colour;
+
+/// A lasso has too many corners to show a handle on each.
+const MAX_CORNER_HANDLES: usize = 24;
+
+const PIN_HEIGHT: f32 = 13.0;
+
+/// The letter of a junction's arm stands this far along it.
+const LETTER_PX: f64 = 60.0;
+
+impl Easel {
+    pub(super) fn marks(&self, project: &Project, ghosts: bool) {
+        let document = project.document();
+        for (&id, region) in document
+            .regions
+            .iter()
+            .filter(|(_, region)| self.shows(region.bounds()))
+        {
+            self.region(region, project.selection == Selection::Region(id));
+        }
+        project
+            .selected_roads()
+            .for_each(|road| self.selected_road(road));
+        for sketch in document
+            .roads()
+            .values()
+            .filter_map(|road| road.sketch.as_ref())
+        {
+            if ghosts && self.shows(Bounds::of(sketch.guide.iter().copied())) {
+                self.line(sketch.guide.iter().copied(), 3.5, self.palette.halo.into());
+                self.dashed(sketch.guide.iter().copied(), 1.5, self.palette.text.into());
+            }
+            for foot in sketch.pins.iter().map(|&pin| self.at(pin)) {
+                self.painter.vline(
+                    foot.x,
+                    foot.y - PIN_HEIGHT..=foot.y,
+                    Stroke::new(2.0, self.palette.text),
+                );
+                self.painter.circle(
+                    foot - Vec2::Y * PIN_HEIGHT,
+                    5.0,
+                    ACCENT,
+                    Stroke::new(1.5, Color32::WHITE),
+                );
+            }
+        }
+        match (&project.selection, &document.underlay) {
+            (Selection::Node(node), _) => self.selected_node(document, *node),
+            (Selection::Picture, Some(picture)) => {
+                self.line(picture.bounds().ring().into_iter(), 2.0, ACCENT);
+                picture
+                    .corners()
+                    .into_iter()
+                    .for_each(|corner| self.handle(corner));
+            }
+            _ => {}
+        }
+    }
+
+    /// Its wash is part of the scene.
+    fn region(&self, region: &Region, is_selected: bool) {
+        if is_selected {
+            self.line(region.ring().into_iter(), 2.5, ACCENT);
+            match &region.outline {
+                Outline::Circle { .. } => self.handle(region.ring()[0]),
+                Outline::Polygon(polygon) if polygon.corners().len() > MAX_CORNER_HANDLES => {}
+                Outline::Polygon(polygon) => polygon
+                    .corners()
+                    .iter()
+                    .for_each(|&corner| self.handle(corner)),
+            }
+        }
+        self.badge(
+            self.at(region.peak().0),
+            &weight_text(region.weight),
+            region_colour(region.weight).into(),
+        );
+    }
+
+    fn selected_road(&self, road: &Road) {
+        let (centre, reach_m) = (
+            road.centre_line(),
+            road.traits
+                .lanes
+                .reach_m()
+                .max(3.0 * self.view.metres_per_pixel),
+        );
+        if self.shows(centre.bounds().grown(reach_m)) {
+            self.ribbon(centre.points(), 2.0 * reach_m, ACCENT.gamma_multiply(0.16));
+            for left_m in [reach_m, -reach_m] {
+                self.line(centre.offset(left_m).points(), 2.0, ACCENT);
+            }
+        }
+    }
+
+    fn selected_node(&self, document: &Document, node: NodeId) {
+        let arms = document.arms_at(node);
+        for (index, (id, end)) in arms.iter().enumerate().filter(|_| arms.len() > 2) {
+            let road = &document.roads()[id];
+            let along_m = (LETTER_PX * self.view.metres_per_pixel)
+                .max(16.0)
+                .min(0.45 * road.length_m());
+            let place = road.plan.pose_at(if *end == End::Start {
+                along_m
+            } else {
+                road.length_m() - along_m
+            });
+            self.badge(self.at(place.position), &arm_letter(index), ACCENT);
+        }
+        document
+            .nodes()
+            .get(&node)
+            .inspect(|node| self.handle(node.position));
+    }
+}

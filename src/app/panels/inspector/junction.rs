@@ -1,0 +1,120 @@
+//! The selected junction: its control and its banned turns.
+
+use eframe::egui::{self, Align2, TextStyle, Ui, Vec2};
+
+use super::{Desk, heading, road};
+use crate::app::command::Command;
+use crate::app::style::{ERROR, TARGET, arm_letter};
+use crate::app::widgets::{button_row, pad};
+use crate::design::{edit, suits_a_roundabout};
+use crate::document::{ArmId, Direction, Document, End, LaneUse, NodeId, Regime};
+
+const REGIMES: [Regime; 3] = [Regime::Priority, Regime::AllWayStop, Regime::Signal];
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
+    let arms = desk.project.document().arms_at(node);
+    heading(
+        ui,
+        if arms.len() == 1 {
+            "Dead end"
+        } else {
+            "Junction"
+        },
+    );
+    let regime = desk
+        .project
+        .document()
+        .rules
+        .get(&node)
+        .map(|rules| rules.regime)
+        .unwrap_or_default();
+    let chosen = REGIMES.iter().position(|&it| it == regime);
+    if arms.len() > 1
+        && let Some(pressed) = button_row(ui, &["Give way", "All stop", "Signals"], chosen)
+            .filter(|&pressed| Some(pressed) != chosen)
+    {
+        desk.project
+            .change(|document| document.rules.entry(node).or_default().regime = REGIMES[pressed]);
+    }
+    if arms.len() > 2 {
+        ui.weak("Tap a turn to ban it");
+        egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, desk, node, &arms));
+    }
+    if suits_a_roundabout(desk.project.document(), node)
+        && button_row(ui, &["Make a roundabout"], None).is_some()
+    {
+        desk.notices.unless_refused(
+            desk.project
+                .edit(|document| edit::make_roundabout(document, node)),
+        );
+    }
+    if let [(a, _), (b, _)] = arms[..]
+        && a != b
+        && button_row(ui, &["Join the two roads"], None).is_some()
+    {
+        road::join(desk, [a, b]);
+    }
+    if button_row(ui, &["Delete its roads"], None).is_some() {
+        desk.commands.push(Command::Delete);
+    }
+}
+
+/// Whether vehicles can come in along an arm, or else go out along it.
+fn carries(document: &Document, (id, end): ArmId, inwards: bool) -> bool {
+    let direction = if inwards == (end == End::Finish) {
+        Direction::Forward
+    } else {
+        Direction::Backward
+    };
+    let mut lanes = document.roads()[&id].traits.lanes.0.iter();
+    lanes.any(|lane| {
+        matches!(lane.usage, LaneUse::Car | LaneUse::Bike)
+            && lane.direction.ways().contains(&direction)
+    })
+}
+
+/// A row for each arm that traffic arrives on, with the letters that the map shows.
+fn turns(ui: &mut Ui, desk: &mut Desk, node: NodeId, arms: &[ArmId]) {
+    let document = desk.project.document().clone();
+    let lettered = |inwards| {
+        arms.iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, arm)| carries(&document, arm, inwards))
+            .collect::<Vec<_>>()
+    };
+    for (from, from_arm) in lettered(true) {
+        ui.horizontal(|ui| {
+            for (to, to_arm) in lettered(false).into_iter().filter(|&(to, _)| to != from) {
+                let is_banned = document
+                    .rules
+                    .get(&node)
+                    .is_some_and(|rules| rules.banned.contains(&[from_arm, to_arm]));
+                let label = format!("{} to {}", arm_letter(from), arm_letter(to));
+                let (button, colour) = pad(ui, Vec2::new(72.0, TARGET), &label, is_banned);
+                let text = ui.painter().text(
+                    button.rect.center(),
+                    Align2::CENTER_CENTER,
+                    label,
+                    TextStyle::Button.resolve(ui.style()),
+                    colour,
+                );
+                if is_banned {
+                    ui.painter().hline(
+                        text.x_range().expand(4.0),
+                        text.center().y,
+                        egui::Stroke::new(2.0, ERROR),
+                    );
+                }
+                if button.clicked() {
+                    desk.project.change(|document| {
+                        let banned = &mut document.rules.entry(node).or_default().banned;
+                        if !banned.remove(&[from_arm, to_arm]) {
+                            banned.insert([from_arm, to_arm]);
+                        }
+                    });
+                }
+            }
+        });
+    }
+}

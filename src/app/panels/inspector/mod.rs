@@ -1,0 +1,212 @@
+//! The panel on the right: the selection or the tool's settings, then the traffic and the problems.
+
+mod junction;
+mod lanes;
+mod pen;
+mod region;
+mod road;
+mod section;
+
+use eframe::egui::{
+    self, Align, Align2, DragValue, Id, Layout, Margin, Panel, RichText, Sense, TextStyle, Ui, vec2,
+};
+
+use crate::app::command::Command;
+use crate::app::notices::Notices;
+use crate::app::project::{Project, Selection};
+use crate::app::studio::Built;
+use crate::app::style::{self, TARGET, distance_text};
+use crate::app::tools::{Settings, Tool};
+use crate::document::{Mode, Problem};
+use crate::scene::View;
+use crate::sim::Report;
+
+const WIDTH: f32 = 272.0;
+
+/// A problem is shown at least this closely.
+const PROBLEM_METRES_PER_PIXEL: f64 = 0.3;
+const MAX_PROBLEM_ROWS: usize = 30;
+
+/// What the inspector can change.
+pub struct Desk<'a> {
+    pub project: &'a mut Project,
+    pub settings: &'a mut Settings,
+    pub view: &'a mut View,
+    pub notices: &'a mut Notices,
+    pub commands: &'a mut Vec<Command>,
+}
+
+pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report: &Report) {
+    let frame = style::panel(ui.style(), Margin::symmetric(14, 0));
+    Panel::right("inspector")
+        .resizable(false)
+        .exact_size(WIDTH)
+        .frame(frame)
+        .show(ui, |ui| {
+            let selection = desk.project.selection.clone();
+            let scroll = egui::ScrollArea::vertical()
+                .id_salt(std::mem::discriminant(&selection))
+                .auto_shrink(false);
+            scroll.show(ui, |ui| {
+                match (&selection, tool) {
+                    (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads()),
+                    (Selection::Node(node), _) => junction::show(ui, desk, *node),
+                    (Selection::Region(id), _) => region::show(ui, desk, *id),
+                    (Selection::Picture, _) => region::picture(ui, desk),
+                    (Selection::Nothing, Tool::Draw) => {
+                        pen::show(ui, desk.settings, desk.project.document().drive)
+                    }
+                    (Selection::Nothing, Tool::Circle | Tool::Polygon) => {
+                        region::new_regions(ui, desk)
+                    }
+                    (Selection::Nothing, _) => {}
+                }
+                traffic(ui, report);
+                heading(ui, "Network");
+                fact(ui, "Roads", &built.document.road_count().to_string());
+                fact(ui, "Length", &distance_text(built.length_m));
+                problems(ui, &built.problems, desk.view);
+                ui.add_space(12.0);
+            });
+        });
+}
+
+/// A labelled number to type or drag. Gives the field's id and the new value, if there is one.
+fn number(ui: &mut Ui, label: &str, value: f64, style: NumberStyle) -> Option<(Id, f64)> {
+    let mut edited = value;
+    let row = ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), TARGET),
+        Layout::left_to_right(Align::Center),
+        |ui| {
+            let label = ui.label(label);
+            ui.spacing_mut().interact_size = vec2(2.0 * TARGET, TARGET);
+            let field = DragValue::new(&mut edited)
+                .range(style.range)
+                .speed(style.per_point)
+                .max_decimals(style.decimals)
+                .suffix(style.unit);
+            let field = field
+                .update_while_editing(false)
+                .clamp_existing_to_range(false);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                ui.add(field).labelled_by(label.id)
+            })
+            .inner
+        },
+    );
+    // Opening a field and leaving it gives back the value as it was shown, which is no change.
+    let is_new =
+        edited.is_finite() && (edited - value).abs() > 0.501 * 0.1_f64.powi(style.decimals as i32);
+    is_new.then_some((row.inner.id, edited))
+}
+
+struct NumberStyle {
+    range: std::ops::RangeInclusive<f64>,
+    /// How much a drag changes it. With 0, it can only be typed.
+    per_point: f64,
+    decimals: usize,
+    unit: &'static str,
+}
+
+impl NumberStyle {
+    const fn metres(range: std::ops::RangeInclusive<f64>, per_point: f64, decimals: usize) -> Self {
+        Self {
+            range,
+            per_point,
+            decimals,
+            unit: " m",
+        }
+    }
+}
+
+fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(14.0);
+    ui.label(
+        RichText::new(text.to_uppercase())
+            .small()
+            .extra_letter_spacing(0.8)
+            .color(ui.visuals().weak_text_color()),
+    );
+}
+
+fn fact(ui: &mut Ui, name: &str, value: &str) {
+    ui.horizontal(|ui| {
+        ui.label(name);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.label(value));
+    });
+}
+
+fn traffic(ui: &mut Ui, report: &Report) {
+    heading(ui, "Traffic");
+    let row = |ui: &mut Ui, cells: [&str; 3], font: TextStyle, colour| {
+        let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 16.0), Sense::hover());
+        let places = [
+            (area.left() + 16.0, Align2::LEFT_CENTER),
+            (area.right() - 66.0, Align2::RIGHT_CENTER),
+            (area.right(), Align2::RIGHT_CENTER),
+        ];
+        for (text, (x, align)) in cells.into_iter().zip(places) {
+            ui.painter().text(
+                egui::pos2(x, area.center().y),
+                align,
+                text,
+                font.resolve(ui.style()),
+                colour,
+            );
+        }
+        area
+    };
+    row(
+        ui,
+        ["", "under way", "arrived"],
+        TextStyle::Small,
+        ui.visuals().weak_text_color(),
+    );
+    for mode in Mode::ALL {
+        let counts =
+            [report.mode(mode).active, report.mode(mode).arrived].map(|count| count.to_string());
+        let area = row(
+            ui,
+            [style::mode_label(mode), &counts[0], &counts[1]],
+            TextStyle::Body,
+            ui.visuals().text_color(),
+        );
+        ui.painter().circle_filled(
+            area.left_center() + vec2(4.5, 0.0),
+            4.5,
+            style::mode_colour(mode),
+        );
+    }
+    let totals = Mode::ALL.map(|mode| report.mode(mode));
+    for (name, count) in [
+        (
+            "Rescued from gridlock",
+            totals.iter().map(|total| total.rescued).sum::<u64>(),
+        ),
+        (
+            "Removed by edits",
+            totals.iter().map(|total| total.removed).sum(),
+        ),
+    ] {
+        if count > 0 {
+            fact(ui, name, &count.to_string());
+        }
+    }
+}
+
+fn problems(ui: &mut Ui, problems: &[Problem], view: &mut View) {
+    if problems.is_empty() {
+        return;
+    }
+    heading(ui, &format!("Problems ({})", problems.len()));
+    for problem in problems.iter().take(MAX_PROBLEM_ROWS) {
+        let row = egui::Button::new(RichText::new(&problem.message).size(13.0)).wrap();
+        if ui
+            .add(row.min_size(vec2(ui.available_width(), TARGET)))
+            .clicked()
+        {
+            view.centre = problem.position;
+            view.metres_per_pixel = view.metres_per_pixel.min(PROBLEM_METRES_PER_PIXEL);
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The selected roads: what they are, their shape, and what can be done with them.
+
+use eframe::egui::{self, Ui};
+
+use super::{Desk, NumberStyle, fact, heading, lanes, number, pen};
+use crate::app::command::Command;
+use crate::app::project::Selection;
+use crate::app::style::{TARGET, distance_text, radius_text};
+use crate::app::widgets::button_row;
+use crate::design::edit;
+use crate::document::{Road, RoadId, RoadKind, RoadTraits, Structure};
+
+const SPEEDS_KMH: std::ops::RangeInclusive<f64> = 5.0..=150.0;
+
+/// A winding road has more arcs than a list can usefully show.
+const MAX_ARC_ROWS: usize = 12;
+
+/// The values shown are those of the first road, and a change is made to all.
+pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
+    let Some(first) = desk.project.selected_roads().next().cloned() else {
+        return;
+    };
+    heading(
+        ui,
+        &if ids.len() == 1 {
+            "Road".to_owned()
+        } else {
+            format!("{} roads", ids.len())
+        },
+    );
+    identity(ui, desk, ids, &first.traits);
+    actions(ui, desk, ids);
+    if let &[id] = ids {
+        heading(ui, "Lanes");
+        lanes::show(ui, desk, id, &first.traits);
+    }
+    heading(ui, "Shape");
+    fact(
+        ui,
+        "Length",
+        &distance_text(desk.project.selected_roads().map(Road::length_m).sum()),
+    );
+    fact(
+        ui,
+        "Tightest",
+        &radius_text(
+            desk.project
+                .selected_roads()
+                .map(|road| road.plan.max_curvature())
+                .fold(0.0, f64::max),
+        ),
+    );
+    let grades = desk
+        .project
+        .selected_roads()
+        .map(|road| road.profile.steepest_grade(road.length_m()));
+    fact(
+        ui,
+        "Steepest grade",
+        &format!("{:.1}%", 100.0 * grades.fold(0.0, f64::max)),
+    );
+    if let &[id] = ids {
+        provenance(ui, &first.traits);
+        arcs(ui, desk, id, &first);
+    }
+    freedom(ui, desk, ids, &first);
+}
+
+fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
+    let mut name = traits.name.clone().unwrap_or_default();
+    let field = egui::TextEdit::singleline(&mut name)
+        .id_salt("name")
+        .hint_text("Name")
+        .desired_width(f32::INFINITY)
+        .margin(13);
+    let field = ui.add(field);
+    ui.ctx()
+        .accesskit_node_builder(field.id, |node| node.set_label("Name"));
+    if field.changed() {
+        let name = Some(name).filter(|name| !name.is_empty());
+        desk.project.adjust(field.id, |document| {
+            document.change_traits(ids, |traits| traits.name.clone_from(&name))
+        });
+    }
+    let mut kind = traits.kind;
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = TARGET;
+        let list = egui::ComboBox::from_id_salt("kind")
+            .selected_text(kind.label())
+            .width(ui.available_width())
+            .height(10.0 * TARGET);
+        let list = list.show_ui(ui, |ui| {
+            ui.spacing_mut().interact_size.y = TARGET;
+            RoadKind::ALL
+                .iter()
+                .for_each(|&choice| drop(ui.selectable_value(&mut kind, choice, choice.label())));
+        });
+        ui.ctx()
+            .accesskit_node_builder(list.response.id, |node| node.set_label("Kind"));
+    });
+    if kind != traits.kind {
+        let drive = desk.project.document().drive;
+        desk.project
+            .change(|document| document.change_traits(ids, |traits| traits.set_kind(kind, drive)));
+    }
+    let speed = NumberStyle {
+        range: SPEEDS_KMH,
+        per_point: 0.5,
+        decimals: 0,
+        unit: " km/h",
+    };
+    if let Some((id, speed_kmh)) = number(ui, "Speed limit", traits.speed_kmh, speed) {
+        desk.project.adjust(id, |document| {
+            document.change_traits(ids, |traits| traits.speed_kmh = speed_kmh)
+        });
+    }
+}
+
+fn actions(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
+    let middle = if ids.len() == 2 { "Join" } else { "Curvature" };
+    match (button_row(ui, &["Reverse", middle, "Delete"], None), ids) {
+        (Some(0), _) => desk
+            .project
+            .change(|document| ids.iter().for_each(|&id| edit::reverse(document, id))),
+        (Some(1), &[a, b]) => join(desk, [a, b]),
+        (Some(1), _) => desk.commands.push(Command::ToggleDrawer),
+        (Some(_), _) => desk.commands.push(Command::Delete),
+        (None, _) => {}
+    }
+}
+
+pub fn join(desk: &mut Desk, ids: [RoadId; 2]) {
+    if let Some(joined) = desk
+        .notices
+        .unless_refused(desk.project.edit(|document| edit::join(document, ids)))
+    {
+        desk.project.selection = Selection::of_roads([joined]);
+    }
+}
+
+fn provenance(ui: &mut Ui, traits: &RoadTraits) {
+    match traits.structure {
+        Structure::Ground => {}
+        Structure::Bridge => fact(ui, "Structure", "Bridge"),
+        Structure::Tunnel => fact(ui, "Structure", "Tunnel"),
+    }
+    if traits.access.is_empty() {
+        fact(ui, "Access", "Private");
+    }
+    if let Some(way) = traits.osm_ways.first() {
+        fact(ui, "OpenStreetMap way", &way.to_string());
+    }
+}
+
+fn arcs(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
+    let arcs = road
+        .plan
+        .placed()
+        .enumerate()
+        .filter(|(_, (.., segment))| segment.is_arc());
+    for (index, (from_m, _, arc)) in arcs.take(MAX_ARC_ROWS) {
+        let label = format!("Radius at {}", distance_text(from_m + arc.length_m / 2.0));
+        let typed = NumberStyle::metres(0.0..=1e6, 0.0, 1);
+        if let Some((_, radius_m)) = number(ui, &label, 1.0 / arc.max_curvature(), typed) {
+            desk.notices.unless_refused(
+                desk.project
+                    .edit(|document| edit::set_radius(document, id, index, radius_m)),
+            );
+        }
+    }
+}
+
+fn freedom(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], road: &Road) {
+    let (easing, limit_m) = road.sketch.as_ref().map_or((0.0, None), |sketch| {
+        (sketch.easing, sketch.max_deviation_m)
+    });
+    if let Some((id, easing)) = pen::easing_slider(ui, easing) {
+        desk.notices
+            .unless_refused(desk.project.preview(id, |document| {
+                edit::resketch(document, ids, |sketch| sketch.easing = easing)
+            }));
+    }
+    if let Some((id, limit_m)) = pen::deviation_slider(ui, limit_m) {
+        desk.notices
+            .unless_refused(desk.project.preview(id, |document| {
+                edit::resketch(document, ids, |sketch| sketch.max_deviation_m = limit_m)
+            }));
+    }
+    pen::ghosts(ui, desk.settings);
+}

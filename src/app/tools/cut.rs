@@ -1,0 +1,109 @@
+//! The tools that cut: split and erase.
+
+use super::pick::{Hit, Picker};
+use super::{Behaviour, Release, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::ERROR;
+use crate::design::edit;
+use crate::document::RoadId;
+use crate::geometry::Point;
+
+pub struct Split;
+
+impl Behaviour for Split {
+    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+        let node = bench
+            .picker(at)
+            .road()
+            .and_then(|(id, at_m)| bench.edit(|document| edit::split(document, id, at_m)));
+        bench.project.selection = node.map_or(Selection::Nothing, Selection::Node);
+    }
+
+    fn paint(&mut self, easel: &Easel, project: &Project, hover: Option<Point>) {
+        if let Some((id, at_m)) = hover.and_then(|at| {
+            Picker {
+                project,
+                at,
+                pixel_m: easel.view.metres_per_pixel,
+            }
+            .road()
+        }) {
+            let road = &project.document().roads()[&id];
+            let (pose, reach_m) = (
+                road.plan.pose_at(at_m),
+                road.traits.lanes.reach_m() + 6.0 * easel.view.metres_per_pixel,
+            );
+            easel.line(
+                [reach_m, -reach_m]
+                    .map(|left_m| pose.local(0.0, left_m))
+                    .into_iter(),
+                2.5,
+                ERROR,
+            );
+        }
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Tap a road to cut it in two"
+    }
+}
+
+/// The stroke so far, and the roads that it has crossed.
+#[derive(Default)]
+pub struct Erase {
+    points: Vec<Point>,
+    doomed: Vec<RoadId>,
+}
+
+impl Behaviour for Erase {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.points = vec![at];
+    }
+
+    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+        let last = self.points.len().saturating_sub(1);
+        self.points.extend(through);
+        self.doomed.extend(edit::crossed_by(
+            bench.project.document(),
+            &self.points[last..],
+        ));
+        self.doomed.sort_unstable();
+        self.doomed.dedup();
+    }
+
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+        let doomed = Selection::of_roads(std::mem::take(self).doomed);
+        bench.project.selection = match (
+            how,
+            bench.picker(at).region_handle(),
+            bench.picker(at).road(),
+        ) {
+            (Release::Drag { .. }, ..) => doomed,
+            (_, region, road) => region
+                .or(road.map(|(id, at_m)| Hit::Road(id, at_m)))
+                .map(Hit::selection)
+                .unwrap_or_default(),
+        };
+        bench.project.delete_selection();
+    }
+
+    fn paint(&mut self, easel: &Easel, project: &Project, _: Option<Point>) {
+        for road in self
+            .doomed
+            .iter()
+            .filter_map(|id| project.document().roads().get(id))
+        {
+            easel.ribbon(
+                road.centre_line().points(),
+                road.traits.lanes.width_m(),
+                ERROR.gamma_multiply(0.5),
+            );
+        }
+        easel.line(self.points.iter().copied(), 2.5, ERROR);
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Stroke across roads to erase them"
+    }
+}

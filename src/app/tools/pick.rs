@@ -1,0 +1,169 @@
+//! Finds what is under the pointer.
+
+use crate::app::project::{Project, Selection};
+use crate::design::{nearest_road, node_at};
+use crate::document::{Document, NodeId, Outline, Region, RegionId, RoadId};
+use crate::geometry::{Path, Point};
+
+/// How close the pointer must be to a handle, and to a line.
+const HANDLE_PX: f64 = 14.0;
+const LINE_PX: f64 = 8.0;
+
+/// The badge in the middle of a region is a handle of this radius.
+const BADGE_PX: f64 = 22.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Body,
+    Edge,
+    Corner(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hit {
+    Pin(RoadId, usize),
+    Node(NodeId),
+    Road(RoadId, f64),
+    Region(RegionId, Part),
+    Picture(Part),
+}
+
+impl Hit {
+    pub fn selection(self) -> Selection {
+        match self {
+            Self::Pin(id, _) | Self::Road(id, _) => Selection::of_roads([id]),
+            Self::Node(id) => Selection::Node(id),
+            Self::Region(id, _) => Selection::Region(id),
+            Self::Picture(_) => Selection::Picture,
+        }
+    }
+}
+
+/// A pointer on the map.
+pub struct Picker<'a> {
+    pub project: &'a Project,
+    pub at: Point,
+    pub pixel_m: f64,
+}
+
+impl Picker<'_> {
+    fn document(&self) -> &Document {
+        self.project.document()
+    }
+
+    fn is_within(&self, point: Point, reach_px: f64) -> bool {
+        point.distance(self.at) <= reach_px * self.pixel_m
+    }
+
+    /// Small things win over the large ones that they lie on.
+    pub fn anything(&self) -> Option<Hit> {
+        (self
+            .pin()
+            .or_else(|| self.region_handle())
+            .or_else(|| self.picture_corner()))
+        .or_else(|| node_at(self.document(), self.at, LINE_PX * self.pixel_m).map(Hit::Node))
+        .or_else(|| self.road().map(|(id, at_m)| Hit::Road(id, at_m)))
+        .or_else(|| self.surface())
+    }
+
+    pub fn road(&self) -> Option<(RoadId, f64)> {
+        nearest_road(self.document(), self.at, LINE_PX * self.pixel_m, &[])
+    }
+
+    pub fn pin(&self) -> Option<Hit> {
+        self.document().roads().iter().find_map(|(&id, road)| {
+            Some(Hit::Pin(
+                id,
+                road.sketch
+                    .as_ref()?
+                    .pins
+                    .iter()
+                    .position(|&pin| self.is_within(pin, HANDLE_PX))?,
+            ))
+        })
+    }
+
+    /// The badge of any region, or the edge or a corner of the selected one.
+    pub fn region_handle(&self) -> Option<Hit> {
+        let regions = &self.document().regions;
+        let of_selected = || {
+            let Selection::Region(id) = self.project.selection else {
+                return None;
+            };
+            Some(Hit::Region(id, self.rim(regions.get(&id)?)?))
+        };
+        let badge = regions
+            .iter()
+            .rfind(|(_, region)| self.is_within(region.peak().0, BADGE_PX));
+        of_selected().or(badge.map(|(&id, _)| Hit::Region(id, Part::Body)))
+    }
+
+    fn rim(&self, region: &Region) -> Option<Part> {
+        let corner = match &region.outline {
+            Outline::Polygon(polygon) => polygon
+                .corners()
+                .iter()
+                .position(|&corner| self.is_within(corner, LINE_PX)),
+            Outline::Circle { .. } => None,
+        };
+        let on_edge = Path::through(&region.ring()).distance_m(self.at) <= LINE_PX * self.pixel_m;
+        corner.map(Part::Corner).or(on_edge.then_some(Part::Edge))
+    }
+
+    fn picture_corner(&self) -> Option<Hit> {
+        let picture = self
+            .document()
+            .underlay
+            .as_ref()
+            .filter(|_| self.project.selection == Selection::Picture)?;
+        Some(Hit::Picture(Part::Corner(
+            picture
+                .corners()
+                .iter()
+                .position(|&corner| self.is_within(corner, HANDLE_PX))?,
+        )))
+    }
+
+    fn surface(&self) -> Option<Hit> {
+        let under = self
+            .document()
+            .regions
+            .iter()
+            .filter(|(_, region)| region.roof(self.at) > 0.0);
+        let smallest = under
+            .min_by(|a, b| a.1.peak().1.total_cmp(&b.1.peak().1))
+            .map(|(&id, _)| Hit::Region(id, Part::Body));
+        let on_picture = self
+            .document()
+            .underlay
+            .as_ref()
+            .is_some_and(|picture| picture.bounds().contains(self.at));
+        smallest.or(on_picture.then_some(Hit::Picture(Part::Body)))
+    }
+}
+
+impl super::Workbench<'_> {
+    pub(super) fn picker(&self, at: Point) -> Picker<'_> {
+        Picker {
+            project: self.project,
+            at,
+            pixel_m: self.pixel_m(),
+        }
+    }
+
+    /// Selects what was tapped. With `extend`, a road joins the selected ones, or leaves them.
+    pub(super) fn select(&mut self, hit: Option<Hit>, extend: bool) {
+        let mut roads = self.project.selection.roads();
+        self.project.selection = match hit {
+            Some(Hit::Road(id, _)) if extend => {
+                match roads.iter().position(|&selected| selected == id) {
+                    Some(index) => drop(roads.remove(index)),
+                    None => roads.push(id),
+                }
+                Selection::of_roads(roads)
+            }
+            None if extend => return,
+            hit => hit.map(Hit::selection).unwrap_or_default(),
+        };
+    }
+}

@@ -1,0 +1,99 @@
+//! The tools that change nothing: select and pan.
+
+use eframe::egui::CursorIcon;
+
+use super::{Behaviour, Release, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::ACCENT;
+use crate::design::edit::crossed_by;
+use crate::geometry::{Bounds, Point};
+
+/// The corner at which a box was begun, and the one that is being dragged.
+#[derive(Default)]
+pub struct Select(Option<[Point; 2]>);
+
+impl Behaviour for Select {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.0 = Some([at; 2]);
+    }
+
+    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+        self.0 = self.0.map(|[from, _]| [from, through[through.len() - 1]]);
+    }
+
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+        match (how, self.0.take().map(Bounds::of)) {
+            (Release::Drag { extend }, Some(area)) => {
+                let document = bench.project.document();
+                let inside = document
+                    .roads()
+                    .iter()
+                    .filter(|(_, road)| area.contains(road.plan.start.position))
+                    .map(|(&id, _)| id);
+                let kept = if extend {
+                    bench.project.selection.roads()
+                } else {
+                    Vec::new()
+                };
+                bench.project.selection = Selection::of_roads(
+                    inside.chain(crossed_by(document, &area.ring())).chain(kept),
+                );
+            }
+            (Release::Tap { extend } | Release::Drag { extend }, _) => {
+                bench.select(bench.picker(at).anything(), extend)
+            }
+        }
+    }
+
+    fn paint(&mut self, easel: &Easel, _: &Project, _: Option<Point>) {
+        if let Some(corners) = self.0 {
+            easel.line(Bounds::of(corners).ring().into_iter(), 1.5, ACCENT);
+        }
+    }
+
+    fn hint(&self, project: &Project) -> &'static str {
+        match project.selection {
+            Selection::Roads(_) => "Shift adds more roads, and Delete removes them",
+            _ => "Tap a road, junction or region, or drag a box over roads",
+        }
+    }
+
+    fn cursor(&self) -> CursorIcon {
+        CursorIcon::Default
+    }
+}
+
+/// The place that is held under the pointer.
+#[derive(Default)]
+pub struct Pan(Option<Point>);
+
+impl Behaviour for Pan {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.0 = Some(at);
+    }
+
+    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+        if let Some(held) = self.0 {
+            bench
+                .view
+                .pan(bench.view.to_screen(through[through.len() - 1]) - bench.view.to_screen(held));
+        }
+    }
+
+    fn release(&mut self, _: Point, _: Release, _: &mut Workbench) {
+        self.0 = None;
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Drag to move the map, and scroll or pinch to zoom"
+    }
+
+    fn cursor(&self) -> CursorIcon {
+        if self.0.is_some() {
+            CursorIcon::Grabbing
+        } else {
+            CursorIcon::Grab
+        }
+    }
+}
