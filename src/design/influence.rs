@@ -18,7 +18,7 @@ const ATTRACTION: f64 = 2.5;
 /// A road returns to its stroke over about this many radii of the largest region that it touches,
 /// and bends over this many of the smallest.
 const RETURN_RADII: f64 = 1.8;
-const BEND_RADII: f64 = 0.45;
+const BEND_RADII: f64 = 0.7;
 
 const STATIONS_PER_RADIUS: f64 = 4.0;
 const STATIONS: Range<f64> = 16.0..1500.0;

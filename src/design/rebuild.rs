@@ -41,11 +41,28 @@ pub fn continuation(document: &Document, arm: ArmId) -> Option<ArmId> {
         .map(|(_, other)| other)
 }
 
-/// The tangents at its start and its finish that a road must keep, because another carries on from it.
+fn is_square(document: &Document, (id, end): ArmId) -> bool {
+    let (arms, own) = (
+        document.arms_at(document.roads()[&id].node(end)),
+        outward(&document.roads()[&id].plan, end),
+    );
+    arms.len() > 2
+        && arms.iter().any(|(other, end)| {
+            (outward(&document.roads()[other].plan, *end).kink_rad(own)
+                - std::f64::consts::FRAC_PI_2)
+                .abs()
+                < 1e-6
+        })
+}
+
+/// The tangents at its start and its finish that a road must keep, because another carries on from
+/// it or it is square to a street.
 pub fn kept_tangents(document: &Document, id: RoadId) -> [Option<Tangent>; 2] {
     let plan = &document.roads()[&id].plan;
-    [(End::Start, 0.0), (End::Finish, plan.length_m())]
-        .map(|(end, at_m)| continuation(document, (id, end)).map(|_| Tangent::at(plan, at_m)))
+    [(End::Start, 0.0), (End::Finish, plan.length_m())].map(|(end, at_m)| {
+        (continuation(document, (id, end)).is_some() || is_square(document, (id, end)))
+            .then(|| Tangent::at(plan, at_m))
+    })
 }
 
 /// The road's sketch. An imported road is given one that describes it as it is.

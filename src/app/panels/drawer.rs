@@ -13,7 +13,7 @@ const HEIGHT: f32 = 190.0;
 /// The pointer marks a place on the road from this far away.
 const POINTING_PX: f64 = 40.0;
 
-/// Curvature is plotted in turns of a radian for each kilometre, which gives readable numbers.
+/// Curvature is plotted for each kilometre, which gives readable numbers. Left is up.
 const M_PER_KM: f64 = 1000.0;
 
 /// The plot and the map each mark the place that the pointer is at in the other.
@@ -74,7 +74,7 @@ fn plot(ui: &mut Ui, road: &Road, marked_m: Option<f64>) -> Option<f64> {
     });
     let plot = Plot::new("curvature")
         .x_axis_label("Distance, m")
-        .y_axis_label("Curvature to the left, 1/km")
+        .y_axis_label("Curvature, 1/km")
         .include_y(-1.0)
         .include_y(1.0)
         .show_x(false)

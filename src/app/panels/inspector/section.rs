@@ -6,7 +6,7 @@ use crate::document::{Direction, LaneUse, RoadKind, RoadTraits};
 use crate::scene::Palette;
 
 /// Lanes narrower than this on the screen are too small for an arrow.
-const ARROWED_WIDTH: f32 = 14.0;
+const ARROWED_WIDTH: f32 = 11.0;
 
 /// Draws the road running up through `area`, at `points_per_m` or as much less as makes it fit.
 /// Gives the place of each lane.
