@@ -36,6 +36,9 @@ const TOWN_CENTRE: Bounds = Bounds {
     max: Point::new(460.0, 320.0),
 };
 
+/// A map with more roads than this takes long enough to build that the user should be told.
+const MANY_ROADS: usize = 200;
+
 /// One press of a zoom key or button.
 const ZOOM_STEP: f64 = 1.6;
 
@@ -157,7 +160,17 @@ impl App {
             self.drawer.mark_the_map(ui, &easel, &self.project);
             self.tools.paint(ui, &easel, &self.project);
             panels::zoom_buttons(ui, area, &mut commands);
-            panels::hint(ui, area, self.tools.hint(&self.project));
+            let is_building = self.studio.built().document.road_count() == 0
+                && self.project.document().road_count() > MANY_ROADS;
+            panels::hint(
+                ui,
+                area,
+                if is_building {
+                    "Building the map…"
+                } else {
+                    self.tools.hint(&self.project)
+                },
+            );
             self.files.show_progress(ui, area);
             self.notices.show(ui, area);
         });

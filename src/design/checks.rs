@@ -3,6 +3,9 @@
 use super::easing::design_radius_m;
 use crate::document::{Document, Problem, ProblemKind, Road};
 
+/// A road that passes this close to a pin passes through it.
+const PIN_TOLERANCE_M: f64 = 0.1;
+
 /// A grade may pass its limit by this much, which is the solver's accuracy.
 const GRADE_TOLERANCE: f64 = 0.002;
 
@@ -12,7 +15,7 @@ pub fn check(document: &Document) -> Vec<Problem> {
         .values()
         .filter(|road| road.sketch.is_some());
     sketched
-        .flat_map(|road| [radius(road), grade(road)])
+        .flat_map(|road| [radius(road), grade(road), pins(road)])
         .flatten()
         .collect()
 }
@@ -50,10 +53,24 @@ fn grade(road: &Road) -> Option<Problem> {
     (grade > limit + GRADE_TOLERANCE).then(|| Problem {
         kind: ProblemKind::GradeTooSteep,
         message: format!(
-            "This road climbs at {:.0}% between its junctions, but its limit is {:.0}%. Draw a longer way round.",
+            "This road climbs at {:.1}% between its junctions, but its limit is {:.0}%. Draw a longer way round.",
             100.0 * grade,
             100.0 * limit
         ),
         position: road.plan.pose_at(road.length_m() / 2.0).position,
+    })
+}
+
+fn pins(road: &Road) -> Option<Problem> {
+    let missed = road
+        .sketch
+        .as_ref()?
+        .pins
+        .iter()
+        .find(|&&pin| road.centre_line().distance_m(pin) > PIN_TOLERANCE_M)?;
+    Some(Problem {
+        kind: ProblemKind::PinMissed,
+        message: "This road has no room to bend through its pin. Move the pin, or tap it with the Pin tool.".to_owned(),
+        position: *missed,
     })
 }

@@ -34,7 +34,7 @@ pub use sketch::SketchError;
 pub use {
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,
-    snap::{SNAP_PIXELS, nearest_road, node_at, snap},
+    snap::{SNAP_PIXELS, node_at, places_near, snap},
 };
 
 /// A road remembers its stroke to within this.

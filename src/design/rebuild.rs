@@ -28,7 +28,7 @@ pub fn outward(plan: &Spline, end: End) -> Tangent {
 }
 
 /// The arm that carries straight on from `arm` across its junction, if any does.
-pub fn continuation(document: &Document, arm: ArmId) -> Option<ArmId> {
+pub fn continuation(document: &Document, arm: ArmId, within_rad: f64) -> Option<ArmId> {
     let tangent = |(id, end): ArmId| outward(&document.roads()[&id].plan, end);
     let others = document
         .arms_at(document.roads()[&arm.0].node(arm.1))
@@ -36,7 +36,7 @@ pub fn continuation(document: &Document, arm: ArmId) -> Option<ArmId> {
         .filter(|&other| other != arm);
     let kinks = others.map(|other| (tangent(other).kink_rad(tangent(arm).reversed()), other));
     kinks
-        .filter(|kink| kink.0 < CONTINUES_RAD)
+        .filter(|kink| kink.0 < within_rad)
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, other)| other)
 }
@@ -60,8 +60,9 @@ fn is_square(document: &Document, (id, end): ArmId) -> bool {
 pub fn kept_tangents(document: &Document, id: RoadId) -> [Option<Tangent>; 2] {
     let plan = &document.roads()[&id].plan;
     [(End::Start, 0.0), (End::Finish, plan.length_m())].map(|(end, at_m)| {
-        (continuation(document, (id, end)).is_some() || is_square(document, (id, end)))
-            .then(|| Tangent::at(plan, at_m))
+        (continuation(document, (id, end), CONTINUES_RAD).is_some()
+            || is_square(document, (id, end)))
+        .then(|| Tangent::at(plan, at_m))
     })
 }
 

@@ -5,15 +5,20 @@ use super::rebuild::{AT_END_M, continuation, kept_tangents, rebuild, spliced};
 use super::reshape::arms_following;
 use super::shaping::Shaper;
 use super::sketch::SketchError;
-use super::snap::{SNAP_PIXELS, nearest_road};
+use super::snap::{SNAP_PIXELS, places_near};
 use super::tidy::Ink;
 use crate::document::{Document, End, RoadId, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, wrap_angle};
 
-/// Unless the road is selected, a stroke redraws it only if it sets off and arrives within this angle
-/// of it, and stays within this many snapping radii. Anything bolder is a new road.
-const ALONG_RAD: f64 = 0.3;
-const CORRECTION_RADII: f64 = 6.0;
+/// Unless the road is selected, a stroke redraws it only if it sets off and arrives within one of these
+/// angles of it, and stays within the snapping radii beside that. Anything bolder is a new road.
+const CORRECTIONS: [(f64, f64); 2] = [(0.3, 6.0), (0.8, 2.0)];
+
+/// A street carries on across a junction within this angle: the 40° of Applegate's section 3.1.
+const STREET_KINK_RAD: f64 = 0.7;
+
+/// Among close roads, this many of the nearest are tried at each end of the stroke.
+const CANDIDATES: usize = 4;
 
 /// A stroke that stays within this many pixels of the road changes nothing.
 const LEAST_CHANGE_PIXELS: f64 = 2.0;
@@ -89,12 +94,30 @@ impl Redraw {
         selected: &[RoadId],
     ) -> Option<Result<Self, SketchError>> {
         let snap_m = SNAP_PIXELS * sketch.metres_per_pixel;
-        let [from, to] =
-            [ink.first(), ink.last()].map(|point| nearest_road(document, point, snap_m, selected));
-        let (from, to, drawn_m) = (from?, to?, polyline::length_m(&ink.points));
-        let ways = End::BOTH
-            .into_iter()
-            .filter_map(|towards| legs(document, from, to, towards, MAX_DETOUR * drawn_m));
+        let candidates = |point| {
+            let places = places_near(document, point, snap_m);
+            let chosen: Vec<_> = places
+                .iter()
+                .copied()
+                .filter(|place| selected.contains(&place.0))
+                .collect();
+            if chosen.is_empty() { places } else { chosen }
+                .into_iter()
+                .take(CANDIDATES)
+                .collect::<Vec<_>>()
+        };
+        let ([starts, goals], drawn_m) = (
+            [ink.first(), ink.last()].map(candidates),
+            polyline::length_m(&ink.points),
+        );
+        let pairs = starts.iter().flat_map(|&from| {
+            goals
+                .iter()
+                .flat_map(move |&to| End::BOTH.map(|towards| (from, to, towards)))
+        });
+        let ways = pairs.filter_map(|(from, to, towards)| {
+            legs(document, from, to, towards, MAX_DETOUR * drawn_m)
+        });
         let course = |legs: &[Leg]| {
             Path::through(
                 &legs
@@ -124,24 +147,32 @@ impl Redraw {
 
         let mut backwards = ink.clone();
         backwards.points.reverse();
-        let is_along =
-            |drawn_rad: f64, road_rad: f64| wrap_angle(drawn_rad - road_rad).abs() < ALONG_RAD;
-        let corrects = is_along(backwards.arrival_rad(), first.reversed().heading_rad)
-            && is_along(ink.arrival_rad(), last.heading_rad)
-            && gap_m < CORRECTION_RADII * snap_m;
-        let is_chosen = selected.contains(&from.0) || selected.contains(&to.0);
+        let angles_rad = [
+            backwards.arrival_rad() - first.reversed().heading_rad,
+            ink.arrival_rad() - last.heading_rad,
+        ];
+        let is_within = |&(most_rad, radii): &(f64, f64)| {
+            gap_m < radii * snap_m && angles_rad.iter().all(|&it| wrap_angle(it).abs() < most_rad)
+        };
+        let (corrects, is_chosen) = (
+            CORRECTIONS.iter().any(is_within),
+            legs.iter().any(|leg| selected.contains(&leg.id)),
+        );
         if !(corrects || is_chosen) || first.position.distance(last.position) < 2.0 * snap_m {
             return None;
         }
         if gap_m < LEAST_CHANGE_PIXELS * sketch.metres_per_pixel {
             return Some(Err(SketchError::Retraced));
         }
-        let ink = ink.clone().between(first.position, last.position);
         let tangents = [
             legs[0].tangent(document, true),
             legs[legs.len() - 1].tangent(document, false),
         ];
-        let shaped = Shaper::new(document, sketch, &document.roads()[&from.0].traits).shape(
+        let ink = ink
+            .clone()
+            .between(first.position, last.position)
+            .leaning_into(tangents);
+        let shaped = Shaper::new(document, sketch, &document.roads()[&legs[0].id].traits).shape(
             &ink,
             &sketch.pins,
             tangents,
@@ -248,7 +279,7 @@ fn legs(
         if ends_here {
             return Some(legs).filter(|legs| !legs.is_empty());
         }
-        let (next, entered) = continuation(document, (id, towards))?;
+        let (next, entered) = continuation(document, (id, towards), STREET_KINK_RAD)?;
         (id, towards) = (next, entered.other());
         at_m = if entered == End::Start {
             0.0

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::rebuild::{kept_tangents, warped};
-use super::sketch::SketchError;
+use super::sketch::{MIN_LENGTH_M, SketchError};
 use crate::document::{Document, End, NodeId, Road, RoadId};
 use crate::geometry::{Point, smoothstep};
 
@@ -53,7 +53,7 @@ pub fn arms_following(
                 .iter()
                 .flat_map(|sketch| &sketch.pins)
                 .map(|&pin| from_node_m(road.centre_line().nearest(pin).at_m));
-            let free_m = pins_m.fold(
+            let free_m = pins_m.filter(|&pin_m| pin_m > MIN_LENGTH_M).fold(
                 if road.from == road.to {
                     length_m / 2.0
                 } else {

@@ -69,6 +69,25 @@ impl<'a> Shaper<'a> {
         &self,
         ink: &Ink,
         pins: &[Point],
+        tangents: [Option<Tangent>; 2],
+    ) -> Option<Shaped> {
+        let knots = |shaped: &Shaped| shaped.plan.path(|_| 0.0).knots();
+        let shaped = self.shape_among(&self.regions, ink, pins, tangents);
+        if self.regions.is_empty() || shaped.as_ref().is_some_and(|shaped| knots(shaped) == 0) {
+            return shaped;
+        }
+        // Two close branches of a stroke can be pressed across each other. No region is worth a knot.
+        [shaped, self.shape_among(&[], ink, pins, tangents)]
+            .into_iter()
+            .flatten()
+            .min_by_key(knots)
+    }
+
+    fn shape_among(
+        &self,
+        regions: &[&Region],
+        ink: &Ink,
+        pins: &[Point],
         [start, end]: [Option<Tangent>; 2],
     ) -> Option<Shaped> {
         let (goal, limit_m) = (
@@ -81,7 +100,7 @@ impl<'a> Shaper<'a> {
         );
         let (pinned, held) = pull_to_pins(&ink.points, pins);
         let mut ink = ink.clone();
-        ink.points = deflect(&pinned, &held, &self.regions, limit_m);
+        ink.points = deflect(&pinned, &held, regions, limit_m);
         let points = ink.leaning_into([start, end]).points;
         let eased = |share: f64| {
             let goal = eased_goal(goal, self.speed_kmh, share * self.sketch.easing);

@@ -62,30 +62,19 @@ fn closest<'a>(
         .map(|(_, near)| near)
 }
 
-/// The place on the road under a pointer, on any layer. One of the `preferred` wins if it is there.
-pub fn nearest_road(
-    document: &Document,
-    point: Point,
-    radius_m: f64,
-    preferred: &[RoadId],
-) -> Option<(RoadId, f64)> {
-    let roads = || roads_near(document, Bounds::around(point, radius_m));
-    let chosen = (!preferred.is_empty()).then(|| {
-        closest(
-            roads().filter(|near| preferred.contains(&near.id)),
-            point,
-            radius_m,
-        )
-    });
-    let near = chosen
-        .flatten()
-        .or_else(|| closest(roads(), point, radius_m))?;
-    Some((
-        near.id,
-        near.road
-            .plan
-            .refine_nearest(point, near.centre.nearest(point).at_m),
-    ))
+/// The places on the roads under a pointer, on any layer, nearest first.
+pub fn places_near(document: &Document, point: Point, radius_m: f64) -> Vec<(RoadId, f64)> {
+    let measured = roads_near(document, Bounds::around(point, radius_m)).filter_map(
+        |Nearby { id, road, centre }| {
+            let nearest = centre.nearest(point);
+            let gap_m = nearest.pose.position.distance(point);
+            (gap_m <= radius_m.max(road.traits.lanes.reach_m()))
+                .then(|| (gap_m, id, road.plan.refine_nearest(point, nearest.at_m)))
+        },
+    );
+    let mut places: Vec<_> = measured.collect();
+    places.sort_by(|a, b| a.0.total_cmp(&b.0));
+    places.into_iter().map(|(_, id, at_m)| (id, at_m)).collect()
 }
 
 /// The junction or the road's end under a pointer.

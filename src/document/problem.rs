@@ -10,6 +10,7 @@ pub enum ProblemKind {
     RadiusTooSmall,
     GradeTooSteep,
     RoadsOverlap,
+    PinMissed,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

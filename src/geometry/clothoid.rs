@@ -16,8 +16,9 @@ const GAUSS: [(f64, f64); 5] = [
 /// With no more turning than this in a panel, a position is exact to 1e-9 of the length.
 const PANEL_TURN_RAD: f64 = 0.75;
 
-/// Curves that part by less than this are the same curve.
+/// Curves that part by less than this, over their length and at least the second figure, are the same.
 const SAME_CURVE_M: f64 = 1e-7;
+const LEAST_LEVER_M: f64 = 10.0;
 
 /// Bounds the work on a piece that winds far more than any road does.
 const MAX_PANELS: usize = 256;
@@ -103,11 +104,11 @@ impl Segment {
             self.curvature_start,
             next.curvature_end,
         );
+        let lever_m2 = whole.length_m.max(LEAST_LEVER_M).powi(2);
         let is_on_it = |curvature: f64| {
-            (curvature - whole.curvature_at(self.length_m)).abs() * whole.length_m.powi(2)
-                < SAME_CURVE_M
+            (curvature - whole.curvature_at(self.length_m)).abs() * lever_m2 < SAME_CURVE_M
         };
-        let is_straight = whole.max_curvature() * whole.length_m.powi(2) < SAME_CURVE_M;
+        let is_straight = whole.max_curvature() * lever_m2 < SAME_CURVE_M;
         (is_on_it(self.curvature_end) && is_on_it(next.curvature_start)).then_some(if is_straight {
             Self::line(whole.length_m)
         } else {

@@ -84,7 +84,7 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
         };
         sheet.line(
             Coat::Edge,
-            palette.edge,
+            palette.path_line,
             pen.plus_px(EDGE.width_px),
             along(&centre),
         );

@@ -35,9 +35,21 @@ pub struct Snapshot {
     published: Instant,
     glide: Duration,
     pub report: Report,
+    /// How many projects had been opened. Frames of an earlier one are not published.
+    openings: u64,
 }
 
 impl Snapshot {
+    fn empty(openings: u64) -> Self {
+        Self {
+            frames: Default::default(),
+            published: Instant::now(),
+            glide: SHORTEST_WAIT,
+            report: Report::default(),
+            openings,
+        }
+    }
+
     pub fn time_s(&self) -> f64 {
         self.frames[1].time_s
     }
@@ -63,17 +75,12 @@ impl Runner {
     /// `changed` is called when an order has changed what there is to see.
     pub fn spawn(changed: impl Fn() + Send + 'static) -> Self {
         let (orders, inbox) = mpsc::channel();
-        let empty = Snapshot {
-            frames: Default::default(),
-            published: Instant::now(),
-            glide: SHORTEST_WAIT,
-            report: Report::default(),
-        };
-        let latest = Arc::new(Mutex::new(empty));
+        let latest = Arc::new(Mutex::new(Snapshot::empty(0)));
         let worker = Worker {
             simulation: None,
             speed: 1.0,
             due_s: 0.0,
+            openings: 0,
             latest: latest.clone(),
         };
         Self {
@@ -84,6 +91,10 @@ impl Runner {
     }
 
     pub fn send(&self, order: Order) {
+        if matches!(order, Order::Open(..)) {
+            let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+            *latest = Snapshot::empty(latest.openings + 1);
+        }
         // If the thread has gone, `has_failed` says so.
         let _ = self.orders.send(order);
     }
@@ -105,6 +116,7 @@ struct Worker {
     speed: f64,
     /// The simulated time that the wall clock has reached.
     due_s: f64,
+    openings: u64,
     latest: Arc<Mutex<Snapshot>>,
 }
 
@@ -139,6 +151,7 @@ impl Worker {
     }
 
     fn obey(&mut self, order: Order) {
+        self.openings += u64::from(matches!(order, Order::Open(..)));
         match (order, &mut self.simulation) {
             (Order::SetSpeed(speed), _) => self.speed = speed,
             (Order::SetDemand(demand), Some(simulation)) => simulation.trips.set_demand(demand),
@@ -188,6 +201,9 @@ impl Worker {
         };
         let (frame, report) = (Arc::new(simulation.frame()), simulation.report());
         let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        if latest.openings != self.openings {
+            return;
+        }
         let earlier = if glide.is_some() {
             latest.frames[1].clone()
         } else {
@@ -198,6 +214,7 @@ impl Worker {
             published: Instant::now(),
             glide: glide.unwrap_or(SHORTEST_WAIT),
             report,
+            openings: self.openings,
         };
     }
 }

@@ -176,7 +176,7 @@ impl Dialog {
             ui.colored_label(
                 style::WARNING,
                 if replaces {
-                    "A file of this name exists, and will be replaced."
+                    "A file of this name exists. Press Replace to write over it."
                 } else {
                     ""
                 },
@@ -186,7 +186,7 @@ impl Dialog {
                 .horizontal(|ui| buttons.map(|label| widgets::text_button(ui, label)))
                 .inner
             {
-                [confirmed, _] if confirmed || entered => Answer::Chosen(path),
+                [confirmed, _] if confirmed || (entered && !replaces) => Answer::Chosen(path),
                 [_, true] => Answer::Cancelled,
                 _ => Answer::Pending,
             }

@@ -78,6 +78,18 @@ fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
 }
 
 #[test]
+fn a_typed_path_does_not_write_over_a_file_until_that_is_confirmed() {
+    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("other.roads");
+    crate::save(&crossroads(), &path).unwrap();
+    editor.click("Save as");
+    editor.type_path(&path);
+    assert_eq!(crate::open(&path).unwrap().document, crossroads());
+    editor.click("Replace");
+    assert_eq!(crate::open(&path).unwrap().document.road_count(), 0);
+}
+
+#[test]
 fn the_view_is_exported_as_a_picture_of_its_own_size() {
     let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
     editor.click("Export");

@@ -1,7 +1,7 @@
 //! Finds what is under the pointer.
 
 use crate::app::project::{Project, Selection};
-use crate::design::{nearest_road, node_at};
+use crate::design::{node_at, places_near};
 use crate::document::{Document, NodeId, Outline, Region, RegionId, RoadId};
 use crate::geometry::{Path, Point};
 
@@ -66,8 +66,12 @@ impl Picker<'_> {
         .or_else(|| self.surface())
     }
 
+    /// What runs under the ground is picked only where nothing above it is.
     pub fn road(&self) -> Option<(RoadId, f64)> {
-        nearest_road(self.document(), self.at, LINE_PX * self.pixel_m, &[])
+        let places = places_near(self.document(), self.at, LINE_PX * self.pixel_m);
+        places
+            .into_iter()
+            .min_by_key(|(id, _)| self.document().roads()[id].traits.layer < 0)
     }
 
     pub fn pin(&self) -> Option<Hit> {

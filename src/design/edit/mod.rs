@@ -4,7 +4,9 @@
 mod radius;
 mod topology;
 
-pub use radius::set_radius;
+use rayon::prelude::*;
+
+pub use radius::{bends, set_radius};
 pub use topology::{crossed_by, delete, join, reverse, split};
 
 use super::rebuild::{kept_tangents, rebuild, sketch_of, warped};
@@ -81,21 +83,21 @@ pub fn drag_node(
 }
 
 /// Changes the sketches of roads, such as their pins or their easing, and solves them again.
+/// Of several, one that has no room for the change stays as it is.
 pub fn resketch(
     document: &mut Document,
     ids: &[RoadId],
-    change: impl Fn(&mut Sketch),
+    change: impl Fn(&mut Sketch) + Sync,
 ) -> Result<(), SketchError> {
     let solve = |&id: &RoadId| {
         let mut sketch = sketch_of(document.roads().get(&id)?);
         change(&mut sketch);
         Some((id, solved(document, id, sketch)?))
     };
-    let roads = ids
-        .iter()
-        .map(solve)
-        .collect::<Option<_>>()
-        .ok_or(SketchError::NoRoom)?;
+    let roads: Vec<_> = ids.par_iter().filter_map(solve).collect();
+    if roads.is_empty() {
+        return Err(SketchError::NoRoom);
+    }
     rebuild(document, roads)
 }
 

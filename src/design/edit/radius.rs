@@ -1,4 +1,4 @@
-//! Gives one arc of a road another radius.
+//! Gives one bend of a road another radius.
 
 use crate::design::fit::{Goal, refit_with_arc};
 use crate::design::rebuild::{kept_tangents, rebuild, spliced};
@@ -10,20 +10,41 @@ use crate::geometry::{Point, Segment, Spline};
 /// The solver is led to a new radius in steps of no more than this factor.
 const RADIUS_STEP: f64 = 1.25;
 
-/// `index` is that of an arc among the road's segments. The road's ends stay.
+/// An arc, or the point at which two spirals are at their tightest.
+#[derive(Clone, Copy, Debug)]
+pub struct Bend {
+    /// Of the arc, or of the first spiral.
+    index: usize,
+    pub at_m: f64,
+    pub radius_m: f64,
+}
+
+pub fn bends(plan: &Spline) -> Vec<Bend> {
+    let bend = |(index, (from_m, _, segment)): (usize, (f64, _, Segment))| {
+        let (curvature, next) = (segment.curvature_end, plan.segments.get(index + 1));
+        let rises_from = |other: f64| (curvature - other) * curvature > 0.0;
+        let peaks = rises_from(segment.curvature_start)
+            && next.is_some_and(|next| {
+                !next.is_line() && !next.is_arc() && rises_from(next.curvature_end)
+            });
+        let at_m = from_m + segment.length_m * if peaks { 1.0 } else { 0.5 };
+        (peaks || segment.is_arc()).then(|| Bend {
+            index,
+            at_m,
+            radius_m: 1.0 / curvature.abs(),
+        })
+    };
+    plan.placed().enumerate().filter_map(bend).collect()
+}
+
+/// `bend` is one of the road's. Its ends stay.
 pub fn set_radius(
     document: &mut Document,
     id: RoadId,
-    index: usize,
+    bend: Bend,
     radius_m: f64,
 ) -> Result<(), SketchError> {
-    let road = &document.roads()[&id];
-    let arc = road
-        .plan
-        .segments
-        .get(index)
-        .filter(|segment| segment.is_arc())
-        .ok_or(SketchError::NoRoom)?;
+    let (road, index) = (&document.roads()[&id], bend.index);
     let least_m = road.traits.lanes.width_m() / 2.0;
     if !(least_m..=1e6).contains(&radius_m) {
         return Err(SketchError::Invalid(format!(
@@ -32,13 +53,19 @@ pub fn set_radius(
     }
     let [start, end] = kept_tangents(document, id);
     let plain = plain_goal(&crate::design::rebuild::sketch_of(road), &road.traits);
+    // Nothing else on the road may become tighter than both the new radius and what is there already.
+    let others_m = bends(&road.plan)
+        .into_iter()
+        .filter(|other| other.index != index)
+        .map(|other| other.radius_m);
+    let ends_m = [0.0, road.length_m()].map(|at_m| 1.0 / road.plan.state_at(at_m).1.abs());
     let goal = Goal {
         start,
         end,
-        min_radius_m: plain.min_radius_m.min(radius_m),
+        min_radius_m: others_m.chain(ends_m).fold(radius_m, f64::min),
         ..plain
     };
-    let factor = radius_m * arc.max_curvature();
+    let factor = radius_m / bend.radius_m;
     let plan = between_straights(&road.plan, index, factor)
         .or_else(|| by_refitting(&road.plan, index, factor, goal));
     let plan = plan.ok_or(SketchError::NoRoom)?;
@@ -93,9 +120,13 @@ fn by_refitting(plan: &Spline, mut index: usize, factor: f64, goal: Goal) -> Opt
         plan.clone(),
         (factor.ln().abs() / RADIUS_STEP.ln()).ceil().max(1.0),
     );
-    let first = plan.segments[index].curvature_start;
+    let first = plan.segments[index].curvature_end;
     for step in 1..=steps as i32 {
         let curvature = first / factor.powf(f64::from(step) / steps);
+        let goal = Goal {
+            min_radius_m: goal.min_radius_m.min(1.0 / curvature.abs()),
+            ..goal
+        };
         plan = refit_with_arc(&plan, index, curvature, goal)?;
         index = plan
             .segments

@@ -12,12 +12,15 @@ mod windows;
 
 use self::model::Model;
 use self::solve::{Fitted, solve};
-use crate::geometry::{Point, Rounding, Spline, polyline, round_corners, wrap_angle};
+use crate::geometry::{Point, Pose, Rounding, Spline, polyline, round_corners, wrap_angle};
 
 /// The distance between samples, in pixels, within these numbers of steps.
 const SAMPLE_PIXELS: f64 = 2.0;
 const MIN_STEPS: usize = 12;
 const MAX_STEPS: usize = 220;
+
+/// Samples are rounded to this.
+const GRAIN_M: f64 = 1.0 / 4096.0;
 
 /// Each attempt charges less for a piece than the one before.
 const PIECE_CHARGES: [f64; 3] = [1.0, 0.3, 0.08];
@@ -91,6 +94,8 @@ struct Samples {
     /// One for each step, without jumps of a full turn.
     headings_rad: Vec<f64>,
     step_m: f64,
+    /// The last point exactly. `points` are rounded, but for the first.
+    end: Point,
 }
 
 impl Samples {
@@ -102,6 +107,10 @@ impl Samples {
     fn new(stroke: &[Point], steps: usize) -> Self {
         // Jitter adds length. Smoothing a finer copy first keeps that from distorting the steps.
         let mut fine = polyline::resample(stroke, 2 * steps);
+        // On a scribble the solver magnifies the last bits of its input, so those are dropped.
+        fine.iter_mut()
+            .skip(1)
+            .for_each(|point| *point = (*point / GRAIN_M).round() * GRAIN_M);
         polyline::smooth(&mut fine, 2);
         let points = polyline::resample(&fine, steps);
         let chords = points.windows(2).map(|pair| (pair[1] - pair[0]).to_angle());
@@ -114,6 +123,7 @@ impl Samples {
             headings_rad: headings_rad.collect(),
             points,
             step_m,
+            end: stroke[stroke.len() - 1],
         }
     }
 }
@@ -121,18 +131,29 @@ impl Samples {
 /// A spline from exactly the first point to exactly the last, that meets `goal`. `None` if the
 /// solver finds none.
 pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
-    // Far from the origin, rounding error would steer the solver.
+    // The stroke is fitted in a frame of its own, so that where it lies makes no difference.
     let origin = *stroke.first()?;
-    let stroke: Vec<Point> = stroke.iter().map(|point| point - origin).collect();
-    let mut plan = match polyline::length_m(&stroke) {
-        length_m if length_m < 1e-3 => None,
-        length_m if length_m > windows::LONGEST_PIXELS * goal.pixel_m => {
-            windows::fit(&stroke, goal)
-        }
+    let turn_rad = (stroke[stroke.len() / 3] - origin).to_angle();
+    let stroke: Vec<Point> = stroke
+        .iter()
+        .map(|point| Point::from_angle(-turn_rad).rotate(point - origin))
+        .collect();
+    let [start, end] = [goal.start, goal.end].map(|tangent| {
+        tangent.map(|it| Tangent {
+            heading_rad: it.heading_rad - turn_rad,
+            ..it
+        })
+    });
+    let (goal, length_m) = (Goal { start, end, ..goal }, polyline::length_m(&stroke));
+    let plan = match length_m {
+        _ if !(1e-2..f64::INFINITY).contains(&length_m) => None,
+        _ if length_m > windows::LONGEST_PIXELS * goal.pixel_m => windows::fit(&stroke, goal),
         _ => fit_at_once(&stroke, goal),
     }?;
-    plan.start.position += origin;
-    Some(plan)
+    Some(Spline {
+        start: Pose::new(origin, wrap_angle(plan.start.heading_rad + turn_rad)),
+        ..plan
+    })
 }
 
 fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
@@ -167,7 +188,8 @@ pub fn approximate(stroke: &[Point], goal: Goal) -> Option<Spline> {
     )
 }
 
-/// The curve nearest to `plan` in which the arc at `index` has another curvature.
+/// The curve nearest to `plan` in which the arc at `index` has another curvature. If that segment
+/// is a spiral, an arc is put in after it.
 #[cfg(feature = "gui")]
 pub fn refit_with_arc(plan: &Spline, index: usize, curvature: f64, goal: Goal) -> Option<Spline> {
     let samples = Samples::new(&plan.path(|_| 0.0).points().collect::<Vec<_>>(), MAX_STEPS);
@@ -178,7 +200,15 @@ pub fn refit_with_arc(plan: &Spline, index: usize, curvature: f64, goal: Goal) -
         .placed()
         .map(|(_, start, segment)| pieces::Piece::of(segment, start.heading_rad + turns_rad))
         .collect();
-    pieces.get_mut(index)?.hold_at(curvature);
+    let (before, is_arc) = (*pieces.get(index)?, plan.segments[index].is_arc());
+    if !is_arc {
+        let arc = crate::geometry::Segment::arc(samples.step_m, curvature);
+        pieces.insert(
+            index + 1,
+            pieces::Piece::of(arc, before.heading_rad(before.length_m)),
+        );
+    }
+    pieces[index + usize::from(!is_arc)].hold_at(curvature);
     // With no scale to judge by, the solver adds no knots of its own.
     let goal = Goal {
         pixel_m: f64::INFINITY,

@@ -199,7 +199,12 @@ impl Measure {
             Self::End => {}
         }
         let (spot, lever_m) = (curve.spot(1.0), 10.0 * samples.step_m);
-        let miss = spot.part.end.position - samples.points[samples.points.len() - 1];
+        let miss = spot.part.end.position
+            - if self == Self::End {
+                samples.end
+            } else {
+                samples.points[samples.points.len() - 1]
+            };
         let turn = curve.model.end_heading_rad.map(|wanted_rad| {
             (
                 (spot.part.end.heading_rad - wanted_rad) * lever_m,

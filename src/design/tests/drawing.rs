@@ -155,6 +155,26 @@ fn a_stroke_along_a_street_redraws_it_and_takes_its_junctions_along() {
 }
 
 #[test]
+fn a_slight_detour_redraws_a_street_even_from_beside_a_footway() {
+    let mut document = drawn([
+        line([-200.0, 0.0], [200.0, 0.0]),
+        of_kind(
+            crate::RoadKind::Footway,
+            line([-60.0, -80.0], [-60.0, 80.0]),
+        ),
+    ]);
+    document
+        .sketch(&Stroke::new([
+            [-61.0, 3.0],
+            [-30.0, 16.0],
+            [30.0, 16.0],
+            [65.0, 0.0],
+        ]))
+        .unwrap();
+    assert!(document.road_count() == 4 && gap_m(&document, [0.0, 0.0]) > 12.0);
+}
+
+#[test]
 fn a_small_circle_round_a_junction_makes_a_roundabout() {
     let mut document = crossroads();
     document

@@ -7,7 +7,7 @@ use crate::geometry::{Pose, Segment, Spline};
 use crate::testing::*;
 
 fn road_at(document: &Document, point: [f64; 2]) -> (RoadId, f64) {
-    nearest_road(document, point.into(), 5.0, &[]).unwrap()
+    places_near(document, point.into(), 5.0)[0]
 }
 
 fn node_at(document: &Document, point: [f64; 2]) -> NodeId {
@@ -195,18 +195,10 @@ fn a_typed_radius_is_exact_and_the_ends_stay() {
             .points(),
         )]);
         let (&id, old) = before.roads().iter().next().unwrap();
-        let index = old
-            .plan
-            .segments
-            .iter()
-            .position(|segment| segment.is_arc())
-            .unwrap();
+        let bend = edit::bends(&old.plan)[0];
         for factor in [0.7, 1.6] {
-            let (mut document, radius_m) = (
-                before.clone(),
-                factor / old.plan.segments[index].max_curvature(),
-            );
-            edit::set_radius(&mut document, id, index, radius_m).unwrap();
+            let (mut document, radius_m) = (before.clone(), factor * bend.radius_m);
+            edit::set_radius(&mut document, id, bend, radius_m).unwrap();
             assert_sound(&document);
             let plan = &only_road(&document).plan;
             assert!(plan.segments.iter().any(|segment| segment.is_arc()
@@ -215,7 +207,32 @@ fn a_typed_radius_is_exact_and_the_ends_stay() {
                 !keeps_lines || same_heading(plan.start.heading_rad, old.plan.start.heading_rad)
             );
         }
-        assert!(edit::set_radius(&mut before.clone(), id, index, 2.0).is_err());
+        assert!(edit::set_radius(&mut before.clone(), id, bend, 2.0).is_err());
+    }
+}
+
+#[test]
+fn a_drawn_corner_takes_a_typed_radius() {
+    for bow_m in [0.0, 15.0] {
+        let leg = |t: f64| Point::new(300.0 * t - 300.0, 4.0 * bow_m * t * (1.0 - t));
+        let mut document = drawn([curve(|t| {
+            if t < 0.5 {
+                leg(2.0 * t)
+            } else {
+                leg(2.0 - 2.0 * t).perp()
+            }
+        })]);
+        let (id, _) = road_at(&document, [-300.0, 0.0]);
+        let tightest = edit::bends(&only_road(&document).plan)
+            .into_iter()
+            .min_by(|a, b| a.radius_m.total_cmp(&b.radius_m));
+        edit::set_radius(&mut document, id, tightest.unwrap(), 50.0).unwrap();
+        assert_sound(&document);
+        let radius_m = 1.0 / only_road(&document).plan.max_curvature();
+        assert!(
+            (radius_m - 50.0).abs() < 1e-6,
+            "{radius_m} with a bow of {bow_m}"
+        );
     }
 }
 
@@ -245,7 +262,7 @@ proptest! {
                 5 => edit::resketch(&mut draft, &[id], |sketch| sketch.pins.push(place)),
                 6 => edit::resketch(&mut draft, &[id], |sketch| sketch.easing = share),
                 7 if suits_a_roundabout(&draft, road.to) => edit::make_roundabout(&mut draft, road.to),
-                8 => edit::set_radius(&mut draft, id, which.index(road.plan.segments.len()), 300.0 * share),
+                8 => edit::bends(&road.plan).first().map_or(Ok(()), |&bend| edit::set_radius(&mut draft, id, bend, 300.0 * share)),
                 _ => {
                     edit::reverse(&mut draft, ids[0]);
                     edit::delete(&mut draft, &[id]);

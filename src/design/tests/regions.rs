@@ -165,6 +165,7 @@ proptest! {
         let mut plain = Document::default();
         prop_assume!(plain.sketch(&stroke).is_ok());
         let document = among(regions.into_iter().map(|(centre, radius_m, weight)| circle_at(centre, radius_m, weight)), stroke);
-        prop_assert!(document.road_count() <= plain.road_count());
+        let loops = |document: &Document| document.road_count() + 1 - document.nodes().len();
+        prop_assert!(loops(&document) <= loops(&plain));
     }
 }

@@ -22,6 +22,7 @@ use crate::scene::View;
 use crate::sim::Report;
 
 const WIDTH: f32 = 272.0;
+const SCROLL_BAR_WIDTH: f32 = 12.0;
 
 /// A problem is shown at least this closely.
 const PROBLEM_METRES_PER_PIXEL: f64 = 0.3;
@@ -37,7 +38,15 @@ pub struct Desk<'a> {
 }
 
 pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report: &Report) {
-    let frame = style::panel(ui.style(), Margin::symmetric(14, 0));
+    let frame = style::panel(
+        ui.style(),
+        Margin {
+            left: 14,
+            right: 2,
+            top: 0,
+            bottom: 0,
+        },
+    );
     Panel::right("inspector")
         .resizable(false)
         .exact_size(WIDTH)
@@ -45,9 +54,14 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
         .show(ui, |ui| {
             let selection = desk.project.selection.clone();
             let scroll = egui::ScrollArea::vertical()
-                .id_salt(std::mem::discriminant(&selection))
+                .id_salt((
+                    std::mem::discriminant(&selection),
+                    selection.roads().first(),
+                ))
                 .auto_shrink(false);
             scroll.show(ui, |ui| {
+                // The scroll bar gets a margin of its own, clear of the ends of the sliders.
+                ui.set_max_width(ui.available_width() - SCROLL_BAR_WIDTH);
                 match (&selection, tool) {
                     (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads()),
                     (Selection::Node(node), _) => junction::show(ui, desk, *node),

@@ -12,10 +12,10 @@ use crate::document::{Road, RoadId, RoadKind, RoadTraits, Structure};
 
 const SPEEDS_KMH: std::ops::RangeInclusive<f64> = 5.0..=150.0;
 
-/// A winding road has more arcs than a list can usefully show.
-const MAX_ARC_ROWS: usize = 12;
+/// A winding road has more bends than a list can usefully show.
+const MAX_BEND_ROWS: usize = 12;
 
-/// The values shown are those of the first road, and a change is made to all.
+/// A change is made to all. Where they differ in a number, the first road's is shown.
 pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
     let Some(first) = desk.project.selected_roads().next().cloned() else {
         return;
@@ -61,16 +61,25 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
     );
     if let &[id] = ids {
         provenance(ui, &first.traits);
-        arcs(ui, desk, id, &first);
+        bends(ui, desk, id, &first);
     }
     freedom(ui, desk, ids, &first);
 }
 
 fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
-    let mut name = traits.name.clone().unwrap_or_default();
+    let one_name = desk
+        .project
+        .selected_roads()
+        .all(|road| road.traits.name == traits.name);
+    let one_kind = desk
+        .project
+        .selected_roads()
+        .all(|road| road.traits.kind == traits.kind)
+        .then_some(traits.kind);
+    let mut name = traits.name.clone().filter(|_| one_name).unwrap_or_default();
     let field = egui::TextEdit::singleline(&mut name)
         .id_salt("name")
-        .hint_text("Name")
+        .hint_text(if one_name { "Name" } else { "Several names" })
         .desired_width(f32::INFINITY)
         .margin(13);
     let field = ui.add(field);
@@ -82,23 +91,23 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
             document.change_traits(ids, |traits| traits.name.clone_from(&name))
         });
     }
-    let mut kind = traits.kind;
+    let mut kind = one_kind;
     ui.scope(|ui| {
         ui.spacing_mut().interact_size.y = TARGET;
         let list = egui::ComboBox::from_id_salt("kind")
-            .selected_text(kind.label())
+            .selected_text(kind.map_or("Several kinds", RoadKind::label))
             .width(ui.available_width())
             .height(10.0 * TARGET);
         let list = list.show_ui(ui, |ui| {
             ui.spacing_mut().interact_size.y = TARGET;
-            RoadKind::ALL
-                .iter()
-                .for_each(|&choice| drop(ui.selectable_value(&mut kind, choice, choice.label())));
+            RoadKind::ALL.iter().for_each(|&choice| {
+                drop(ui.selectable_value(&mut kind, Some(choice), choice.label()))
+            });
         });
         ui.ctx()
             .accesskit_node_builder(list.response.id, |node| node.set_label("Kind"));
     });
-    if kind != traits.kind {
+    if let Some(kind) = kind.filter(|_| kind != one_kind) {
         let drive = desk.project.document().drive;
         desk.project
             .change(|document| document.change_traits(ids, |traits| traits.set_kind(kind, drive)));
@@ -152,19 +161,14 @@ fn provenance(ui: &mut Ui, traits: &RoadTraits) {
     }
 }
 
-fn arcs(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
-    let arcs = road
-        .plan
-        .placed()
-        .enumerate()
-        .filter(|(_, (.., segment))| segment.is_arc());
-    for (index, (from_m, _, arc)) in arcs.take(MAX_ARC_ROWS) {
-        let label = format!("Radius at {}", distance_text(from_m + arc.length_m / 2.0));
+fn bends(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
+    for bend in edit::bends(&road.plan).into_iter().take(MAX_BEND_ROWS) {
+        let label = format!("Radius at {}", distance_text(bend.at_m));
         let typed = NumberStyle::metres(0.0..=1e6, 0.0, 1);
-        if let Some((_, radius_m)) = number(ui, &label, 1.0 / arc.max_curvature(), typed) {
+        if let Some((_, radius_m)) = number(ui, &label, bend.radius_m, typed) {
             desk.notices.unless_refused(
                 desk.project
-                    .edit(|document| edit::set_radius(document, id, index, radius_m)),
+                    .edit(|document| edit::set_radius(document, id, bend, radius_m)),
             );
         }
     }
