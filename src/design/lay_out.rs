@@ -73,7 +73,7 @@ pub fn lay_out(
     };
     let mut shaped = shaper
         .shape_somehow(&draft.ink, &sketch.pins, tangents)
-        .ok_or(SketchError::TooShort)?;
+        .ok_or(SketchError::NoRoom)?;
     if let Some(refined) = draft.refine(&shaped.plan, tangents) {
         shaped = shaper
             .shape(&draft.ink, &sketch.pins, refined)

@@ -17,6 +17,9 @@ const FINEST_PIXEL_IN_RADII: f64 = 1.0 / 15.0;
 /// If a road's ends leave no room for all of its easing, it gets the first of these shares that fits.
 const EASING_SHARES: [f64; 5] = [1.0, 0.85, 0.7, 0.5, 0.25];
 
+/// A stroke with more detail than its road can follow is ironed out, and judged this much more coarsely.
+const COARSENINGS: [f64; 3] = [1.5, 3.0, 6.0];
+
 /// A pin that is a metre off the stroke bends this many metres of it, to each side.
 const PIN_BLEND_RATIO: f64 = 5.0;
 
@@ -135,8 +138,22 @@ impl<'a> Shaper<'a> {
                 .filter(|_| tangents != [None; 2])
         };
         let roughly = || {
+            let relaxed = relax(&ink.points, &[], self.goal);
+            let coarser = |factor: f64| {
+                fit(
+                    &relaxed,
+                    Goal {
+                        pixel_m: factor * self.goal.pixel_m,
+                        ..self.goal
+                    },
+                )
+            };
+            let plan = COARSENINGS
+                .into_iter()
+                .find_map(coarser)
+                .or_else(|| approximate(&ink.points, self.goal))?;
             Some(Shaped {
-                plan: approximate(&ink.points, self.goal)?,
+                plan,
                 goal: self.goal,
             })
         };

@@ -20,10 +20,15 @@ impl OrientedBox {
 
     /// By the separating axis theorem.
     pub fn overlaps(&self, other: &Self) -> bool {
-        let between = other.centre - self.centre;
-        [self.axis.perp(), other.axis.perp(), self.axis, other.axis]
-            .into_iter()
-            .all(|axis| between.dot(axis).abs() < self.reach_m(axis) + other.reach_m(axis))
+        let (between, [own, others]) = (other.centre - self.centre, [self.half_m, other.half_m]);
+        let (cosine, sine) = (
+            self.axis.dot(other.axis).abs(),
+            self.axis.perp_dot(other.axis).abs(),
+        );
+        self.axis.perp_dot(between).abs() < own.y + others.x * sine + others.y * cosine
+            && other.axis.perp_dot(between).abs() < others.y + own.x * sine + own.y * cosine
+            && self.axis.dot(between).abs() < own.x + others.x * cosine + others.y * sine
+            && other.axis.dot(between).abs() < others.x + own.x * cosine + own.y * sine
     }
 
     pub fn bounds(&self) -> Bounds {

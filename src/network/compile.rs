@@ -3,7 +3,7 @@
 //! Junctions, roads and the overlaps between two pieces are each reused from the previous network
 //! if their inputs are equal. The links are numbered afresh.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -21,6 +21,9 @@ use crate::geometry::Path;
 
 /// Car lanes of two roads that share more than this length are reported.
 const REPORTED_OVERLAP_M: f64 = 30.0;
+
+/// Sweeps are large, so they are kept only while one square of this size is worked on.
+const DISTRICT_M: f64 = 400.0;
 
 /// The overlaps between the tracks of two pieces, by the tracks' indices.
 type PairOverlaps = Arc<[([u32; 2], Overlap)]>;
@@ -210,50 +213,65 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// The overlaps of every pair of pieces whose bounds meet, each piece with itself included.
+/// The overlaps of every pair of pieces whose bounds meet, each piece with itself included, in order.
 fn find_overlaps(
     pieces: &[Arc<Piece>],
     index: &PieceIndex,
     cache: &OverlapCache,
 ) -> Vec<([usize; 2], PairOverlaps)> {
-    let sweeps: Vec<OnceLock<Vec<Sweep>>> = pieces.iter().map(|_| OnceLock::new()).collect();
-    let sweeps_of = |piece: usize| {
-        sweeps[piece].get_or_init(|| pieces[piece].tracks.iter().map(Sweep::new).collect())
+    let district = |piece: &usize| {
+        (pieces[*piece].bounds.centre() / DISTRICT_M)
+            .floor()
+            .as_i64vec2()
+            .to_array()
     };
-    let compute = |[a, b]: [usize; 2]| -> PairOverlaps {
-        let mut found = Vec::new();
-        for (i, first) in sweeps_of(a).iter().enumerate() {
-            for (j, second) in sweeps_of(b)
-                .iter()
-                .enumerate()
-                .skip(if a == b { i + 1 } else { 0 })
-            {
-                found.extend(
-                    first
-                        .overlaps(second)
-                        .into_iter()
-                        .map(|overlap| ([i as u32, j as u32], overlap)),
-                );
-            }
+    let mut order: Vec<usize> = (0..pieces.len()).collect();
+    order.sort_by_cached_key(district);
+    let in_district = |members: &[usize]| {
+        let mut sweeps: FxHashMap<usize, Vec<Sweep>> = FxHashMap::default();
+        let pairs = members.iter().flat_map(|&a| {
+            index
+                .within(pieces[a].bounds)
+                .filter(move |&b| a <= b)
+                .map(move |b| [a, b])
+        });
+        let overlaps = |pair: [usize; 2]| {
+            let known = cache.get(&pair.map(|at| pieces[at].key)).cloned();
+            let found = known.unwrap_or_else(|| {
+                for at in pair {
+                    sweeps
+                        .entry(at)
+                        .or_insert_with(|| pieces[at].tracks.iter().map(Sweep::new).collect());
+                }
+                overlaps_between(pair.map(|at| &sweeps[&at][..]), pair[0] == pair[1])
+            });
+            (pair, found)
+        };
+        pairs.map(overlaps).collect::<Vec<_>>()
+    };
+    let mut found: Vec<_> = order
+        .par_chunk_by(|a, b| district(a) == district(b))
+        .flat_map_iter(in_district)
+        .collect();
+    found.sort_unstable_by_key(|(pair, _)| *pair);
+    found
+}
+
+fn overlaps_between([firsts, seconds]: [&[Sweep]; 2], is_one_piece: bool) -> PairOverlaps {
+    let mut found = Vec::new();
+    for (i, first) in firsts.iter().enumerate() {
+        for (j, second) in seconds
+            .iter()
+            .enumerate()
+            .skip(if is_one_piece { i + 1 } else { 0 })
+        {
+            found.extend(
+                first
+                    .overlaps(second)
+                    .into_iter()
+                    .map(|overlap| ([i as u32, j as u32], overlap)),
+            );
         }
-        found.into()
-    };
-    (0..pieces.len())
-        .into_par_iter()
-        .flat_map_iter(|a| {
-            let mut others: Vec<usize> =
-                index.within(pieces[a].bounds).filter(|&b| a <= b).collect();
-            others.sort_unstable();
-            others.into_iter().map(move |b| [a, b])
-        })
-        .map(|pair| {
-            (
-                pair,
-                cache
-                    .get(&pair.map(|at| pieces[at].key))
-                    .cloned()
-                    .unwrap_or_else(|| compute(pair)),
-            )
-        })
-        .collect()
+    }
+    found.into()
 }

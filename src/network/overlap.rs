@@ -104,9 +104,10 @@ impl Slab {
         ((self.ends[1].at_m - self.ends[0].at_m) / FINE_M).max(self.turn_rad / FINE_RAD)
     }
 
-    fn halves(&self) -> [Self; 2] {
+    fn for_each_half(&self, mut visit: impl FnMut(&Self)) {
         let middle = self.ends[0].lerp(self.ends[1], 0.5);
-        [[self.ends[0], middle], [middle, self.ends[1]]].map(|ends| Self::new(ends, self.half_m))
+        visit(&Self::new([self.ends[0], middle], self.half_m));
+        visit(&Self::new([middle, self.ends[1]], self.half_m));
     }
 
     fn touches(&self, other: &Self) -> bool {
@@ -191,13 +192,13 @@ fn refine(a: &Slab, b: &Slab, found: &mut Vec<Overlap>) {
         joined.absorb(&overlap);
         joined == *known
     };
-    if !a.touches(b) || found.last().is_some_and(known) {
+    if found.last().is_some_and(known) || !a.touches(b) {
         return;
     }
     if a.coarseness() > b.coarseness().max(1.0) {
-        a.halves().iter().for_each(|half| refine(half, b, found));
+        a.for_each_half(|half| refine(half, b, found));
     } else if b.coarseness() > 1.0 {
-        b.halves().iter().for_each(|half| refine(a, half, found));
+        b.for_each_half(|half| refine(a, half, found));
     } else {
         while let Some(index) = found.iter().position(|other| other.adjoins(&overlap)) {
             overlap.absorb(&found.swap_remove(index));

@@ -173,7 +173,10 @@ impl Painter<'_, '_> {
         }
         let section = &self.traits.lanes;
         for (pavement_m, sign) in section.pavements_m().into_iter().zip([1.0, -1.0]) {
-            if pavement_m == 0.0 && self.traits.class >= RoadClass::Secondary {
+            if pavement_m == 0.0
+                && self.traits.class >= RoadClass::Secondary
+                && !self.traits.roundabout
+            {
                 self.solid(centre, sign * (section.kerb_m() - EDGE_INSET_M));
             }
         }

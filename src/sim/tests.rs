@@ -236,6 +236,21 @@ fn a_banned_turn_is_not_routed() {
 }
 
 #[test]
+fn a_made_roundabout_carries_every_mode() {
+    let mut document = drawn([
+        of_kind(RoadKind::Avenue, line([-250.0, 0.0], [250.0, 0.0])),
+        line([0.0, -200.0], [0.0, 200.0]),
+    ]);
+    document.sketch(&circle(22.0)).unwrap();
+    let (mut simulation, mut audit) = (
+        start(document, [900.0, 600.0, 200.0, 0.0], Settings::default()),
+        Audit::default(),
+    );
+    audit.run(&mut simulation, 400.0);
+    audit.drain(&mut simulation);
+}
+
+#[test]
 fn a_lone_car_keeps_the_limit_and_slows_for_a_bend() {
     let fastest_ms = |document| {
         let mut simulation = start(document, [30.0, 0.0, 0.0, 0.0], Settings::default());

@@ -175,17 +175,23 @@ fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
 }
 
 /// For a scribble that the solver cannot follow: a G2 curve between the same two ends, by rounding
-/// its corners. It keeps nothing else of `goal`.
+/// its corners. It keeps the least radius of `goal`, and not its tangents.
 pub fn approximate(stroke: &[Point], goal: Goal) -> Option<Spline> {
     let rounding = Rounding {
         max_cut_m: goal.pixel_m,
         min_radius_m: goal.min_radius_m,
         spiral_share: 0.4,
     };
-    round_corners(
-        &polyline::simplify(stroke, goal.good_miss_m() / 2.0),
-        rounding,
-    )
+    let rounded = |misses: f64| {
+        round_corners(
+            &polyline::simplify(stroke, misses * goal.good_miss_m()),
+            rounding,
+        )
+    };
+    [0.5, 1.0, 2.0]
+        .into_iter()
+        .filter_map(rounded)
+        .find(|plan| plan.max_curvature() * goal.min_radius_m < 1.0 + 1e-6)
 }
 
 /// The curve nearest to `plan` in which the arc at `index` has another curvature. If that segment
