@@ -22,8 +22,9 @@ const MAX_STEPS: usize = 220;
 /// Samples are rounded to this.
 const GRAIN_M: f64 = 1.0 / 4096.0;
 
-/// Each attempt charges less for a piece than the one before.
-const PIECE_CHARGES: [f64; 3] = [1.0, 0.3, 0.08];
+/// What each attempt charges for a piece, and how many times it smooths the stroke before reading its
+/// headings: at a cusp, a tremor can pass for a full turn. Most strokes need only the first.
+const ATTEMPTS: [(f64, usize); 5] = [(1.0, 0), (0.3, 0), (0.08, 0), (1.0, 4), (0.3, 20)];
 
 /// A fit whose worst miss is within this many pixels, plus half the least radius, ends the search.
 const GOOD_MISS_PIXELS: f64 = 4.0;
@@ -113,19 +114,24 @@ impl Samples {
             .for_each(|point| *point = (*point / GRAIN_M).round() * GRAIN_M);
         polyline::smooth(&mut fine, 2);
         let points = polyline::resample(&fine, steps);
-        let chords = points.windows(2).map(|pair| (pair[1] - pair[0]).to_angle());
-        let headings_rad = chords.scan(0.0, |heading_rad, chord_rad| {
-            *heading_rad += wrap_angle(chord_rad - *heading_rad);
-            Some(*heading_rad)
-        });
         let step_m = polyline::length_m(&fine) / steps as f64;
         Self {
-            headings_rad: headings_rad.collect(),
+            headings_rad: headings_rad(points.clone(), 0),
             points,
             step_m,
             end: stroke[stroke.len() - 1],
         }
     }
+}
+
+fn headings_rad(mut points: Vec<Point>, smoothing_passes: usize) -> Vec<f64> {
+    polyline::smooth(&mut points, smoothing_passes);
+    let chords = points.windows(2).map(|pair| (pair[1] - pair[0]).to_angle());
+    let unwrapped = chords.scan(0.0, |heading_rad, chord_rad| {
+        *heading_rad += wrap_angle(chord_rad - *heading_rad);
+        Some(*heading_rad)
+    });
+    unwrapped.collect()
 }
 
 /// A spline from exactly the first point to exactly the last, that meets `goal`. `None` if the
@@ -157,9 +163,10 @@ pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
 }
 
 fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
-    let (samples, good_m) = (Samples::at_scale(stroke, goal.pixel_m), goal.good_miss_m());
+    let (mut samples, good_m) = (Samples::at_scale(stroke, goal.pixel_m), goal.good_miss_m());
     let mut best: Option<Fitted> = None;
-    for charge in PIECE_CHARGES {
+    for (charge, smoothing_passes) in ATTEMPTS {
+        samples.headings_rad = headings_rad(samples.points.clone(), smoothing_passes);
         let pieces = pieces::find(&samples, goal.pixel_m, charge);
         let fitted = solve(Model::join(&pieces, &samples, goal), &samples, goal);
         best = best

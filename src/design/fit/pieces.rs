@@ -11,6 +11,9 @@ use crate::geometry::Segment;
 /// Wobble with no more than this root mean square, in pixels, is the hand and not the design.
 const WOBBLE_PIXELS: f64 = 0.7;
 
+/// A piece that even a spiral misses by this much costs more than several would, and so do all longer ones.
+const HOPELESS: f64 = 600.0;
+
 /// The fewest steps in a piece: enough to determine a spiral.
 const MIN_STEPS: usize = 4;
 
@@ -174,7 +177,13 @@ pub fn find(samples: &Samples, pixel_m: f64, charge: f64) -> Vec<Piece> {
                 continue;
             }
             let wobble = WOBBLE_PIXELS.powi(2) * sums.steps * step_pixels * charge;
-            for (shape, error) in Shape::ALL.into_iter().zip(sums.errors()) {
+            let errors = sums.errors();
+            if end - first > 2 * MIN_STEPS
+                && errors[2] * step_pixels.powi(3) > wobble + HOPELESS * charge
+            {
+                break;
+            }
+            for (shape, error) in Shape::ALL.into_iter().zip(errors) {
                 let error = error * step_pixels.powi(3);
                 // Wobble is nearly free. What it still costs puts each join in its best place.
                 let miss = (error - wobble).max(0.0) + 0.01 * error;
