@@ -217,7 +217,10 @@ impl Draft<'_> {
 /// Whether most of the stroke lies within `kerb_m` of a road or of its own other parts.
 fn retraces(document: &Document, points: &[Point], kerb_m: f64) -> bool {
     const PROBES: usize = 40;
-    let line = Path::through(&polyline::simplify(points, kerb_m / 8.0));
+    let line = Path::through(&polyline::resample(
+        points,
+        points.len().div_ceil(4).max(24),
+    ));
     // Only a road that can carry the same traffic makes the stroke needless.
     let is_wide =
         |near: &Nearby| near.is_at_grade() && near.road.traits.lanes.kerb_m() >= kerb_m / 2.0;

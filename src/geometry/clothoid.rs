@@ -4,8 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{Point, Pose};
 
-/// Five-point Gauss–Legendre nodes and weights on 0..1.
-const GAUSS: [(f64, f64); 5] = [
+/// Gauss–Legendre nodes and weights on 0..1.
+const GAUSS_3: [(f64, f64); 3] = [
+    (0.112_701_665_379_258_3, 5.0 / 18.0),
+    (0.5, 8.0 / 18.0),
+    (0.887_298_334_620_741_7, 5.0 / 18.0),
+];
+const GAUSS_5: [(f64, f64); 5] = [
     (0.046_910_077_030_668, 0.118_463_442_528_094_5),
     (0.230_765_344_947_158_5, 0.239_314_335_249_683_2),
     (0.5, 0.284_444_444_444_444_4),
@@ -13,7 +18,7 @@ const GAUSS: [(f64, f64); 5] = [
     (0.953_089_922_969_332, 0.118_463_442_528_094_5),
 ];
 
-/// With no more turning than this in a panel, a position is exact to 1e-9 of the length.
+/// The most turning that one panel of a quadrature covers.
 const PANEL_TURN_RAD: f64 = 0.75;
 
 /// Curves that part by less than this, over their length and at least the second figure, are the same.
@@ -23,14 +28,27 @@ const LEAST_LEVER_M: f64 = 10.0;
 /// Bounds the work on a piece that winds far more than any road does.
 const MAX_PANELS: usize = 256;
 
-/// Distances and weights that integrate a smooth function along `length_m` of curve that turns by
-/// at most `turn_rad`.
-pub fn quadrature(length_m: f64, turn_rad: f64) -> impl Iterator<Item = (f64, f64)> {
-    let panels = ((turn_rad / PANEL_TURN_RAD).ceil() as usize).clamp(1, MAX_PANELS);
-    let panel_m = length_m / panels as f64;
-    (0..panels).flat_map(move |panel| {
-        GAUSS.map(|(node, weight)| ((panel as f64 + node) * panel_m, weight * panel_m))
-    })
+/// A quadrature rule.
+#[derive(Clone, Copy)]
+pub struct Rule(&'static [(f64, f64)]);
+
+impl Rule {
+    /// A position is exact to about 1e-9 of the length.
+    pub const FINE: Self = Self(&GAUSS_5);
+    /// To about 1e-5.
+    pub const QUICK: Self = Self(&GAUSS_3);
+
+    /// Distances and weights that integrate a smooth function along `length_m` of curve that turns
+    /// by at most `turn_rad`.
+    pub fn points(self, length_m: f64, turn_rad: f64) -> impl Iterator<Item = (f64, f64)> {
+        let panels = ((turn_rad / PANEL_TURN_RAD).ceil() as usize).clamp(1, MAX_PANELS);
+        let panel_m = length_m / panels as f64;
+        (0..panels).flat_map(move |panel| {
+            self.0
+                .iter()
+                .map(move |(node, weight)| ((panel as f64 + node) * panel_m, weight * panel_m))
+        })
+    }
 }
 
 /// Curvatures are in 1/m, and positive curvature turns left.
@@ -76,7 +94,8 @@ impl Segment {
     pub fn pose_at(self, start: Pose, at_m: f64) -> Pose {
         let turn_rad = self.turn_rad(at_m);
         let chord = if self.curvature_start != self.curvature_end {
-            quadrature(at_m, self.max_curvature() * at_m)
+            Rule::FINE
+                .points(at_m, self.max_curvature() * at_m)
                 .map(|(s, weight)| Point::from_angle(start.heading_rad + self.turn_rad(s)) * weight)
                 .sum()
         } else if turn_rad == 0.0 {

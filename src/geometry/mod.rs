@@ -16,7 +16,7 @@ mod spline;
 pub use banded::Banded;
 pub use blend::{blend, blend_steps};
 pub use bounds::Bounds;
-pub use clothoid::{Segment, quadrature};
+pub use clothoid::{Rule, Segment};
 pub use fillet::{Rounding, round_corners};
 pub use grid::Grid;
 pub use oriented_box::OrientedBox;

@@ -69,6 +69,13 @@ impl Model {
         }
     }
 
+    /// Whether any spiral is too short for its change of curvature.
+    pub fn has_abrupt_spiral(&self) -> bool {
+        let mut segments = self.segments.iter().map(|&slots| self.segment(slots));
+        segments
+            .any(|it| (it.curvature_end - it.curvature_start).abs() * self.spiral_m2 > it.length_m)
+    }
+
     /// The same curve with a free knot in the segment that holds `at_m`, as near to there as leaves
     /// both halves a fair length.
     pub fn split_at(&self, at_m: f64, max_curvature: f64) -> Self {
@@ -126,7 +133,7 @@ impl Model {
             knot: 0,
             heading_rad: 0.0,
         };
-        let mut joint = chain.begin(&pieces[0]);
+        let mut joint = chain.begin(&pieces[0], pieces.len() > 2);
         for (index, piece) in pieces.iter().enumerate() {
             let next_joint = match (pieces.get(index + 1), goal.end) {
                 (Some(next), _) => chain.joint(piece, next),
@@ -213,7 +220,8 @@ impl Chain {
         self.extend(length_m / 2.0, knot);
     }
 
-    fn begin(&mut self, first: &Piece) -> Joint {
+    /// With `more_to_come`, the later pieces have the freedom to make up for a small misfit here.
+    fn begin(&mut self, first: &Piece, more_to_come: bool) -> Joint {
         let drawn_rad = first.heading_rad(0.0);
         let Some(tangent) = self.goal.start else {
             self.parameter(drawn_rad, f64::NEG_INFINITY, f64::INFINITY);
@@ -223,7 +231,20 @@ impl Chain {
         self.heading_rad = drawn_rad + wrap_angle(tangent.heading_rad - drawn_rad);
         self.fixed(self.heading_rad);
         self.knot = self.fixed(tangent.curvature);
-        Joint::anchor(first)
+        let agrees = self.is_slight(
+            (self.heading_rad - drawn_rad).abs(),
+            tangent.curvature - first.curvature(0.0),
+            first.length_m,
+        );
+        match first.shape {
+            Shape::Spiral if agrees && more_to_come => Joint::Shared,
+            _ => Joint::anchor(first),
+        }
+    }
+
+    /// Whether a kink and a jump in curvature are small enough for a piece of `length_m` to absorb.
+    fn is_slight(&self, kink_rad: f64, jump: f64, length_m: f64) -> bool {
+        (kink_rad + jump.abs() * length_m / 3.0) * length_m < SHARED_SWAY_PIXELS * self.goal.pixel_m
     }
 
     fn joint(&self, before: &Piece, after: &Piece) -> Joint {
@@ -233,7 +254,6 @@ impl Chain {
             after.curvature(0.0) - before.curvature(before.length_m),
             before.length_m.min(after.length_m),
         );
-        let sway_m = (kink_rad + jump.abs() * shorter_m / 3.0) * shorter_m;
         match (before.shape, after.shape) {
             _ if kink_rad > KINK_RAD => Joint::Bend(
                 (kink_rad * self.goal.min_radius_m)
@@ -242,7 +262,7 @@ impl Chain {
             ),
             (Shape::Line, Shape::Line) => Joint::Bend(room_m / 2.0),
             (Shape::Spiral, _) | (_, Shape::Spiral)
-                if sway_m < SHARED_SWAY_PIXELS * self.goal.pixel_m =>
+                if self.is_slight(kink_rad, jump, shorter_m) =>
             {
                 Joint::Shared
             }

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Samples;
 use super::model::{Model, Slots};
-use crate::geometry::{Point, Pose, Segment, quadrature};
+use crate::geometry::{Point, Pose, Rule, Segment};
 
 /// A sample may slip along the curve far more cheaply than it may lie beside it.
 const SLIP_WEIGHT: f64 = 0.12;
@@ -38,9 +38,9 @@ struct Stretch {
 
 impl Stretch {
     /// Integrating by parts turns the moments into integrals of the tangent, as the position is.
-    fn new(slots: Slots, segment: Segment, start: Pose, length_m: f64) -> Self {
+    fn new(slots: Slots, segment: Segment, start: Pose, length_m: f64, rule: Rule) -> Self {
         let mut sums = [Point::ZERO; 3];
-        for (at_m, weight) in quadrature(length_m, segment.max_curvature() * length_m) {
+        for (at_m, weight) in rule.points(length_m, segment.max_curvature() * length_m) {
             let step = Point::from_angle(start.heading_rad + segment.turn_rad(at_m)) * weight;
             sums = [
                 sums[0] + step,
@@ -103,7 +103,7 @@ impl<'a> Curve<'a> {
         let mut start = Pose::new(model.origin, model.parameters[Model::HEADING].value);
         let stretch = |&slots: &Slots| {
             let segment = model.segment(slots);
-            let stretch = Stretch::new(slots, segment, start, segment.length_m);
+            let stretch = Stretch::new(slots, segment, start, segment.length_m, Rule::FINE);
             start = stretch.end;
             stretch
         };
@@ -125,7 +125,17 @@ impl<'a> Curve<'a> {
         Spot {
             fraction,
             holder,
-            part: Stretch::new(whole.slots, whole.segment, whole.start, left_m),
+            part: Stretch::new(
+                whole.slots,
+                whole.segment,
+                whole.start,
+                left_m,
+                if fraction < 1.0 {
+                    Rule::QUICK
+                } else {
+                    Rule::FINE
+                },
+            ),
         }
     }
 

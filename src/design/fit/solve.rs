@@ -5,14 +5,16 @@ use nalgebra::{DMatrix, DVector};
 use super::model::Model;
 use super::residuals::{Linearised, Measure, worst_place_m};
 use super::{Goal, Samples};
-use crate::geometry::{Segment, Spline};
+use crate::geometry::{Path, Spline};
 
-const HEADING_ITERATIONS: usize = 8;
+const HEADING_ITERATIONS: usize = 5;
 const POSITION_ITERATIONS: usize = 40;
 const LANDING_ITERATIONS: usize = 25;
 
 /// Descent stops when a step saves less than this share of the cost.
-const STALL: f64 = 2e-3;
+const STALL: f64 = 1e-2;
+/// It stops too when a step is worth less than this share of the distance between samples.
+const UNSEEN_STEPS: f64 = 0.02;
 
 /// A curve whose root mean square miss is above this many pixels is given another knot, if that
 /// leaves no more than the second figure of the cost.
@@ -34,16 +36,17 @@ pub fn solve(mut model: Model, samples: &Samples, goal: Goal) -> Option<Fitted> 
     descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
     split_where_worst(&mut model, samples, goal);
     land(&mut model, samples)?;
+    if model.has_abrupt_spiral() {
+        descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
+        land(&mut model, samples)?;
+    }
     let Spline { start, segments } = model.spline();
     let mut spline = Spline {
         start,
         segments: Vec::new(),
     };
     spline.extend(segments);
-    let is_abrupt = |it: &Segment| {
-        (it.curvature_end - it.curvature_start).abs() * model.spiral_m2 > it.length_m
-    };
-    if spline.segments.iter().any(is_abrupt) {
+    if model.has_abrupt_spiral() {
         return None;
     }
     let drawn_m = samples.step_m * samples.headings_rad.len() as f64;
@@ -52,12 +55,27 @@ pub fn solve(mut model: Model, samples: &Samples, goal: Goal) -> Option<Fitted> 
     if detour_m > drawn_m {
         return None;
     }
-    let path = spline.path(|_| 0.0);
-    let misses_m = samples.points.iter().map(|&point| path.distance_m(point));
-    Some(Fitted {
-        miss_m: misses_m.fold(detour_m / 2.0, f64::max),
-        spline,
-    })
+    let miss_m = worst_miss_m(&spline.path(|_| 0.0), samples).max(detour_m / 2.0);
+    Some(Fitted { miss_m, spline })
+}
+
+fn worst_miss_m(path: &Path, samples: &Samples) -> f64 {
+    let step_m = path.length_m() / samples.headings_rad.len() as f64;
+    samples
+        .points
+        .iter()
+        .enumerate()
+        .fold(0.0, |worst_m: f64, (index, &point)| {
+            // Most samples are shown to be no worse by one look at about the right place.
+            let guess = path.at(index as f64 * step_m);
+            let beside =
+                path.at(guess.at_m + (point - guess.pose.position).dot(guess.pose.direction()));
+            if beside.pose.position.distance(point) <= worst_m {
+                worst_m
+            } else {
+                worst_m.max(path.distance_m(point))
+            }
+        })
 }
 
 /// Pieces that each fit well may have too little freedom between them once they are joined.
@@ -97,7 +115,13 @@ fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: u
             return;
         };
         (*model, damping) = (moved, (tried / 8.0).max(1e-10));
-        if cost - new_cost < STALL * cost && tried < 1e-3 {
+        let unseen = measure == Measure::Position
+            && cost - new_cost
+                < (UNSEEN_STEPS * samples.step_m).powi(2) * samples.points.len() as f64;
+        // The spirals' penalty must be met exactly, however little of the cost it is.
+        if (unseen || (cost - new_cost < STALL * cost && tried < 1e-3))
+            && !model.has_abrupt_spiral()
+        {
             return;
         }
     }

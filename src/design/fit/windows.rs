@@ -6,12 +6,12 @@ use super::{Goal, MAX_STEPS, Samples, Tangent, fit_at_once, pieces};
 use crate::geometry::{Path, Point, Spline, polyline};
 
 /// A stroke of up to this length is fitted at once, and a longer one in windows of the second.
-pub const LONGEST_PIXELS: f64 = 1200.0;
-const WINDOW_PIXELS: f64 = 900.0;
+pub const LONGEST_PIXELS: f64 = 1300.0;
+const WINDOW_PIXELS: f64 = 1150.0;
 
 /// Each window's curve is kept up to a knot within this part of it. What lies beyond was bent to
 /// reach the window's own end, and is fitted again.
-const KEPT_SHARE: std::ops::Range<f64> = 0.78..0.93;
+const KEPT_SHARE: std::ops::Range<f64> = 0.84..0.94;
 
 /// A stroke with no more pieces than this is a long line or sweep, which seams would only spoil.
 const PLAIN_PIECES: usize = 4;
