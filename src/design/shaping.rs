@@ -75,12 +75,12 @@ impl<'a> Shaper<'a> {
         tangents: [Option<Tangent>; 2],
     ) -> Option<Shaped> {
         let knots = |shaped: &Shaped| shaped.plan.path(|_| 0.0).knots();
-        let shaped = self.shape_among(&self.regions, ink, pins, tangents);
-        if self.regions.is_empty() || shaped.as_ref().is_some_and(|shaped| knots(shaped) == 0) {
-            return shaped;
+        let shaped = self.shape_among(&self.regions, ink, pins, tangents)?;
+        if self.regions.is_empty() || knots(&shaped) == 0 {
+            return Some(shaped);
         }
         // Two close branches of a stroke can be pressed across each other. No region is worth a knot.
-        [shaped, self.shape_among(&[], ink, pins, tangents)]
+        [Some(shaped), self.shape_among(&[], ink, pins, tangents)]
             .into_iter()
             .flatten()
             .min_by_key(knots)

@@ -71,6 +71,24 @@ fn a_heavier_region_moves_the_road_further_and_two_add_up() {
 }
 
 #[test]
+fn a_square_t_is_given_up_before_a_region_is() {
+    for rise_m in [40.0, 60.0, 80.0, 100.0] {
+        let mut document = drawn([line([-300.0, 0.0], [300.0, 0.0])]);
+        document.add_region(circle_at([0.0, rise_m - 5.0], 45.0, -1.0));
+        document
+            .sketch(&curve(|t| {
+                Point::new(220.0 * t - 110.0, 4.0 * rise_m * t * (1.0 - t))
+            }))
+            .unwrap();
+        let arch = document.roads().values().last().unwrap().centre_line();
+        assert!(
+            arch.distance_m(Point::Y * (rise_m - 5.0)) > 0.7 * 45.0,
+            "{rise_m}"
+        );
+    }
+}
+
+#[test]
 fn the_deviation_limit_holds_against_any_region() {
     for limit_m in [0.0, 15.0, 40.0] {
         let document = among(
