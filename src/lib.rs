@@ -39,7 +39,7 @@ mod terrain;
 mod testing;
 
 pub use cli::run;
-pub use design::SketchError;
+pub use design::{Quantities, SketchError};
 pub use document::{Document, Mode, RoadId, RoadKind, Stroke};
 pub use formats::{FileError, Opened, open, save, valley_town};
 pub use network::{Directions, Network};

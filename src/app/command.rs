@@ -18,6 +18,9 @@ pub enum Command {
     ZoomIn,
     ZoomOut,
     ShowAll,
+    ToggleTilt,
+    /// So many steps round to the right, and down towards the ground.
+    Orbit(i8, i8),
     ToggleDrawer,
     SwitchTheme,
 }
@@ -25,7 +28,7 @@ pub enum Command {
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 28] = [
+const KEYS: [(Modifiers, Key, Command); 36] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -54,6 +57,14 @@ const KEYS: [(Modifiers, Key, Command); 28] = [
     (Modifiers::NONE, Key::Equals, Command::ZoomIn),
     (Modifiers::NONE, Key::Minus, Command::ZoomOut),
     (Modifiers::NONE, Key::F, Command::ShowAll),
+    (Modifiers::NONE, Key::O, Command::Use(Tool::Overpass)),
+    (Modifiers::NONE, Key::B, Command::Use(Tool::Ground)),
+    (Modifiers::NONE, Key::T, Command::ToggleTilt),
+    (Modifiers::NONE, Key::Num3, Command::ToggleTilt),
+    (Modifiers::NONE, Key::ArrowLeft, Command::Orbit(-1, 0)),
+    (Modifiers::NONE, Key::ArrowRight, Command::Orbit(1, 0)),
+    (Modifiers::NONE, Key::ArrowUp, Command::Orbit(0, -1)),
+    (Modifiers::NONE, Key::ArrowDown, Command::Orbit(0, 1)),
 ];
 
 impl Command {
@@ -61,7 +72,13 @@ impl Command {
     pub fn only_looks(&self) -> bool {
         matches!(
             self,
-            Self::PlayOrPause | Self::ZoomIn | Self::ZoomOut | Self::ShowAll | Self::SwitchTheme
+            Self::PlayOrPause
+                | Self::ZoomIn
+                | Self::ZoomOut
+                | Self::ShowAll
+                | Self::ToggleTilt
+                | Self::Orbit(..)
+                | Self::SwitchTheme
         )
     }
 

@@ -42,6 +42,10 @@ const MANY_ROADS: usize = 200;
 /// One press of a zoom key or button.
 const ZOOM_STEP: f64 = 1.6;
 
+/// One press of an arrow.
+const TURN_STEP_RAD: f64 = std::f64::consts::FRAC_PI_8;
+const TILT_STEP_RAD: f64 = 0.15;
+
 struct App {
     project: Project,
     studio: Studio,
@@ -51,6 +55,8 @@ struct App {
     files: Files,
     notices: Notices,
     title: String,
+    /// Whether the last frame showed the map in all its detail.
+    is_detailed: bool,
 }
 
 impl App {
@@ -70,6 +76,7 @@ impl App {
             files: Files::new(&context.egui_ctx, chooser),
             notices: Notices::default(),
             title: String::new(),
+            is_detailed: false,
         }
     }
 
@@ -100,19 +107,25 @@ impl App {
             Command::Use(tool) => {
                 self.tools.take_up(tool);
                 // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
-                if matches!(tool, Tool::Draw | Tool::Circle | Tool::Polygon)
-                    && !matches!(
-                        (tool, &self.project.selection),
-                        (Tool::Draw, Selection::Roads(_))
-                    )
-                {
+                if matches!(
+                    tool,
+                    Tool::Draw | Tool::Circle | Tool::Polygon | Tool::Ground
+                ) && !matches!(
+                    (tool, &self.project.selection),
+                    (Tool::Draw, Selection::Roads(_))
+                ) {
                     self.project.selection = Selection::Nothing;
                 }
             }
             Command::PlayOrPause => self.studio.set_playing(!self.studio.is_playing()),
-            Command::ZoomIn => self.canvas.view.zoom_at(middle_px, ZOOM_STEP),
-            Command::ZoomOut => self.canvas.view.zoom_at(middle_px, 1.0 / ZOOM_STEP),
-            Command::ShowAll => self.canvas = Canvas::showing(self.project.document().extent()),
+            Command::ZoomIn => self.canvas.zoom_at(middle_px, ZOOM_STEP),
+            Command::ZoomOut => self.canvas.zoom_at(middle_px, 1.0 / ZOOM_STEP),
+            Command::ShowAll => self.canvas.to_fit = Some(self.project.document().extent()),
+            Command::ToggleTilt => self.canvas.tilt.toggle(),
+            Command::Orbit(round, down) => self.canvas.tilt.orbit_by(
+                TURN_STEP_RAD * f64::from(round),
+                TILT_STEP_RAD * f64::from(down),
+            ),
             Command::SwitchTheme => style::switch_theme(context),
         }
     }
@@ -138,12 +151,13 @@ impl App {
             commands: &mut commands,
         };
         panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic.report);
-        self.drawer.show(ui, &self.project);
+        self.drawer.show(ui, &mut desk);
         egui::CentralPanel::no_frame().show(ui, |ui| {
-            let (area, settings) = (self.canvas.navigate(ui), self.tools.settings);
+            let terrain = self.project.history().current().terrain.clone();
+            let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);
             let mut bench = tools::Workbench {
                 project: &mut self.project,
-                view: &mut self.canvas.view,
+                canvas: &mut self.canvas,
                 notices: &mut self.notices,
                 settings,
             };
@@ -151,7 +165,7 @@ impl App {
             let easel = self
                 .canvas
                 .easel(ui, self.studio.is_up_to_date(&self.project));
-            easel.paint_map(
+            self.is_detailed = easel.paint_map(
                 &self.project,
                 self.studio.built(),
                 &traffic,
@@ -159,7 +173,7 @@ impl App {
             );
             self.drawer.mark_the_map(ui, &easel, &self.project);
             self.tools.paint(ui, &easel, &self.project);
-            panels::zoom_buttons(ui, area, &mut commands);
+            panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);
             let is_building = self.studio.built().document.road_count() == 0
                 && self.project.document().road_count() > MANY_ROADS;
             panels::hint(
@@ -207,10 +221,10 @@ impl eframe::App for App {
         self.studio.follow(
             &self.project,
             style::map_theme(&context),
-            self.canvas.view,
+            self.canvas.lens(),
             &mut self.notices,
         );
-        if self.studio.is_playing() || self.files.is_working() {
+        if !self.is_detailed || self.studio.is_playing() || self.files.is_working() {
             context.request_repaint();
         }
         let title = format!("{} – roadsketch", self.project.caption());

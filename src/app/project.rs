@@ -55,7 +55,8 @@ pub struct Project {
 fn name_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let endings = [
-        ".roads", ".gz", ".bz2", ".zip", ".pbf", ".osm", ".json", ".hgt", ".asc",
+        ".roads", ".gz", ".bz2", ".zip", ".pbf", ".osm", ".json", ".hgt", ".asc", ".tif", ".tiff",
+        ".png",
     ];
     endings
         .into_iter()

@@ -7,13 +7,14 @@ use std::thread;
 use eframe::egui;
 use rayon::prelude::*;
 
+use super::canvas::Lens;
 use super::notices::Notices;
 use super::project::Project;
-use crate::design::check;
+use crate::design::{Overpass, Quantities, check, overpasses};
 use crate::document::{Demand, Document, Problem};
 use crate::formats::picture;
 use crate::network::Network;
-use crate::scene::{Scene, Theme, View};
+use crate::scene::{Pace, Scene, Theme};
 use crate::sim::{Order, Runner, Snapshot};
 
 const MAX_PICTURE_PX: usize = 8192;
@@ -31,8 +32,8 @@ struct Edition {
 struct Job {
     edition: Edition,
     document: Document,
-    /// Its tiles are tessellated before the scene is handed over.
-    view: View,
+    /// What it shows is tessellated before the scene is handed over.
+    lens: Lens,
 }
 
 /// All that is derived from one version of the project.
@@ -44,6 +45,9 @@ pub struct Built {
     pub scene: Arc<Scene>,
     pub problems: Vec<Problem>,
     pub length_m: f64,
+    pub new_work: Quantities,
+    /// Those of the sketched roads.
+    pub overpasses: Vec<Overpass>,
     pub underlay: Option<egui::TextureHandle>,
 }
 
@@ -53,7 +57,7 @@ impl Built {
         Job {
             edition,
             document,
-            view,
+            lens,
         }: Job,
         context: &egui::Context,
     ) -> Self {
@@ -72,13 +76,24 @@ impl Built {
             Arc::new(network)
         };
         let scene = self.scene.rebuilt(&document, &network, edition.theme);
-        scene.tiles_in(view).par_bridge().for_each(|tile| {
-            tile.mesh();
-        });
+        match &lens.camera {
+            Some(camera) => {
+                scene.ground.in_3d(camera, Pace::Thorough);
+                scene.raised(camera, Pace::Thorough);
+            }
+            None => {
+                scene.ground.in_plan(lens.view, Pace::Thorough);
+                scene.tiles_in(lens.view).par_bridge().for_each(|tile| {
+                    tile.mesh();
+                });
+            }
+        }
         Self {
             edition: Some(edition),
-            problems: [check(&document), network.problems().to_vec()].concat(),
+            problems: [check(&document, &scene.works), network.problems().to_vec()].concat(),
             length_m: document.length_m(),
+            new_work: scene.works.new_work(),
+            overpasses: overpasses(&document, |_, road| road.sketch.is_some()),
             underlay: self.underlay_of(&document, context),
             document,
             network,
@@ -179,7 +194,7 @@ impl Studio {
     }
 
     /// Asks for whatever has changed to be rebuilt, and takes over what is ready.
-    pub fn follow(&mut self, project: &Project, theme: Theme, view: View, notices: &mut Notices) {
+    pub fn follow(&mut self, project: &Project, theme: Theme, lens: Lens, notices: &mut Notices) {
         let edition = Edition {
             project: self.project,
             stamp: project.stamp(),
@@ -191,7 +206,7 @@ impl Studio {
                 .send(Job {
                     edition,
                     document: project.document().clone(),
-                    view,
+                    lens,
                 })
                 .ok();
         }

@@ -4,7 +4,7 @@ use eframe::egui::{
     self, Color32, CornerRadius, FontId, Margin, Shadow, Stroke, TextStyle, Visuals, vec2,
 };
 
-use crate::document::Mode;
+use crate::document::{Mode, Problem, ProblemKind, Structure};
 use crate::scene::{Colour, Theme};
 
 /// The least size of anything that is pressed, in points.
@@ -59,6 +59,50 @@ pub fn radius_text(curvature: f64) -> String {
     } else {
         format!("radius {}", distance_text(1.0 / curvature.abs()))
     }
+}
+
+/// To three figures, which is more than an estimate deserves, with its thousands apart.
+pub fn round_figure(figure: f64) -> String {
+    let unit = 10_f64.powf((figure.max(1.0).log10().floor() - 2.0).max(0.0));
+    let digits = format!("{:.0}", (figure / unit).round() * unit);
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
+    groups.join(",")
+}
+
+pub fn structure_label(structure: Structure) -> &'static str {
+    match structure {
+        Structure::Ground => "Earthwork",
+        Structure::Bridge => "Bridge",
+        Structure::Tunnel => "Tunnel",
+    }
+}
+
+/// The value and the limit, in few enough words to stand beside a marker.
+pub fn problem_label(problem: &Problem) -> Option<String> {
+    let (value, limit) = problem.measure.map(|it| (it.value, it.limit))?;
+    Some(match problem.kind {
+        ProblemKind::RadiusTooSmall => format!("Radius {value:.0} m, needs {limit:.0}"),
+        ProblemKind::SpiralTooShort => format!("Spiral {value:.0} m, needs {limit:.0}"),
+        ProblemKind::GradeTooSteep => {
+            format!("Grade {:.1}%, limit {:.1}", 100.0 * value, 100.0 * limit)
+        }
+        ProblemKind::EndOffGround => format!("Ends {value:.0} m off the ground"),
+        ProblemKind::CrestTooSharp => format!("Crest K {value:.1}, needs {limit:.1}"),
+        ProblemKind::SagTooSharp => format!("Sag K {value:.1}, needs {limit:.1}"),
+        ProblemKind::SightTooShort => format!("Sight {value:.0} m, needs {limit:.0}"),
+        ProblemKind::AngleTooSharp => format!(
+            "Angle {:.0}°, needs {:.0}",
+            value.to_degrees(),
+            limit.to_degrees()
+        ),
+        ProblemKind::ClearanceTooLow => format!("Headroom {value:.1} m, needs {limit:.1}"),
+        ProblemKind::RoadsOverlap | ProblemKind::PinMissed => return None,
+    })
 }
 
 pub fn weight_text(weight: f64) -> String {

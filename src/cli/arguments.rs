@@ -1,8 +1,10 @@
-//! Parsers for the values of flags.
+//! Flags that commands share, and parsers for their values.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use crate::document::MAX_COORDINATE_M;
+use crate::formats::{PictureScale, TerrainFiles};
 use crate::geometry::Point;
 
 pub fn number_within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -20,4 +22,35 @@ pub fn point(text: &str) -> Result<Point, String> {
     let coordinate = number_within(-MAX_COORDINATE_M..=MAX_COORDINATE_M);
     let (x, y) = text.split_once(',').ok_or("give two numbers: X,Y")?;
     Ok(Point::new(coordinate(x)?, coordinate(y)?))
+}
+
+#[derive(clap::Args)]
+pub struct Terrain {
+    /// An elevation file to lay the roads on (.hgt, .tif, .asc or .png); repeat it for several tiles
+    #[arg(long, value_name = "DEM")]
+    terrain: Vec<PathBuf>,
+    /// How wide a PNG heightmap is, in metres [default: 10 for each pixel]
+    #[arg(long, value_name = "M", requires = "terrain", value_parser = number_within(PictureScale::WIDTHS_M))]
+    terrain_width: Option<f64>,
+    /// The heights of black and of white in a grey PNG [default: 0,1000]
+    #[arg(long, value_name = "LOW,HIGH", requires = "terrain", value_parser = heights, allow_hyphen_values = true)]
+    terrain_heights: Option<[f64; 2]>,
+}
+
+fn heights(text: &str) -> Result<[f64; 2], String> {
+    let height = number_within(PictureScale::HEIGHTS_M);
+    let (low, high) = text.split_once(',').ok_or("give two heights: LOW,HIGH")?;
+    Ok([height(low)?, height(high)?])
+}
+
+impl From<Terrain> for TerrainFiles {
+    fn from(flags: Terrain) -> Self {
+        Self {
+            paths: flags.terrain,
+            scale: PictureScale {
+                width_m: flags.terrain_width,
+                heights_m: flags.terrain_heights,
+            },
+        }
+    }
 }

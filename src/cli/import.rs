@@ -14,9 +14,8 @@ pub struct Arguments {
     /// The project to write
     #[arg(short, long, value_name = "OUT.roads")]
     output: PathBuf,
-    /// An elevation file to lay the roads on; repeat it for several tiles
-    #[arg(long, value_name = "DEM")]
-    terrain: Vec<PathBuf>,
+    #[command(flatten)]
+    terrain: super::arguments::Terrain,
     /// Keep only what lies within these degrees
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
     bbox: Option<Crop>,
@@ -35,7 +34,7 @@ pub fn run(
     }: Arguments,
 ) -> Result<()> {
     super::save(
-        formats::import(&map, MapOptions { crop: bbox, drive }, &terrain)?,
+        formats::import(&map, MapOptions { crop: bbox, drive }, &terrain.into())?,
         &output,
     )
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::document::{Document, DriveSide, RoadKind};
+use crate::document::{Document, DriveSide, RoadKind, Standard};
 use crate::formats::info::Info;
 use crate::network::Network;
 
@@ -15,10 +15,18 @@ pub struct Arguments {
     /// Give every road and junction, as JSON
     #[arg(long)]
     json: bool,
+    /// The standard to check against [default: the project's]
+    #[arg(long)]
+    standard: Option<Standard>,
+    /// Check the imported roads too, though they have not been edited
+    #[arg(long)]
+    check_imported: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let document = super::open(&arguments.file)?;
+    let mut document = super::open(&arguments.file)?;
+    document.brief.standard = arguments.standard.unwrap_or(document.brief.standard);
+    document.brief.checks_imported |= arguments.check_imported;
     let network = Network::compile(&document);
     let info = Info::new(&document, &network);
     super::print(&if arguments.json {
@@ -61,6 +69,10 @@ fn summary(document: &Document, info: &Info) -> String {
             "Terrain: {:.1} × {:.1} km, from {low_m:.0} to {high_m:.0} m",
             size_km.x, size_km.y
         )
+    }));
+    let (works, cost) = (info.works.quantities, info.works.cost);
+    lines.extend((cost > 0.0).then(|| {
+        format!("New work: cut {:.0} m³, fill {:.0} m³, bridges {:.0} m, tunnels {:.0} m, cost {cost:.0}", works.cut_m3, works.fill_m3, works.bridge_m, works.tunnel_m)
     }));
     lines.extend(
         document

@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             format!("{name} is not placed on Earth, so --lonlat cannot be used")
         })?;
         projection
-            .to_metres(place)
+            .place(place)
             .with_context(|| format!("{},{} is too far from {name}", place.x, place.y))
     };
     let way = Network::compile(&document)

@@ -17,9 +17,8 @@ pub struct Arguments {
     /// A project to draw on
     #[arg(long, value_name = "IN.roads")]
     base: Option<PathBuf>,
-    /// An elevation file to draw on; repeat it for several tiles
-    #[arg(long, value_name = "DEM")]
-    terrain: Vec<PathBuf>,
+    #[command(flatten)]
+    terrain: super::arguments::Terrain,
 }
 
 pub fn run(
@@ -31,5 +30,5 @@ pub fn run(
     }: Arguments,
 ) -> Result<()> {
     let base = base.map_or_else(|| Ok(Opened::new(Document::default())), formats::open)?;
-    super::save(formats::sketch(&script, base, &terrain)?, &output)
+    super::save(formats::sketch(&script, base, &terrain.into())?, &output)
 }

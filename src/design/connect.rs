@@ -1,14 +1,19 @@
-//! Puts a fitted plan into the document: junctions where it meets roads, bridges over water, and
-//! heights that agree with both.
+//! Puts a fitted plan into the document: junctions where it meets roads, overpasses where it does not,
+//! and heights that agree with both.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::profile::{Fairing, fair_heights};
+use super::crossings::Passing;
+use super::grading::{Ties, grade};
+use super::rebuild::outward;
 use super::snap::{Nearby, Target, roads_near};
+use super::structures::is_structure;
 use crate::document::{
-    Cover, Document, Node, NodeId, Profile, Road, RoadId, RoadTraits, Sketch, Structure,
+    Document, End, Node, NodeId, Profile, Road, RoadId, RoadTraits, Sketch, Structure,
 };
-use crate::geometry::{Path, Spline, polyline};
+use crate::geometry::{Path, Point, Spline};
 
 /// Places closer than this along a road are one junction.
 const SAME_PLACE_M: f64 = 0.05;
@@ -16,14 +21,11 @@ const SAME_PLACE_M: f64 = 0.05;
 /// A crossing this close to an end that is joined already is part of that junction.
 const FORK_M: f64 = 2.0;
 
-/// A sketched road irons out bumps in the ground that are shorter than about this.
-pub const SMOOTHING_M: f64 = 22.0;
+/// A road that leaves a junction within this of straight on from another takes up its grade.
+const CARRIES_ON_RAD: f64 = 0.35;
 
-/// A bridge begins this far from the water.
-const ABUTMENT_M: f64 = 8.0;
-
-/// An abutment is left out if a junction is this close, and the bridge runs to the junction.
-const ABUTMENT_ROOM_M: f64 = 16.0;
+/// A road passes a bridge or a tunnel if it is this near to doing so by itself.
+const NEARLY_CLEAR_M: f64 = 1.5;
 
 /// The stub beyond a P's crossing is dropped if it is within this many snapping radii.
 const OWN_STUB_RADII: f64 = 1.2;
@@ -47,6 +49,24 @@ pub struct Course {
     /// The nodes that it passes through, by distance.
     pub pins: Vec<(f64, NodeId)>,
     pub snap_m: f64,
+}
+
+/// What is known of the road that a course is a new version of.
+#[derive(Default)]
+pub struct Past {
+    pub id: Option<RoadId>,
+    /// Whether its start and its finish meet nothing, and so may find new heights.
+    pub dead_ends: [bool; 2],
+    /// The roads that it crossed without meeting.
+    pub overpasses: Vec<Crossed>,
+}
+
+pub struct Crossed {
+    pub id: RoadId,
+    pub road: Arc<Road>,
+    pub position: Point,
+    /// Whether it was the lower of the two.
+    pub was_beneath: bool,
 }
 
 /// What the new road has at one of its nodes.
@@ -73,52 +93,57 @@ impl Cuts {
     }
 }
 
-/// `id` is that of the road that this is a new version of.
 pub fn connect(
     document: &mut Document,
-    id: Option<RoadId>,
     course: Course,
     sketch: Sketch,
     traits: RoadTraits,
+    past: &Past,
 ) {
     let line = course.plan.path(|_| 0.0);
-    let mut cuts = junctions(document, &course, &line);
-    drop_stubs(&mut cuts, &course);
-    let spans = water_spans(document, &line);
-    for at_m in spans.iter().flatten().copied() {
-        if (cuts.0[0].0..cuts.0[cuts.0.len() - 1].0).contains(&at_m)
-            && cuts.has_room(at_m, ABUTMENT_ROOM_M)
-        {
-            cuts.insert(at_m, Meeting::Nothing);
-        }
-    }
-    let profile = heights(document, &line, &cuts, &spans, sketch.max_grade);
-    let nodes = make_nodes(document, &course.plan, &profile, &cuts);
-    let whole = Road {
-        from: nodes[0].1,
-        to: nodes[0].1,
+    let mut whole = Road {
+        from: NodeId::NONE,
+        to: NodeId::NONE,
         traits,
-        plan: course.plan,
-        profile,
+        plan: course.plan.clone(),
+        profile: Profile(vec![0.0; 2]),
+        spans: Vec::new(),
         sketch: Some(sketch),
     };
-    let mut parts = Vec::new();
-    for pair in nodes.windows(2) {
-        let mut road = whole.part(pair[0], pair[1]);
-        let wet = |&[from_m, to_m]: &[f64; 2]| {
-            from_m + ABUTMENT_M <= pair[1].0 && pair[0].0 <= to_m - ABUTMENT_M
-        };
-        if spans.iter().any(wet) && road.traits.structure == Structure::Ground {
-            road.traits.structure = Structure::Bridge;
+    let mut cuts = ends(&course, &line);
+    let mut ties = Ties {
+        end_grades: end_grades(document, &course),
+        ..Ties::default()
+    };
+    ties.junctions = junction_heights(document, &cuts, past);
+    ties.passings = cross_others(document, (&course, &whole, &line), (past, &ties), &mut cuts);
+    cross_itself(&course, &line, &mut cuts);
+    drop_stubs(&mut cuts, &course);
+    ties.junctions = junction_heights(document, &cuts, past);
+    tie_to_itself(document, &whole, &cuts, &mut ties);
+    (whole.profile, whole.spans) = grade(document, &whole, &ties);
+
+    let nodes = make_nodes(document, &course.plan, &whole.profile, &cuts);
+    for ((at_m, node), is_dead_end) in [nodes[0], nodes[nodes.len() - 1]]
+        .into_iter()
+        .zip(past.dead_ends)
+    {
+        if is_dead_end {
+            document.set_node_height(node, whole.height_m(at_m));
         }
+    }
+    let part = |pair: &[(f64, NodeId)]| {
+        let mut road = whole.part(pair[0], pair[1]);
         road.profile
             .set_ends([road.from, road.to].map(|id| document.nodes()[&id].height_m));
-        parts.push(road);
-    }
-    document.put_parts(id, parts);
+        road
+    };
+    let parts: Vec<Road> = nodes.windows(2).map(part).collect();
+    document.put_parts(past.id, parts);
 }
 
-fn junctions(document: &Document, course: &Course, line: &Path) -> Cuts {
+/// The two ends, and the nodes that the course was steered through.
+fn ends(course: &Course, line: &Path) -> Cuts {
     let meeting = |ending| match ending {
         Ending::Free | Ending::AcrossItself => Meeting::Nothing,
         Ending::Joins(target) => Meeting::Existing(target),
@@ -131,28 +156,100 @@ fn junctions(document: &Document, course: &Course, line: &Path) -> Cuts {
     for &(at_m, node) in &course.pins {
         cuts.insert(at_m, Meeting::Existing(Target::Node(node)));
     }
-    for Nearby { id, road, centre } in
-        roads_near(document, line.bounds()).filter(Nearby::is_at_grade)
-    {
+    cuts
+}
+
+/// Cuts the road where it meets others, and gives what is asked of it where it passes them.
+fn cross_others(
+    document: &Document,
+    (course, own, line): (&Course, &Road, &Path),
+    (past, ties): (&Past, &Ties),
+    cuts: &mut Cuts,
+) -> Vec<Passing> {
+    let alone = LazyCell::new(|| grade(document, own, ties).0);
+    let mut passings = Vec::new();
+    for Nearby { id, road, centre } in roads_near(document, line.bounds()) {
         let guesses = line.crossings(&centre).into_iter();
         for (at_m, other_m) in
             guesses.filter_map(|guess| course.plan.refine_crossing(&road.plan, guess))
         {
-            let target = match other_m {
-                _ if other_m < SAME_PLACE_M => Target::Node(road.from),
-                _ if other_m > road.length_m() - SAME_PLACE_M => Target::Node(road.to),
-                _ => Target::Road { id, at_m: other_m },
-            };
             // Roads that fork from one node may graze each other just beyond it.
             let joined = [(course.start, at_m), (course.end, line.length_m() - at_m)];
             let forks = joined.iter().any(|&(ending, from_end_m)| {
                 matches!(ending, Ending::Joins(_)) && from_end_m < FORK_M
             });
-            if cuts.has_room(at_m, SAME_PLACE_M) && !forks {
-                cuts.insert(at_m, Meeting::Existing(target));
+            if forks || !cuts.has_room(at_m, SAME_PLACE_M) {
+                continue;
+            }
+            let position = line.at(at_m).pose.position;
+            let passing = |is_over| {
+                Passing::new(
+                    document.brief.standard,
+                    (own, at_m),
+                    (road, other_m),
+                    is_over,
+                )
+            };
+            let was = past.overpasses.iter().filter(|it| it.id == id);
+            let was = was.min_by(|a, b| {
+                a.position
+                    .distance(position)
+                    .total_cmp(&b.position.distance(position))
+            });
+            let by_itself = || {
+                let own_m = alone.height_m(at_m / line.length_m());
+                let natural = passing(own_m > road.height_m(other_m));
+                let spare_m = (own_m - natural.bound.height_m)
+                    * if natural.bound.is_floor { 1.0 } else { -1.0 };
+                let is_spanned = road.level_at(other_m).1 != Structure::Ground
+                    || is_structure(own_m - document.ground_m(position));
+                (is_spanned && spare_m > -NEARLY_CLEAR_M && !own.traits.roundabout)
+                    .then_some(natural)
+            };
+            let by_layer = (own.traits.layer != road.traits.layer)
+                .then_some(own.traits.layer > road.traits.layer);
+            match was
+                .map(|it| it.was_beneath)
+                .or(by_layer)
+                .map(passing)
+                .or_else(by_itself)
+            {
+                Some(passing) => passings.push(passing),
+                None if own.traits.layer != 0 => {}
+                None if other_m < SAME_PLACE_M => {
+                    cuts.insert(at_m, Meeting::Existing(Target::Node(road.from)))
+                }
+                None if other_m > road.length_m() - SAME_PLACE_M => {
+                    cuts.insert(at_m, Meeting::Existing(Target::Node(road.to)))
+                }
+                None => cuts.insert(at_m, Meeting::Existing(Target::Road { id, at_m: other_m })),
             }
         }
     }
+    // A road that is being rebuilt along with this one is not back yet. It is passed as it was.
+    for old in past
+        .overpasses
+        .iter()
+        .filter(|it| !document.roads().contains_key(&it.id))
+    {
+        let passing = |(at_m, other_m)| {
+            Passing::new(
+                document.brief.standard,
+                (own, at_m),
+                (&old.road, other_m),
+                old.was_beneath,
+            )
+        };
+        passings.extend(
+            line.crossings(&old.road.centre_line())
+                .into_iter()
+                .map(passing),
+        );
+    }
+    passings
+}
+
+fn cross_itself(course: &Course, line: &Path, cuts: &mut Cuts) {
     let guesses = line
         .crossings(line)
         .into_iter()
@@ -163,7 +260,6 @@ fn junctions(document: &Document, course: &Course, line: &Path) -> Cuts {
             cuts.insert(b_m, Meeting::Itself(a_m));
         }
     }
-    cuts
 }
 
 /// Drops a loose end that only just passes a junction.
@@ -184,75 +280,60 @@ fn drop_stubs(cuts: &mut Cuts, course: &Course) {
     }
 }
 
-/// The stretches that lie over water, from abutment to abutment.
-fn water_spans(document: &Document, line: &Path) -> Vec<[f64; 2]> {
-    const PROBE_M: f64 = 2.0;
-    let waters = document
-        .scenery
-        .iter()
-        .filter(|feature| feature.cover == Cover::Water);
-    let waters: Vec<_> = waters
-        .map(|water| polyline::inside_test(&water.outline))
-        .collect();
-    let mut spans: Vec<[f64; 2]> = Vec::new();
-    for at_m in (0..=(line.length_m() / PROBE_M) as usize).map(|probe| probe as f64 * PROBE_M) {
-        if waters
-            .iter()
-            .any(|holds| holds(line.at(at_m).pose.position))
-        {
-            match spans.last_mut() {
-                Some(span) if at_m - ABUTMENT_M <= span[1] + ABUTMENT_ROOM_M => {
-                    span[1] = at_m + ABUTMENT_M
-                }
-                _ => spans.push([at_m - ABUTMENT_M, at_m + ABUTMENT_M]),
-            }
-        }
-    }
-    spans
+fn junction_heights(document: &Document, cuts: &Cuts, past: &Past) -> Vec<(f64, f64)> {
+    let fixed =
+        &cuts.0[usize::from(past.dead_ends[0])..cuts.0.len() - usize::from(past.dead_ends[1])];
+    let height = |&(at_m, meeting): &(f64, Meeting)| match meeting {
+        Meeting::Existing(target) => Some((at_m, height_at(document, target))),
+        Meeting::Nothing | Meeting::Itself(_) => None,
+    };
+    fixed.iter().filter_map(height).collect()
 }
 
-fn heights(
-    document: &Document,
-    line: &Path,
-    cuts: &Cuts,
-    spans: &[[f64; 2]],
-    max_grade: f64,
-) -> Profile {
-    let length_m = line.length_m();
-    let ground_m = |at_m: f64| document.ground_m(line.at(at_m).pose.position);
-    let wanted_m = |at_m: f64| match spans.iter().find(|span| (span[0]..span[1]).contains(&at_m)) {
-        Some(span) => ground_m(span[0] - ABUTMENT_M).max(ground_m(span[1] + ABUTMENT_M)),
-        None => ground_m(at_m),
-    };
-    let solve = |pins: &[(f64, f64)]| {
-        Profile(fair_heights(
-            &Fairing {
-                length_m,
-                smoothing_m: SMOOTHING_M,
-                max_grade,
-                pins,
-            },
-            wanted_m,
-        ))
-    };
-    let mut pins = Vec::new();
-    for &(at_m, meeting) in &cuts.0 {
-        if let Meeting::Existing(target) = meeting {
-            pins.push((at_m, height_at(document, target)));
-        }
-    }
-    // Where the road meets itself, both passes take the mean of the heights that they would like.
-    let free = solve(&pins);
+/// The grades of the roads that the course carries straight on from, in its own direction.
+fn end_grades(document: &Document, course: &Course) -> [Option<f64>; 2] {
+    [
+        (course.start, End::Start, -1.0),
+        (course.end, End::Finish, 1.0),
+    ]
+    .map(|(ending, own_end, sign)| {
+        let Ending::Joins(Target::Node(node)) = ending else {
+            return None;
+        };
+        let inward = outward(&course.plan, own_end).reversed();
+        let arms = document
+            .arms_at(node)
+            .into_iter()
+            .map(|(id, end)| (&document.roads()[&id], end));
+        let (road, end) = arms
+            .into_iter()
+            .find(|(road, end)| outward(&road.plan, *end).kink_rad(inward) < CARRIES_ON_RAD)?;
+        let (at_m, step_m) = (
+            road.distance_to(end),
+            road.profile.spacing_m(road.length_m()),
+        );
+        Some(sign * (road.height_m((at_m - step_m).abs()) - road.height_m(at_m)) / step_m)
+    })
+}
+
+/// Where the road meets itself, both passes take the mean of the heights that they would like.
+fn tie_to_itself(document: &Document, road: &Road, cuts: &Cuts, ties: &mut Ties) {
     for &(at_m, meeting) in &cuts.0 {
         if let Meeting::Itself(other_m) = meeting {
-            let given_m = pins.iter().find(|pin| pin.0 == other_m).map(|pin| pin.1);
-            let mean_m = free
-                .height_m(at_m / length_m)
-                .midpoint(free.height_m(other_m / length_m));
-            pins.extend([at_m, other_m].map(|at_m| (at_m, given_m.unwrap_or(mean_m))));
+            let given_m = ties
+                .junctions
+                .iter()
+                .find(|pin| pin.0 == other_m)
+                .map(|pin| pin.1);
+            let height_m = given_m.unwrap_or_else(|| {
+                let (free, _) = grade(document, road, ties);
+                free.height_m(at_m / road.length_m())
+                    .midpoint(free.height_m(other_m / road.length_m()))
+            });
+            ties.junctions
+                .extend([at_m, other_m].map(|at_m| (at_m, height_m)));
         }
     }
-    solve(&pins)
 }
 
 fn height_at(document: &Document, target: Target) -> f64 {

@@ -1,14 +1,8 @@
-//! From "as drawn" to "engineered": the radii and spirals that a speed asks for, based on AASHTO.
+//! From "as drawn" to "engineered": the radii and spirals that a speed asks for.
 
 use super::fit::Goal;
+use super::standard::Limits;
 use crate::geometry::{Point, polyline};
-
-const SUPERELEVATION: f64 = 0.06;
-
-/// The side friction that may be used at 20 km/h, and at each 10 km/h more.
-const SIDE_FRICTION: [f64; 11] = [
-    0.35, 0.28, 0.23, 0.19, 0.17, 0.15, 0.14, 0.13, 0.12, 0.11, 0.09,
-];
 
 /// How fast sideways acceleration may build up along a spiral: the gentle end of the usual range.
 const JERK_MS3: f64 = 0.6;
@@ -19,25 +13,14 @@ const PIXEL_IN_RADII: f64 = 1.0 / 60.0;
 const STEPS_PER_RADIUS: f64 = 8.0;
 const RELAXING_ROUNDS: usize = 40;
 
-pub fn design_radius_m(speed_kmh: f64) -> f64 {
-    let place = (speed_kmh / 10.0 - 2.0).clamp(0.0, (SIDE_FRICTION.len() - 1) as f64);
-    let (below, above) = (
-        SIDE_FRICTION[place.floor() as usize],
-        SIDE_FRICTION[place.ceil() as usize],
-    );
-    speed_kmh.powi(2) / (127.0 * (SUPERELEVATION + below + (above - below) * place.fract()))
-}
-
-/// `goal`, taken a `share` of the way to what `speed_kmh` asks for.
-pub fn eased_goal(goal: Goal, speed_kmh: f64, share: f64) -> Goal {
-    let min_radius_m = goal.min_radius_m
-        * (design_radius_m(speed_kmh) / goal.min_radius_m)
-            .max(1.0)
-            .powf(share);
+/// `goal`, taken a `share` of the way to what `limits` ask for.
+pub fn eased_goal(goal: Goal, limits: Limits, share: f64) -> Goal {
+    let min_radius_m =
+        goal.min_radius_m * (limits.radius_m / goal.min_radius_m).max(1.0).powf(share);
     Goal {
         pixel_m: goal.pixel_m.max(min_radius_m * PIXEL_IN_RADII),
         min_radius_m,
-        spiral_m2: (speed_kmh / 3.6).powi(3) / JERK_MS3 * share.powi(3),
+        spiral_m2: (limits.speed_kmh / 3.6).powi(3) / JERK_MS3 * share.powi(3),
         ..goal
     }
 }

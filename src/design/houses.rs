@@ -17,9 +17,7 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
     let mut plots = Plots::new(document);
     let streets = document.roads().values().filter(|road| {
         let lanes = &road.traits.lanes;
-        lanes.has(LaneUse::Car)
-            && lanes.has(LaneUse::Walk)
-            && road.traits.structure == Structure::Ground
+        lanes.has(LaneUse::Car) && lanes.has(LaneUse::Walk)
     });
     for (road, side) in streets.flat_map(|road| [(road, 1.0), (road, -1.0)]) {
         let frontage = road
@@ -41,7 +39,11 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
                 axis: pose.direction(),
                 half_m,
             };
-            at_m += if plots.claim(house) {
+            let is_on_the_ground = road
+                .level_at(at_m * road.length_m() / frontage.length_m())
+                .1
+                == Structure::Ground;
+            at_m += if is_on_the_ground && plots.claim(house) {
                 2.0 * half_m.x + random.random_range(2.5..9.0)
             } else {
                 3.0

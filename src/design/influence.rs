@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::document::Region;
 use crate::geometry::{Banded, Bounds, Path, Point, polyline};
+use crate::terrain::cubic;
 
 /// At the peak of a region of weight −1, a metre of road costs as much as this many more. At the
 /// peak of one of weight 1, it earns the second figure.
@@ -71,7 +72,7 @@ pub fn deflect(points: &[Point], held: &[usize], regions: &[&Region], limit_m: f
 }
 
 /// A Catmull–Rom curve through evenly spaced values, at a fraction of the way along.
-fn interpolate(values: &[Point], fraction: f64) -> Point {
+pub fn interpolate(values: &[Point], fraction: f64) -> Point {
     let place = fraction * (values.len() - 1) as f64;
     let step = (place as usize).min(values.len() - 2);
     let (b, c, t) = (values[step], values[step + 1], place - step as f64);
@@ -79,7 +80,12 @@ fn interpolate(values: &[Point], fraction: f64) -> Point {
         .checked_sub(1)
         .map_or(2.0 * b - c, |before| values[before]);
     let d = values.get(step + 2).copied().unwrap_or(2.0 * c - b);
-    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+    Point::from([0, 1].map(|axis| cubic([a, b, c, d].map(|it| it[axis]), t)))
+}
+
+/// The least and the greatest offset to the left of a line, where it has `curvature`.
+pub fn room_m(free_m: f64, curvature: f64) -> [f64; 2] {
+    [-1.0, 1.0].map(|side| side * free_m.min(INSIDE_SHARE / (side * curvature).max(1e-12)))
 }
 
 struct Station<'a> {
@@ -156,9 +162,7 @@ impl<'a> Corridor<'a> {
                 along.pose.direction().perp(),
                 if held.contains(&index) { 0.0 } else { reach_m },
             );
-            let room_m = [-1.0, 1.0].map(|side| {
-                side * free_m.min(INSIDE_SHARE / (side * curvatures[index]).max(1e-12))
-            });
+            let room_m = room_m(free_m, curvatures[index]);
             let across = Bounds::of(room_m.map(|offset_m| position + normal * offset_m));
             Station {
                 position,

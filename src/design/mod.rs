@@ -2,15 +2,18 @@
 
 mod checks;
 mod connect;
+mod crossings;
 mod drape;
 mod earthworks;
 mod easing;
 #[cfg(feature = "gui")]
 pub mod edit;
 mod fit;
+mod grading;
 mod houses;
 mod influence;
 mod lay_out;
+mod meander;
 mod profile;
 mod rebuild;
 mod redraw;
@@ -20,21 +23,26 @@ mod roundabout;
 mod shaping;
 mod sketch;
 mod snap;
+mod standard;
+mod structures;
 #[cfg(test)]
 mod tests;
 mod tidy;
 
 pub use checks::check;
 pub use drape::drape;
-pub use earthworks::earthworks;
+pub use earthworks::{Corridor, Finished, Quantities, Works};
 pub use houses::houses;
 pub use resolve::follow_regions;
 pub use sketch::SketchError;
 #[cfg(feature = "gui")]
 pub use {
+    crossings::{Overpass, overpasses},
+    rebuild::sketch_of,
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,
     snap::{SNAP_PIXELS, node_at, places_near, snap},
+    standard::{DECK_M, headroom_m},
 };
 
 /// A road remembers its stroke to within this.

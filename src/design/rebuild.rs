@@ -1,7 +1,7 @@
 //! What every edit of a road's shape shares: splicing a new stretch into it, and putting it back.
 
-use super::connect::{Course, Ending, connect};
-use super::drape;
+use super::connect::{Course, Crossed, Ending, Past, connect};
+use super::crossings::{Overpass, overpasses};
 use super::fit::Tangent;
 use super::shaping::Shaper;
 use super::sketch::SketchError;
@@ -80,6 +80,10 @@ pub fn sketch_of(road: &Road) -> Sketch {
         easing: 0.0,
         max_deviation_m: None,
         stroke_m: 0.0,
+        levelling: 0.0,
+        meanders: false,
+        height_pins: Vec::new(),
+        overrules: Vec::new(),
     })
 }
 
@@ -155,37 +159,53 @@ pub fn warped(
 /// Replaces roads by versions with other plans between the same nodes. They get heights, and
 /// junctions with whatever they now cross.
 pub fn rebuild(document: &mut Document, roads: Vec<(RoadId, Road)>) -> Result<(), SketchError> {
+    rebuild_with(document, roads, |_| {})
+}
+
+/// The same, with a say in which of their crossings are overpasses. Left alone, those are the ones that were.
+pub fn rebuild_with(
+    document: &mut Document,
+    roads: Vec<(RoadId, Road)>,
+    choose: impl FnOnce(&mut Vec<Overpass>),
+) -> Result<(), SketchError> {
     if roads
         .iter()
         .any(|(_, road)| road.length_m() > MAX_ROAD_LENGTH_M / 2.0)
     {
         return Err(SketchError::TooLong);
     }
+    let mut overpasses = overpasses(document, |id, _| roads.iter().any(|(own, _)| *own == id));
+    choose(&mut overpasses);
+    let before = document.clone();
     for (id, _) in &roads {
         document.take_road(*id);
     }
-    for (id, mut road) in roads {
-        if road.traits.layer == 0 {
-            let [start, end] = [road.from, road.to].map(|node| Ending::Joins(Target::Node(node)));
-            let (sketch, course) = (
-                sketch_of(&road),
-                Course {
-                    plan: road.plan,
-                    start,
-                    end,
-                    pins: Vec::new(),
-                    snap_m: 0.0,
-                },
-            );
-            connect(document, Some(id), course, sketch, road.traits);
-        } else {
-            road.profile = drape::profile(
-                document,
-                &road,
-                [road.from, road.to].map(|node| document.nodes()[&node].height_m),
-            );
-            document.put_road(id, road);
-        }
+    for (id, road) in roads {
+        let [start, end] = [road.from, road.to].map(|node| Ending::Joins(Target::Node(node)));
+        let past = Past {
+            id: Some(id),
+            dead_ends: [road.from, road.to]
+                .map(|node| road.traits.layer == 0 && before.arms_at(node).len() == 1),
+            overpasses: (overpasses.iter())
+                .filter_map(|it| {
+                    it.seen_from(id).map(|((id, _), was_beneath)| Crossed {
+                        id,
+                        road: before.roads()[&id].clone(),
+                        position: it.position,
+                        was_beneath,
+                    })
+                })
+                .collect(),
+        };
+        let sketch = sketch_of(&road);
+        let course = Course {
+            plan: road.plan,
+            start,
+            end,
+            pins: Vec::new(),
+            snap_m: 0.0,
+        };
+        connect(document, course, sketch, road.traits, &past);
     }
     Ok(())
 }

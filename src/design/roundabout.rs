@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::connect::{Course, Ending, connect};
+use super::connect::{Course, Ending, Past, connect};
 use super::sketch::SketchError;
 use super::snap::{Nearby, Target, roads_near};
 use super::tidy::Ink;
@@ -114,7 +114,13 @@ impl Ring {
             pins: Vec::new(),
             snap_m: 0.0,
         };
-        connect(document, None, course, stroke.to_sketch(), traits);
+        connect(
+            document,
+            course,
+            stroke.to_sketch(),
+            traits,
+            &Past::default(),
+        );
         let is_inside = |near: &Nearby| {
             near.centre
                 .at(near.centre.length_m() / 2.0)

@@ -1,12 +1,15 @@
-//! From a line that the designer meant to a plan: through its pins, past the regions, eased, and fitted.
+//! From a line that the designer meant to a plan: through its pins, past the regions and the hills, eased, and fitted.
 
 use super::easing::{eased_goal, relax};
 use super::fit::{Goal, Tangent, approximate, fit};
 use super::influence::deflect;
+use super::meander::Meander;
 use super::snap::SNAP_PIXELS;
+use super::standard::Limits;
 use super::tidy::Ink;
 use crate::document::{Document, Region, RoadTraits, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, smoothstep};
+use crate::terrain::Heightmap;
 
 /// The tightest bend, as a share of the road's width: the inner edge keeps a radius of its own.
 const MIN_RADIUS_IN_WIDTHS: f64 = 0.6;
@@ -27,7 +30,10 @@ const PIN_BLEND_RATIO: f64 = 5.0;
 pub struct Shaper<'a> {
     regions: Vec<&'a Region>,
     sketch: &'a Sketch,
-    speed_kmh: f64,
+    limits: Limits,
+    width_m: f64,
+    /// If the road is to meander over it.
+    terrain: Option<&'a Heightmap>,
     /// With free ends, and no easing.
     pub goal: Goal,
 }
@@ -54,7 +60,9 @@ impl<'a> Shaper<'a> {
         Self {
             regions,
             sketch,
-            speed_kmh: traits.speed_kmh,
+            limits: Limits::new(document.brief.standard, traits.speed_kmh),
+            width_m: traits.lanes.width_m(),
+            terrain: document.terrain.as_deref().filter(|_| sketch.meanders),
             goal: plain_goal(sketch, traits),
         }
     }
@@ -63,6 +71,7 @@ impl<'a> Shaper<'a> {
     pub fn heedless_of_regions(self) -> Self {
         Self {
             regions: Vec::new(),
+            terrain: None,
             ..self
         }
     }
@@ -104,9 +113,20 @@ impl<'a> Shaper<'a> {
         let (pinned, held) = pull_to_pins(&ink.points, pins);
         let mut ink = ink.clone();
         ink.points = deflect(&pinned, &held, regions, limit_m);
+        if let Some(terrain) = self.terrain {
+            let radius_m = self.limits.radius_m.max(goal.min_radius_m);
+            let meander = Meander {
+                terrain,
+                regions,
+                sketch: self.sketch,
+                width_m: self.width_m,
+                radius_m,
+            };
+            ink.points = meander.bend(&ink.points, &pinned, &held);
+        }
         let points = ink.leaning_into([start, end]).points;
         let eased = |share: f64| {
-            let goal = eased_goal(goal, self.speed_kmh, share * self.sketch.easing);
+            let goal = eased_goal(goal, self.limits, share * self.sketch.easing);
             let plan = through_pins(fit(&relax(&points, pins, goal), goal)?, pins, goal)?;
             let strays = limit_m.is_finite()
                 && furthest_m(&plan, &pinned) > limit_m + SNAP_PIXELS * self.goal.pixel_m / 4.0;

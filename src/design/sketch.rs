@@ -1,12 +1,14 @@
 //! Decides what a stroke means: a new road, a new course for an old one, or a roundabout.
 
-use super::connect::{Course, connect};
+use super::connect::{Course, Past, connect};
 use super::lay_out::lay_out;
 use super::redraw::Redraw;
 use super::roundabout::Ring;
 use super::snap::SNAP_PIXELS;
 use super::tidy::Ink;
-use crate::document::{Document, MAX_ROAD_LENGTH_M, RoadId, RoadTraits, Sketch, Stroke};
+use crate::document::{
+    Document, MAX_ROAD_LENGTH_M, RoadId, RoadTraits, Sketch, Stroke, validate_speed,
+};
 use crate::geometry::{Bounds, polyline};
 
 /// Anything shorter on the screen is a tap, and anything shorter on the ground is no road.
@@ -50,6 +52,10 @@ impl Proposal {
     ) -> Result<Self, SketchError> {
         let sketch = stroke.to_sketch();
         sketch.validate().map_err(SketchError::Invalid)?;
+        stroke
+            .speed_kmh
+            .map_or(Ok(()), validate_speed)
+            .map_err(SketchError::Invalid)?;
         let span_m = Bounds::of(stroke.points.iter().copied())
             .size()
             .max_element();
@@ -70,6 +76,7 @@ impl Proposal {
             name: stroke.name.clone(),
             ..stroke.kind.traits(document.drive)
         };
+        traits.speed_kmh = stroke.speed_kmh.unwrap_or(traits.speed_kmh);
         let (course, guide) = lay_out(document, ink, &sketch, &mut traits)?;
         let guide = polyline::simplify(
             &guide.points,
@@ -96,7 +103,7 @@ impl Proposal {
         match self {
             Self::Road(road) => {
                 let (course, sketch, traits) = *road;
-                connect(document, None, course, sketch, traits);
+                connect(document, course, sketch, traits, &Past::default());
                 Ok(())
             }
             Self::Redraw(redraw) => redraw.apply(document),

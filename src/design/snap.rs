@@ -1,6 +1,6 @@
 //! Finds the road or node that a point is meant for (Applegate 4.1.2).
 
-use crate::document::{Document, End, NodeId, Road, RoadId};
+use crate::document::{Document, End, NodeId, Road, RoadId, Structure};
 use crate::geometry::{Bounds, Path, Point};
 
 /// How close a stroke's end must come to something to join it.
@@ -113,7 +113,10 @@ pub fn snap(document: &Document, point: Point, radius_m: f64) -> Option<Snap> {
         .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)));
     node.or_else(|| {
         let Nearby { id, road, centre } = closest(
-            roads.into_iter().filter(Nearby::is_at_grade),
+            roads.into_iter().filter(|near| {
+                near.is_at_grade()
+                    && near.road.level_at(near.centre.nearest(point).at_m).1 != Structure::Tunnel
+            }),
             point,
             radius_m,
         )?;

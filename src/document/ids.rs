@@ -18,3 +18,8 @@ impl std::fmt::Display for RoadId {
         self.0.fmt(formatter)
     }
 }
+
+impl NodeId {
+    /// Stands in for the nodes of a road that has none yet. Counting begins at 1.
+    pub const NONE: Self = Self(0);
+}

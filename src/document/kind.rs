@@ -107,6 +107,7 @@ impl RoadKind {
             layer: 0,
             roundabout: false,
             osm_ways: Vec::new(),
+            is_restyled: false,
         }
     }
 

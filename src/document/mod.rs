@@ -1,6 +1,8 @@
 //! What the user meant. Everything else is derived from a [`Document`].
 
+mod brief;
 mod cross_section;
+mod crossfall;
 mod demand;
 #[cfg(feature = "gui")]
 mod history;
@@ -15,6 +17,7 @@ mod road;
 mod rules;
 mod scenery;
 mod sketch;
+mod span;
 mod underlay;
 mod validate;
 
@@ -23,6 +26,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use brief::{Brief, Rates, Standard};
 pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse};
 pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode};
 #[cfg(feature = "gui")]
@@ -35,12 +39,15 @@ pub use region::{Outline, Region};
 pub use road::{End, Road, RoadTraits, Structure};
 pub use rules::{ArmId, Regime, Rules};
 pub use scenery::{Cover, Feature};
+#[cfg(feature = "gui")]
+pub use sketch::{HeightPin, Overrule};
 pub use sketch::{Sketch, Stroke};
+pub use span::Span;
 pub use underlay::Underlay;
-pub use validate::{MAX_COORDINATE_M, MAX_ROAD_LENGTH_M};
+pub use validate::{MAX_COORDINATE_M, MAX_ROAD_LENGTH_M, validate_speed};
 
 use crate::geometry::{Bounds, Point};
-use crate::terrain::Heightmap;
+use crate::terrain::{Heightmap, Landform};
 
 /// A place where roads end or meet.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +65,7 @@ pub struct Document {
     /// The credit that the source of the map is owed.
     pub(crate) credit: Option<String>,
     pub(crate) demand: Demand,
+    pub(crate) brief: Brief,
     last_id: u32,
     nodes: BTreeMap<NodeId, Node>,
     roads: BTreeMap<RoadId, Arc<Road>>,
@@ -201,22 +209,40 @@ impl Document {
         }
     }
 
-    /// Replaces the heights of nodes and the profiles of roads, which must agree with each other.
-    pub(crate) fn set_heights(
-        &mut self,
-        nodes: BTreeMap<NodeId, f64>,
-        profiles: BTreeMap<RoadId, Profile>,
-    ) {
-        for (id, height_m) in nodes {
-            self.nodes
-                .entry(id)
-                .and_modify(|node| node.height_m = height_m);
+    /// Its roads must be brought to it.
+    pub(crate) fn set_node_height(&mut self, id: NodeId, height_m: f64) {
+        self.nodes
+            .entry(id)
+            .and_modify(|node| node.height_m = height_m);
+    }
+
+    /// Height pins keep their heights above the ground. The roads must be laid on it afterwards.
+    pub(crate) fn set_terrain(&mut self, terrain: Arc<Heightmap>) {
+        let old = self.terrain.replace(terrain.clone());
+        let pinned = self.roads.values_mut().filter(|road| {
+            road.sketch
+                .as_ref()
+                .is_some_and(|it| !it.height_pins.is_empty())
+        });
+        for pin in pinned
+            .flat_map(|road| &mut Arc::make_mut(road).sketch)
+            .flat_map(|it| &mut it.height_pins)
+        {
+            pin.height_m += terrain.height_m(pin.position)
+                - old.as_ref().map_or(0.0, |old| old.height_m(pin.position));
         }
-        for (id, profile) in profiles {
-            self.roads
-                .entry(id)
-                .and_modify(|road| Arc::make_mut(road).profile = profile);
+    }
+
+    /// Generates terrain, with its river or its sea.
+    pub(crate) fn add_land(&mut self, form: Landform, seed: u64) {
+        let land = form.generate(seed);
+        if let Some(terrain) = land.terrain {
+            self.set_terrain(Arc::new(terrain));
         }
+        Arc::make_mut(&mut self.scenery).extend(land.water.map(|outline| Feature {
+            cover: Cover::Water,
+            outline,
+        }));
     }
 
     /// Removes roads, and the nodes that are left with none.

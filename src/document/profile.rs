@@ -10,13 +10,17 @@ impl Profile {
     /// Heights are never further apart than this.
     pub const MAX_SPACING_M: f64 = 10.0;
 
+    /// At least four, so that even a short bridge can rise between its ends.
+    pub fn steps(length_m: f64) -> usize {
+        ((length_m / Self::MAX_SPACING_M).ceil() as usize).max(4)
+    }
+
     /// Samples `height_m` by distance along a road of `length_m`.
     pub fn from_fn(length_m: f64, mut height_m: impl FnMut(f64) -> f64) -> Self {
-        // At least four steps, so that even a short bridge can rise between its ends.
-        let steps = (length_m / Self::MAX_SPACING_M).ceil().max(4.0);
+        let steps = Self::steps(length_m);
         Self(
-            (0..=steps as usize)
-                .map(|step| height_m(length_m * step as f64 / steps))
+            (0..=steps)
+                .map(|step| height_m(length_m * step as f64 / steps as f64))
                 .collect(),
         )
     }

@@ -13,6 +13,7 @@ impl Document {
         for &id in ids {
             if let Some(mut road) = self.take_road(id).as_deref().cloned() {
                 change(&mut road.traits);
+                road.traits.is_restyled = road.sketch.is_none();
                 self.put_road(id, road);
             }
         }

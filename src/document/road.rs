@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind, Sketch};
+use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind, Sketch, Span};
 use crate::geometry::{Path, Spline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -43,11 +43,15 @@ pub struct RoadTraits {
     pub lanes: CrossSection,
     /// Who may use it. Walkers use the verge where there is no pavement.
     pub access: Modes,
+    /// Of a mapped road, from end to end. A sketched road has spans instead.
     pub structure: Structure,
     /// Roads on different layers pass over one another. The ground is 0.
     pub layer: i8,
     pub roundabout: bool,
     pub osm_ways: Vec<i64>,
+    /// Whether it is an imported road whose traits have been changed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_restyled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +62,9 @@ pub struct Road {
     /// Saved beside the sketch, so that a better fitter never moves an old road.
     pub plan: Spline,
     pub profile: Profile,
+    /// Its bridges and tunnels, in order and apart.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spans: Vec<Span>,
     /// An imported road has none until its shape is edited.
     pub sketch: Option<Sketch>,
 }
@@ -75,6 +82,15 @@ impl Road {
         match end {
             End::Start => self.from,
             End::Finish => self.to,
+        }
+    }
+
+    /// From its start to one of its ends.
+    pub fn distance_to(&self, end: End) -> f64 {
+        if end == End::Start {
+            0.0
+        } else {
+            self.length_m()
         }
     }
 
@@ -99,6 +115,11 @@ impl Road {
             traits: self.traits.clone(),
             plan: self.plan.slice(from_m, to_m),
             profile: Profile::from_fn(to_m - from_m, height_m),
+            spans: self
+                .spans
+                .iter()
+                .filter_map(|span| Some(span.within(from_m, to_m)?.moved(-from_m)))
+                .collect(),
             sketch: self
                 .sketch
                 .as_ref()

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::RoadKind;
+use super::{RoadKind, Span, Structure};
 use crate::geometry::{Path, Point};
 
 /// A place on a road is looked for within this share of its guide, which may pass there twice.
@@ -28,6 +28,12 @@ pub struct Stroke {
     pub max_deviation_m: Option<f64>,
     /// Points that the road must pass through.
     pub pins: Vec<Point>,
+    /// From 0, following the ground, to 1, cutting through it.
+    pub levelling: f64,
+    /// Whether the road may leave the stroke to save earthwork.
+    pub meanders: bool,
+    /// The speed limit, if not the kind's own.
+    pub speed_kmh: Option<f64>,
 }
 
 impl Stroke {
@@ -42,6 +48,9 @@ impl Stroke {
             easing: 0.0,
             max_deviation_m: None,
             pins: Vec::new(),
+            levelling: Sketch::USUAL_LEVELLING,
+            meanders: false,
+            speed_kmh: None,
         }
     }
 
@@ -54,6 +63,10 @@ impl Stroke {
             easing: self.easing,
             max_deviation_m: self.max_deviation_m,
             stroke_m: crate::geometry::polyline::length_m(&self.points),
+            levelling: self.levelling,
+            meanders: self.meanders,
+            height_pins: Vec::new(),
+            overrules: Vec::new(),
         }
     }
 }
@@ -70,9 +83,51 @@ pub struct Sketch {
     pub max_deviation_m: Option<f64>,
     /// The length of the whole stroke. Where two are otherwise equal, the longer is the main road.
     pub stroke_m: f64,
+    pub levelling: f64,
+    pub meanders: bool,
+    pub height_pins: Vec<HeightPin>,
+    pub overrules: Vec<Overrule>,
+}
+
+/// A height that the road must have where it is nearest to a point. So it outlasts a change of plan.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HeightPin {
+    pub position: Point,
+    pub height_m: f64,
+}
+
+/// The designer's choice of structure, between the places that are nearest to two points.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Overrule {
+    pub ends: [Point; 2],
+    pub structure: Structure,
+}
+
+impl Overrule {
+    /// Its points are a little inside the stretch, so that those of a whole loop are not the same.
+    const INSET_M: f64 = 0.2;
+
+    pub fn new(line: &Path, [from_m, to_m]: [f64; 2], structure: Structure) -> Self {
+        Self {
+            ends: [from_m + Self::INSET_M, to_m - Self::INSET_M]
+                .map(|at_m| line.at(at_m).pose.position),
+            structure,
+        }
+    }
+
+    pub fn span(&self, line: &Path) -> Span {
+        let [a_m, b_m] = self.ends.map(|end| line.nearest(end).at_m);
+        Span::new(
+            [a_m.min(b_m) - Self::INSET_M, a_m.max(b_m) + Self::INSET_M],
+            self.structure,
+        )
+    }
 }
 
 impl Sketch {
+    /// Irons out bumps of about twenty metres.
+    pub const USUAL_LEVELLING: f64 = 0.2;
+
     /// The sketch of the part of a road between two distances along its `centre` line.
     pub fn part(&self, centre: &Path, from_m: f64, to_m: f64) -> Self {
         let guide = Path::through(&self.guide);
@@ -100,9 +155,24 @@ impl Sketch {
             .pins
             .iter()
             .filter(|&&pin| (from_m..to_m).contains(&centre.nearest(pin).at_m));
+        let overrules = self
+            .overrules
+            .iter()
+            .filter_map(|it| it.span(centre).within(from_m, to_m));
         Self {
             guide: part.points().collect(),
             pins: pins.copied().collect(),
+            height_pins: self
+                .height_pins
+                .iter()
+                .copied()
+                .filter(|pin| {
+                    (from_m - 1e-3..to_m + 1e-3).contains(&centre.nearest(pin.position).at_m)
+                })
+                .collect(),
+            overrules: overrules
+                .map(|span| Overrule::new(centre, [span.from_m, span.to_m], span.structure))
+                .collect(),
             ..*self
         }
     }

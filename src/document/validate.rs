@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Region, Road, Sketch};
+use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Rates, Region, Road, Sketch};
 use crate::geometry::Point;
 
 /// Covers every projected coordinate system on Earth.
@@ -38,6 +38,10 @@ fn on_earth<'a>(name: &str, points: impl IntoIterator<Item = &'a Point>) -> Resu
     numbers.try_for_each(|number| within(name, number, -MAX_COORDINATE_M..=MAX_COORDINATE_M))
 }
 
+pub fn validate_speed(speed_kmh: f64) -> Result<(), String> {
+    within("speed_kmh", speed_kmh, 1.0..=400.0)
+}
+
 impl Document {
     /// Names the first thing that is unusable, in a document that came from outside.
     pub(crate) fn validate(&self) -> Result<(), String> {
@@ -49,13 +53,9 @@ impl Document {
             .chain(self.regions.keys().map(|id| id.0));
         let counted = ids.max().unwrap_or(0) <= self.last_id && self.last_id <= MAX_ID;
         ensure(counted, || "last_id does not follow the ids in use".into())?;
-        let sound = self
-            .terrain
-            .as_ref()
-            .is_none_or(|terrain| terrain.is_sound());
-        ensure(sound, || {
-            "the terrain's size or heights are unusable".into()
-        })?;
+        for rate in self.brief.rates.clone().each_mut() {
+            within("a rate", *rate, Rates::RANGE)?;
+        }
         for node in self.nodes.values() {
             on_earth("a node's position", [&node.position])?;
             within("a node's height_m", node.height_m, HEIGHTS_M)?;
@@ -91,7 +91,7 @@ impl Document {
     }
 
     fn validate_road(&self, road: &Road) -> Result<(), String> {
-        within("speed_kmh", road.traits.speed_kmh, 1.0..=400.0)?;
+        validate_speed(road.traits.speed_kmh)?;
         within(
             "the number of lanes",
             road.traits.lanes.0.len() as f64,
@@ -112,6 +112,20 @@ impl Document {
         })?;
         for &height_m in &road.profile.0 {
             within("a height", height_m, HEIGHTS_M)?;
+        }
+        let mut reached_m = 0.0;
+        for span in &road.spans {
+            within(
+                "a span's from_m",
+                span.from_m,
+                reached_m - 1e-6..=road.length_m(),
+            )?;
+            within(
+                "a span's to_m",
+                span.to_m,
+                span.from_m..=road.length_m() + 1e-3,
+            )?;
+            reached_m = span.to_m;
         }
         for (end, pose) in End::BOTH
             .into_iter()
@@ -137,6 +151,15 @@ impl Sketch {
         on_earth("a point", &self.guide)?;
         on_earth("a pin", &self.pins)?;
         within("metres_per_pixel", self.metres_per_pixel, 0.001..=10_000.0)?;
+        for pin in &self.height_pins {
+            on_earth("a height pin", [&pin.position])?;
+            within("a pin's height_m", pin.height_m, HEIGHTS_M)?;
+        }
+        on_earth(
+            "a structure's end",
+            self.overrules.iter().flat_map(|it| &it.ends),
+        )?;
+        within("levelling", self.levelling, 0.0..=1.0)?;
         within("easing", self.easing, 0.0..=1.0)?;
         within(
             "max_deviation_m",

@@ -1,10 +1,12 @@
 //! The description of a project that `roadsketch info --json` prints.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::design::check;
+use crate::design::{Quantities, Works, check};
 use crate::document::{
-    CrossSection, Document, DriveSide, NodeId, Problem, RoadClass, RoadId, RoadKind, Structure,
+    CrossSection, Document, DriveSide, NodeId, Problem, RoadClass, RoadId, RoadKind, Span,
+    Standard, Structure,
 };
 use crate::geometry::{Point, Segment, wrap_angle};
 use crate::network::{Control, Network, Stretch};
@@ -13,15 +15,35 @@ use crate::network::{Control, Network, Stretch};
 pub struct Info<'a> {
     drive: DriveSide,
     crs: Option<&'a str>,
+    standard: Standard,
+    /// Of the roads that have been drawn or reshaped.
+    pub works: Bill,
     pub junctions: Vec<JunctionInfo>,
     pub roads: Vec<RoadInfo<'a>>,
     pub problems: Vec<Problem>,
 }
 
 #[derive(Serialize)]
+pub struct Bill {
+    #[serde(flatten)]
+    pub quantities: Quantities,
+    pub cost: f64,
+}
+
+impl Bill {
+    fn new(document: &Document, quantities: Quantities) -> Self {
+        Self {
+            quantities,
+            cost: quantities.cost(&document.brief.rates),
+        }
+    }
+}
+
+#[derive(Serialize)]
 pub struct JunctionInfo {
     id: NodeId,
     position: Point,
+    height_m: f64,
     control: Control,
 }
 
@@ -42,8 +64,10 @@ pub struct RoadInfo<'a> {
     heading_rad: f64,
     segments: &'a [Segment],
     profile: Vec<[f64; 2]>,
-    cut_m3: f64,
-    fill_m3: f64,
+    /// Its bridges and tunnels.
+    spans: Vec<Span>,
+    #[serde(flatten)]
+    bill: Bill,
 }
 
 impl<'a> Info<'a> {
@@ -52,26 +76,34 @@ impl<'a> Info<'a> {
         let junctions = junctions.map(|it| JunctionInfo {
             id: it.id,
             position: it.node.position,
+            height_m: it.node.height_m,
             control: it.control,
         });
-        let stretches = network.pieces().iter().filter_map(|piece| piece.stretch());
+        let (stretches, works) = (
+            network
+                .pieces()
+                .par_iter()
+                .filter_map(|piece| piece.stretch()),
+            Works::new(document),
+        );
         Self {
             drive: document.drive,
             crs: document.crs.as_deref(),
+            standard: document.brief.standard,
+            works: Bill::new(document, works.new_work()),
             junctions: junctions.collect(),
             roads: stretches
-                .map(|stretch| RoadInfo::new(document, stretch))
+                .map(|stretch| RoadInfo::new(document, &works, stretch))
                 .collect(),
-            problems: [check(document), network.problems().to_vec()].concat(),
+            problems: [check(document, &works), network.problems().to_vec()].concat(),
         }
     }
 }
 
 impl<'a> RoadInfo<'a> {
-    fn new(document: &Document, Stretch { id, road, .. }: &'a Stretch) -> Self {
+    fn new(document: &Document, works: &Works, Stretch { id, road, .. }: &'a Stretch) -> Self {
         let (length_m, traits) = (road.length_m(), &road.traits);
         let spacing_m = road.profile.spacing_m(length_m);
-        let earthworks = crate::design::earthworks(document, road);
         Self {
             id: *id,
             from: road.from,
@@ -94,8 +126,12 @@ impl<'a> RoadInfo<'a> {
                 .enumerate()
                 .map(|(step, &z_m)| [step as f64 * spacing_m, z_m])
                 .collect(),
-            cut_m3: earthworks.cut_m3,
-            fill_m3: earthworks.fill_m3,
+            spans: road
+                .runs()
+                .into_iter()
+                .filter(|run| run.structure != Structure::Ground)
+                .collect(),
+            bill: Bill::new(document, works.corridors()[id].quantities()),
         }
     }
 }

@@ -17,9 +17,12 @@ mod source;
 mod tests;
 pub mod trajectories;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use atomic::write_atomically;
+#[cfg(feature = "gui")]
+pub use elevation::{PictureQuestion, add_terrain, picture_question};
+pub use elevation::{PictureScale, TerrainFiles};
 pub use error::FileError;
 pub use osm::{Crop, MapOptions};
 pub use project::save;
@@ -57,15 +60,16 @@ impl Opened {
 /// If the file cannot be read, is damaged, or is of another kind.
 pub fn open(path: impl AsRef<Path>) -> Result<Opened, FileError> {
     let path = path.as_ref();
-    let read = |source: Source| match source.kind()? {
-        Kind::Project => project::read(&source.text()?),
-        Kind::Script => script::read(&source.text()?)?.draw(Document::default()),
+    let source = Source::open(path).map_err(|fault| fault.reading(path))?;
+    let opened = match source.kind().map_err(|fault| fault.reading(path))? {
+        Kind::Project => source.text().and_then(|text| project::read(&text)),
+        Kind::Script => source
+            .text()
+            .and_then(|text| script::read(&text)?.draw(Document::default())),
         Kind::Map(syntax) => osm::read(source, syntax, MapOptions::default()),
-        Kind::Elevation(layout) => elevation::read(&source, layout)?.into_project(),
+        Kind::Elevation(_) => return elevation::into_project(source),
     };
-    Source::open(path)
-        .and_then(read)
-        .map_err(|fault| fault.reading(path))
+    opened.map_err(|fault| fault.reading(path))
 }
 
 /// The town that the editor opens with.
@@ -77,7 +81,11 @@ pub fn valley_town() -> Document {
 }
 
 /// Reads an OpenStreetMap file, and lays its roads on `terrain`.
-pub fn import(map: &Path, options: MapOptions, terrain: &[PathBuf]) -> Result<Opened, FileError> {
+pub fn import(
+    map: &Path,
+    options: MapOptions,
+    terrain: &TerrainFiles,
+) -> Result<Opened, FileError> {
     let read = |source: Source| match source.kind()? {
         Kind::Map(syntax) => osm::read(source, syntax, options),
         other => Err(other.instead_of("an OpenStreetMap file")),
@@ -85,12 +93,12 @@ pub fn import(map: &Path, options: MapOptions, terrain: &[PathBuf]) -> Result<Op
     let mut opened = Source::open(map)
         .and_then(read)
         .map_err(|fault| fault.reading(map))?;
-    elevation::add_terrain(&mut opened, terrain, None)?;
+    elevation::add_terrain(&mut opened, terrain, &[])?;
     Ok(opened)
 }
 
 /// Draws a script on `base`, after laying that on `terrain`.
-pub fn sketch(path: &Path, mut base: Opened, terrain: &[PathBuf]) -> Result<Opened, FileError> {
+pub fn sketch(path: &Path, mut base: Opened, terrain: &TerrainFiles) -> Result<Opened, FileError> {
     let read = |source: Source| match source.kind()? {
         Kind::Script => script::read(&source.text()?),
         other => Err(other.instead_of("a script")),
@@ -98,7 +106,7 @@ pub fn sketch(path: &Path, mut base: Opened, terrain: &[PathBuf]) -> Result<Open
     let script = Source::open(path)
         .and_then(read)
         .map_err(|fault| fault.reading(path))?;
-    elevation::add_terrain(&mut base, terrain, Some(script.bounds()))?;
+    elevation::add_terrain(&mut base, terrain, &script.points())?;
     let mut drawn = script
         .draw(base.document)
         .map_err(|fault| fault.reading(path))?;

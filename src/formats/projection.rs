@@ -1,4 +1,4 @@
-//! Between longitude and latitude on WGS 84, and a project's metres.
+//! Between longitude and latitude on WGS 84, and the coordinates of a project or a file.
 
 use proj4rs::Proj;
 use proj4rs::transform::transform;
@@ -6,10 +6,12 @@ use proj4rs::transform::transform;
 use crate::document::MAX_COORDINATE_M;
 use crate::geometry::Point;
 
+const DEGREES: &str = "+proj=longlat +datum=WGS84";
+
 pub struct Projection {
     definition: String,
     degrees: Proj,
-    metres: Proj,
+    own: Proj,
 }
 
 impl Projection {
@@ -17,9 +19,30 @@ impl Projection {
     pub fn new(definition: &str) -> Option<Self> {
         Some(Self {
             definition: definition.to_owned(),
-            degrees: Proj::from_proj_string("+proj=longlat +datum=WGS84").ok()?,
-            metres: Proj::from_proj_string(definition).ok()?,
+            degrees: Proj::from_proj_string(DEGREES).ok()?,
+            own: Proj::from_proj_string(definition)
+                .ok()
+                .filter(|own| own.has_inverse() && !own.is_geocent())?,
         })
+    }
+
+    /// Longitude and latitude themselves.
+    pub fn degrees() -> Option<Self> {
+        Self::new(DEGREES)
+    }
+
+    /// The length of its unit, unless that is a degree.
+    pub fn unit_m(&self) -> Option<f64> {
+        (!self.own.is_latlong()).then(|| self.own.to_meter())
+    }
+
+    /// The library counts angles in radians.
+    fn scale(&self) -> f64 {
+        if self.own.is_latlong() {
+            1_f64.to_degrees()
+        } else {
+            1.0
+        }
     }
 
     /// A transverse Mercator with its origin at a place. Lengths are true to one part in 30,000
@@ -36,10 +59,10 @@ impl Projection {
     }
 
     /// `None` for a place that the projection does not reach.
-    pub fn to_metres(&self, lonlat: Point) -> Option<Point> {
+    pub fn place(&self, lonlat: Point) -> Option<Point> {
         let mut place = (lonlat.x.to_radians(), lonlat.y.to_radians(), 0.0);
-        transform(&self.degrees, &self.metres, &mut place).ok()?;
-        let point = Point::new(place.0, place.1);
+        transform(&self.degrees, &self.own, &mut place).ok()?;
+        let point = Point::new(place.0, place.1) * self.scale();
         point
             .abs()
             .cmple(Point::splat(MAX_COORDINATE_M))
@@ -48,8 +71,8 @@ impl Projection {
     }
 
     pub fn to_lonlat(&self, point: Point) -> Option<Point> {
-        let mut place = (point.x, point.y, 0.0);
-        transform(&self.metres, &self.degrees, &mut place).ok()?;
+        let mut place = (point.x / self.scale(), point.y / self.scale(), 0.0);
+        transform(&self.own, &self.degrees, &mut place).ok()?;
         Some(Point::new(place.0.to_degrees(), place.1.to_degrees()))
     }
 }
@@ -62,7 +85,7 @@ mod tests {
     fn a_hundredth_of_a_degree_has_its_tabulated_length_at_45_north() {
         // A degree there is 78,847 m of longitude and 111,132 m of latitude.
         let projection = Projection::about(Point::new(7.0, 45.0)).unwrap();
-        assert!((projection.to_metres(Point::new(7.01, 45.0)).unwrap().x - 788.47).abs() < 0.01);
-        assert!((projection.to_metres(Point::new(7.0, 45.01)).unwrap().y - 1111.32).abs() < 0.01);
+        assert!((projection.place(Point::new(7.01, 45.0)).unwrap().x - 788.47).abs() < 0.01);
+        assert!((projection.place(Point::new(7.0, 45.01)).unwrap().y - 1111.32).abs() < 0.01);
     }
 }

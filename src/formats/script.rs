@@ -9,20 +9,24 @@ use serde::de::IgnoredAny;
 use super::error::Fault;
 use super::{Opened, json};
 use crate::design::{SketchError, drape, follow_regions, houses};
-use crate::document::{Cover, Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Stroke};
-use crate::geometry::{Bounds, Point};
-use crate::terrain::Valley;
+use crate::document::{
+    Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Standard, Stroke,
+};
+use crate::geometry::Point;
+use crate::terrain::Landform;
 
-const KEYS: [&str; 9] = [
-    "drive", "valley", "scenery", "strokes", "houses", "demand", "flows", "regions", "areas",
+const KEYS: [&str; 10] = [
+    "standard", "drive", "land", "scenery", "strokes", "houses", "demand", "flows", "regions",
+    "areas",
 ];
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Script {
     drive: Option<DriveSide>,
-    /// Generated terrain with a river.
-    valley: Option<Seeded>,
+    /// Generated terrain.
+    land: Option<Land>,
+    standard: Option<Standard>,
     scenery: Vec<Feature>,
     strokes: Vec<ScriptStroke>,
     /// Generated houses along the streets.
@@ -41,6 +45,14 @@ struct Seeded {
     seed: u64,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Land {
+    form: Landform,
+    #[serde(default)]
+    seed: u64,
+}
+
 #[derive(Deserialize)]
 struct ScriptStroke {
     points: Vec<Point>,
@@ -50,6 +62,10 @@ struct ScriptStroke {
     name: Option<String>,
     easing: Option<f64>,
     max_deviation_m: Option<f64>,
+    levelling: Option<f64>,
+    #[serde(default)]
+    meanders: bool,
+    speed_kmh: Option<f64>,
     #[serde(default)]
     pins: Vec<Point>,
     #[serde(flatten)]
@@ -67,6 +83,9 @@ impl ScriptStroke {
             easing: self.easing.unwrap_or(plain.easing),
             max_deviation_m: self.max_deviation_m,
             pins: self.pins.clone(),
+            levelling: self.levelling.unwrap_or(plain.levelling),
+            meanders: self.meanders,
+            speed_kmh: self.speed_kmh,
             ..plain
         }
     }
@@ -82,13 +101,12 @@ pub fn read(text: &str) -> Result<Script, Fault> {
 }
 
 impl Script {
-    /// Holds every stroke.
-    pub fn bounds(&self) -> Bounds {
-        Bounds::of(
-            self.strokes
-                .iter()
-                .flat_map(|stroke| stroke.points.iter().copied()),
-        )
+    /// Of every stroke.
+    pub fn points(&self) -> Vec<Point> {
+        self.strokes
+            .iter()
+            .flat_map(|stroke| stroke.points.iter().copied())
+            .collect()
     }
 
     /// A stroke that makes no road is a warning, as it is nothing worse with the pen.
@@ -124,20 +142,16 @@ impl Script {
             drive => document.drive = drive.unwrap_or(document.drive),
         }
         Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned());
-        if let Some(Seeded { seed }) = self.valley {
+        if let Some(Land { form, seed }) = self.land {
             if document.terrain.is_some() {
                 return Err(Fault::new(
-                    "it makes a \"valley\", but the project has terrain already",
+                    "it makes \"land\", but the project has terrain already",
                 ));
             }
-            let valley = Valley { seed };
-            document.terrain = Some(Arc::new(valley.heightmap()));
-            Arc::make_mut(&mut document.scenery).push(Feature {
-                cover: Cover::Water,
-                outline: valley.river(),
-            });
+            document.add_land(form, seed);
             drape(document);
         }
+        document.brief.standard = self.standard.unwrap_or(document.brief.standard);
         for (&mode, &per_hour) in &self.demand {
             document.demand.per_hour[mode] = per_hour;
         }

@@ -12,7 +12,7 @@ use serde::de::IgnoredAny;
 use super::error::Fault;
 use super::{elevation, json, osm, script};
 
-/// Anything but a PBF is held whole. This bounds what a small archive can unpack to.
+/// Anything but a PBF or a TIFF is held whole. This bounds what a small archive can unpack to.
 const MAX_BYTES: u64 = 2 << 30;
 
 /// Enough of a file's start to recognise it by.
@@ -40,9 +40,11 @@ impl Kind {
 
 pub struct Source {
     pub path: PathBuf,
-    /// The unpacked content. Of a PBF, which is streamed, only the start.
+    /// The unpacked content. Of a PBF or a TIFF, which are read in parts, only the start.
     pub bytes: Vec<u8>,
     rest: Option<File>,
+    /// The name of what was taken out of a zip archive.
+    member: Option<String>,
 }
 
 impl Source {
@@ -51,24 +53,29 @@ impl Source {
         file.by_ref()
             .take(HEAD_BYTES as u64)
             .read_to_end(&mut head)?;
-        if is_pbf(&head) {
+        if is_pbf(&head) || is_tiff(&head) {
             return Ok(Self {
                 path: path.to_owned(),
                 bytes: head,
                 rest: Some(file),
+                member: None,
             });
         }
-        let packed = read_all(Cursor::new(head).chain(file))?;
+        if file.metadata()?.len() >= MAX_BYTES {
+            return Err(too_large());
+        }
+        let (packed, mut member) = (read_all(Cursor::new(head).chain(file))?, None);
         let bytes = match packed[..] {
             [0x1f, 0x8b, ..] => read_all(flate2::bufread::MultiGzDecoder::new(&packed[..]))?,
             [b'B', b'Z', b'h', ..] => read_all(bzip2::bufread::MultiBzDecoder::new(&packed[..]))?,
-            [b'P', b'K', 3, 4, ..] => largest_member(&packed)?,
+            [b'P', b'K', 3, 4, ..] => largest_member(&packed, &mut member)?,
             _ => packed,
         };
         Ok(Self {
             path: path.to_owned(),
             bytes,
             rest: None,
+            member,
         })
     }
 
@@ -79,12 +86,31 @@ impl Source {
         }
     }
 
-    pub fn file_name(&self) -> String {
-        self.path
+    /// The file, if it is read in parts, or else its content.
+    pub fn into_file(self) -> Result<File, Vec<u8>> {
+        self.rest.ok_or(self.bytes)
+    }
+
+    pub fn into_text(self) -> Result<String, Fault> {
+        match self.text()? {
+            Cow::Borrowed(text) if text.len() == self.bytes.len() => {
+                String::from_utf8(self.bytes).map_err(Fault::damaged)
+            }
+            text => Ok(text.into_owned()),
+        }
+    }
+
+    /// The file's name, and then that of the archive's member, in lower case.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let own = self
+            .path
             .file_name()
             .unwrap_or_default()
             .to_string_lossy()
-            .to_lowercase()
+            .to_lowercase();
+        [own]
+            .into_iter()
+            .chain(self.member.as_deref().map(str::to_lowercase))
     }
 
     fn head(&self) -> &[u8] {
@@ -135,11 +161,15 @@ impl Source {
         if is_pbf(&self.bytes) {
             return Ok(Kind::Map(osm::Syntax::Pbf));
         }
+        if is_tiff(&self.bytes) {
+            return Ok(Kind::Elevation(elevation::Layout::GeoTiff));
+        }
+        if self.bytes.starts_with(b"\x89PNG") {
+            return Ok(Kind::Elevation(elevation::Layout::Png));
+        }
         if self
-            .file_name()
-            .split('.')
-            .skip(1)
-            .any(|ending| ending == "hgt")
+            .names()
+            .any(|name| name.split('.').skip(1).any(|ending| ending == "hgt"))
         {
             return Ok(Kind::Elevation(elevation::Layout::Hgt));
         }
@@ -164,12 +194,25 @@ impl Source {
 pub fn unknown_kind() -> Fault {
     Fault::new(
         "it is not a project (.roads), an OpenStreetMap file (.osm.pbf, .osm), a script (.json) \
-         or an elevation file (.hgt, .asc)",
+         or an elevation file (.hgt, .tif, .asc, .png)",
     )
 }
 
 fn is_pbf(bytes: &[u8]) -> bool {
     bytes.get(6..15) == Some(b"OSMHeader")
+}
+
+fn is_tiff(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]
+    )
+}
+
+fn too_large() -> Fault {
+    Fault::new(
+        "it holds more than 2 GB. Crop it, or convert a map to .osm.pbf and terrain to GeoTIFF",
+    )
 }
 
 fn json_kind(text: &str) -> Result<Kind, Fault> {
@@ -188,20 +231,18 @@ fn json_kind(text: &str) -> Result<Kind, Fault> {
 fn read_all(reader: impl Read) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     if reader.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
-        return Err(Fault::new(
-            "it holds more than 2 GB. Crop it, or convert a map to .osm.pbf",
-        ));
+        return Err(too_large());
     }
     Ok(bytes)
 }
 
-fn largest_member(packed: &[u8]) -> Result<Vec<u8>, Fault> {
+fn largest_member(packed: &[u8], name: &mut Option<String>) -> Result<Vec<u8>, Fault> {
     let mut archive = zip::ZipArchive::new(Cursor::new(packed)).map_err(Fault::damaged)?;
     let largest = (0..archive.len())
         .max_by_key(|&index| archive.by_index(index).map_or(0, |member| member.size()));
-    read_all(
-        archive
-            .by_index(largest.unwrap_or(0))
-            .map_err(Fault::damaged)?,
-    )
+    let member = archive
+        .by_index(largest.unwrap_or(0))
+        .map_err(Fault::damaged)?;
+    *name = Some(member.name().to_owned());
+    read_all(member)
 }

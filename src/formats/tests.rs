@@ -145,7 +145,7 @@ fn an_srtm_tile_is_placed_by_its_name() {
     let document = open_bytes("S34W071.hgt", tile).unwrap().document;
     let place = Projection::new(document.crs.as_deref().unwrap())
         .unwrap()
-        .to_metres(Point::new(-70.6, -33.25));
+        .place(Point::new(-70.6, -33.25));
     assert!((document.ground_m(place.unwrap()) - 300.0).abs() < 0.01);
 }
 

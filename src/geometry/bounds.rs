@@ -40,6 +40,14 @@ impl Bounds {
         }
     }
 
+    /// The part that `other` holds too. They must intersect.
+    pub fn within(self, other: Self) -> Self {
+        Self {
+            min: self.min.max(other.min),
+            max: self.max.min(other.max),
+        }
+    }
+
     pub fn grown(self, margin_m: f64) -> Self {
         Self {
             min: self.min - margin_m,
@@ -60,7 +68,6 @@ impl Bounds {
     }
 
     /// The corners anticlockwise, and the first again.
-    #[cfg(feature = "gui")]
     pub fn ring(self) -> [Point; 5] {
         [
             self.min,

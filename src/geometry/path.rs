@@ -8,6 +8,8 @@ pub struct Vertex {
     pub at_m: f64,
     pub pose: Pose,
     pub z_m: f64,
+    /// How much the surface rises for each metre to the left, and for each to the right.
+    pub slopes: [f32; 2],
 }
 
 impl Vertex {
@@ -16,7 +18,34 @@ impl Vertex {
             at_m: 0.0,
             pose,
             z_m,
+            slopes: [0.0; 2],
         }
+    }
+
+    /// The height of the surface to the left.
+    pub fn z_beside_m(self, left_m: f64) -> f64 {
+        self.z_m + left_m.abs() * f64::from(self.slopes[usize::from(left_m < 0.0)])
+    }
+
+    /// The place on the surface to the left.
+    pub fn shifted(self, left_m: f64) -> Self {
+        let [left, right] = self.slopes;
+        let slopes = match left_m {
+            0.0 => self.slopes,
+            ..0.0 => [-right, right],
+            _ => [left, -left],
+        };
+        Self {
+            at_m: self.at_m,
+            pose: self.pose.shifted(left_m),
+            z_m: self.z_beside_m(left_m),
+            slopes,
+        }
+    }
+
+    /// The point on the surface, with its height.
+    pub fn point(self) -> glam::DVec3 {
+        self.pose.position.extend(self.z_m)
     }
 
     pub fn lerp(self, other: Self, t: f64) -> Self {
@@ -24,6 +53,9 @@ impl Vertex {
             at_m: self.at_m + (other.at_m - self.at_m) * t,
             pose: self.pose.lerp(other.pose, t),
             z_m: self.z_m + (other.z_m - self.z_m) * t,
+            slopes: [0, 1].map(|side| {
+                self.slopes[side] + (other.slopes[side] - self.slopes[side]) * t as f32
+            }),
         }
     }
 }
@@ -135,16 +167,14 @@ impl Path {
             at_m: self.length_m() - vertex.at_m,
             pose: vertex.pose.reversed(),
             z_m: vertex.z_m,
+            slopes: [vertex.slopes[1], vertex.slopes[0]],
         });
         Self::with_distances(turned.collect())
     }
 
     /// The path moved to its left, vertex for vertex, keeping this path's distances.
     pub fn beside(&self, left_m: f64) -> Self {
-        let shifted = self.vertices.iter().map(|v| Vertex {
-            pose: v.pose.shifted(left_m),
-            ..*v
-        });
+        let shifted = self.vertices.iter().map(|vertex| vertex.shifted(left_m));
         Self::with_distances(shifted.collect())
     }
 

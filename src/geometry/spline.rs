@@ -115,8 +115,7 @@ impl Spline {
     pub fn path(&self, height_m: impl Fn(f64) -> f64) -> Path {
         let vertex = |at_m, pose| Vertex {
             at_m,
-            pose,
-            z_m: height_m(at_m),
+            ..Vertex::new(pose, height_m(at_m))
         };
         let mut vertices = vec![vertex(0.0, self.start)];
         for (from_m, start, segment) in self.placed() {

@@ -99,6 +99,7 @@ impl Network {
             let [from_m, to_m] = overlap.spans_m[0];
             Problem {
                 kind: ProblemKind::RoadsOverlap,
+                measure: None,
                 message: format!(
                     "Two roads share {:.0} m of ground, so their traffic has to take turns. Delete one, or draw it further away.",
                     to_m - from_m
@@ -152,7 +153,7 @@ impl<'a> Builder<'a> {
         let centres: FxHashMap<RoadId, Arc<Path>> = (roads.par_iter())
             .map(|(&id, road)| {
                 let old = self.old_road(id, road).map(|(_, old)| old.centre.clone());
-                (id, old.unwrap_or_else(|| Arc::new(road.centre_line())))
+                (id, old.unwrap_or_else(|| Arc::new(road.surface_line())))
             })
             .collect();
 

@@ -11,7 +11,7 @@ use super::signal::{Signal, stages};
 use super::track::Track;
 use super::turns::turns;
 use super::walkways::walkways;
-use crate::document::{ArmId, DriveSide, LaneUse, Node, NodeId, Regime, Road, Rules};
+use crate::document::{ArmId, DriveSide, LaneUse, Node, NodeId, Regime, Road, Rules, Structure};
 use crate::geometry::{Path, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -57,6 +57,8 @@ pub struct Junction {
     pub kerbs: Vec<Vec<Point>>,
     /// The outline with the pavements included.
     pub apron: Vec<Point>,
+    /// Each arm's line from the node to its mouth, and how far its surface reaches to the sides.
+    approaches: Vec<(Path, f64)>,
 }
 
 impl Junction {
@@ -112,6 +114,15 @@ impl Junction {
             .iter()
             .flat_map(|corner| edge(corner, 1.0))
             .collect();
+        let approaches = arms
+            .iter()
+            .map(|arm| {
+                (
+                    arm.line.slice(0.0, arm.trim_m),
+                    arm.road.traits.lanes.reach_m(),
+                )
+            })
+            .collect();
         let mouths = mouths.into_iter().map(|(_, mouth)| mouth).collect();
         (
             Self {
@@ -123,6 +134,7 @@ impl Junction {
                 control,
                 kerbs,
                 apron,
+                approaches,
             },
             tracks,
         )
@@ -131,6 +143,37 @@ impl Junction {
     pub fn mouth(&self, arm: ArmId) -> Mouth {
         let index = self.arms.iter().position(|(id, _)| *id == arm);
         index.map(|index| self.mouths[index]).unwrap_or_default()
+    }
+
+    /// It is on the layer nearest to the ground, and in a tunnel or on a bridge only if all of its roads are.
+    pub fn level(&self) -> (i8, Structure) {
+        let levels = self
+            .arms
+            .iter()
+            .map(|((_, end), road)| road.level_at(road.distance_to(*end)));
+        let shared = levels.reduce(|a, b| {
+            (
+                std::cmp::min_by_key(a.0, b.0, |layer| layer.unsigned_abs()),
+                if a.1 == b.1 { a.1 } else { Structure::Ground },
+            )
+        });
+        shared.unwrap_or((0, Structure::Ground))
+    }
+
+    /// The height of its surface: that of each road at its mouth, and a blend of them between.
+    pub fn height_m(&self, point: Point) -> f64 {
+        let (mut sum_m, mut weights) = (0.0, 0.0);
+        for (line, reach_m) in &self.approaches {
+            let (near, mouth) = (line.nearest(point), line.last().pose);
+            let across = (point - mouth.position)
+                .dot(mouth.direction().perp())
+                .clamp(-reach_m, *reach_m);
+            let weight = 1.0 / (point.distance_squared(mouth.local(0.0, across)) + 1e-9);
+            sum_m += weight
+                * near.z_beside_m(near.pose.direction().perp_dot(point - near.pose.position));
+            weights += weight;
+        }
+        sum_m / weights
     }
 
     /// The road whose surface the junction shares, which is its most important one.

@@ -6,14 +6,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::junction::{Junction, Mouth};
 use super::track::Track;
 use crate::document::{Road, RoadId, Structure};
-use crate::geometry::{Bounds, Path};
+use crate::geometry::{Bounds, Path, Point};
 
 /// How far a body can reach from the track that it follows.
 const BODY_REACH_M: f64 = 3.0;
 
 /// Names one build of a piece. A piece that an edit leaves alone keeps its key, so whatever was
 /// derived from it is still good.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PieceKey(u64);
 
 /// A road between its junctions.
@@ -28,12 +28,18 @@ pub struct Stretch {
 }
 
 impl Stretch {
-    /// The centre line from mouth to mouth.
-    pub fn trimmed(&self) -> Path {
-        self.centre.slice(
+    /// The distances of its two mouths.
+    pub fn between_mouths_m(&self) -> [f64; 2] {
+        [
             self.mouths[0].trim_m,
             self.centre.length_m() - self.mouths[1].trim_m,
-        )
+        ]
+    }
+
+    /// The centre line from mouth to mouth.
+    pub fn trimmed(&self) -> Path {
+        let [from_m, to_m] = self.between_mouths_m();
+        self.centre.slice(from_m, to_m)
     }
 }
 
@@ -88,27 +94,12 @@ impl Piece {
         }
     }
 
-    /// The layer that the piece is drawn on. A junction takes the one nearest to the ground.
-    pub fn layer(&self) -> i8 {
+    /// The layer and the structure at a point of it.
+    pub fn level_at(&self, point: Point) -> (i8, Structure) {
         match &self.shape {
-            Shape::Road(stretch) => stretch.road.traits.layer,
-            Shape::Junction(junction) => {
-                let layers = junction.arms.iter().map(|(_, road)| road.traits.layer);
-                layers.min_by_key(|layer| layer.unsigned_abs()).unwrap_or(0)
-            }
-        }
-    }
-
-    /// A junction is in a tunnel or on a bridge only if all of its roads are.
-    pub fn structure(&self) -> Structure {
-        match &self.shape {
-            Shape::Road(stretch) => stretch.road.traits.structure,
-            Shape::Junction(junction) => {
-                let structures = junction.arms.iter().map(|(_, road)| road.traits.structure);
-                structures
-                    .reduce(|a, b| if a == b { a } else { Structure::Ground })
-                    .unwrap_or(Structure::Ground)
-            }
+            Shape::Road(Stretch { road, .. }) if road.spans.is_empty() => road.level_at(0.0),
+            Shape::Road(stretch) => stretch.road.level_at(stretch.centre.nearest(point).at_m),
+            Shape::Junction(junction) => junction.level(),
         }
     }
 }

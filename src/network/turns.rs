@@ -169,7 +169,19 @@ fn turn(arms: &[Arm], gates: [Gate; 2], modes: Modes, role: Role) -> Track {
         let apex = Pose::new(middle.local(TURN_ROUND_M, 0.0), a.heading_rad + across_rad);
         [blend(a, apex, steps), blend(apex, b, steps)].concat()
     };
-    let path = Path::ramp(&poses(ends), from.mouth().z_m, to.mouth().z_m);
+    let z_m = |mouth: Vertex, end: Pose| {
+        mouth.z_beside_m(
+            mouth
+                .pose
+                .direction()
+                .perp_dot(end.position - mouth.pose.position),
+        )
+    };
+    let path = Path::ramp(
+        &poses(ends),
+        z_m(from.mouth(), ends[0]),
+        z_m(to.mouth(), ends[1]),
+    );
     let side_path = (modes.has_riders() && rider_ends != ends).then(|| {
         let beside = path.vertices().iter().zip(poses(rider_ends));
         Path::with_distances(

@@ -63,7 +63,7 @@ fn stops(arm: &Arm) -> [Stop; 2] {
             line,
             left_m,
             position: mouth.pose.local(0.0, left_m),
-            z_m: mouth.z_m,
+            z_m: mouth.z_beside_m(left_m),
         }
     })
 }

@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::View;
 use crate::document::RoadClass;
-use crate::geometry::{OrientedBox, Point};
+use crate::geometry::{Bounds, OrientedBox, Point};
 use crate::network::{Network, Piece};
 
 /// The size of a name's letters.
@@ -48,9 +50,15 @@ impl Names {
         Self(named)
     }
 
-    /// The names to write in `view`, the more important roads first. `width_px` measures a name.
-    pub fn place(&self, view: View, mut width_px: impl FnMut(&str) -> f64) -> Vec<Label<'_>> {
-        let (pixel_m, area) = (view.metres_per_pixel, view.bounds());
+    /// The names to write in a view of `area`, the more important roads first. `to_screen` gives nothing for
+    /// a place that is hidden, and `width_px` measures a name.
+    pub fn place(
+        &self,
+        (view, area): (View, Bounds),
+        to_screen: impl Fn(DVec3) -> Option<Point>,
+        mut width_px: impl FnMut(&str) -> f64,
+    ) -> Vec<Label<'_>> {
+        let pixel_m = view.metres_per_pixel;
         let long = self
             .0
             .iter()
@@ -71,22 +79,22 @@ impl Names {
                 &stretch.centre,
             );
             let middle_m = centre.length_m() / 2.0;
-            let middle_px = view.to_screen(centre.at(middle_m).pose.position);
+            let Some(middle_px) = to_screen(centre.at(middle_m).point()) else {
+                continue;
+            };
             let repeats = |(label, _): &(Label, _)| {
                 label.text == text && label.centre_px.distance(middle_px) < REPEAT_PX
             };
-            if !area.contains(view.to_map(middle_px)) || placed.iter().any(repeats) {
+            if middle_px.clamp(Point::ZERO, view.size_px) != middle_px || placed.iter().any(repeats)
+            {
                 continue;
             }
             let half_px = Point::new(width_px(text), LABEL_PX) / 2.0;
-            let [from, to] = [-1.0, 1.0].map(|sign| {
-                view.to_screen(
-                    centre
-                        .at(middle_m + sign * half_px.x * pixel_m)
-                        .pose
-                        .position,
-                )
-            });
+            let [Some(from), Some(to)] = [-1.0, 1.0]
+                .map(|sign| to_screen(centre.at(middle_m + sign * half_px.x * pixel_m).point()))
+            else {
+                continue;
+            };
             let axis = (to - from).normalize_or(Point::X) * (to.x - from.x).signum();
             // Close in, the name stands beside the road and leaves the traffic in view.
             let beside_px = if view.shows_surfaces() {

@@ -1,9 +1,9 @@
 //! Paints a road: lane lines, cycle lanes, arrows, zebras and give-way lines.
 
-use super::shape::{Coat, Pen, Sheet, along, band};
+use super::shape::{Coat, Pen, Sheet, along};
 use super::theme::Palette;
-use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits};
-use crate::geometry::{Path, Point, Vertex};
+use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits, Span};
+use crate::geometry::{Path, Pose, Vertex};
 use crate::network::{Duty, Mouth, Stretch};
 
 const LINE: Pen = Pen::metres(0.11).plus_px(0.25);
@@ -31,7 +31,8 @@ const SHORTEST_ARROWED_M: f64 = 16.0;
 /// The left half of an arrow, in metres ahead and to the left.
 const HALF_ARROW_M: [[f64; 2]; 4] = [[-1.8, 0.09], [0.5, 0.09], [0.5, 0.38], [1.8, 0.0]];
 
-pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
+/// Within one `part` of it.
+pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span) {
     let (traits, length_m) = (&stretch.road.traits, stretch.centre.length_m());
     let lanes: Vec<(Lane, f64)> = traits
         .lanes
@@ -44,13 +45,17 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
         traits,
         lanes: &lanes,
     };
-    painter.cycle_lanes(&stretch.trimmed());
+    painter.cycle_lanes(&stretch.centre.slice(part.from_m, part.to_m));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
     let [from_m, to_m] = [
         clear_m(stretch.mouths[0]),
         length_m - clear_m(stretch.mouths[1]),
     ];
-    for (end, mouth) in End::BOTH.into_iter().zip(stretch.mouths) {
+    let mouths = End::BOTH
+        .into_iter()
+        .zip(stretch.mouths)
+        .zip(stretch.between_mouths_m());
+    for ((end, mouth), _) in mouths.filter(|&(_, at_m)| part.holds(at_m)) {
         let inward = |at_m| {
             stretch.centre.at(if end == End::Start {
                 at_m
@@ -65,8 +70,8 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
             painter.hold_line(inward(clear_m(mouth)), end, mouth.duty);
         }
     }
-    if from_m < to_m {
-        let centre = stretch.centre.slice(from_m, to_m);
+    if let Some(lined) = part.within(from_m, to_m) {
+        let centre = stretch.centre.slice(lined.from_m, lined.to_m);
         painter.lane_lines(&centre);
         painter.arrows(&centre);
         painter.parking_bays(&centre);
@@ -115,13 +120,12 @@ impl Painter<'_, '_> {
             .iter()
             .filter(|(lane, _)| beside_cars && lane.usage == LaneUse::Bike)
         {
-            let outline = band(
+            self.sheet.band(
+                Coat::CycleLane,
+                self.palette.cycle_lane,
                 centre,
-                left_m + lane.width_m / 2.0,
-                left_m - lane.width_m / 2.0,
+                [0.5, -0.5].map(|share| left_m + share * lane.width_m),
             );
-            self.sheet
-                .fill(Coat::CycleLane, self.palette.cycle_lane, outline);
         }
     }
 
@@ -132,14 +136,11 @@ impl Painter<'_, '_> {
             .iter()
             .filter(|(lane, _)| lane.usage == LaneUse::Parking)
         {
-            self.sheet.fill(
+            self.sheet.band(
                 Coat::CycleLane,
                 self.palette.parking,
-                band(
-                    centre,
-                    left_m + lane.width_m / 2.0,
-                    left_m - lane.width_m / 2.0,
-                ),
+                centre,
+                [0.5, -0.5].map(|share| left_m + share * lane.width_m),
             );
             for bay in 0..=bays as usize {
                 let line = across(
@@ -195,20 +196,23 @@ impl Painter<'_, '_> {
         let count = (centre.length_m() / ARROW_PERIOD_M).ceil();
         for (lane, left_m) in lanes {
             for arrow in 0..count as usize {
-                let at = centre.at(centre.length_m() * (arrow as f64 + 0.5) / count);
-                let pose = at.pose.shifted(left_m);
-                let pose = if lane.direction == Direction::Backward {
-                    pose.reversed()
+                let at_m = centre.length_m() * (arrow as f64 + 0.5) / count;
+                let sign = if lane.direction == Direction::Backward {
+                    -1.0
                 } else {
-                    pose
+                    1.0
                 };
                 let right = HALF_ARROW_M[..3]
                     .iter()
                     .rev()
                     .map(|&[ahead_m, left_m]| [ahead_m, -left_m]);
                 let outline = HALF_ARROW_M.into_iter().chain(right);
-                let outline =
-                    outline.map(|[ahead_m, left_m]| pose.local(ahead_m, left_m).extend(at.z_m));
+                let outline = outline.map(|[ahead_m, aside_m]| {
+                    centre
+                        .at(at_m + sign * ahead_m)
+                        .shifted(left_m + aside_m)
+                        .point()
+                });
                 self.sheet.fill(Coat::Paint, self.palette.paint, outline);
             }
         }
@@ -257,11 +261,9 @@ impl Painter<'_, '_> {
 
 /// A line of `width_m` across the road, with its middle `left_m` from the centre line.
 fn across(at: Vertex, left_m: f64, width_m: f64) -> Path {
-    let ends: [Point; 2] = [0.5, -0.5].map(|share| at.pose.local(0.0, left_m + share * width_m));
+    let heading_rad = at.pose.heading_rad - std::f64::consts::FRAC_PI_2;
+    let places = [0.5, 0.0, -0.5].map(|share| at.shifted(left_m + share * width_m));
     Path::measured(
-        Path::through(&ends)
-            .vertices()
-            .iter()
-            .map(|end| Vertex::new(end.pose, at.z_m)),
+        places.map(|place| Vertex::new(Pose::new(place.pose.position, heading_rad), place.z_m)),
     )
 }

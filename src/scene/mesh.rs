@@ -11,8 +11,8 @@ use lyon::tessellation::{
     StrokeTessellator, StrokeVertex, VertexBuffers,
 };
 
-use super::shape::Pen;
-use super::{Colour, Figure, Layer, Relief, Shape};
+use super::shape::{Figure, Pen, Relief};
+use super::{Colour, Layer, Shape};
 use crate::geometry::Point;
 
 /// Round ends and joins are true to this share of a typical pixel.
@@ -42,8 +42,26 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub(super) fn new(mut shapes: Vec<Shape>, origin: Point, typical_pixel_m: f64) -> Self {
+    pub(super) fn empty(origin: Point) -> Self {
         static MADE: AtomicU64 = AtomicU64::new(0);
+        Self {
+            id: MADE.fetch_add(1, Ordering::Relaxed),
+            origin,
+            vertices: Vec::new(),
+            indices: Vec::new(),
+            layers: Vec::new(),
+        }
+    }
+
+    pub(super) fn add_grid(
+        &mut self,
+        columns: usize,
+        corners: impl IntoIterator<Item = MeshVertex>,
+    ) {
+        grid((&mut self.vertices, &mut self.indices), columns, corners);
+    }
+
+    pub(super) fn new(mut shapes: Vec<Shape>, origin: Point, typical_pixel_m: f64) -> Self {
         let mut builder = Builder {
             origin,
             typical_pixel_m,
@@ -63,12 +81,28 @@ impl Mesh {
             .collect();
         let VertexBuffers { vertices, indices } = builder.buffers;
         Self {
-            id: MADE.fetch_add(1, Ordering::Relaxed),
-            origin,
             vertices,
             indices,
             layers,
+            ..Self::empty(origin)
         }
+    }
+}
+
+/// Adds corners row by row, and two triangles for each cell between them.
+fn grid(
+    (vertices, indices): (&mut Vec<MeshVertex>, &mut Vec<u32>),
+    columns: usize,
+    corners: impl IntoIterator<Item = MeshVertex>,
+) {
+    for (index, corner) in corners.into_iter().enumerate() {
+        if index % columns > 0 && index >= columns {
+            indices.extend(
+                [0, 1, columns + 1, 0, columns + 1, columns]
+                    .map(|back| (vertices.len() - back) as u32),
+            );
+        }
+        vertices.push(corner);
     }
 }
 
@@ -86,7 +120,27 @@ impl Builder {
         match figure {
             Figure::Fill(outline, colour) => self.fill(outline, *colour),
             Figure::Line(points, colour, pen) => self.line(points, *colour, *pen),
-            Figure::Relief(relief) => self.relief(relief),
+            Figure::Strip(points, across, colour) => {
+                self.grid(*across, points.iter().map(|&point| (point, *colour)))
+            }
+            Figure::Relief(Relief {
+                origin,
+                cell_m,
+                columns,
+                corners,
+            }) => {
+                let place = |index: usize| {
+                    origin
+                        + Point::new((index % columns) as f64, (index / columns) as f64) * *cell_m
+                };
+                self.grid(
+                    *columns,
+                    corners
+                        .iter()
+                        .enumerate()
+                        .map(|(index, &colour)| (place(index).extend(0.0), colour)),
+                );
+            }
         }
     }
 
@@ -164,31 +218,16 @@ impl Builder {
             .ok();
     }
 
-    fn relief(
-        &mut self,
-        Relief {
-            origin,
-            cell_m,
+    fn grid(&mut self, columns: usize, corners: impl Iterator<Item = (DVec3, Colour)>) {
+        let vertex = |(point, Colour(colour)): (DVec3, Colour)| MeshVertex {
+            position: (point - self.origin.extend(0.0)).as_vec3().into(),
+            offset_px: [0.0; 2],
+            colour,
+        };
+        grid(
+            (&mut self.buffers.vertices, &mut self.buffers.indices),
             columns,
-            corners,
-        }: &Relief,
-    ) {
-        let first = self.buffers.vertices.len();
-        for (index, &(Colour(colour), z_m)) in corners.iter().enumerate() {
-            let (column, row) = (index % columns, index / columns);
-            let position = origin - self.origin + Point::new(column as f64, row as f64) * *cell_m;
-            let position = position.extend(z_m).as_vec3().to_array();
-            self.buffers.vertices.push(MeshVertex {
-                position,
-                offset_px: [0.0; 2],
-                colour,
-            });
-            if column > 0 && row > 0 {
-                let back = [0, 1, columns + 1, 0, columns + 1, *columns];
-                self.buffers
-                    .indices
-                    .extend(back.map(|back| (first + index - back) as u32));
-            }
-        }
+            corners.map(vertex),
+        );
     }
 }

@@ -1,39 +1,53 @@
 //! The map as styled shapes, shared by the canvas and by picture exports.
 //!
-//! A [`Scene`] is cut into [`Tile`]s. An edit keeps every tile that it did not touch, and with it
-//! whatever has been derived from that tile.
+//! A [`Scene`] is its ground, and what stands on that cut into [`Tile`]s. An edit keeps every tile that it
+//! did not touch, and with it whatever has been derived from that tile.
 
+#[cfg(feature = "gui")]
+mod camera;
+mod ground;
 mod labels;
 mod land;
 mod markings;
 #[cfg(feature = "gui")]
 mod mesh;
 mod overview;
+mod raster;
 mod regions;
 mod shape;
+mod slopes;
+#[cfg(feature = "gui")]
+mod solids;
 mod surfaces;
 #[cfg(test)]
 mod tests;
 mod theme;
+#[cfg(feature = "gui")]
+mod tile_meshes;
 mod tiles;
 mod view;
 
 use std::sync::Arc;
 
 pub use labels::LABEL_PX;
-#[cfg(feature = "gui")]
-pub use mesh::{Mesh, MeshVertex};
-#[cfg(feature = "gui")]
-pub use regions::region_colour;
-#[cfg(feature = "gui")]
-pub use shape::Layer;
-pub use shape::{Figure, Relief, Shape};
-#[cfg(feature = "gui")]
-pub use theme::Palette;
+pub use raster::Raster;
+pub use shape::Shape;
 pub use theme::{Colour, Theme};
 pub use tiles::Tile;
 pub use view::View;
+#[cfg(feature = "gui")]
+pub use {
+    camera::{Camera, Orbit},
+    ground::{Block, Pace},
+    mesh::{Mesh, MeshVertex},
+    regions::region_colour,
+    shape::Layer,
+    theme::Palette,
+    tile_meshes::{Raised, SURFACE_PIXEL_M},
+    tiles::Subject,
+};
 
+use crate::design::Works;
 use crate::document::Document;
 use crate::network::Network;
 
@@ -41,6 +55,8 @@ use crate::network::Network;
 #[derive(Default)]
 pub struct Scene {
     pub theme: Theme,
+    pub works: Arc<Works>,
+    pub ground: ground::Ground,
     tiles: tiles::Tiles,
     pub names: labels::Names,
 }
@@ -48,10 +64,29 @@ pub struct Scene {
 impl Scene {
     /// The scene of a document and its network, sharing what it can with this one.
     pub fn rebuilt(&self, document: &Document, network: &Network, theme: Theme) -> Self {
-        let reusable = (theme == self.theme).then_some(&self.tiles);
+        let works = Arc::new(self.works.updated(document));
+        let tiles = tiles::cut(
+            document,
+            network,
+            &works,
+            theme,
+            (theme == self.theme).then_some(&self.tiles),
+        );
+        #[cfg(feature = "gui")]
+        let covers = tiles
+            .values()
+            .filter(|tile| matches!(tile.subject, Subject::Scenery | Subject::Regions));
         Self {
             theme,
-            tiles: tiles::cut(document, network, theme, reusable),
+            ground: self.ground.rebuilt(
+                document,
+                &works,
+                #[cfg(feature = "gui")]
+                covers.cloned().collect(),
+                theme,
+            ),
+            works,
+            tiles,
             names: labels::Names::new(network),
         }
     }

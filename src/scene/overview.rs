@@ -2,8 +2,8 @@
 
 use super::shape::{Coat, Pen, Sheet};
 use super::theme::Palette;
-use crate::document::{RoadClass, Structure};
-use crate::geometry::polyline;
+use crate::document::{RoadClass, Span, Structure};
+use crate::geometry::{Point, polyline};
 use crate::network::Stretch;
 
 /// Less than half a pixel at the closest zoom that shows lines.
@@ -11,16 +11,22 @@ const SIMPLIFY_M: f64 = 0.4;
 
 const CASING_PX: f64 = 1.4;
 
-pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
-    let (traits, centre) = (&stretch.road.traits, &stretch.centre);
-    let corners = polyline::simplified_indices(&centre.points().collect::<Vec<_>>(), SIMPLIFY_M);
-    let points = || {
-        corners
-            .iter()
-            .map(|&at| centre.vertices()[at])
-            .map(|at| at.pose.position.extend(at.z_m))
-    };
-    let ghost = if traits.structure == Structure::Tunnel {
+pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) {
+    let (traits, centre) = (
+        &stretch.road.traits,
+        stretch.centre.slice(run.from_m, run.to_m),
+    );
+    // The corners of the plan and those of the profile, which the 3D view needs.
+    let profile: Vec<Point> = centre
+        .vertices()
+        .iter()
+        .map(|at| Point::new(at.at_m, at.z_m))
+        .collect();
+    let corners = [centre.points().collect(), profile]
+        .map(|line| polyline::simplified_indices(&line, SIMPLIFY_M));
+    let corners: std::collections::BTreeSet<usize> = corners.into_iter().flatten().collect();
+    let points = || corners.iter().map(|&at| centre.vertices()[at].point());
+    let ghost = if run.structure == Structure::Tunnel {
         0.6
     } else {
         0.0
@@ -53,10 +59,10 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
         .map(|colour| colour.mixed(palette.ground, ghost));
     // A casing with round ends would cut across the road on the level below.
     let casing_pen = Pen {
-        round_ends: traits.layer == 0,
+        round_ends: run.layer == 0,
         ..pen.plus_px(CASING_PX)
     };
-    let casing = if traits.structure == Structure::Bridge {
+    let casing = if run.structure == Structure::Bridge {
         casing.mixed(palette.parapet, 0.6)
     } else {
         casing

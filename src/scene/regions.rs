@@ -36,10 +36,7 @@ pub fn wash(sheet: &mut Sheet, region: &Region) {
     let corner = |index: usize| {
         let point =
             bounds.min + Point::new((index % columns) as f64, (index / columns) as f64) * cell_m;
-        (
-            colour.faded(0.42 * region.weight.abs() * region.roof(point)),
-            0.0,
-        )
+        colour.faded(0.42 * region.weight.abs() * region.roof(point))
     };
     sheet.add(
         Coat::Region,

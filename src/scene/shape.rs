@@ -13,6 +13,7 @@ pub enum Coat {
     Wood,
     Relief,
     Contour,
+    Hachure,
     Shore,
     Water,
     BuildingShadow,
@@ -31,6 +32,9 @@ pub enum Coat {
     Carriageway,
     CycleLane,
     Paint,
+    /// Not paint, but a body in the 3D view.
+    #[cfg(feature = "gui")]
+    Solid,
 }
 
 /// A place in the drawing order.
@@ -56,9 +60,19 @@ impl Layer {
         self.level.is_none() && self.coat < Coat::Region
     }
 
+    /// Whether the 3D view paints it on its roads. The land is in the ground's own picture.
+    #[cfg(feature = "gui")]
+    pub fn is_on_a_road(self) -> bool {
+        self.level.is_some() && self.coat != Coat::Shadow
+    }
+
     /// Fine detail is left out once it would be no more than noise.
     pub fn shows_at(self, metres_per_pixel: f64) -> bool {
-        let coarsest_m = match self.coat {
+        metres_per_pixel < self.coarsest_pixel_m()
+    }
+
+    pub fn coarsest_pixel_m(self) -> f64 {
+        match self.coat {
             Coat::Paint | Coat::Kerb => 0.9,
             Coat::BuildingShadow => 1.5,
             Coat::Wall => 2.0,
@@ -66,8 +80,7 @@ impl Layer {
             Coat::Roof | Coat::Line(RoadClass::Service) => 12.0,
             Coat::Line(RoadClass::Local) | Coat::Casing => 60.0,
             _ => f64::INFINITY,
-        };
-        metres_per_pixel < coarsest_m
+        }
     }
 }
 
@@ -115,19 +128,21 @@ impl Pen {
     }
 }
 
-/// A grid with a colour and a height at each corner, row by row from the south-west.
+/// A grid with a colour at each corner, row by row from the south-west.
 #[derive(Clone, Debug)]
 pub struct Relief {
     pub origin: Point,
     pub cell_m: f64,
     pub columns: usize,
-    pub corners: Vec<(Colour, f64)>,
+    pub corners: Vec<Colour>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Figure {
     /// The inside of an outline, by the non-zero rule.
     Fill(Vec<DVec3>, Colour),
+    /// The ribbon through rungs of so many points each. Unlike a fill, it keeps to the height of each.
+    Strip(Vec<DVec3>, usize, Colour),
     Line(Vec<DVec3>, Colour, Pen),
     Relief(Relief),
 }
@@ -172,6 +187,24 @@ impl Sheet<'_> {
         );
     }
 
+    /// The surface between two offsets to the left of `centre`, with its crown if that lies between them.
+    pub fn band(&mut self, coat: Coat, colour: Colour, centre: &Path, [left_m, right_m]: [f64; 2]) {
+        let offsets_m = if left_m > 0.0 && right_m < 0.0 {
+            vec![left_m, 0.0, right_m]
+        } else {
+            vec![left_m, right_m]
+        };
+        let points = centre.vertices().iter().flat_map(|at| {
+            offsets_m
+                .iter()
+                .map(|&offset_m| at.shifted(offset_m).point())
+        });
+        self.add(
+            coat,
+            Figure::Strip(points.collect(), offsets_m.len(), colour),
+        );
+    }
+
     /// A line all the way round `outline`.
     pub fn ring(&mut self, coat: Coat, colour: Colour, pen: Pen, outline: &[DVec3]) {
         self.line(
@@ -205,13 +238,11 @@ impl Sheet<'_> {
 }
 
 pub fn along(path: &Path) -> impl DoubleEndedIterator<Item = DVec3> {
-    path.vertices()
-        .iter()
-        .map(|vertex| vertex.pose.position.extend(vertex.z_m))
+    path.vertices().iter().map(|vertex| vertex.point())
 }
 
 /// The outline of the strip between two offsets to the left of `centre`.
-pub fn band(centre: &Path, left_m: f64, right_m: f64) -> Vec<DVec3> {
+pub fn outline(centre: &Path, left_m: f64, right_m: f64) -> Vec<DVec3> {
     along(&centre.offset(right_m))
         .chain(along(&centre.offset(left_m)).rev())
         .collect()

@@ -5,9 +5,9 @@ use glam::DVec3;
 use super::Colour;
 use super::land::SHADOW_M;
 use super::markings;
-use super::shape::{Coat, Pen, Sheet, along, band};
+use super::shape::{Coat, Figure, Pen, Sheet, along, outline};
 use super::theme::Palette;
-use crate::document::{LaneUse, RoadKind, RoadTraits, Structure};
+use crate::document::{LaneUse, RoadKind, RoadTraits, Span, Structure};
 use crate::geometry::Point;
 use crate::network::{Junction, Stretch};
 
@@ -32,20 +32,23 @@ fn surface(palette: &Palette, traits: &RoadTraits) -> (Coat, Colour) {
     }
 }
 
-pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
+pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) {
     let traits = &stretch.road.traits;
     let (kerb_m, pavements_m) = (traits.lanes.kerb_m(), traits.lanes.pavements_m());
     let edges_m = [kerb_m + pavements_m[0], -kerb_m - pavements_m[1]];
-    let [from_m, to_m] = stretch.mouths.map(|mouth| mouth.trim_m - SEAM_M);
     // A footway runs on to its node, under whatever it meets there.
-    let centre = match traits.lanes.has_carriageway() {
-        true => stretch
-            .centre
-            .slice(from_m, stretch.centre.length_m() - to_m),
-        false => (*stretch.centre).clone(),
+    let [from_m, to_m] = if traits.lanes.has_carriageway() {
+        stretch.between_mouths_m()
+    } else {
+        [run.from_m, run.to_m]
     };
-    let outline = band(&centre, edges_m[0], edges_m[1]);
-    match traits.structure {
+    let Some(part) = run.within(from_m, to_m) else {
+        return;
+    };
+    let centre = stretch
+        .centre
+        .slice(part.from_m - SEAM_M, part.to_m + SEAM_M);
+    match run.structure {
         Structure::Tunnel => {
             for edge_m in edges_m {
                 sheet.dashes(
@@ -56,22 +59,22 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
                     TUNNEL_DASHES_M,
                 );
             }
-            return sheet.fill(Coat::Pavement, palette.tunnel, outline);
+            return sheet.band(Coat::Pavement, palette.tunnel, &centre, edges_m);
         }
         Structure::Bridge => {
             sheet.fill(
                 Coat::Shadow,
                 palette.shadow,
-                outline
-                    .iter()
-                    .map(|&point| point + BRIDGE_SHADOW * SHADOW_M),
+                outline(&centre, edges_m[0], edges_m[1])
+                    .into_iter()
+                    .map(|point| point + BRIDGE_SHADOW * SHADOW_M),
             );
             for edge_m in edges_m {
                 sheet.line(
                     Coat::Edge,
                     palette.parapet,
                     PARAPET,
-                    along(&stretch.trimmed().offset(edge_m)),
+                    along(&centre.offset(edge_m)),
                 );
             }
         }
@@ -79,7 +82,7 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
     }
     if !traits.lanes.has_carriageway() {
         let pen = Pen {
-            round_ends: traits.layer == 0,
+            round_ends: run.layer == 0,
             ..Pen::metres(2.0 * kerb_m)
         };
         sheet.line(
@@ -107,14 +110,14 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch) {
         }
     }
     if pavements_m != [0.0; 2] {
-        sheet.fill(Coat::Pavement, palette.pavement, outline);
+        sheet.band(Coat::Pavement, palette.pavement, &centre, edges_m);
     }
     let (coat, colour) = surface(palette, traits);
-    sheet.fill(coat, colour, band(&centre, kerb_m, -kerb_m));
-    markings::paint(sheet, palette, stretch);
+    sheet.band(coat, colour, &centre, [kerb_m, -kerb_m]);
+    markings::paint(sheet, palette, stretch, part);
 }
 
-pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction, structure: Structure) {
+pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
     let Some(leading) = junction
         .leading_road()
         .filter(|road| road.traits.lanes.has_carriageway())
@@ -124,11 +127,11 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction, struc
     let raised = |points: &[Point]| -> Vec<DVec3> {
         points
             .iter()
-            .map(|point| point.extend(junction.node.height_m))
+            .map(|point| point.extend(junction.height_m(*point)))
             .collect()
     };
     let apron = raised(&junction.apron);
-    match structure {
+    match junction.level().1 {
         Structure::Tunnel => return sheet.fill(Coat::Pavement, palette.tunnel, apron),
         Structure::Bridge => {
             sheet.fill(
@@ -145,7 +148,7 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction, struc
         .iter()
         .any(|(_, road)| road.traits.lanes.pavements_m() != [0.0; 2])
     {
-        sheet.fill(Coat::Pavement, palette.pavement, apron);
+        sheet.add(Coat::Pavement, paved(junction, apron, palette.pavement));
         for kerb in junction
             .kerbs
             .iter()
@@ -155,5 +158,22 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction, struc
         }
     }
     let (coat, colour) = surface(palette, &leading.traits);
-    sheet.fill(coat, colour, raised(&junction.kerbs.concat()));
+    sheet.add(
+        coat,
+        paved(junction, raised(&junction.kerbs.concat()), colour),
+    );
+}
+
+/// A fan from the node, which keeps the node's own height, if that can see the whole outline.
+fn paved(junction: &Junction, outline: Vec<DVec3>, colour: Colour) -> Figure {
+    let hub = junction.node.position.extend(junction.node.height_m);
+    let rim = || outline.iter().chain(outline.first());
+    if rim()
+        .zip(rim().skip(1))
+        .all(|(a, b)| (a - hub).cross(b - hub).z >= 0.0)
+    {
+        Figure::Strip(rim().flat_map(|&corner| [corner, hub]).collect(), 2, colour)
+    } else {
+        Figure::Fill(outline, colour)
+    }
 }

@@ -7,6 +7,8 @@ use crate::document::RoadClass;
 pub struct Colour(pub [u8; 4]);
 
 impl Colour {
+    pub const CLEAR: Self = Self([0; 4]);
+
     pub const fn rgb(hex: u32) -> Self {
         let [_, red, green, blue] = hex.to_be_bytes();
         Self([red, green, blue, 255])
@@ -54,6 +56,9 @@ pub struct Palette {
     pub shade: Colour,
     pub sunlight: Colour,
     pub contour: Colour,
+    /// The sides of cuttings and of embankments.
+    pub cut: Colour,
+    pub fill: Colour,
     pub park: Colour,
     pub wood: Colour,
     pub water: Colour,
@@ -77,6 +82,19 @@ pub struct Palette {
     pub path_line: Colour,
     pub text: Colour,
     pub halo: Colour,
+    #[cfg(feature = "gui")]
+    pub solid: SolidPalette,
+}
+
+/// The colours that only the 3D view has.
+#[cfg(feature = "gui")]
+pub struct SolidPalette {
+    pub sky: Colour,
+    pub turf: Colour,
+    pub rock: Colour,
+    pub concrete: Colour,
+    /// The dark inside a tunnel.
+    pub bore: Colour,
 }
 
 impl Palette {
@@ -105,6 +123,8 @@ const LIGHT: Palette = Palette {
     shade: rgb(0x36505A).faded(0.5),
     sunlight: rgb(0xFFFDEE).faded(0.8),
     contour: rgb(0x7D7250).faded(0.42),
+    cut: rgb(0xDDB684).faded(0.85),
+    fill: rgb(0x93C07A).faded(0.8),
     park: rgb(0xD2E5BC),
     wood: rgb(0xC6DBB2),
     water: rgb(0xAED2E4),
@@ -131,6 +151,14 @@ const LIGHT: Palette = Palette {
     path_line: rgb(0xBFAE92),
     text: rgb(0x2F353D),
     halo: rgb(0xFFFFFF).faded(0.85),
+    #[cfg(feature = "gui")]
+    solid: SolidPalette {
+        sky: rgb(0xDCE8F0),
+        turf: rgb(0xCDD9AE),
+        rock: rgb(0xC4BCAC),
+        concrete: rgb(0xDEDCD6),
+        bore: rgb(0x1B1F24),
+    },
 };
 
 const DARK: Palette = Palette {
@@ -139,6 +167,8 @@ const DARK: Palette = Palette {
     shade: rgb(0x030608).faded(0.7),
     sunlight: rgb(0x9DB4B0).faded(0.25),
     contour: rgb(0x9FAE9A).faded(0.17),
+    cut: rgb(0x70583A).faded(0.85),
+    fill: rgb(0x3C6339).faded(0.8),
     park: rgb(0x27372D),
     wood: rgb(0x233A2C),
     water: rgb(0x1D3A4E),
@@ -165,4 +195,12 @@ const DARK: Palette = Palette {
     path_line: rgb(0x625E52),
     text: rgb(0xE6E9EC),
     halo: rgb(0x14181B).faded(0.85),
+    #[cfg(feature = "gui")]
+    solid: SolidPalette {
+        sky: rgb(0x171E26),
+        turf: rgb(0x323F38),
+        rock: rgb(0x4A4C4B),
+        concrete: rgb(0x7B8087),
+        bore: rgb(0x07090B),
+    },
 };

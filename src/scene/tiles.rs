@@ -4,17 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::shape::{Shape, Sheet};
-use super::{Theme, View, land, overview, regions, surfaces};
+use super::{Theme, View, land, overview, regions, slopes, surfaces};
+use crate::design::{Corridor, Works};
 use crate::document::{Cover, Document, Feature, Region, Structure};
 use crate::geometry::{Bounds, Point, polyline};
 use crate::network::{Network, Piece, Shape as PieceShape};
 use crate::terrain::Heightmap;
-
-/// The sizes of tiles: small where they are detailed, and large where many are seen at once.
-const SURFACE_TILE_M: f64 = 300.0;
-const OVERVIEW_TILE_M: f64 = 2000.0;
-const SCENERY_TILE_M: f64 = 1000.0;
-const RELIEF_TILE_CELLS: usize = 128;
 
 /// Shadows and the widths of lines reach this far beyond what a tile holds.
 const OVERHANG_M: f64 = 5.0;
@@ -22,75 +17,115 @@ const OVERHANG_PX: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
-    Relief,
-    Contours,
     Scenery,
     Regions,
     Overview,
     Surfaces,
 }
 
-pub type Tiles = BTreeMap<(Subject, [i64; 2]), Arc<Tile>>;
+type Key = (Subject, [i64; 2]);
+
+impl Subject {
+    /// Tiles are small where they are detailed, and large where many are seen at once.
+    fn key(self, bounds: Bounds) -> Key {
+        let size_m = match self {
+            Self::Regions | Self::Surfaces => 300.0,
+            Self::Scenery => 1000.0,
+            Self::Overview => 2000.0,
+        };
+        (
+            self,
+            (bounds.centre() / size_m).floor().as_i64vec2().to_array(),
+        )
+    }
+}
+
+pub type Tiles = BTreeMap<Key, Arc<Tile>>;
 
 /// What a tile is drawn from.
 #[derive(Default)]
-struct Content {
-    pieces: Vec<Arc<Piece>>,
+pub(super) struct Content {
+    pub pieces: Vec<Arc<Piece>>,
+    /// Those of its sketched roads that move earth, each with the stretch between its junctions.
+    corridors: Vec<(Arc<Corridor>, [f64; 2])>,
+    /// What lies near its bridges.
+    pub neighbours: Vec<Arc<Piece>>,
     /// Indices into the scenery.
-    features: Vec<usize>,
+    pub features: Vec<usize>,
     regions: Vec<Arc<Region>>,
 }
 
 pub struct Tile {
-    subject: Subject,
-    cell: [i64; 2],
-    content: Content,
-    scenery: Arc<Vec<Feature>>,
-    terrain: Option<Arc<Heightmap>>,
-    theme: Theme,
+    pub subject: Subject,
+    pub(super) content: Content,
+    pub(super) scenery: Arc<Vec<Feature>>,
+    pub(super) terrain: Option<Arc<Heightmap>>,
+    pub(super) theme: Theme,
     pub bounds: Bounds,
     #[cfg(feature = "gui")]
-    mesh: std::sync::OnceLock<super::Mesh>,
+    pub(super) meshes: super::tile_meshes::Meshes,
 }
 
-pub fn cut(document: &Document, network: &Network, theme: Theme, old: Option<&Tiles>) -> Tiles {
-    let tile = |((subject, cell), content): ((Subject, [i64; 2]), Content)| {
+pub fn cut(
+    document: &Document,
+    network: &Network,
+    works: &Works,
+    theme: Theme,
+    old: Option<&Tiles>,
+) -> Tiles {
+    let tile = |(key, content): (Key, Content)| {
         let kept = old
-            .and_then(|old| old.get(&(subject, cell)))
+            .and_then(|old| old.get(&key))
             .filter(|old| old.is_of(&content, document));
         (
-            (subject, cell),
+            key,
             kept.cloned()
-                .unwrap_or_else(|| Arc::new(Tile::new(subject, cell, content, document, theme))),
+                .unwrap_or_else(|| Arc::new(Tile::new(key.0, content, document, theme))),
         )
     };
-    contents(document, network).into_iter().map(tile).collect()
+    contents(document, network, works)
+        .into_iter()
+        .map(tile)
+        .collect()
 }
 
-fn contents(document: &Document, network: &Network) -> BTreeMap<(Subject, [i64; 2]), Content> {
-    let cell =
-        |bounds: Bounds, size_m: f64| (bounds.centre() / size_m).floor().as_i64vec2().to_array();
-    let mut contents: BTreeMap<_, Content> = BTreeMap::new();
+fn contents(document: &Document, network: &Network, works: &Works) -> BTreeMap<Key, Content> {
+    let mut contents: BTreeMap<Key, Content> = BTreeMap::new();
     for piece in network.pieces() {
-        let seen_from_afar = piece
-            .stretch()
-            .map(|_| (Subject::Overview, OVERVIEW_TILE_M));
-        for (subject, size_m) in seen_from_afar
-            .into_iter()
-            .chain([(Subject::Surfaces, SURFACE_TILE_M)])
-        {
-            contents
-                .entry((subject, cell(piece.bounds, size_m)))
-                .or_default()
-                .pieces
-                .push(piece.clone());
+        let surfaces = contents
+            .entry(Subject::Surfaces.key(piece.bounds))
+            .or_default();
+        surfaces.pieces.push(piece.clone());
+        let Some(stretch) = piece.stretch() else {
+            continue;
+        };
+        let corridor = stretch
+            .road
+            .sketch
+            .as_ref()
+            .and_then(|_| works.corridors().get(&stretch.id))
+            .filter(|it| !it.is_flush());
+        surfaces
+            .corridors
+            .extend(corridor.map(|it| (it.clone(), stretch.between_mouths_m())));
+        if stretch.road.leaves_the_ground() {
+            surfaces
+                .neighbours
+                .extend(network.pieces_within(piece.bounds).cloned());
+            surfaces.neighbours.sort_by_key(|piece| piece.key);
+            surfaces.neighbours.dedup_by_key(|piece| piece.key);
         }
+        contents
+            .entry(Subject::Overview.key(piece.bounds))
+            .or_default()
+            .pieces
+            .push(piece.clone());
     }
     for (index, feature) in document.scenery.iter().enumerate() {
         let bounds = Bounds::of(feature.outline.iter().copied());
         if feature.cover != Cover::Building || !is_built_over(&feature.outline, bounds, network) {
             contents
-                .entry((Subject::Scenery, cell(bounds, SCENERY_TILE_M)))
+                .entry(Subject::Scenery.key(bounds))
                 .or_default()
                 .features
                 .push(index);
@@ -98,17 +133,10 @@ fn contents(document: &Document, network: &Network) -> BTreeMap<(Subject, [i64; 
     }
     for region in document.regions.values() {
         contents
-            .entry((Subject::Regions, cell(region.bounds(), SURFACE_TILE_M)))
+            .entry(Subject::Regions.key(region.bounds()))
             .or_default()
             .regions
             .push(region.clone());
-    }
-    if let Some(terrain) = &document.terrain {
-        let blocks = |corners: usize| 0..(corners - 1).div_ceil(RELIEF_TILE_CELLS) as i64;
-        let cells =
-            blocks(terrain.columns()).flat_map(|x| blocks(terrain.rows()).map(move |y| [x, y]));
-        contents.extend(cells.map(|cell| ((Subject::Relief, cell), Content::default())));
-        contents.insert((Subject::Contours, [0, 0]), Content::default());
     }
     contents
 }
@@ -118,67 +146,66 @@ fn is_built_over(outline: &[Point], bounds: Bounds, network: &Network) -> bool {
     let stretches = network
         .pieces_within(bounds)
         .filter_map(|piece| piece.stretch());
-    let mut sketched = stretches
-        .filter(|it| it.road.sketch.is_some() && it.road.traits.structure != Structure::Tunnel);
-    sketched.any(|stretch| {
-        let centre: Vec<Point> = stretch.centre.points().collect();
-        polyline::distance_to_area_m(&centre, outline) < stretch.road.traits.lanes.reach_m()
-    })
+    stretches
+        .filter(|it| it.road.sketch.is_some())
+        .any(|stretch| {
+            let centre: Vec<Point> = stretch.centre.points().collect();
+            polyline::distance_to_area_m(&centre, outline) < stretch.road.traits.lanes.reach_m()
+                && stretch
+                    .road
+                    .level_at(stretch.centre.nearest(bounds.centre()).at_m)
+                    .1
+                    != Structure::Tunnel
+        })
 }
 
 impl Tile {
-    fn new(
-        subject: Subject,
-        cell: [i64; 2],
-        content: Content,
-        document: &Document,
-        theme: Theme,
-    ) -> Self {
-        let outlines = content
-            .features
-            .iter()
-            .map(|&at| Bounds::of(document.scenery[at].outline.iter().copied()));
-        let bounds = match (subject, &document.terrain) {
-            (Subject::Contours, Some(map)) => map.bounds(),
-            (Subject::Relief, Some(map)) => {
-                let [columns, rows] = block(map, cell);
-                Bounds::of([
-                    map.position(*columns.start(), *rows.start()),
-                    map.position(*columns.end(), *rows.end()),
-                ])
-            }
-            _ => content
-                .pieces
-                .iter()
-                .map(|piece| piece.bounds)
-                .chain(outlines)
-                .chain(content.regions.iter().map(|region| region.bounds()))
-                .collect(),
-        };
+    fn new(subject: Subject, content: Content, document: &Document, theme: Theme) -> Self {
+        let bounds = (content.pieces.iter().map(|piece| piece.bounds))
+            .chain(content.corridors.iter().map(|it| it.0.bounds))
+            .chain(
+                content
+                    .features
+                    .iter()
+                    .map(|&at| Bounds::of(document.scenery[at].outline.iter().copied())),
+            )
+            .chain(content.regions.iter().map(|region| region.bounds()))
+            .collect();
         Self {
             subject,
-            cell,
             content,
             scenery: document.scenery.clone(),
             terrain: document.terrain.clone(),
             theme,
             bounds,
             #[cfg(feature = "gui")]
-            mesh: std::sync::OnceLock::new(),
+            meshes: Default::default(),
         }
     }
 
     fn is_of(&self, content: &Content, document: &Document) -> bool {
-        let terrain = |terrain: &Option<Arc<Heightmap>>| terrain.as_ref().map(Arc::as_ptr);
-        self.content
-            .pieces
-            .iter()
-            .map(|piece| piece.key)
-            .eq(content.pieces.iter().map(|piece| piece.key))
+        let same = |a: &[Arc<Piece>], b: &[Arc<Piece>]| {
+            a.iter()
+                .map(|piece| piece.key)
+                .eq(b.iter().map(|piece| piece.key))
+        };
+        let stands_on_the_ground = matches!(self.subject, Subject::Scenery | Subject::Surfaces);
+        same(&self.content.pieces, &content.pieces)
+            && same(&self.content.neighbours, &content.neighbours)
+            && self
+                .content
+                .corridors
+                .iter()
+                .map(|it| Arc::as_ptr(&it.0))
+                .eq(content.corridors.iter().map(|it| Arc::as_ptr(&it.0)))
             && self.content.features == content.features
             && self.content.regions == content.regions
             && Arc::ptr_eq(&self.scenery, &document.scenery)
-            && terrain(&self.terrain) == terrain(&document.terrain)
+            && (!stands_on_the_ground
+                || Heightmap::agree_within(
+                    [self.terrain.as_deref(), document.terrain.as_deref()],
+                    self.bounds,
+                ))
     }
 
     pub(super) fn shows_in(&self, view: View) -> bool {
@@ -195,66 +222,53 @@ impl Tile {
 
     /// In no particular order.
     pub fn shapes(&self) -> Vec<Shape> {
-        let (mut shapes, palette) = (Vec::new(), self.theme.palette());
+        self.shapes_within(self.bounds)
+    }
+
+    /// The same, but for scenery that is far from `area`.
+    pub fn shapes_within(&self, area: Bounds) -> Vec<Shape> {
+        let (mut shapes, palette, area) =
+            (Vec::new(), self.theme.palette(), area.grown(OVERHANG_M));
+        if !self.bounds.intersects(area) {
+            return shapes;
+        }
         let sheet = &mut Sheet {
             shapes: &mut shapes,
             level: None,
         };
-        match (self.subject, self.terrain.as_deref()) {
-            (Subject::Relief, Some(map)) => {
-                land::relief(sheet, palette, map, block(map, self.cell))
-            }
-            (Subject::Contours, Some(map)) => land::contour_lines(sheet, palette, map),
-            (_, map) => {
-                for &index in &self.content.features {
-                    land::feature(sheet, palette, &self.scenery[index], |at| {
-                        map.map_or(0.0, |map| map.height_m(at))
-                    });
-                }
-            }
+        let features = self
+            .content
+            .features
+            .iter()
+            .map(|&index| &self.scenery[index]);
+        for feature in features.filter(|it| Bounds::of(it.outline.iter().copied()).intersects(area))
+        {
+            land::feature(sheet, palette, feature);
         }
         self.content
             .regions
             .iter()
             .for_each(|region| regions::wash(sheet, region));
+        for (corridor, ends_m) in &self.content.corridors {
+            slopes::hachures(sheet, palette, corridor, *ends_m);
+        }
         for piece in &self.content.pieces {
-            sheet.level = Some(piece.layer());
             match &piece.shape {
-                PieceShape::Road(stretch) if self.subject == Subject::Overview => {
-                    overview::road(sheet, palette, stretch)
+                PieceShape::Road(stretch) => {
+                    for run in stretch.road.runs() {
+                        sheet.level = Some(run.layer);
+                        match self.subject {
+                            Subject::Overview => overview::road(sheet, palette, stretch, run),
+                            _ => surfaces::road(sheet, palette, stretch, run),
+                        }
+                    }
                 }
-                PieceShape::Road(stretch) => surfaces::road(sheet, palette, stretch),
                 PieceShape::Junction(junction) => {
-                    surfaces::junction(sheet, palette, junction, piece.structure())
+                    sheet.level = Some(junction.level().0);
+                    surfaces::junction(sheet, palette, junction);
                 }
             }
         }
         shapes
     }
-
-    #[cfg(feature = "gui")]
-    pub fn is_meshed(&self) -> bool {
-        self.mesh.get().is_some()
-    }
-
-    /// Tessellated on first use.
-    #[cfg(feature = "gui")]
-    pub fn mesh(&self) -> &super::Mesh {
-        self.mesh.get_or_init(|| {
-            let typical_pixel_m = if self.subject == Subject::Overview {
-                2.0
-            } else {
-                0.1
-            };
-            super::Mesh::new(self.shapes(), self.bounds.centre(), typical_pixel_m)
-        })
-    }
-}
-
-/// The columns and the rows of corners in one tile of relief. Neighbours share their edges.
-fn block(map: &Heightmap, cell: [i64; 2]) -> [std::ops::RangeInclusive<usize>; 2] {
-    [(cell[0], map.columns()), (cell[1], map.rows())].map(|(block, corners)| {
-        let first = block as usize * RELIEF_TILE_CELLS;
-        first..=(first + RELIEF_TILE_CELLS).min(corners - 1)
-    })
 }

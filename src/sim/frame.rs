@@ -23,6 +23,8 @@ pub struct AgentState {
     pub mode: Mode,
     pub pose: Pose,
     pub z_m: f64,
+    /// Of the way under it.
+    pub grade: f64,
     pub speed_ms: f64,
     pub body: Body,
     /// The highest layer that any part of the body is on.
@@ -78,14 +80,21 @@ impl Simulation {
             .iter()
             .map(|leg| self.network.piece_of(self.network.link(leg.link).track));
         let (layer, structure) = pieces
-            .map(|piece| (piece.layer(), piece.structure()))
+            .map(|piece| piece.level_at(agent.pose.position))
             .max()
             .unwrap_or((0, Structure::Ground));
+        let height_m = |back_m: f64| {
+            agent
+                .journey
+                .vertex(&self.network, agent.mode, agent.journey.odometer_m - back_m)
+                .z_m
+        };
         AgentState {
             id: agent.id.0,
             mode: agent.mode,
             pose: agent.pose,
             z_m: agent.z_m,
+            grade: height_m(0.0) - height_m(1.0),
             speed_ms: agent.speed_ms,
             body: agent.character.body,
             layer,

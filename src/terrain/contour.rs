@@ -1,31 +1,21 @@
 //! Contour lines by marching squares.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::Heightmap;
+use super::Lattice;
 use crate::geometry::Point;
 
-/// About this many contours span the relief.
-const CONTOUR_COUNT: f64 = 45.0;
+/// A side of a cell, as the indices of its two corners in order.
+type Side = [usize; 2];
 
-/// A side of a cell, as its two corners in order.
-type Side = [(usize, usize); 2];
-
-/// A round interval that suits the map's relief.
-pub fn contour_interval_m(map: &Heightmap) -> f64 {
-    let (low_m, high_m) = map.range_m();
-    let wanted_m = (high_m - low_m) / CONTOUR_COUNT;
-    let steps_m = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0];
-    steps_m
-        .into_iter()
-        .find(|&step_m| step_m >= wanted_m)
-        .unwrap_or(500.0)
-}
-
-/// The lines at one height. A closed line ends on its first point.
-pub fn contours(map: &Heightmap, level_m: f64) -> Vec<Vec<Point>> {
-    let mut onward = steps(map, level_m);
-    let entered: std::collections::BTreeSet<Side> = onward.values().copied().collect();
+/// The lines at one level, given a height for each corner. A closed line ends on its first point.
+pub fn contours(lattice: Lattice, heights_m: &[f64], level_m: f64) -> Vec<Vec<Point>> {
+    let crossing = |[a, b]: Side| {
+        let share = (level_m - heights_m[a]) / (heights_m[b] - heights_m[a]);
+        lattice.position_of(a).lerp(lattice.position_of(b), share)
+    };
+    let mut onward = steps(lattice, heights_m, level_m);
+    let entered: BTreeSet<Side> = onward.values().copied().collect();
     let mut open: Vec<Side> = onward
         .keys()
         .filter(|side| !entered.contains(*side))
@@ -33,9 +23,9 @@ pub fn contours(map: &Heightmap, level_m: f64) -> Vec<Vec<Point>> {
         .collect();
     let mut lines = Vec::new();
     while let Some(mut side) = open.pop().or_else(|| onward.keys().next().copied()) {
-        let mut line = vec![crossing(map, side, level_m)];
+        let mut line = vec![crossing(side)];
         while let Some(next) = onward.remove(&side) {
-            line.push(crossing(map, next, level_m));
+            line.push(crossing(next));
             side = next;
         }
         lines.push(line);
@@ -44,12 +34,19 @@ pub fn contours(map: &Heightmap, level_m: f64) -> Vec<Vec<Point>> {
 }
 
 /// For each side through which the contour enters a cell, the side through which it leaves.
-fn steps(map: &Heightmap, level_m: f64) -> BTreeMap<Side, Side> {
+fn steps(
+    Lattice { columns, rows, .. }: Lattice,
+    heights_m: &[f64],
+    level_m: f64,
+) -> BTreeMap<Side, Side> {
     let mut onward = BTreeMap::new();
-    for y in 0..map.rows() - 1 {
-        for x in 0..map.columns() - 1 {
-            let corners = [(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1)];
-            let high = corners.map(|(x, y)| map.corner_m(x, y) > level_m);
+    for row in 0..rows - 1 {
+        for first in row * columns..(row + 1) * columns - 1 {
+            let corners = [first, first + 1, first + columns + 1, first + columns];
+            let high = corners.map(|corner| heights_m[corner] > level_m);
+            if high == [high[0]; 4] {
+                continue;
+            }
             let side = |index: usize| {
                 let (a, b) = (corners[index % 4], corners[(index + 1) % 4]);
                 [a.min(b), a.max(b)]
@@ -63,12 +60,6 @@ fn steps(map: &Heightmap, level_m: f64) -> BTreeMap<Side, Side> {
     onward
 }
 
-fn crossing(map: &Heightmap, [a, b]: Side, level_m: f64) -> Point {
-    let (a_m, b_m) = (map.corner_m(a.0, a.1), map.corner_m(b.0, b.1));
-    map.position(a.0, a.1)
-        .lerp(map.position(b.0, b.1), (level_m - a_m) / (b_m - a_m))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -76,9 +67,11 @@ mod tests {
 
     #[test]
     fn the_contour_of_a_cone_is_one_closed_circle() {
-        let cone = |point: Point| 100.0 - point.length();
-        let map = Heightmap::from_fn(Bounds::around(Point::ZERO, 100.0), 4.0, cone);
-        let lines = contours(&map, 49.0);
+        let lattice = Lattice::over(Bounds::around(Point::ZERO, 100.0), 4.0);
+        let cone: Vec<f64> = (0..lattice.len())
+            .map(|at| 100.0 - lattice.position_of(at).length())
+            .collect();
+        let lines = contours(lattice, &cone, 49.0);
         assert_eq!(lines.len(), 1);
         assert_eq!(lines[0].first(), lines[0].last());
         assert!(

@@ -1,11 +1,18 @@
-//! Heightmaps: sampling, generating, shading and contours.
+//! Heightmaps: sampling, generating, brushing and contours.
 
+#[cfg(feature = "gui")]
+mod brush;
 mod contour;
-mod generate;
+mod erosion;
 mod heightmap;
-mod shade;
+mod landform;
+mod noise;
+mod valley;
+mod voids;
 
-pub use contour::{contour_interval_m, contours};
-pub use generate::Valley;
-pub use heightmap::Heightmap;
-pub use shade::hillshade;
+#[cfg(feature = "gui")]
+pub use brush::{Brush, Dab};
+pub use contour::contours;
+pub use heightmap::{Heightmap, Lattice, cubic};
+pub use landform::Landform;
+pub use voids::fill_voids;

@@ -1,9 +1,12 @@
 //! Turns agents into instances for the GPU.
 
+use eframe::wgpu;
+
+use super::Lens;
 use crate::app::style::mode_colour;
 use crate::document::{Mode, Structure};
 use crate::geometry::Point;
-use crate::scene::{Colour, View};
+use crate::scene::Colour;
 use crate::sim::{AgentState, Indicator, Snapshot};
 
 /// A body that is narrower than this on the screen cannot be made out, and is a dot.
@@ -18,7 +21,7 @@ const TUNNEL_OPACITY: f64 = 0.45;
 /// Close up, each car is painted this much lighter (above 0) or darker than the colour of its mode.
 const CAR_TINTS: [f64; 6] = [0.0, 0.88, -0.45, 0.45, -0.15, 0.2];
 
-/// What `map.wgsl` draws for an agent.
+/// What the shaders draw for an agent.
 #[derive(Clone, Copy)]
 #[repr(u8)]
 enum Figure {
@@ -39,23 +42,36 @@ pub struct Instance {
     colour: [u8; 4],
     /// The figure, then whether it brakes, indicates left and indicates right.
     state: [u8; 4],
+    grade: f32,
+}
+
+impl Instance {
+    pub fn layout() -> Option<wgpu::VertexBufferLayout<'static>> {
+        const ATTRIBUTES: [wgpu::VertexAttribute; 6] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint8x4, 5 => Float32];
+        super::pipelines::buffer_of::<Self>(wgpu::VertexStepMode::Instance, &ATTRIBUTES)
+    }
 }
 
 /// The agents in view with their layers, lowest first.
-pub fn visible(traffic: &Snapshot, view: View) -> Vec<(i8, Instance)> {
-    let area = view.bounds().grown(5.0);
+pub fn visible(traffic: &Snapshot, lens: &Lens) -> Vec<(i8, Instance)> {
+    let area = lens.bounds().grown(5.0);
     let seen = traffic
         .agents()
         .filter(|agent| area.contains(agent.pose.position));
     let mut instances: Vec<_> = seen
-        .map(|agent| (agent.layer, instance(&agent, view)))
+        .map(|agent| (agent.layer, instance(&agent, lens)))
         .collect();
     instances.sort_by_key(|(layer, _)| *layer);
     instances
 }
 
-fn instance(agent: &AgentState, view: View) -> Instance {
-    let pixel_m = view.metres_per_pixel;
+fn instance(agent: &AgentState, lens: &Lens) -> Instance {
+    // In 3D the shader enlarges distant bodies, and there are no dots.
+    let pixel_m = if lens.camera.is_some() {
+        0.0
+    } else {
+        lens.view.metres_per_pixel
+    };
     let (mut colour, mut half_m) = (
         mode_colour(agent.mode),
         Point::new(agent.body.length_m, agent.body.width_m) / 2.0,
@@ -92,7 +108,7 @@ fn instance(agent: &AgentState, view: View) -> Instance {
     let [left, right] =
         [Indicator::Left, Indicator::Right].map(|side| u8::from(agent.indicator == side));
     Instance {
-        centre: (agent.pose.position - view.centre)
+        centre: (agent.pose.position - lens.view.centre)
             .extend(agent.z_m)
             .as_vec3()
             .into(),
@@ -100,5 +116,6 @@ fn instance(agent: &AgentState, view: View) -> Instance {
         half_m: half_m.as_vec2().into(),
         colour: colour.faded(opacity).0,
         state: [figure as u8, agent.braking.into(), left, right],
+        grade: agent.grade as f32,
     }
 }

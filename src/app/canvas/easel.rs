@@ -5,9 +5,17 @@ use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, emath::Rot2, vec2,
 };
 
+use super::lens::{Lens, Spot};
 use crate::app::style::ACCENT;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{LABEL_PX, Palette, View};
+
+/// Where something is put that is behind the eye.
+const NOWHERE_PX: Point = Point::splat(-1e6);
+
+/// In 3D, a line on the ground is given a corner at least this often, and at most so many between two of its own.
+const DRAPING_PX: f64 = 12.0;
+const MAX_DRAPING_STEPS: f64 = 100.0;
 
 const HANDLE_RADIUS: f32 = 6.0;
 
@@ -18,6 +26,7 @@ pub struct Easel {
     pub painter: Painter,
     pub area: Rect,
     pub view: View,
+    pub lens: Lens,
     pub palette: &'static Palette,
     /// Whether the map under it shows the project as it now is.
     pub is_up_to_date: bool,
@@ -41,9 +50,20 @@ pub fn is_on_canvas(ui: &Ui, area: Rect, at: Pos2) -> bool {
             .is_none_or(|layer| layer == ui.layer_id())
 }
 
+/// Steps that are much shorter than a line is wide would fold its edges over, and are left out.
+fn thinned(mut line: Vec<Pos2>, width: f32) -> Vec<Pos2> {
+    let (last, least) = (line.pop(), (width / 2.0).min(12.0));
+    line.dedup_by(|next, kept| next.distance(*kept) < least);
+    if line.len() > 1 {
+        line.pop_if(|kept| last.is_some_and(|last| last.distance(*kept) < least));
+    }
+    line.extend(last);
+    line
+}
+
 impl Easel {
-    pub fn at(&self, point: Point) -> Pos2 {
-        to_screen(self.area, self.view.to_screen(point))
+    pub fn at(&self, spot: impl Spot) -> Pos2 {
+        to_screen(self.area, self.lens.to_screen(spot).unwrap_or(NOWHERE_PX))
     }
 
     /// Where on the map the pointer is, if it is on it.
@@ -52,47 +72,68 @@ impl Easel {
             .ctx()
             .pointer_hover_pos()
             .filter(|&at| is_on_canvas(ui, self.area, at))?;
-        Some(self.view.to_map(from_screen(self.area, at)))
+        Some(self.lens.to_map(from_screen(self.area, at)))
     }
 
     pub fn shows(&self, bounds: Bounds) -> bool {
-        self.view.bounds().intersects(bounds)
+        self.lens.bounds().intersects(bounds)
     }
 
-    /// Steps that are much shorter than a line is wide would fold its edges over, and are left out.
-    fn screen_line(&self, points: impl Iterator<Item = Point>, width: f32) -> Vec<Pos2> {
-        let mut line: Vec<Pos2> = points.map(|point| self.at(point)).collect();
-        let (last, least) = (line.pop(), (width / 2.0).min(12.0));
-        line.dedup_by(|next, kept| next.distance(*kept) < least);
-        if line.len() > 1 {
-            line.pop_if(|kept| last.is_some_and(|last| last.distance(*kept) < least));
+    /// The parts of a line that are before the eye.
+    fn screen_lines<S: Spot>(&self, spots: impl Iterator<Item = S>, width: f32) -> Vec<Vec<Pos2>> {
+        let (mut pixels, mut last) = (Vec::new(), None::<S>);
+        for spot in spots {
+            if let Some(last) = last.replace(spot).filter(|_| self.lens.camera.is_some()) {
+                let length_px = last.raised(&self.lens).distance(spot.raised(&self.lens))
+                    / self.view.metres_per_pixel;
+                let steps = (length_px / DRAPING_PX).min(MAX_DRAPING_STEPS).ceil();
+                pixels.extend(
+                    (1..steps as usize)
+                        .map(|step| self.lens.to_screen(last.towards(spot, step as f64 / steps))),
+                );
+            }
+            pixels.push(self.lens.to_screen(spot));
         }
-        line.extend(last);
-        line
+        let parts = pixels.split(Option::is_none).map(|part| {
+            part.iter()
+                .flatten()
+                .map(|&pixel| to_screen(self.area, pixel))
+                .collect()
+        });
+        parts.map(|part| thinned(part, width)).collect()
     }
 
-    pub fn line(&self, points: impl Iterator<Item = Point>, width: f32, colour: Color32) {
-        self.painter
-            .line(self.screen_line(points, width), Stroke::new(width, colour));
+    pub fn line(&self, spots: impl Iterator<Item = impl Spot>, width: f32, colour: Color32) {
+        for line in self.screen_lines(spots, width) {
+            self.painter.line(line, Stroke::new(width, colour));
+        }
     }
 
-    /// A line whose width is on the map.
-    pub fn ribbon(&self, points: impl Iterator<Item = Point>, width_m: f64, colour: Color32) {
+    /// A line whose width is on the map. In 3D it has no one width, and is a broad line.
+    pub fn ribbon(&self, spots: impl Iterator<Item = impl Spot>, width_m: f64, colour: Color32) {
+        let widest = if self.lens.camera.is_some() {
+            10.0
+        } else {
+            f64::INFINITY
+        };
         self.line(
-            points,
-            (width_m / self.view.metres_per_pixel).max(5.0) as f32,
+            spots,
+            (width_m / self.view.metres_per_pixel).clamp(5.0, widest) as f32,
             colour,
         );
     }
 
-    pub fn dashed(&self, points: impl Iterator<Item = Point>, width: f32, colour: Color32) {
-        let line = self.screen_line(points, 4.0);
+    pub fn dashed(&self, spots: impl Iterator<Item = impl Spot>, width: f32, colour: Color32) {
         // Close in, most of a line is far outside the window, and would be a great many dashes.
         let is_seen = |a: &Pos2, b: &Pos2| {
             Rect::from_two_pos(*a, *b).intersects(self.area)
                 && a.distance(*b) < 20.0 * self.area.width()
         };
-        for run in line.chunk_by(is_seen) {
+        for run in self
+            .screen_lines(spots, 4.0)
+            .iter()
+            .flat_map(|line| line.chunk_by(is_seen))
+        {
             self.painter.extend(egui::Shape::dashed_line(
                 run,
                 Stroke::new(width, colour),
@@ -102,7 +143,7 @@ impl Easel {
         }
     }
 
-    pub fn handle(&self, point: Point) {
+    pub fn handle(&self, point: impl Spot) {
         self.painter.circle(
             self.at(point),
             HANDLE_RADIUS,
@@ -125,7 +166,7 @@ impl Easel {
     }
 
     /// A note beside the pointer, that stays within the canvas.
-    pub fn caption(&self, pointer: Point, text: &str) {
+    pub fn caption(&self, pointer: impl Spot, text: &str) {
         let half = self.text_size(text) * 0.55 + vec2(8.0, 6.0);
         let centre = self
             .area

@@ -1,21 +1,18 @@
-//! The paint callback. A tile's mesh is uploaded once; a frame uploads the camera and the agents.
+//! The paint callback of the plan. A mesh is uploaded once; a frame uploads the camera and the agents.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use eframe::egui::PaintCallbackInfo;
 use eframe::egui_wgpu::{CallbackResources, CallbackTrait, RenderState, ScreenDescriptor};
-use eframe::wgpu::util::DeviceExt;
-use eframe::wgpu::{self, BufferUsages};
+use eframe::wgpu;
 use glam::Mat4;
-use rustc_hash::FxHashMap;
 
 use super::agents::Instance;
 use super::pipelines::{Camera, Origin, Pipelines};
-use crate::scene::{Layer, Tile, View};
-
-/// A mesh that has been out of view for this many frames gives up its memory.
-const KEPT_FRAMES: u64 = 600;
+use super::stage::Stage;
+use super::store::{Store, Stream, Uploaded};
+use crate::scene::{Layer, Mesh, View};
 
 /// Indicators flash 90 times a minute.
 const BLINK_PERIOD_S: f64 = 2.0 / 3.0;
@@ -26,46 +23,35 @@ const DEPTH_M: f32 = 2e5;
 pub fn install_renderer(gpu: &RenderState, samples: u32) {
     let renderer = Renderer {
         pipelines: Pipelines::new(&gpu.device, gpu.target_format, samples),
-        linear_target: gpu.target_format.is_srgb(),
-        meshes: FxHashMap::default(),
+        stage: None,
+        format: gpu.target_format,
+        samples,
+        meshes: Store::default(),
         origins: Stream::default(),
         agents: Stream::default(),
-        frame: 0,
     };
     gpu.renderer.write().callback_resources.insert(renderer);
 }
 
-struct Renderer {
+/// What the plan and the 3D view keep on the GPU.
+pub struct Renderer {
     pipelines: Pipelines,
-    linear_target: bool,
-    meshes: FxHashMap<u64, UploadedMesh>,
+    pub stage: Option<Stage>,
+    /// The window's.
+    pub format: wgpu::TextureFormat,
+    pub samples: u32,
+    pub meshes: Store<Uploaded>,
     origins: Stream,
-    agents: Stream,
-    frame: u64,
+    pub agents: Stream,
 }
 
-struct UploadedMesh {
-    vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    seen_in_frame: u64,
-}
-
-/// A vertex buffer that is rewritten in every frame, and grows when it must.
-#[derive(Default)]
-struct Stream(Option<wgpu::Buffer>);
-
-impl Stream {
-    fn write(&mut self, device: &wgpu::Device, queue: &wgpu::Queue, bytes: &[u8]) {
-        self.0.take_if(|buffer| buffer.size() < bytes.len() as u64);
-        let buffer = self.0.get_or_insert_with(|| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: bytes.len().max(1024).next_power_of_two() as u64,
-                usage: BufferUsages::VERTEX | BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            })
-        });
-        queue.write_buffer(buffer, 0, bytes);
+impl Renderer {
+    pub fn begin_frame(&mut self) -> &mut Self {
+        self.meshes.begin_frame();
+        self.stage
+            .iter_mut()
+            .for_each(|stage| stage.pictures.begin_frame());
+        self
     }
 }
 
@@ -77,7 +63,7 @@ enum Draw {
 /// One frame of the canvas.
 pub struct Picture {
     view: View,
-    tiles: Vec<Arc<Tile>>,
+    tiles: Vec<Arc<Mesh>>,
     agents: Vec<Instance>,
     draws: Vec<(Layer, Draw)>,
     blink: bool,
@@ -87,13 +73,13 @@ impl Picture {
     /// `agents` are in order of layer. Those on each are drawn over its roads, and under the next's.
     pub fn new(
         view: View,
-        mut tiles: Vec<Arc<Tile>>,
+        mut tiles: Vec<Arc<Mesh>>,
         agents: Vec<(i8, Instance)>,
         time_s: f64,
     ) -> Self {
-        tiles.retain(|tile| !tile.mesh().indices.is_empty());
+        tiles.retain(|tile| !tile.indices.is_empty());
         let mut draws = Vec::new();
-        for (tile, mesh) in tiles.iter().map(|tile| tile.mesh()).enumerate() {
+        for (tile, mesh) in tiles.iter().enumerate() {
             let shown = mesh
                 .layers
                 .iter()
@@ -178,30 +164,12 @@ impl CallbackTrait for Pass {
         let Some(renderer) = resources.get_mut::<Renderer>().filter(|_| self.uploads) else {
             return Vec::new();
         };
-        let upload = |contents, usage| {
-            device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents,
-                usage,
-            })
-        };
-        renderer.frame += 1;
+        renderer.begin_frame();
         let mut origins: Vec<Origin> = Vec::new();
-        for mesh in self.picture.tiles.iter().map(|tile| tile.mesh()) {
-            let uploaded = renderer
-                .meshes
-                .entry(mesh.id)
-                .or_insert_with(|| UploadedMesh {
-                    vertices: upload(bytemuck::cast_slice(&mesh.vertices), BufferUsages::VERTEX),
-                    indices: upload(bytemuck::cast_slice(&mesh.indices), BufferUsages::INDEX),
-                    seen_in_frame: 0,
-                });
-            uploaded.seen_in_frame = renderer.frame;
+        for mesh in &self.picture.tiles {
+            renderer.meshes.fetch(mesh, || Uploaded::new(device, mesh));
             origins.push((mesh.origin - self.picture.view.centre).as_vec2().into());
         }
-        renderer
-            .meshes
-            .retain(|_, mesh| mesh.seen_in_frame + KEPT_FRAMES > renderer.frame);
         renderer
             .origins
             .write(device, queue, bytemuck::cast_slice(&origins));
@@ -210,7 +178,7 @@ impl CallbackTrait for Pass {
             .write(device, queue, bytemuck::cast_slice(&self.picture.agents));
         let camera = self
             .picture
-            .camera(screen.pixels_per_point, renderer.linear_target);
+            .camera(screen.pixels_per_point, renderer.format.is_srgb());
         queue.write_buffer(&renderer.pipelines.camera, 0, bytemuck::bytes_of(&camera));
         Vec::new()
     }
@@ -235,14 +203,15 @@ impl CallbackTrait for Pass {
         for (_, draw) in &self.picture.draws[self.draws.clone()] {
             match draw {
                 Draw::Mesh { tile, indices } => {
-                    let Some(mesh) = meshes.get(&self.picture.tiles[*tile].mesh().id) else {
+                    let Some(mesh) = meshes.get(&self.picture.tiles[*tile]) else {
                         continue;
                     };
                     pass.set_pipeline(&pipelines.meshes);
-                    pass.set_vertex_buffer(0, mesh.vertices.slice(..));
-                    pass.set_vertex_buffer(1, origins.slice((tile * size_of::<Origin>()) as u64..));
-                    pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(indices.clone(), 0, 0..1);
+                    mesh.draw(
+                        pass,
+                        origins.slice((tile * size_of::<Origin>()) as u64..),
+                        indices.clone(),
+                    );
                 }
                 Draw::Agents(instances) => {
                     pass.set_pipeline(&pipelines.agents);

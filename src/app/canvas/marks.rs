@@ -95,9 +95,17 @@ impl Easel {
                 .max(3.0 * self.view.metres_per_pixel),
         );
         if self.shows(centre.bounds().grown(reach_m)) {
-            self.ribbon(centre.points(), 2.0 * reach_m, ACCENT.gamma_multiply(0.16));
+            self.ribbon(
+                centre.vertices().iter().map(|at| at.point()),
+                2.0 * reach_m,
+                ACCENT.gamma_multiply(0.16),
+            );
             for left_m in [reach_m, -reach_m] {
-                self.line(centre.offset(left_m).points(), 2.0, ACCENT);
+                self.line(
+                    centre.offset(left_m).vertices().iter().map(|at| at.point()),
+                    2.0,
+                    ACCENT,
+                );
             }
         }
     }
@@ -119,6 +127,6 @@ impl Easel {
         document
             .nodes()
             .get(&node)
-            .inspect(|node| self.handle(node.position));
+            .inspect(|node| self.handle(node.position.extend(node.height_m)));
     }
 }

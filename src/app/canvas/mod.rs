@@ -3,66 +3,152 @@
 mod agents;
 mod easel;
 mod gpu;
+mod lens;
+mod map;
 mod marks;
 mod overlay;
 mod pipelines;
+mod stage;
+mod stage_pipelines;
+mod store;
+mod tilt;
 
-use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Pos2, Rect, Sense, Ui};
-use eframe::egui_wgpu::Callback;
-use rayon::prelude::*;
+use std::sync::Arc;
+
+use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Rect, Sense, Ui};
 
 #[cfg(test)]
 pub use easel::to_screen;
 pub use easel::{Easel, from_screen, is_on_canvas};
 pub use gpu::install_renderer;
+pub use lens::Lens;
 
-use super::project::Project;
-use super::studio::Built;
+use self::tilt::Tilt;
 use super::style;
 use crate::geometry::{Bounds, Point};
-use crate::scene::View;
-use crate::sim::Snapshot;
+use crate::scene::{Camera, Orbit, View};
+use crate::terrain::Heightmap;
 
 /// One notch of a mouse wheel magnifies by this.
 const WHEEL_ZOOM: f64 = 1.25;
 
+const ORBIT_RAD_PER_PX: f64 = 0.005;
+
+/// The eye looks at the mean height of the ground within this many pixels, so that it does not bob.
+const FOCUS_PX: f64 = 60.0;
+
+/// It keeps above the ground by this share of its distance, tilting down in these steps to do so.
+const EYE_CLEARANCE_SHARE: f64 = 0.06;
+const DUCK_RAD: f64 = 0.004;
+
 pub struct Canvas {
     pub view: View,
+    pub tilt: Tilt,
     /// Where it is in the window.
     pub area: Rect,
     /// What to fit into the view, once the canvas's size is known.
-    to_fit: Option<Bounds>,
+    pub to_fit: Option<Bounds>,
+    /// As last committed, so that the ground does not move under a brush.
+    terrain: Option<Arc<Heightmap>>,
 }
 
 impl Canvas {
     pub fn showing(extent: Bounds) -> Self {
         Self {
             view: View::of(extent, Point::splat(1000.0)),
+            tilt: Tilt::default(),
             area: Rect::ZERO,
             to_fit: Some(extent),
+            terrain: None,
         }
     }
 
+    pub fn lens(&self) -> Lens {
+        let plan = Lens {
+            view: self.view,
+            camera: None,
+            terrain: self.terrain.clone(),
+        };
+        let camera = self.tilt.orbit().map(|orbit| {
+            let around = [Point::ZERO, Point::X, Point::Y, Point::NEG_X, Point::NEG_Y]
+                .map(|way| way * FOCUS_PX * self.view.metres_per_pixel);
+            let height_m = around
+                .iter()
+                .map(|by| plan.ground_m(self.view.centre + by))
+                .sum::<f64>()
+                / around.len() as f64;
+            let camera = |tilt_rad: f64| {
+                Camera::new(
+                    self.view,
+                    Orbit {
+                        height_m,
+                        tilt_rad,
+                        ..orbit
+                    },
+                )
+            };
+            let is_clear = |it: &Camera| {
+                it.eye.z > plan.ground_m(it.eye.truncate()) + EYE_CLEARANCE_SHARE * it.distance_m
+            };
+            let tilts_rad = (0..=(orbit.tilt_rad / DUCK_RAD) as usize)
+                .map(|step| orbit.tilt_rad - step as f64 * DUCK_RAD);
+            tilts_rad
+                .map(camera)
+                .find(is_clear)
+                .unwrap_or_else(|| camera(0.0))
+        });
+        Lens { camera, ..plan }
+    }
+
+    /// Moves the map with the pointer.
+    pub fn pan(&mut self, by_px: Point) {
+        let Orbit {
+            turn_rad, tilt_rad, ..
+        } = self.tilt.orbit().unwrap_or_default();
+        self.view.pan(
+            Point::from_angle(-turn_rad).rotate(by_px / Point::new(1.0, tilt_rad.cos().max(0.3))),
+        );
+    }
+
+    /// Magnifies by `factor`, towards what is under `pixel`.
+    pub fn zoom_at(&mut self, pixel: Point, factor: f64) {
+        let in_plan = self.view.to_screen(self.lens().to_map(pixel)) - self.view.size_px / 2.0;
+        self.view.zoom_at(
+            self.view.size_px / 2.0 + in_plan.clamp_length_max(self.view.size_px.length()),
+            factor,
+        );
+    }
+
     /// Takes the rest of the window, and applies the ways of moving that work with every tool.
-    pub fn navigate(&mut self, ui: &mut Ui) -> Rect {
+    pub fn navigate(&mut self, ui: &mut Ui, terrain: Option<Arc<Heightmap>>) -> Rect {
         let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::DRAG);
-        self.area = area;
+        (self.area, self.terrain) = (area, terrain);
         self.view.size_px = from_screen(area, area.max).max(Point::ONE);
         if let Some(extent) = self.to_fit.take() {
             self.view = View::of(extent, self.view.size_px);
         }
+        if self.tilt.glide(ui.input(|input| input.stable_dt).into()) {
+            ui.ctx().request_repaint();
+        }
         let as_point = |by: egui::Vec2| Point::new(by.x.into(), by.y.into());
-        if response.dragged_by(PointerButton::Middle)
+        let dragged_px = as_point(response.drag_delta());
+        if response.dragged_by(PointerButton::Secondary) && self.tilt.is_on() {
+            self.tilt.orbit_by(
+                -dragged_px.x * ORBIT_RAD_PER_PX,
+                -dragged_px.y * ORBIT_RAD_PER_PX,
+            );
+            self.tilt.arrive();
+        } else if response.dragged_by(PointerButton::Middle)
             || response.dragged_by(PointerButton::Secondary)
         {
-            self.view.pan(as_point(response.drag_delta()));
+            self.pan(dragged_px);
         }
         let Some(at_px) = response.hover_pos().map(|at| from_screen(area, at)) else {
             return area;
         };
         for event in ui.input(|input| input.events.clone()) {
             match event {
-                Event::Zoom(factor) => self.view.zoom_at(at_px, factor.into()),
+                Event::Zoom(factor) => self.zoom_at(at_px, factor.into()),
                 // A touchpad scrolls by points, and there two fingers mean moving.
                 Event::MouseWheel {
                     unit: MouseWheelUnit::Point,
@@ -70,13 +156,11 @@ impl Canvas {
                     modifiers,
                     ..
                 } => match modifiers.command {
-                    true => self
-                        .view
-                        .zoom_at(at_px, WHEEL_ZOOM.powf(f64::from(delta.y) / 40.0)),
-                    false => self.view.pan(as_point(delta)),
+                    true => self.zoom_at(at_px, WHEEL_ZOOM.powf(f64::from(delta.y) / 40.0)),
+                    false => self.pan(as_point(delta)),
                 },
                 Event::MouseWheel { delta, .. } => {
-                    self.view.zoom_at(at_px, WHEEL_ZOOM.powf(delta.y.into()))
+                    self.zoom_at(at_px, WHEEL_ZOOM.powf(delta.y.into()))
                 }
                 _ => {}
             }
@@ -89,56 +173,9 @@ impl Canvas {
             painter: ui.painter_at(self.area),
             area: self.area,
             view: self.view,
+            lens: self.lens(),
             palette: style::map_theme(ui.ctx()).palette(),
             is_up_to_date,
         }
-    }
-}
-
-impl Easel {
-    /// The land, the picture that is being traced, the roads with their traffic, and what is written over them.
-    pub fn paint_map(&self, project: &Project, built: &Built, traffic: &Snapshot, ghosts: bool) {
-        self.painter
-            .rect_filled(self.area, 0.0, self.palette.ground);
-        let tiles: Vec<_> = built.scene.tiles_in(self.view).cloned().collect();
-        if !tiles.iter().all(|tile| tile.is_meshed()) {
-            tiles.par_iter().for_each(|tile| {
-                tile.mesh();
-            });
-        }
-        let time_s = self.painter.ctx().input(|input| input.time);
-        let [land, roads] = gpu::Picture::new(
-            self.view,
-            tiles,
-            agents::visible(traffic, self.view),
-            time_s,
-        )
-        .into_passes();
-        self.painter
-            .add(Callback::new_paint_callback(self.area, land));
-        if let Some((picture, texture)) = project
-            .document()
-            .underlay
-            .as_ref()
-            .zip(built.underlay.as_ref())
-        {
-            let (place, whole) = (
-                Rect::from_two_pos(self.at(picture.bounds().min), self.at(picture.bounds().max)),
-                Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0)),
-            );
-            self.painter.image(
-                texture.id(),
-                place,
-                whole,
-                egui::Color32::WHITE.gamma_multiply(picture.opacity),
-            );
-        }
-        self.painter
-            .add(Callback::new_paint_callback(self.area, roads));
-        self.signals(&built.network, traffic.time_s());
-        self.names(&built.scene);
-        self.marks(project, ghosts);
-        self.problems(&built.problems);
-        self.margin_notes(project.document().credit.as_deref());
     }
 }

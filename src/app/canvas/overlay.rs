@@ -1,10 +1,10 @@
 //! What egui draws over the map that is not the designer's own: names, signals, problems, the scale
 //! bar and the credit.
 
-use eframe::egui::{Align2, Color32, Stroke, Vec2, vec2};
+use eframe::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2, vec2};
 
 use super::easel::{Easel, to_screen};
-use crate::app::style::{ERROR, GO, WARNING};
+use crate::app::style::{self, ERROR, GO, WARNING};
 use crate::document::{End, Problem};
 use crate::network::{Aspect, Duty, Network};
 use crate::scene::Scene;
@@ -15,15 +15,20 @@ const MARKER_RADIUS: f32 = 9.0;
 /// Beyond this many markers in view, they hide the map that they are about.
 const MAX_MARKERS: usize = 60;
 
+/// The message of the marker under the pointer is wrapped at this width.
+const MESSAGE_WIDTH: f32 = 300.0;
+
 /// A signal stands this far back from its junction.
 const SIGNAL_SETBACK_M: f64 = 2.0;
+const SIGNAL_HEIGHT_M: f64 = 2.5;
 
 impl Easel {
     pub(super) fn names(&self, scene: &Scene) {
-        for label in scene
-            .names
-            .place(self.view, |text| self.text_size(text).x.into())
-        {
+        for label in scene.names.place(
+            (self.view, self.lens.bounds()),
+            |at| self.lens.to_screen_if_seen(at),
+            |text| self.text_size(text).x.into(),
+        ) {
             self.write(
                 label.text,
                 to_screen(self.area, label.centre_px),
@@ -55,12 +60,13 @@ impl Easel {
                     0.0,
                     network.drive().kerb_sign() * (stretch.road.traits.lanes.kerb_m() + 0.6),
                 );
+                let lamp = lamp.extend(centre.nearest(lamp).z_m + SIGNAL_HEIGHT_M);
                 let colour = match signal.aspect(time_s) {
                     Aspect::Green => GO,
                     Aspect::Amber => WARNING,
                     Aspect::Red => ERROR,
                 };
-                let radius = (0.55 / self.view.metres_per_pixel).max(3.0) as f32;
+                let radius = (0.55 / self.lens.pixel_m_at(lamp)).max(3.0) as f32;
                 self.painter.circle(
                     self.at(lamp),
                     radius,
@@ -72,11 +78,34 @@ impl Easel {
     }
 
     pub(super) fn problems(&self, problems: &[Problem]) {
-        let centres = problems.iter().map(|problem| self.at(problem.position));
-        for centre in centres
-            .filter(|&centre| self.area.contains(centre))
+        let is_in_view = |problem: &&Problem| self.area.contains(self.at(problem.position));
+        let seen = problems
+            .iter()
+            .filter(is_in_view)
             .take(MAX_MARKERS)
-        {
+            .filter(|it| self.lens.to_screen_if_seen(it.position).is_some());
+        let (mut taken, mut pointed): (Vec<Rect>, _) = (Vec::new(), None);
+        for problem in seen {
+            let centre = self.at(problem.position);
+            if let Some(text) = style::problem_label(problem) {
+                let place = Align2::LEFT_CENTER.anchor_size(
+                    centre + Vec2::X * (MARKER_RADIUS + 4.0),
+                    self.text_size(&text),
+                );
+                if !taken.iter().any(|other| other.intersects(place)) {
+                    self.write(&text, place.center(), 0.0);
+                    taken.push(place.expand(4.0));
+                }
+            }
+            if self.painter.ctx().input(|input| {
+                !input.pointer.any_down()
+                    && input
+                        .pointer
+                        .hover_pos()
+                        .is_some_and(|at| at.distance(centre) < 1.5 * MARKER_RADIUS)
+            }) {
+                pointed = Some((centre, &problem.message));
+            }
             self.painter.circle(
                 centre,
                 MARKER_RADIUS,
@@ -90,6 +119,22 @@ impl Easel {
             );
             self.painter
                 .circle_filled(centre + vec2(0.0, 4.3), 1.3, Color32::WHITE);
+        }
+        if let Some((centre, message)) = pointed {
+            let galley = self.painter.layout(
+                message.clone(),
+                FontId::proportional(13.0),
+                Color32::WHITE,
+                MESSAGE_WIDTH,
+            );
+            let middle = self
+                .area
+                .shrink2(galley.size() / 2.0 + Vec2::splat(MARGIN))
+                .clamp(centre + Vec2::Y * (galley.size().y / 2.0 + 26.0));
+            let place = Rect::from_center_size(middle, galley.size());
+            self.painter
+                .rect_filled(place.expand(8.0), 8.0, Color32::from_black_alpha(215));
+            self.painter.galley(place.min, galley, Color32::WHITE);
         }
     }
 

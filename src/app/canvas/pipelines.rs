@@ -1,4 +1,4 @@
-//! The two render pipelines of `map.wgsl`, and the camera that they share.
+//! The render pipelines of the plan, and what those of the 3D view share with them.
 
 use eframe::wgpu::{
     self, PrimitiveTopology, VertexAttribute, VertexBufferLayout, VertexStepMode, vertex_attr_array,
@@ -27,90 +27,111 @@ pub struct Pipelines {
     pub bindings: wgpu::BindGroup,
 }
 
-impl Pipelines {
-    pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat, samples: u32) -> Self {
-        let shader = device.create_shader_module(wgpu::include_wgsl!("../../../assets/map.wgsl"));
-        let (camera, camera_layout, bindings) = camera(device);
+/// What differs between pipelines.
+#[derive(Clone)]
+pub struct Recipe<'a> {
+    pub shader: &'a wgpu::ShaderModule,
+    /// The vertex stage's and the fragment stage's.
+    pub entries: [&'a str; 2],
+    pub layouts: &'a [Option<&'a wgpu::BindGroupLayout>],
+    pub buffers: &'a [Option<VertexBufferLayout<'a>>],
+    pub topology: PrimitiveTopology,
+    pub format: wgpu::TextureFormat,
+    pub samples: u32,
+    pub depth: Option<wgpu::DepthStencilState>,
+}
+
+impl Recipe<'_> {
+    pub fn build(self, device: &wgpu::Device) -> wgpu::RenderPipeline {
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &[Some(&camera_layout)],
+            bind_group_layouts: self.layouts,
             immediate_size: 0,
         });
-        let pipeline =
-            |[vertex, fragment]: [&str; 2], topology, buffers: &[Option<VertexBufferLayout>]| {
-                let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-                device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                    label: Some(vertex),
-                    layout: Some(&layout),
-                    vertex: wgpu::VertexState {
-                        module: &shader,
-                        entry_point: Some(vertex),
-                        compilation_options: Default::default(),
-                        buffers,
-                    },
-                    fragment: Some(wgpu::FragmentState {
-                        module: &shader,
-                        entry_point: Some(fragment),
-                        compilation_options: Default::default(),
-                        targets: &[Some(wgpu::ColorTargetState {
-                            format,
-                            blend,
-                            write_mask: wgpu::ColorWrites::ALL,
-                        })],
-                    }),
-                    primitive: wgpu::PrimitiveState {
-                        topology,
-                        ..Default::default()
-                    },
-                    multisample: wgpu::MultisampleState {
-                        count: samples,
-                        ..Default::default()
-                    },
-                    depth_stencil: None,
-                    multiview_mask: None,
-                    cache: None,
-                })
-            };
+        let target = wgpu::ColorTargetState {
+            format: self.format,
+            blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            write_mask: wgpu::ColorWrites::ALL,
+        };
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.entries[0]),
+            layout: Some(&layout),
+            vertex: wgpu::VertexState {
+                module: self.shader,
+                entry_point: Some(self.entries[0]),
+                compilation_options: Default::default(),
+                buffers: self.buffers,
+            },
+            fragment: Some(wgpu::FragmentState {
+                module: self.shader,
+                entry_point: Some(self.entries[1]),
+                compilation_options: Default::default(),
+                targets: &[Some(target)],
+            }),
+            primitive: wgpu::PrimitiveState {
+                topology: self.topology,
+                ..Default::default()
+            },
+            multisample: wgpu::MultisampleState {
+                count: self.samples,
+                ..Default::default()
+            },
+            depth_stencil: self.depth,
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat, samples: u32) -> Self {
+        let (camera, camera_layout, bindings) = uniform::<Camera>(device);
         let vertex = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Unorm8x4];
         let origin = vertex_attr_array![3 => Float32x2];
-        let agent = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint8x4];
-        let mesh_buffers = [
-            buffer_of::<MeshVertex>(VertexStepMode::Vertex, &vertex),
-            buffer_of::<Origin>(VertexStepMode::Instance, &origin),
-        ];
-        let agent_buffers = [buffer_of::<Instance>(VertexStepMode::Instance, &agent)];
+        let meshes = Recipe {
+            shader: &device.create_shader_module(wgpu::include_wgsl!("../../../assets/map.wgsl")),
+            entries: ["mesh_vertex", "mesh_fragment"],
+            layouts: &[Some(&camera_layout)],
+            buffers: &[
+                buffer_of::<MeshVertex>(VertexStepMode::Vertex, &vertex),
+                buffer_of::<Origin>(VertexStepMode::Instance, &origin),
+            ],
+            topology: PrimitiveTopology::TriangleList,
+            format,
+            samples,
+            depth: None,
+        };
+        let agents = Recipe {
+            entries: ["agent_vertex", "agent_fragment"],
+            buffers: &[Instance::layout()],
+            topology: PrimitiveTopology::TriangleStrip,
+            ..meshes.clone()
+        };
         Self {
-            meshes: pipeline(
-                ["mesh_vertex", "mesh_fragment"],
-                PrimitiveTopology::TriangleList,
-                &mesh_buffers.map(Some),
-            ),
-            agents: pipeline(
-                ["agent_vertex", "agent_fragment"],
-                PrimitiveTopology::TriangleStrip,
-                &agent_buffers.map(Some),
-            ),
+            meshes: meshes.build(device),
+            agents: agents.build(device),
             camera,
             bindings,
         }
     }
 }
 
-fn buffer_of<T>(
+pub fn buffer_of<T>(
     step_mode: VertexStepMode,
     attributes: &[VertexAttribute],
-) -> VertexBufferLayout<'_> {
-    VertexBufferLayout {
+) -> Option<VertexBufferLayout<'_>> {
+    Some(VertexBufferLayout {
         array_stride: size_of::<T>() as u64,
         step_mode,
         attributes,
-    }
+    })
 }
 
-fn camera(device: &wgpu::Device) -> (wgpu::Buffer, wgpu::BindGroupLayout, wgpu::BindGroup) {
+/// A buffer for one `T`, and how a shader is given it.
+pub fn uniform<T>(device: &wgpu::Device) -> (wgpu::Buffer, wgpu::BindGroupLayout, wgpu::BindGroup) {
     let buffer = device.create_buffer(&wgpu::BufferDescriptor {
         label: Some("camera"),
-        size: size_of::<Camera>() as u64,
+        size: size_of::<T>() as u64,
         usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
         mapped_at_creation: false,
     });

@@ -17,8 +17,9 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
 
 const POLL_PERIOD: Duration = Duration::from_millis(50);
 
-const OPENED_ENDINGS: [&str; 10] = [
-    "roads", "pbf", "osm", "xml", "json", "gz", "bz2", "zip", "hgt", "asc",
+const OPENED_ENDINGS: [&str; 6] = ["roads", "pbf", "osm", "xml", "json", "bz2"];
+const TERRAIN_ENDINGS: [&str; 10] = [
+    "hgt", "zip", "gz", "asc", "tif", "tiff", "png", "HGT", "TIF", "ASC",
 ];
 
 pub const PICTURE_ENDINGS: [&str; 3] = ["png", "jpg", "jpeg"];
@@ -35,6 +36,7 @@ pub enum Purpose {
     Save,
     Export,
     Trace,
+    Terrain,
 }
 
 impl Purpose {
@@ -42,6 +44,7 @@ impl Purpose {
         match self {
             Self::Open => "Open a project, map or terrain",
             Self::Trace => "Lay a picture under the map",
+            Self::Terrain => "Lay the project on terrain",
             Self::Save => "Save the project",
             Self::Export => "Export this view as a picture",
         }
@@ -50,7 +53,7 @@ impl Purpose {
     /// The ending of the file that is written.
     fn ending(self) -> Option<&'static str> {
         match self {
-            Self::Open | Self::Trace => None,
+            Self::Open | Self::Trace | Self::Terrain => None,
             Self::Save => Some("roads"),
             Self::Export => Some("png"),
         }
@@ -73,12 +76,20 @@ impl Purpose {
 pub enum Answer {
     Pending,
     Chosen(PathBuf),
+    /// Several tiles of terrain.
+    Many(Vec<PathBuf>),
     Cancelled,
+}
+
+type Choice = Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>>>>;
+
+fn one(choice: impl Future<Output = Option<FileHandle>> + 'static) -> Choice {
+    Box::pin(async { choice.await.map(|file| vec![file]) })
 }
 
 pub struct Dialog {
     pub purpose: Purpose,
-    native: Option<Pin<Box<dyn Future<Output = Option<FileHandle>>>>>,
+    native: Option<Choice>,
     opened: Instant,
     /// For how long the native dialog is known to have been open.
     seen_open: Duration,
@@ -103,20 +114,24 @@ impl Dialog {
                 .set_title(purpose.title())
                 .set_directory(&folder);
             match purpose.ending() {
-                Some(ending) => Box::pin(
-                    dialog
-                        .add_filter(ending, &[ending])
-                        .set_file_name(&name)
-                        .save_file(),
-                ) as Pin<Box<dyn Future<Output = _>>>,
+                Some(ending) => one(dialog
+                    .add_filter(ending, &[ending])
+                    .set_file_name(&name)
+                    .save_file()),
                 None if purpose == Purpose::Trace => {
-                    Box::pin(dialog.add_filter("Pictures", &PICTURE_ENDINGS).pick_file())
+                    one(dialog.add_filter("Pictures", &PICTURE_ENDINGS).pick_file())
                 }
-                None => Box::pin(
+                None if purpose == Purpose::Terrain => Box::pin(
                     dialog
-                        .add_filter("Projects, maps and terrain", &OPENED_ENDINGS)
-                        .pick_file(),
+                        .add_filter("Elevation files", &TERRAIN_ENDINGS)
+                        .pick_files(),
                 ),
+                None => one(dialog
+                    .add_filter(
+                        "Projects, maps and terrain",
+                        &[&OPENED_ENDINGS[..], &TERRAIN_ENDINGS].concat(),
+                    )
+                    .pick_file()),
             }
         });
         let typed = folder.join(name).display().to_string();
@@ -144,7 +159,10 @@ impl Dialog {
                 waiting.show(context, |ui| ui.label("Choose a file in the other window."));
                 return Answer::Pending;
             }
-            Poll::Ready(Some(file)) => {
+            Poll::Ready(Some(files)) => {
+                let [file] = &files[..] else {
+                    return Answer::Many(files.iter().map(|file| file.path().to_owned()).collect());
+                };
                 let path = self.purpose.completed(file.path());
                 if path == file.path() || !path.exists() {
                     return Answer::Chosen(path);

@@ -1,6 +1,7 @@
 //! New, open, save, export and quit, none of which may block the window or lose work.
 
 mod chooser;
+mod questions;
 mod task;
 
 use std::path::{Path, PathBuf};
@@ -10,19 +11,22 @@ use eframe::egui::{self, Align2, Rect, Ui, ViewportCommand};
 pub use chooser::Chooser;
 
 use self::chooser::{Answer, Dialog, PICTURE_ENDINGS, Purpose};
+use self::questions::{Errand, LANDFORMS, Question, Reply};
 use self::task::Task;
 use super::notices::Notices;
 use super::project::{Project, Selection};
 use super::studio::Built;
 use super::{style, widgets};
-use crate::document::{Revision, Underlay};
-use crate::formats::{self, FileError, Opened, picture, png};
+use crate::document::{Document, Revision, Underlay};
+use crate::formats::{self, FileError, Opened, PictureQuestion, TerrainFiles, picture, png};
 use crate::geometry::Bounds;
 use crate::scene::View;
+use crate::terrain::Landform;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     New,
+    Generate(Landform, u64),
     Open,
     OpenPath(PathBuf),
     Save,
@@ -30,6 +34,11 @@ pub enum Request {
     Export,
     Trace,
     TracePath(PathBuf),
+    Terrain,
+    /// Elevation files that may need a question first.
+    Examine(Vec<PathBuf>, Errand),
+    OpenTerrain(TerrainFiles),
+    AddTerrain(TerrainFiles),
     Quit,
 }
 
@@ -40,8 +49,12 @@ enum State {
     /// A request that would drop unsaved changes.
     Confirming(Request),
     Choosing(Dialog),
+    Examining(Task<Option<PictureQuestion>>, TerrainFiles, Errand),
+    Asking(Question),
     Emptying,
     Opening(Task<Opened>),
+    /// The open project, on new terrain.
+    Laying(Task<Opened>),
     Saving(Task<()>, Revision),
     Exporting(Task<()>),
     Tracing(Task<Underlay>),
@@ -56,6 +69,14 @@ pub struct Files {
     in_view: Bounds,
     /// What the user was about to do when they chose to save first.
     after_saving: Option<Request>,
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| {
+        endings
+            .iter()
+            .any(|ending| own.eq_ignore_ascii_case(ending))
+    })
 }
 
 impl Files {
@@ -73,21 +94,34 @@ impl Files {
     pub fn holds_the_keys(&self) -> bool {
         matches!(
             self.state,
-            State::Confirming(_) | State::Choosing(_) | State::Opening(_)
+            State::Confirming(_)
+                | State::Choosing(_)
+                | State::Asking(_)
+                | State::Opening(_)
+                | State::Laying(_)
         )
     }
 
     pub fn is_working(&self) -> bool {
         matches!(
             self.state,
-            State::Opening(_) | State::Tracing(_) | State::Saving(..) | State::Exporting(_)
+            State::Examining(..)
+                | State::Opening(_)
+                | State::Laying(_)
+                | State::Tracing(_)
+                | State::Saving(..)
+                | State::Exporting(_)
         )
     }
 
     pub fn request(&mut self, request: Request, project: &Project) {
         let closes_project = matches!(
             request,
-            Request::New | Request::Open | Request::OpenPath(_) | Request::Quit
+            Request::New
+                | Request::Open
+                | Request::OpenPath(_)
+                | Request::OpenTerrain(_)
+                | Request::Quit
         );
         match self.state {
             State::Saving(..) | State::Exporting(..) => self.after_saving = Some(request),
@@ -114,6 +148,21 @@ impl Files {
             State::Cleared(request) => self.begin(request, project),
             State::Confirming(request) => self.confirm(request, project),
             State::Choosing(dialog) => self.choose(dialog, project, built, view),
+            State::Asking(mut question) => match question.show(&self.context) {
+                Reply::Pending => State::Asking(question),
+                Reply::Cancelled => State::Idle,
+                Reply::Given(request) => self.carry_on(
+                    request,
+                    matches!(
+                        question,
+                        Question::Scale {
+                            errand: Errand::Dropped,
+                            ..
+                        }
+                    ),
+                    project,
+                ),
+            },
             other => other,
         };
         let replacement = self.finish(project, notices).unwrap_or_else(|error| {
@@ -130,6 +179,16 @@ impl Files {
         replacement
     }
 
+    /// With what a question or a look at a file has led to. Of a dropped file, nothing has been confirmed yet.
+    fn carry_on(&self, request: Request, was_dropped: bool, project: &Project) -> State {
+        match request {
+            Request::OpenTerrain(_) if was_dropped && project.has_unsaved_changes() => {
+                State::Confirming(request)
+            }
+            _ => self.begin(request, project),
+        }
+    }
+
     /// Takes in the work that has come to an end.
     fn finish(
         &mut self,
@@ -139,7 +198,17 @@ impl Files {
         let mut replacement = None;
         match &self.state {
             State::Emptying => replacement = Some(Project::empty()),
-            State::Opening(task) => {
+            State::Examining(task, files, errand) => {
+                if let Some(found) = task.poll()? {
+                    let next = errand.after_a_look(files.clone(), found);
+                    self.state = next.map_or_else(
+                        |request| self.carry_on(request, *errand == Errand::Dropped, project),
+                        State::Asking,
+                    );
+                }
+                return Ok(None);
+            }
+            State::Opening(task) | State::Laying(task) => {
                 let Some(opened) = task.poll()? else {
                     return Ok(None);
                 };
@@ -147,7 +216,10 @@ impl Files {
                     [] => notices.dismiss(),
                     warnings => notices.warning(&warnings.join("\n")),
                 }
-                replacement = Some(Project::from_file(opened, task.path()));
+                match self.state {
+                    State::Laying(_) => project.change(|document| *document = opened.document),
+                    _ => replacement = Some(Project::from_file(opened, task.path())),
+                }
             }
             State::Tracing(task) => {
                 let Some(picture) = task.poll()? else {
@@ -179,19 +251,12 @@ impl Files {
                 .map(|file| file.path().to_owned())
         });
         if let Some(path) = dropped {
-            let is_picture = path.extension().is_some_and(|own| {
-                PICTURE_ENDINGS
-                    .iter()
-                    .any(|ending| own.eq_ignore_ascii_case(ending))
-            });
-            self.request(
-                if is_picture {
-                    Request::TracePath(path)
-                } else {
-                    Request::OpenPath(path)
-                },
-                project,
-            );
+            let request = match path {
+                _ if has_ending(&path, &["png"]) => Request::Examine(vec![path], Errand::Dropped),
+                _ if has_ending(&path, &PICTURE_ENDINGS) => Request::TracePath(path),
+                _ => Request::OpenPath(path),
+            };
+            self.request(request, project);
         }
         if self
             .context
@@ -207,6 +272,31 @@ impl Files {
         let ask = |purpose| State::Choosing(Dialog::open(self.chooser, purpose, project));
         self.context.request_repaint();
         match (request, project.path()) {
+            (Request::OpenPath(path), _) if has_ending(&path, &["png"]) => {
+                self.begin(Request::Examine(vec![path], Errand::Open), project)
+            }
+            (Request::Examine(paths, errand), _) => {
+                paths.first().cloned().map_or(State::Idle, |first| {
+                    let task = Task::spawn(&self.context, first, |path| {
+                        Ok(formats::picture_question(&path))
+                    });
+                    State::Examining(
+                        task,
+                        TerrainFiles {
+                            paths,
+                            ..Default::default()
+                        },
+                        errand,
+                    )
+                })
+            }
+            (Request::Terrain, _) => ask(Purpose::Terrain),
+            (Request::OpenTerrain(files), _) => {
+                State::Opening(self.lay(Document::default(), files))
+            }
+            (Request::AddTerrain(files), _) => {
+                State::Laying(self.lay(project.history().draft(), files))
+            }
             (Request::OpenPath(path), _) => {
                 State::Opening(Task::spawn(&self.context, path, formats::open))
             }
@@ -223,12 +313,35 @@ impl Files {
                 }))
             }
             (Request::Open, _) => ask(Purpose::Open),
-            (Request::New, _) => State::Emptying,
+            (Request::New, _) => State::Asking(Question::Land { seed: 1 }),
+            (Request::Generate(Landform::Flat, _), _) => State::Emptying,
+            (Request::Generate(form, seed), _) => {
+                let name = LANDFORMS
+                    .iter()
+                    .find(|it| it.0 == form)
+                    .map_or("", |it| it.1);
+                State::Opening(Task::spawn(&self.context, name.into(), move |_| {
+                    let mut document = Document::default();
+                    document.add_land(form, seed);
+                    Ok(Opened::new(document))
+                }))
+            }
             (Request::Quit, _) => {
                 self.context.send_viewport_cmd(ViewportCommand::Close);
                 State::Quitting
             }
         }
+    }
+
+    fn lay(&self, document: Document, files: TerrainFiles) -> Task<Opened> {
+        Task::spawn(
+            &self.context,
+            files.paths.first().cloned().unwrap_or_default(),
+            move |_| {
+                let mut opened = Opened::new(document);
+                formats::add_terrain(&mut opened, &files, &[]).map(|()| opened)
+            },
+        )
     }
 
     fn save(&self, path: PathBuf, project: &Project) -> State {
@@ -251,6 +364,10 @@ impl Files {
             (Answer::Cancelled, _) => {
                 self.after_saving = None;
                 State::Idle
+            }
+            (Answer::Many(paths), _) => self.begin(Request::Examine(paths, Errand::Add), project),
+            (Answer::Chosen(path), Purpose::Terrain) => {
+                self.begin(Request::Examine(vec![path], Errand::Add), project)
             }
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
@@ -295,7 +412,7 @@ impl Files {
             ));
         };
         match &self.state {
-            State::Opening(task) => {
+            State::Opening(task) | State::Laying(task) => {
                 let waiting = widgets::modal(&self.context, "opening");
                 let answer = waiting.show(ui.ctx(), |ui| {
                     ui.spacing_mut().interact_size.y = style::TARGET;

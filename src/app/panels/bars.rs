@@ -28,6 +28,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
                     (Icon::SAVE_AS, "Save as", Request::SaveAs),
                     (Icon::PICTURE, "Export", Request::Export),
                     (Icon::TRACE, "Trace", Request::Trace),
+                    (Icon::HILLS, "Terrain", Request::Terrain),
                 ] {
                     CommandButton::new(icon, label, Command::File(request)).show(
                         ui,
@@ -54,11 +55,8 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
                         Caption::Hidden,
                         commands,
                     );
-                    CommandButton::new(Icon::PLOT, "Curvature plot", Command::ToggleDrawer).show(
-                        ui,
-                        Caption::Hidden,
-                        commands,
-                    );
+                    CommandButton::new(Icon::PLOT, "Profile and curvature", Command::ToggleDrawer)
+                        .show(ui, Caption::Hidden, commands);
                     ui.add_space(10.0);
                     ui.add(egui::Label::new(project.caption()).truncate());
                 });
@@ -66,15 +64,17 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
         });
 }
 
-const TOOLS: [(Icon, &str, Tool); 9] = [
+const TOOLS: [(Icon, &str, Tool); 11] = [
     (Icon::PEN, "Draw", Tool::Draw),
     (Icon::POINTER, "Select", Tool::Select),
     (Icon::SHAPE, "Shape", Tool::Shape),
     (Icon::PIN, "Pin", Tool::Pin),
     (Icon::SPLIT, "Split", Tool::Split),
     (Icon::ERASE, "Erase", Tool::Erase),
+    (Icon::OVERPASS, "Overpass", Tool::Overpass),
     (Icon::CIRCLE, "Circle", Tool::Circle),
     (Icon::POLYGON, "Polygon", Tool::Polygon),
+    (Icon::BRUSH, "Ground", Tool::Ground),
     (Icon::MOVE, "Pan", Tool::Pan),
 ];
 
@@ -98,7 +98,20 @@ pub fn tool_rail(ui: &mut Ui, current: Tool, commands: &mut Vec<Command>) {
         });
 }
 
-pub fn zoom_buttons(ui: &Ui, area: Rect, commands: &mut Vec<Command>) {
+/// In 3D there are more, so that the view can be turned without a second button or a key.
+pub fn zoom_buttons(ui: &Ui, area: Rect, is_tilted: bool, commands: &mut Vec<Command>) {
+    let orbit = [
+        (Icon::TURN_LEFT, "Orbit left", Command::Orbit(-1, 0)),
+        (Icon::TURN_RIGHT, "Orbit right", Command::Orbit(1, 0)),
+        (Icon::TILT_UP, "Look from higher", Command::Orbit(0, -1)),
+        (Icon::TILT_DOWN, "Look from lower", Command::Orbit(0, 1)),
+    ];
+    let always = [
+        (Icon::CUBE, "3D view", Command::ToggleTilt),
+        (Icon::PLUS, "Zoom in", Command::ZoomIn),
+        (Icon::MINUS, "Zoom out", Command::ZoomOut),
+        (Icon::FIT, "Show all", Command::ShowAll),
+    ];
     float(
         ui,
         "zoom",
@@ -107,12 +120,14 @@ pub fn zoom_buttons(ui: &Ui, area: Rect, commands: &mut Vec<Command>) {
         |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             style::card(ui.style()).inner_margin(0).show(ui, |ui| {
-                for (icon, label, command) in [
-                    (Icon::PLUS, "Zoom in", Command::ZoomIn),
-                    (Icon::MINUS, "Zoom out", Command::ZoomOut),
-                    (Icon::FIT, "Show all", Command::ShowAll),
-                ] {
-                    CommandButton::new(icon, label, command).show(ui, Caption::Hidden, commands);
+                for (icon, label, command) in orbit.into_iter().filter(|_| is_tilted).chain(always)
+                {
+                    let selected = is_tilted && command == Command::ToggleTilt;
+                    CommandButton {
+                        selected,
+                        ..CommandButton::new(icon, label, command)
+                    }
+                    .show(ui, Caption::Hidden, commands);
                 }
             });
         },

@@ -1,7 +1,7 @@
 //! The tools that cut: split and erase.
 
 use super::pick::{Hit, Picker};
-use super::{Behaviour, Release, Workbench};
+use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ERROR;
@@ -20,7 +20,7 @@ impl Behaviour for Split {
         bench.project.selection = node.map_or(Selection::Nothing, Selection::Node);
     }
 
-    fn paint(&mut self, easel: &Easel, project: &Project, hover: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
         if let Some((id, at_m)) = hover.and_then(|at| {
             Picker {
                 project,
@@ -88,7 +88,7 @@ impl Behaviour for Erase {
         bench.project.delete_selection();
     }
 
-    fn paint(&mut self, easel: &Easel, project: &Project, _: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, &Sight { project, .. }: &Sight) {
         for road in self
             .doomed
             .iter()

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use eframe::egui::Color32;
 
 use super::pick::Hit;
-use super::{Behaviour, Release, Workbench};
+use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{ACCENT, distance_text, radius_text};
@@ -88,7 +88,9 @@ pub enum Draw {
 impl Behaviour for Draw {
     fn press(&mut self, at: Point, bench: &mut Workbench) {
         let mut stroke = Stroke::new([at]);
-        (stroke.kind, stroke.metres_per_pixel) = (bench.settings.kind, bench.pixel_m());
+        (stroke.kind, stroke.metres_per_pixel) =
+            (bench.settings.kind, bench.canvas.lens().pixel_m_at(at));
+        (stroke.levelling, stroke.meanders) = (bench.settings.levelling, bench.settings.meanders);
         (stroke.easing, stroke.max_deviation_m) =
             (bench.settings.easing, bench.settings.max_deviation_m);
         *self = Self::Inking(Box::new(Inking {
@@ -133,7 +135,7 @@ impl Behaviour for Draw {
             .map_or(Self::Idle, Self::Drying);
     }
 
-    fn paint(&mut self, easel: &Easel, project: &Project, hover: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
         let show_road = |preview: &Preview| {
             easel.ribbon(
                 preview.centre.points(),
@@ -146,7 +148,7 @@ impl Behaviour for Draw {
             if let Some(snap) = snap(
                 project.document(),
                 point,
-                SNAP_PIXELS * easel.view.metres_per_pixel,
+                SNAP_PIXELS * easel.lens.pixel_m_at(point),
             ) {
                 easel.handle(snap.position);
             }

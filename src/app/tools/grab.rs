@@ -3,7 +3,7 @@
 use eframe::egui::CursorIcon;
 
 use super::pick::{Hit, Part, Picker};
-use super::{Behaviour, Release, Workbench};
+use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::design::{SketchError, edit};
@@ -122,7 +122,7 @@ impl Behaviour for Shape {
         }
     }
 
-    fn paint(&mut self, easel: &Easel, project: &Project, hover: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
         let (document, pixel_m) = (project.document(), easel.view.metres_per_pixel);
         match hover.filter(|_| self.0.is_none()).and_then(|at| {
             Picker {

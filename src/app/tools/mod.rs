@@ -3,6 +3,8 @@
 mod cut;
 mod draw;
 mod grab;
+mod ground;
+mod overpass;
 mod pick;
 mod pointer;
 mod regions;
@@ -11,13 +13,12 @@ mod select;
 use eframe::egui::{CursorIcon, Id, Rect, Ui};
 
 use self::pointer::{Contacts, Touch};
-use super::canvas::Easel;
+use super::canvas::{Canvas, Easel, Lens};
 use super::notices::Notices;
 use super::project::Project;
 use crate::design::SketchError;
-use crate::document::{Document, Region, RoadKind};
+use crate::document::{Document, Region, RoadKind, Sketch};
 use crate::geometry::Point;
-use crate::scene::View;
 
 /// A press that strays no further than this is a tap.
 const TAP_PX: f64 = 5.0;
@@ -31,8 +32,10 @@ pub enum Tool {
     Pin,
     Split,
     Erase,
+    Overpass,
     Circle,
     Polygon,
+    Ground,
     Pan,
 }
 
@@ -45,6 +48,8 @@ impl Tool {
             Self::Pin => Box::new(grab::Pin::default()),
             Self::Split => Box::new(cut::Split),
             Self::Erase => Box::new(cut::Erase::default()),
+            Self::Overpass => Box::new(overpass::Overpass),
+            Self::Ground => Box::new(ground::Ground::default()),
             Self::Circle => Box::new(regions::Circle::default()),
             Self::Polygon => Box::new(regions::Polygon::default()),
             Self::Pan => Box::new(select::Pan::default()),
@@ -58,7 +63,11 @@ pub struct Settings {
     pub kind: RoadKind,
     pub easing: f64,
     pub max_deviation_m: Option<f64>,
+    pub levelling: f64,
+    pub meanders: bool,
     pub weight: f64,
+    pub brush: ground::BrushSettings,
+    pub shows_rates: bool,
     /// Whether every road's stroke is shown as a ghost.
     pub ghosts: bool,
 }
@@ -69,6 +78,10 @@ impl Default for Settings {
             kind: RoadKind::default(),
             easing: 0.0,
             max_deviation_m: None,
+            levelling: Sketch::USUAL_LEVELLING,
+            meanders: false,
+            brush: Default::default(),
+            shows_rates: false,
             weight: Region::default_weight(),
             ghosts: false,
         }
@@ -78,14 +91,14 @@ impl Default for Settings {
 /// What a tool works on.
 pub struct Workbench<'a> {
     pub project: &'a mut Project,
-    pub view: &'a mut View,
+    pub canvas: &'a mut Canvas,
     pub notices: &'a mut Notices,
     pub settings: Settings,
 }
 
 impl Workbench<'_> {
     fn pixel_m(&self) -> f64 {
-        self.view.metres_per_pixel
+        self.canvas.view.metres_per_pixel
     }
 
     /// Shows the gesture's edit so far. Where it is impossible, the last possible one stays.
@@ -105,6 +118,14 @@ impl Workbench<'_> {
     }
 }
 
+/// What a tool may look at while it paints.
+struct Sight<'a> {
+    project: &'a Project,
+    settings: Settings,
+    /// Where on the map the pointer is.
+    hover: Option<Point>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Release {
     Tap { extend: bool },
@@ -121,7 +142,7 @@ trait Behaviour {
     /// Whatever is being previewed is committed after this.
     fn release(&mut self, at: Point, how: Release, bench: &mut Workbench);
 
-    fn paint(&mut self, _easel: &Easel, _project: &Project, _hover: Option<Point>) {}
+    fn paint(&mut self, _easel: &Easel, _sight: &Sight) {}
 
     /// What to do next, in one line.
     fn hint(&self, project: &Project) -> &'static str;
@@ -202,11 +223,12 @@ impl Toolbox {
                         has_strayed: false,
                         samples: Vec::new(),
                     });
-                    self.behaviour.press(bench.view.to_map(at_px), bench);
+                    self.behaviour
+                        .press(bench.canvas.lens().to_map(at_px), bench);
                 }
-                (Touch::Move(at_px), Some(stroke)) => stroke.extend(at_px, *bench.view),
+                (Touch::Move(at_px), Some(stroke)) => stroke.extend(at_px, &bench.canvas.lens()),
                 (Touch::Release { at_px, extend }, Some(stroke)) => {
-                    stroke.extend(at_px, *bench.view);
+                    stroke.extend(at_px, &bench.canvas.lens());
                     let how = if stroke.has_strayed {
                         Release::Drag { extend }
                     } else {
@@ -214,7 +236,14 @@ impl Toolbox {
                     };
                     self.pass_on_samples(bench);
                     self.stroke = None;
-                    self.behaviour.release(bench.view.to_map(at_px), how, bench);
+                    let at = match how {
+                        Release::Tap { .. } => bench
+                            .canvas
+                            .lens()
+                            .to_road_or_map(at_px, bench.project.document()),
+                        Release::Drag { .. } => bench.canvas.lens().to_map(at_px),
+                    };
+                    self.behaviour.release(at, how, bench);
                     bench.project.commit();
                 }
                 (Touch::Withdraw, Some(_)) => drop(self.cancel(bench.project)),
@@ -226,8 +255,8 @@ impl Toolbox {
                     },
                     _,
                 ) => {
-                    bench.view.pan(by_px);
-                    bench.view.zoom_at(about_px, factor);
+                    bench.canvas.pan(by_px);
+                    bench.canvas.zoom_at(about_px, factor);
                 }
                 (_, None) => {}
             }
@@ -248,7 +277,14 @@ impl Toolbox {
 
     pub fn paint(&mut self, ui: &Ui, easel: &Easel, project: &Project) {
         let hover = easel.hover(ui);
-        self.behaviour.paint(easel, project, hover);
+        self.behaviour.paint(
+            easel,
+            &Sight {
+                project,
+                settings: self.settings,
+                hover,
+            },
+        );
         if hover.is_some() {
             ui.ctx().set_cursor_icon(self.behaviour.cursor());
         }
@@ -256,8 +292,8 @@ impl Toolbox {
 }
 
 impl Stroke {
-    fn extend(&mut self, at_px: Point, view: View) {
+    fn extend(&mut self, at_px: Point, lens: &Lens) {
         self.has_strayed |= at_px.distance(self.pressed_px) > TAP_PX;
-        self.samples.push(view.to_map(at_px));
+        self.samples.push(lens.to_map(at_px));
     }
 }

@@ -1,7 +1,7 @@
 //! The tools that make influence regions: circle and polygon.
 
 use super::grab::Grab;
-use super::{Behaviour, Release, Workbench};
+use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;
@@ -134,7 +134,7 @@ impl Behaviour for Polygon {
         }
     }
 
-    fn paint(&mut self, easel: &Easel, _: &Project, hover: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, &Sight { hover, .. }: &Sight) {
         match self {
             Self::Lassoing(points) => easel.line(points.iter().copied(), 2.0, ACCENT),
             Self::Tapping(corners) => {

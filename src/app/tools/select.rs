@@ -2,7 +2,7 @@
 
 use eframe::egui::CursorIcon;
 
-use super::{Behaviour, Release, Workbench};
+use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;
@@ -46,7 +46,7 @@ impl Behaviour for Select {
         }
     }
 
-    fn paint(&mut self, easel: &Easel, _: &Project, _: Option<Point>) {
+    fn paint(&mut self, easel: &Easel, _: &Sight) {
         if let Some(corners) = self.0 {
             easel.line(Bounds::of(corners).ring().into_iter(), 1.5, ACCENT);
         }
@@ -74,10 +74,12 @@ impl Behaviour for Pan {
     }
 
     fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
-        if let Some(held) = self.0 {
-            bench
-                .view
-                .pan(bench.view.to_screen(through[through.len() - 1]) - bench.view.to_screen(held));
+        let lens = bench.canvas.lens();
+        if let Some((held_px, now_px)) = self.0.and_then(|held| {
+            lens.to_screen(held)
+                .zip(lens.to_screen(through[through.len() - 1]))
+        }) {
+            bench.canvas.pan(now_px - held_px);
         }
     }
 

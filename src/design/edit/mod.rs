@@ -1,11 +1,17 @@
 //! The edits that are made by hand. One that fails may leave its document half changed, so each is
 //! made on a draft.
 
+mod heights;
+mod overpass;
 mod radius;
 mod topology;
 
 use rayon::prelude::*;
 
+pub use heights::{
+    brush, overrule, pin_height, refresh_heights, regrade, set_height, unpin_height,
+};
+pub use overpass::{make_junction, make_overpass, overpass_at, swap_levels, through_roads};
 pub use radius::{bends, set_radius};
 pub use topology::{crossed_by, delete, join, reverse, split};
 

@@ -6,7 +6,7 @@ use crate::design::shaping::Shaper;
 use crate::design::sketch::{MIN_LENGTH_M, SketchError};
 use crate::design::snap::roads_near;
 use crate::design::tidy::Ink;
-use crate::document::{ArmId, Document, End, Node, NodeId, Profile, Road, RoadId, Sketch};
+use crate::document::{ArmId, Document, End, Node, NodeId, Profile, Road, RoadId, Sketch, Span};
 use crate::geometry::{Path, Point, Spline, blend};
 
 /// A kink between two joined roads is rounded over at most this much of each.
@@ -33,7 +33,13 @@ pub fn reverse(document: &mut Document, id: RoadId) {
     let mut sketch = road.sketch.clone();
     sketch.iter_mut().for_each(|sketch| sketch.guide.reverse());
     let profile = Profile(road.profile.0.iter().rev().copied().collect());
+    let spans = road.spans.iter().rev().map(|span| Span {
+        from_m: (road.length_m() - span.to_m).max(0.0),
+        to_m: road.length_m() - span.from_m,
+        ..*span
+    });
     let reversed = Road {
+        spans: spans.collect(),
         from: road.to,
         to: road.from,
         plan: road.plan.reversed(),
@@ -104,7 +110,7 @@ pub fn join(document: &mut Document, mut ids: [RoadId; 2]) -> Result<RoadId, Ske
     let pairs = End::BOTH
         .into_iter()
         .flat_map(|a| End::BOTH.map(|b| [(ids[0], a), (ids[1], b)]));
-    let [(kept, end), (other, other_end)] = pairs
+    let arms = pairs
         .filter(is_free)
         .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))
         .ok_or_else(|| {
@@ -113,6 +119,16 @@ pub fn join(document: &mut Document, mut ids: [RoadId; 2]) -> Result<RoadId, Ske
                     .to_owned(),
             )
         })?;
+    let id = join_arms(document, arms)?;
+    let whole = Road::clone(&document.roads()[&id]);
+    rebuild(document, vec![(id, whole)]).map(|()| id)
+}
+
+/// Makes one road of two, with the direction and the traits of the first. It is still to be rebuilt.
+pub fn join_arms(
+    document: &mut Document,
+    [(kept, end), (other, other_end)]: [ArmId; 2],
+) -> Result<RoadId, SketchError> {
     if end == other_end {
         reverse(document, other);
     }
@@ -131,9 +147,8 @@ pub fn join(document: &mut Document, mut ids: [RoadId; 2]) -> Result<RoadId, Ske
         }
         _ => linked(document, &first, &second)?,
     };
-    let whole = Road { traits, ..whole };
-    merge(document, order, whole.clone());
-    rebuild(document, vec![(order[0], whole)]).map(|()| order[0])
+    merge(document, order, Road { traits, ..whole });
+    Ok(order[0])
 }
 
 /// `first` carried on by `second`, which begins where and as it ends.
@@ -152,10 +167,24 @@ fn concatenated(first: &Road, second: &Road) -> Road {
         Sketch {
             guide: [&a.guide[..], &b.guide].concat(),
             pins: [&a.pins[..], &b.pins].concat(),
+            height_pins: [&a.height_pins[..], &b.height_pins].concat(),
+            overrules: [&a.overrules[..], &b.overrules].concat(),
             ..a
         }
     });
+    let mut spans: Vec<Span> = first
+        .spans
+        .iter()
+        .copied()
+        .chain(second.spans.iter().map(|span| span.moved(first_m)))
+        .collect();
+    spans.dedup_by(|next, last| {
+        let carries_on = next.from_m - last.to_m < 1e-3 && next.structure == last.structure;
+        last.to_m = if carries_on { next.to_m } else { last.to_m };
+        carries_on
+    });
     Road {
+        spans,
         to: second.to,
         plan,
         profile,
@@ -176,6 +205,8 @@ fn linked(document: &Document, first: &Road, second: &Road) -> Result<Road, Sket
     let sketch = Sketch {
         guide: points,
         pins: Vec::new(),
+        height_pins: Vec::new(),
+        overrules: Vec::new(),
         ..sketch_of(first)
     };
     let shaper = Shaper::new(document, &sketch, &first.traits).heedless_of_regions();
@@ -194,6 +225,7 @@ fn linked(document: &Document, first: &Road, second: &Road) -> Result<Road, Sket
         .plan;
     let link = Road {
         plan,
+        spans: Vec::new(),
         sketch: Some(sketch.clone()),
         ..head.clone()
     };

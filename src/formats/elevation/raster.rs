@@ -1,93 +1,155 @@
 //! A grid of heights as a file gives it, in the file's own coordinates.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
+use glam::DAffine2;
+
+use crate::formats::Projection;
 use crate::formats::error::Fault;
 use crate::geometry::{Bounds, Point};
+use crate::terrain::cubic;
 
 /// Heights outside this range mark a void, whatever the file declares.
 const ON_EARTH_M: std::ops::RangeInclusive<f32> = -9000.0..=9000.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Units {
-    Degrees,
-    Metres,
+/// Where a file's heights are. It is known before any of them is read.
+pub struct Header {
+    pub columns: usize,
+    pub rows: usize,
+    /// From a column and a row to the place of that height.
+    pub placement: DAffine2,
+    /// `None` if it is not known where on Earth that is. Places are then in metres.
+    pub projection: Option<Projection>,
+    /// What had to be assumed, in sentences for the user.
+    pub assumed: Option<String>,
 }
 
+impl Header {
+    /// A grid whose rows run from the north.
+    pub fn north_up(
+        [columns, rows]: [usize; 2],
+        north_west: Point,
+        cell: Point,
+        projection: Option<Projection>,
+    ) -> Self {
+        let placement = DAffine2::from_cols(Point::X * cell.x, Point::NEG_Y * cell.y, north_west);
+        Self {
+            columns,
+            rows,
+            placement,
+            projection,
+            assumed: None,
+        }
+    }
+
+    pub fn validate(&self) -> Result<(), Fault> {
+        if self.columns.min(self.rows) < 2 {
+            return Err(Fault::new("it needs at least two rows and two columns"));
+        }
+        let is_usable =
+            self.placement.is_finite() && self.placement.matrix2.determinant().is_normal();
+        is_usable.then_some(()).ok_or_else(unusable)
+    }
+
+    /// The columns and rows that it has.
+    pub fn cells(&self) -> Bounds {
+        Bounds {
+            min: Point::ZERO,
+            max: Point::new(self.columns as f64, self.rows as f64) - 1.0,
+        }
+    }
+}
+
+pub fn unusable() -> Fault {
+    Fault::new("its position or its cell size is unusable")
+}
+
+/// The part of a file that is read.
+#[derive(Clone)]
+pub struct Window {
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+}
+
+impl Window {
+    pub fn len(&self) -> usize {
+        self.columns.len().saturating_mul(self.rows.len())
+    }
+}
+
+/// An elevation file whose header has been read.
+pub trait Reader {
+    /// Puts the heights of the raster's window into it.
+    fn read(self: Box<Self>, raster: &mut Raster) -> Result<(), Fault>;
+}
+
+/// The heights within a window, which is not empty. A void is NaN.
 pub struct Raster {
-    pub units: Units,
-    /// The position of the first height.
-    pub north_west: Point,
-    pub cell: f64,
-    /// At least two, and at least two whole rows of them.
-    pub columns: usize,
-    /// Row by row from the north.
-    pub heights_m: Vec<f32>,
+    pub window: Window,
+    heights_m: Vec<f32>,
 }
 
 impl Raster {
-    fn last_cell(&self) -> Point {
-        Point::new(
-            self.columns as f64,
-            (self.heights_m.len() / self.columns) as f64,
-        ) - 1.0
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        Bounds::of([
-            self.north_west,
-            self.north_west + self.last_cell() * Point::new(self.cell, -self.cell),
-        ])
-    }
-
-    /// Bilinear. Outside the grid, its edge carries on level.
-    pub fn height_m(&self, place: Point) -> f64 {
-        let cell = ((place - self.north_west) / Point::new(self.cell, -self.cell))
-            .clamp(Point::ZERO, self.last_cell());
-        let corner = cell.floor().min(self.last_cell() - 1.0);
-        let (first, t) = (
-            corner.y as usize * self.columns + corner.x as usize,
-            cell - corner,
-        );
-        let along = |at: usize| {
-            f64::from(self.heights_m[at]) * (1.0 - t.x) + f64::from(self.heights_m[at + 1]) * t.x
-        };
-        along(first) * (1.0 - t.y) + along(first + self.columns) * t.y
-    }
-
-    fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
-        let (column, below) = (index % self.columns, index + self.columns);
-        let west = (column > 0).then(|| index - 1);
-        let east = (column + 1 < self.columns).then_some(index + 1);
-        let south = (below < self.heights_m.len()).then_some(below);
-        [west, east, index.checked_sub(self.columns), south]
-            .into_iter()
-            .flatten()
-    }
-
-    fn is_known(&self, index: usize) -> bool {
-        ON_EARTH_M.contains(&self.heights_m[index])
-    }
-
-    /// Fills each void from its rim inwards with the mean of its neighbours, and counts the cells.
-    pub fn fill_voids(&mut self) -> Result<usize, Fault> {
-        let voids: Vec<usize> = (0..self.heights_m.len())
-            .filter(|&index| !self.is_known(index))
-            .collect();
-        if voids.len() == self.heights_m.len() {
-            return Err(Fault::new("it holds no heights"));
+    pub fn void(window: Window) -> Self {
+        Self {
+            heights_m: vec![f32::NAN; window.len()],
+            window,
         }
-        let on_rim = |index: &usize| self.neighbours(*index).any(|other| self.is_known(other));
-        let mut rim: VecDeque<usize> = voids.iter().copied().filter(on_rim).collect();
-        while let Some(index) = rim.pop_front() {
-            if !self.is_known(index) {
-                let (known, unknown): (Vec<usize>, Vec<usize>) =
-                    self.neighbours(index).partition(|&at| self.is_known(at));
-                self.heights_m[index] =
-                    known.iter().map(|&at| self.heights_m[at]).sum::<f32>() / known.len() as f32;
-                rim.extend(unknown);
+    }
+
+    /// Takes a height by its place in the file. One that is outside the window is dropped.
+    pub fn put(&mut self, column: usize, row: usize, height_m: f32) {
+        let Window { columns, rows } = &self.window;
+        if columns.contains(&column) && rows.contains(&row) && ON_EARTH_M.contains(&height_m) {
+            self.heights_m[(row - rows.start) * columns.len() + column - columns.start] = height_m;
+        }
+    }
+
+    pub fn voids(&self) -> usize {
+        self.heights_m
+            .iter()
+            .filter(|height_m| height_m.is_nan())
+            .count()
+    }
+
+    /// The height at a column and a row of the file, and how many cells outside the window that is.
+    /// It is bicubic, so it passes through the file's heights, and bilinear beside an edge or a void.
+    pub fn sample(&self, cell: Point) -> (f64, f64) {
+        let (columns, rows) = (self.window.columns.len(), self.window.rows.len());
+        let wanted = cell
+            - Point::new(
+                self.window.columns.start as f64,
+                self.window.rows.start as f64,
+            );
+        let cell = wanted.clamp(Point::ZERO, Point::new(columns as f64, rows as f64) - 1.0);
+        let (column, row) = (cell.x as usize, cell.y as usize);
+        let (t, outside) = (
+            cell - Point::new(column as f64, row as f64),
+            (wanted - cell).abs().max_element(),
+        );
+        if column > 0 && row > 0 && column + 2 < columns && row + 2 < rows {
+            let along = |row: usize| {
+                let four = &self.heights_m[row * columns + column - 1..][..4];
+                cubic([four[0], four[1], four[2], four[3]].map(f64::from), t.x)
+            };
+            let height_m = cubic(
+                [along(row - 1), along(row), along(row + 1), along(row + 2)],
+                t.y,
+            );
+            if !height_m.is_nan() {
+                return (height_m, outside);
             }
         }
-        Ok(voids.len())
+        let (mut sum_m, mut known) = (0.0, 0.0);
+        for (row, row_share) in [(row, 1.0 - t.y), ((row + 1).min(rows - 1), t.y)] {
+            for (column, share) in [(column, 1.0 - t.x), ((column + 1).min(columns - 1), t.x)] {
+                let height_m = f64::from(self.heights_m[row * columns + column]);
+                if !height_m.is_nan() {
+                    sum_m += height_m * share * row_share;
+                    known += share * row_share;
+                }
+            }
+        }
+        (if known > 0.5 { sum_m / known } else { f64::NAN }, outside)
     }
 }

@@ -75,6 +75,7 @@ pub fn add_roads(
                 traits: traits.clone(),
                 plan,
                 profile: Profile(vec![0.0; 2]),
+                spans: Vec::new(),
                 sketch: None,
             });
         }
@@ -87,7 +88,7 @@ fn unbroken_parts(
     projection: &Projection,
     notes: &mut Notes,
 ) -> Vec<Vec<(i64, Point)>> {
-    let place = |&node: &i64| Some((node, projection.to_metres(extract.lonlat(node)?)?));
+    let place = |&node: &i64| Some((node, projection.place(extract.lonlat(node)?)?));
     let placed: Vec<Option<(i64, Point)>> = way.nodes.iter().map(place).collect();
     if placed.contains(&None) && extract.crop.is_none() {
         notes.add(Note::MissingNodes, way.id);

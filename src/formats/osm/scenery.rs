@@ -42,9 +42,8 @@ pub fn features(extract: &Extract, projection: &Projection) -> Vec<Feature> {
             return None;
         }
         // Whole centimetres are as exact as the map is, and halve the size of the project.
-        let corner = |&node: &i64| {
-            Some((projection.to_metres(extract.lonlat(node)?)? * 100.0).round() / 100.0)
-        };
+        let corner =
+            |&node: &i64| Some((projection.place(extract.lonlat(node)?)? * 100.0).round() / 100.0);
         Some(Feature {
             cover,
             outline: ring.iter().map(corner).collect::<Option<_>>()?,

@@ -68,6 +68,7 @@ pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Notes) -> Option<Roa
         lanes: lanes::path(tags, access, drive),
         access,
         structure,
+        is_restyled: false,
         layer,
         roundabout: access::is_roundabout(tags),
         osm_ways: vec![way.id],

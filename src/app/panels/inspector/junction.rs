@@ -48,6 +48,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
                 .edit(|document| edit::make_roundabout(document, node)),
         );
     }
+    if edit::through_roads(desk.project.document(), node).is_some()
+        && button_row(ui, &["Make an overpass"], None).is_some()
+    {
+        return desk
+            .notices
+            .unless_refused(
+                desk.project
+                    .edit(|document| edit::make_overpass(document, node)),
+            )
+            .unwrap_or_default();
+    }
     if let [(a, _), (b, _)] = arms[..]
         && a != b
         && button_row(ui, &["Join the two roads"], None).is_some()

@@ -1,11 +1,13 @@
 //! The panel on the right: the selection or the tool's settings, then the traffic and the problems.
 
+pub mod heights;
 mod junction;
 mod lanes;
 mod pen;
 mod region;
 mod road;
 mod section;
+mod works;
 
 use eframe::egui::{
     self, Align, Align2, DragValue, Id, Layout, Margin, Panel, RichText, Sense, TextStyle, Ui, vec2,
@@ -26,7 +28,7 @@ const SCROLL_BAR_WIDTH: f32 = 12.0;
 
 /// A problem is shown at least this closely.
 const PROBLEM_METRES_PER_PIXEL: f64 = 0.3;
-const MAX_PROBLEM_ROWS: usize = 30;
+const MAX_PROBLEM_ROWS: usize = 12;
 
 /// What the inspector can change.
 pub struct Desk<'a> {
@@ -63,7 +65,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                 // The scroll bar gets a margin of its own, clear of the ends of the sliders.
                 ui.set_max_width(ui.available_width() - SCROLL_BAR_WIDTH);
                 match (&selection, tool) {
-                    (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads()),
+                    (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads(), built),
                     (Selection::Node(node), _) => junction::show(ui, desk, *node),
                     (Selection::Region(id), _) => region::show(ui, desk, *id),
                     (Selection::Picture, _) => region::picture(ui, desk),
@@ -73,13 +75,16 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                     (Selection::Nothing, Tool::Circle | Tool::Polygon) => {
                         region::new_regions(ui, desk)
                     }
+                    (Selection::Nothing, Tool::Ground) => works::brush(ui, desk),
                     (Selection::Nothing, _) => {}
                 }
+                problems(ui, &built.problems, desk.view);
                 traffic(ui, report);
                 heading(ui, "Network");
                 fact(ui, "Roads", &built.document.road_count().to_string());
                 fact(ui, "Length", &distance_text(built.length_m));
-                problems(ui, &built.problems, desk.view);
+                works::project(ui, desk, built);
+                works::standard(ui, desk);
                 ui.add_space(12.0);
             });
         });

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align2, Id, Ui, vec2};
 
-use super::{heading, section};
+use super::{heading, heights, section};
 use crate::app::slider::Slider;
 use crate::app::style::{self, distance_text};
 use crate::app::tools::Settings;
@@ -21,6 +21,10 @@ pub fn show(ui: &mut Ui, settings: &mut Settings, drive: DriveSide) {
     if let Some((_, limit_m)) = deviation_slider(ui, settings.max_deviation_m) {
         settings.max_deviation_m = limit_m;
     }
+    if let Some((_, levelling)) = heights::levelling_slider(ui, "Profile", settings.levelling) {
+        settings.levelling = levelling;
+    }
+    settings.meanders ^= heights::meander_toggle(ui, settings.meanders);
     ghosts(ui, settings);
 }
 

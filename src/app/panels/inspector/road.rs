@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, Ui};
 
-use super::{Desk, NumberStyle, fact, heading, lanes, number, pen};
+use super::{Desk, NumberStyle, fact, heading, heights, lanes, number, pen, works};
 use crate::app::command::Command;
 use crate::app::project::Selection;
+use crate::app::studio::Built;
 use crate::app::style::{TARGET, distance_text, radius_text};
 use crate::app::widgets::button_row;
 use crate::design::edit;
-use crate::document::{Road, RoadId, RoadKind, RoadTraits, Structure};
+use crate::document::{Road, RoadId, RoadKind, RoadTraits};
 
 const SPEEDS_KMH: std::ops::RangeInclusive<f64> = 5.0..=150.0;
 
@@ -16,7 +17,7 @@ const SPEEDS_KMH: std::ops::RangeInclusive<f64> = 5.0..=150.0;
 const MAX_BEND_ROWS: usize = 12;
 
 /// A change is made to all. Where they differ in a number, the first road's is shown.
-pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
+pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], built: &Built) {
     let Some(first) = desk.project.selected_roads().next().cloned() else {
         return;
     };
@@ -30,6 +31,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
     );
     identity(ui, desk, ids, &first.traits);
     actions(ui, desk, ids);
+    heading(ui, "To build");
+    let corridors = ids
+        .iter()
+        .filter_map(|id| built.scene.works.corridors().get(id));
+    works::quantities(
+        ui,
+        corridors.map(|it| it.quantities()).sum(),
+        &desk.project.document().brief.rates,
+    );
     if let &[id] = ids {
         heading(ui, "Lanes");
         lanes::show(ui, desk, id, &first.traits);
@@ -64,6 +74,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
         bends(ui, desk, id, &first);
     }
     freedom(ui, desk, ids, &first);
+    if let &[id] = ids {
+        heights::structures(ui, desk, id, &first);
+        heights::overpasses(ui, desk, id, built);
+    }
 }
 
 fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
@@ -109,8 +123,10 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
     });
     if let Some(kind) = kind.filter(|_| kind != one_kind) {
         let drive = desk.project.document().drive;
-        desk.project
-            .change(|document| document.change_traits(ids, |traits| traits.set_kind(kind, drive)));
+        desk.notices.unless_refused(desk.project.edit(|document| {
+            document.change_traits(ids, |traits| traits.set_kind(kind, drive));
+            edit::refresh_heights(document, ids)
+        }));
     }
     let speed = NumberStyle {
         range: SPEEDS_KMH,
@@ -119,14 +135,16 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
         unit: " km/h",
     };
     if let Some((id, speed_kmh)) = number(ui, "Speed limit", traits.speed_kmh, speed) {
-        desk.project.adjust(id, |document| {
-            document.change_traits(ids, |traits| traits.speed_kmh = speed_kmh)
-        });
+        desk.notices
+            .unless_refused(desk.project.preview(id, |document| {
+                document.change_traits(ids, |traits| traits.speed_kmh = speed_kmh);
+                edit::refresh_heights(document, ids)
+            }));
     }
 }
 
 fn actions(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
-    let middle = if ids.len() == 2 { "Join" } else { "Curvature" };
+    let middle = if ids.len() == 2 { "Join" } else { "Profile" };
     match (button_row(ui, &["Reverse", middle, "Delete"], None), ids) {
         (Some(0), _) => desk
             .project
@@ -148,11 +166,6 @@ pub fn join(desk: &mut Desk, ids: [RoadId; 2]) {
 }
 
 fn provenance(ui: &mut Ui, traits: &RoadTraits) {
-    match traits.structure {
-        Structure::Ground => {}
-        Structure::Bridge => fact(ui, "Structure", "Bridge"),
-        Structure::Tunnel => fact(ui, "Structure", "Tunnel"),
-    }
     if traits.access.is_empty() {
         fact(ui, "Access", "Private");
     }

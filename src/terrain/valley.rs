@@ -1,8 +1,7 @@
-//! Makes land from a seed.
-
-use std::f64::consts::TAU;
+//! A river valley with room for a town.
 
 use super::Heightmap;
+use super::noise::Noise;
 use crate::geometry::{Bounds, Point, smoothstep};
 
 const HALF_SIZE_M: Point = Point::new(1900.0, 1300.0);
@@ -19,9 +18,7 @@ const RELIEF_M: f64 = 135.0;
 
 /// A river valley that runs from west to east through the origin.
 #[derive(Clone, Copy, Debug)]
-pub struct Valley {
-    pub seed: u64,
-}
+pub struct Valley(pub Noise);
 
 impl Valley {
     pub fn heightmap(self) -> Heightmap {
@@ -38,7 +35,7 @@ impl Valley {
         let bank = |side: f64| {
             (0..=steps).map(move |step| {
                 let x = HALF_SIZE_M.x * (2.0 * step as f64 / steps as f64 - 1.0);
-                let swell = 1.0 + 0.3 * self.noise(Point::new(x / 130.0, side * 7.3));
+                let swell = 1.0 + 0.3 * self.0.at(Point::new(x / 130.0, side * 7.3));
                 Point::new(x, river_y_m(x) + side * RIVER_HALF_WIDTH_M * swell)
             })
         };
@@ -48,48 +45,13 @@ impl Valley {
     fn height_m(self, point: Point) -> f64 {
         let from_river_m = (point.y - river_y_m(point.x)).abs();
         let bank_m = BANK_HEIGHT_M * smoothstep(from_river_m / (3.0 * RIVER_HALF_WIDTH_M));
-        let warp = Point::new(
-            self.noise(point / 520.0 + 31.7),
-            self.noise(point / 520.0 - 11.3),
-        );
-        let warped = point + 90.0 * warp;
+        let warped = point + 90.0 * self.0.warp(point / 520.0);
         let from_axis_m = (warped.y - axis_y_m(point.x)).abs();
         let side = smoothstep((from_axis_m - FLOOR_M) / SIDE_M);
-        let hills = 0.9 + 0.55 * self.fractal(warped / 640.0);
-        let swell_m = 4.0 * smoothstep(from_river_m / 250.0) * (1.0 + self.fractal(point / 330.0));
+        let hills = 0.9 + 0.55 * self.0.fractal(warped / 640.0);
+        let swell_m =
+            4.0 * smoothstep(from_river_m / 250.0) * (1.0 + self.0.fractal(point / 330.0));
         RIVER_HEIGHT_M - RIVER_GRADE * point.x + bank_m + swell_m + RELIEF_M * side * hills
-    }
-
-    /// Five octaves of noise, each turned against the last so that no grid shows.
-    fn fractal(self, point: Point) -> f64 {
-        let next_octave = Point::from_angle(0.9) * 2.03;
-        let octaves = std::iter::successors(Some((point, 1.0)), |&(point, weight)| {
-            Some((next_octave.rotate(point) + 17.1, weight * 0.43))
-        });
-        octaves
-            .take(5)
-            .map(|(point, weight)| weight * self.noise(point))
-            .sum()
-    }
-
-    /// Gradient noise, within about −1..1.
-    fn noise(self, point: Point) -> f64 {
-        let (cell, within) = (point.floor(), point - point.floor());
-        let corner = |offset: Point| {
-            let corner = (cell + offset).as_i64vec2();
-            let mut hash = self.seed;
-            for word in [corner.x, corner.y] {
-                hash = (hash ^ word as u64)
-                    .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                    .rotate_left(29);
-                hash = hash.wrapping_mul(0xBF58_476D_1CE4_E5B9);
-            }
-            Point::from_angle((hash >> 40) as f64 / f64::from(1 << 24) * TAU).dot(within - offset)
-        };
-        let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
-        let row =
-            |y| corner(Point::new(0.0, y)) * (1.0 - ease.x) + corner(Point::new(1.0, y)) * ease.x;
-        1.5 * (row(0.0) * (1.0 - ease.y) + row(1.0) * ease.y)
     }
 }
 

@@ -1,0 +1,102 @@
+//! Puts one frame of the map together, in plan or in 3D.
+
+use eframe::egui::{self, Pos2, Rect};
+use eframe::egui_wgpu::Callback;
+use rayon::prelude::*;
+
+use super::stage::Perspective;
+use super::{Easel, agents, gpu};
+use crate::app::project::Project;
+use crate::app::studio::Built;
+use crate::scene::{Camera, Pace};
+use crate::sim::Snapshot;
+
+impl Easel {
+    /// The land, the roads with their traffic, and what is written over them. Says whether all of it is
+    /// as detailed as it will get.
+    pub fn paint_map(
+        &self,
+        project: &Project,
+        built: &Built,
+        traffic: &Snapshot,
+        ghosts: bool,
+    ) -> bool {
+        let is_final = match self.lens.camera {
+            Some(camera) => self.perspective(camera, built, traffic),
+            None => self.plan(project, built, traffic),
+        };
+        self.signals(&built.network, traffic.time_s());
+        self.names(&built.scene);
+        self.marks(project, ghosts);
+        self.problems(&built.problems);
+        self.margin_notes(project.document().credit.as_deref());
+        is_final
+    }
+
+    /// The picture that is being traced lies between the land and the roads.
+    fn plan(&self, project: &Project, built: &Built, traffic: &Snapshot) -> bool {
+        self.painter
+            .rect_filled(self.area, 0.0, self.palette.ground);
+        let tiles: Vec<_> = built.scene.tiles_in(self.view).collect();
+        if !tiles.iter().all(|tile| tile.is_meshed()) {
+            tiles.par_iter().for_each(|tile| {
+                tile.mesh();
+            });
+        }
+        let ground = built.scene.ground.in_plan(self.view, Pace::AtOnce);
+        let meshes = ground
+            .patches
+            .into_iter()
+            .chain(tiles.iter().map(|tile| tile.mesh().clone()))
+            .collect();
+        let time_s = self.painter.ctx().input(|input| input.time);
+        let [land, roads] = gpu::Picture::new(
+            self.view,
+            meshes,
+            agents::visible(traffic, &self.lens),
+            time_s,
+        )
+        .into_passes();
+        self.painter
+            .add(Callback::new_paint_callback(self.area, land));
+        if let Some((picture, texture)) = project
+            .document()
+            .underlay
+            .as_ref()
+            .zip(built.underlay.as_ref())
+        {
+            let place =
+                Rect::from_two_pos(self.at(picture.bounds().min), self.at(picture.bounds().max));
+            let whole = Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0));
+            self.painter.image(
+                texture.id(),
+                place,
+                whole,
+                egui::Color32::WHITE.gamma_multiply(picture.opacity),
+            );
+        }
+        self.painter
+            .add(Callback::new_paint_callback(self.area, roads));
+        ground.is_final
+    }
+
+    fn perspective(&self, camera: Camera, built: &Built, traffic: &Snapshot) -> bool {
+        let ground = built.scene.ground.in_3d(&camera, Pace::AtOnce);
+        let (tiles, is_final) = built.scene.raised(&camera, Pace::AtOnce);
+        let agents = agents::visible(traffic, &self.lens)
+            .into_iter()
+            .map(|(_, instance)| instance)
+            .collect();
+        let frame = Perspective {
+            view: self.view,
+            camera,
+            sky: self.palette.solid.sky,
+            ground: ground.patches,
+            tiles,
+            agents,
+        };
+        self.painter
+            .add(Callback::new_paint_callback(self.area, frame));
+        ground.is_final && is_final
+    }
+}

@@ -1,0 +1,153 @@
+//! The drawer under the map: the selected road's profile or its curvature, against distance.
+
+mod curvature;
+mod profile;
+
+use eframe::egui::{Margin, Panel, Ui, Vec2};
+use egui_plot::{Plot, PlotUi, VLine};
+
+use super::Desk;
+use super::inspector::heights;
+use crate::app::canvas::Easel;
+use crate::app::project::Project;
+use crate::app::style::{self, WARNING, distance_text, radius_text};
+use crate::app::widgets::button_row;
+use crate::document::Road;
+
+const HEIGHT: f32 = 236.0;
+const CONTROLS_WIDTH: f32 = 230.0;
+
+/// The pointer marks a place on the road from this far away.
+const POINTING_PX: f64 = 40.0;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Page {
+    #[default]
+    Profile,
+    Curvature,
+}
+
+/// The plot and the map each mark the place that the pointer is at in the other.
+#[derive(Default)]
+pub struct Drawer {
+    pub is_open: bool,
+    page: Page,
+    pub on_plot_m: Option<f64>,
+    pub on_map_m: Option<f64>,
+    pub profile: profile::ProfilePlot,
+}
+
+impl Drawer {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        self.on_plot_m = None;
+        if !self.is_open {
+            return;
+        }
+        let panel = Panel::bottom("drawer")
+            .resizable(false)
+            .exact_size(HEIGHT)
+            .frame(style::panel(ui.style(), Margin::same(10)));
+        panel.show(ui, |ui| {
+            let ids = desk.project.selection.roads();
+            let Some((id, road)) = ids
+                .first()
+                .and_then(|id| Some((*id, desk.project.document().roads().get(id)?.clone())))
+            else {
+                ui.centered_and_justified(|ui| {
+                    ui.weak("Select a road to see its profile and its curvature")
+                });
+                return;
+            };
+            ui.horizontal_top(|ui| {
+                ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, HEIGHT), |ui| {
+                    ui.vertical(|ui| {
+                        let pressed =
+                            button_row(ui, &["Heights", "Curvature"], Some(self.page as usize));
+                        self.page = pressed
+                            .map_or(self.page, |index| [Page::Profile, Page::Curvature][index]);
+                        heights::controls(ui, desk, &ids, &road);
+                    })
+                });
+                ui.add_space(12.0);
+                self.on_plot_m = match self.page {
+                    Page::Profile => self.profile.show(ui, desk, (id, &road), self.on_map_m),
+                    Page::Curvature => curvature::show(ui, &road, self.on_map_m),
+                };
+            });
+        });
+    }
+
+    pub fn mark_the_map(&mut self, ui: &Ui, easel: &Easel, project: &Project) {
+        let Some(road) = project.selected_roads().next().filter(|_| self.is_open) else {
+            return;
+        };
+        let pointed = easel
+            .hover(ui)
+            .map(|at| (at, road.centre_line().nearest(at)));
+        let near = pointed.filter(|(at, nearest)| {
+            nearest.pose.position.distance(*at) < POINTING_PX * easel.view.metres_per_pixel
+        });
+        self.on_map_m = near.map(|(_, nearest)| nearest.at_m);
+        if let Some(at_m) = self.on_plot_m.or(self.on_map_m) {
+            let ((pose, curvature), height_m) = (road.plan.state_at(at_m), road.height_m(at_m));
+            let above_m = height_m - project.document().ground_m(pose.position);
+            let detail = match self.page {
+                Page::Profile if above_m.abs() < 0.05 => {
+                    format!("{height_m:.1} m high, on the ground")
+                }
+                Page::Profile => format!(
+                    "{height_m:.1} m high, {:.1} m {} ground",
+                    above_m.abs(),
+                    if above_m > 0.0 { "above" } else { "below" }
+                ),
+                Page::Curvature => {
+                    let lean = road
+                        .surface_line()
+                        .at(at_m)
+                        .slopes
+                        .into_iter()
+                        .map(f32::abs)
+                        .fold(0.0, f32::max);
+                    format!(
+                        "{} · crossfall {:.1}%",
+                        radius_text(curvature),
+                        100.0 * lean
+                    )
+                }
+            };
+            easel.handle(pose.position.extend(height_m));
+            easel.caption(
+                pose.position.extend(height_m),
+                &format!("{} · {detail}", distance_text(at_m)),
+            );
+        }
+    }
+}
+
+/// A plot against distance that stays where it is put.
+fn still_plot<'a>(ui: &Ui, name: &str, y_label: &str) -> Plot<'a> {
+    Plot::new(name)
+        .x_axis_label("Distance, m")
+        .y_axis_label(y_label)
+        .show_x(false)
+        .show_y(false)
+        .show_background(false)
+        .grid_color(ui.visuals().widgets.hovered.bg_fill)
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+}
+
+/// Marks the distance that the pointer is at, or else `marked_m`. Gives the first.
+fn mark(plot: &mut PlotUi, road: &Road, marked_m: Option<f64>) -> Option<f64> {
+    let pointed = plot
+        .pointer_coordinate()
+        .filter(|_| plot.response().hovered());
+    let pointed_m = pointed.map(|point| point.x.clamp(0.0, road.length_m()));
+    if let Some(at_m) = pointed_m.or(marked_m) {
+        plot.vline(VLine::new("Here", at_m).color(WARNING).width(1.5));
+    }
+    pointed_m
+}

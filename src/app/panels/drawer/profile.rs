@@ -1,0 +1,315 @@
+//! The plot of a road over its ground, in which its heights are pinned and dragged.
+
+use eframe::egui::{Align2, Color32, FontId, Id, Painter, Pos2, Response, Stroke, Ui, Vec2};
+use egui_plot::{FilledArea, Line, PlotBounds, PlotPoint, PlotTransform, PlotUi};
+
+use super::{mark, still_plot};
+use crate::app::panels::Desk;
+use crate::app::style::{self, ACCENT, TARGET};
+use crate::design::edit;
+use crate::document::{Document, End, NodeId, Road, RoadId, Structure};
+use crate::geometry::{Path, Point, polyline};
+use crate::scene::Palette;
+
+/// The ground is sampled this often from end to end.
+const SAMPLES: usize = 500;
+
+/// The plot shows at least this much height, and this share more than it needs.
+const LEAST_RANGE_M: f64 = 16.0;
+const HEADROOM_SHARE: f64 = 0.18;
+
+/// A grade is written on each stretch that is straight to within this, and longer than the second figure.
+const STRAIGHT_PX: f64 = 2.5;
+const LABELLED_PX: f64 = 44.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Grip {
+    NewPin,
+    Pin(usize),
+    Node(NodeId),
+}
+
+#[derive(Default)]
+pub struct ProfilePlot {
+    /// What is being dragged. The axes stay as they were until it is let go.
+    held: Option<(Grip, PlotBounds)>,
+    /// As it was last drawn.
+    pub transform: Option<PlotTransform>,
+}
+
+/// Each handle with its distance and its height.
+fn handles(road: &Road, line: &Path) -> Vec<(Grip, PlotPoint)> {
+    let pins = road
+        .sketch
+        .iter()
+        .flat_map(|sketch| &sketch.height_pins)
+        .enumerate();
+    let pins = pins.map(|(index, pin)| {
+        (
+            Grip::Pin(index),
+            PlotPoint::new(line.nearest(pin.position).at_m, pin.height_m),
+        )
+    });
+    let ends = End::BOTH.map(|end| {
+        (
+            Grip::Node(road.node(end)),
+            PlotPoint::new(road.distance_to(end), road.height_m(road.distance_to(end))),
+        )
+    });
+    pins.chain(ends).collect()
+}
+
+impl ProfilePlot {
+    /// Gives the distance that the pointer is at.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        desk: &mut Desk,
+        (id, road): (RoadId, &Road),
+        marked_m: Option<f64>,
+    ) -> Option<f64> {
+        let (line, palette) = (road.centre_line(), style::map_theme(ui.ctx()).palette());
+        let long = LongSection {
+            document: desk.project.document(),
+            road,
+            line: &line,
+            palette,
+        };
+        let bounds = self.held.map_or_else(|| long.bounds(), |held| held.1);
+        let shown = still_plot(ui, "profile", "Height, m").show(ui, |plot| {
+            plot.set_plot_bounds(bounds);
+            long.plot(plot);
+            mark(plot, road, marked_m)
+        });
+        let (painter, handles) = (ui.painter_at(shown.response.rect), handles(road, &line));
+        long.write(&painter, &shown.transform);
+        for (grip, at) in handles.iter().rev() {
+            let colours = if matches!(grip, Grip::Node(_)) {
+                [Color32::WHITE, ACCENT]
+            } else {
+                [ACCENT, Color32::WHITE]
+            };
+            painter.circle(
+                shown.transform.position_from_point(at),
+                6.0,
+                colours[0],
+                Stroke::new(2.0, colours[1]),
+            );
+        }
+        self.follow_pointer(
+            &shown.response,
+            &shown.transform,
+            &handles,
+            desk,
+            (id, road),
+        );
+        self.transform = Some(shown.transform);
+        shown.inner
+    }
+
+    fn follow_pointer(
+        &mut self,
+        response: &Response,
+        transform: &PlotTransform,
+        handles: &[(Grip, PlotPoint)],
+        desk: &mut Desk,
+        (id, road): (RoadId, &Road),
+    ) {
+        let Some(pointer) = response.interact_pointer_pos() else {
+            self.held = None;
+            return;
+        };
+        let (pressed, has_moved) = response.ctx.input(|input| {
+            (
+                input.pointer.press_origin().unwrap_or(pointer),
+                input.pointer.delta() != Vec2::ZERO,
+            )
+        });
+        let gaps = handles
+            .iter()
+            .map(|(grip, at)| (transform.position_from_point(at).distance(pressed), *grip));
+        let nearest = gaps
+            .filter(|gap| gap.0 < TARGET / 2.0)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let (grip, _) = *self
+            .held
+            .get_or_insert((nearest.map_or(Grip::NewPin, |it| it.1), *transform.bounds()));
+        let at = transform.value_from_position(pointer);
+        let (at_m, height_m) = (
+            at.x.clamp(0.0, road.length_m()),
+            (10.0 * at.y).round() / 10.0,
+        );
+        let is_tap = response.clicked();
+        if is_tap && !matches!(grip, Grip::Node(_)) || response.dragged() && has_moved {
+            let edited = desk
+                .project
+                .preview(Id::unique("profile"), |document| match grip {
+                    Grip::Pin(index) if is_tap => edit::unpin_height(document, id, index),
+                    Grip::Pin(index) => edit::pin_height(document, id, Some(index), at_m, height_m),
+                    Grip::NewPin => edit::pin_height(document, id, None, at_m, height_m),
+                    Grip::Node(node) => edit::set_height(document, node, height_m),
+                });
+            desk.notices.unless_refused(edited);
+        }
+    }
+}
+
+struct LongSection<'a> {
+    document: &'a Document,
+    road: &'a Road,
+    line: &'a Path,
+    palette: &'a Palette,
+}
+
+impl LongSection<'_> {
+    /// Distances between two, and the heights of the ground and of the road there.
+    fn samples(&self, from_m: f64, to_m: f64) -> [Vec<f64>; 3] {
+        let steps = (SAMPLES as f64 * (to_m - from_m) / self.line.length_m())
+            .ceil()
+            .max(1.0);
+        let distances_m: Vec<f64> = (0..=steps as usize)
+            .map(|step| from_m + (to_m - from_m) * step as f64 / steps)
+            .collect();
+        let ground_m = distances_m
+            .iter()
+            .map(|&at_m| self.document.ground_m(self.line.at(at_m).pose.position))
+            .collect();
+        let road_m = distances_m
+            .iter()
+            .map(|&at_m| self.line.at(at_m).z_m)
+            .collect();
+        [distances_m, ground_m, road_m]
+    }
+
+    fn bounds(&self) -> PlotBounds {
+        let ([_, ground_m, road_m], length_m) = (
+            self.samples(0.0, self.line.length_m()),
+            self.line.length_m(),
+        );
+        let (low_m, high_m) = ground_m
+            .iter()
+            .chain(&road_m)
+            .fold((f64::MAX, f64::MIN), |(low, high), &z| {
+                (low.min(z), high.max(z))
+            });
+        let (middle_m, half_m) = (
+            low_m.midpoint(high_m),
+            (high_m - low_m).max(LEAST_RANGE_M) * (0.5 + HEADROOM_SHARE),
+        );
+        PlotBounds::from_min_max(
+            [-0.015 * length_m, middle_m - half_m],
+            [1.015 * length_m, middle_m + half_m],
+        )
+    }
+
+    fn plot(&self, plot: &mut PlotUi) {
+        let line =
+            |xs: &[f64], ys: &[f64]| xs.iter().zip(ys).map(|(&x, &y)| [x, y]).collect::<Vec<_>>();
+        for run in self.road.runs() {
+            let [distances_m, ground_m, road_m] = self.samples(run.from_m, run.to_m);
+            let either = |pick: fn(f64, f64) -> f64| {
+                ground_m
+                    .iter()
+                    .zip(&road_m)
+                    .map(|(a, b)| pick(*a, *b))
+                    .collect::<Vec<_>>()
+            };
+            let colours = match run.structure {
+                Structure::Ground => [self.palette.cut, self.palette.fill],
+                _ => [self.palette.parapet.faded(0.16); 2],
+            };
+            plot.add(
+                FilledArea::new("Cut", &distances_m, &road_m, &either(f64::max))
+                    .fill_color(colours[0]),
+            );
+            plot.add(
+                FilledArea::new("Fill", &distances_m, &either(f64::min), &road_m)
+                    .fill_color(colours[1]),
+            );
+            plot.line(
+                Line::new("Ground", line(&distances_m, &ground_m))
+                    .color(self.palette.contour.mixed(self.palette.text, 0.5))
+                    .width(1.2),
+            );
+            let (colour, width) = if run.structure == Structure::Ground {
+                (ACCENT, 2.0)
+            } else {
+                (self.palette.text.into(), 4.0)
+            };
+            plot.line(
+                Line::new("Road", line(&distances_m, &road_m))
+                    .color(colour)
+                    .width(width),
+            );
+        }
+    }
+
+    /// The grades, the structures' names and the key.
+    fn write(&self, painter: &Painter, transform: &PlotTransform) {
+        let (font, ink) = (FontId::proportional(12.0), Color32::from(self.palette.text));
+        let place = |at_m: f64| {
+            transform.position_from_point(&PlotPoint::new(at_m, self.line.at(at_m).z_m))
+        };
+        let pixels: Vec<Point> = self
+            .line
+            .vertices()
+            .iter()
+            .map(|at| place(at.at_m))
+            .map(|at| Point::new(at.x.into(), at.y.into()))
+            .collect();
+        for pair in polyline::simplified_indices(&pixels, STRAIGHT_PX)
+            .windows(2)
+            .filter(|it| pixels[it[1]].x - pixels[it[0]].x > LABELLED_PX)
+        {
+            let [from, to] = [pair[0], pair[1]].map(|index| self.line.vertices()[index]);
+            let percent = (1000.0 * (to.z_m - from.z_m) / (to.at_m - from.at_m)).round() / 10.0;
+            let text = if percent == 0.0 {
+                "level".to_owned()
+            } else {
+                format!("{percent:+.1}%").replace('-', "−")
+            };
+            painter.text(
+                place(from.at_m.midpoint(to.at_m)) - Vec2::Y * 8.0,
+                Align2::CENTER_BOTTOM,
+                text,
+                font.clone(),
+                ink,
+            );
+        }
+        for run in self
+            .road
+            .runs()
+            .into_iter()
+            .filter(|run| run.structure != Structure::Ground)
+        {
+            painter.text(
+                place(run.from_m.midpoint(run.to_m)) + Vec2::Y * 8.0,
+                Align2::CENTER_TOP,
+                style::structure_label(run.structure),
+                font.clone(),
+                ink,
+            );
+        }
+        let mut corner: Pos2 = transform.frame().left_top() + Vec2::new(8.0, 10.0);
+        for (colour, name) in [(self.palette.cut, "Cut"), (self.palette.fill, "Fill")] {
+            painter.circle_filled(corner + Vec2::X * 5.0, 5.0, colour);
+            corner.x = painter
+                .text(
+                    corner + Vec2::X * 14.0,
+                    Align2::LEFT_CENTER,
+                    name,
+                    font.clone(),
+                    ink,
+                )
+                .right()
+                + 12.0;
+        }
+        painter.text(
+            corner,
+            Align2::LEFT_CENTER,
+            "Drag to pin a height. Tap a pin to remove it.",
+            font,
+            ink.gamma_multiply(0.6),
+        );
+    }
+}

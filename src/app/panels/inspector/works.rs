@@ -1,0 +1,126 @@
+//! What the project takes to build and is judged by, and the brush that reshapes its ground.
+
+use eframe::egui::Ui;
+
+use super::{Desk, NumberStyle, fact, heading, number};
+use crate::app::slider::Slider;
+use crate::app::studio::Built;
+use crate::app::style::{distance_text, round_figure};
+use crate::app::widgets::{button_row, toggle};
+use crate::design::Quantities;
+use crate::document::{Rates, Standard};
+use crate::terrain::Brush;
+
+const BRUSH_RADII_PX: [f64; 2] = [15.0, 300.0];
+
+pub fn quantities(ui: &mut Ui, quantities: Quantities, rates: &Rates) {
+    fact(
+        ui,
+        "Cut",
+        &format!("{} m³", round_figure(quantities.cut_m3)),
+    );
+    fact(
+        ui,
+        "Fill",
+        &format!("{} m³", round_figure(quantities.fill_m3)),
+    );
+    for (name, length_m) in [
+        ("Bridges", quantities.bridge_m),
+        ("Tunnels", quantities.tunnel_m),
+    ] {
+        if length_m > 0.0 {
+            fact(ui, name, &distance_text(length_m));
+        }
+    }
+    fact(ui, "Cost", &round_figure(quantities.cost(rates)));
+}
+
+pub fn project(ui: &mut Ui, desk: &mut Desk, built: &Built) {
+    const RATES: [&str; 5] = [
+        "Cut, per m³",
+        "Fill, per m³",
+        "Paving, per m²",
+        "Bridge, per m²",
+        "Tunnel, per m²",
+    ];
+    let mut brief = desk.project.document().brief;
+    heading(ui, "All new roads");
+    quantities(ui, built.new_work, &brief.rates);
+    desk.settings.shows_rates ^= toggle(
+        ui,
+        ui.available_width(),
+        "Unit rates",
+        desk.settings.shows_rates,
+    );
+    for (index, rate) in brief
+        .rates
+        .each_mut()
+        .into_iter()
+        .enumerate()
+        .filter(|_| desk.settings.shows_rates)
+    {
+        let style = NumberStyle {
+            range: Rates::RANGE,
+            per_point: (*rate / 200.0).max(0.05),
+            decimals: 2,
+            unit: "",
+        };
+        if let Some((id, rate)) = number(ui, RATES[index], *rate, style) {
+            desk.project.adjust(id, |document| {
+                *document.brief.rates.each_mut()[index] = rate
+            });
+        }
+    }
+}
+
+pub fn standard(ui: &mut Ui, desk: &mut Desk) {
+    const STANDARDS: [Standard; 2] = [Standard::Aashto, Standard::Dmrb];
+    let brief = desk.project.document().brief;
+    heading(ui, "Checks based on");
+    let chosen = STANDARDS.iter().position(|it| *it == brief.standard);
+    if let Some(pressed) =
+        button_row(ui, &["AASHTO", "DMRB"], chosen).filter(|&it| Some(it) != chosen)
+    {
+        desk.project
+            .change(|document| document.brief.standard = STANDARDS[pressed]);
+    }
+    if desk.project.document().credit.is_some()
+        && toggle(
+            ui,
+            ui.available_width(),
+            "Check imported roads too",
+            brief.checks_imported,
+        )
+    {
+        desk.project
+            .change(|document| document.brief.checks_imported ^= true);
+    }
+}
+
+pub fn brush(ui: &mut Ui, desk: &mut Desk) {
+    const BRUSHES: [Brush; 4] = [Brush::Raise, Brush::Lower, Brush::Smooth, Brush::Flatten];
+    let (settings, [least_px, most_px]) = (&mut desk.settings.brush, BRUSH_RADII_PX);
+    heading(ui, "Brush");
+    let pressed = button_row(
+        ui,
+        &["Raise", "Lower", "Smooth", "Flatten"],
+        BRUSHES.iter().position(|it| *it == settings.brush),
+    );
+    settings.brush = pressed.map_or(settings.brush, |index| BRUSHES[index]);
+    let (radius, share) = (
+        distance_text(settings.radius_px * desk.view.metres_per_pixel),
+        (settings.radius_px - least_px) / (most_px - least_px),
+    );
+    if let Some((_, share)) = Slider::new("Radius", &radius, share).show(ui, ui.available_width()) {
+        settings.radius_px = least_px + share * (most_px - least_px);
+    }
+    if let Some((_, share)) = Slider::new(
+        "Strength",
+        &format!("{:.0}%", 100.0 * settings.strength),
+        settings.strength,
+    )
+    .show(ui, ui.available_width())
+    {
+        settings.strength = share.max(0.05);
+    }
+}

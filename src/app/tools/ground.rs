@@ -1,0 +1,111 @@
+//! The brush that reshapes the ground.
+
+use super::{Behaviour, Release, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::Project;
+use crate::app::style::ACCENT;
+use crate::design::edit;
+use crate::document::{Document, Outline, Region};
+use crate::geometry::Point;
+use crate::terrain::{Brush, Dab};
+
+/// Along a stroke, dabs are this share of the radius apart.
+const SPACING: f64 = 0.25;
+
+/// A pointer that leaps, as it does over a ridge in 3D, leaves no more dabs than this in the gap.
+const MAX_DABS: f64 = 24.0;
+
+#[derive(Clone, Copy)]
+pub struct BrushSettings {
+    pub brush: Brush,
+    /// On the screen, so that zooming in gives a finer brush.
+    pub radius_px: f64,
+    pub strength: f64,
+}
+
+impl Default for BrushSettings {
+    fn default() -> Self {
+        Self {
+            brush: Brush::default(),
+            radius_px: 90.0,
+            strength: 0.6,
+        }
+    }
+}
+
+/// The last dab of the stroke in hand, and the project as the stroke has left it so far.
+#[derive(Default)]
+pub struct Ground(Option<(Dab, Document)>);
+
+impl Ground {
+    fn apply(&mut self, dabs: &[Dab], bench: &mut Workbench) {
+        if let Some((_, brushed)) = self.0.as_mut().filter(|_| !dabs.is_empty()) {
+            edit::brush(brushed, dabs);
+            bench.preview(|document| {
+                document.clone_from(brushed);
+                Ok(())
+            });
+        }
+    }
+}
+
+impl Behaviour for Ground {
+    fn press(&mut self, at: Point, bench: &mut Workbench) {
+        let (
+            BrushSettings {
+                brush,
+                radius_px,
+                strength,
+            },
+            document,
+        ) = (bench.settings.brush, bench.project.history().draft());
+        let dab = Dab {
+            brush,
+            centre: at,
+            radius_m: radius_px * bench.pixel_m(),
+            strength,
+            level_m: document.ground_m(at),
+        };
+        self.0 = Some((dab, document));
+        self.apply(&[dab], bench);
+    }
+
+    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+        let Some((last, _)) = &mut self.0 else {
+            return;
+        };
+        let mut dabs = Vec::new();
+        for &point in through {
+            let step_m = (SPACING * last.radius_m).max(last.centre.distance(point) / MAX_DABS);
+            while last.centre.distance(point) >= step_m {
+                last.centre = last.centre.move_towards(point, step_m);
+                dabs.push(*last);
+            }
+        }
+        self.apply(&dabs, bench);
+    }
+
+    fn release(&mut self, _: Point, _: Release, _: &mut Workbench) {
+        self.0 = None;
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &super::Sight) {
+        if let Some(centre) = sight.hover {
+            let radius_m = sight.settings.brush.radius_px * easel.view.metres_per_pixel;
+            easel.line(
+                Region {
+                    outline: Outline::Circle { centre, radius_m },
+                    weight: 0.0,
+                }
+                .ring()
+                .into_iter(),
+                1.5,
+                ACCENT,
+            );
+        }
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Brush over the ground to reshape it"
+    }
+}

@@ -1,0 +1,57 @@
+//! Holds roads against the project's standard. Imported roads exist already, so they are checked only on
+//! request or once they have been edited.
+
+mod heights;
+mod meetings;
+mod plan;
+mod sight;
+
+use rayon::prelude::*;
+
+use super::earthworks::{Corridor, Works};
+use super::standard::Limits;
+use crate::document::{Document, LaneUse, Problem, Road};
+
+/// A figure that misses its limit by less than this share is within the accuracy of measuring it.
+const TOLERANCE: f64 = 0.02;
+
+/// `works` are those of `document`.
+pub fn check(document: &Document, works: &Works) -> Vec<Problem> {
+    let is_checked = |road: &Road| {
+        document.brief.checks_imported || road.sketch.is_some() || road.traits.is_restyled
+    };
+    let checked = works
+        .corridors()
+        .par_iter()
+        .filter(|(_, corridor)| is_checked(&corridor.road));
+    let of_roads = checked.flat_map_iter(|(_, corridor)| {
+        corridor
+            .problems
+            .get_or_init(|| of_road(document, corridor))
+            .clone()
+    });
+    let arms = document.arms();
+    [
+        of_roads.collect(),
+        meetings::loose_ends(document, &arms),
+        meetings::angles(document, arms, is_checked),
+        meetings::clearances(document, is_checked),
+    ]
+    .concat()
+}
+
+fn of_road(document: &Document, corridor: &Corridor) -> Vec<Problem> {
+    let (road, standard) = (&*corridor.road, document.brief.standard);
+    // A roundabout is meant to slow its traffic, and a path has no design speed.
+    let has_speed = road.traits.lanes.has(LaneUse::Car) && !road.traits.roundabout;
+    let limits = has_speed.then(|| Limits::new(standard, road.traits.speed_kmh));
+    let mut problems = plan::radii(road, limits);
+    problems.extend(plan::missed_pin(road));
+    problems.extend(heights::grade(road, standard));
+    if let Some(limits) = limits {
+        problems.extend(plan::spiral(road, limits));
+        problems.extend(heights::curves(road, limits));
+        problems.extend(sight::stopping_sight(corridor, limits));
+    }
+    problems
+}

@@ -1,0 +1,172 @@
+//! What a standard asks of a road at a speed. The figures are based on AASHTO's Green Book and on DMRB
+//! CD 109, by transcription: they guide a sketch, and certify nothing.
+
+use crate::document::{LaneUse, RoadClass, RoadTraits, Standard};
+
+/// From the surface of a bridge to its underside.
+pub const DECK_M: f64 = 1.2;
+
+/// The clear height over a way that only walkers and riders use.
+const PATH_HEADROOM_M: f64 = 2.7;
+
+const AASHTO_SUPERELEVATION: f64 = 0.06;
+const REACTION_S: f64 = 2.5;
+const BRAKING_MS2: f64 = 3.4;
+
+/// Speeds, each with the side friction that may be used.
+const AASHTO_FRICTION: [(f64, f64); 11] = [
+    (20.0, 0.35),
+    (30.0, 0.28),
+    (40.0, 0.23),
+    (50.0, 0.19),
+    (60.0, 0.17),
+    (70.0, 0.15),
+    (80.0, 0.14),
+    (90.0, 0.13),
+    (100.0, 0.12),
+    (110.0, 0.11),
+    (120.0, 0.09),
+];
+
+/// Speeds, each with its radius, stopping sight, crest K and sag K.
+const DMRB: [(f64, [f64; 4]); 6] = [
+    (50.0, [180.0, 70.0, 10.0, 9.0]),
+    (60.0, [255.0, 90.0, 17.0, 13.0]),
+    (70.0, [360.0, 120.0, 30.0, 20.0]),
+    (85.0, [510.0, 160.0, 55.0, 20.0]),
+    (100.0, [720.0, 215.0, 100.0, 26.0]),
+    (120.0, [1020.0, 295.0, 182.0, 37.0]),
+];
+
+/// Beyond the ends of DMRB's table, each figure goes with this power of the speed.
+const DMRB_POWERS: [f64; 4] = [2.0, 1.5, 3.0, 2.0];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    pub standard: Standard,
+    pub speed_kmh: f64,
+    pub radius_m: f64,
+    /// On the level.
+    pub sight_m: f64,
+    /// The metres of vertical curve for each percent by which the grade changes.
+    pub crest_k: f64,
+    pub sag_k: f64,
+}
+
+/// Linear between the rows of a table, and level beyond its ends.
+fn look_up<T: Copy>(table: &[(f64, T)], speed_kmh: f64, figure: impl Fn(T) -> f64) -> f64 {
+    let above = table
+        .partition_point(|row| row.0 < speed_kmh)
+        .clamp(1, table.len() - 1);
+    let (low, high) = (table[above - 1], table[above]);
+    figure(low.1)
+        + (figure(high.1) - figure(low.1))
+            * ((speed_kmh - low.0) / (high.0 - low.0)).clamp(0.0, 1.0)
+}
+
+fn stopping_m(speed_kmh: f64, grade: f64) -> f64 {
+    // On a slope too steep to brake on, the formula would give no distance at all.
+    0.278 * speed_kmh * REACTION_S
+        + speed_kmh.powi(2) / (254.0 * (BRAKING_MS2 / 9.81 + grade).max(0.1))
+}
+
+impl Limits {
+    pub fn new(standard: Standard, speed_kmh: f64) -> Self {
+        let [radius_m, sight_m, crest_k, sag_k] = match standard {
+            Standard::Aashto => {
+                let friction = look_up(&AASHTO_FRICTION, speed_kmh, |friction| friction);
+                let sight_m = (stopping_m(speed_kmh, 0.0) / 5.0).ceil() * 5.0;
+                let radius_m = speed_kmh.powi(2) / (127.0 * (AASHTO_SUPERELEVATION + friction));
+                [
+                    radius_m,
+                    sight_m,
+                    sight_m.powi(2) / 658.0,
+                    sight_m.powi(2) / (120.0 + 3.5 * sight_m),
+                ]
+            }
+            Standard::Dmrb => {
+                let beyond = speed_kmh / speed_kmh.clamp(DMRB[0].0, DMRB[DMRB.len() - 1].0);
+                [0, 1, 2, 3].map(|column| {
+                    look_up(&DMRB, speed_kmh, |row| row[column]) * beyond.powf(DMRB_POWERS[column])
+                })
+            }
+        };
+        Self {
+            standard,
+            speed_kmh,
+            radius_m,
+            sight_m,
+            crest_k,
+            sag_k,
+        }
+    }
+
+    /// Downhill it is longer, where the standard allows for that.
+    pub fn sight_on_m(self, grade: f64) -> f64 {
+        match self.standard {
+            Standard::Aashto => stopping_m(self.speed_kmh, grade),
+            Standard::Dmrb => self.sight_m,
+        }
+    }
+
+    /// The heights of a driver's eye, and of what must be seen on the road.
+    pub fn eye_and_object_m(self) -> [f64; 2] {
+        match self.standard {
+            Standard::Aashto => [1.08, 0.6],
+            Standard::Dmrb => [1.05, 0.26],
+        }
+    }
+
+    /// The shortest spiral over which curvature may change by `change`.
+    pub fn spiral_m(self, change: f64) -> f64 {
+        let jerk_ms3 = match self.standard {
+            Standard::Aashto => 1.2,
+            Standard::Dmrb => 0.6,
+        };
+        (self.speed_kmh / 3.6).powi(3) * change.abs() / jerk_ms3
+    }
+}
+
+/// The steepest grade that the standard allows, where it has a limit of its own.
+pub fn steepest_grade(standard: Standard, traits: &RoadTraits) -> Option<f64> {
+    let limit = if traits.class == RoadClass::Motorway {
+        0.04
+    } else {
+        0.08
+    };
+    (standard == Standard::Dmrb && traits.lanes.has(LaneUse::Car)).then_some(limit)
+}
+
+/// The clear height that a road needs under a bridge.
+pub fn headroom_m(standard: Standard, traits: &RoadTraits) -> f64 {
+    match standard {
+        _ if !traits.lanes.has(LaneUse::Car) => PATH_HEADROOM_M,
+        Standard::Aashto => 4.9,
+        Standard::Dmrb => 5.3,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_formulas_give_aashtos_tables() {
+        let radii_m = [
+            8.0, 21.0, 43.0, 79.0, 123.0, 184.0, 252.0, 336.0, 437.0, 560.0, 756.0,
+        ];
+        let sights_m = [
+            20.0, 35.0, 50.0, 65.0, 85.0, 105.0, 130.0, 160.0, 185.0, 220.0, 250.0,
+        ];
+        for ((speed_kmh, _), (radius_m, sight_m)) in AASHTO_FRICTION
+            .into_iter()
+            .zip(radii_m.into_iter().zip(sights_m))
+        {
+            let limits = Limits::new(Standard::Aashto, speed_kmh);
+            assert!(
+                (limits.radius_m - radius_m).abs() < 0.6 && (limits.sight_m - sight_m).abs() <= 5.0,
+                "{limits:?}"
+            );
+        }
+    }
+}
