@@ -11,7 +11,10 @@ use rand_pcg::Pcg32;
 
 use super::Lattice;
 
-const ROUNDS: usize = 14;
+const ROUNDS: usize = 22;
+
+/// The land starts at this share of its height, and is lifted by the rest as the streams cut into it.
+const FIRST_SHARE: f64 = 0.3;
 
 pub struct Weather {
     pub seed: u64,
@@ -21,10 +24,16 @@ pub struct Weather {
     pub creep: f64,
 }
 
-/// Water leaves by the edges of the map, and wherever it is at or below height 0.
-pub fn erode(heights_m: &mut [f64], lattice: Lattice, weather: &Weather) {
+/// The land that is left of `uplift_m`. Water leaves by the edges of the map, and wherever it is at or
+/// below height 0.
+pub fn erode(uplift_m: &[f64], lattice: Lattice, weather: &Weather) -> Vec<f64> {
+ let mut land_m: Vec<f64> = uplift_m.iter().map(|height_m| FIRST_SHARE * height_m).collect();
+ let heights_m = &mut land_m[..];
     let mut random = Pcg32::seed_from_u64(weather.seed);
     for _ in 0..ROUNDS {
+        for (height_m, uplift_m) in heights_m.iter_mut().zip(uplift_m) {
+ *height_m += uplift_m * (1.0 - FIRST_SHARE) / ROUNDS as f64;
+}
         let streams = drain(heights_m, lattice, &mut random);
         let mut upstream = vec![1.0_f64; heights_m.len()];
         for &(from, to) in streams.iter().rev() {
@@ -36,6 +45,7 @@ pub fn erode(heights_m: &mut [f64], lattice: Lattice, weather: &Weather) {
         }
         creep(heights_m, lattice, weather.creep);
     }
+ land_m
 }
 
 fn neighbours(lattice: Lattice, at: usize) -> impl Iterator<Item = (usize, f64)> {

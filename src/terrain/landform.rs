@@ -55,18 +55,8 @@ fn weathered(
     uplift_m: impl Fn(Point) -> f64,
 ) -> Heightmap {
     let lattice = Lattice::over(AREA, CELL_M);
-    let mut heights_m: Vec<f64> = (0..lattice.len())
-        .map(|at| uplift_m(lattice.position_of(at)))
-        .collect();
-    erode(
-        &mut heights_m,
-        lattice,
-        &Weather {
-            seed,
-            incision,
-            creep,
-        },
-    );
+    let uplift_m: Vec<f64> = (0..lattice.len()).map(|at| uplift_m(lattice.position_of(at))).collect();
+ let heights_m = erode(&uplift_m, lattice, &Weather { seed, incision, creep });
     Heightmap::new(
         lattice,
         &heights_m.into_iter().map(|z| z as f32).collect::<Vec<_>>(),
@@ -74,32 +64,31 @@ fn weathered(
 }
 
 fn hills(noise: Noise) -> Heightmap {
-    weathered(noise, [0.012, 0.9], |point| {
-        220.0 + 75.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
+    weathered(noise, [0.035, 0.8], |point| {
+        260.0 + 110.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
     })
 }
 
 /// A range from south to north, with a pass near the origin.
 fn mountains(noise: Noise) -> Heightmap {
-    weathered(noise, [0.014, 0.35], |point| {
+    weathered(noise, [0.05, 0.3], |point| {
         let warped = point + 320.0 * noise.warp(point / 1300.0);
         let range = smoothstep(1.0 - warped.x.abs() / 3600.0);
         let summits = smoothstep(warped.y.abs() / 1500.0);
         let crags = 1.0 - noise.fractal(warped / 1400.0).abs();
         1100.0
-            + range * (150.0 + 480.0 * summits)
-            + (70.0 + 260.0 * summits) * crags
+            + range * (230.0 + 620.0 * summits) + (110.0 + 330.0 * summits) * crags
             + 30.0 * noise.fractal(point / 420.0)
     })
 }
 
 /// Bays and headlands, with the sea to the south.
 fn coast(noise: Noise) -> (Heightmap, Option<Vec<Point>>) {
-    let land = weathered(noise, [0.012, 0.7], |point| {
+    let land = weathered(noise, [0.035, 0.6], |point| {
         let bays_m = 650.0 * noise.fractal(point / 1500.0 + 5.5);
         let inland_m = point.y + 700.0 + bays_m;
         let hills = 1.0 + 0.8 * noise.fractal(point / 1000.0);
-        0.03 * inland_m + 130.0 * smoothstep(inland_m / 1300.0) * hills
+        0.03 * inland_m + 190.0 * smoothstep(inland_m / 1300.0) * hills
     });
     let lattice = land.lattice();
     let heights_m: Vec<f64> = (0..lattice.len())

@@ -19,6 +19,11 @@ const SLIP_WEIGHT: f64 = 0.12;
 const SPIRAL_WEIGHT: f64 = 12.0;
 const SPIRAL_MARGIN: f64 = 1.05;
 
+/// Any change of curvature costs a little, so that a hook or a kink must earn its place. A change of the
+/// second figure for each step costs about as much as a sample that misses by the first figure in steps.
+/// Beyond that the cost grows slowly, which leaves real corners sharp.
+const FAIRNESS: [f64; 2] = [0.5, 0.02];
+
 /// Residuals, and a column of derivatives for each of them.
 pub struct Linearised {
     pub residuals: DVector<f64>,
@@ -251,8 +256,21 @@ impl Measure {
         })
     }
 
+    /// The same for every change of curvature, and then the shortfalls.
+    fn penalties(self, model: &Model, samples: &Samples) -> impl Iterator<Item = (f64, [(usize, f64); 3])> {
+        let spirals = model.segments.iter().filter(move |slots| self == Self::Position && slots.knots[0] != slots.knots[1]);
+        let (weight_m, scale_m) = (FAIRNESS[0] * samples.step_m, samples.step_m / FAIRNESS[1]);
+        let changes = spirals.map(move |&slots| {
+            let segment = model.segment(slots);
+            let change = (segment.curvature_end - segment.curvature_start) * scale_m;
+            let by_knot = weight_m * scale_m / change.hypot(1.0);
+            (weight_m * change.asinh(), [(slots.length, 0.0), (slots.knots[0], -by_knot), (slots.knots[1], by_knot)])
+        });
+        changes.chain(self.shortfalls(model))
+    }
+
     pub fn cost(self, model: &Model, samples: &Samples) -> f64 {
-        let mut cost: f64 = self.shortfalls(model).map(|(value, _)| value * value).sum();
+        let mut cost: f64 = self.penalties(model, samples).map(|(value, _)| value * value).sum();
         self.terms(&Curve::new(model), samples, |_, terms| {
             cost += terms.iter().map(|(value, _)| value * value).sum::<f64>()
         });
@@ -270,7 +288,7 @@ impl Measure {
                 columns.extend(by_parameter.iter().map(|change| change.dot(slope)));
             }
         });
-        for (value, slopes) in self.shortfalls(model) {
+        for (value, slopes) in self.penalties(model, samples) {
             let first = columns.len();
             values.push(value);
             columns.resize(first + count, 0.0);

@@ -7,6 +7,7 @@ mod ascii_grid;
 mod crs;
 mod geotiff;
 mod hgt;
+mod lzw;
 mod mosaic;
 mod picture;
 mod raster;
