@@ -12,13 +12,15 @@ struct Camera {
     sky: vec3<f32>,
     // The distance at which all is haze.
     far_m: f32,
+    contour: vec4<f32>,
+    contour_m: f32,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;
 @group(1) @binding(0) var picture: texture_2d<f32>;
 @group(1) @binding(1) var filtering: sampler;
 
-const LIGHT = vec3(-0.5, 0.5, 0.7071);
+const LIGHT = vec3(-0.66, -0.33, 0.675);
 
 // Paint is moved towards the eye by this, and by so many pixels. Lines that stand for distant roads lie
 // on ground that is not carved for them, and are moved further.
@@ -69,7 +71,12 @@ fn ground_vertex(corner: Corner) -> Point {
 @fragment
 fn ground_fragment(point: Point) -> @location(0) vec4<f32> {
     let lit = 2.0 * point.colour.rgb * textureSample(picture, filtering, point.pair).rgb;
-    return vec4(hazed(mix(point.colour.rgb, lit, point.colour.a), point.sight), 1.0);
+    // A contour is a pixel wide, and fades where the next is only a few pixels away.
+    let steps = (point.sight.z + camera.eye.z - 0.3) / camera.contour_m;
+    let per_pixel = max(fwidth(steps), 1e-6);
+    let line = (1.0 - smoothstep(0.0, 1.1, abs(steps - round(steps)) / per_pixel)) * (1.0 - smoothstep(0.08, 0.3, per_pixel));
+    let lined = mix(lit, camera.contour.rgb, 0.6 * camera.contour.a * line);
+    return vec4(hazed(mix(point.colour.rgb, lined, point.colour.a), point.sight), 1.0);
 }
 
 @vertex
@@ -84,7 +91,7 @@ fn solid_fragment(point: Point) -> @location(0) vec4<f32> {
     if !is_shown(point) {
         discard;
     }
-    let light = 0.62 + 0.1 * normal.z + 0.4 * max(dot(normal, LIGHT), 0.0) + 0.06 * normal.x;
+    let light = 0.62 + 0.1 * normal.z + 0.4 * max(dot(normal, LIGHT), 0.0);
     return vec4(hazed(point.colour.rgb * light, point.sight), 1.0);
 }
 

@@ -154,7 +154,7 @@ const LIGHT: Palette = Palette {
     #[cfg(feature = "gui")]
     solid: SolidPalette {
         sky: rgb(0xDCE8F0),
-        turf: rgb(0xCDD9AE),
+        turf: rgb(0xC5D0A8),
         rock: rgb(0xC4BCAC),
         concrete: rgb(0xDEDCD6),
         bore: rgb(0x1B1F24),

@@ -64,27 +64,27 @@ fn weathered(
 }
 
 fn hills(noise: Noise) -> Heightmap {
-    weathered(noise, [0.035, 0.8], |point| {
-        260.0 + 110.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
+    weathered(noise, [0.14, 0.8], |point| {
+        300.0 + 150.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
     })
 }
 
 /// A range from south to north, with a pass near the origin.
 fn mountains(noise: Noise) -> Heightmap {
-    weathered(noise, [0.05, 0.3], |point| {
+    weathered(noise, [0.17, 1.0], |point| {
         let warped = point + 320.0 * noise.warp(point / 1300.0);
         let range = smoothstep(1.0 - warped.x.abs() / 3600.0);
         let summits = smoothstep(warped.y.abs() / 1500.0);
         let crags = 1.0 - noise.fractal(warped / 1400.0).abs();
         1100.0
-            + range * (230.0 + 620.0 * summits) + (110.0 + 330.0 * summits) * crags
+            + range * (200.0 + 520.0 * summits) + (90.0 + 260.0 * summits) * crags
             + 30.0 * noise.fractal(point / 420.0)
     })
 }
 
 /// Bays and headlands, with the sea to the south.
 fn coast(noise: Noise) -> (Heightmap, Option<Vec<Point>>) {
-    let land = weathered(noise, [0.035, 0.6], |point| {
+    let land = weathered(noise, [0.11, 0.7], |point| {
         let bays_m = 650.0 * noise.fractal(point / 1500.0 + 5.5);
         let inland_m = point.y + 700.0 + bays_m;
         let hills = 1.0 + 0.8 * noise.fractal(point / 1000.0);

@@ -90,7 +90,7 @@ impl Easel {
         let frame = Perspective {
             view: self.view,
             camera,
-            sky: self.palette.solid.sky,
+            palette: self.palette, contour_m: built.scene.ground.contour_interval_m(self.view),
             ground: ground.patches,
             tiles,
             agents,

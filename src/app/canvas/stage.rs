@@ -11,7 +11,7 @@ use super::agents::Instance;
 use super::gpu::Renderer;
 use super::stage_pipelines::{Placing, StagePipelines, Targets, Uniforms};
 use super::store::{Store, Stream, Uploaded};
-use crate::scene::{Block, Camera, Colour, Mesh, Raised, SURFACE_PIXEL_M, Subject, View};
+use crate::scene::{Block, Camera, Mesh, Palette, Raised, SURFACE_PIXEL_M, Subject, View};
 
 /// Five boxes of five faces.
 const AGENT_VERTICES: u32 = 150;
@@ -28,7 +28,8 @@ pub struct Stage {
 pub struct Perspective {
     pub view: View,
     pub camera: Camera,
-    pub sky: Colour,
+    pub palette: &'static Palette,
+ pub contour_m: f64,
     pub ground: Vec<Arc<Block>>,
     pub tiles: Vec<Raised>,
     pub agents: Vec<Instance>,
@@ -101,7 +102,7 @@ impl Perspective {
     }
 
     fn sky(&self) -> [f32; 3] {
-        [0, 1, 2].map(|channel| f32::from(self.sky.0[channel]) / 255.0)
+        [0, 1, 2].map(|channel| f32::from(self.palette.solid.sky.0[channel]) / 255.0)
     }
 
     fn uniforms(&self) -> Uniforms {
@@ -117,6 +118,8 @@ impl Perspective {
             pixel_per_m: self.camera.focal_px.recip() as f32,
             sky: self.sky(),
             far_m: self.camera.far_m() as f32,
+ contour: self.palette.contour.0.map(|channel| f32::from(channel) / 255.0),
+ contour_m: [self.contour_m as f32; 4],
         }
     }
 

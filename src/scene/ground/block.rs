@@ -1,6 +1,8 @@
 //! A patch of ground for the 3D view: a lit mesh, and a picture of what lies flat on it.
 
-use super::patch::{LIGHT, Patch};
+use glam::DVec3;
+
+use super::patch::Patch;
 use super::{CELLS, Key, Site};
 use crate::geometry::{Bounds, Point, smoothstep};
 use crate::scene::shape::{Coat, Sheet};
@@ -9,8 +11,11 @@ use crate::scene::{Colour, Mesh, MeshVertex, Raster, View};
 const PICTURE_PX: usize = 4 * CELLS;
 const PICTURE_LEVELS: usize = 4;
 
+/// Towards a sun in the south-west, behind the shoulder of one who looks north. `stage.wgsl` has the same.
+const LIGHT: DVec3 = DVec3::new(-0.66, -0.33, 0.675);
+
 /// How bright ground is in shadow, and facing the light. Level ground keeps its own colour.
-const BRIGHTNESS: [f64; 2] = [0.42, 1.2];
+const BRIGHTNESS: [f64; 2] = [0.4, 1.14];
 
 /// Between these slopes, as the height of the normal, grass gives way to rock.
 const ROCKY: [f64; 2] = [0.86, 0.68];

@@ -10,7 +10,7 @@ use crate::scene::{Colour, Shape};
 use crate::terrain::{Lattice, contours};
 
 /// Towards a light in the north-west, 45° up: by convention, so that hills do not read as hollows.
-pub const LIGHT: DVec3 = DVec3::new(-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2);
+const LIGHT: DVec3 = DVec3::new(-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2);
 
 /// Turns a difference in lighting into opacity.
 const SHADE_GAIN: f64 = 1.7;
@@ -145,7 +145,7 @@ impl<'a> Patch<'a> {
             return shapes;
         }
         let colour = |index: usize| {
-            let light = SHADE_GAIN * (self.normal(index).dot(LIGHT) - LIGHT.z);
+            let light = (SHADE_GAIN * (self.normal(index).dot(LIGHT) - LIGHT.z)).tanh();
             let lighting = if light < 0.0 {
                 palette.shade.faded(-light)
             } else {
