@@ -25,7 +25,7 @@ const LIGHT = vec3(-0.66, -0.33, 0.675);
 // Paint is moved towards the eye by this, and by so many pixels. Lines that stand for distant roads lie
 // on ground that is not carved for them, and are moved further.
 const LIFT_M = 0.15;
-const LIFT_PX = 3.0;
+const LIFT_PX = 1.5;
 const LINE_LIFT_PX = 16.0;
 
 struct Point {

@@ -10,6 +10,14 @@ fn main() {
     divan::main();
 }
 
+fn scripted(script: &serde_json::Value) -> Document {
+    let file = tempfile::NamedTempFile::new().expect("there is a scratch folder");
+    serde_json::to_writer(&file, script).expect("the script is written");
+    roadsketch::open(file.path())
+        .expect("the script is sound")
+        .document
+}
+
 /// A winding stroke with a tremor, with its samples three pixels apart.
 fn winding(samples: u32) -> Stroke {
     Stroke::new((0..samples).map(f64::from).map(|at| {
@@ -63,14 +71,35 @@ fn fit_a_stroke_among_20_regions(bencher: Bencher) {
             _ => json!({"polygon": [[x - 40.0, y - 35.0], [x + 45.0, y - 30.0], [x + 15.0, y], [x + 40.0, y + 40.0], [x - 35.0, y + 30.0]], "weight": weight}),
         }
     });
-    let script = tempfile::NamedTempFile::new().expect("there is a scratch folder");
-    serde_json::to_writer(&script, &json!({"regions": regions.collect::<Vec<_>>()}))
-        .expect("the script is written");
     let (document, stroke) = (
-        roadsketch::open(script.path())
-            .expect("the script is sound")
-            .document,
+        scripted(&json!({"regions": regions.collect::<Vec<_>>()})),
         winding(300),
     );
     bencher.bench(|| document.clone().sketch(&stroke));
+}
+
+/// All that a stroke of 2 km over mountains sets off: the fit, the profile, structures and earthworks.
+#[divan::bench]
+fn profile_and_earthworks_of_2_km(bencher: Bencher) {
+    let land = scripted(&json!({"land": {"form": "mountains", "seed": 1}}));
+    let mut road = Stroke::new(
+        (0..=200)
+            .map(f64::from)
+            .map(|at| [10.0 * at - 1000.0, 300.0 + 80.0 * (at / 30.0).sin()]),
+    );
+    road.metres_per_pixel = 2.0;
+    bencher.bench(|| {
+        let mut document = land.clone();
+        document.sketch(&road).map(|()| document.quantities())
+    });
+}
+
+#[divan::bench(sample_count = 5)]
+fn open_a_tile_of_3601_by_3601(bencher: Bencher) {
+    let folder = tempfile::tempdir().expect("there is a scratch folder");
+    let path = folder.path().join("N42E001.hgt");
+    let heights = (0..3601 * 3601)
+        .flat_map(|at: i32| ((at % 3601 * 7 + at / 3601 * 3) as i16 % 2000).to_be_bytes());
+    std::fs::write(&path, heights.collect::<Vec<u8>>()).expect("the tile is written");
+    bencher.bench(|| roadsketch::open(&path).expect("the tile is sound"));
 }

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::document::{Document, Road, RoadKind, Stroke};
-use crate::geometry::{Point, wrap_angle};
+use crate::geometry::{Bounds, Point, wrap_angle};
+use crate::terrain::Heightmap;
 
 /// A few cases, and always the same ones.
 pub fn seeded(cases: u32) -> ProptestConfig {
@@ -45,8 +46,26 @@ pub fn shaky(mut stroke: Stroke, pixels: f64) -> Stroke {
     stroke
 }
 
-pub fn drawn(strokes: impl IntoIterator<Item = Stroke>) -> Document {
+/// Terrain for 600 m around the origin.
+pub fn on_terrain(height_m: impl Fn(Point) -> f64) -> Document {
     let mut document = Document::default();
+    document.terrain =
+        Some(Heightmap::from_fn(Bounds::around(Point::ZERO, 600.0), 5.0, height_m).into());
+    document
+}
+
+pub fn drawn(strokes: impl IntoIterator<Item = Stroke>) -> Document {
+    drawn_in(Document::default(), strokes)
+}
+
+pub fn drawn_on(
+    height_m: impl Fn(Point) -> f64,
+    strokes: impl IntoIterator<Item = Stroke>,
+) -> Document {
+    drawn_in(on_terrain(height_m), strokes)
+}
+
+fn drawn_in(mut document: Document, strokes: impl IntoIterator<Item = Stroke>) -> Document {
     for stroke in strokes {
         document.sketch(&stroke).unwrap();
     }

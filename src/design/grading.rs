@@ -4,7 +4,7 @@ use super::crossings::Passing;
 use super::profile::Fairing;
 use super::standard::Limits;
 use super::structures::{ABUTMENT_M, Site, water_spans};
-use crate::document::{Document, LaneUse, Profile, Road, Span, Structure};
+use crate::document::{Document, LaneUse, Profile, Road, RoadClass, Span, Structure};
 use crate::geometry::Path;
 
 /// The bumps that a road irons out when it follows the ground, and when it cuts through.
@@ -13,8 +13,8 @@ const SMOOTHING_M: [f64; 2] = [10.0, 450.0];
 /// A mapped road lies on the ground as it is, so only the grid's own noise is ironed out.
 const MAPPED_SMOOTHING_M: f64 = 8.0;
 
-/// Where a mapped road for vehicles seems steeper than this, the terrain is too coarse to show its bench.
-const MAPPED_MAX_GRADE: f64 = 0.2;
+/// Where a mapped main road, or a lesser one, seems steeper than this, the terrain is too coarse to show its bench.
+const MAPPED_MAX_GRADES: [f64; 2] = [0.16, 0.3];
 
 /// Without terrain, from one layer's surface to the next: the clearance for a lorry, and a deck.
 pub const LAYER_M: f64 = 6.5;
@@ -38,7 +38,7 @@ pub fn max_grade(road: &Road) -> f64 {
         None if road.traits.lanes.has(LaneUse::Car)
             || road.traits.structure != Structure::Ground =>
         {
-            MAPPED_MAX_GRADE
+            MAPPED_MAX_GRADES[usize::from(road.traits.class < RoadClass::Tertiary)]
         }
         None => f64::INFINITY,
     }

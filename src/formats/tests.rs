@@ -1,10 +1,10 @@
 use std::io::Write;
+use std::path::PathBuf;
 
 use proptest::prelude::*;
 use tempfile::TempDir;
 
 use super::*;
-use crate::geometry::Point;
 use crate::network::Network;
 use crate::testing::*;
 
@@ -125,28 +125,6 @@ fn a_script_warns_of_what_it_does_not_use() {
     assert!(
         matches!(&warnings[..], [key, tap] if key.contains("\"knd\"") && tap.contains("too short"))
     );
-}
-
-#[test]
-fn an_ascii_grid_keeps_its_own_coordinates_and_fills_its_voids() {
-    let grid = "ncols 3\nnrows 3\nxllcorner 1000\nyllcorner 2000\ncellsize 10\nNODATA_value -1\n5 6 7\n3 -1 5\n1 2 3";
-    let opened = open_bytes("a.asc", grid).unwrap();
-    let heights_m = [[1005.0, 2025.0], [1015.0, 2015.0], [1025.0, 2005.0]]
-        .map(|at| opened.document.ground_m(at.into()));
-    assert_eq!((heights_m, opened.warnings.len()), ([5.0, 4.0, 3.0], 1));
-}
-
-#[test]
-fn an_srtm_tile_is_placed_by_its_name() {
-    // Each height is its row from the north.
-    let tile: Vec<u8> = (0..1201 * 1201)
-        .flat_map(|index| ((index / 1201) as i16).to_be_bytes())
-        .collect();
-    let document = open_bytes("S34W071.hgt", tile).unwrap().document;
-    let place = Projection::new(document.crs.as_deref().unwrap())
-        .unwrap()
-        .place(Point::new(-70.6, -33.25));
-    assert!((document.ground_m(place.unwrap()) - 300.0).abs() < 0.01);
 }
 
 proptest! {

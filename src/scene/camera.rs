@@ -89,7 +89,7 @@ impl Camera {
     }
 
     /// `None` for what is behind the eye.
-    pub fn to_screen(&self, point: DVec3) -> Option<Point> {
+    pub fn to_screen(self, point: DVec3) -> Option<Point> {
         let local = self.local(point);
         (local.z > NEAR_SHARE * self.distance_m)
             .then(|| self.size_px / 2.0 + Point::new(local.x, -local.y) * self.focal_px / local.z)

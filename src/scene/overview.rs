@@ -60,10 +60,14 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) 
     // A casing with round ends would cut across the road on the level below.
     let casing_pen = Pen {
         round_ends: run.layer == 0,
-        ..pen.plus_px(CASING_PX)
+        ..pen.plus_px(if run.structure == Structure::Bridge {
+            2.0 * CASING_PX
+        } else {
+            CASING_PX
+        })
     };
     let casing = if run.structure == Structure::Bridge {
-        casing.mixed(palette.parapet, 0.6)
+        casing.mixed(palette.parapet, 0.85)
     } else {
         casing
     };

@@ -62,10 +62,13 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) 
             return sheet.band(Coat::Pavement, palette.tunnel, &centre, edges_m);
         }
         Structure::Bridge => {
+            // It stops short of the ends, or it would fall on the road that carries on.
+            let inset_m = (BRIDGE_SHADOW * SHADOW_M.length()).min(centre.length_m() / 2.0);
+            let shading = centre.slice(inset_m, centre.length_m() - inset_m);
             sheet.fill(
                 Coat::Shadow,
                 palette.shadow,
-                outline(&centre, edges_m[0], edges_m[1])
+                outline(&shading, edges_m[0], edges_m[1])
                     .into_iter()
                     .map(|point| point + BRIDGE_SHADOW * SHADOW_M),
             );

@@ -61,11 +61,13 @@ fn a_name_is_written_once_and_upright() {
         named(line([150.0, 0.0], [-150.0, 0.0])),
         line([0.0, -99.0], [0.0, 99.0]),
     ]));
+    let view = View {
+        metres_per_pixel: 1.0,
+        ..close_view()
+    };
     let labels = scene.names.place(
-        View {
-            metres_per_pixel: 1.0,
-            ..close_view()
-        },
+        (view, view.bounds()),
+        |at| Some(view.to_screen(at.truncate())),
         |_| 60.0,
     );
     assert_eq!(labels.len(), 1);

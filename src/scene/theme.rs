@@ -123,7 +123,7 @@ const LIGHT: Palette = Palette {
     shade: rgb(0x36505A).faded(0.5),
     sunlight: rgb(0xFFFDEE).faded(0.8),
     contour: rgb(0x7D7250).faded(0.42),
-    cut: rgb(0xDDB684).faded(0.85),
+    cut: rgb(0xD8B88E).faded(0.85),
     fill: rgb(0x93C07A).faded(0.8),
     park: rgb(0xD2E5BC),
     wood: rgb(0xC6DBB2),

@@ -27,13 +27,16 @@ pub struct Weather {
 /// The land that is left of `uplift_m`. Water leaves by the edges of the map, and wherever it is at or
 /// below height 0.
 pub fn erode(uplift_m: &[f64], lattice: Lattice, weather: &Weather) -> Vec<f64> {
- let mut land_m: Vec<f64> = uplift_m.iter().map(|height_m| FIRST_SHARE * height_m).collect();
- let heights_m = &mut land_m[..];
+    let mut land_m: Vec<f64> = uplift_m
+        .iter()
+        .map(|height_m| FIRST_SHARE * height_m)
+        .collect();
+    let heights_m = &mut land_m[..];
     let mut random = Pcg32::seed_from_u64(weather.seed);
     for _ in 0..ROUNDS {
         for (height_m, uplift_m) in heights_m.iter_mut().zip(uplift_m) {
- *height_m += uplift_m * (1.0 - FIRST_SHARE) / ROUNDS as f64;
-}
+            *height_m += uplift_m * (1.0 - FIRST_SHARE) / ROUNDS as f64;
+        }
         let streams = drain(heights_m, lattice, &mut random);
         let mut upstream = vec![1.0_f64; heights_m.len()];
         for &(from, to) in streams.iter().rev() {
@@ -45,7 +48,7 @@ pub fn erode(uplift_m: &[f64], lattice: Lattice, weather: &Weather) -> Vec<f64> 
         }
         creep(heights_m, lattice, weather.creep);
     }
- land_m
+    land_m
 }
 
 fn neighbours(lattice: Lattice, at: usize) -> impl Iterator<Item = (usize, f64)> {

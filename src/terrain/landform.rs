@@ -55,8 +55,18 @@ fn weathered(
     uplift_m: impl Fn(Point) -> f64,
 ) -> Heightmap {
     let lattice = Lattice::over(AREA, CELL_M);
-    let uplift_m: Vec<f64> = (0..lattice.len()).map(|at| uplift_m(lattice.position_of(at))).collect();
- let heights_m = erode(&uplift_m, lattice, &Weather { seed, incision, creep });
+    let uplift_m: Vec<f64> = (0..lattice.len())
+        .map(|at| uplift_m(lattice.position_of(at)))
+        .collect();
+    let heights_m = erode(
+        &uplift_m,
+        lattice,
+        &Weather {
+            seed,
+            incision,
+            creep,
+        },
+    );
     Heightmap::new(
         lattice,
         &heights_m.into_iter().map(|z| z as f32).collect::<Vec<_>>(),
@@ -77,7 +87,8 @@ fn mountains(noise: Noise) -> Heightmap {
         let summits = smoothstep(warped.y.abs() / 1500.0);
         let crags = 1.0 - noise.fractal(warped / 1400.0).abs();
         1100.0
-            + range * (200.0 + 520.0 * summits) + (90.0 + 260.0 * summits) * crags
+            + range * (200.0 + 520.0 * summits)
+            + (90.0 + 260.0 * summits) * crags
             + 30.0 * noise.fractal(point / 420.0)
     })
 }

@@ -4,6 +4,7 @@ mod commands;
 mod layers;
 mod pen;
 mod real_data;
+mod terrain;
 
 use std::path::{Path, PathBuf};
 

@@ -90,7 +90,8 @@ impl Easel {
         let frame = Perspective {
             view: self.view,
             camera,
-            palette: self.palette, contour_m: built.scene.ground.contour_interval_m(self.view),
+            palette: self.palette,
+            contour_m: built.scene.ground.contour_interval_m(self.view),
             ground: ground.patches,
             tiles,
             agents,

@@ -29,7 +29,7 @@ pub struct Perspective {
     pub view: View,
     pub camera: Camera,
     pub palette: &'static Palette,
- pub contour_m: f64,
+    pub contour_m: f64,
     pub ground: Vec<Arc<Block>>,
     pub tiles: Vec<Raised>,
     pub agents: Vec<Instance>,
@@ -118,8 +118,12 @@ impl Perspective {
             pixel_per_m: self.camera.focal_px.recip() as f32,
             sky: self.sky(),
             far_m: self.camera.far_m() as f32,
- contour: self.palette.contour.0.map(|channel| f32::from(channel) / 255.0),
- contour_m: [self.contour_m as f32; 4],
+            contour: self
+                .palette
+                .contour
+                .0
+                .map(|channel| f32::from(channel) / 255.0),
+            contour_m: [self.contour_m as f32; 4],
         }
     }
 

@@ -20,9 +20,9 @@ pub struct Uniforms {
     pub pixel_per_m: f32,
     pub sky: [f32; 3],
     pub far_m: f32,
- pub contour: [f32; 4],
- /// The interval, and then padding.
- pub contour_m: [f32; 4],
+    pub contour: [f32; 4],
+    /// The interval, and then padding.
+    pub contour_m: [f32; 4],
 }
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]

@@ -59,6 +59,7 @@ fn two_strokes_make_a_junction_that_traffic_turns_through_and_the_undone_project
     editor.click("Save");
     editor.type_path(&folder.path().join("bypass"));
     editor.click("New");
+    editor.click("Flat");
     assert_eq!(editor.document().road_count(), 0);
     editor.click("Open");
     editor.type_path(&folder.path().join("bypass.roads"));

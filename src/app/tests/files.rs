@@ -62,6 +62,7 @@ fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
     editor.click("Save changes");
     editor.type_path(&folder.path().join("kept.roads"));
     editor.settle();
+    editor.click("Flat");
     assert_eq!(editor.document().road_count(), 0);
     assert_eq!(
         crate::open(folder.path().join("kept.roads"))
@@ -74,6 +75,7 @@ fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
     editor.drag([-200.0, 0.0], [200.0, 0.0]);
     editor.click("New");
     editor.click("Discard");
+    editor.click("Flat");
     assert_eq!(editor.document().road_count(), 0);
 }
 

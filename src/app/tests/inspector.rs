@@ -93,6 +93,7 @@ fn a_junction_gets_signals_a_banned_turn_and_then_a_roundabout() {
 #[test]
 fn the_curvature_plot_and_the_map_point_at_each_other() {
     let mut editor = with_a_selected_arc();
+    editor.click("Profile");
     editor.click("Curvature");
     editor
         .0

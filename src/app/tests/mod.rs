@@ -5,6 +5,7 @@ mod files;
 mod inspector;
 mod pictures;
 mod tablet;
+mod terrain;
 mod tools;
 
 use std::path::Path;
@@ -42,6 +43,7 @@ impl Editor {
     fn empty() -> Self {
         let mut editor = Self::on_the_town();
         editor.click("New");
+        editor.click("Flat");
         editor.settle();
         editor
     }
@@ -91,7 +93,11 @@ impl Editor {
     fn pixel(&self, at: impl Into<Point>) -> Pos2 {
         to_screen(
             self.app().canvas.area,
-            self.app().canvas.view.to_screen(at.into()),
+            self.app()
+                .canvas
+                .lens()
+                .to_screen(Into::<Point>::into(at))
+                .unwrap(),
         )
     }
 

@@ -12,6 +12,7 @@ impl Editor {
 
     /// The canvas's pixels, row by row.
     fn canvas_colours(&mut self) -> Vec<Colour> {
+        self.wait_until("the map has its detail", |editor| editor.app().is_detailed);
         let (picture, area) = (self.0.render().unwrap(), self.app().canvas.area);
         let inside = picture
             .enumerate_pixels()
@@ -124,5 +125,46 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
             );
         }
         editor.click("Light or dark");
+    }
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn in_3d_the_pass_road_is_seen_in_cuttings_and_on_bridges_and_not_in_its_tunnel() {
+    let mut editor = Editor::rendered().on_the_pass();
+    editor.click("Pause");
+    editor.tilt();
+    editor.0.state_mut().canvas.tilt.orbit_by(0.3, -0.6);
+    editor.0.state_mut().canvas.tilt.arrive();
+    let road = crate::testing::only_road(editor.document()).clone();
+    let asphalt = Theme::Light.palette().asphalt;
+    for run in road.runs().into_iter().skip(2).take(6) {
+        let middle = road.surface_line().at(run.from_m.midpoint(run.to_m));
+        let view = &mut editor.0.state_mut().canvas.view;
+        (view.centre, view.metres_per_pixel) = (middle.pose.position, 0.25);
+        editor.settle();
+        let (colours, lens) = (editor.canvas_colours(), editor.app().canvas.lens());
+        let probes = (-4..=4).flat_map(|step| {
+            [-2.0, 2.0].map(|left_m| {
+                road.surface_line()
+                    .at(middle.at_m + 2.0 * f64::from(step))
+                    .shifted(left_m)
+            })
+        });
+        let pixels = probes
+            .filter_map(|at| lens.to_screen(at.point()))
+            .map(|at| at.y as usize * lens.view.size_px.x as usize + at.x as usize);
+        let paved = pixels
+            .filter(|&at| is_near(colours[at], asphalt, 14))
+            .count();
+        // A car or a name may cover some of the eighteen.
+        assert!(
+            if run.structure == crate::document::Structure::Tunnel {
+                paved == 0
+            } else {
+                paved >= 9
+            },
+            "{paved} in {run:?}"
+        );
     }
 }

@@ -15,6 +15,12 @@ use crate::terrain::Lattice;
 const BEDDING_M: f64 = 0.08;
 const BEDDING_IN_CELLS: f64 = 0.03;
 
+/// Beyond its toe a slope steepens by this much more, so that it comes to the ground without a step.
+const BEYOND_TOE: f64 = 3.0;
+
+/// Ahead of the end of a road, or under a bridge, a slope is this many times as steep as at the side.
+const END_STEEPNESS: f64 = 3.0;
+
 /// A slope is carried on a little beyond its toe, which was found on ground that is not smoothed.
 pub fn with_margin_m(reach_m: f64) -> f64 {
     1.2 * reach_m + 3.0
@@ -104,8 +110,11 @@ impl Limits {
     /// Holds the corner at `at` within the slopes of `side`, from an edge at `z_m` that is `out_m` away.
     fn hold(&mut self, at: usize, z_m: f64, out_m: f64, side: Side) {
         if out_m <= with_margin_m(side.reach_m) {
-            self.floors_m[at] = self.floors_m[at].max(z_m - out_m * FILL_SLOPE.max(-side.rise));
-            self.ceilings_m[at] = self.ceilings_m[at].min(z_m + out_m * CUT_SLOPE.max(side.rise));
+            let beyond_m = BEYOND_TOE * (out_m - side.reach_m - 1.0).max(0.0);
+            self.floors_m[at] =
+                self.floors_m[at].max(z_m - beyond_m - out_m * FILL_SLOPE.max(-side.rise));
+            self.ceilings_m[at] =
+                self.ceilings_m[at].min(z_m + beyond_m + out_m * CUT_SLOPE.max(side.rise));
         }
     }
 
@@ -151,7 +160,8 @@ impl Limits {
             let local = section.local(point);
             if local.x * outward > 0.0 {
                 let side = usize::from(local.y < 0.0);
-                let out_m = local.x.hypot((local.y.abs() - edges_m[side]).max(0.0));
+                let out_m =
+                    (END_STEEPNESS * local.x).hypot((local.y.abs() - edges_m[side]).max(0.0));
                 let reach_m = section.sides[0].reach_m.max(section.sides[1].reach_m);
                 self.hold(
                     at,

@@ -257,20 +257,37 @@ impl Measure {
     }
 
     /// The same for every change of curvature, and then the shortfalls.
-    fn penalties(self, model: &Model, samples: &Samples) -> impl Iterator<Item = (f64, [(usize, f64); 3])> {
-        let spirals = model.segments.iter().filter(move |slots| self == Self::Position && slots.knots[0] != slots.knots[1]);
+    fn penalties(
+        self,
+        model: &Model,
+        samples: &Samples,
+    ) -> impl Iterator<Item = (f64, [(usize, f64); 3])> {
+        let spirals = model
+            .segments
+            .iter()
+            .filter(move |slots| self == Self::Position && slots.knots[0] != slots.knots[1]);
         let (weight_m, scale_m) = (FAIRNESS[0] * samples.step_m, samples.step_m / FAIRNESS[1]);
         let changes = spirals.map(move |&slots| {
             let segment = model.segment(slots);
             let change = (segment.curvature_end - segment.curvature_start) * scale_m;
             let by_knot = weight_m * scale_m / change.hypot(1.0);
-            (weight_m * change.asinh(), [(slots.length, 0.0), (slots.knots[0], -by_knot), (slots.knots[1], by_knot)])
+            (
+                weight_m * change.asinh(),
+                [
+                    (slots.length, 0.0),
+                    (slots.knots[0], -by_knot),
+                    (slots.knots[1], by_knot),
+                ],
+            )
         });
         changes.chain(self.shortfalls(model))
     }
 
     pub fn cost(self, model: &Model, samples: &Samples) -> f64 {
-        let mut cost: f64 = self.penalties(model, samples).map(|(value, _)| value * value).sum();
+        let mut cost: f64 = self
+            .penalties(model, samples)
+            .map(|(value, _)| value * value)
+            .sum();
         self.terms(&Curve::new(model), samples, |_, terms| {
             cost += terms.iter().map(|(value, _)| value * value).sum::<f64>()
         });

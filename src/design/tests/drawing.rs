@@ -5,19 +5,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::document::{Cover, Document, Feature, ProblemKind, Stroke, Structure};
-use crate::geometry::{Bounds, Point};
-use crate::terrain::Heightmap;
+use crate::geometry::Point;
 use crate::testing::*;
-
-fn on_terrain(height_m: impl Fn(Point) -> f64) -> Document {
-    let mut document = Document::default();
-    document.terrain = Some(Arc::new(Heightmap::from_fn(
-        Bounds::around(Point::ZERO, 600.0),
-        5.0,
-        height_m,
-    )));
-    document
-}
 
 #[test]
 fn a_shaky_straight_stroke_is_one_line() {
@@ -252,27 +241,7 @@ fn a_link_too_short_for_its_climb_is_a_problem() {
         document.sketch(&stroke).unwrap();
     }
     assert_sound(&document);
-    assert_eq!(
-        check(&document)
-            .iter()
-            .map(|problem| problem.kind)
-            .collect::<Vec<_>>(),
-        [ProblemKind::GradeTooSteep]
-    );
-}
-
-#[test]
-fn a_level_road_across_a_slope_moves_two_equal_wedges() {
-    let mut document = on_terrain(|at| 0.2 * at.y);
-    document.sketch(&line([-100.0, 0.0], [100.0, 0.0])).unwrap();
-    let (works, wedge_m3) = (
-        earthworks(&document, only_road(&document)),
-        200.0 * 0.2 * 5.25 * 5.25 / 2.0,
-    );
-    assert!(
-        (works.cut_m3 / wedge_m3 - 1.0).abs() < 0.01
-            && (works.fill_m3 / wedge_m3 - 1.0).abs() < 0.01
-    );
+    assert_eq!(problems(&document), [ProblemKind::GradeTooSteep]);
 }
 
 #[test]
@@ -286,10 +255,10 @@ fn water_is_crossed_on_a_bridge() {
         outline,
     }]);
     document.sketch(&line([-200.0, 0.0], [200.0, 0.0])).unwrap();
-    let structures: Vec<Structure> = document
-        .roads()
-        .values()
-        .map(|road| road.traits.structure)
+    let structures: Vec<Structure> = only_road(&document)
+        .runs()
+        .iter()
+        .map(|run| run.structure)
         .collect();
     assert_eq!(
         structures,

@@ -75,7 +75,12 @@ fn a_corner_is_kept_as_the_tightest_bend_that_the_road_can_take() {
 #[test]
 fn the_design_radii_are_those_of_the_aashto_table() {
     for (speed_kmh, radius_m) in [(30.0, 21.0), (50.0, 79.0), (80.0, 252.0), (120.0, 756.0)] {
-        assert_eq!(easing::design_radius_m(speed_kmh).round(), radius_m);
+        assert_eq!(
+            standard::Limits::new(Default::default(), speed_kmh)
+                .radius_m
+                .round(),
+            radius_m
+        );
     }
 }
 
@@ -125,7 +130,7 @@ fn easing_opens_a_bend_by_degrees_and_says_when_it_cannot() {
         pins: vec![Point::ZERO],
         ..of_kind(RoadKind::Rural, corner(120.0))
     }]);
-    assert_eq!(check(&pinned)[0].kind, ProblemKind::RadiusTooSmall);
+    assert_eq!(problems(&pinned)[0], ProblemKind::RadiusTooSmall);
 }
 
 #[test]

@@ -173,22 +173,42 @@ impl<R: Read + Seek> Reader for Heights<R> {
         let (width, height) = self.decoder.chunk_dimensions();
         let (width, height) = (width.max(1) as usize, height.max(1) as usize);
         let across = (self.decoder.dimensions()?.0 as usize).div_ceil(width);
-        let mut list = |tags: [Tag; 2]| tags.into_iter().find_map(|tag| self.decoder.get_tag_u64_vec(tag).ok()).unwrap_or_default();
-        let (offsets, lengths) = (list([Tag::TileOffsets, Tag::StripOffsets]), list([Tag::TileByteCounts, Tag::StripByteCounts]));
+        let mut list = |tags: [Tag; 2]| {
+            tags.into_iter()
+                .find_map(|tag| self.decoder.get_tag_u64_vec(tag).ok())
+                .unwrap_or_default()
+        };
+        let (offsets, lengths) = (
+            list([Tag::TileOffsets, Tag::StripOffsets]),
+            list([Tag::TileByteCounts, Tag::StripByteCounts]),
+        );
         let lzw = Lzw::of(&mut self.decoder);
         let window = raster.window.clone();
         for y in window.rows.start / height..window.rows.end.div_ceil(height) {
             for x in window.columns.start / width..window.columns.end.div_ceil(width) {
                 let index = y * across + x;
-                let (&offset, &length) = offsets.get(index).zip(lengths.get(index)).ok_or_else(|| Fault::damaged("a strip or tile is missing"))?;
+                let (&offset, &length) = offsets
+                    .get(index)
+                    .zip(lengths.get(index))
+                    .ok_or_else(|| Fault::damaged("a strip or tile is missing"))?;
                 // A sparse file leaves out the chunks that are all void.
                 if length == 0 {
                     continue;
                 }
                 let (columns, rows) = self.decoder.chunk_data_dimensions(index as u32);
                 let (values, filled) = match &lzw {
-                    Some(lzw) => (widened(lzw.unpack(self.decoder.inner(), [offset, length], [width, rows as usize])?), width),
-                    None => (values(self.decoder.read_chunk(index as u32)?), columns.max(1) as usize),
+                    Some(lzw) => (
+                        widened(lzw.unpack(
+                            self.decoder.inner(),
+                            [offset, length],
+                            [width, rows as usize],
+                        )?),
+                        width,
+                    ),
+                    None => (
+                        values(self.decoder.read_chunk(index as u32)?),
+                        columns.max(1) as usize,
+                    ),
                 };
                 for (at, value) in values
                     .enumerate()
@@ -207,9 +227,9 @@ impl<R: Read + Seek> Reader for Heights<R> {
     }
 }
 
-    fn widened<T: Into<f64> + 'static>(values: Vec<T>) -> Box<dyn Iterator<Item = f64>> {
-        Box::new(values.into_iter().map(Into::into))
-    }
+fn widened<T: Into<f64> + 'static>(values: Vec<T>) -> Box<dyn Iterator<Item = f64>> {
+    Box::new(values.into_iter().map(Into::into))
+}
 
 fn values(chunk: DecodingResult) -> Box<dyn Iterator<Item = f64>> {
     match chunk {

@@ -31,31 +31,63 @@ pub struct Lzw {
 impl Lzw {
     /// `None` if the file is packed in another way. It has one band of whole bytes.
     pub fn of(decoder: &mut Decoder<impl Read + Seek>) -> Option<Self> {
-        let mut number = |tag| decoder.get_tag_u16_vec(tag).ok().and_then(|all| all.first().copied());
-        let [compression, bits, format, predictor] =
-            [Tag::Compression, Tag::BitsPerSample, Tag::SampleFormat, Tag::Predictor].map(|tag| number(tag).unwrap_or(1));
+        let mut number = |tag| {
+            decoder
+                .get_tag_u16_vec(tag)
+                .ok()
+                .and_then(|all| all.first().copied())
+        };
+        let [compression, bits, format, predictor] = [
+            Tag::Compression,
+            Tag::BitsPerSample,
+            Tag::SampleFormat,
+            Tag::Predictor,
+        ]
+        .map(|tag| number(tag).unwrap_or(1));
         let is_little_endian = decoder.byte_order() == ByteOrder::LittleEndian;
         let is_known = compression == LZW && bits >= if format == FLOAT { 32 } else { 8 };
-        is_known.then_some(Self { sample_bytes: usize::from(bits / 8), format, predictor, is_little_endian })
+        is_known.then_some(Self {
+            sample_bytes: usize::from(bits / 8),
+            format,
+            predictor,
+            is_little_endian,
+        })
     }
 
     /// The values of a chunk of so many columns and rows, which is packed into `length` bytes at `offset`.
-    pub fn unpack(&self, file: &mut (impl Read + Seek), [offset, length]: [u64; 2], [columns, rows]: [usize; 2]) -> Result<Vec<f64>, Fault> {
+    pub fn unpack(
+        &self,
+        file: &mut (impl Read + Seek),
+        [offset, length]: [u64; 2],
+        [columns, rows]: [usize; 2],
+    ) -> Result<Vec<f64>, Fault> {
         let row_bytes = columns * self.sample_bytes;
-        let size = row_bytes.checked_mul(rows).filter(|&size| size <= MAX_CHUNK_BYTES).ok_or(tiff::TiffError::LimitsExceeded)?;
+        let size = row_bytes
+            .checked_mul(rows)
+            .filter(|&size| size <= MAX_CHUNK_BYTES)
+            .ok_or(tiff::TiffError::LimitsExceeded)?;
         let (mut packed, mut bytes) = (Vec::new(), vec![0; size]);
         file.seek(SeekFrom::Start(offset))?;
         file.take(length).read_to_end(&mut packed)?;
-        let mut decoder = Configuration::with_tiff_size_switch(BitOrder::Msb, 8).with_yield_on_full_buffer(true).build();
+        let mut decoder = Configuration::with_tiff_size_switch(BitOrder::Msb, 8)
+            .with_yield_on_full_buffer(true)
+            .build();
         let (mut read, mut written) = (0, 0);
         while written < size {
             let step = decoder.decode_bytes(&packed[read..], &mut bytes[written..]);
             (read, written) = (read + step.consumed_in, written + step.consumed_out);
-            if written < size && (step.consumed_in + step.consumed_out == 0 || matches!(step.status, Err(_) | Ok(LzwStatus::Done))) {
+            if written < size
+                && (step.consumed_in + step.consumed_out == 0
+                    || matches!(step.status, Err(_) | Ok(LzwStatus::Done)))
+            {
                 return Err(Fault::damaged("a strip or tile cannot be unpacked"));
             }
         }
-        Ok(bytes.chunks_mut(row_bytes).flat_map(|row| self.words(row)).map(|word| self.value(word)).collect())
+        Ok(bytes
+            .chunks_mut(row_bytes)
+            .flat_map(|row| self.words(row))
+            .map(|word| self.value(word))
+            .collect())
     }
 
     /// The bits of each sample in a row, with the predictor undone.
@@ -69,7 +101,11 @@ impl Lzw {
             (1..row.len()).for_each(|at| row[at] = row[at].wrapping_add(row[at - 1]));
             place = Box::new(|column, byte| byte * columns + column);
         }
-        let word = |column: usize| (0..self.sample_bytes).fold(0, |word, byte| word << 8 | u64::from(row[place(column, byte)]));
+        let word = |column: usize| {
+            (0..self.sample_bytes).fold(0, |word, byte| {
+                word << 8 | u64::from(row[place(column, byte)])
+            })
+        };
         let mut words: Vec<u64> = (0..columns).map(word).collect();
         if self.predictor == DIFFERENCES {
             (1..columns).for_each(|at| words[at] = words[at].wrapping_add(words[at - 1]));

@@ -12,7 +12,7 @@ const MARGIN_M: f64 = 1500.0;
 /// A grid that is turned against its file's is up to this many times as fine, to keep the ridges.
 const OVERSAMPLING: f64 = 3.0;
 /// It is made finer only up to this many cells, and is coarser than its file only beyond the second figure.
-const EASY_CELLS: f64 = 1.5e6;
+const EASY_CELLS: f64 = 4e6;
 const MAX_CELLS: f64 = 16e6;
 const MAX_CELL_M: f64 = 10_000.0;
 

@@ -205,6 +205,56 @@ fn a_bounding_box_keeps_what_is_inside_it() {
         crop: "0.0005,-1,0.0035,1".parse().ok(),
         drive: None,
     };
-    let opened = crate::formats::import(&path, options, &[]).unwrap();
+    let opened = crate::formats::import(&path, options, &Default::default()).unwrap();
     assert!((opened.document.length_m() - 222.64).abs() < 0.01 && opened.warnings.is_empty());
+}
+
+#[test]
+fn a_bridge_spans_a_valley_and_the_road_in_it_with_no_fill() {
+    let bridge: (&[i64], _) = (&[6, 7], "highway=residential,bridge=yes");
+    let mut document = map(&[(&[1, 3, 5], "highway=residential"), bridge]).document;
+    document.terrain = crate::testing::on_terrain(|at| 300.0 + 0.3 * at.y.abs()).terrain;
+    drape(&mut document);
+    let [below, bridge] = document.roads().values().collect::<Vec<_>>()[..] else {
+        panic!("not two roads")
+    };
+    assert!(
+        bridge
+            .profile
+            .0
+            .iter()
+            .all(|height_m| (height_m - 333.2).abs() < 0.1)
+            && (below.height_m(222.0) - 300.0).abs() < 0.1
+    );
+    let works = crate::design::Works::new(&document);
+    assert_eq!(
+        works
+            .corridors()
+            .values()
+            .last()
+            .unwrap()
+            .quantities()
+            .fill_m3,
+        0.0
+    );
+}
+
+#[test]
+fn an_imported_road_is_checked_on_request_or_once_it_is_edited() {
+    let mut document = map(&[(&[1, 3, 7], "highway=primary")]).document;
+    let count = |document: &Document| {
+        crate::design::check(document, &crate::design::Works::new(document)).len()
+    };
+    assert_eq!(count(&document), 0);
+    #[cfg(feature = "gui")]
+    {
+        let mut edited = document.clone();
+        edited.change_traits(
+            &document.roads().keys().copied().collect::<Vec<_>>(),
+            |traits| traits.speed_kmh = 60.0,
+        );
+        assert_eq!(count(&edited), 1);
+    }
+    document.brief.checks_imported = true;
+    assert_eq!(count(&document), 1);
 }

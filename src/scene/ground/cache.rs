@@ -213,8 +213,13 @@ impl Ground {
 
     /// That of the plan at the same scale.
     pub fn contour_interval_m(&self, view: View) -> f64 {
-        let key = Key { level: Key::level_for(CELL_PX * view.metres_per_pixel), place: [0; 2] };
-        self.site.as_ref().map_or(1.0, |site| site.style.contour_interval_m(key.cell_m()))
+        let key = Key {
+            level: Key::level_for(CELL_PX * view.metres_per_pixel),
+            place: [0; 2],
+        };
+        self.site
+            .as_ref()
+            .map_or(1.0, |site| site.style.contour_interval_m(key.cell_m()))
     }
 
     pub fn in_3d(&self, camera: &Camera, pace: Pace) -> Chosen<Block> {

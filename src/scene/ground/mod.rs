@@ -9,6 +9,8 @@ mod block;
 mod cache;
 mod patch;
 mod style;
+#[cfg(all(test, feature = "gui"))]
+mod tests;
 
 use std::sync::Arc;
 

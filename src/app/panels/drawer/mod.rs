@@ -4,7 +4,7 @@ mod curvature;
 mod profile;
 
 use eframe::egui::{Margin, Panel, Ui, Vec2};
-use egui_plot::{Plot, PlotUi, VLine};
+use egui_plot::{GridInput, GridMark, Plot, PlotUi, VLine};
 
 use super::Desk;
 use super::inspector::heights;
@@ -129,6 +129,8 @@ fn still_plot<'a>(ui: &Ui, name: &str, y_label: &str) -> Plot<'a> {
     Plot::new(name)
         .x_axis_label("Distance, m")
         .y_axis_label(y_label)
+        .x_grid_spacer(|axis| round_marks(axis, 8.0))
+        .y_grid_spacer(|axis| round_marks(axis, 4.0))
         .show_x(false)
         .show_y(false)
         .show_background(false)
@@ -138,6 +140,30 @@ fn still_plot<'a>(ui: &Ui, name: &str, y_label: &str) -> Plot<'a> {
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
+}
+
+/// No more than `most`, at steps of 1, 2 or 5 times a power of ten.
+fn round_marks(
+    GridInput {
+        bounds: (low, high),
+        ..
+    }: GridInput,
+    most: f64,
+) -> Vec<GridMark> {
+    let least = ((high - low) / most).max(1e-3);
+    let decade = 10_f64.powf(least.log10().floor());
+    let step_size = [1.0, 2.0, 5.0]
+        .map(|step| step * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade);
+    let steps = (low / step_size).ceil() as i64..=(high / step_size).floor() as i64;
+    steps
+        .map(|step| GridMark {
+            value: step as f64 * step_size,
+            step_size,
+        })
+        .collect()
 }
 
 /// Marks the distance that the pointer is at, or else `marked_m`. Gives the first.

@@ -15,13 +15,13 @@ const GRADES_PERCENT: std::ops::RangeInclusive<f64> = 0.0..=50.0;
 /// A road through mountains has more structures than a list can usefully show.
 const MAX_ROWS: usize = 10;
 
-pub fn levelling_slider(ui: &mut Ui, label: &str, levelling: f64) -> Option<(Id, f64)> {
+pub fn levelling_slider(ui: &mut Ui, levelling: f64) -> Option<(Id, f64)> {
     let value = match levelling {
         0.0 => "Follow the ground".to_owned(),
         1.0 => "Cut through".to_owned(),
         _ => format!("{:.0}% cut through", 100.0 * levelling),
     };
-    let moved = Slider::new(label, &value, levelling).show(ui, ui.available_width());
+    let moved = Slider::new("Levelling", &value, levelling).show(ui, ui.available_width());
     moved
         .map(|(id, share)| (id, (20.0 * share).round() / 20.0))
         .filter(|(_, wanted)| *wanted != levelling)
@@ -35,7 +35,7 @@ pub fn meander_toggle(ui: &mut Ui, meanders: bool) -> bool {
 /// The settings of the selected roads, shown as those of the first.
 pub fn controls(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], first: &Road) {
     let sketch = sketch_of(first);
-    if let Some((id, levelling)) = levelling_slider(ui, "Levelling", sketch.levelling) {
+    if let Some((id, levelling)) = levelling_slider(ui, sketch.levelling) {
         desk.notices
             .unless_refused(desk.project.preview(id, |document| {
                 edit::regrade(document, ids, |it| it.levelling = levelling)

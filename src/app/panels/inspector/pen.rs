@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, settings: &mut Settings, drive: DriveSide) {
     if let Some((_, limit_m)) = deviation_slider(ui, settings.max_deviation_m) {
         settings.max_deviation_m = limit_m;
     }
-    if let Some((_, levelling)) = heights::levelling_slider(ui, "Profile", settings.levelling) {
+    if let Some((_, levelling)) = heights::levelling_slider(ui, settings.levelling) {
         settings.levelling = levelling;
     }
     settings.meanders ^= heights::meander_toggle(ui, settings.meanders);
