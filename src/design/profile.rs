@@ -9,12 +9,10 @@ use crate::geometry::{Banded, Limit};
 /// A pinned height outweighs every limit.
 const PIN_WEIGHT: f64 = 1e13;
 
-/// The grade with which a road carries on from another outweighs the ground.
-const END_GRADE_WEIGHT: f64 = 1e5;
-
 /// The price of a metre by which each kind of limit is broken, which orders them.
 const GRADE_PRICE: f64 = 1e10;
 const CLEARANCE_PRICE: f64 = 1e8;
+const END_GRADE_PRICE: f64 = 3e7;
 const CURVE_PRICE: f64 = 1e7;
 const LANDING_PRICE: f64 = 1e5;
 
@@ -71,11 +69,6 @@ impl Fairing {
                 height_m - datum_m,
                 PIN_WEIGHT,
             );
-        }
-        for (station, grade) in [0, steps - 1].into_iter().zip(self.end_grades) {
-            if let Some(grade) = grade {
-                system.add(station, &[-1.0, 1.0], grade * step_m, END_GRADE_WEIGHT);
-            }
         }
 
         let rises_m = self.greatest_rises_m(steps, step_m);
@@ -137,6 +130,12 @@ impl Fairing {
                 CURVE_PRICE,
             );
         }
+        for (station, grade) in [0, steps - 1].into_iter().zip(self.end_grades) {
+            if let Some(grade) = grade {
+                add(station, &[-1.0, 1.0], grade * step_m, END_GRADE_PRICE);
+                add(station, &[1.0, -1.0], -grade * step_m, END_GRADE_PRICE);
+            }
+        }
         for (station, height_m) in [0, steps].into_iter().zip(self.landings_m) {
             if let Some(height_m) = height_m {
                 add(station, &[1.0], height_m - datum_m, LANDING_PRICE);
@@ -192,7 +191,7 @@ mod tests {
             ..plain(1000.0, 0.06)
         }
         .solve(cliff);
-        assert!((profile.steepest_grade(1000.0) - 0.06).abs() < 1e-9);
+        assert!((0.05999..0.06 + 1e-12).contains(&profile.steepest_grade(1000.0)));
         assert!(
             [(0.0, 0.0), (1.0, 40.0)]
                 .iter()

@@ -75,7 +75,7 @@ fn weathered(
 
 fn hills(noise: Noise) -> Heightmap {
     weathered(noise, [0.14, 0.8], |point| {
-        300.0 + 150.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
+        300.0 + 115.0 * noise.fractal((point + 250.0 * noise.warp(point / 900.0)) / 1300.0)
     })
 }
 

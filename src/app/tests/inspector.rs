@@ -102,7 +102,7 @@ fn the_curvature_plot_and_the_map_point_at_each_other() {
     assert!((editor.app().drawer.on_map_m.unwrap() - 100.0).abs() < 1.0);
     editor
         .0
-        .hover_at(editor.app().canvas.area.center_bottom() + eframe::egui::vec2(0.0, 70.0));
+        .hover_at(editor.app().canvas.area.center_bottom() + eframe::egui::vec2(150.0, 70.0));
     editor.settle();
     assert!(
         (100.0..200.0).contains(&editor.app().drawer.on_plot_m.unwrap())

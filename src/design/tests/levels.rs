@@ -86,15 +86,16 @@ fn an_overpass_outlasts_edits_of_either_road_or_both() {
 
 #[test]
 fn an_overpass_that_has_no_room_keeps_its_grades_and_reports_its_headroom() {
-    let mut strokes = vec![
-        line([-30.0, 0.0], [30.0, 0.0]),
-        line([0.0, -30.0], [0.0, 30.0]),
-    ];
-    strokes.push(Stroke {
-        metres_per_pixel: 0.3,
-        ..circle(24.0)
-    });
-    let document = with_overpass(drawn(strokes.into_iter().map(|it| Stroke {
+    let across = [-25.0, 25.0]
+        .into_iter()
+        .flat_map(|at| [line([at, -12.0], [at, 12.0]), line([-12.0, at], [12.0, at])]);
+    let strokes = [
+        line([-60.0, 0.0], [60.0, 0.0]),
+        line([0.0, -60.0], [0.0, 60.0]),
+    ]
+    .into_iter()
+    .chain(across);
+    let document = with_overpass(drawn(strokes.map(|it| Stroke {
         metres_per_pixel: 0.3,
         ..it
     })));
@@ -197,7 +198,7 @@ proptest! {
     ) {
         let mut document = on_terrain(|at| 25.0 * (at.x / 60.0).sin());
         strokes.iter().for_each(|stroke| drop(document.sketch(stroke)));
-        for (kind, which, share) in edits.into_iter().filter(|_| !strokes.is_empty()) {
+        for (kind, which, share) in edits {
             let Some((&id, road)) = document.roads().iter().nth(which.index(document.road_count().max(1))) else { break };
             let (mut draft, at_m, overpass) = (document.clone(), share * road.length_m(), overpasses(&document, |_, _| true).first().copied());
             let edited = match (kind, overpass) {
