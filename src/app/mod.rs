@@ -142,13 +142,14 @@ impl App {
             &mut commands,
         );
         panels::tool_rail(ui, self.tools.current(), &mut commands);
-        let tool = self.tools.current();
+        let (tool, mut spotlight) = (self.tools.current(), None);
         let mut desk = panels::Desk {
             project: &mut self.project,
             settings: &mut self.tools.settings,
             view: &mut self.canvas.view,
             notices: &mut self.notices,
             commands: &mut commands,
+            spotlight: &mut spotlight,
         };
         panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic.report);
         self.drawer.show(ui, &mut desk);
@@ -171,6 +172,7 @@ impl App {
                 &traffic,
                 settings.ghosts,
             );
+            spotlight.inspect(|&place| easel.spotlight(place));
             self.drawer.mark_the_map(ui, &easel, &self.project);
             self.tools.paint(ui, &easel, &self.project);
             panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);

@@ -55,8 +55,8 @@ pub struct Project {
 fn name_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let endings = [
-        ".roads", ".gz", ".bz2", ".zip", ".pbf", ".osm", ".json", ".hgt", ".asc", ".tif", ".tiff",
-        ".png",
+        ".roads", ".gz", ".bz2", ".zip", ".pbf", ".osm", ".json", ".geojson", ".hgt", ".asc",
+        ".tif", ".tiff", ".png",
     ];
     endings
         .into_iter()
@@ -218,7 +218,8 @@ impl Project {
                     document,
                     &document
                         .arms_at(node)
-                        .into_iter()
+                        .iter()
+                        .copied()
                         .map(|(id, _)| id)
                         .collect::<Vec<_>>(),
                 );

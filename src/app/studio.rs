@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::canvas::Lens;
 use super::notices::Notices;
 use super::project::Project;
-use crate::design::{Overpass, Quantities, check, overpasses};
+use crate::design::{Overpass, Quantities, check, overpasses_of};
 use crate::document::{Demand, Document, Problem};
 use crate::formats::picture;
 use crate::network::Network;
@@ -63,14 +63,7 @@ impl Built {
     ) -> Self {
         let network = self.network.recompile(&document);
         // An edit of the demand alone leaves everyone's grants and routes as they are.
-        let keys = |network: &Network| {
-            network
-                .pieces()
-                .iter()
-                .map(|piece| piece.key)
-                .collect::<Vec<_>>()
-        };
-        let network = if keys(&network) == keys(&self.network) {
+        let network = if network.changes(&self.network).is_empty() {
             self.network.clone()
         } else {
             Arc::new(network)
@@ -90,10 +83,13 @@ impl Built {
         }
         Self {
             edition: Some(edition),
-            problems: [check(&document, &scene.works), network.problems().to_vec()].concat(),
+            problems: check(&document, &scene.works)
+                .into_iter()
+                .chain(network.problems().cloned())
+                .collect(),
             length_m: document.length_m(),
             new_work: scene.works.new_work(),
-            overpasses: overpasses(&document, |_, road| road.sketch.is_some()),
+            overpasses: overpasses_of(&document, document.edited_roads().map(|(id, _)| id)),
             underlay: self.underlay_of(&document, context),
             document,
             network,

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::document::DriveSide;
-use crate::formats::{self, Crop, MapOptions};
+use crate::document::{DriveSide, Finding};
+use crate::formats::{self, Crop, MapOptions, Progress};
+use crate::network::Network;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// .osm.pbf, .osm (also .gz and .bz2) or Overpass JSON
+    /// .osm.pbf, .osm (also .gz and .bz2), Overpass JSON or GeoJSON centre lines
     map: PathBuf,
     /// The project to write
     #[arg(short, long, value_name = "OUT.roads")]
@@ -19,7 +20,7 @@ pub struct Arguments {
     /// Keep only what lies within these degrees
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
     bbox: Option<Crop>,
-    /// The side that traffic keeps to [default: as the map's roundabouts turn, or else right]
+    /// The side that traffic keeps to [default: that of the country]
     #[arg(long)]
     drive: Option<DriveSide>,
 }
@@ -33,8 +34,38 @@ pub fn run(
         drive,
     }: Arguments,
 ) -> Result<()> {
-    super::save(
-        formats::import(&map, MapOptions { crop: bbox, drive }, &terrain.into())?,
-        &output,
-    )
+    let opened = formats::import(
+        &map,
+        MapOptions { crop: bbox, drive },
+        &terrain.into(),
+        &Progress::default(),
+    )?;
+    let document = opened.document.clone();
+    let (network, saved) = rayon::join(
+        || Network::compile(&document),
+        || super::save(opened, &output),
+    );
+    saved?;
+    let junctions = network
+        .pieces()
+        .filter_map(|piece| piece.junction())
+        .filter(|it| it.site.arms.len() > 2);
+    let side = if document.drive == DriveSide::Left {
+        "left"
+    } else {
+        "right"
+    };
+    super::print(&format!(
+        "{} junctions, driving on the {side}\n{}",
+        junctions.count(),
+        report(&document.report)
+    ))?;
+    // The process is about to end, which frees a city much sooner than dropping it does.
+    std::mem::forget((network, document));
+    Ok(())
+}
+
+fn report(findings: &[Finding]) -> String {
+    let line = |it: &Finding| format!("{:<8}{:>8}  {}", it.verdict.name(), it.count, it.what);
+    findings.iter().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -303,7 +303,8 @@ fn end_grades(document: &Document, course: &Course) -> [Option<f64>; 2] {
         let inward = outward(&course.plan, own_end).reversed();
         let arms = document
             .arms_at(node)
-            .into_iter()
+            .iter()
+            .copied()
             .map(|(id, end)| (&document.roads()[&id], end));
         let (road, end) = arms
             .into_iter()

@@ -1,13 +1,13 @@
 //! Places where one road passes over another.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 
 use super::profile::Bound;
 use super::standard::{DECK_M, headroom_m};
 use crate::document::{Document, Road, RoadId, Span, Standard, Structure};
-use crate::geometry::{Bounds, Path, Point};
+use crate::geometry::{Path, Point};
 
 /// Roads on one layer that are closer than this in height are at grade.
 const AT_GRADE_M: f64 = 2.5;
@@ -117,46 +117,30 @@ impl Overpass {
     }
 }
 
-/// Every overpass in which a road that `counts` has a part.
-pub fn overpasses(
-    document: &Document,
-    counts: impl Fn(RoadId, &Road) -> bool + Sync,
-) -> Vec<Overpass> {
-    let reach = |road: &Road| {
-        let [from, to] = [road.from, road.to].map(|node| document.nodes()[&node].position);
-        let Bounds { min, max } = Bounds::around(from.midpoint(to), road.length_m() / 2.0);
-        AABB::from_corners(min.to_array(), max.to_array())
+/// Every overpass in which one of the roads `ids` has a part.
+pub fn overpasses_of(document: &Document, ids: impl IntoIterator<Item = RoadId>) -> Vec<Overpass> {
+    let ids: BTreeSet<RoadId> = ids
+        .into_iter()
+        .filter(|id| document.roads().contains_key(id))
+        .collect();
+    let of_one = |&id: &RoadId| {
+        let (road, line) = (&document.roads()[&id], document.roads()[&id].centre_line());
+        let near = document
+            .roads_within(line.bounds())
+            .filter(|(other, _)| **other > id || !ids.contains(other));
+        let near = near.filter(|(_, other)| road.leaves_the_ground() || other.leaves_the_ground());
+        near.flat_map(|(&other, _)| between(document, (id, &line), other))
+            .collect::<Vec<_>>()
     };
-    // Of the two roads, at least one leaves the ground.
+    ids.par_iter().flat_map_iter(of_one).collect()
+}
+
+pub fn overpasses(document: &Document) -> Vec<Overpass> {
     let raised = document
         .roads()
         .iter()
         .filter(|(_, road)| road.leaves_the_ground());
-    let raised = RTree::bulk_load(
-        raised
-            .map(|(&id, road)| GeomWithData::new(Rectangle::from_aabb(reach(road)), id))
-            .collect(),
-    );
-    let with_raised = |(&id, road): (&RoadId, &std::sync::Arc<Road>)| {
-        let near = raised
-            .locate_in_envelope_intersecting(reach(road))
-            .map(|entry| entry.data);
-        let near = near.filter(|&other| other > id || !road.leaves_the_ground());
-        let near: Vec<RoadId> = near
-            .filter(|other| counts(id, road) || counts(*other, &document.roads()[other]))
-            .collect();
-        let line = (!near.is_empty()).then(|| road.centre_line());
-        line.map_or(Vec::new(), |line| {
-            near.into_iter()
-                .flat_map(|other| between(document, (id, &line), other))
-                .collect()
-        })
-    };
-    document
-        .roads()
-        .par_iter()
-        .flat_map_iter(with_raised)
-        .collect()
+    overpasses_of(document, raised.map(|(&id, _)| id))
 }
 
 fn between(document: &Document, (id, line): (RoadId, &Path), other_id: RoadId) -> Vec<Overpass> {

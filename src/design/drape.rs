@@ -24,7 +24,7 @@ const SPANNING_EASE: f64 = 20.0;
 
 /// Lays every road on the ground, or spans it between its ends. Roads agree at their nodes.
 pub fn drape(document: &mut Document) {
-    let overpasses = overpasses(document, |_, _| true);
+    let overpasses = overpasses(document);
     let mut junctions = Junctions::on_the_ground(document);
     if document.terrain.is_some() {
         junctions.settle(document, &overpasses);
@@ -43,9 +43,22 @@ pub fn drape(document: &mut Document) {
             .or_default()
             .push(overpass);
     }
+    let is_laid = |id: &RoadId, road: &Road| {
+        let heights_m = [road.from, road.to].map(|node| document.nodes()[&node].height_m);
+        let is_level = heights_m
+            .iter()
+            .chain(&road.profile.0)
+            .all(|&height_m| height_m == 0.0);
+        document.terrain.is_none()
+            && is_level
+            && road.traits.layer == 0
+            && road.sketch.is_none()
+            && !passes.contains_key(id)
+    };
     let mut order: Vec<(RoadId, (u8, bool))> = document
         .roads()
         .iter()
+        .filter(|(id, road)| !is_laid(id, road))
         .map(|(&id, road)| (id, turn(road)))
         .collect();
     order.sort_by_key(|entry| entry.1);
@@ -110,7 +123,7 @@ impl Junctions {
             heights_m: Vec::new(),
             within: Vec::new(),
         };
-        for (id, arms) in document.arms() {
+        for (&id, arms) in document.arms().iter() {
             let traits = || arms.iter().map(|(road, _)| &document.roads()[road].traits);
             let layer = traits().map(|it| f64::from(it.layer)).sum::<f64>() / arms.len() as f64;
             let terrain = document.terrain.as_ref();

@@ -50,10 +50,7 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
             };
         }
     }
-    let feature = |house: &OrientedBox| Feature {
-        cover: Cover::Building,
-        outline: house.corners().to_vec(),
-    };
+    let feature = |house: &OrientedBox| Feature::new(Cover::Building, house.corners().to_vec());
     plots.houses.iter().map(feature).collect()
 }
 

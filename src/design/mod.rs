@@ -37,7 +37,7 @@ pub use resolve::follow_regions;
 pub use sketch::SketchError;
 #[cfg(feature = "gui")]
 pub use {
-    crossings::{Overpass, overpasses},
+    crossings::{Overpass, overpasses_of},
     rebuild::sketch_of,
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,

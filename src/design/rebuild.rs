@@ -1,7 +1,7 @@
 //! What every edit of a road's shape shares: splicing a new stretch into it, and putting it back.
 
 use super::connect::{Course, Crossed, Ending, Past, connect};
-use super::crossings::{Overpass, overpasses};
+use super::crossings::{Overpass, overpasses_of};
 use super::fit::Tangent;
 use super::shaping::Shaper;
 use super::sketch::SketchError;
@@ -32,7 +32,8 @@ pub fn continuation(document: &Document, arm: ArmId, within_rad: f64) -> Option<
     let tangent = |(id, end): ArmId| outward(&document.roads()[&id].plan, end);
     let others = document
         .arms_at(document.roads()[&arm.0].node(arm.1))
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|&other| other != arm);
     let kinks = others.map(|other| (tangent(other).kink_rad(tangent(arm).reversed()), other));
     kinks
@@ -174,7 +175,7 @@ pub fn rebuild_with(
     {
         return Err(SketchError::TooLong);
     }
-    let mut overpasses = overpasses(document, |id, _| roads.iter().any(|(own, _)| *own == id));
+    let mut overpasses = overpasses_of(document, roads.iter().map(|(id, _)| *id));
     choose(&mut overpasses);
     let before = document.clone();
     for (id, _) in &roads {

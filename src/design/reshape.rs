@@ -33,7 +33,8 @@ pub fn arms_following(
         let shift = position - document.nodes()[&node].position;
         for (id, end) in document
             .arms_at(node)
-            .into_iter()
+            .iter()
+            .copied()
             .filter(|(id, _)| !except.contains(id))
         {
             let (road, tangents) = (

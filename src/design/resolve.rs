@@ -34,8 +34,8 @@ pub fn follow_regions(document: &mut Document, changed: &[Region]) {
         .map(|near| (near.id, near.centre.points().collect()))
         .collect();
     let is_touched = |points: &[Point]| changed.iter().any(|region| touches(region, points));
-    let drawn = document.roads().iter().filter(|(id, road)| {
-        let course = near.iter().find(|(near, _)| near == *id);
+    let drawn = document.edited_roads().filter(|(id, road)| {
+        let course = near.iter().find(|(near, _)| near == id);
         road.sketch.as_ref().is_some_and(|sketch| {
             is_touched(&sketch.guide) || course.is_some_and(|(_, points)| is_touched(points))
         })
@@ -43,7 +43,7 @@ pub fn follow_regions(document: &mut Document, changed: &[Region]) {
     let drawn: Vec<_> = drawn.filter(|(_, road)| !road.traits.roundabout).collect();
     let roads = drawn
         .into_par_iter()
-        .filter_map(|(&id, road)| Some((id, solved(document, id, sketch_of(road))?)))
+        .filter_map(|(id, road)| Some((id, solved(document, id, sketch_of(road))?)))
         .collect();
     rebuild(document, roads).ok();
 }

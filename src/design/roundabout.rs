@@ -141,7 +141,8 @@ impl Ring {
 fn arms(document: &Document, node: NodeId) -> Vec<&Road> {
     document
         .arms_at(node)
-        .into_iter()
+        .iter()
+        .copied()
         .map(|(id, _)| &*document.roads()[&id])
         .collect()
 }

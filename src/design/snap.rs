@@ -37,10 +37,8 @@ impl Nearby<'_> {
 
 /// Every road whose surface may reach into `area`.
 pub fn roads_near(document: &Document, area: Bounds) -> impl Iterator<Item = Nearby<'_>> {
-    document.roads().iter().filter_map(move |(&id, road)| {
-        let area = area.grown(road.traits.lanes.reach_m());
-        let possible = Bounds::around(road.plan.start.position, road.length_m()).intersects(area);
-        let centre = possible.then(|| road.centre_line())?;
+    document.roads_within(area).filter_map(move |(&id, road)| {
+        let (area, centre) = (area.grown(road.traits.lanes.reach_m()), road.centre_line());
         centre
             .bounds()
             .intersects(area)

@@ -2,7 +2,7 @@
 
 use super::crossings::Passing;
 use crate::document::{Cover, Document, Profile, Sketch, Span, Structure};
-use crate::geometry::{Bounds, Path, polyline};
+use crate::geometry::{Bounds, Path};
 
 /// Fill that is anywhere higher than the first figure is a bridge, for as far as it is higher than the second.
 const BRIDGE_FILL_M: [f64; 2] = [12.0, 6.0];
@@ -41,9 +41,7 @@ pub fn water_spans(document: &Document, line: &Path) -> Vec<Span> {
     let waters = document.scenery.iter().filter(|it| {
         it.cover == Cover::Water && Bounds::of(it.outline.iter().copied()).intersects(area)
     });
-    let waters: Vec<_> = waters
-        .map(|water| polyline::inside_test(&water.outline))
-        .collect();
+    let waters: Vec<_> = waters.map(|water| water.inside_test()).collect();
     if waters.is_empty() {
         return Vec::new();
     }

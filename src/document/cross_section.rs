@@ -27,6 +27,8 @@ impl DriveSide {
 #[serde(rename_all = "snake_case")]
 pub enum LaneUse {
     Car,
+    /// Closed to cars. Riders use it if it is at the kerb.
+    Bus,
     Bike,
     Walk,
     Parking,
@@ -51,39 +53,84 @@ impl Direction {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Turn {
+    Left,
+    Through,
+    Right,
+}
+
+/// The arrows on a lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Vec<Turn>", into = "Vec<Turn>")]
+pub struct Turns(u8);
+
+impl Turns {
+    pub fn contains(self, turn: Turn) -> bool {
+        self.0 & 1 << turn as u8 != 0
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl From<Vec<Turn>> for Turns {
+    fn from(turns: Vec<Turn>) -> Self {
+        Self(
+            turns
+                .into_iter()
+                .fold(0, |bits, turn| bits | 1 << turn as u8),
+        )
+    }
+}
+
+impl From<Turns> for Vec<Turn> {
+    fn from(turns: Turns) -> Self {
+        [Turn::Left, Turn::Through, Turn::Right]
+            .into_iter()
+            .filter(|&turn| turns.contains(turn))
+            .collect()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lane {
     #[serde(rename = "use")]
     pub usage: LaneUse,
     pub direction: Direction,
     pub width_m: f64,
+    #[serde(default, skip_serializing_if = "super::rules::is_default")]
+    pub turns: Turns,
 }
 
 impl Lane {
     pub const PAVEMENT: Self = Self::walk(2.0);
 
-    pub const fn car(direction: Direction, width_m: f64) -> Self {
+    pub const fn new(usage: LaneUse, direction: Direction, width_m: f64) -> Self {
         Self {
-            usage: LaneUse::Car,
+            usage,
             direction,
             width_m,
+            turns: Turns(0),
         }
+    }
+
+    pub const fn car(direction: Direction, width_m: f64) -> Self {
+        Self::new(LaneUse::Car, direction, width_m)
     }
 
     pub const fn bike(direction: Direction) -> Self {
-        Self {
-            usage: LaneUse::Bike,
-            direction,
-            width_m: 1.6,
-        }
+        Self::new(LaneUse::Bike, direction, 1.6)
+    }
+
+    pub const fn parking(direction: Direction) -> Self {
+        Self::new(LaneUse::Parking, direction, 2.2)
     }
 
     pub const fn walk(width_m: f64) -> Self {
-        Self {
-            usage: LaneUse::Walk,
-            direction: Direction::Both,
-            width_m,
-        }
+        Self::new(LaneUse::Walk, Direction::Both, width_m)
     }
 }
 
@@ -110,7 +157,9 @@ impl CrossSection {
     }
 
     pub fn has_carriageway(&self) -> bool {
-        self.has(LaneUse::Car) || self.has(LaneUse::Bike)
+        self.0
+            .iter()
+            .any(|lane| matches!(lane.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike))
     }
 
     /// The widths of the pavements outside the left and the right kerb.

@@ -31,7 +31,7 @@ impl Road {
     /// The centre line with the lean of the surface. A map does not say how its roads are banked, so an
     /// imported one has only its crown.
     pub fn surface_line(&self) -> Path {
-        let (line, lanes) = (self.centre_line(), &self.traits.lanes);
+        let (line, lanes) = (self.centre_line().thinned(), &self.traits.lanes);
         if !lanes.has(LaneUse::Car) {
             return line;
         }

@@ -107,6 +107,9 @@ impl RoadKind {
             layer: 0,
             roundabout: false,
             osm_ways: Vec::new(),
+            street_m: 0,
+            has_footways_beside: false,
+            crosses_a_square: false,
             is_restyled: false,
         }
     }

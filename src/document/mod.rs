@@ -6,11 +6,13 @@ mod crossfall;
 mod demand;
 #[cfg(feature = "gui")]
 mod history;
+mod id_map;
 mod ids;
 mod kind;
 mod problem;
 mod profile;
 mod region;
+mod report;
 #[cfg(feature = "gui")]
 mod restyle;
 mod road;
@@ -18,26 +20,30 @@ mod rules;
 mod scenery;
 mod sketch;
 mod span;
+mod street;
 mod underlay;
 mod validate;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use brief::{Brief, Rates, Standard};
-pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse};
+pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse, Turn, Turns};
 pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
-pub use ids::{NodeId, RegionId, RoadId};
+pub use id_map::IdMap;
+pub use ids::{Id, NodeId, RegionId, RoadId};
 pub use kind::{RoadClass, RoadKind};
 pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
 pub use region::{Outline, Region};
+pub use report::{Finding, Verdict};
 pub use road::{End, Road, RoadTraits, Structure};
-pub use rules::{ArmId, Regime, Rules};
+pub use rules::{ArmId, Crossing, Regime, Restriction, Rules, Sign};
 pub use scenery::{Cover, Feature};
 #[cfg(feature = "gui")]
 pub use sketch::{HeightPin, Overrule};
@@ -64,13 +70,21 @@ pub struct Document {
     pub(crate) crs: Option<String>,
     /// The credit that the source of the map is owed.
     pub(crate) credit: Option<String>,
+    /// What its import read, assumed and dropped.
+    pub(crate) report: Arc<Vec<Finding>>,
     pub(crate) demand: Demand,
     pub(crate) brief: Brief,
     last_id: u32,
-    nodes: BTreeMap<NodeId, Node>,
-    roads: BTreeMap<RoadId, Arc<Road>>,
+    nodes: IdMap<NodeId, Node>,
+    roads: IdMap<RoadId, Arc<Road>>,
+    /// The road ends at each node that has any, in order.
+    #[serde(skip)]
+    arms: IdMap<NodeId, Vec<ArmId>>,
+    /// The roads that have been drawn, reshaped or restyled.
+    #[serde(skip)]
+    edited: IdMap<RoadId, ()>,
     /// Only for the junctions that have any.
-    pub(crate) rules: BTreeMap<NodeId, Rules>,
+    pub(crate) rules: IdMap<NodeId, Rules>,
     pub(crate) regions: BTreeMap<RegionId, Arc<Region>>,
     pub(crate) underlay: Option<Underlay>,
     pub(crate) scenery: Arc<Vec<Feature>>,
@@ -96,12 +110,22 @@ impl Document {
         self.demand.per_hour[mode] = per_hour.clamp(0.0, MAX_TRIPS_PER_HOUR);
     }
 
-    pub(crate) fn nodes(&self) -> &BTreeMap<NodeId, Node> {
+    pub(crate) fn nodes(&self) -> &IdMap<NodeId, Node> {
         &self.nodes
     }
 
-    pub(crate) fn roads(&self) -> &BTreeMap<RoadId, Arc<Road>> {
+    pub(crate) fn roads(&self) -> &IdMap<RoadId, Arc<Road>> {
         &self.roads
+    }
+
+    /// The roads that have been drawn, reshaped or restyled, which in a city are few.
+    pub(crate) fn edited_roads(&self) -> impl Iterator<Item = (RoadId, &Arc<Road>)> {
+        self.edited.keys().map(|id| (*id, &self.roads[id]))
+    }
+
+    /// The roads that may have a part in `area`.
+    pub(crate) fn roads_within(&self, area: Bounds) -> impl Iterator<Item = (&RoadId, &Arc<Road>)> {
+        self.roads.within(area, |road| road.rough_bounds())
     }
 
     /// The height of the untouched ground, which is 0 without terrain.
@@ -111,13 +135,18 @@ impl Document {
             .map_or(0.0, |terrain| terrain.height_m(point))
     }
 
+    /// Whether the two have the very same terrain, or none.
+    pub(crate) fn shares_terrain(&self, other: &Self) -> bool {
+        self.terrain.as_ref().map(Arc::as_ptr) == other.terrain.as_ref().map(Arc::as_ptr)
+    }
+
     /// What a view of the whole project should show: its roads, or else its terrain.
     pub(crate) fn extent(&self) -> Bounds {
-        let roads: Bounds = self
+        let roads = self
             .roads
-            .values()
-            .map(|road| road.centre_line().bounds())
-            .collect();
+            .par_iter()
+            .map(|(_, road)| road.centre_line().bounds());
+        let roads = roads.reduce(|| Bounds::EMPTY, Bounds::union);
         match &self.terrain {
             _ if !roads.is_empty() => roads.grown(25.0),
             Some(terrain) => terrain.bounds(),
@@ -126,25 +155,28 @@ impl Document {
     }
 
     /// The road ends at each node.
-    pub(crate) fn arms(&self) -> BTreeMap<NodeId, Vec<ArmId>> {
-        let mut arms: BTreeMap<NodeId, Vec<_>> = BTreeMap::new();
-        for (&id, road) in &self.roads {
-            for end in End::BOTH {
-                arms.entry(road.node(end)).or_default().push((id, end));
-            }
-        }
-        arms
+    pub(crate) fn arms(&self) -> &IdMap<NodeId, Vec<ArmId>> {
+        &self.arms
     }
 
     /// The road ends at one node.
-    pub(crate) fn arms_at(&self, node: NodeId) -> Vec<ArmId> {
-        let ends = self
-            .roads
-            .iter()
-            .flat_map(|(&id, road)| End::BOTH.map(|end| ((id, end), road.node(end))));
-        ends.filter(|(_, at)| *at == node)
-            .map(|(arm, _)| arm)
-            .collect()
+    pub(crate) fn arms_at(&self, node: NodeId) -> &[ArmId] {
+        self.arms.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    /// For a document that has been read from a file, and found valid.
+    pub(crate) fn make_indexes(&mut self) {
+        for (&id, road) in self.roads.clone().iter() {
+            self.attach(id, road);
+            self.edited.extend(road.is_edited().then_some((id, ())));
+        }
+    }
+
+    fn attach(&mut self, id: RoadId, road: &Road) {
+        for end in End::BOTH {
+            let arms = self.arms.get_or_default(road.node(end));
+            arms.insert(arms.partition_point(|arm| *arm < (id, end)), (id, end));
+        }
     }
 
     fn fresh_id(&mut self) -> u32 {
@@ -188,48 +220,88 @@ impl Document {
 
     /// Gives a road another version of itself, or puts back one that was taken out.
     pub(crate) fn put_road(&mut self, id: RoadId, road: Road) {
+        if self
+            .roads
+            .get(&id)
+            .is_none_or(|old| (old.from, old.to) != (road.from, road.to))
+        {
+            self.take_road(id);
+            self.attach(id, &road);
+        }
+        self.edited.set(id, road.is_edited().then_some(()));
         self.roads.insert(id, Arc::new(road));
     }
 
     /// Takes a road out for the length of an edit. Its nodes and their rules stay.
     pub(crate) fn take_road(&mut self, id: RoadId) -> Option<Arc<Road>> {
-        self.roads.remove(&id)
+        let road = self.roads.remove(&id)?;
+        self.edited.remove(&id);
+        for node in [road.from, road.to] {
+            self.arms.get_or_default(node).retain(|arm| arm.0 != id);
+            if self.arms_at(node).is_empty() {
+                self.arms.remove(&node);
+            }
+        }
+        Some(road)
     }
 
-    /// Keeps the banned turns true when road ends go by other names.
+    /// Keeps the junctions' rules true when road ends go by other names.
     pub(crate) fn rename_arms(&mut self, renamed: &[(ArmId, ArmId)]) {
-        let rename = |arm: ArmId| {
-            renamed
-                .iter()
-                .find(|(old, _)| *old == arm)
-                .map_or(arm, |(_, new)| *new)
-        };
-        for rules in self.rules.values_mut() {
-            rules.banned = rules.banned.iter().map(|turn| turn.map(rename)).collect();
+        self.revise_arms(|arm| {
+            Some(
+                renamed
+                    .iter()
+                    .find(|(old, _)| *old == arm)
+                    .map_or(arm, |(_, new)| *new),
+            )
+        });
+    }
+
+    /// The same, and what speaks of an arm for which `revise` gives none is dropped.
+    pub(crate) fn revise_arms(&mut self, revise: impl Fn(ArmId) -> Option<ArmId>) {
+        let stale = self
+            .rules
+            .iter()
+            .filter(|(_, rules)| rules.arms().any(|arm| revise(arm) != Some(arm)));
+        for node in stale.map(|(&node, _)| node).collect::<Vec<_>>() {
+            self.rules.get_or_default(node).rename(&revise);
         }
     }
 
     /// Its roads must be brought to it.
     pub(crate) fn set_node_height(&mut self, id: NodeId, height_m: f64) {
-        self.nodes
-            .entry(id)
-            .and_modify(|node| node.height_m = height_m);
+        if self
+            .nodes
+            .get(&id)
+            .is_some_and(|node| node.height_m != height_m)
+        {
+            self.nodes.insert(
+                id,
+                Node {
+                    height_m,
+                    ..self.nodes[&id]
+                },
+            );
+        }
     }
 
     /// Height pins keep their heights above the ground. The roads must be laid on it afterwards.
     pub(crate) fn set_terrain(&mut self, terrain: Arc<Heightmap>) {
         let old = self.terrain.replace(terrain.clone());
-        let pinned = self.roads.values_mut().filter(|road| {
+        let pinned = self.roads.iter().filter(|(_, road)| {
             road.sketch
                 .as_ref()
                 .is_some_and(|it| !it.height_pins.is_empty())
         });
-        for pin in pinned
-            .flat_map(|road| &mut Arc::make_mut(road).sketch)
-            .flat_map(|it| &mut it.height_pins)
+        for (id, mut road) in pinned
+            .map(|(&id, road)| (id, Road::clone(road)))
+            .collect::<Vec<_>>()
         {
-            pin.height_m += terrain.height_m(pin.position)
-                - old.as_ref().map_or(0.0, |old| old.height_m(pin.position));
+            for pin in road.sketch.iter_mut().flat_map(|it| &mut it.height_pins) {
+                pin.height_m += terrain.height_m(pin.position)
+                    - old.as_ref().map_or(0.0, |old| old.height_m(pin.position));
+            }
+            self.put_road(id, road);
         }
     }
 
@@ -239,26 +311,33 @@ impl Document {
         if let Some(terrain) = land.terrain {
             self.set_terrain(Arc::new(terrain));
         }
-        Arc::make_mut(&mut self.scenery).extend(land.water.map(|outline| Feature {
-            cover: Cover::Water,
-            outline,
-        }));
+        Arc::make_mut(&mut self.scenery).extend(
+            land.water
+                .map(|outline| Feature::new(Cover::Water, outline)),
+        );
     }
 
     /// Removes roads, and the nodes that are left with none.
     pub fn remove_roads(&mut self, ids: impl IntoIterator<Item = RoadId>) {
-        for id in ids {
-            self.roads.remove(&id);
+        ids.into_iter().for_each(|id| drop(self.take_road(id)));
+        let roads = self.roads.clone();
+        self.revise_arms(|arm| roads.contains_key(&arm.0).then_some(arm));
+        for node in self
+            .nodes
+            .keys()
+            .copied()
+            .filter(|node| !self.arms.contains_key(node))
+            .collect::<Vec<_>>()
+        {
+            self.nodes.remove(&node);
         }
-        let arms = self.arms();
-        self.nodes.retain(|id, _| arms.contains_key(id));
-        self.rules.retain(|id, rules| {
-            rules.banned.retain(|turn| {
-                turn.iter()
-                    .all(|arm| arms.get(id).is_some_and(|arms| arms.contains(arm)))
-            });
-            arms.contains_key(id) && *rules != Rules::default()
-        });
+        let needless = self
+            .rules
+            .iter()
+            .filter(|(node, rules)| !self.nodes.contains_key(node) || **rules == Rules::default());
+        for node in needless.map(|(&node, _)| node).collect::<Vec<_>>() {
+            self.rules.remove(&node);
+        }
     }
 
     /// Replaces a road by its parts between `cuts`, which are in order of distance.
@@ -281,7 +360,7 @@ impl Document {
             self.put_road(part_id, part);
             last = Some(part_id);
         }
-        if let Some((id, last)) = id.zip(last) {
+        if let Some((id, last)) = id.zip(last).filter(|(id, last)| id != last) {
             self.rename_arms(&[((id, End::Finish), (last, End::Finish))]);
         }
     }

@@ -6,7 +6,6 @@ use super::{
 };
 
 const NEW_LANE_M: f64 = 3.25;
-const PARKING_M: f64 = 2.2;
 
 impl Document {
     pub(crate) fn change_traits(&mut self, ids: &[RoadId], change: impl Fn(&mut RoadTraits)) {
@@ -64,9 +63,15 @@ impl CrossSection {
     /// runs the way that the traffic on that side does.
     pub fn add(&mut self, usage: LaneUse, side: DriveSide, drive: DriveSide) {
         let rank = |usage| {
-            [LaneUse::Car, LaneUse::Bike, LaneUse::Parking, LaneUse::Walk]
-                .iter()
-                .position(|&it| it == usage)
+            [
+                LaneUse::Car,
+                LaneUse::Bus,
+                LaneUse::Bike,
+                LaneUse::Parking,
+                LaneUse::Walk,
+            ]
+            .iter()
+            .position(|&it| it == usage)
         };
         if side == DriveSide::Right {
             self.0.reverse();
@@ -84,11 +89,8 @@ impl CrossSection {
         let lane = match usage {
             LaneUse::Car => Lane::car(direction, NEW_LANE_M),
             LaneUse::Bike => Lane::bike(direction),
-            LaneUse::Parking => Lane {
-                usage,
-                direction,
-                width_m: PARKING_M,
-            },
+            LaneUse::Bus => Lane::new(usage, direction, NEW_LANE_M),
+            LaneUse::Parking => Lane::parking(direction),
             LaneUse::Walk => Lane::PAVEMENT,
         };
         self.0.insert(

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rules::is_default;
 use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind, Sketch, Span};
-use crate::geometry::{Path, Spline};
+use crate::geometry::{Bounds, Path, Spline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -38,6 +39,7 @@ pub enum Structure {
 pub struct RoadTraits {
     pub kind: RoadKind,
     pub class: RoadClass,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
     pub speed_kmh: f64,
     pub lanes: CrossSection,
@@ -46,11 +48,22 @@ pub struct RoadTraits {
     /// Of a mapped road, from end to end. A sketched road has spans instead.
     pub structure: Structure,
     /// Roads on different layers pass over one another. The ground is 0.
+    #[serde(default, skip_serializing_if = "is_default")]
     pub layer: i8,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub roundabout: bool,
     pub osm_ways: Vec<i64>,
+    /// The length of the whole street that an imported road is part of. The longer has priority.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub street_m: u32,
+    /// Its pavements are mapped as ways of their own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_footways_beside: bool,
+    /// It is one of the ways across a square, which is drawn in its place.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub crosses_a_square: bool,
     /// Whether it is an imported road whose traits have been changed.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub is_restyled: bool,
 }
 
@@ -66,12 +79,25 @@ pub struct Road {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub spans: Vec<Span>,
     /// An imported road has none until its shape is edited.
+    #[serde(default, skip_serializing_if = "is_default")]
     pub sketch: Option<Sketch>,
 }
 
 impl Road {
     pub fn length_m(&self) -> f64 {
         self.plan.length_m()
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.sketch.is_some() || self.traits.is_restyled
+    }
+
+    /// Holds its surface, and costs next to nothing.
+    pub fn rough_bounds(&self) -> Bounds {
+        Bounds::around(
+            self.plan.start.position,
+            self.length_m() + self.traits.lanes.width_m(),
+        )
     }
 
     pub fn speed_ms(&self) -> f64 {

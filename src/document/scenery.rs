@@ -2,12 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::Point;
+use crate::geometry::{Point, polyline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Cover {
     Park,
+    /// Paved, for walkers.
+    Square,
     Wood,
     Water,
     Building,
@@ -18,4 +20,29 @@ pub enum Cover {
 pub struct Feature {
     pub cover: Cover,
     pub outline: Vec<Point>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holes: Vec<Vec<Point>>,
+}
+
+impl Feature {
+    pub fn new(cover: Cover, outline: Vec<Point>) -> Self {
+        Self {
+            cover,
+            outline,
+            holes: Vec::new(),
+        }
+    }
+
+    /// The outline, and then the holes.
+    pub fn rings(&self) -> impl Iterator<Item = &Vec<Point>> {
+        [&self.outline].into_iter().chain(&self.holes)
+    }
+
+    pub fn inside_test(&self) -> impl Fn(Point) -> bool + use<> {
+        let tests: Vec<_> = self
+            .rings()
+            .map(|ring| polyline::inside_test(ring))
+            .collect();
+        move |point| tests[0](point) && !tests[1..].iter().any(|holds| holds(point))
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::ids::MAX_ID;
 use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Rates, Region, Road, Sketch};
 use crate::geometry::Point;
 
@@ -18,9 +19,6 @@ const NODE_GAP_M: f64 = 0.1;
 const MAX_SEGMENT_TURN_RAD: f64 = 200.0;
 
 const HEIGHTS_M: RangeInclusive<f64> = -1e5..=1e5;
-
-/// Leaves room to count on from any document.
-const MAX_ID: u32 = u32::MAX / 2;
 
 fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), String> {
     let (low, high) = (range.start(), range.end());
@@ -53,6 +51,18 @@ impl Document {
             .chain(self.regions.keys().map(|id| id.0));
         let counted = ids.max().unwrap_or(0) <= self.last_id && self.last_id <= MAX_ID;
         ensure(counted, || "last_id does not follow the ids in use".into())?;
+        let is_shared = self
+            .nodes
+            .keys()
+            .any(|node| self.roads.contains_key(&super::RoadId(node.0)));
+        ensure(!is_shared, || "a node and a road have the same id".into())?;
+        on_earth(
+            "a place in the import report",
+            self.report
+                .iter()
+                .flat_map(|it| &it.places)
+                .map(|place| &place.1),
+        )?;
         for rate in self.brief.rates.clone().each_mut() {
             within("a rate", *rate, Rates::RANGE)?;
         }
@@ -60,7 +70,7 @@ impl Document {
             on_earth("a node's position", [&node.position])?;
             within("a node's height_m", node.height_m, HEIGHTS_M)?;
         }
-        for (id, road) in &self.roads {
+        for (id, road) in self.roads.iter() {
             self.validate_road(road)
                 .map_err(|fault| format!("road {id}: {fault}"))?;
         }
@@ -68,7 +78,7 @@ impl Document {
             ensure(feature.outline.len() >= 3, || {
                 "a scenery outline needs three points".into()
             })?;
-            on_earth("a scenery outline", &feature.outline)?;
+            on_earth("a scenery outline", feature.rings().flatten())?;
         }
         for region in self.regions.values() {
             region.validate()?;

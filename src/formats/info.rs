@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::design::{Quantities, Works, check};
 use crate::document::{
-    CrossSection, Document, DriveSide, NodeId, Problem, RoadClass, RoadId, RoadKind, Span,
+    CrossSection, Document, DriveSide, Finding, NodeId, Problem, RoadClass, RoadId, RoadKind, Span,
     Standard, Structure,
 };
 use crate::geometry::{Point, Segment, wrap_angle};
@@ -21,6 +21,7 @@ pub struct Info<'a> {
     pub junctions: Vec<JunctionInfo>,
     pub roads: Vec<RoadInfo<'a>>,
     pub problems: Vec<Problem>,
+    pub import: &'a [Finding],
 }
 
 #[derive(Serialize)]
@@ -45,6 +46,11 @@ pub struct JunctionInfo {
     position: Point,
     height_m: f64,
     control: Control,
+    arms: usize,
+    /// Its kerbs would cross, so it is drawn as their convex hull.
+    has_plain_outline: bool,
+    /// Signals that have the same one here have one plan.
+    unit: Option<NodeId>,
 }
 
 #[derive(Serialize)]
@@ -72,18 +78,18 @@ pub struct RoadInfo<'a> {
 
 impl<'a> Info<'a> {
     pub fn new(document: &'a Document, network: &'a Network) -> Self {
-        let junctions = network.pieces().iter().filter_map(|piece| piece.junction());
+        let junctions = network.par_pieces().filter_map(|piece| piece.junction());
         let junctions = junctions.map(|it| JunctionInfo {
-            id: it.id,
-            position: it.node.position,
-            height_m: it.node.height_m,
+            id: it.site.id,
+            position: it.site.node.position,
+            height_m: it.site.node.height_m,
             control: it.control,
+            arms: it.site.arms.len(),
+            has_plain_outline: it.surface().is_fallback,
+            unit: it.site.signals.as_ref().map(|plan| plan.unit),
         });
         let (stretches, works) = (
-            network
-                .pieces()
-                .par_iter()
-                .filter_map(|piece| piece.stretch()),
+            network.par_pieces().filter_map(|piece| piece.stretch()),
             Works::new(document),
         );
         Self {
@@ -95,7 +101,11 @@ impl<'a> Info<'a> {
             roads: stretches
                 .map(|stretch| RoadInfo::new(document, &works, stretch))
                 .collect(),
-            problems: [check(document, &works), network.problems().to_vec()].concat(),
+            problems: check(document, &works)
+                .into_iter()
+                .chain(network.problems().cloned())
+                .collect(),
+            import: &document.report,
         }
     }
 }

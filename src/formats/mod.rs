@@ -9,6 +9,7 @@ mod osm;
 #[cfg(feature = "gui")]
 pub mod picture;
 pub mod png;
+mod progress;
 mod project;
 mod projection;
 mod script;
@@ -24,7 +25,10 @@ pub use atomic::write_atomically;
 pub use elevation::{PictureQuestion, add_terrain, picture_question};
 pub use elevation::{PictureScale, TerrainFiles};
 pub use error::FileError;
+#[cfg(feature = "gui")]
+pub use osm::Survey;
 pub use osm::{Crop, MapOptions};
+pub use progress::Progress;
 pub use project::save;
 pub use projection::Projection;
 
@@ -66,7 +70,9 @@ pub fn open(path: impl AsRef<Path>) -> Result<Opened, FileError> {
         Kind::Script => source
             .text()
             .and_then(|text| script::read(&text)?.draw(Document::default())),
-        Kind::Map(syntax) => osm::read(source, syntax, MapOptions::default()),
+        Kind::Map(syntax) => {
+            osm::read(&source, syntax, MapOptions::default(), &Progress::default())
+        }
         Kind::Elevation(_) => return elevation::into_project(source),
     };
     opened.map_err(|fault| fault.reading(path))
@@ -85,9 +91,10 @@ pub fn import(
     map: &Path,
     options: MapOptions,
     terrain: &TerrainFiles,
+    progress: &Progress,
 ) -> Result<Opened, FileError> {
     let read = |source: Source| match source.kind()? {
-        Kind::Map(syntax) => osm::read(source, syntax, options),
+        Kind::Map(syntax) => osm::read(&source, syntax, options, progress),
         other => Err(other.instead_of("an OpenStreetMap file")),
     };
     let mut opened = Source::open(map)
@@ -95,6 +102,18 @@ pub fn import(
         .map_err(|fault| fault.reading(map))?;
     elevation::add_terrain(&mut opened, terrain, &[])?;
     Ok(opened)
+}
+
+/// A first look at a map, to crop it by. `None` if the file is of another kind.
+#[cfg(feature = "gui")]
+pub fn survey(path: &Path, progress: &Progress) -> Result<Option<Survey>, FileError> {
+    let look = |source: Source| match source.kind()? {
+        Kind::Map(syntax) => osm::survey(&source, syntax, progress).map(Some),
+        _ => Ok(None),
+    };
+    Source::open(path)
+        .and_then(look)
+        .map_err(|fault| fault.reading(path))
 }
 
 /// Draws a script on `base`, after laying that on `terrain`.

@@ -51,10 +51,11 @@ pub fn read(text: &str) -> Result<Opened, Fault> {
             "it was saved in format {version} by a newer roadsketch, and this one reads up to format {VERSION}"
         )));
     }
-    let document = json::parse::<Envelope<Document>>(text)?.project;
+    let mut document = json::parse::<Envelope<Document>>(text)?.project;
     document
         .validate()
         .map_err(|fault| Fault::new(format!("it is damaged: {fault}")))?;
+    document.make_indexes();
     Ok(Opened {
         is_project: true,
         ..Opened::new(document)

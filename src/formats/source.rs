@@ -3,16 +3,17 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::de::IgnoredAny;
 
 use super::error::Fault;
-use super::{elevation, json, osm, script};
+use super::{Progress, elevation, json, osm, script};
 
-/// Anything but a PBF or a TIFF is held whole. This bounds what a small archive can unpack to.
+/// Anything but a PBF, XML or a TIFF is held whole. This bounds what a small archive can unpack to.
 const MAX_BYTES: u64 = 2 << 30;
 
 /// Enough of a file's start to recognise it by.
@@ -40,55 +41,104 @@ impl Kind {
 
 pub struct Source {
     pub path: PathBuf,
-    /// The unpacked content. Of a PBF or a TIFF, which are read in parts, only the start.
+    /// The unpacked content, or only its start if the file is read in parts.
     pub bytes: Vec<u8>,
-    rest: Option<File>,
+    in_parts: Option<File>,
     /// The name of what was taken out of a zip archive.
     member: Option<String>,
 }
 
+/// `stream` without its gzip or bzip2 wrapping.
+fn unpacked<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
+    let mut stream = BufReader::with_capacity(1 << 16, stream);
+    Ok(match stream.fill_buf()? {
+        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(stream)),
+        [b'B', b'Z', b'h', ..] => Box::new(bzip2::bufread::MultiBzDecoder::new(stream)),
+        _ => Box::new(stream),
+    })
+}
+
 impl Source {
     pub fn open(path: &Path) -> Result<Self, Fault> {
-        let (mut file, mut head) = (File::open(path)?, Vec::new());
-        file.by_ref()
+        let file = File::open(path)?;
+        let mut source = Self {
+            path: path.to_owned(),
+            bytes: Vec::new(),
+            in_parts: None,
+            member: None,
+        };
+        let (mut stream, mut magic) = (BufReader::new(&file), [0; 4]);
+        stream.fill_buf()?.read(&mut magic).map(drop)?;
+        let mut stream = unpacked(stream)?;
+        stream
+            .by_ref()
             .take(HEAD_BYTES as u64)
-            .read_to_end(&mut head)?;
-        if is_pbf(&head) || is_tiff(&head) {
+            .read_to_end(&mut source.bytes)?;
+        // A pipe cannot be read again.
+        if file.metadata()?.is_file()
+            && (is_tiff(&magic) || is_pbf(&source.bytes) || source.is_xml())
+        {
+            drop(stream);
             return Ok(Self {
-                path: path.to_owned(),
-                bytes: head,
-                rest: Some(file),
-                member: None,
+                in_parts: Some(file),
+                ..source
             });
         }
         if file.metadata()?.len() >= MAX_BYTES {
             return Err(too_large());
         }
-        let (packed, mut member) = (read_all(Cursor::new(head).chain(file))?, None);
-        let bytes = match packed[..] {
-            [0x1f, 0x8b, ..] => read_all(flate2::bufread::MultiGzDecoder::new(&packed[..]))?,
-            [b'B', b'Z', b'h', ..] => read_all(bzip2::bufread::MultiBzDecoder::new(&packed[..]))?,
-            [b'P', b'K', 3, 4, ..] => largest_member(&packed, &mut member)?,
-            _ => packed,
-        };
-        Ok(Self {
-            path: path.to_owned(),
-            bytes,
-            rest: None,
-            member,
-        })
+        source.bytes = read_all(Cursor::new(&source.bytes).chain(stream))?;
+        if source.bytes.starts_with(b"PK\x03\x04") {
+            source.bytes = largest_member(&source.bytes, &mut source.member)?;
+        }
+        Ok(source)
     }
 
-    pub fn into_stream(self) -> Box<dyn Read + Send> {
-        match self.rest {
-            Some(rest) => Box::new(Cursor::new(self.bytes).chain(rest)),
-            None => Box::new(Cursor::new(self.bytes)),
+    /// The size of the file, or of its content if that is held.
+    pub fn size(&self) -> u64 {
+        let of_file = self.in_parts.as_ref().and_then(|file| file.metadata().ok());
+        of_file.map_or(self.bytes.len() as u64, |file| file.len())
+    }
+
+    /// The unpacked content from its start, as often as it is wanted. Reading it takes `progress` through `shares`.
+    pub fn stream(
+        &self,
+        progress: &Progress,
+        shares: [f64; 2],
+    ) -> io::Result<Box<dyn Read + Send + '_>> {
+        match self.in_parts.as_ref() {
+            Some(mut file) => file
+                .rewind()
+                .and_then(|()| unpacked(progress.metered(file, self.size(), shares))),
+            None => Ok(Box::new(progress.metered(
+                &self.bytes[..],
+                self.size(),
+                shares,
+            ))),
         }
+    }
+
+    /// The same, as UTF-8.
+    pub fn text_stream(&self, progress: &Progress, shares: [f64; 2]) -> io::Result<impl BufRead> {
+        let encoding = Some(self.encoding()).filter(|&encoding| encoding != UTF_8);
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(self.stream(progress, shares)?);
+        Ok(BufReader::with_capacity(1 << 16, decoded))
     }
 
     /// The file, if it is read in parts, or else its content.
     pub fn into_file(self) -> Result<File, Vec<u8>> {
-        self.rest.ok_or(self.bytes)
+        self.in_parts.ok_or(self.bytes)
+    }
+
+    fn is_xml(&self) -> bool {
+        let head = self.encoding().decode(self.head()).0;
+        head.trim_start()
+            .strip_prefix('<')
+            .is_some_and(|rest| rest.starts_with(['?', '!']) || rest.starts_with("osm"))
     }
 
     pub fn into_text(self) -> Result<String, Fault> {
@@ -193,7 +243,7 @@ impl Source {
 
 pub fn unknown_kind() -> Fault {
     Fault::new(
-        "it is not a project (.roads), an OpenStreetMap file (.osm.pbf, .osm), a script (.json) \
+        "it is not a project (.roads), an OpenStreetMap file (.osm.pbf, .osm), centre lines (.geojson), a script (.json) \
          or an elevation file (.hgt, .tif, .asc, .png)",
     )
 }
@@ -221,6 +271,12 @@ fn json_kind(text: &str) -> Result<Kind, Fault> {
         Ok(Kind::Project)
     } else if keys.contains_key("elements") {
         Ok(Kind::Map(osm::Syntax::Overpass))
+    } else if keys.contains_key("type")
+        && ["features", "geometry", "geometries", "coordinates"]
+            .iter()
+            .any(|key| keys.contains_key(*key))
+    {
+        Ok(Kind::Map(osm::Syntax::GeoJson))
     } else if script::recognises(keys.keys()) {
         Ok(Kind::Script)
     } else {

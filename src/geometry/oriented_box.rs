@@ -1,6 +1,6 @@
 //! Rectangles at any angle.
 
-use super::{Bounds, Point};
+use super::Point;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OrientedBox {
@@ -12,12 +12,6 @@ pub struct OrientedBox {
 }
 
 impl OrientedBox {
-    /// How far the box reaches from its centre along the unit vector `direction`.
-    fn reach_m(&self, direction: Point) -> f64 {
-        self.half_m.x * self.axis.dot(direction).abs()
-            + self.half_m.y * self.axis.perp_dot(direction).abs()
-    }
-
     /// By the separating axis theorem.
     pub fn overlaps(&self, other: &Self) -> bool {
         let (between, [own, others]) = (other.centre - self.centre, [self.half_m, other.half_m]);
@@ -29,14 +23,6 @@ impl OrientedBox {
             && other.axis.perp_dot(between).abs() < others.y + own.x * sine + own.y * cosine
             && self.axis.dot(between).abs() < own.x + others.x * cosine + others.y * sine
             && other.axis.dot(between).abs() < others.x + own.x * cosine + own.y * sine
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        let reach = Point::new(self.reach_m(Point::X), self.reach_m(Point::Y));
-        Bounds {
-            min: self.centre - reach,
-            max: self.centre + reach,
-        }
     }
 
     pub fn corners(&self) -> [Point; 4] {

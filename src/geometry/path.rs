@@ -29,6 +29,10 @@ impl Vertex {
 
     /// The place on the surface to the left.
     pub fn shifted(self, left_m: f64) -> Self {
+        self.moved_aside(self.pose.shifted(left_m).position, left_m)
+    }
+
+    fn moved_aside(self, position: Point, left_m: f64) -> Self {
         let [left, right] = self.slopes;
         let slopes = match left_m {
             0.0 => self.slopes,
@@ -37,7 +41,7 @@ impl Vertex {
         };
         Self {
             at_m: self.at_m,
-            pose: self.pose.shifted(left_m),
+            pose: Pose::new(position, self.pose.heading_rad),
             z_m: self.z_beside_m(left_m),
             slopes,
         }
@@ -94,16 +98,6 @@ impl Path {
             let step = points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)];
             Vertex::new(Pose::new(point, step.to_angle()), 0.0)
         }))
-    }
-
-    /// A path through `poses` that climbs evenly between two heights.
-    pub fn ramp(poses: &[Pose], from_z_m: f64, to_z_m: f64) -> Self {
-        let mut path = Self::measured(poses.iter().map(|&pose| Vertex::new(pose, from_z_m)));
-        let grade = (to_z_m - from_z_m) / path.length_m().max(1e-9);
-        for vertex in &mut path.vertices {
-            vertex.z_m += grade * vertex.at_m;
-        }
-        path
     }
 
     pub fn vertices(&self) -> &[Vertex] {
@@ -178,19 +172,66 @@ impl Path {
         Self::with_distances(shifted.collect())
     }
 
-    /// The parallel path to the left, measured anew. Inside a bend that is tighter than the offset
-    /// a parallel runs backwards: those vertices are left out.
+    /// The vertices of the parallel to the left. Inside a bend that is tighter than the offset a parallel
+    /// runs backwards: those vertices are left out.
+    pub fn parallel(&self, left_m: f64) -> impl Iterator<Item = Vertex> {
+        let (mut kept, last) = (Point::ZERO, self.vertices.len() - 1);
+        self.vertices
+            .iter()
+            .enumerate()
+            .filter_map(move |(index, vertex)| {
+                let ahead = if left_m == 0.0 {
+                    Point::ZERO
+                } else {
+                    vertex.pose.direction()
+                };
+                let position = vertex.pose.position + ahead.perp() * left_m;
+                (index == 0
+                    || index == last
+                    || left_m == 0.0
+                    || (position - kept).dot(ahead) > 1e-3)
+                    .then(|| {
+                        kept = position;
+                        vertex.moved_aside(position, left_m)
+                    })
+            })
+    }
+
+    /// The same as a path, measured anew.
     pub fn offset(&self, left_m: f64) -> Self {
-        let shifted = self.beside(left_m);
-        let mut kept = vec![shifted.first()];
-        for &vertex in &shifted.vertices[1..shifted.vertices.len() - 1] {
-            let step = vertex.pose.position - kept[kept.len() - 1].pose.position;
-            if step.dot(vertex.pose.direction()) > 1e-3 {
-                kept.push(vertex);
+        Self::measured(self.parallel(left_m))
+    }
+
+    /// Without the vertices that it would hardly miss: a straight of even grade needs few.
+    pub fn thinned(mut self) -> Self {
+        const MAX_STEP_M: f64 = 32.0;
+        const MAX_TURN_RAD: f64 = 0.07;
+        /// A step's turn times its length, which is at least four times its distance from the curve.
+        const MAX_SWAY_M: f64 = 0.25;
+        const MAX_HUMP_M: f64 = 0.005;
+        let (mut kept, mut turned_rad, last) = (0, 0.0, self.vertices.len() - 1);
+        for index in 1..=last {
+            let [from, before, here, next] =
+                [kept, index - 1, index, (index + 1).min(last)].map(|at| self.vertices[at]);
+            let turn_rad = |a: Vertex, b: Vertex| {
+                super::wrap_angle(b.pose.heading_rad - a.pose.heading_rad).abs()
+            };
+            turned_rad += turn_rad(before, here);
+            let (step_m, turn_rad) = (next.at_m - from.at_m, turned_rad + turn_rad(here, next));
+            let hump_m =
+                from.z_m + (next.z_m - from.z_m) * (here.at_m - from.at_m) / step_m - here.z_m;
+            if index == last
+                || step_m > MAX_STEP_M
+                || turn_rad > MAX_TURN_RAD
+                || turn_rad * step_m > MAX_SWAY_M
+                || hump_m.abs() > MAX_HUMP_M
+            {
+                (kept, turned_rad) = (kept + 1, 0.0);
+                self.vertices[kept] = here;
             }
         }
-        kept.push(shifted.last());
-        Self::measured(kept)
+        self.vertices.truncate(kept + 1);
+        self
     }
 
     /// The place on the path that is closest to `point`.

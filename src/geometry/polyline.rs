@@ -151,3 +151,30 @@ pub fn closest_index(points: &[Point], target: Point) -> usize {
     gaps.min_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(0, |(index, _)| index)
 }
+
+/// Whether the ring through `points` runs anticlockwise, and neither crosses nor touches itself.
+pub fn is_simple_ring(points: &[Point]) -> bool {
+    let side = |index: usize| [points[index], points[(index + 1) % points.len()]];
+    let apart = |a: usize| {
+        (a + 2..points.len() - usize::from(a == 0)).all(|b| crossing(side(a), side(b)).is_none())
+    };
+    ring_area_m2(points) > 0.0 && (0..points.len()).all(apart)
+}
+
+/// Above zero if the ring runs anticlockwise.
+pub fn ring_area_m2(points: &[Point]) -> f64 {
+    points
+        .windows(2)
+        .map(|pair| (pair[0] - points[0]).perp_dot(pair[1] - points[0]) / 2.0)
+        .sum()
+}
+
+/// Anticlockwise, without its first corner again.
+pub fn convex_hull(points: &[Point]) -> Vec<Point> {
+    let hull = geo::ConvexHull::convex_hull(&line_string(points));
+    hull.exterior()
+        .coords()
+        .skip(1)
+        .map(|at| Point::new(at.x, at.y))
+        .collect()
+}

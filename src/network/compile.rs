@@ -1,34 +1,21 @@
 //! The one compiler, for imports, loads, edits and undo alike.
 //!
-//! Junctions, roads and the overlaps between two pieces are each reused from the previous network
-//! if their inputs are equal. The links are numbered afresh.
+//! It compares a document with the one that it last compiled, and builds only the pieces whose inputs
+//! differ. A first compile is the same, against an empty document.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::Network;
-use super::junction::Junction;
+use super::junction::{Junction, Site};
 use super::lanes::road_tracks;
-use super::links::Graph;
-use super::locate::PieceIndex;
-use super::overlap::{Overlap, Sweep};
-use super::piece::{Piece, PieceKey, Shape, Stretch};
-use super::track::TrackId;
-use crate::document::{Document, End, Mode, NodeId, Problem, ProblemKind, Road, RoadId};
+use super::piece::{Piece, PieceId, Shape, Stretch};
+use super::{Network, Slot, signal};
+use crate::document::{Document, End, IdMap, Mode, NodeId, Problem, ProblemKind, Road, RoadId};
 use crate::geometry::Path;
 
 /// Car lanes of two roads that share more than this length are reported.
 const REPORTED_OVERLAP_M: f64 = 30.0;
-
-/// Sweeps are large, so they are kept only while one square of this size is worked on.
-const DISTRICT_M: f64 = 400.0;
-
-/// The overlaps between the tracks of two pieces, by the tracks' indices.
-type PairOverlaps = Arc<[([u32; 2], Overlap)]>;
-
-pub type OverlapCache = FxHashMap<[PieceKey; 2], PairOverlaps>;
 
 impl Network {
     /// Compiles `document`. This cannot fail: whatever is wrong with a design is a problem on the
@@ -37,82 +24,76 @@ impl Network {
         Self::default().recompile(document)
     }
 
-    /// The same as [`Network::compile`], but faster for all that `document` shares with this one.
+    /// The same as [`Network::compile`], but it costs only what `document` has changed from this one's.
     pub fn recompile(&self, document: &Document) -> Self {
-        let reusable = if self.drive == document.drive {
-            &self.pieces[..]
-        } else {
-            &[]
-        };
-        let pieces = Builder::new(document, reusable).pieces();
-        let index = PieceIndex::new(&pieces);
-        let pairs = find_overlaps(&pieces, &index, &self.overlaps);
-        let overlaps: Vec<([TrackId; 2], Overlap)> = (pairs.iter())
-            .flat_map(|(pair, found)| {
-                let ids = |tracks: [u32; 2]| {
-                    [0, 1].map(|side| TrackId {
-                        piece: pair[side] as u32,
-                        index: tracks[side],
-                    })
-                };
-                found
-                    .iter()
-                    .map(move |&(tracks, overlap)| (ids(tracks), overlap))
-            })
-            .collect();
+        if self.source.drive != document.drive && self.slots.len() > 0 {
+            return Self::compile(document);
+        }
         let mut network = Self {
-            drive: document.drive,
-            graph: Graph::new(&pieces, &overlaps),
-            overlaps: pairs
-                .into_iter()
-                .map(|(pair, found)| (pair.map(|at| pieces[at].key), found))
-                .collect(),
-            pieces,
-            index,
-            problems: Vec::new(),
+            source: document.clone(),
+            numbering: OnceLock::new(),
+            ..self.clone()
         };
-        network.problems = network.overlapping_roads(&overlaps);
+        let changed = Builder {
+            document,
+            old: self,
+            slots: &mut network.slots,
+            changed: IdMap::default(),
+        }
+        .build();
+        network.index.update(&network.slots, &changed);
+        let rewired = network.wire(self, &changed);
+        network.problems.retain(|(piece, _)| {
+            !changed.contains_key(piece) && rewired.binary_search(piece).is_err()
+        });
+        let found: Vec<_> = rewired
+            .par_iter()
+            .flat_map_iter(|&piece| network.overlapping_roads(piece))
+            .collect();
+        network.problems.extend(found);
+        network.problems.sort_by_key(|(piece, _)| *piece);
         network
     }
 
-    fn overlapping_roads(&self, overlaps: &[([TrackId; 2], Overlap)]) -> Vec<Problem> {
-        let driven_road =
-            |id| self.piece_of(id).stretch().is_some() && self.track(id).modes.contains(Mode::Car);
-        // Two mapped roads exist side by side, and overlap only because their widths are guesses.
-        let is_drawn = |id| {
-            self.piece_of(id)
-                .stretch()
-                .is_some_and(|it| it.road.sketch.is_some())
+    /// One problem for each later road that this one lies on.
+    fn overlapping_roads(&self, piece: PieceId) -> Vec<(PieceId, Problem)> {
+        let road = |piece: PieceId| self.slots[&piece].piece.stretch().map(|it| &it.road);
+        let (Some(own), mut found) = (road(piece), Vec::new()) else {
+            return Vec::new();
         };
-        let mut long: Vec<_> = (overlaps.iter())
-            .filter(|([a, b], overlap)| {
-                let [from_m, to_m] = overlap.spans_m[0];
-                to_m - from_m > REPORTED_OVERLAP_M
-                    && a.piece != b.piece
-                    && driven_road(*a)
-                    && driven_road(*b)
-                    && (is_drawn(*a) || is_drawn(*b))
-            })
-            .collect();
-        long.dedup_by_key(|(tracks, _)| tracks.map(|track| track.piece));
-        let problem = |([track, _], overlap): &([TrackId; 2], Overlap)| {
-            let [from_m, to_m] = overlap.spans_m[0];
-            Problem {
-                kind: ProblemKind::RoadsOverlap,
-                measure: None,
-                message: format!(
+        let links = self
+            .links_on(piece)
+            .filter(|(_, link)| link.modes.contains(Mode::Car));
+        for (id, conflict) in
+            links.flat_map(|(id, _)| self.conflicts(id).iter().map(move |it| (id, it)))
+        {
+            let ([from_m, to_m], other) = (conflict.own_span_m(), conflict.other.track().piece);
+            // Two mapped roads exist side by side, and overlap only because their widths are guesses.
+            let is_reported = to_m - from_m > REPORTED_OVERLAP_M
+                && other > piece
+                && self.link(conflict.other).modes.contains(Mode::Car)
+                && road(other).is_some_and(|other| own.sketch.is_some() || other.sketch.is_some());
+            if is_reported && found.iter().all(|(known, _)| *known != other) {
+                let message = format!(
                     "Two roads share {:.0} m of ground, so their traffic has to take turns. Delete one, or draw it further away.",
                     to_m - from_m
-                ),
-                position: self
-                    .track(*track)
+                );
+                let position = self
+                    .track_of(id)
                     .path
                     .at(from_m.midpoint(to_m))
                     .pose
-                    .position,
+                    .position;
+                found.push((
+                    other,
+                    Problem::new(ProblemKind::RoadsOverlap, position, message),
+                ));
             }
-        };
-        long.into_iter().map(problem).collect()
+        }
+        found
+            .into_iter()
+            .map(|(_, problem)| (piece, problem))
+            .collect()
     }
 }
 
@@ -122,157 +103,151 @@ fn same(a: &Arc<Road>, b: &Arc<Road>) -> bool {
 
 struct Builder<'a> {
     document: &'a Document,
-    old_junctions: FxHashMap<NodeId, (&'a Arc<Piece>, &'a Junction)>,
-    old_roads: FxHashMap<RoadId, (&'a Arc<Piece>, &'a Stretch)>,
+    old: &'a Network,
+    slots: &'a mut IdMap<PieceId, Slot>,
+    changed: IdMap<PieceId, ()>,
 }
 
-impl<'a> Builder<'a> {
-    fn new(document: &'a Document, old: &'a [Arc<Piece>]) -> Self {
-        let junctions = old
+impl Builder<'_> {
+    /// Gives the pieces that are new, rebuilt or gone.
+    fn build(mut self) -> IdMap<PieceId, ()> {
+        let (document, source) = (self.document, &self.old.source);
+        let roads = document.roads().changes(source.roads(), same);
+        let line = |id: &RoadId| Some((*id, Arc::new(document.roads().get(id)?.surface_line())));
+        let centres: IdMap<RoadId, Arc<Path>> = roads
+            .par_iter()
+            .filter_map(line)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect();
+        let nodes = self.touched_nodes(&roads);
+        let junctions: Vec<_> = nodes
+            .par_iter()
+            .map(|&id| (PieceId::from(id), self.junction(id, &centres)))
+            .collect();
+        self.replace(junctions);
+
+        let arms = nodes
             .iter()
-            .filter_map(|piece| piece.junction().map(|it| (it.id, (piece, it))));
-        let roads = old
-            .iter()
-            .filter_map(|piece| piece.stretch().map(|it| (it.id, (piece, it))));
-        Self {
-            document,
-            old_junctions: junctions.collect(),
-            old_roads: roads.collect(),
-        }
+            .flat_map(|&node| document.arms_at(node))
+            .map(|arm| arm.0);
+        let roads: IdMap<RoadId, ()> = roads.into_iter().chain(arms).map(|id| (id, ())).collect();
+        let stretches: Vec<_> = roads
+            .par_iter()
+            .map(|(&id, ())| (PieceId::from(id), self.stretch(id, &centres)))
+            .collect();
+        self.replace(stretches);
+        self.changed
     }
 
-    fn old_road(&self, id: RoadId, road: &Arc<Road>) -> Option<(&'a Arc<Piece>, &'a Stretch)> {
-        self.old_roads
-            .get(&id)
+    fn touched_nodes(&self, roads: &[RoadId]) -> Vec<NodeId> {
+        let (document, source) = (self.document, &self.old.source);
+        let versions = roads
+            .iter()
+            .flat_map(|id| [document.roads().get(id), source.roads().get(id)])
+            .flatten();
+        let nodes = (versions.flat_map(|road| [road.from, road.to]))
+            .chain(document.nodes().changes(source.nodes(), PartialEq::eq))
+            .chain(document.rules.changes(&source.rules, PartialEq::eq));
+        let mut touched: IdMap<NodeId, ()> = nodes.map(|id| (id, ())).collect();
+        // Junctions that share a signal plan depend on one another. If all are new, all are here already.
+        for node in touched
+            .keys()
             .copied()
-            .filter(|(_, old)| same(&old.road, road))
-    }
-
-    fn pieces(&self) -> Vec<Arc<Piece>> {
-        let (roads, drive) = (self.document.roads(), self.document.drive);
-        let centres: FxHashMap<RoadId, Arc<Path>> = (roads.par_iter())
-            .map(|(&id, road)| {
-                let old = self.old_road(id, road).map(|(_, old)| old.centre.clone());
-                (id, old.unwrap_or_else(|| Arc::new(road.surface_line())))
-            })
-            .collect();
-
-        let mut pieces: Vec<Arc<Piece>> = (self.document.arms().into_par_iter())
-            .map(|(id, arms)| {
-                let (node, rules) = (
-                    self.document.nodes()[&id],
-                    self.document.rules.get(&id).cloned().unwrap_or_default(),
-                );
-                let arms: Vec<_> = arms
-                    .into_iter()
-                    .map(|arm| (arm, roads[&arm.0].clone()))
-                    .collect();
-                let unchanged = self.old_junctions.get(&id).filter(|(_, old)| {
-                    let mut pairs = old.arms.iter().zip(&arms);
-                    old.node == node
-                        && old.rules == rules
-                        && old.arms.len() == arms.len()
-                        && pairs.all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
-                });
-                unchanged.map_or_else(
-                    || {
-                        let (junction, tracks) =
-                            Junction::build(id, (node, rules), arms, |arm| &centres[&arm.0], drive);
-                        Arc::new(Piece::new(Shape::Junction(junction), tracks))
-                    },
-                    |(piece, _)| Arc::clone(piece),
-                )
-            })
-            .collect();
-
-        let junctions: FxHashMap<NodeId, &Junction> = pieces
-            .iter()
-            .filter_map(|piece| piece.junction())
-            .map(|junction| (junction.id, junction))
-            .collect();
-        let stretches: Vec<Arc<Piece>> = (roads.par_iter())
-            .map(|(&id, road)| {
-                let mouths = End::BOTH.map(|end| junctions[&road.node(end)].mouth((id, end)));
-                if let Some((piece, _)) = self
-                    .old_road(id, road)
-                    .filter(|(_, old)| old.mouths == mouths)
-                {
-                    return piece.clone();
-                }
-                let stretch = Stretch {
-                    id,
-                    road: road.clone(),
-                    mouths,
-                    centre: centres[&id].clone(),
-                };
-                let tracks = road_tracks(id, &road.traits, &stretch.trimmed(), drive);
-                Arc::new(Piece::new(Shape::Road(stretch), tracks))
-            })
-            .collect();
-        pieces.extend(stretches);
-        pieces
-    }
-}
-
-/// The overlaps of every pair of pieces whose bounds meet, each piece with itself included, in order.
-fn find_overlaps(
-    pieces: &[Arc<Piece>],
-    index: &PieceIndex,
-    cache: &OverlapCache,
-) -> Vec<([usize; 2], PairOverlaps)> {
-    let district = |piece: &usize| {
-        (pieces[*piece].bounds.centre() / DISTRICT_M)
-            .floor()
-            .as_i64vec2()
-            .to_array()
-    };
-    let mut order: Vec<usize> = (0..pieces.len()).collect();
-    order.sort_by_cached_key(district);
-    let in_district = |members: &[usize]| {
-        let mut sweeps: FxHashMap<usize, Vec<Sweep>> = FxHashMap::default();
-        let pairs = members.iter().flat_map(|&a| {
-            index
-                .within(pieces[a].bounds)
-                .filter(move |&b| a <= b)
-                .map(move |b| [a, b])
-        });
-        let overlaps = |pair: [usize; 2]| {
-            let known = cache.get(&pair.map(|at| pieces[at].key)).cloned();
-            let found = known.unwrap_or_else(|| {
-                for at in pair {
-                    sweeps
-                        .entry(at)
-                        .or_insert_with(|| pieces[at].tracks.iter().map(Sweep::new).collect());
-                }
-                overlaps_between(pair.map(|at| &sweeps[&at][..]), pair[0] == pair[1])
-            });
-            (pair, found)
-        };
-        pairs.map(overlaps).collect::<Vec<_>>()
-    };
-    let mut found: Vec<_> = order
-        .par_chunk_by(|a, b| district(a) == district(b))
-        .flat_map_iter(in_district)
-        .collect();
-    found.sort_unstable_by_key(|(pair, _)| *pair);
-    found
-}
-
-fn overlaps_between([firsts, seconds]: [&[Sweep]; 2], is_one_piece: bool) -> PairOverlaps {
-    let mut found = Vec::new();
-    for (i, first) in firsts.iter().enumerate() {
-        for (j, second) in seconds
-            .iter()
-            .enumerate()
-            .skip(if is_one_piece { i + 1 } else { 0 })
+            .filter(|_| source.road_count() > 0)
+            .collect::<Vec<_>>()
         {
-            found.extend(
-                first
-                    .overlaps(second)
+            touched.extend(
+                [document, source]
                     .into_iter()
-                    .map(|overlap| ([i as u32, j as u32], overlap)),
+                    .flat_map(|it| signal::linked(it, node))
+                    .map(|id| (id, ())),
             );
         }
+        touched.keys().copied().collect()
     }
-    found.into()
+
+    fn replace(&mut self, pieces: Vec<(PieceId, Option<Arc<Piece>>)>) {
+        for (id, piece) in pieces {
+            if self.slots.get(&id).map(|slot| slot.piece.key)
+                != piece.as_ref().map(|piece| piece.key)
+            {
+                self.changed.insert(id, ());
+                self.slots.set(
+                    id,
+                    piece.map(|piece| Slot {
+                        piece,
+                        wiring: Default::default(),
+                    }),
+                );
+            }
+        }
+    }
+
+    fn old(&self, id: impl Into<PieceId>) -> Option<&Arc<Piece>> {
+        self.old.slots.get(&id.into()).map(|slot| &slot.piece)
+    }
+
+    /// `centres` has the lines of the roads that have changed.
+    fn centre<'a>(
+        &'a self,
+        id: RoadId,
+        centres: &'a IdMap<RoadId, Arc<Path>>,
+    ) -> Option<&'a Arc<Path>> {
+        centres
+            .get(&id)
+            .or_else(|| Some(&self.old(id)?.stretch()?.centre))
+    }
+
+    fn junction(&self, id: NodeId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
+        let (document, arms) = (self.document, self.document.arms().get(&id)?);
+        let lines: Vec<&Path> = arms
+            .iter()
+            .map(|arm| self.centre(arm.0, centres).map(|it| &**it))
+            .collect::<Option<_>>()?;
+        let site = Site {
+            id,
+            node: document.nodes()[&id],
+            rules: document.rules.get(&id).cloned().unwrap_or_default(),
+            arms: arms
+                .iter()
+                .map(|&arm| (arm, document.roads()[&arm.0].clone()))
+                .collect(),
+            signals: signal::plan(document, id),
+        };
+        let kept = self
+            .old(id)
+            .filter(|old| old.junction().is_some_and(|old| old.site == site));
+        Some(kept.cloned().unwrap_or_else(|| {
+            let (junction, tracks) = Junction::build(site, &lines, document.drive);
+            Arc::new(Piece::new(Shape::Junction(junction), tracks))
+        }))
+    }
+
+    fn stretch(&self, id: RoadId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
+        let road = self.document.roads().get(&id)?;
+        let mouth = |end: End| {
+            Some(
+                self.slots
+                    .get(&road.node(end).into())?
+                    .piece
+                    .junction()?
+                    .mouth((id, end)),
+            )
+        };
+        let mouths = [mouth(End::Start)?, mouth(End::Finish)?];
+        if let Some(kept) = self.old(id).filter(|old| {
+            !centres.contains_key(&id) && old.stretch().is_some_and(|old| old.mouths == mouths)
+        }) {
+            return Some(kept.clone());
+        }
+        let stretch = Stretch {
+            id,
+            road: road.clone(),
+            mouths,
+            centre: self.centre(id, centres)?.clone(),
+        };
+        let tracks = road_tracks(id, &road.traits, &stretch.trimmed(), self.document.drive);
+        Some(Arc::new(Piece::new(Shape::Road(stretch), tracks)))
+    }
 }

@@ -54,7 +54,7 @@ impl Network {
                 accesses.retain(|access| access.road_m[side] > TIE_M);
             }
         }
-        let pace = |link: &Link| 1.0 / link.limit_ms.min(mode.cruising_ms());
+        let pace = |link: &Link| 1.0 / f64::from(link.limit_ms).min(mode.cruising_ms());
         let mut router = Router::default();
         let pairs = ends[0]
             .iter()
@@ -119,21 +119,26 @@ impl Network {
     ) -> Directions {
         let mut way = Directions::default();
         let mut previous = None;
-        for (index, link) in route.links.iter().map(|&id| self.link(id)).enumerate() {
+        for (index, (id, link)) in route
+            .links
+            .iter()
+            .map(|&id| (id, self.link(id)))
+            .enumerate()
+        {
             let from_m = if index == 0 {
                 route.from_m + beyond_m[0]
             } else {
-                link.from_m
+                link.start_m()
             };
             let to_m = if index + 1 == route.links.len() {
                 route.to_m + beyond_m[1]
             } else {
-                link.to_m
+                link.end_m()
             };
             way.length_m += to_m - from_m;
             way.time_s += (to_m - from_m) * pace(link);
-            let entered = previous.replace(link.track) != Some(link.track);
-            if let Some(stretch) = self.piece_of(link.track).stretch().filter(|_| entered) {
+            let entered = previous.replace(id.track()) != Some(id.track());
+            if let Some(stretch) = self.piece_of(id.track()).stretch().filter(|_| entered) {
                 way.roads.push(stretch.id);
                 way.osm_ways.extend(&stretch.road.traits.osm_ways);
             }

@@ -1,7 +1,10 @@
 //! Where each mode runs within a road's cross-section, and the tracks along a road.
 
-use super::track::{Port, Role, Track};
-use crate::document::{Direction, DriveSide, End, LaneUse, Mode, Modes, RoadId, RoadTraits};
+use super::line::Draft;
+use super::track::{Port, Role, Side, Track};
+use crate::document::{
+    ArmId, Direction, DriveSide, End, LaneUse, Mode, Modes, RoadId, RoadTraits, Turns,
+};
 use crate::geometry::Path;
 
 /// From the edge of a car lane to the wheels of a rider who keeps to its side.
@@ -16,6 +19,7 @@ pub struct Strip {
     pub lane: usize,
     pub direction: Direction,
     pub modes: Modes,
+    pub turns: Turns,
     pub left_m: f64,
     pub rider_left_m: f64,
 }
@@ -39,10 +43,11 @@ impl Strip {
         }
     }
 
-    pub fn port(self, road: RoadId, end: End) -> Port {
-        Port::Lane {
-            arm: (road, end),
-            lane: self.lane,
+    pub fn port(self, (road, end): ArmId) -> Port {
+        Port {
+            road,
+            end,
+            index: self.lane as u8,
             direction: self.direction,
         }
     }
@@ -56,7 +61,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
         let lanes = traits.lanes.placed().enumerate();
         let mut lanes: Vec<_> = lanes
             .filter(|(_, (lane, _))| {
-                matches!(lane.usage, LaneUse::Car | LaneUse::Bike)
+                matches!(lane.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike)
                     && lane.direction.ways().contains(&direction)
             })
             .collect();
@@ -69,10 +74,12 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
         for (from_kerb, (index, (lane, left_m))) in lanes.into_iter().enumerate() {
             let modes = traits.access.and(match lane.usage {
                 LaneUse::Bike => Modes::RIDERS,
+                LaneUse::Bus if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS,
+                LaneUse::Bus => Modes::NONE,
                 _ if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS.or(Modes::only(Mode::Car)),
                 _ => Modes::only(Mode::Car),
             });
-            let keeps_aside = lane.usage == LaneUse::Car || lane.direction == Direction::Both;
+            let keeps_aside = lane.usage != LaneUse::Bike || lane.direction == Direction::Both;
             let aside_m = if keeps_aside {
                 (lane.width_m / 2.0 - RIDER_FROM_EDGE_M).max(0.0)
             } else {
@@ -89,6 +96,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
                     lane: index,
                     direction,
                     modes,
+                    turns: lane.turns,
                     left_m,
                     rider_left_m,
                 });
@@ -131,39 +139,53 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
 pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveSide) -> Vec<Track> {
     let mut tracks = Vec::new();
     for strip in strips(traits, drive) {
-        let mut ports = End::BOTH.map(|end| strip.port(id, end));
-        let mut path = centre.offset(strip.left_m);
+        let (mut ports, limit_ms) = (
+            End::BOTH.map(|end| strip.port((id, end))),
+            traits.speed_kmh / 3.6,
+        );
+        let mut places: Vec<_> = centre
+            .parallel(strip.left_m)
+            .map(|at| (at.pose, at.z_m))
+            .collect();
         if strip.direction == Direction::Backward {
             ports.reverse();
-            path = path.reversed();
+            places.reverse();
+            places
+                .iter_mut()
+                .for_each(|place| place.0 = place.0.reversed());
         }
-        let mut track = Track::new(
+        let aside_m = if strip.modes.has_riders() {
+            (strip.rider_left_m - strip.left_m) * strip.sign()
+        } else {
+            0.0
+        };
+        let track = Track::new(
             Role::Along(strip.direction),
             strip.modes,
             ports,
-            path,
-            traits.speed_kmh / 3.6,
+            Draft::new(places).driven(limit_ms),
+            limit_ms,
         );
-        if strip.modes.has_riders() && strip.rider_left_m != strip.left_m {
-            track.set_side_path(
-                track
-                    .path
-                    .beside((strip.rider_left_m - strip.left_m) * strip.sign()),
-            );
-        }
-        tracks.push(track);
+        tracks.push(Track {
+            side: Side::Parallel(aside_m as f32),
+            ..track
+        });
     }
     for (line, walk) in walk_lines(traits)
         .into_iter()
         .enumerate()
         .filter(|(_, walk)| walk.walked)
     {
-        let roles = [Direction::Forward, Direction::Backward].map(Role::Along);
-        let ports = End::BOTH.map(|end| Port::Walk {
-            arm: (id, end),
-            line,
-        });
-        tracks.extend(Track::walked(roles, ports, centre.offset(walk.left_m)));
+        let (roles, ports) = (
+            [Direction::Forward, Direction::Backward].map(Role::Along),
+            End::BOTH.map(|end| Port::walk((id, end), line)),
+        );
+        let path = Draft::new(centre.parallel(walk.left_m).map(|at| (at.pose, at.z_m))).walked();
+        let is_makeshift = traits.has_footways_beside && !walk.paved;
+        tracks.extend(Track::walked(roles, ports, path).map(|track| Track {
+            is_makeshift,
+            ..track
+        }));
     }
     tracks
 }

@@ -1,30 +1,35 @@
-//! Cuts tracks into bays and zones, and joins them into the graph that traffic uses.
+//! Links: the parts that tracks are cut into, and the graph that traffic uses.
 
-use std::ops::Range;
+use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use glam::Vec2;
 
 use super::Network;
-use super::overlap::Overlap;
-use super::piece::Piece;
-use super::track::{Port, Role, Track, TrackId};
-use crate::document::{Mode, Modes};
-use crate::geometry::{Point, Vertex};
+use super::piece::PieceId;
+use super::track::{Track, TrackId};
+use crate::document::{Id, Modes};
+use crate::geometry::Vertex;
 
-/// The least length of a bay, as a range for a body's centre. A vehicle's bay holds two cars:
-/// one that holds fewer throttles the junction before it.
-const MIN_BAY_M: f64 = 7.5;
-const MIN_WALKER_BAY_M: f64 = 0.1;
-/// Queues on a small roundabout would lock it, so they are kept outside.
-const MIN_ROUNDABOUT_BAY_M: f64 = 35.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LinkId(u32);
+/// A link by its piece. An edit changes only the ids of the pieces near it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LinkId {
+    pub(super) piece: PieceId,
+    pub(super) index: u16,
+    pub(super) track: u16,
+}
 
 impl LinkId {
-    pub fn index(self) -> usize {
-        self.0 as usize
+    pub fn track(self) -> TrackId {
+        TrackId {
+            piece: self.piece,
+            index: self.track,
+        }
+    }
+
+    /// Different for each link of a network.
+    pub fn bits(self) -> u64 {
+        u64::from(self.piece.number()) << 16 | u64::from(self.index)
     }
 }
 
@@ -39,35 +44,63 @@ pub enum LinkKind {
 /// A part of a track.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
-    pub track: TrackId,
     pub kind: LinkKind,
     pub modes: Modes,
+    /// A restriction that runs through several junctions begins with it.
+    pub is_guarded: bool,
+    pub is_makeshift: bool,
+    pub(super) track: u16,
     /// Where it lies on its track.
-    pub from_m: f64,
-    pub to_m: f64,
-    pub start: Point,
+    pub(super) span_m: [f32; 2],
+    /// To within a few metres.
+    pub start: Vec2,
     /// The speed limit, and the speed that the bends leave of it.
-    pub limit_ms: f64,
-    pub flowing_ms: f64,
-    next: Range<u32>,
-    conflicts: Range<u32>,
+    pub limit_ms: f32,
+    pub flowing_ms: f32,
+    pub(super) next: Range<u32>,
+    pub(super) conflicts: Range<u32>,
 }
 
 impl Link {
+    pub fn start_m(&self) -> f64 {
+        self.span_m[0].into()
+    }
+
+    pub fn end_m(&self) -> f64 {
+        self.span_m[1].into()
+    }
+
     pub fn length_m(&self) -> f64 {
-        self.to_m - self.from_m
+        self.end_m() - self.start_m()
     }
 }
 
-/// An [`Overlap`] as one of its two links sees it. Distances are along the tracks.
+/// An overlap of two tracks as one of its two links sees it. Distances are along the tracks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conflict {
     pub other: LinkId,
-    pub own_span_m: [f64; 2],
-    pub other_span_m: [f64; 2],
-    /// How far ahead the other must be, to be followed safely, and how far ahead of it this one.
-    pub other_lead_m: f64,
-    pub own_lead_m: f64,
+    pub(super) spans_m: [[f32; 2]; 2],
+    pub(super) leads_m: [f32; 2],
+}
+
+impl Conflict {
+    pub fn own_span_m(&self) -> [f64; 2] {
+        self.spans_m[0].map(f64::from)
+    }
+
+    pub fn other_span_m(&self) -> [f64; 2] {
+        self.spans_m[1].map(f64::from)
+    }
+
+    /// How far ahead the other must be, to be followed safely.
+    pub fn other_lead_m(&self) -> f64 {
+        self.leads_m[0].into()
+    }
+
+    /// How far ahead of the other this one must be, for the same.
+    pub fn own_lead_m(&self) -> f64 {
+        self.leads_m[1].into()
+    }
 }
 
 /// A point on a link, by its distance along the link's track.
@@ -77,233 +110,175 @@ pub struct Place {
     pub at_m: f64,
 }
 
-#[derive(Debug, Default, PartialEq)]
-pub struct Graph {
-    /// In order of track, and of distance within each.
-    links: Vec<Link>,
-    next: Vec<LinkId>,
-    conflicts: Vec<Conflict>,
-    top_speed_ms: f64,
+/// The links of one piece, in order of track and of distance, with what they lead to and touch.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Wiring {
+    pub(super) links: Arc<[Link]>,
+    pub(super) next: Arc<[LinkId]>,
+    pub(super) conflicts: Arc<[Conflict]>,
 }
 
-impl Graph {
-    pub fn new(pieces: &[Arc<Piece>], overlaps: &[([TrackId; 2], Overlap)]) -> Self {
-        let sides = overlaps
-            .iter()
-            .flat_map(|(tracks, overlap)| [0, 1].map(|side| (tracks[side], overlap.spans_m[side])));
-        let mut spans: Vec<(TrackId, [f64; 2])> = sides.collect();
-        spans.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1[0].total_cmp(&b.1[0])));
+/// The ids of those of a piece's `links` that are on `track`.
+pub(super) fn on_track(links: &[Link], track: TrackId) -> impl Iterator<Item = LinkId> + use<> {
+    let first = links.partition_point(|link| link.track < track.index);
+    let count = links[first..]
+        .iter()
+        .take_while(|link| link.track == track.index)
+        .count();
+    (first..first + count).map(move |index| LinkId {
+        piece: track.piece,
+        index: index as u16,
+        track: track.index,
+    })
+}
 
-        let mut graph = Self::default();
-        let mut starting: FxHashMap<Port, Vec<LinkId>> = FxHashMap::default();
-        let mut spans = &spans[..];
-        for (piece_index, piece) in pieces.iter().enumerate() {
-            for (index, track) in piece.tracks.iter().enumerate() {
-                let id = TrackId {
-                    piece: piece_index as u32,
-                    index: index as u32,
-                };
-                let (own, later) =
-                    spans.split_at(spans.iter().take_while(|span| span.0 == id).count());
-                spans = later;
-                starting
-                    .entry(track.ports[0])
-                    .or_default()
-                    .push(LinkId(graph.links.len() as u32));
-                graph.cut(
-                    id,
-                    track,
-                    own.iter().map(|span| span.1),
-                    min_bay_m(piece, track),
-                );
-            }
-        }
-        graph.join(pieces, &starting);
-        graph.attach(overlaps);
-        let limits_ms = graph.links.iter().map(|link| link.limit_ms);
-        graph.top_speed_ms = limits_ms
-            .filter(|limit_ms| limit_ms.is_finite())
-            .fold(1.0, f64::max);
-        graph
+pub(super) fn link_at(links: &[Link], track: TrackId, at_m: f32) -> LinkId {
+    let mut index = links.partition_point(|link| link.track < track.index);
+    while links[index].span_m[1] < at_m
+        && links
+            .get(index + 1)
+            .is_some_and(|next| next.track == track.index)
+    {
+        index += 1;
     }
-
-    /// Adds a track's links: a bay for each long enough gap in `spans_m`, and zones between them.
-    fn cut(
-        &mut self,
-        id: TrackId,
-        track: &Track,
-        spans_m: impl Iterator<Item = [f64; 2]>,
-        min_bay_m: f64,
-    ) {
-        let (length_m, first) = (track.path.length_m(), self.links.len());
-        let (mut linked_m, mut covered_m) = (0.0, 0.0_f64);
-        for [from_m, to_m] in spans_m.chain([[length_m; 2]]) {
-            if from_m - covered_m >= min_bay_m {
-                if covered_m > linked_m {
-                    self.push(id, track, LinkKind::Zone, [linked_m, covered_m]);
-                }
-                self.push(id, track, LinkKind::Bay, [covered_m, from_m]);
-                linked_m = from_m;
-            }
-            covered_m = covered_m.max(to_m);
-        }
-        if linked_m < length_m || self.links.len() == first {
-            self.push(id, track, LinkKind::Zone, [linked_m, length_m]);
-        }
-    }
-
-    fn push(&mut self, id: TrackId, track: &Track, kind: LinkKind, [from_m, to_m]: [f64; 2]) {
-        let probes = [0.125, 0.375, 0.625, 0.875];
-        let paces = probes.map(|t| {
-            1.0 / track
-                .bend_speed_ms(Mode::Car, from_m + (to_m - from_m) * t)
-                .min(track.limit_ms)
-        });
-        self.links.push(Link {
-            track: id,
-            kind,
-            modes: track.modes,
-            from_m,
-            to_m,
-            start: track.path.at(from_m).pose.position,
-            limit_ms: track.limit_ms,
-            flowing_ms: probes.len() as f64 / paces.iter().sum::<f64>(),
-            next: 0..0,
-            conflicts: 0..0,
-        });
-    }
-
-    fn join(&mut self, pieces: &[Arc<Piece>], starting: &FxHashMap<Port, Vec<LinkId>>) {
-        for index in 0..self.links.len() {
-            let (first, id) = (self.next.len() as u32, self.links[index].track);
-            if self
-                .links
-                .get(index + 1)
-                .is_some_and(|next| next.track == id)
-            {
-                self.next.push(LinkId(index as u32 + 1));
-            } else {
-                let port = pieces[id.piece as usize].tracks[id.index as usize].ports[1];
-                self.next.extend(starting.get(&port).into_iter().flatten());
-            }
-            self.links[index].next = first..self.next.len() as u32;
-        }
-    }
-
-    fn attach(&mut self, overlaps: &[([TrackId; 2], Overlap)]) {
-        let mut conflicts = Vec::with_capacity(2 * overlaps.len());
-        for (tracks, Overlap { spans_m, leads_m }) in overlaps {
-            let links = [0, 1].map(|side| {
-                self.link_at(tracks[side], spans_m[side][0].midpoint(spans_m[side][1]))
-            });
-            conflicts.extend([[0, 1], [1, 0]].map(|[own, other]| {
-                let conflict = Conflict {
-                    other: links[other],
-                    own_span_m: spans_m[own],
-                    other_span_m: spans_m[other],
-                    other_lead_m: leads_m[own],
-                    own_lead_m: leads_m[other],
-                };
-                (links[own], conflict)
-            }));
-        }
-        conflicts.sort_by_key(|(link, _)| *link);
-        for run in conflicts.chunk_by(|a, b| a.0 == b.0) {
-            let first = self.conflicts.len() as u32;
-            self.conflicts
-                .extend(run.iter().map(|(_, conflict)| conflict));
-            self.links[run[0].0.index()].conflicts = first..self.conflicts.len() as u32;
-        }
-    }
-
-    fn links_of(&self, track: TrackId) -> Range<usize> {
-        let first = self.links.partition_point(|link| link.track < track);
-        first
-            ..first
-                + self.links[first..]
-                    .iter()
-                    .take_while(|link| link.track == track)
-                    .count()
-    }
-
-    fn link_at(&self, track: TrackId, at_m: f64) -> LinkId {
-        let links = self.links_of(track);
-        let last = links.end - 1;
-        LinkId(
-            links
-                .into_iter()
-                .find(|&index| at_m <= self.links[index].to_m)
-                .unwrap_or(last) as u32,
-        )
+    LinkId {
+        piece: track.piece,
+        index: index as u16,
+        track: track.index,
     }
 }
 
-fn min_bay_m(piece: &Piece, track: &Track) -> f64 {
-    match track.role {
-        _ if track.is_walked() => MIN_WALKER_BAY_M,
-        Role::Turn { .. } => f64::INFINITY,
-        _ if piece
-            .stretch()
-            .is_some_and(|stretch| stretch.road.traits.roundabout) =>
-        {
-            MIN_ROUNDABOUT_BAY_M
+/// Numbers the links of a network without gaps.
+#[derive(Debug, Default)]
+pub struct Numbering {
+    /// By piece.
+    firsts: Vec<u32>,
+    pub count: usize,
+    pub top_speed_ms: f64,
+}
+
+impl Numbering {
+    fn new(network: &Network) -> Self {
+        let mut numbering = Self {
+            top_speed_ms: 1.0,
+            ..Self::default()
+        };
+        for (id, slot) in network.slots.iter() {
+            numbering
+                .firsts
+                .resize(id.number() as usize + 1, numbering.count as u32);
+            numbering.count += slot.wiring.links.len();
+            numbering.top_speed_ms = numbering
+                .top_speed_ms
+                .max(slot.piece.stretch().map_or(0.0, |it| it.road.speed_ms()));
         }
-        _ => MIN_BAY_M,
+        numbering
+    }
+
+    pub fn of(&self, link: LinkId) -> usize {
+        self.firsts[link.piece.number() as usize] as usize + usize::from(link.index)
+    }
+}
+
+/// A value for each link of one network.
+#[derive(Default)]
+pub struct PerLink<T> {
+    numbering: Arc<Numbering>,
+    values: Vec<T>,
+}
+
+impl<T: Clone> PerLink<T> {
+    pub fn new(network: &Network, value: T) -> Self {
+        Self {
+            numbering: network.numbering().clone(),
+            values: vec![value; network.numbering().count],
+        }
+    }
+}
+
+impl<T> Index<LinkId> for PerLink<T> {
+    type Output = T;
+
+    fn index(&self, link: LinkId) -> &T {
+        &self.values[self.numbering.of(link)]
+    }
+}
+
+impl<T> IndexMut<LinkId> for PerLink<T> {
+    fn index_mut(&mut self, link: LinkId) -> &mut T {
+        &mut self.values[self.numbering.of(link)]
     }
 }
 
 impl Network {
-    pub(crate) fn link(&self, id: LinkId) -> &Link {
-        &self.graph.links[id.index()]
+    /// Only traffic needs it, so an edit does not pay for it.
+    pub(super) fn numbering(&self) -> &Arc<Numbering> {
+        self.numbering
+            .get_or_init(|| Arc::new(Numbering::new(self)))
     }
 
-    pub(crate) fn links(&self) -> impl ExactSizeIterator<Item = (LinkId, &Link)> {
-        self.graph
-            .links
-            .iter()
-            .enumerate()
-            .map(|(index, link)| (LinkId(index as u32), link))
+    fn wiring(&self, piece: PieceId) -> &Wiring {
+        &self.slots[&piece].wiring
+    }
+
+    pub(crate) fn link(&self, id: LinkId) -> &Link {
+        &self.wiring(id.piece).links[usize::from(id.index)]
+    }
+
+    pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
+        let links = self.wiring(piece).links.iter().zip(0..);
+        links.map(move |(link, index)| {
+            (
+                LinkId {
+                    piece,
+                    index,
+                    track: link.track,
+                },
+                link,
+            )
+        })
+    }
+
+    pub(crate) fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
+        self.slots.keys().flat_map(|&piece| self.links_on(piece))
     }
 
     pub(crate) fn links_of(&self, track: TrackId) -> impl Iterator<Item = LinkId> + use<> {
-        self.graph.links_of(track).map(|index| LinkId(index as u32))
+        on_track(&self.wiring(track.piece).links, track)
     }
 
     /// The links that follow `id` on its own track.
     pub(crate) fn further_along(&self, id: LinkId) -> impl Iterator<Item = LinkId> {
-        let track = self.link(id).track;
-        let later = self.graph.links[id.index() + 1..].iter().zip(id.0 + 1..);
+        let later = self.wiring(id.piece).links[usize::from(id.index) + 1..]
+            .iter()
+            .zip(id.index + 1..);
         later
-            .take_while(move |(link, _)| link.track == track)
-            .map(|(_, index)| LinkId(index))
+            .take_while(move |(link, _)| link.track == id.track)
+            .map(move |(_, index)| LinkId { index, ..id })
     }
 
     pub(crate) fn place_on(&self, track: TrackId, at_m: f64) -> Place {
         Place {
-            link: self.graph.link_at(track, at_m),
+            link: link_at(&self.wiring(track.piece).links, track, at_m as f32),
             at_m,
         }
     }
 
     pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
-        let range = &self.link(id).next;
-        &self.graph.next[range.start as usize..range.end as usize]
+        let (wiring, range) = (self.wiring(id.piece), &self.link(id).next);
+        &wiring.next[range.start as usize..range.end as usize]
     }
 
     pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
-        let range = &self.link(id).conflicts;
-        &self.graph.conflicts[range.start as usize..range.end as usize]
+        let (wiring, range) = (self.wiring(id.piece), &self.link(id).conflicts);
+        &wiring.conflicts[range.start as usize..range.end as usize]
     }
 
     pub(crate) fn track_of(&self, id: LinkId) -> &Track {
-        self.track(self.link(id).track)
+        self.track(id.track())
     }
 
     pub(crate) fn vertex(&self, place: Place) -> Vertex {
         self.track_of(place.link).path.at(place.at_m)
-    }
-
-    pub(super) fn top_speed_ms(&self) -> f64 {
-        self.graph.top_speed_ms
     }
 }

@@ -2,9 +2,6 @@
 
 use std::sync::Arc;
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-
 use super::{LinkKind, Network, Piece, Place, TrackId};
 use crate::document::{MAX_COORDINATE_M, Mode};
 use crate::geometry::{Bounds, Point};
@@ -12,44 +9,22 @@ use crate::geometry::{Bounds, Point};
 /// The first radius of a search, which doubles until it holds something.
 const FIRST_RADIUS_M: f64 = 25.0;
 
-#[derive(Debug, Default)]
-pub struct PieceIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
-
-impl PieceIndex {
-    pub fn new(pieces: &[Arc<Piece>]) -> Self {
-        let entries = pieces.iter().enumerate().map(|(index, piece)| {
-            GeomWithData::new(
-                Rectangle::from_corners(piece.bounds.min.into(), piece.bounds.max.into()),
-                index,
-            )
-        });
-        Self(RTree::bulk_load(entries.collect()))
-    }
-
-    pub fn within(&self, area: Bounds) -> impl Iterator<Item = usize> {
-        let envelope = AABB::from_corners(area.min.into(), area.max.into());
-        self.0
-            .locate_in_envelope_intersecting(envelope)
-            .map(|entry| entry.data)
-    }
-}
-
 impl Network {
     pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
-        self.index.within(area).map(|index| &self.pieces[index])
+        self.index.within(area).map(|id| &self.slots[&id].piece)
     }
 
     /// The tracks that are open to `mode` on pieces that reach into `area`.
     pub(crate) fn tracks_within(&self, area: Bounds, mode: Mode) -> impl Iterator<Item = TrackId> {
-        self.index.within(area).flat_map(move |piece| {
-            let open = self.pieces[piece]
+        self.pieces_within(area).flat_map(move |piece| {
+            let open = piece
                 .tracks
                 .iter()
-                .enumerate()
-                .filter(move |(_, track)| track.modes.contains(mode));
-            open.map(move |(index, _)| TrackId {
-                piece: piece as u32,
-                index: index as u32,
+                .zip(0..)
+                .filter(move |(track, _)| track.modes.contains(mode));
+            open.map(|(_, index)| TrackId {
+                piece: piece.id,
+                index,
             })
         })
     }
@@ -88,12 +63,9 @@ impl Network {
     /// The places in bays that are level with `place` across its road, itself among them: a vehicle
     /// sets out, and arrives, in whichever direction suits it.
     pub(crate) fn places_abreast(&self, mode: Mode, place: Place) -> Vec<Place> {
-        let (own, point) = (
-            self.link(place.link).track,
-            self.vertex(place).pose.position,
-        );
+        let (own, point) = (place.link.track(), self.vertex(place).pose.position);
         let tracks =
-            (0..self.piece_of(own).tracks.len() as u32).map(|index| TrackId { index, ..own });
+            (0..self.piece_of(own).tracks.len() as u16).map(|index| TrackId { index, ..own });
         let others = tracks
             .filter(|&id| id != own && mode != Mode::Walk && self.track(id).modes.contains(mode));
         let places = others.map(|id| self.place_on(id, self.track(id).path.nearest(point).at_m));
@@ -115,7 +87,7 @@ impl Network {
                 .filter(|&id| self.link(id).kind == LinkKind::Bay);
             let places = bays.map(|link| Place {
                 link,
-                at_m: nearest_m.clamp(self.link(link).from_m, self.link(link).to_m),
+                at_m: nearest_m.clamp(self.link(link).start_m(), self.link(link).end_m()),
             });
             places
                 .map(|place| (path.at(place.at_m).pose.position.distance(point), place))

@@ -6,8 +6,11 @@
 
 mod compile;
 mod directions;
+mod index;
 mod junction;
+mod lane_pairs;
 mod lanes;
+mod line;
 mod links;
 mod locate;
 mod outline;
@@ -16,54 +19,79 @@ mod piece;
 mod priority;
 mod router;
 mod signal;
+mod surface;
+mod sweep;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod track;
 mod turns;
 mod walkways;
+mod wire;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
 
 pub use directions::Directions;
 pub use junction::{Control, Duty, Junction, Mouth};
-pub use links::{Link, LinkId, LinkKind, Place};
-pub use piece::{Piece, PieceKey, Shape, Stretch};
+pub use links::{Link, LinkId, LinkKind, PerLink, Place};
+pub use piece::{Piece, PieceId, Shape, Stretch};
 pub use router::{Route, Router};
 pub use signal::Aspect;
-pub use track::{Body, Port, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use track::{Body, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
 
-use crate::document::{DriveSide, Problem};
+use crate::document::{Document, DriveSide, IdMap, Problem};
 
-/// Lanes, junctions and walkways, compiled from a [`Document`](crate::Document).
-#[derive(Debug, Default)]
+#[derive(Clone, Debug)]
+struct Slot {
+    piece: Arc<Piece>,
+    wiring: links::Wiring,
+}
+
+/// Lanes, junctions and walkways, compiled from a [`Document`].
+#[derive(Clone, Debug, Default)]
 pub struct Network {
-    drive: DriveSide,
-    /// Junctions and then roads, each in order of id.
-    pieces: Vec<Arc<Piece>>,
-    index: locate::PieceIndex,
-    overlaps: compile::OverlapCache,
-    graph: links::Graph,
-    problems: Vec<Problem>,
+    source: Document,
+    slots: IdMap<PieceId, Slot>,
+    index: index::PieceIndex,
+    numbering: OnceLock<Arc<links::Numbering>>,
+    /// In order of the piece that each was found on.
+    problems: Vec<(PieceId, Problem)>,
 }
 
 impl Network {
     pub(crate) fn drive(&self) -> DriveSide {
-        self.drive
+        self.source.drive
     }
 
-    pub(crate) fn pieces(&self) -> &[Arc<Piece>] {
-        &self.pieces
+    /// In order of id.
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &Arc<Piece>> {
+        self.slots.values().map(|slot| &slot.piece)
     }
 
-    pub(crate) fn problems(&self) -> &[Problem] {
-        &self.problems
+    pub(crate) fn par_pieces(&self) -> impl ParallelIterator<Item = &Arc<Piece>> {
+        self.slots.par_iter().map(|(_, slot)| &slot.piece)
+    }
+
+    pub(crate) fn piece(&self, id: PieceId) -> Option<&Arc<Piece>> {
+        self.slots.get(&id).map(|slot| &slot.piece)
+    }
+
+    /// The pieces that the two do not share.
+    pub(crate) fn changes(&self, other: &Self) -> Vec<PieceId> {
+        self.slots
+            .changes(&other.slots, |a, b| a.piece.key == b.piece.key)
+    }
+
+    pub(crate) fn problems(&self) -> impl Iterator<Item = &Problem> {
+        self.problems.iter().map(|(_, problem)| problem)
     }
 
     pub(crate) fn track(&self, id: TrackId) -> &Track {
-        &self.piece_of(id).tracks[id.index as usize]
+        &self.piece_of(id).tracks[usize::from(id.index)]
     }
 
     pub(crate) fn piece_of(&self, id: TrackId) -> &Piece {
-        &self.pieces[id.piece as usize]
+        &self.slots[&id.piece].piece
     }
 }

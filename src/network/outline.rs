@@ -31,6 +31,9 @@ pub struct Arm<'a> {
     pub bearing_rad: f64,
     /// How much of the road the junction takes.
     pub trim_m: f64,
+    mouth: Vertex,
+    /// Its lanes that anyone uses. They do not shape the junction.
+    pub strips: Vec<super::lanes::Strip>,
 }
 
 impl<'a> Arm<'a> {
@@ -48,6 +51,8 @@ impl<'a> Arm<'a> {
             line,
             bearing_rad,
             trim_m: 0.0,
+            mouth: Vertex::default(),
+            strips: Vec::new(),
         };
         arm.trim_to(MIN_TRIM_M);
         arm
@@ -59,6 +64,7 @@ impl<'a> Arm<'a> {
 
     fn trim_to(&mut self, wanted_m: f64) {
         self.trim_m = self.trim_m.max(wanted_m).min(self.max_trim_m());
+        self.mouth = self.line.at(self.trim_m);
     }
 
     /// 1 if the road runs away from the node, so that its left is the arm's left, and otherwise −1.
@@ -86,7 +92,7 @@ impl<'a> Arm<'a> {
 
     /// Where the junction ends, looking outwards.
     pub fn mouth(&self) -> Vertex {
-        self.line.at(self.trim_m)
+        self.mouth
     }
 
     /// The angle anticlockwise to `next`: a full turn if that is this arm.

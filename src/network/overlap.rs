@@ -3,206 +3,241 @@
 //! No kind of track is special. Turns that cross, lanes that merge, a crossing, a hairpin too
 //! tight for two cars, a single lane used both ways and two roads mapped on top of one another all
 //! come out of the same test.
+//!
+//! One track is taken a metre at a time, as a box that stands still. By the separating axis theorem, a
+//! box that slides along the other touches it for one interval, which is found in closed form.
 
-use super::track::{Body, Track, WALKER_RADIUS_M, WALKER_SLACK_M};
-use crate::document::Mode;
-use crate::geometry::{Bounds, OrientedBox, Point, Vertex, wrap_angle};
+use glam::{Vec2, Vec4};
+
+use super::sweep::{Quad, Slab, Sweep, Sweeps};
 
 /// Bodies further apart in height than this pass over one another.
-const HEADROOM_M: f64 = 2.8;
+const HEADROOM_M: f32 = 2.8;
 
-/// Kept between bodies that pass.
-const CLEARANCE_M: f64 = 0.03;
-
-/// Boxes that touch are halved until they are this short and this straight.
-const FINE_M: f64 = 0.8;
-const FINE_RAD: f64 = 0.15;
+/// A box that touches is halved until it is this short.
+const FINE_M: f32 = 1.25;
 
 /// Overlaps closer than this along both tracks are one.
-const JOIN_M: f64 = 4.0;
-
-/// Boxes are grouped by this many under one bounding rectangle.
-const GROUP: usize = 6;
+const JOIN_M: f32 = 4.0;
 
 /// Bodies on two tracks can touch only while both of their centres are within these spans.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Overlap {
-    pub spans_m: [[f64; 2]; 2],
+    pub tracks: [u16; 2],
+    pub spans_m: [[f32; 2]; 2],
     /// A body on track `i` is also clear while the other's distance exceeds its own by
     /// `leads_m[i]`. That lets it follow the other through a merge or a fork.
-    pub leads_m: [f64; 2],
+    pub leads_m: [f32; 2],
 }
 
-impl Overlap {
-    fn of(a: [f64; 2], b: [f64; 2]) -> Self {
+/// The least and the greatest of the two distances, their difference and their sum, where bodies touch.
+#[derive(Clone, Copy)]
+struct Hull {
+    low: Vec4,
+    high: Vec4,
+}
+
+impl Hull {
+    fn of([a0, a1]: [f32; 2], [b0, b1]: [f32; 2]) -> Self {
         Self {
-            spans_m: [a, b],
-            leads_m: [b[1] - a[0], a[1] - b[0]],
+            low: Vec4::new(a0, b0, b0 - a1, a0 + b0),
+            high: Vec4::new(a1, b1, b1 - a0, a1 + b1),
         }
     }
 
     fn adjoins(&self, other: &Self) -> bool {
-        let near = |(a, b): (&[f64; 2], &[f64; 2])| a[0] <= b[1] + JOIN_M && b[0] <= a[1] + JOIN_M;
-        self.spans_m.iter().zip(&other.spans_m).all(near)
+        (self.low.max(other.low) - self.high.min(other.high))
+            .cmple(Vec4::splat(JOIN_M))
+            .bitmask()
+            & 0b11
+            == 0b11
     }
 
-    fn absorb(&mut self, other: &Self) {
-        for side in 0..2 {
-            let (own, new) = (self.spans_m[side], other.spans_m[side]);
-            self.spans_m[side] = [own[0].min(new[0]), own[1].max(new[1])];
-            self.leads_m[side] = self.leads_m[side].max(other.leads_m[side]);
-        }
-    }
-}
-
-/// Everything that one body covers while it moves from one vertex to the next.
-#[derive(Clone, Copy)]
-struct Slab {
-    ends: [Vertex; 2],
-    /// Half the body's length and width.
-    half_m: Point,
-    cover: OrientedBox,
-    turn_rad: f64,
-}
-
-impl Slab {
-    fn new(ends: [Vertex; 2], half_m: Point) -> Self {
-        let [from, to] = ends.map(|end| end.pose);
-        let (middle, moved) = (from.lerp(to, 0.5), to.position - from.position);
-        let turn_rad = wrap_angle(to.heading_rad - from.heading_rad).abs();
-        let axis = middle.direction();
-        let slid_m = Point::new(axis.dot(moved), axis.perp_dot(moved)).abs() / 2.0;
-        let swung_m = Point::new(half_m.y, half_m.x) * turn_rad / 2.0;
-        let cover = OrientedBox {
-            centre: middle.position,
-            axis,
-            half_m: half_m + slid_m + swung_m,
-        };
-        Self {
-            ends,
-            half_m,
-            cover,
-            turn_rad,
-        }
-    }
-
-    /// A walker's reach is a disc, so it is swept along the step, whichever way the track heads.
-    fn walked(mut ends: [Vertex; 2]) -> Self {
-        let heading_rad = (ends[1].pose.position - ends[0].pose.position).to_angle();
-        for end in &mut ends {
-            end.pose.heading_rad = heading_rad;
-        }
-        Self::new(ends, Point::splat(WALKER_SLACK_M + WALKER_RADIUS_M))
-    }
-
-    fn span_m(&self) -> [f64; 2] {
-        self.ends.map(|end| end.at_m)
-    }
-
-    /// Above 1 while the slab is worth halving.
-    fn coarseness(&self) -> f64 {
-        ((self.ends[1].at_m - self.ends[0].at_m) / FINE_M).max(self.turn_rad / FINE_RAD)
-    }
-
-    fn for_each_half(&self, mut visit: impl FnMut(&Self)) {
-        let middle = self.ends[0].lerp(self.ends[1], 0.5);
-        visit(&Self::new([self.ends[0], middle], self.half_m));
-        visit(&Self::new([middle, self.ends[1]], self.half_m));
-    }
-
-    fn touches(&self, other: &Self) -> bool {
-        let below = |a: &Self, b: &Self| {
-            a.ends[0].z_m.max(a.ends[1].z_m) + HEADROOM_M < b.ends[0].z_m.min(b.ends[1].z_m)
-        };
-        self.cover.overlaps(&other.cover) && !below(self, other) && !below(other, self)
+    fn absorb(&mut self, other: Self) {
+        (self.low, self.high) = (self.low.min(other.low), self.high.max(other.high));
     }
 }
 
-/// All that the bodies on one track cover.
-pub struct Sweep {
-    slabs: Vec<Slab>,
-    groups: Vec<Bounds>,
-    bounds: Bounds,
-    walked: bool,
+/// Working memory.
+#[derive(Default)]
+pub struct Finder {
+    hulls: Vec<Hull>,
+    pub found: Vec<Overlap>,
 }
 
-impl Sweep {
-    pub fn new(track: &Track) -> Self {
-        let rider = track.modes.has_riders()
-            && (track.side_path.is_some() || !track.modes.contains(Mode::Car));
-        let bodies = [
-            (Mode::Walk, track.is_walked()),
-            (Mode::Car, track.modes.contains(Mode::Car)),
-            (Mode::Bike, rider),
-        ];
-        let mut slabs = Vec::new();
-        for (mode, _) in bodies.into_iter().filter(|(_, present)| *present) {
-            let body = Body::largest(mode);
-            let half_m = Point::new(body.length_m, body.width_m) / 2.0 + CLEARANCE_M;
-            slabs.extend(
-                track
-                    .path_for(mode)
-                    .vertices()
-                    .windows(2)
-                    .map(|pair| match mode {
-                        Mode::Walk => Slab::walked([pair[0], pair[1]]),
-                        _ => Slab::new([pair[0], pair[1]], half_m),
-                    }),
-            );
-        }
-        let groups: Vec<Bounds> = slabs
-            .chunks(GROUP)
-            .map(|group| group.iter().map(|slab| slab.cover.bounds()).collect())
-            .collect();
-        Self {
-            bounds: groups.iter().copied().collect(),
-            slabs,
-            groups,
-            walked: track.is_walked(),
-        }
-    }
-
-    fn groups_in(&self, area: Bounds) -> impl Iterator<Item = (&[Slab], Bounds)> {
-        let groups = self.slabs.chunks(GROUP).zip(self.groups.iter().copied());
-        groups.filter(move |(_, bounds)| bounds.intersects(area))
-    }
-
-    /// Walkers steer round each other, so two walked tracks never overlap.
-    pub fn overlaps(&self, other: &Self) -> Vec<Overlap> {
-        let mut found = Vec::new();
-        if (self.walked && other.walked) || !self.bounds.intersects(other.bounds) {
-            return found;
-        }
-        for (own_slabs, area) in self.groups_in(other.bounds) {
-            for (other_slabs, _) in other.groups_in(area) {
-                for a in own_slabs {
-                    other_slabs.iter().for_each(|b| refine(a, b, &mut found));
+impl Finder {
+    /// Replaces `found` by the overlaps between the tracks of two pieces, or among those of one.
+    pub fn search(&mut self, pieces: [&Sweeps; 2]) {
+        self.found.clear();
+        let (is_one_piece, shift) = (
+            std::ptr::eq(pieces[0], pieces[1]),
+            pieces[0].origin - pieces[1].origin,
+        );
+        for (index, first) in pieces[0].tracks.iter().enumerate() {
+            let extent = first.extent.moved(shift);
+            if !extent.meets(pieces[1].extent) {
+                continue;
+            }
+            // Walkers steer round each other, so two walked tracks never overlap.
+            let seconds = pieces[1].tracks[if is_one_piece { index + 1 } else { 0 }..].iter();
+            for second in seconds.filter(|second| {
+                !(first.is_walked && second.is_walked) && extent.meets(second.extent)
+            }) {
+                let (before, pair) = (self.found.len(), [(pieces[0], first), (pieces[1], second)]);
+                if first.is_walked {
+                    self.between(pair[1], pair[0]);
+                    for Overlap {
+                        tracks,
+                        spans_m,
+                        leads_m,
+                    } in &mut self.found[before..]
+                    {
+                        tracks.reverse();
+                        spans_m.reverse();
+                        leads_m.reverse();
+                    }
+                } else {
+                    self.between(pair[0], pair[1]);
                 }
             }
         }
-        found
+    }
+
+    /// The first is driven. If the second is walked, the track after it is the same line the other way.
+    fn between(
+        &mut self,
+        (firsts, first): (&Sweeps, &Sweep),
+        (seconds, second): (&Sweeps, &Sweep),
+    ) {
+        let (shift, quads) = (firsts.origin - seconds.origin, seconds.quads(second));
+        for (slab, extent) in firsts.slabs(first) {
+            let extent = extent.moved(shift);
+            if extent.meets(second.extent) {
+                for quad in quads.iter().filter(|quad| quad.extent.meets(extent)) {
+                    self.refine(
+                        &Slab {
+                            start: slab.start + shift,
+                            ..*slab
+                        },
+                        quad,
+                    );
+                }
+            }
+        }
+        for Hull { low, high } in self.hulls.drain(..) {
+            let (tracks, length_m) = ([first.track, second.track], second.length_m);
+            self.found.push(Overlap {
+                tracks,
+                spans_m: [[low.x, high.x], [low.y, high.y]],
+                leads_m: [high.z, -low.z],
+            });
+            self.found.extend(second.is_walked.then_some(Overlap {
+                tracks: [first.track, second.track + 1],
+                spans_m: [
+                    [low.x, high.x],
+                    [(length_m - high.y).max(0.0), length_m - low.y],
+                ],
+                leads_m: [length_m - low.w, high.w - length_m],
+            }));
+        }
+    }
+
+    fn refine(&mut self, slab: &Slab, quad: &Quad) {
+        let Some(other_m) = touched(slab, quad) else {
+            return;
+        };
+        let [from_m, to_m] = slab.span_m;
+        if to_m - from_m > FINE_M {
+            let (moved, middle_m) = (slab.moved / 2.0, from_m.midpoint(to_m));
+            self.refine(
+                &Slab {
+                    moved,
+                    span_m: [from_m, middle_m],
+                    ..*slab
+                },
+                quad,
+            );
+            return self.refine(
+                &Slab {
+                    start: slab.start + moved,
+                    moved,
+                    span_m: [middle_m, to_m],
+                    ..*slab
+                },
+                quad,
+            );
+        }
+        let mut hull = Hull::of(slab.span_m, other_m);
+        if let [only] = &mut self.hulls[..]
+            && only.adjoins(&hull)
+        {
+            return only.absorb(hull);
+        }
+        while let Some(index) = self.hulls.iter().position(|other| other.adjoins(&hull)) {
+            hull.absorb(self.hulls.swap_remove(index));
+        }
+        self.hulls.push(hull);
     }
 }
 
-fn refine(a: &Slab, b: &Slab, found: &mut Vec<Overlap>) {
-    let mut overlap = Overlap::of(a.span_m(), b.span_m());
-    // Nothing within these slabs could add to an overlap that already covers them.
-    let known = |known: &Overlap| {
-        let mut joined = *known;
-        joined.absorb(&overlap);
-        joined == *known
+/// The distances between which the boxes of `quad` touch all that `slab` covers.
+fn touched(slab: &Slab, quad: &Quad) -> Option<[f32; 2]> {
+    let slid = Vec2::new(slab.axis.dot(slab.moved), slab.axis.perp_dot(slab.moved)).abs() / 2.0;
+    let splat = |pair: Vec2| [Vec4::splat(pair.x), Vec4::splat(pair.y)];
+    let (centre, axis, half) = (
+        splat(slab.start + slab.moved / 2.0),
+        splat(slab.axis),
+        splat(slab.half_m + slid),
+    );
+    let dot = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[0] + a[1] * b[1];
+    let cross = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[1] - a[1] * b[0];
+    let (apart, others) = (
+        [quad.start[0] - centre[0], quad.start[1] - centre[1]],
+        &quad.half_m,
+    );
+    let (cosine, sine) = (dot(&axis, &quad.axis).abs(), cross(&axis, &quad.axis).abs());
+    let (mut from, mut to) = (Vec4::ZERO, Vec4::ONE);
+    // Along one axis the boxes are `gap + rate · t` apart, and touch while that is within `reach`.
+    let mut limit = |gap: Vec4, rate: Vec4, reach: Vec4| {
+        let (gap, per_m) = (
+            Vec4::select(rate.cmplt(Vec4::ZERO), gap, -gap),
+            rate.abs().max(Vec4::splat(1e-6)).recip(),
+        );
+        (from, to) = (
+            from.max((gap - reach) * per_m),
+            to.min((gap + reach) * per_m),
+        );
+        from.cmplt(to).any()
     };
-    if found.last().is_some_and(known) || !a.touches(b) {
-        return;
+    let may_touch = limit(
+        cross(&axis, &apart),
+        cross(&axis, &quad.moved),
+        half[1] + others[0] * sine + others[1] * cosine,
+    ) && limit(
+        cross(&quad.axis, &apart),
+        cross(&quad.axis, &quad.moved),
+        others[1] + half[0] * sine + half[1] * cosine,
+    ) && limit(
+        dot(&axis, &apart),
+        dot(&axis, &quad.moved),
+        half[0] + others[0] * cosine + others[1] * sine,
+    ) && limit(
+        dot(&quad.axis, &apart),
+        dot(&quad.axis, &quad.moved),
+        others[0] + half[0] * cosine + half[1] * sine,
+    );
+    if !may_touch {
+        return None;
     }
-    if a.coarseness() > b.coarseness().max(1.0) {
-        a.for_each_half(|half| refine(half, b, found));
-    } else if b.coarseness() > 1.0 {
-        b.for_each_half(|half| refine(a, half, found));
-    } else {
-        while let Some(index) = found.iter().position(|other| other.adjoins(&overlap)) {
-            overlap.absorb(&found.swap_remove(index));
-        }
-        found.push(overlap);
-    }
+    let is_level = quad.z_m[0].cmple(Vec4::splat(slab.z_m[1] + HEADROOM_M))
+        & quad.z_m[1].cmpge(Vec4::splat(slab.z_m[0] - HEADROOM_M));
+    let (touches, along) = (from.cmplt(to) & is_level, |t: Vec4| {
+        quad.span_m[0] * (1.0 - t) + quad.span_m[1] * t
+    });
+    touches.any().then(|| {
+        [
+            Vec4::select(touches, along(from), Vec4::MAX).min_element(),
+            Vec4::select(touches, along(to), Vec4::MIN).max_element(),
+        ]
+    })
 }

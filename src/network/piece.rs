@@ -5,11 +5,34 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::junction::{Junction, Mouth};
 use super::track::Track;
-use crate::document::{Road, RoadId, Structure};
+use crate::document::{Id, NodeId, Road, RoadId, Structure};
 use crate::geometry::{Bounds, Path, Point};
 
 /// How far a body can reach from the track that it follows.
-const BODY_REACH_M: f64 = 3.0;
+const BODY_REACH_M: f64 = 3.2;
+const WALKER_REACH_M: f64 = 1.4;
+
+/// A piece has the number of its node or its road, in every network that it is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PieceId(u32);
+
+impl Id for PieceId {
+    fn number(self) -> u32 {
+        self.0
+    }
+}
+
+impl From<NodeId> for PieceId {
+    fn from(id: NodeId) -> Self {
+        Self(id.number())
+    }
+}
+
+impl From<RoadId> for PieceId {
+    fn from(id: RoadId) -> Self {
+        Self(id.number())
+    }
+}
 
 /// Names one build of a piece. A piece that an edit leaves alone keeps its key, so whatever was
 /// derived from it is still good.
@@ -51,9 +74,12 @@ pub enum Shape {
 
 #[derive(Debug)]
 pub struct Piece {
+    pub id: PieceId,
     pub key: PieceKey,
     pub shape: Shape,
-    pub tracks: Vec<Track>,
+    pub tracks: Box<[Track]>,
+    /// Whether any vehicle uses it.
+    pub is_driven: bool,
     /// Holds the surface, and every body on the tracks.
     pub bounds: Bounds,
 }
@@ -62,7 +88,7 @@ impl Piece {
     pub fn new(shape: Shape, tracks: Vec<Track>) -> Self {
         static BUILT: AtomicU64 = AtomicU64::new(0);
         let surface = match &shape {
-            Shape::Junction(junction) => Bounds::of(junction.apron.iter().copied()),
+            Shape::Junction(junction) => junction.bounds,
             Shape::Road(stretch) => stretch
                 .centre
                 .bounds()
@@ -70,14 +96,40 @@ impl Piece {
         };
         let bodies = tracks
             .iter()
-            .map(|track| track.path.bounds().grown(BODY_REACH_M));
+            .filter(|track| !track.path.is_reversed())
+            .map(|track| {
+                track.path.bounds().grown(if track.is_walked() {
+                    WALKER_REACH_M
+                } else {
+                    BODY_REACH_M
+                })
+            });
         let bounds = bodies.fold(surface, Bounds::union);
         Self {
             key: PieceKey(BUILT.fetch_add(1, Ordering::Relaxed)),
+            id: match &shape {
+                Shape::Junction(junction) => junction.site.id.into(),
+                Shape::Road(stretch) => stretch.id.into(),
+            },
             shape,
-            tracks,
+            is_driven: tracks.iter().any(|track| !track.is_walked()),
+            tracks: tracks.into(),
             bounds,
         }
+    }
+
+    /// A road's junctions, or a junction's roads.
+    pub fn joined(&self) -> impl Iterator<Item = PieceId> {
+        let nodes = self
+            .stretch()
+            .into_iter()
+            .flat_map(|it| [it.road.from.into(), it.road.to.into()]);
+        nodes.chain(
+            self.junction()
+                .into_iter()
+                .flat_map(|it| &it.site.arms)
+                .map(|((road, _), _)| (*road).into()),
+        )
     }
 
     pub fn stretch(&self) -> Option<&Stretch> {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::junction::Control;
 use super::outline::Arm;
+use crate::document::{Regime, Rules};
 use crate::geometry::wrap_angle;
 
 /// A movement that turns by less than this goes straight on.
@@ -13,9 +13,9 @@ pub const STRAIGHT_RAD: f64 = 0.6;
 /// one that crosses it only a little straighter.
 const STRAIGHTNESS_STEP_RAD: f64 = 0.5;
 
-/// The two arms of the main road: a roundabout's ring, or else the highest classes, then one name,
-/// then the straightest pair, then the longest stroke. `None` where fewer than three carriageways meet.
-pub fn main_road(arms: &[Arm]) -> Option<[usize; 2]> {
+/// The two arms of the main road: those without a sign, then a roundabout's ring, the highest classes, one name,
+/// the straightest pair and the longest street. `None` where fewer than three carriageways meet.
+pub fn main_road(arms: &[Arm], rules: &Rules) -> Option<[usize; 2]> {
     let driven: Vec<usize> = (0..arms.len())
         .filter(|&index| arms[index].has_carriageway())
         .collect();
@@ -27,43 +27,50 @@ pub fn main_road(arms: &[Arm]) -> Option<[usize; 2]> {
         let (first, second) = (&a.road.traits, &b.road.traits);
         let kink_rad = wrap_angle(a.bearing_rad - b.bearing_rad + PI).abs();
         (
+            [a, b]
+                .iter()
+                .filter(|arm| rules.sign(arm.id).is_none())
+                .count(),
             u8::from(first.roundabout) + u8::from(second.roundabout),
             first.class.min(second.class),
             first.name.is_some() && first.name == second.name,
             -((kink_rad / STRAIGHTNESS_STEP_RAD) as i32),
             first.class.max(second.class),
-            stroke_m(a).min(stroke_m(b)),
+            street_m(a).min(street_m(b)),
             std::cmp::Reverse(a.id.max(b.id)),
         )
     });
     best.filter(|_| driven.len() > 2)
 }
 
-fn stroke_m(arm: &Arm) -> u64 {
+fn street_m(arm: &Arm) -> u64 {
     arm.road
         .sketch
         .as_ref()
-        .map_or(0, |sketch| sketch.stroke_m as u64)
+        .map_or(arm.road.traits.street_m.into(), |sketch| {
+            sketch.stroke_m as u64
+        })
 }
 
 #[derive(Clone, Copy)]
-pub struct Ranking {
-    pub control: Control,
+pub struct Ranking<'a> {
+    pub rules: &'a Rules,
     pub main: Option<[usize; 2]>,
 }
 
-impl Ranking {
+impl Ranking<'_> {
     /// The order in which movements are served, lowest first, after the Highway Capacity Manual's
     /// ranks. `towards_kerb_rad` is the turn, positive to the side that traffic keeps to.
-    pub fn precedence(self, [from, to]: [usize; 2], towards_kerb_rad: f64) -> u8 {
+    pub fn precedence(self, arms: &[Arm], [from, to]: [usize; 2], towards_kerb_rad: f64) -> u8 {
         let crosses_oncoming = towards_kerb_rad < -STRAIGHT_RAD;
-        let main = match (self.control, self.main) {
-            (Control::Signal, _) => return crosses_oncoming.into(),
-            (Control::AllWayStop, _) => return 2,
-            (_, None) => return 0,
+        let has_sign = self.rules.sign(arms[from].id).is_some();
+        let main = match (self.rules.regime, self.main) {
+            (Regime::Signal, _) => return crosses_oncoming.into(),
+            (Regime::AllWayStop | Regime::MiniRoundabout, _) => return 2,
+            (_, None) => return 2 * u8::from(has_sign),
             (_, Some(main)) => main,
         };
-        match main.contains(&from) {
+        match main.contains(&from) && !has_sign {
             true if main.contains(&to) || !crosses_oncoming => 0,
             true => 1,
             false if towards_kerb_rad > STRAIGHT_RAD => 2,

@@ -1,12 +1,32 @@
-//! Fixed-time signals: each pair of opposite arms has green in turn.
+//! Fixed-time signals. Junctions that are too close to queue between are one control unit, with one plan:
+//! the arms that lie along one line have green together, and walkers have a stage of their own.
 
-use super::outline::Arm;
-use super::priority::STRAIGHT_RAD;
-use crate::geometry::wrap_angle;
+use std::f64::consts::PI;
 
-const GREEN_S: f64 = 25.0;
-const AMBER_S: f64 = 3.0;
-const ALL_RED_S: f64 = 2.0;
+use super::lanes::strips;
+use crate::document::{ArmId, Document, LaneUse, Mode, NodeId, Regime};
+use crate::geometry::{Bounds, wrap_angle};
+
+const GREEN_S: u8 = 25;
+const AMBER_S: u8 = 3;
+const ALL_RED_S: u8 = 2;
+
+/// Walkers may set out for the first time, and have the second to finish before any vehicle may.
+const WALK_S: [u8; 2] = [8, 7];
+
+/// Where one stream of traffic is stopped only for walkers, it has this much green.
+const LONE_GREEN_S: u8 = 40;
+
+/// With more, the cycle would be longer than anyone waits.
+const MAX_STAGES: usize = 3;
+
+/// Arms that are within this of one line share a stage.
+const ALIGNED_RAD: f64 = 0.6;
+
+/// Signals that a road shorter than the first figure joins are one unit. If that unit would be too large,
+/// the next figure is tried.
+const LINKS_M: [f64; 4] = [36.0, 24.0, 14.0, 0.0];
+const MAX_UNIT_M: f64 = 130.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
@@ -15,53 +35,135 @@ pub enum Aspect {
     Red,
 }
 
-/// One arm's place in the cycle.
+/// One stage's place in its cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Signal {
-    stage: usize,
-    stages: usize,
+    from_s: u8,
+    green_s: u8,
+    cycle_s: u8,
 }
 
 impl Signal {
     pub fn aspect(self, time_s: f64) -> Aspect {
-        let stage_s = GREEN_S + AMBER_S + ALL_RED_S;
-        match (time_s - self.stage as f64 * stage_s).rem_euclid(self.stages as f64 * stage_s) {
-            into_s if into_s < GREEN_S => Aspect::Green,
-            into_s if into_s < GREEN_S + AMBER_S => Aspect::Amber,
+        match (time_s - f64::from(self.from_s)).rem_euclid(self.cycle_s.into()) {
+            into_s if into_s < f64::from(self.green_s) => Aspect::Green,
+            into_s if into_s < f64::from(self.green_s + AMBER_S) => Aspect::Amber,
             _ => Aspect::Red,
         }
     }
 }
 
-/// A signal for each arm, which means something only where traffic is `arriving`. There are at least
-/// two stages, so that on a plain road walkers have one.
-pub fn stages(arms: &[Arm], arriving: &[bool]) -> Vec<Signal> {
-    let (mut stage_of, mut stages) = (vec![None; arms.len()], 0);
-    for first in (0..arms.len()).filter(|&index| arriving[index]) {
-        if stage_of[first].is_some() {
-            continue;
-        }
-        let kink_rad = |other: &usize| {
-            wrap_angle(arms[*other].bearing_rad - arms[first].bearing_rad + std::f64::consts::PI)
-                .abs()
-        };
-        let waiting = (first + 1..arms.len()).filter(|other| {
-            arriving[*other] && stage_of[*other].is_none() && kink_rad(other) < STRAIGHT_RAD
-        });
-        for index in waiting
-            .min_by(|a, b| kink_rad(a).total_cmp(&kink_rad(b)))
-            .into_iter()
-            .chain([first])
-        {
-            stage_of[index] = Some(stages);
-        }
-        stages += 1;
+/// One junction's part of its unit's plan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signals {
+    /// The unit's lowest node.
+    pub unit: NodeId,
+    /// Its arms by which vehicles enter the unit.
+    pub arms: Vec<(ArmId, Signal)>,
+    pub walk: Option<Signal>,
+}
+
+fn linked_within(document: &Document, node: NodeId, longest_m: f64) -> Vec<NodeId> {
+    document.reach(node, |road, other| {
+        document.regime(other) == Regime::Signal
+            && road.traits.lanes.has(LaneUse::Car)
+            && road.length_m() < longest_m
+    })
+}
+
+/// Every junction on which the signals at `node` depend.
+pub fn linked(document: &Document, node: NodeId) -> Vec<NodeId> {
+    if document.regime(node) == Regime::Signal {
+        linked_within(document, node, LINKS_M[0])
+    } else {
+        Vec::new()
     }
-    stage_of
+}
+
+/// `None` if the junction has no signals.
+pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
+    (document.regime(node) == Regime::Signal).then_some(())?;
+    let size_m = |nodes: &[NodeId]| {
+        Bounds::of(nodes.iter().map(|id| document.nodes()[id].position))
+            .size()
+            .length()
+    };
+    let mut units = LINKS_M
         .into_iter()
-        .map(|stage| Signal {
-            stage: stage.unwrap_or(0),
-            stages: stages.max(2),
+        .map(|longest_m| (linked_within(document, node, longest_m), longest_m));
+    let (mut unit, longest_m) = units.find(|(nodes, _)| size_m(nodes) <= MAX_UNIT_M)?;
+    unit.sort_unstable();
+
+    let arms = unit
+        .iter()
+        .flat_map(|&id| document.arms_at(id))
+        .map(|&arm| (arm, &*document.roads()[&arm.0]));
+    let is_walked = arms.clone().any(|(_, road)| {
+        road.traits.access.contains(Mode::Walk) || !road.traits.lanes.has(LaneUse::Car)
+    });
+    let mut entries: Vec<_> = arms
+        .filter(|(arm, road)| {
+            let is_inside = unit.contains(&road.node(arm.1.other())) && road.length_m() < longest_m;
+            !is_inside
+                && strips(&road.traits, document.drive)
+                    .iter()
+                    .any(|strip| strip.arrives_at() == arm.1)
         })
-        .collect()
+        .collect();
+    entries.sort_by_key(|(_, road)| std::cmp::Reverse(road.traits.class));
+
+    // Each stage is a line, by its bearing. Cycle tracks go with the walkers.
+    let mut lines_rad: Vec<f64> = Vec::new();
+    let stage = |&(arm, road): &(ArmId, &crate::document::Road)| {
+        let bearing_rad = road.plan.pose_at(road.distance_to(arm.1)).heading_rad;
+        let askew = lines_rad
+            .iter()
+            .map(|line_rad| wrap_angle(2.0 * (line_rad - bearing_rad)).abs() / 2.0)
+            .enumerate();
+        let (nearest, askew_rad) = askew.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, PI));
+        let stage = match road.traits.lanes.has(LaneUse::Car) {
+            false => None,
+            true if askew_rad < ALIGNED_RAD || lines_rad.len() == MAX_STAGES => Some(nearest),
+            true => {
+                lines_rad.push(bearing_rad);
+                Some(lines_rad.len() - 1)
+            }
+        };
+        (arm, stage)
+    };
+    let stages: Vec<(ArmId, Option<usize>)> = entries.iter().map(stage).collect();
+
+    let green_s = if lines_rad.len() == 1 {
+        LONE_GREEN_S
+    } else {
+        GREEN_S
+    };
+    let stage_s = green_s + AMBER_S + ALL_RED_S;
+    let driven_s = stage_s * lines_rad.len() as u8;
+    let cycle_s = driven_s
+        + if is_walked || driven_s == 0 {
+            WALK_S[0] + WALK_S[1]
+        } else {
+            0
+        };
+    let walk = Signal {
+        from_s: driven_s,
+        green_s: WALK_S[0],
+        cycle_s,
+    };
+    let signal = |stage: Option<usize>| {
+        stage.map_or(walk, |stage| Signal {
+            from_s: stage_s * stage as u8,
+            green_s,
+            cycle_s,
+        })
+    };
+    let own = stages
+        .into_iter()
+        .filter(|(arm, _)| document.arms_at(node).contains(arm));
+    Some(Box::new(Signals {
+        unit: unit[0],
+        arms: own.map(|(arm, stage)| (arm, signal(stage))).collect(),
+        walk: is_walked.then_some(walk),
+    }))
 }

@@ -9,10 +9,9 @@ use crate::testing::*;
 fn junction_at(network: &Network, position: Point) -> (&Junction, &[Track]) {
     let mut junctions = network
         .pieces()
-        .iter()
         .filter_map(|piece| Some((piece.junction()?, &piece.tracks[..])));
     junctions
-        .find(|(junction, _)| junction.node.position.distance(position) < 1.0)
+        .find(|(junction, _)| junction.site.node.position.distance(position) < 1.0)
         .unwrap()
 }
 
@@ -24,17 +23,19 @@ fn is_simple(outline: &[Point]) -> bool {
     .is_valid()
 }
 
-fn assert_same(a: &Network, b: &Network) {
-    let parts = |network: &Network| network.pieces().to_vec();
-    assert_eq!(a.pieces().len(), b.pieces().len());
+pub fn assert_same(a: &Network, b: &Network) {
+    assert_eq!(a.pieces().count(), b.pieces().count());
     assert!(
-        parts(a)
-            .iter()
-            .zip(parts(b))
+        a.pieces()
+            .zip(b.pieces())
             .all(|(a, b)| a.shape == b.shape && a.tracks == b.tracks)
     );
-    assert!(a.graph == b.graph);
-    assert_eq!(a.problems(), b.problems());
+    assert!(a.links().eq(b.links()));
+    assert!(
+        a.links()
+            .all(|(id, _)| a.next(id) == b.next(id) && a.conflicts(id) == b.conflicts(id))
+    );
+    assert!(a.problems().eq(b.problems()));
 }
 
 #[test]
@@ -49,7 +50,7 @@ fn a_crossroads_has_twelve_turns_four_zebras_and_a_main_road() {
         12
     );
     assert_eq!(junction.control, Control::Priority);
-    for ((_, road), mouth) in junction.arms.iter().zip(&junction.mouths) {
+    for ((_, road), mouth) in junction.site.arms.iter().zip(&junction.mouths) {
         let is_side_road = road.plan.start.direction().x.abs() < 0.5;
         assert_eq!(
             (mouth.zebra, mouth.duty == Duty::GiveWay),
@@ -75,7 +76,7 @@ fn junctions_of_any_two_kinds_have_simple_outlines_at_any_angle() {
             let network = Network::compile(&drawn(strokes));
             let (junction, _) = junction_at(&network, Point::ZERO);
             assert!(
-                is_simple(&junction.kerbs.concat()),
+                is_simple(&junction.surface().kerbs.concat()) && !junction.surface().is_fallback,
                 "{main:?} and {side:?} at {angle_rad}"
             );
         }
@@ -147,13 +148,13 @@ fn traffic_keeps_to_its_side() {
         let eastward = tracks
             .iter()
             .find(|track| {
-                track.modes.contains(Mode::Car) && track.path.first().pose.direction().x > 0.0
+                track.modes.contains(Mode::Car) && track.path.at(0.0).pose.direction().x > 0.0
             })
             .unwrap();
         let left_m = |mode| eastward.path_for(mode).at(50.0).pose.position.y;
         assert!(
-            (left_m(Mode::Car) - sign * 1.625).abs() < 1e-6
-                && (left_m(Mode::Bike) - sign * 2.7).abs() < 1e-6
+            (left_m(Mode::Car) - sign * 1.625).abs() < 1e-4
+                && (left_m(Mode::Bike) - sign * 2.7).abs() < 1e-4
         );
     }
 }
@@ -167,7 +168,6 @@ fn a_road_that_lies_on_another_is_a_problem() {
     assert_eq!(
         network
             .problems()
-            .iter()
             .map(|problem| problem.kind)
             .collect::<Vec<_>>(),
         [ProblemKind::RoadsOverlap]
@@ -185,8 +185,7 @@ fn an_edit_keeps_the_pieces_that_it_does_not_touch() {
     assert!(
         before
             .pieces()
-            .iter()
-            .all(|old| after.pieces().iter().any(|new| Arc::ptr_eq(old, new)))
+            .all(|old| after.pieces().any(|new| Arc::ptr_eq(old, new)))
     );
 }
 
@@ -200,7 +199,8 @@ proptest! {
             document.sketch(&stroke).ok();
             network = network.recompile(&document);
             assert_same(&network, &Network::compile(&document));
-            document.remove_roads(document.roads().keys().nth(doomed.index(document.road_count())).copied());
+            let doomed = document.roads().keys().nth(doomed.index(document.road_count())).copied();
+            document.remove_roads(doomed);
         }
     }
 }

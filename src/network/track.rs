@@ -1,25 +1,16 @@
 //! A one-way line that one or more modes follow, and the bodies that follow it.
 
+use super::line::{EASING_MS2, Line};
+use super::piece::PieceId;
+use super::signal::Signal;
 use crate::document::{ArmId, Direction, Mode, Modes};
-use crate::geometry::{Path, Vertex, wrap_angle};
+use crate::geometry::{Point, Vertex};
 
 /// A walker fits in a disc of this radius, whichever way they face.
 pub const WALKER_RADIUS_M: f64 = 0.25;
 
 /// How far a walker's centre may stray from their track. With the radius, it fits a pavement.
 pub const WALKER_SLACK_M: f64 = 0.68;
-
-/// The sideways acceleration that drivers and riders accept in a bend.
-const CORNERING_MS2: f64 = 2.6;
-/// How gently they slow for one.
-const EASING_MS2: f64 = 1.6;
-/// However tight the bend, they can creep round it.
-const CREEP_MS: f64 = 1.2;
-/// Curvature is averaged over this length, so that a tiny kink is not taken for a bend.
-const BEND_WINDOW_M: f64 = 3.0;
-/// A corner that turns by this much within this length is crept round all the same.
-const SHARP_RAD: f64 = 0.5;
-const SHARP_WINDOW_M: f64 = 1.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Body {
@@ -40,23 +31,36 @@ impl Body {
     }
 }
 
-/// A track within one network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TrackId {
-    pub piece: u32,
-    pub index: u32,
+    pub piece: PieceId,
+    pub index: u16,
 }
 
 /// Where a track begins or ends. A track leads on to all that begin at the port where it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Port {
-    Lane {
-        arm: ArmId,
-        lane: usize,
-        direction: Direction,
-    },
-    /// Walking lines are numbered from the left of the road.
-    Walk { arm: ArmId, line: usize },
+pub struct Port {
+    pub road: crate::document::RoadId,
+    pub end: crate::document::End,
+    /// The index of a lane, or of a walking line. Both are counted from the left of the road.
+    pub index: u8,
+    /// A lane's direction. A walking line has both.
+    pub direction: Direction,
+}
+
+impl Port {
+    pub fn walk((road, end): ArmId, line: usize) -> Self {
+        Self {
+            road,
+            end,
+            index: line as u8,
+            direction: Direction::Both,
+        }
+    }
+
+    pub fn arm(self) -> ArmId {
+        (self.road, self.end)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +69,19 @@ pub enum Role {
     Along(Direction),
     /// A vehicle's way through a junction. Lower precedence goes first.
     Turn { precedence: u8, changes_lane: bool },
-    /// A walker's way round or across a junction.
+    /// A walker's way round a junction's corner, or through a junction of paths.
     Walkway,
+    /// A walker's way across a carriageway.
+    Crossing(Option<Signal>),
+}
+
+/// Where riders keep to the side of a car's track. They go by its distances.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Side {
+    /// So far to its left.
+    Parallel(f32),
+    /// Knot for knot.
+    Own(Box<Line>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,42 +89,53 @@ pub struct Track {
     pub role: Role,
     pub modes: Modes,
     pub ports: [Port; 2],
-    pub path: Path,
-    /// Where riders keep to the side of a car's track. It has the same distances as `path`.
-    pub side_path: Option<Path>,
-    pub limit_ms: f64,
-    /// At each vertex, the speed from which every later bend on the track can be taken.
-    bend_speeds_ms: Vec<f32>,
-    side_bend_speeds_ms: Vec<f32>,
+    pub path: Line,
+    pub side: Side,
+    pub limit_ms: f32,
+    /// It is a verge, and walkers have a way of their own nearby.
+    pub is_makeshift: bool,
+}
+
+/// The line that one mode follows on a track.
+#[derive(Clone, Copy)]
+pub struct Way<'a> {
+    line: &'a Line,
+    left_m: f64,
+}
+
+impl Way<'_> {
+    fn shifted(self, vertex: Vertex) -> Vertex {
+        if self.left_m == 0.0 {
+            vertex
+        } else {
+            vertex.shifted(self.left_m)
+        }
+    }
+
+    pub fn at(self, at_m: f64) -> Vertex {
+        self.shifted(self.line.at(at_m))
+    }
+
+    pub fn nearest(self, point: Point) -> Vertex {
+        self.shifted(self.line.nearest(point))
+    }
 }
 
 impl Track {
-    pub fn new(role: Role, modes: Modes, ports: [Port; 2], path: Path, limit_ms: f64) -> Self {
-        let walked = modes.contains(Mode::Walk);
-        let bend_speeds_ms = if walked {
-            Vec::new()
-        } else {
-            bend_speeds_ms(&path, limit_ms)
-        };
+    pub fn new(role: Role, modes: Modes, ports: [Port; 2], path: Line, limit_ms: f64) -> Self {
         Self {
             role,
             modes,
             ports,
             path,
-            side_path: None,
-            limit_ms,
-            bend_speeds_ms,
-            side_bend_speeds_ms: Vec::new(),
+            side: Side::Parallel(0.0),
+            limit_ms: limit_ms as f32,
+            is_makeshift: false,
         }
     }
 
-    pub fn set_side_path(&mut self, side_path: Path) {
-        self.side_bend_speeds_ms = bend_speeds_ms(&side_path, self.limit_ms);
-        self.side_path = Some(side_path);
-    }
-
-    /// A walking line, once in each direction.
-    pub fn walked(roles: [Role; 2], [from, to]: [Port; 2], path: Path) -> [Self; 2] {
+    /// A walking line, and then the same line the other way.
+    pub fn walked(roles: [Role; 2], [from, to]: [Port; 2], path: Line) -> [Self; 2] {
         let (modes, back) = (Modes::only(Mode::Walk), path.reversed());
         [
             Self::new(roles[0], modes, [from, to], path, f64::INFINITY),
@@ -121,62 +147,31 @@ impl Track {
         self.modes.contains(Mode::Walk)
     }
 
-    pub fn path_for(&self, mode: Mode) -> &Path {
-        self.side_path
-            .as_ref()
-            .filter(|_| mode.is_rider())
-            .unwrap_or(&self.path)
+    pub fn path_for(&self, mode: Mode) -> Way<'_> {
+        match &self.side {
+            Side::Parallel(left_m) if mode.is_rider() => Way {
+                line: &self.path,
+                left_m: f64::from(*left_m),
+            },
+            Side::Own(line) if mode.is_rider() => Way { line, left_m: 0.0 },
+            _ => Way {
+                line: &self.path,
+                left_m: 0.0,
+            },
+        }
     }
 
     /// The speed that the bends allow at a distance.
     pub fn bend_speed_ms(&self, mode: Mode, at_m: f64) -> f64 {
-        let on_side = mode.is_rider() && self.side_path.is_some();
-        let speeds_ms = if on_side {
-            &self.side_bend_speeds_ms
+        if self.is_walked() {
+            f64::INFINITY
         } else {
-            &self.bend_speeds_ms
-        };
-        let (step, t) = self.path.locate(at_m);
-        match speeds_ms.get(step..step + 2) {
-            Some(&[a, b]) => f64::from(a * a + (b * b - a * a) * t as f32).sqrt(),
-            _ => f64::INFINITY,
+            self.path_for(mode).line.bend_speed_ms(at_m)
         }
     }
 
     /// The highest speed from which one can ease to `speed_ms` within `distance_m`.
     pub fn eased_ms(speed_ms: f64, distance_m: f64) -> f64 {
-        (speed_ms * speed_ms + 2.0 * EASING_MS2 * distance_m).sqrt()
+        (speed_ms * speed_ms + 2.0 * f64::from(EASING_MS2) * distance_m).sqrt()
     }
-}
-
-fn bend_speeds_ms(path: &Path, limit_ms: f64) -> Vec<f32> {
-    let vertices = path.vertices();
-    let turn_rad =
-        |pair: &[Vertex]| wrap_angle(pair[1].pose.heading_rad - pair[0].pose.heading_rad).abs();
-    let mut turned_rad = vec![0.0];
-    for pair in vertices.windows(2) {
-        turned_rad.push(turned_rad[turned_rad.len() - 1] + turn_rad(pair));
-    }
-    let turned_by = |at_m: f64| {
-        let (step, t) = path.locate(at_m);
-        turned_rad[step] + (turned_rad[step + 1] - turned_rad[step]) * t
-    };
-    let mut speeds_ms = vec![0.0; vertices.len()];
-    // No driver goes this much faster than the limit, so it stands for "no bend".
-    let (mut speed_ms, mut later_m) = (2.0 * limit_ms, path.length_m());
-    for (vertex, slot) in vertices.iter().zip(&mut speeds_ms).rev() {
-        let turn_within_rad = |window_m: f64| {
-            turned_by(vertex.at_m + window_m / 2.0) - turned_by(vertex.at_m - window_m / 2.0)
-        };
-        let cornering_ms = if turn_within_rad(SHARP_WINDOW_M) > SHARP_RAD {
-            CREEP_MS
-        } else {
-            (CORNERING_MS2 * BEND_WINDOW_M / turn_within_rad(BEND_WINDOW_M).max(1e-9)).sqrt()
-        };
-        speed_ms = Track::eased_ms(speed_ms, later_m - vertex.at_m)
-            .min(cornering_ms)
-            .min(2.0 * limit_ms);
-        (*slot, later_m) = (speed_ms as f32, vertex.at_m);
-    }
-    speeds_ms
 }

@@ -1,167 +1,193 @@
 //! The tracks on which vehicles pass through a junction.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::lanes::{Strip, strips};
+use super::lane_pairs::{Exit, lane_pairs};
+use super::lanes::Strip;
+use super::line::Draft;
 use super::outline::Arm;
-use super::priority::{Ranking, STRAIGHT_RAD};
-use super::track::{Role, Track};
-use crate::document::{ArmId, DriveSide, Mode, Modes};
-use crate::geometry::{Path, Pose, Vertex, blend, blend_steps, wrap_angle};
-
-/// A junction at least this long has room to move over by one lane.
-const LANE_CHANGE_M: f64 = 12.0;
+use super::priority::Ranking;
+use super::track::{Role, Side, Track};
+use crate::document::{DriveSide, Mode, Modes, Turns};
+use crate::geometry::{Pose, Vertex, blend, blend_steps, wrap_angle};
 
 /// Turning round within one lane swings this far into the dead end.
 const TURN_ROUND_M: f64 = 2.5;
 
+/// A rider follows a car's turn at a fixed distance, unless that is more than this share of its radius.
+const MAX_INSIDE_SHARE: f32 = 0.5;
+
+/// Tracks are counted in 16 bits. No real junction comes near this many.
+const MAX_TURNS: usize = 10_000;
+
 /// A strip at the mouth of an arm.
 #[derive(Clone, Copy)]
-struct Gate {
-    arm: usize,
-    strip: Strip,
+struct Gate<'a> {
+    index: usize,
+    arm: &'a Arm<'a>,
+    strip: &'a Strip,
 }
 
-impl Gate {
-    /// The pose in the direction of travel, `left_m` from the road's centre line.
-    fn pose(self, arms: &[Arm], left_m: f64) -> Pose {
-        let arm = &arms[self.arm];
-        let outward = arm.mouth().pose.shifted(left_m * arm.sign());
-        if self.strip.arrives_at() == arm.id.1 {
-            outward.reversed()
-        } else {
-            outward
+impl Gate<'_> {
+    fn is_arriving(self) -> bool {
+        self.strip.arrives_at() == self.arm.id.1
+    }
+
+    /// The place in the direction of travel, `left_m` from the road's centre line.
+    fn place(self, left_m: f64) -> Vertex {
+        let outward = self.arm.mouth().shifted(left_m * self.arm.sign());
+        Vertex {
+            pose: if self.is_arriving() {
+                outward.pose.reversed()
+            } else {
+                outward.pose
+            },
+            ..outward
         }
     }
 }
 
 /// Every legal movement. Vehicles turn round only where they have no other way out.
-pub fn turns(
-    arms: &[Arm],
-    ranking: Ranking,
-    banned: &BTreeSet<[ArmId; 2]>,
-    drive: DriveSide,
-) -> Vec<Track> {
-    let gates: Vec<Gate> = (0..arms.len())
-        .flat_map(|arm| {
-            strips(&arms[arm].road.traits, drive)
-                .into_iter()
-                .map(move |strip| Gate { arm, strip })
-        })
-        .collect();
+pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
+    let gates = arms.iter().enumerate().flat_map(|(index, arm)| {
+        arm.strips
+            .iter()
+            .map(move |strip| Gate { index, arm, strip })
+    });
+    let gates: Vec<Gate> = gates.collect();
     // The gates of one arm, in or out, that are open to some modes, in order from the kerb.
-    let open = |arm: usize, arriving: bool, modes: Modes| -> Vec<usize> {
-        let fits = |gate: &Gate| {
-            gate.arm == arm
-                && (gate.strip.arrives_at() == arms[arm].id.1) == arriving
+    let open = |arm: usize, is_arriving: bool, modes: Modes| {
+        let fits = move |gate: &Gate| {
+            gate.index == arm
+                && gate.is_arriving() == is_arriving
                 && !gate.strip.modes.and(modes).is_empty()
         };
-        (0..gates.len())
-            .filter(|&index| fits(&gates[index]))
-            .collect()
+        gates
+            .iter()
+            .enumerate()
+            .filter(move |(_, gate)| fits(gate))
+            .map(|(at, _)| at)
     };
-    let towards_kerb_rad = |from: usize, to: usize| {
-        let turn_rad =
-            arms[to].mouth().pose.heading_rad - arms[from].mouth().pose.reversed().heading_rad;
-        if from == to {
-            -2.0 * FRAC_PI_2
-        } else {
-            wrap_angle(turn_rad) * drive.kerb_sign()
+    let towards_kerb_rad = |from: usize, to: usize| match from == to {
+        true => -PI,
+        false => {
+            wrap_angle(arms[to].mouth().pose.heading_rad - arms[from].mouth().pose.heading_rad - PI)
+                * drive.kerb_sign()
         }
     };
 
-    let mut joined: BTreeMap<[usize; 2], (Modes, bool)> = BTreeMap::new();
-    for modes in [Modes::only(Mode::Car), Modes::RIDERS] {
-        for from in 0..arms.len() {
-            let ins = open(from, true, modes);
-            let mut exits: Vec<usize> = (0..arms.len())
-                .filter(|&to| {
-                    to != from
-                        && !banned.contains(&[arms[from].id, arms[to].id])
-                        && !open(to, false, modes).is_empty()
-                })
-                .collect();
-            if exits.is_empty() {
-                exits.push(from);
-            }
-            for &to in &exits {
-                let outs = open(to, false, modes);
-                let chord_m = arms[from]
-                    .mouth()
-                    .pose
-                    .position
-                    .distance(arms[to].mouth().pose.position);
-                let only_way = exits.len() == 1 && from != to;
-                let side_rad = if only_way {
-                    0.0
+    let mut joined: Vec<([usize; 2], Modes, bool)> = Vec::new();
+    for (modes, from) in [Modes::only(Mode::Car), Modes::RIDERS]
+        .into_iter()
+        .flat_map(|modes| (0..arms.len()).map(move |from| (modes, from)))
+    {
+        let ins: Vec<usize> = open(from, true, modes).collect();
+        if ins.is_empty() {
+            continue;
+        }
+        let is_allowed = |to: usize| {
+            ranking
+                .rules
+                .barred([arms[from].id, arms[to].id])
+                .and(modes)
+                .is_empty()
+        };
+        let mut ways: Vec<usize> = (0..arms.len())
+            .filter(|&to| to != from && is_allowed(to) && open(to, false, modes).next().is_some())
+            .collect();
+        ways.extend(ways.is_empty().then_some(from));
+        let exit = |&to: &usize| Exit {
+            lanes: open(to, false, modes).count(),
+            towards_kerb_rad: towards_kerb_rad(from, to),
+            chord_m: arms[from]
+                .mouth()
+                .pose
+                .position
+                .distance(arms[to].mouth().pose.position),
+        };
+        // A way's arrows are for the junction at its end.
+        let own_ways = &arms[from].road.traits.osm_ways;
+        let carries_on = !own_ways.is_empty()
+            && ways
+                .iter()
+                .any(|&to| to != from && arms[to].road.traits.osm_ways == *own_ways);
+        let marks: Vec<Turns> = ins
+            .iter()
+            .map(|&gate| {
+                if carries_on {
+                    Turns::default()
                 } else {
-                    towards_kerb_rad(from, to)
-                };
-                for (a, b, changes_lane) in lane_pairs(ins.len(), outs.len(), side_rad, chord_m) {
-                    let shared = modes
-                        .and(gates[ins[a]].strip.modes)
-                        .and(gates[outs[b]].strip.modes);
-                    let entry = joined
-                        .entry([ins[a], outs[b]])
-                        .or_insert((Modes::NONE, changes_lane));
-                    entry.0 = entry.0.or(shared);
+                    gates[gate].strip.turns
                 }
+            })
+            .collect();
+        for (&to, pairs) in ways.iter().zip(lane_pairs(
+            &marks,
+            &ways.iter().map(exit).collect::<Vec<_>>(),
+            drive,
+        )) {
+            for (a, b, changes_lane) in pairs {
+                let onward = open(to, false, modes).nth(b).map(|out| {
+                    (
+                        [ins[a], out],
+                        modes
+                            .and(gates[ins[a]].strip.modes)
+                            .and(gates[out].strip.modes),
+                        changes_lane,
+                    )
+                });
+                joined.extend(onward);
             }
         }
     }
-    let track = |(pair, (modes, changes_lane)): ([usize; 2], (Modes, bool))| {
-        let [from, to] = pair.map(|index| gates[index]);
-        let precedence = ranking.precedence([from.arm, to.arm], towards_kerb_rad(from.arm, to.arm));
-        turn(
+    joined.sort_by_key(|entry| entry.0);
+    let track = |same: &[([usize; 2], Modes, bool)]| {
+        let ([from, to], modes) = (
+            same[0].0.map(|index| gates[index]),
+            same.iter().fold(Modes::NONE, |all, it| all.or(it.1)),
+        );
+        let precedence = ranking.precedence(
             arms,
+            [from.index, to.index],
+            towards_kerb_rad(from.index, to.index),
+        );
+        turn(
             [from, to],
             modes,
             Role::Turn {
                 precedence,
-                changes_lane,
+                changes_lane: same[0].2,
             },
         )
     };
     joined
-        .into_iter()
+        .chunk_by(|a, b| a.0 == b.0)
+        .take(MAX_TURNS)
         .map(track)
-        .filter(|track| !track.modes.is_empty())
         .collect()
 }
 
-/// Which lanes lead to which, counted from the kerb, and whether that is a change of lane. Every
-/// lane out is reached, so a route that picks its lanes early can make any sequence of turns.
-fn lane_pairs(
-    ins: usize,
-    outs: usize,
-    towards_kerb_rad: f64,
-    chord_m: f64,
-) -> Vec<(usize, usize, bool)> {
-    let pairs = (0..ins).flat_map(|a| (0..outs).map(move |b| (a, b)));
-    let joined = pairs.filter_map(|(a, b)| {
-        if towards_kerb_rad.abs() > STRAIGHT_RAD {
-            let turning_lane = if towards_kerb_rad > 0.0 { 0 } else { ins - 1 };
-            return (a == turning_lane).then_some((a, b, false));
+fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
+    let left_m = |gate: Gate| {
+        if modes.contains(Mode::Car) {
+            gate.strip.left_m
+        } else {
+            gate.strip.rider_left_m
         }
-        let in_line = a.min(outs - 1) == b || b.min(ins - 1) == a;
-        (in_line || (a.abs_diff(b) == 1 && chord_m >= LANE_CHANGE_M)).then_some((a, b, !in_line))
-    });
-    joined.collect()
-}
-
-fn turn(arms: &[Arm], gates: [Gate; 2], modes: Modes, role: Role) -> Track {
-    let car_ends = gates.map(|gate| gate.pose(arms, gate.strip.left_m));
-    let rider_ends = gates.map(|gate| gate.pose(arms, gate.strip.rider_left_m));
-    let ends = if modes.contains(Mode::Car) {
-        car_ends
-    } else {
-        rider_ends
     };
-    let steps = blend_steps(ends[0], ends[1]).max(blend_steps(rider_ends[0], rider_ends[1]));
-    let [from, to] = gates.map(|gate| &arms[gate.arm]);
+    let places = gates.map(|gate| gate.place(left_m(gate)));
+    let ends = places.map(|place| place.pose);
+    // From the car's line to the rider's, in the direction of travel.
+    let asides_m = gates.map(|gate| {
+        if modes.has_riders() {
+            (gate.strip.rider_left_m - left_m(gate)) * gate.strip.sign()
+        } else {
+            0.0
+        }
+    });
+    let steps = blend_steps(ends[0], ends[1]);
     let poses = |[a, b]: [Pose; 2]| {
-        if gates[0].arm != gates[1].arm || gates[0].strip.lane != gates[1].strip.lane {
+        if from.index != to.index || from.strip.lane != to.strip.lane {
             return blend(a, b, steps);
         }
         let middle = Pose::new(a.position.midpoint(b.position), a.heading_rad);
@@ -169,40 +195,26 @@ fn turn(arms: &[Arm], gates: [Gate; 2], modes: Modes, role: Role) -> Track {
         let apex = Pose::new(middle.local(TURN_ROUND_M, 0.0), a.heading_rad + across_rad);
         [blend(a, apex, steps), blend(apex, b, steps)].concat()
     };
-    let z_m = |mouth: Vertex, end: Pose| {
-        mouth.z_beside_m(
-            mouth
-                .pose
-                .direction()
-                .perp_dot(end.position - mouth.pose.position),
-        )
-    };
-    let path = Path::ramp(
-        &poses(ends),
-        z_m(from.mouth(), ends[0]),
-        z_m(to.mouth(), ends[1]),
-    );
-    let side_path = (modes.has_riders() && rider_ends != ends).then(|| {
-        let beside = path.vertices().iter().zip(poses(rider_ends));
-        Path::with_distances(
-            beside
-                .map(|(&vertex, pose)| Vertex { pose, ..vertex })
-                .collect(),
-        )
+    let limit_ms = from.arm.road.speed_ms().midpoint(to.arm.road.speed_ms());
+    let path = Draft::ramp(poses(ends), places.map(|place| place.z_m)).driven(limit_ms);
+    let aside_m = asides_m[0] as f32;
+    let has_room = path.knots().windows(2).all(|it| {
+        (it[1].heading_rad - it[0].heading_rad) * aside_m
+            <= MAX_INSIDE_SHARE * (it[1].at_m - it[0].at_m)
     });
-    let ports = [
-        gates[0].strip.port(from.id.0, from.id.1),
-        gates[1].strip.port(to.id.0, to.id.1),
-    ];
-    let mut track = Track::new(
-        role,
-        modes,
-        ports,
-        path,
-        from.road.speed_ms().midpoint(to.road.speed_ms()),
-    );
-    if let Some(side_path) = side_path {
-        track.set_side_path(side_path);
+    let side = if has_room && (asides_m[0] - asides_m[1]).abs() < 1e-3 {
+        Side::Parallel(aside_m)
+    } else {
+        let beside = poses([0, 1].map(|end| ends[end].shifted(asides_m[end])));
+        Side::Own(Box::new(
+            Draft::ramp(beside, [0.0; 2])
+                .abreast_of(&path)
+                .driven(limit_ms),
+        ))
+    };
+    let ports = gates.map(|gate| gate.strip.port(gate.arm.id));
+    Track {
+        side,
+        ..Track::new(role, modes, ports, path, limit_ms)
     }
-    track
 }

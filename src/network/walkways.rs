@@ -1,10 +1,15 @@
 //! The tracks on which walkers go round a junction's corners and across its arms.
 
 use super::lanes::{WalkLine, walk_lines};
+use super::line::Draft;
 use super::outline::{Arm, Corner};
+use super::signal::Signal;
 use super::track::{Port, Role, Track};
-use crate::document::{End, LaneUse, RoadClass};
-use crate::geometry::{Path, Point};
+use crate::document::{Crossing, End, LaneUse, Mode, RoadClass, Rules};
+use crate::geometry::{Point, Pose};
+
+/// Tracks are counted in 16 bits. No real junction comes near this many.
+const MAX_TRACKS: usize = 10_000;
 
 /// The end of a walking line.
 #[derive(Clone, Copy)]
@@ -25,22 +30,24 @@ pub struct Walkways {
 }
 
 impl Walkways {
-    fn join(&mut self, from: Stop, to: Stop, points: &[Point]) {
-        let poses: Vec<_> = Path::through(points)
-            .vertices()
-            .iter()
-            .map(|vertex| vertex.pose)
-            .collect();
-        let path = Path::ramp(&poses, from.z_m, to.z_m);
-        self.tracks.extend(Track::walked(
-            [Role::Walkway; 2],
-            [from.port, to.port],
-            path,
-        ));
+    fn join(&mut self, role: Role, [from, to]: [Stop; 2], points: &[Point]) {
+        let pose = |(index, &point): (usize, &Point)| {
+            Pose::new(
+                point,
+                (points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)])
+                    .to_angle(),
+            )
+        };
+        if self.tracks.len() < MAX_TRACKS {
+            let path =
+                Draft::ramp(points.iter().enumerate().map(pose), [from.z_m, to.z_m]).walked();
+            self.tracks
+                .extend(Track::walked([role; 2], [from.port, to.port], path));
+        }
     }
 
-    fn join_straight(&mut self, from: Stop, to: Stop) {
-        self.join(from, to, &[from.position, to.position]);
+    fn join_straight(&mut self, role: Role, stops: [Stop; 2]) {
+        self.join(role, stops, &stops.map(|stop| stop.position));
     }
 }
 
@@ -54,10 +61,7 @@ fn stops(arm: &Arm) -> [Stop; 2] {
     };
     order.map(|index| {
         let (line, left_m) = (lines[index], lines[index].left_m * arm.sign());
-        let port = Port::Walk {
-            arm: arm.id,
-            line: index,
-        };
+        let port = Port::walk(arm.id, index);
         Stop {
             port,
             line,
@@ -68,17 +72,26 @@ fn stops(arm: &Arm) -> [Stop; 2] {
     })
 }
 
-pub fn walkways(arms: &[Arm], corners: &[Corner]) -> Walkways {
+pub fn walkways(
+    arms: &[Arm],
+    corners: &[Corner],
+    rules: &Rules,
+    signal: Option<Signal>,
+) -> Walkways {
     let stops: Vec<[Stop; 2]> = arms.iter().map(stops).collect();
     let mut walkways = Walkways::default();
-    if !stops.iter().flatten().any(|stop| stop.line.walked) {
+    if rules.closed.contains(Mode::Walk) || !stops.iter().flatten().any(|stop| stop.line.walked) {
         return walkways;
     }
     if !arms.iter().any(Arm::has_carriageway) {
         let node = arms[0].line.first().pose.position;
         for (index, [from, _]) in stops.iter().enumerate() {
             for [to, _] in &stops[index + 1..] {
-                walkways.join(*from, *to, &[from.position, node, to.position]);
+                walkways.join(
+                    Role::Walkway,
+                    [*from, *to],
+                    &[from.position, node, to.position],
+                );
             }
         }
         return walkways;
@@ -97,11 +110,15 @@ pub fn walkways(arms: &[Arm], corners: &[Corner]) -> Walkways {
             .collect();
         let arrivals = usize::from(from.line.walked) + usize::from(to.line.walked) + footways.len();
         if arrivals > 0 || corners.len() > 2 {
-            walkways.join(from, to, &corner.curve(arms, from.left_m, -to.left_m));
+            walkways.join(
+                Role::Walkway,
+                [from, to],
+                &corner.curve(arms, from.left_m, -to.left_m),
+            );
         }
         for (index, &footway) in footways.iter().enumerate() {
             for &other in [from, to].iter().chain(&footways[index + 1..]) {
-                walkways.join_straight(footway, other);
+                walkways.join_straight(Role::Walkway, [footway, other]);
             }
         }
         let through = footways.is_empty() && from.line.walked == to.line.walked;
@@ -125,19 +142,28 @@ pub fn walkways(arms: &[Arm], corners: &[Corner]) -> Walkways {
             2 => {
                 index == 0
                     && sides.iter().all(|side| side.used)
-                    && !sides.iter().all(|side| side.through)
+                    && (rules.crossing.is_some()
+                        || signal.is_some()
+                        || !sides.iter().all(|side| side.through))
             }
             _ => true,
         };
         let traits = &arms[arm].road.traits;
         if wanted && traits.class != RoadClass::Motorway {
-            walkways.join_straight(stops[arm][0], stops[arm][1]);
+            walkways.join_straight(
+                Role::Crossing(signal.filter(|_| traits.lanes.has(LaneUse::Car))),
+                stops[arm],
+            );
             let busy = traits.lanes.has(LaneUse::Car) && traits.class > RoadClass::Service;
             let among_streets = corners
                 .iter()
                 .filter(|c| arms[c.arms[0]].road.traits.class > RoadClass::Service)
                 .count();
-            let marked = corners.len() == 2 || among_streets > 2;
+            let marked = rules
+                .crossing
+                .map_or(corners.len() == 2 || among_streets > 2, |it| {
+                    it == Crossing::Marked
+                });
             walkways
                 .zebras
                 .extend((busy && marked && sides.iter().all(|side| side.paved)).then_some(arm));

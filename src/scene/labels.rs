@@ -1,14 +1,13 @@
 //! Places road names along their roads, so that none covers another.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::View;
-use crate::document::RoadClass;
+use crate::document::{IdMap, RoadClass};
 use crate::geometry::{Bounds, OrientedBox, Point};
-use crate::network::{Network, Piece};
+use crate::network::{Network, Piece, PieceId};
 
 /// The size of a name's letters.
 pub const LABEL_PX: f64 = 12.0;
@@ -33,21 +32,37 @@ pub struct Label<'a> {
     pub axis: Point,
 }
 
-/// The roads that have names, longest first.
-#[derive(Default)]
-pub struct Names(Vec<(f64, Arc<Piece>)>);
+/// The roads that have names.
+#[derive(Clone, Default)]
+pub struct Names(IdMap<PieceId, Named>);
+
+/// What every frame looks at is kept beside the piece.
+#[derive(Clone)]
+struct Named {
+    class: RoadClass,
+    length_m: f64,
+    bounds: Bounds,
+    piece: Arc<Piece>,
+}
 
 impl Names {
-    pub(super) fn new(network: &Network) -> Self {
-        let named = network.pieces().iter().filter_map(|piece| {
+    pub(super) fn updated(&self, network: &Network, changed: &[PieceId]) -> Self {
+        let named = |piece: &Arc<Piece>| {
             let stretch = piece
                 .stretch()
-                .filter(|stretch| stretch.road.traits.name.is_some())?;
-            Some((stretch.centre.length_m(), piece.clone()))
-        });
-        let mut named: Vec<_> = named.collect();
-        named.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Self(named)
+                .filter(|it| it.road.traits.name.is_some() && !it.road.traits.crosses_a_square)?;
+            Some(Named {
+                class: stretch.road.traits.class,
+                length_m: stretch.centre.length_m(),
+                bounds: piece.bounds,
+                piece: piece.clone(),
+            })
+        };
+        let mut names = self.clone();
+        changed
+            .iter()
+            .for_each(|&id| names.0.set(id, network.piece(id).and_then(named)));
+        names
     }
 
     /// The names to write in a view of `area`, the more important roads first. `to_screen` gives nothing for
@@ -59,21 +74,24 @@ impl Names {
         mut width_px: impl FnMut(&str) -> f64,
     ) -> Vec<Label<'_>> {
         let pixel_m = view.metres_per_pixel;
-        let long = self
+        let shows = |it: &&Named| {
+            it.length_m > SHORTEST_ROAD_PX * pixel_m
+                && (view.shows_surfaces() || it.class > RoadClass::Service)
+        };
+        let mut named: Vec<&Named> = self
             .0
-            .iter()
-            .take_while(|(length_m, _)| *length_m > SHORTEST_ROAD_PX * pixel_m);
-        let mut stretches: Vec<_> = long
-            .filter(|it| it.1.bounds.intersects(area))
-            .filter_map(|it| it.1.stretch())
+            .within(area, |it| it.bounds)
+            .map(|(_, it)| it)
+            .filter(shows)
             .collect();
-        stretches.retain(|stretch| {
-            view.shows_surfaces() || stretch.road.traits.class > RoadClass::Service
+        named.sort_by(|a, b| {
+            b.class
+                .cmp(&a.class)
+                .then(b.length_m.total_cmp(&a.length_m))
         });
-        stretches.sort_by_key(|stretch| Reverse(stretch.road.traits.class));
 
         let mut placed: Vec<(Label, OrientedBox)> = Vec::new();
-        for stretch in stretches {
+        for stretch in named.iter().filter_map(|it| it.piece.stretch()) {
             let (text, centre) = (
                 stretch.road.traits.name.as_deref().unwrap_or_default(),
                 &stretch.centre,

@@ -2,7 +2,7 @@
 
 use super::shape::{Coat, Pen, Sheet, along};
 use super::theme::Palette;
-use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits, Span};
+use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits, Span, Turn};
 use crate::geometry::{Path, Pose, Vertex};
 use crate::network::{Duty, Mouth, Stretch};
 
@@ -31,6 +31,19 @@ const SHORTEST_ARROWED_M: f64 = 16.0;
 /// The left half of an arrow, in metres ahead and to the left.
 const HALF_ARROW_M: [[f64; 2]; 4] = [[-1.8, 0.09], [0.5, 0.09], [0.5, 0.38], [1.8, 0.0]];
 
+/// The barb of an arrow that turns left. It stands this far before the junction.
+const BARB_M: [[f64; 2]; 7] = [
+    [-0.5, 0.0],
+    [-0.1, 0.5],
+    [-0.5, 0.6],
+    [0.6, 1.05],
+    [0.6, 0.3],
+    [0.25, 0.42],
+    [-0.1, 0.0],
+];
+const STEM_M: [[f64; 2]; 4] = [[-1.8, 0.09], [-0.1, 0.09], [-0.1, -0.09], [-1.8, -0.09]];
+const TURN_SETBACK_M: f64 = 6.0;
+
 /// Within one `part` of it.
 pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span) {
     let (traits, length_m) = (&stretch.road.traits, stretch.centre.length_m());
@@ -45,7 +58,7 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
         traits,
         lanes: &lanes,
     };
-    painter.cycle_lanes(&stretch.centre.slice(part.from_m, part.to_m));
+    painter.coloured_lanes(&stretch.centre.slice(part.from_m, part.to_m));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
     let [from_m, to_m] = [
         clear_m(stretch.mouths[0]),
@@ -113,16 +126,17 @@ impl Painter<'_, '_> {
         );
     }
 
-    fn cycle_lanes(&mut self, centre: &Path) {
+    fn coloured_lanes(&mut self, centre: &Path) {
         let beside_cars = self.traits.lanes.has(LaneUse::Car);
-        for (lane, left_m) in self
-            .lanes
-            .iter()
-            .filter(|(lane, _)| beside_cars && lane.usage == LaneUse::Bike)
-        {
+        for (lane, left_m) in self.lanes {
+            let colour = match lane.usage {
+                LaneUse::Bike if beside_cars => self.palette.cycle_lane,
+                LaneUse::Bus => self.palette.bus_lane,
+                _ => continue,
+            };
             self.sheet.band(
                 Coat::CycleLane,
-                self.palette.cycle_lane,
+                colour,
                 centre,
                 [0.5, -0.5].map(|share| left_m + share * lane.width_m),
             );
@@ -161,7 +175,7 @@ impl Painter<'_, '_> {
             let between_m = left_m - left.width_m / 2.0;
             match (left.usage, right.usage) {
                 (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES_M),
-                (LaneUse::Bike | LaneUse::Parking, _) | (_, LaneUse::Bike | LaneUse::Parking) => {
+                (left, right) if left != LaneUse::Car || right != LaneUse::Car => {
                     self.solid(centre, between_m)
                 }
                 _ if self.traits.class == RoadClass::Service => {}
@@ -190,30 +204,54 @@ impl Painter<'_, '_> {
             .filter(|(lane, _)| lane.direction != Direction::Both)
             .collect();
         let is_plain = matches!(lanes[..], [(a, _), (b, _)] if a.direction != b.direction);
-        if is_plain || centre.length_m() < SHORTEST_ARROWED_M {
-            return;
-        }
         let count = (centre.length_m() / ARROW_PERIOD_M).ceil();
-        for (lane, left_m) in lanes {
-            for arrow in 0..count as usize {
-                let at_m = centre.length_m() * (arrow as f64 + 0.5) / count;
-                let sign = if lane.direction == Direction::Backward {
-                    -1.0
-                } else {
-                    1.0
-                };
-                let right = HALF_ARROW_M[..3]
-                    .iter()
-                    .rev()
-                    .map(|&[ahead_m, left_m]| [ahead_m, -left_m]);
-                let outline = HALF_ARROW_M.into_iter().chain(right);
-                let outline = outline.map(|[ahead_m, aside_m]| {
+        let mirrored = |&[ahead_m, left_m]: &[f64; 2]| [ahead_m, -left_m];
+        let straight: Vec<[f64; 2]> = HALF_ARROW_M
+            .into_iter()
+            .chain(HALF_ARROW_M[..3].iter().rev().map(mirrored))
+            .collect();
+        for (lane, left_m) in lanes
+            .into_iter()
+            .filter(|_| centre.length_m() >= SHORTEST_ARROWED_M)
+        {
+            let sign = if lane.direction == Direction::Backward {
+                -1.0
+            } else {
+                1.0
+            };
+            let mut stamp = |at_m: f64, outline: &[[f64; 2]]| {
+                let place = |&[ahead_m, aside_m]: &[f64; 2]| {
                     centre
                         .at(at_m + sign * ahead_m)
-                        .shifted(left_m + aside_m)
+                        .shifted(left_m + sign * aside_m)
                         .point()
+                };
+                self.sheet
+                    .fill(Coat::Paint, self.palette.paint, outline.iter().map(place));
+            };
+            if !lane.turns.is_empty() {
+                let at_m =
+                    centre.length_m() / 2.0 + sign * (centre.length_m() / 2.0 - TURN_SETBACK_M);
+                stamp(
+                    at_m,
+                    if lane.turns.contains(Turn::Through) {
+                        &straight
+                    } else {
+                        &STEM_M
+                    },
+                );
+                for (turn, barb) in [
+                    (Turn::Left, BARB_M),
+                    (Turn::Right, BARB_M.each_ref().map(mirrored)),
+                ] {
+                    if lane.turns.contains(turn) {
+                        stamp(at_m, &barb);
+                    }
+                }
+            } else if !is_plain {
+                (0..count as usize).for_each(|arrow| {
+                    stamp(centre.length_m() * (arrow as f64 + 0.5) / count, &straight)
                 });
-                self.sheet.fill(Coat::Paint, self.palette.paint, outline);
             }
         }
     }

@@ -25,6 +25,7 @@ mod theme;
 #[cfg(feature = "gui")]
 mod tile_meshes;
 mod tiles;
+mod tiling;
 mod view;
 
 use std::sync::Arc;
@@ -59,19 +60,25 @@ pub struct Scene {
     pub ground: ground::Ground,
     tiles: tiles::Tiles,
     pub names: labels::Names,
+    /// What it was made from.
+    document: Document,
+    network: Network,
 }
 
 impl Scene {
     /// The scene of a document and its network, sharing what it can with this one.
     pub fn rebuilt(&self, document: &Document, network: &Network, theme: Theme) -> Self {
         let works = Arc::new(self.works.updated(document));
-        let tiles = tiles::cut(
+        let changed = &network.changes(&self.network);
+        let tiles = tiling::Retiling {
+            old: self,
             document,
             network,
-            &works,
+            works: &works,
             theme,
-            (theme == self.theme).then_some(&self.tiles),
-        );
+            changed,
+        }
+        .tiles();
         #[cfg(feature = "gui")]
         let covers = tiles
             .values()
@@ -87,7 +94,9 @@ impl Scene {
             ),
             works,
             tiles,
-            names: labels::Names::new(network),
+            names: self.names.updated(network, changed),
+            document: document.clone(),
+            network: network.clone(),
         }
     }
 

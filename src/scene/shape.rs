@@ -16,6 +16,7 @@ pub enum Coat {
     Hachure,
     Shore,
     Water,
+    Square,
     BuildingShadow,
     Roof,
     Wall,

@@ -8,7 +8,7 @@ use super::Colour;
 use super::shape::{Coat, Figure, Sheet};
 use super::theme::Palette;
 use crate::design::{DECK_M, headroom_m};
-use crate::document::{Span, Standard, Structure};
+use crate::document::{Feature, Span, Standard, Structure};
 use crate::geometry::{Bounds, Path, Point, Vertex};
 use crate::network::{Junction, Piece, Stretch};
 
@@ -223,10 +223,11 @@ impl Builder<'_, '_> {
             Structure::Ground => WALL_M,
             Structure::Bridge => DECK_M,
         };
-        let rim: Vec<DVec3> = junction
+        let surface = junction.surface();
+        let rim: Vec<DVec3> = surface
             .apron
             .iter()
-            .map(|&at| at.extend(junction.height_m(at) - SURFACING_M))
+            .map(|&at| at.extend(surface.height_m(at) - SURFACING_M))
             .collect();
         let under = |corner: &DVec3| corner - DVec3::Z * depth_m;
         self.strip(
@@ -242,7 +243,8 @@ impl Builder<'_, '_> {
         );
     }
 
-    pub fn house(&mut self, outline: &[Point]) {
+    pub fn house(&mut self, house: &Feature) {
+        let outline = &house.outline;
         let grounds_m = outline.iter().map(|&corner| (self.ground_m)(corner));
         let (low_m, high_m) = grounds_m.fold((f64::MAX, f64::MIN), |(low, high), z| {
             (low.min(z), high.max(z))
@@ -250,10 +252,9 @@ impl Builder<'_, '_> {
         let height_m = (HOUSE_M[0]
             + HOUSE_M[1] * Bounds::of(outline.iter().copied()).size().length())
         .min(HOUSE_M[2]);
-        let roof: Vec<DVec3> = outline
-            .iter()
-            .map(|corner| corner.extend(low_m.midpoint(high_m) + height_m))
-            .collect();
+        let mut roof = super::land::pierced(house);
+        roof.iter_mut()
+            .for_each(|corner| corner.z = low_m.midpoint(high_m) + height_m);
         self.prism(
             [
                 self.palette.building,

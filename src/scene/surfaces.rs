@@ -7,7 +7,7 @@ use super::land::SHADOW_M;
 use super::markings;
 use super::shape::{Coat, Figure, Pen, Sheet, along, outline};
 use super::theme::Palette;
-use crate::document::{LaneUse, RoadKind, RoadTraits, Span, Structure};
+use crate::document::{LaneUse, Regime, RoadKind, RoadTraits, Span, Structure};
 use crate::geometry::Point;
 use crate::network::{Junction, Stretch};
 
@@ -19,6 +19,9 @@ const PARAPET: Pen = Pen::metres(0.9).plus_px(1.0);
 /// A road reaches this far into its junctions, so that no seam shows between them.
 const SEAM_M: f64 = 0.05;
 
+/// The radius of the disc that is painted on a mini-roundabout.
+const MINI_ISLAND_M: f64 = 1.5;
+
 const TUNNEL_DASHES_M: [f64; 2] = [3.0, 5.0];
 
 /// A bridge stands this many times as high as a house, to judge by its shadow.
@@ -26,7 +29,9 @@ const BRIDGE_SHADOW: f64 = 2.0;
 
 fn surface(palette: &Palette, traits: &RoadTraits) -> (Coat, Colour) {
     match traits.kind {
-        _ if !traits.lanes.has(LaneUse::Car) => (Coat::CycleTrack, palette.cycle_lane),
+        _ if !traits.lanes.has(LaneUse::Car) && !traits.lanes.has(LaneUse::Bus) => {
+            (Coat::CycleTrack, palette.cycle_lane)
+        }
         RoadKind::Shared => (Coat::Carriageway, palette.setts),
         _ => (Coat::Carriageway, palette.asphalt),
     }
@@ -127,13 +132,14 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
     else {
         return;
     };
+    let paved_area = junction.surface();
     let raised = |points: &[Point]| -> Vec<DVec3> {
         points
             .iter()
-            .map(|point| point.extend(junction.height_m(*point)))
+            .map(|point| point.extend(paved_area.height_m(*point)))
             .collect()
     };
-    let apron = raised(&junction.apron);
+    let apron = raised(&paved_area.apron);
     match junction.level().1 {
         Structure::Tunnel => return sheet.fill(Coat::Pavement, palette.tunnel, apron),
         Structure::Bridge => {
@@ -147,12 +153,13 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
         Structure::Ground => sheet.ring(Coat::Edge, palette.edge, EDGE, &apron),
     }
     if junction
+        .site
         .arms
         .iter()
         .any(|(_, road)| road.traits.lanes.pavements_m() != [0.0; 2])
     {
         sheet.add(Coat::Pavement, paved(junction, apron, palette.pavement));
-        for kerb in junction
+        for kerb in paved_area
             .kerbs
             .iter()
             .filter(|_| leading.traits.kind != RoadKind::Shared)
@@ -163,13 +170,24 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
     let (coat, colour) = surface(palette, &leading.traits);
     sheet.add(
         coat,
-        paved(junction, raised(&junction.kerbs.concat()), colour),
+        paved(junction, raised(&paved_area.kerbs.concat()), colour),
     );
+    if junction.site.rules.regime == Regime::MiniRoundabout {
+        let rim = (0..24).map(|step| {
+            junction.site.node.position
+                + MINI_ISLAND_M * Point::from_angle(f64::from(step) * std::f64::consts::TAU / 24.0)
+        });
+        sheet.fill(Coat::Paint, palette.paint, raised(&rim.collect::<Vec<_>>()));
+    }
 }
 
 /// A fan from the node, which keeps the node's own height, if that can see the whole outline.
 fn paved(junction: &Junction, outline: Vec<DVec3>, colour: Colour) -> Figure {
-    let hub = junction.node.position.extend(junction.node.height_m);
+    let hub = junction
+        .site
+        .node
+        .position
+        .extend(junction.site.node.height_m);
     let rim = || outline.iter().chain(outline.first());
     if rim()
         .zip(rim().skip(1))

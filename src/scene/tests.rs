@@ -41,10 +41,7 @@ fn a_house_makes_way_for_a_sketched_road() {
     let house = |x: f64| {
         let outline = [[0.0, 0.0], [9.0, 0.0], [9.0, 9.0], [0.0, 9.0]]
             .map(|corner| Point::from(corner) + Point::new(x, 50.0));
-        Feature {
-            cover: Cover::Building,
-            outline: outline.to_vec(),
-        }
+        Feature::new(Cover::Building, outline.to_vec())
     };
     let mut document = crossroads();
     document.scenery = Arc::new(vec![house(4.0), house(8.0)]);

@@ -91,7 +91,7 @@ impl Tile {
             .map(|&index| &self.scenery[index]);
         features
             .filter(|it| it.cover == Cover::Building)
-            .for_each(|house| builder.house(&house.outline));
+            .for_each(|house| builder.house(house));
         Mesh::new(shapes, self.bounds.centre(), 0.1)
     }
 
@@ -102,8 +102,8 @@ impl Tile {
                 .content
                 .pieces
                 .iter()
-                .flat_map(|piece| piece.tracks.iter().take(1))
-                .flat_map(|track| track.path.vertices());
+                .filter_map(|piece| piece.stretch())
+                .flat_map(|stretch| stretch.centre.vertices());
             let roads_m = roads.flat_map(|at| [at.z_m, self.ground_m(at.pose.position)]);
             let houses_m = self
                 .content

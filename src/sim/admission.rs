@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use super::Simulation;
 use super::agent::{Agent, Slot};
 use super::journey::Leg;
-use crate::network::{Aspect, Duty, LinkId, LinkKind, Port, Role};
+use crate::network::{Aspect, Duty, LinkId, LinkKind, Network, PerLink, Role};
 
 /// Walkers come after every precedence of turn.
 const WALKER_PRECEDENCE: usize = 5;
@@ -61,22 +61,27 @@ struct Request {
 pub struct Desk {
     requests: Vec<Request>,
     /// For each link, how soon a vehicle of each precedence will want it.
-    wanted_in_s: Vec<[f32; WALKER_PRECEDENCE]>,
+    wanted_in_s: PerLink<[f32; WALKER_PRECEDENCE]>,
     wanted: Vec<LinkId>,
 }
 
 impl Desk {
-    fn clear(&mut self, links: usize) {
-        for link in self.wanted.drain(..) {
-            self.wanted_in_s[link.index()].fill(f32::INFINITY);
+    pub fn new(network: &Network) -> Self {
+        Self {
+            wanted_in_s: PerLink::new(network, [f32::INFINITY; WALKER_PRECEDENCE]),
+            ..Self::default()
         }
-        self.wanted_in_s
-            .resize(links, [f32::INFINITY; WALKER_PRECEDENCE]);
+    }
+
+    fn clear(&mut self) {
+        for link in self.wanted.drain(..) {
+            self.wanted_in_s[link].fill(f32::INFINITY);
+        }
         self.requests.clear();
     }
 
     fn announce(&mut self, link: LinkId, precedence: usize, in_s: f64) {
-        let soonest_s = &mut self.wanted_in_s[link.index()][precedence];
+        let soonest_s = &mut self.wanted_in_s[link][precedence];
         *soonest_s = soonest_s.min(in_s as f32);
         self.wanted.push(link);
     }
@@ -95,7 +100,7 @@ fn travel_s(agent: &Agent, distance_m: f64) -> f64 {
 impl Simulation {
     pub(super) fn admit_to_zones(&mut self) {
         let mut desk = std::mem::take(&mut self.desk);
-        desk.clear(self.network.links().len());
+        desk.clear();
         for (slot, agent) in self.agents.iter() {
             let request = self.approach(slot, agent, &mut desk);
             desk.requests.extend(request);
@@ -150,7 +155,23 @@ impl Simulation {
         let passage = agent.passage_from(journey.berth + 1);
         let refused_s = agent.refused_s;
         if agent.is_walker() {
-            let insists = refused_s > WALKER_PATIENCE_S;
+            let signal = journey.legs[passage.clone()].iter().find_map(|leg| {
+                match self.network.track_of(leg.link).role {
+                    Role::Crossing(signal) if leg.kind == LinkKind::Zone => signal,
+                    _ => None,
+                }
+            });
+            // Whoever has been let on to a crossing by its signal finishes it.
+            let is_crossing = matches!(
+                self.network.track_of(journey.leg().link).role,
+                Role::Crossing(_)
+            ) && journey.leg().kind == LinkKind::Zone;
+            if !is_crossing
+                && signal.is_some_and(|signal| signal.aspect(self.time_s()) != Aspect::Green)
+            {
+                return None;
+            }
+            let insists = signal.is_some() || refused_s > WALKER_PATIENCE_S;
             return Some(Request {
                 slot,
                 passage,
@@ -167,7 +188,7 @@ impl Simulation {
             .iter()
             .map(|leg| match self.network.track_of(leg.link).role {
                 Role::Turn { precedence, .. } => usize::from(precedence),
-                Role::Along(_) | Role::Walkway => 0,
+                Role::Along(_) | Role::Walkway | Role::Crossing(_) => 0,
             });
         let precedence = precedences.max().unwrap_or(0);
         if !self.may_enter(agent, legs, to_gate_m) {
@@ -197,11 +218,11 @@ impl Simulation {
     /// Whether the signal or the stop sign at the first junction on the way lets a vehicle ask.
     fn may_enter(&self, agent: &Agent, legs: &[Leg], to_gate_m: f64) -> bool {
         let mut duties = legs.iter().filter_map(|leg| {
-            let track = self.network.link(leg.link).track;
-            let Port::Lane { arm, .. } = self.network.track(track).ports[0] else {
-                return None;
-            };
-            Some(self.network.piece_of(track).junction()?.mouth(arm).duty)
+            let (track, junction) = (
+                self.network.track_of(leg.link),
+                self.network.piece_of(leg.link.track()).junction()?,
+            );
+            Some(junction.mouth(track.ports[0].arm()).duty)
         });
         match duties.find(|duty| matches!(duty, Duty::Stop | Duty::Signal(_))) {
             Some(Duty::Signal(signal)) => signal.aspect(self.time_s()) == Aspect::Green,
@@ -224,7 +245,7 @@ impl Simulation {
             });
         let mut conflicts = zones().flat_map(|leg| self.network.conflicts(leg.link));
         let cuts_in = conflicts.any(|conflict| {
-            let senior = &desk.wanted_in_s[conflict.other.index()][..request.precedence];
+            let senior = &desk.wanted_in_s[conflict.other][..request.precedence];
             senior.iter().any(|&in_s| f64::from(in_s) < gap_s)
         });
         let held_up = self

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::Simulation;
 use super::agent::{Agent, AgentId, Agents, Slot};
-use crate::network::{LinkId, LinkKind, Network};
+use crate::network::{LinkId, LinkKind, Network, PerLink};
 
 /// A queue closes up ever more slowly, so a bay is never planned full to the last centimetre.
 const PACKING_SLACK_M: f64 = 0.6;
@@ -43,24 +43,24 @@ impl Yield {
 
 /// For each link, its claims in the order in which their holders pass along it.
 /// Walkers claim zones only: in a bay they steer round each other.
-pub struct Claims(Vec<VecDeque<Claim>>);
+pub struct Claims(PerLink<VecDeque<Claim>>);
 
 impl Claims {
     pub fn new(network: &Network) -> Self {
-        Self(vec![VecDeque::new(); network.links().len()])
+        Self(PerLink::new(network, VecDeque::new()))
     }
 
     pub fn on(&self, link: LinkId) -> &VecDeque<Claim> {
-        &self.0[link.index()]
+        &self.0[link]
     }
 
     pub fn insert(&mut self, link: LinkId, position: usize, claim: Claim) {
-        self.0[link.index()].insert(position, claim);
+        self.0[link].insert(position, claim);
     }
 
     /// Drops the holder's earliest claim on the link, if it has one.
     pub fn release(&mut self, link: LinkId, slot: Slot) {
-        let queue = &mut self.0[link.index()];
+        let queue = &mut self.0[link];
         if let Some(position) = queue.iter().position(|claim| claim.slot == slot) {
             queue.remove(position);
         }
@@ -128,9 +128,9 @@ impl Simulation {
                         let yields = others.map(move |claim| Yield {
                             slot: claim.slot,
                             id: self.agents[claim.slot].id,
-                            hold_m: leg.zero_m + conflict.own_span_m[0],
-                            clear_m: claim.zero_m + conflict.other_span_m[1],
-                            follow_m: leg.zero_m - claim.zero_m - conflict.other_lead_m,
+                            hold_m: leg.zero_m + conflict.own_span_m()[0],
+                            clear_m: claim.zero_m + conflict.other_span_m()[1],
+                            follow_m: leg.zero_m - claim.zero_m - conflict.other_lead_m(),
                         });
                         yields.filter(|duty| duty.other(&self.agents).is_some())
                     })
@@ -150,7 +150,7 @@ impl Simulation {
                 (duty.hold_m, duty.follow_m) = (journey.gate_m(), f64::NEG_INFINITY);
             }
         }
-        for claim in &mut self.claims.0[journey.legs[journey.berth].link.index()] {
+        for claim in &mut self.claims.0[journey.legs[journey.berth].link] {
             claim.berthed &= claim.slot != slot;
         }
         journey.berth = *passage.end();
@@ -163,7 +163,7 @@ impl Simulation {
                 zero_m: leg.zero_m,
                 berthed: leg.kind == LinkKind::Bay,
             };
-            self.claims.0[leg.link.index()].push_back(claim);
+            self.claims.0[leg.link].push_back(claim);
         }
         (agent.yields, agent.refused_s, agent.blocked_by) = (yields, 0.0, None);
     }

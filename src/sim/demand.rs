@@ -24,6 +24,8 @@ const TASTE: f64 = 0.25;
 const LANE_CHANGE_PENALTY: f64 = 1.15;
 /// Walkers avoid crossing or sharing a carriageway, by this factor on its length.
 const WALKING_IN_ROAD_PENALTY: f64 = 4.0;
+/// They take the verge only where the footway beside it does not serve.
+const WALKING_ON_A_VERGE_PENALTY: f64 = 2.0;
 /// Riders avoid lanes that they would share with cars.
 const RIDING_IN_TRAFFIC_PENALTY: f64 = 1.3;
 
@@ -44,15 +46,16 @@ fn trip_lengths_m(mode: Mode) -> (f64, f64) {
 
 /// What a metre of a link costs one traveller, in seconds.
 pub fn pace(network: &Network, mode: Mode, traveller: AgentId, id: LinkId, link: &Link) -> f64 {
-    let hash = (traveller.0 << 32 ^ id.index() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let hash = (traveller.0 << 42 ^ id.bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let hash = (hash ^ hash >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let taste = 1.0 + TASTE * (hash >> 48) as f64 / f64::from(1 << 16);
     let penalty = match mode {
         Mode::Walk if link.kind == LinkKind::Zone => WALKING_IN_ROAD_PENALTY,
+        Mode::Walk if link.is_makeshift => WALKING_ON_A_VERGE_PENALTY,
         Mode::Bike | Mode::Scooter if link.modes.contains(Mode::Car) => RIDING_IN_TRAFFIC_PENALTY,
         Mode::Car
             if matches!(
-                network.track(link.track).role,
+                network.track_of(id).role,
                 Role::Turn {
                     changes_lane: true,
                     ..
@@ -63,7 +66,7 @@ pub fn pace(network: &Network, mode: Mode, traveller: AgentId, id: LinkId, link:
         }
         _ => 1.0,
     };
-    taste * penalty / link.flowing_ms.min(mode.cruising_ms())
+    taste * penalty / f64::from(link.flowing_ms).min(mode.cruising_ms())
 }
 
 /// Spreads trips at random but without drift: the n-th falls within the n-th equal share of time.
@@ -122,7 +125,7 @@ impl Places {
             .get(self.bays.partition_point(|bay| bay.1 < along_m))?;
         Some(Place {
             link,
-            at_m: network.link(link).to_m - (total_m - along_m),
+            at_m: network.link(link).end_m() - (total_m - along_m),
         })
     }
 }

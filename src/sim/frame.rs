@@ -3,7 +3,7 @@
 use super::Simulation;
 use super::agent::Agent;
 use crate::document::{Mode, Structure};
-use crate::geometry::{Pose, wrap_angle};
+use crate::geometry::Pose;
 use crate::network::{Body, Role};
 
 /// A driver indicates from this distance, for a turn of at least this angle.
@@ -78,7 +78,7 @@ impl Simulation {
         let under_body = agent.journey.legs_within(agent.character.body.length_m);
         let pieces = under_body
             .iter()
-            .map(|leg| self.network.piece_of(self.network.link(leg.link).track));
+            .map(|leg| self.network.piece_of(leg.link.track()));
         let (layer, structure) = pieces
             .map(|piece| piece.level_at(agent.pose.position))
             .max()
@@ -112,9 +112,7 @@ impl Simulation {
         let turns = ahead
             .map(|leg| self.network.track_of(leg.link))
             .filter(|track| matches!(track.role, Role::Turn { .. }));
-        let mut angles_rad = turns.map(|turn| {
-            wrap_angle(turn.path.last().pose.heading_rad - turn.path.first().pose.heading_rad)
-        });
+        let mut angles_rad = turns.map(|turn| turn.path.turn_rad());
         match angles_rad.find(|angle_rad| angle_rad.abs() > INDICATED_TURN_RAD) {
             Some(angle_rad) if angle_rad > 0.0 => Indicator::Left,
             Some(_) => Indicator::Right,

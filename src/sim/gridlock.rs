@@ -76,7 +76,7 @@ impl Simulation {
         let berth = agent.journey.legs[agent.journey.berth].link;
         let gate = Place {
             link: berth,
-            at_m: network.link(berth).to_m,
+            at_m: network.link(berth).end_m(),
         };
         let mut avoided = full.to_vec();
         // Each round rules out one more way out, and a junction has only so many.

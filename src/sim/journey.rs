@@ -33,7 +33,7 @@ pub struct Journey {
 
 impl Journey {
     pub fn new(network: &Network, route: &Route, odometer_m: f64) -> Self {
-        let first_m = odometer_m - (route.from_m - network.link(route.links[0]).from_m);
+        let first_m = odometer_m - (route.from_m - network.link(route.links[0]).start_m());
         let mut journey = Self {
             legs: Vec::new(),
             current: 0,
@@ -57,7 +57,7 @@ impl Journey {
             let to_m = from_m + link.length_m();
             self.legs.push(Leg {
                 link: id,
-                zero_m: from_m - link.from_m,
+                zero_m: from_m - link.start_m(),
                 from_m,
                 to_m,
                 kind: link.kind,

@@ -89,6 +89,7 @@ impl Simulation {
         Self {
             claims: claims::Claims::new(&network),
             trips: demand::TripMaker::new(&network, document.demand.clone(), settings.seed),
+            desk: admission::Desk::new(&network),
             network,
             settings,
             ticks: 0,
@@ -96,7 +97,6 @@ impl Simulation {
             waiting: Vec::new(),
             tallies: PerMode::default(),
             router: Router::default(),
-            desk: admission::Desk::default(),
             moves: Vec::new(),
             crowd: walkers::Crowd::default(),
         }

@@ -6,8 +6,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::Simulation;
 use super::agent::Slot;
 use super::claims::Claims;
@@ -16,40 +14,23 @@ use super::journey::Journey;
 use super::report::Outcome;
 use crate::document::{Document, Mode};
 use crate::geometry::{Bounds, Vertex, wrap_angle};
-use crate::network::{LinkId, LinkKind, Network, PieceKey, Place, Route, TrackId, WALKER_SLACK_M};
+use crate::network::{LinkId, LinkKind, Network, Place, Route, TrackId, WALKER_SLACK_M};
 
 /// A vehicle is taken to be on a new track that passes this closely and this nearly its way.
 const SAME_LANE_M: f64 = 0.3;
 const SAME_HEADING_RAD: f64 = 0.25;
 const SAME_LEVEL_M: f64 = 2.0;
 
-/// Two networks, and which pieces of the old one the new one shares.
+/// Two networks, which may share pieces.
 struct Change<'a> {
     old: &'a Network,
     new: &'a Network,
-    kept: FxHashMap<PieceKey, u32>,
 }
 
-impl<'a> Change<'a> {
-    fn new(old: &'a Network, new: &'a Network) -> Self {
-        let kept = new
-            .pieces()
-            .iter()
-            .enumerate()
-            .map(|(index, piece)| (piece.key, index as u32));
-        Self {
-            old,
-            new,
-            kept: kept.collect(),
-        }
-    }
-
+impl Change<'_> {
     fn track(&self, old: LinkId) -> Option<TrackId> {
-        let track = self.old.link(old).track;
-        Some(TrackId {
-            piece: *self.kept.get(&self.old.piece_of(track).key)?,
-            ..track
-        })
+        (self.new.piece(old.track().piece)?.key == self.old.piece_of(old.track()).key)
+            .then_some(old.track())
     }
 
     /// The same route on the new network, if all of its tracks are there and it ends in a bay.
@@ -123,7 +104,11 @@ impl Simulation {
             return;
         }
         let old = std::mem::replace(&mut self.network, network.clone());
-        let change = Change::new(&old, &network);
+        let change = Change {
+            old: &old,
+            new: &network,
+        };
+        self.desk = super::admission::Desk::new(&network);
         self.trips.set_network(&network);
         self.claims = Claims::new(&network);
         self.carry_waiting_trips(&change);
@@ -140,20 +125,26 @@ impl Simulation {
 
         /// About as long as traffic would take to find the road by itself.
         const CATCH_UP_S: f64 = 180.0;
-        let (network, change) = (&*self.network, Change::new(&self.network, old));
+        let (network, changes) = (&*self.network, self.network.changes(old));
         let origins = crate::document::PerMode::from_fn(|mode| {
             let is_new = |&(id, link): &(LinkId, &crate::network::Link)| {
                 let middle = || {
                     network
-                        .track(link.track)
+                        .track_of(id)
                         .path_for(mode)
-                        .at(link.from_m.midpoint(link.to_m))
+                        .at(link.start_m().midpoint(link.end_m()))
                 };
-                link.modes.contains(mode)
-                    && change.track(id).is_none()
-                    && places_under(old, mode, middle()).is_empty()
+                link.modes.contains(mode) && places_under(old, mode, middle()).is_empty()
             };
-            Places::new(network.links().filter(is_new), mode)
+            let built = changes
+                .iter()
+                .filter(|&&piece| network.piece(piece).is_some());
+            Places::new(
+                built
+                    .flat_map(|&piece| network.links_on(piece))
+                    .filter(is_new),
+                mode,
+            )
         });
         for trip in self
             .trips
@@ -270,12 +261,12 @@ impl Simulation {
                     .network
                     .conflicts(leg.link)
                     .iter()
-                    .filter(|conflict| own_m < conflict.own_span_m[1]);
+                    .filter(|conflict| own_m < conflict.own_span_m()[1]);
                 let inside = || {
                     conflicts.find_map(|conflict| {
-                        let [from_m, to_m] = conflict.other_span_m;
+                        let [from_m, to_m] = conflict.other_span_m();
                         on(conflict.other).find(|(_, other)| {
-                            other.at_m > from_m.max(own_m - conflict.own_lead_m) + 1e-6
+                            other.at_m > from_m.max(own_m - conflict.own_lead_m()) + 1e-6
                                 && other.at_m < to_m
                         })
                     })

@@ -156,10 +156,11 @@ fn ruled(change: impl FnOnce(&mut Rules, &[ArmId])) -> Document {
     let mut document = crossroads();
     let (node, arms) = document
         .arms()
-        .into_iter()
+        .iter()
         .find(|(_, arms)| arms.len() == 4)
         .unwrap();
-    change(document.rules.entry(node).or_default(), &arms);
+    let (node, arms) = (*node, arms.clone());
+    change(document.rules.get_or_default(node), &arms);
     document
 }
 
@@ -392,7 +393,7 @@ proptest! {
             let mut document = versions[versions.len() - 1].clone();
             match choice {
                 0 => document = versions[versions.len() / 2].clone(),
-                1 => document.remove_roads(document.roads().keys().nth(1).copied()),
+                1 => document.remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
                 _ => document.sketch(&stroke).unwrap_or_default(),
             }
             simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);

@@ -116,7 +116,7 @@ impl Simulation {
                 );
             }
         }
-        let open_ms = agent.open_speed_ms(self.network.link(journey.leg().link).limit_ms);
+        let open_ms = agent.open_speed_ms(self.network.link(journey.leg().link).limit_ms.into());
         let desired_ms = self.eased_speed_ms(agent).min(open_ms);
         let wanted_ms = driver
             .free_speed_ms(speed_ms, open_ms, step_s)
@@ -158,7 +158,7 @@ impl Simulation {
         for link in self.network.further_along(berth.link) {
             let leg = Leg {
                 link,
-                from_m: berth.zero_m + self.network.link(link).from_m,
+                from_m: berth.zero_m + self.network.link(link).start_m(),
                 ..berth
             };
             if !in_sight(&leg) {
@@ -212,7 +212,7 @@ impl Simulation {
             let at_m = journey.odometer_m.max(leg.from_m) - leg.zero_m;
             let there_ms = track
                 .bend_speed_ms(agent.mode, at_m)
-                .min(agent.open_speed_ms(track.limit_ms));
+                .min(agent.open_speed_ms(track.limit_ms.into()));
             speed_ms = speed_ms.min(Track::eased_ms(there_ms, ahead_m));
         }
         speed_ms

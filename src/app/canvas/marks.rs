@@ -6,11 +6,14 @@ use super::easel::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{ACCENT, arm_letter, weight_text};
 use crate::document::{Document, End, NodeId, Outline, Region, Road};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Point};
 use crate::scene::region_colour;
 
 /// A lasso has too many corners to show a handle on each.
 const MAX_CORNER_HANDLES: usize = 24;
+
+/// A region that is smaller than this on the screen would be hidden by its badge.
+const BADGED_PX: f64 = 48.0;
 
 const PIN_HEIGHT: f32 = 13.0;
 
@@ -31,9 +34,8 @@ impl Easel {
             .selected_roads()
             .for_each(|road| self.selected_road(road));
         for sketch in document
-            .roads()
-            .values()
-            .filter_map(|road| road.sketch.as_ref())
+            .edited_roads()
+            .filter_map(|(_, road)| road.sketch.as_ref())
         {
             if ghosts && self.shows(Bounds::of(sketch.guide.iter().copied())) {
                 self.line(sketch.guide.iter().copied(), 3.5, self.palette.halo.into());
@@ -66,6 +68,15 @@ impl Easel {
         }
     }
 
+    pub fn spotlight(&self, place: Point) {
+        self.painter.circle(
+            self.at(place),
+            22.0,
+            ACCENT.gamma_multiply(0.15),
+            Stroke::new(3.0, ACCENT),
+        );
+    }
+
     /// Its wash is part of the scene.
     fn region(&self, region: &Region, is_selected: bool) {
         if is_selected {
@@ -78,6 +89,11 @@ impl Easel {
                     .iter()
                     .for_each(|&corner| self.handle(corner)),
             }
+        }
+        if !is_selected
+            && region.bounds().size().max_element() < BADGED_PX * self.view.metres_per_pixel
+        {
+            return;
         }
         self.badge(
             self.at(region.peak().0),

@@ -17,7 +17,7 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
 
 const POLL_PERIOD: Duration = Duration::from_millis(50);
 
-const OPENED_ENDINGS: [&str; 6] = ["roads", "pbf", "osm", "xml", "json", "bz2"];
+const OPENED_ENDINGS: [&str; 7] = ["roads", "pbf", "osm", "xml", "json", "geojson", "bz2"];
 const TERRAIN_ENDINGS: [&str; 10] = [
     "hgt", "zip", "gz", "asc", "tif", "tiff", "png", "HGT", "TIF", "ASC",
 ];

@@ -1,12 +1,14 @@
 //! New, open, save, export and quit, none of which may block the window or lose work.
 
 mod chooser;
+mod import;
 mod questions;
 mod task;
+mod waiting;
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{self, Align2, Rect, Ui, ViewportCommand};
+use eframe::egui::{self, ViewportCommand};
 
 pub use chooser::Chooser;
 
@@ -16,9 +18,11 @@ use self::task::Task;
 use super::notices::Notices;
 use super::project::{Project, Selection};
 use super::studio::Built;
-use super::{style, widgets};
+use super::widgets;
 use crate::document::{Document, Revision, Underlay};
-use crate::formats::{self, FileError, Opened, PictureQuestion, TerrainFiles, picture, png};
+use crate::formats::{
+    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, picture, png,
+};
 use crate::geometry::Bounds;
 use crate::scene::View;
 use crate::terrain::Landform;
@@ -28,7 +32,9 @@ pub enum Request {
     New,
     Generate(Landform, u64),
     Open,
+    /// A map is imported at once, unless it is large.
     OpenPath(PathBuf),
+    Import(PathBuf, MapOptions),
     Save,
     SaveAs,
     Export,
@@ -50,6 +56,8 @@ enum State {
     Confirming(Request),
     Choosing(Dialog),
     Examining(Task<Option<PictureQuestion>>, TerrainFiles, Errand),
+    /// Whether a small map is shown too.
+    Surveying(Task<Option<Survey>>, bool),
     Asking(Question),
     Emptying,
     Opening(Task<Opened>),
@@ -97,6 +105,7 @@ impl Files {
             State::Confirming(_)
                 | State::Choosing(_)
                 | State::Asking(_)
+                | State::Surveying(..)
                 | State::Opening(_)
                 | State::Laying(_)
         )
@@ -106,6 +115,7 @@ impl Files {
         matches!(
             self.state,
             State::Examining(..)
+                | State::Surveying(..)
                 | State::Opening(_)
                 | State::Laying(_)
                 | State::Tracing(_)
@@ -208,6 +218,20 @@ impl Files {
                 }
                 return Ok(None);
             }
+            State::Surveying(task, always_asks) => {
+                let path = task.path().to_owned();
+                self.state = match task.poll()? {
+                    None => return Ok(None),
+                    Some(None) => State::Opening(Task::spawn(&self.context, path, formats::open)),
+                    Some(Some(survey)) if *always_asks || survey.is_large => State::Asking(
+                        Question::Map(import::Import::new(&self.context, path, survey).into()),
+                    ),
+                    Some(Some(_)) => {
+                        self.begin(Request::Import(path, MapOptions::default()), project)
+                    }
+                };
+                return Ok(None);
+            }
             State::Opening(task) | State::Laying(task) => {
                 let Some(opened) = task.poll()? else {
                     return Ok(None);
@@ -297,8 +321,11 @@ impl Files {
             (Request::AddTerrain(files), _) => {
                 State::Laying(self.lay(project.history().draft(), files))
             }
-            (Request::OpenPath(path), _) => {
-                State::Opening(Task::spawn(&self.context, path, formats::open))
+            (Request::OpenPath(path), _) => self.survey(path, false),
+            (Request::Import(path, options), _) => {
+                State::Opening(Task::watched(&self.context, path, move |path, progress| {
+                    formats::import(&path, options, &TerrainFiles::default(), progress)
+                }))
             }
             (Request::Save, Some(path)) => self.save(path.to_owned(), project),
             (Request::Save | Request::SaveAs, _) => ask(Purpose::Save),
@@ -331,6 +358,15 @@ impl Files {
                 State::Quitting
             }
         }
+    }
+
+    fn survey(&self, path: PathBuf, always_asks: bool) -> State {
+        State::Surveying(
+            Task::watched(&self.context, path, |path, progress| {
+                formats::survey(&path, progress)
+            }),
+            always_asks,
+        )
     }
 
     fn lay(&self, document: Document, files: TerrainFiles) -> Task<Opened> {
@@ -369,6 +405,9 @@ impl Files {
             (Answer::Chosen(path), Purpose::Terrain) => {
                 self.begin(Request::Examine(vec![path], Errand::Add), project)
             }
+            (Answer::Chosen(path), Purpose::Open) if !has_ending(&path, &["png", "roads"]) => {
+                self.survey(path, true)
+            }
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
             (Answer::Chosen(path), Purpose::Save) => self.save(path, project),
@@ -399,40 +438,6 @@ impl Files {
             [_, true, _] => self.begin(request, project),
             [.., cancelled] if cancelled || answer.should_close() => State::Idle,
             _ => State::Confirming(request),
-        }
-    }
-
-    /// While a file is being read, the user can call that off but cannot edit what it will replace.
-    pub fn show_progress(&mut self, ui: &Ui, area: Rect) {
-        let busy = |ui: &mut Ui, doing: &str, path: &Path| {
-            ui.spinner();
-            ui.label(format!(
-                "{doing} {}…",
-                path.file_name().unwrap_or_default().display()
-            ));
-        };
-        match &self.state {
-            State::Opening(task) | State::Laying(task) => {
-                let waiting = widgets::modal(&self.context, "opening");
-                let answer = waiting.show(ui.ctx(), |ui| {
-                    ui.spacing_mut().interact_size.y = style::TARGET;
-                    ui.horizontal(|ui| {
-                        busy(ui, "Opening", task.path());
-                        widgets::text_button(ui, "Cancel")
-                    })
-                });
-                if answer.inner.inner {
-                    self.state = State::Idle;
-                }
-            }
-            State::Saving(task, _) | State::Exporting(task) => {
-                widgets::float(ui, "writing", area, Align2::LEFT_TOP, |ui| {
-                    style::card(ui.style()).show(ui, |ui| {
-                        ui.horizontal(|ui| busy(ui, "Writing", task.path()))
-                    });
-                })
-            }
-            _ => {}
         }
     }
 }

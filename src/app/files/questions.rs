@@ -1,8 +1,9 @@
-//! What must be asked before there can be terrain: which land to make, or how large a picture is.
+//! What must be asked before there can be a project: which land to make, how large a picture is, or what of a map to take.
 
 use eframe::egui::{self, DragValue, Ui, vec2};
 
 use super::Request;
+use super::import::Import;
 use crate::app::style::TARGET;
 use crate::app::widgets::{modal, text_button};
 use crate::formats::{PictureQuestion, PictureScale, TerrainFiles};
@@ -26,6 +27,7 @@ pub enum Errand {
 }
 
 pub enum Question {
+    Map(Box<Import>),
     Land {
         seed: u32,
     },
@@ -84,6 +86,7 @@ impl Question {
         let shown = modal(context, "question").show(context, |ui| {
             ui.spacing_mut().interact_size.y = TARGET;
             match self {
+                Self::Map(import) => import.show(ui),
                 Self::Land { seed } => land(ui, seed),
                 Self::Scale {
                     files,
@@ -105,14 +108,16 @@ fn land(ui: &mut Ui, seed: &mut u32) -> Reply {
     let chosen = ui
         .horizontal(|ui| LANDFORMS.map(|(form, label)| text_button(ui, label).then_some(form)))
         .inner;
-    let cancelled = ui.horizontal(|ui| {
-        field(ui, "Seed", DragValue::new(seed).speed(0.1));
-        ui.weak("Each seed makes other land.");
-        text_button(ui, "Cancel")
+    ui.horizontal(|ui| {
+        let label = ui.label("Seed");
+        ui.add_sized(vec2(2.0 * TARGET, TARGET), DragValue::new(seed).speed(0.1))
+            .labelled_by(label.id);
+        ui.weak("Another number gives another landscape.");
     });
+    let cancelled = text_button(ui, "Cancel");
     match chosen.into_iter().flatten().next() {
         Some(form) => Reply::Given(Request::Generate(form, (*seed).into())),
-        None if cancelled.inner => Reply::Cancelled,
+        None if cancelled => Reply::Cancelled,
         None => Reply::Pending,
     }
 }

@@ -6,11 +6,12 @@ use std::thread;
 
 use eframe::egui;
 
-use crate::formats::FileError;
+use crate::formats::{FileError, Progress};
 
-/// Dropping it abandons the result.
+/// Dropping it abandons the result, and stops work that can be stopped.
 pub struct Task<T> {
     path: PathBuf,
+    progress: Progress,
     outcome: Receiver<Result<T, FileError>>,
 }
 
@@ -20,12 +21,27 @@ impl<T: Send + 'static> Task<T> {
         path: PathBuf,
         work: impl FnOnce(PathBuf) -> Result<T, FileError> + Send + 'static,
     ) -> Self {
+        Self::watched(context, path, |path, _| work(path))
+    }
+
+    /// For work that tells how far it has got.
+    pub fn watched(
+        context: &egui::Context,
+        path: PathBuf,
+        work: impl FnOnce(PathBuf, &Progress) -> Result<T, FileError> + Send + 'static,
+    ) -> Self {
+        let progress = Progress::default();
+        let told = progress.clone();
         let ((sender, outcome), context, file) = (mpsc::channel(), context.clone(), path.clone());
         thread::spawn(move || {
-            sender.send(work(file)).ok();
+            sender.send(work(file, &told)).ok();
             context.request_repaint();
         });
-        Self { path, outcome }
+        Self {
+            path,
+            progress,
+            outcome,
+        }
     }
 
     /// `None` while the work goes on.
@@ -37,7 +53,17 @@ impl<T: Send + 'static> Task<T> {
         }
     }
 
+    pub fn share(&self) -> Option<f32> {
+        self.progress.share()
+    }
+
     pub fn path(&self) -> &std::path::Path {
         &self.path
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
     }
 }

@@ -20,6 +20,10 @@ use crate::design::SketchError;
 use crate::document::{Document, Region, RoadKind, Sketch};
 use crate::geometry::Point;
 
+/// Two taps within both of these are a double tap.
+const DOUBLE_TAP_S: f64 = 0.45;
+const DOUBLE_TAP_PX: f64 = 12.0;
+
 /// A press that strays no further than this is a tap.
 const TAP_PX: f64 = 5.0;
 
@@ -142,6 +146,9 @@ trait Behaviour {
     /// Whatever is being previewed is committed after this.
     fn release(&mut self, at: Point, how: Release, bench: &mut Workbench);
 
+    /// After the release of the second tap.
+    fn double_tap(&mut self, _at: Point, _bench: &mut Workbench) {}
+
     fn paint(&mut self, _easel: &Easel, _sight: &Sight) {}
 
     /// What to do next, in one line.
@@ -166,6 +173,8 @@ struct Stroke {
 }
 
 pub struct Toolbox {
+    /// When and where on the screen.
+    last_tap: Option<(f64, Point)>,
     pub settings: Settings,
     tool: Tool,
     behaviour: Box<dyn Behaviour>,
@@ -182,6 +191,7 @@ impl Default for Toolbox {
             behaviour: tool.idle(),
             contacts: Contacts::default(),
             stroke: None,
+            last_tap: None,
         }
     }
 }
@@ -244,6 +254,14 @@ impl Toolbox {
                         Release::Drag { .. } => bench.canvas.lens().to_map(at_px),
                     };
                     self.behaviour.release(at, how, bench);
+                    let tap = matches!(how, Release::Tap { .. })
+                        .then(|| (ui.input(|input| input.time), at_px));
+                    let before = std::mem::replace(&mut self.last_tap, tap);
+                    if before.zip(tap).is_some_and(|(a, b)| {
+                        b.0 - a.0 < DOUBLE_TAP_S && a.1.distance(b.1) < DOUBLE_TAP_PX
+                    }) {
+                        self.behaviour.double_tap(at, bench);
+                    }
                     bench.project.commit();
                 }
                 (Touch::Withdraw, Some(_)) => drop(self.cancel(bench.project)),

@@ -75,7 +75,7 @@ impl Picker<'_> {
     }
 
     pub fn pin(&self) -> Option<Hit> {
-        self.document().roads().iter().find_map(|(&id, road)| {
+        self.document().edited_roads().find_map(|(id, road)| {
             Some(Hit::Pin(
                 id,
                 road.sketch

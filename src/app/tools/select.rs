@@ -46,6 +46,18 @@ impl Behaviour for Select {
         }
     }
 
+    fn double_tap(&mut self, at: Point, bench: &mut Workbench) {
+        if let Some((id, _)) = bench.picker(at).road() {
+            bench.project.selection = Selection::of_roads(
+                [
+                    bench.project.document().street(id),
+                    bench.project.selection.roads(),
+                ]
+                .concat(),
+            );
+        }
+    }
+
     fn paint(&mut self, easel: &Easel, _: &Sight) {
         if let Some(corners) = self.0 {
             easel.line(Bounds::of(corners).ring().into_iter(), 1.5, ACCENT);
@@ -54,7 +66,9 @@ impl Behaviour for Select {
 
     fn hint(&self, project: &Project) -> &'static str {
         match project.selection {
-            Selection::Roads(_) => "Shift adds more roads, and Delete removes them",
+            Selection::Roads(_) => {
+                "A double tap takes the whole street, Shift adds more, and Delete removes them"
+            }
             _ => "Tap a road, junction or region, or drag a box over roads",
         }
     }

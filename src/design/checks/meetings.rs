@@ -1,12 +1,12 @@
 //! Checks of the places where roads end, meet or cross.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use super::TOLERANCE;
-use crate::design::crossings::overpasses;
+use crate::design::crossings::overpasses_of;
 use crate::design::standard::headroom_m;
 use crate::document::{
-    ArmId, Direction, Document, End, LaneUse, NodeId, Problem, ProblemKind, Road, RoadClass,
+    ArmId, Direction, Document, End, LaneUse, NodeId, Problem, ProblemKind, Road, RoadClass, RoadId,
 };
 
 /// At a sharper angle a driver who gives way has to look back over the shoulder.
@@ -19,9 +19,9 @@ const BEARING_M: f64 = 15.0;
 const LOOSE_M: f64 = 3.0;
 
 /// The dead ends that the grade limit has left in the air or in the hill.
-pub fn loose_ends(document: &Document, arms: &BTreeMap<NodeId, Vec<ArmId>>) -> Vec<Problem> {
-    let problem = |(id, arms): (&NodeId, &Vec<ArmId>)| {
-        let road = &document.roads()[&<[ArmId; 1]>::try_from(&arms[..]).ok()?[0].0];
+pub fn loose_ends(document: &Document, nodes: &BTreeSet<NodeId>) -> Vec<Problem> {
+    let problem = |id: &NodeId| {
+        let road = &document.roads()[&<[ArmId; 1]>::try_from(document.arms_at(*id)).ok()?[0].0];
         let (sketch, node) = (
             road.sketch.as_ref().filter(|_| road.traits.layer == 0)?,
             document.nodes()[id],
@@ -41,13 +41,13 @@ pub fn loose_ends(document: &Document, arms: &BTreeMap<NodeId, Vec<ArmId>>) -> V
             Problem::new(ProblemKind::EndOffGround, node.position, message).measured(above_m.abs(), LOOSE_M)
         })
     };
-    arms.iter().filter_map(problem).collect()
+    nodes.iter().filter_map(problem).collect()
 }
 
 /// The sharpest angle at each junction. Merges, forks and roundabouts are meant to be sharp.
 pub fn angles(
     document: &Document,
-    arms: BTreeMap<NodeId, Vec<ArmId>>,
+    nodes: &BTreeSet<NodeId>,
     is_checked: impl Fn(&Road) -> bool,
 ) -> Vec<Problem> {
     let road = |arm: &ArmId| &*document.roads()[&arm.0];
@@ -64,7 +64,8 @@ pub fn angles(
             .iter()
             .all(|way| ways().any(|it| it == way))
     };
-    let problem = |(node, mut arms): (_, Vec<ArmId>)| {
+    let problem = |&node: &NodeId| {
+        let mut arms = document.arms_at(node).to_vec();
         arms.retain(|arm| road(arm).traits.lanes.has(LaneUse::Car));
         let is_judged = arms.len() > 2
             && arms.iter().any(|arm| is_checked(road(arm)))
@@ -103,11 +104,11 @@ pub fn angles(
             Problem::new(ProblemKind::AngleTooSharp, position, message).measured(angle_deg.to_radians(), LEAST_ANGLE_DEG.to_radians())
         })
     };
-    arms.into_iter().filter_map(problem).collect()
+    nodes.iter().filter_map(problem).collect()
 }
 
-pub fn clearances(document: &Document, is_checked: impl Fn(&Road) -> bool + Sync) -> Vec<Problem> {
-    let low = overpasses(document, |_, road| is_checked(road)).into_iter().filter_map(|overpass| {
+pub fn clearances(document: &Document, roads: Vec<RoadId>) -> Vec<Problem> {
+    let low = overpasses_of(document, roads).into_iter().filter_map(|overpass| {
         let clearance_m = overpass.clearance_m(document).max(0.0);
         let limit_m = headroom_m(document.brief.standard, &document.roads()[&overpass.lower.0].traits);
         (clearance_m < limit_m * (1.0 - TOLERANCE)).then(|| {

@@ -6,36 +6,42 @@ mod meetings;
 mod plan;
 mod sight;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::earthworks::{Corridor, Works};
 use super::standard::Limits;
-use crate::document::{Document, LaneUse, Problem, Road};
+use crate::document::{Document, LaneUse, NodeId, Problem, RoadId};
 
 /// A figure that misses its limit by less than this share is within the accuracy of measuring it.
 const TOLERANCE: f64 = 0.02;
 
 /// `works` are those of `document`.
 pub fn check(document: &Document, works: &Works) -> Vec<Problem> {
-    let is_checked = |road: &Road| {
-        document.brief.checks_imported || road.sketch.is_some() || road.traits.is_restyled
+    let checked: Vec<RoadId> = match document.brief.checks_imported {
+        true => document.roads().keys().copied().collect(),
+        false => document.edited_roads().map(|(id, _)| id).collect(),
     };
-    let checked = works
-        .corridors()
-        .par_iter()
-        .filter(|(_, corridor)| is_checked(&corridor.road));
-    let of_roads = checked.flat_map_iter(|(_, corridor)| {
+    let corridors = checked.par_iter().map(|id| &works.corridors()[id]);
+    let of_roads = corridors.flat_map_iter(|corridor| {
         corridor
             .problems
             .get_or_init(|| of_road(document, corridor))
             .clone()
     });
-    let arms = document.arms();
+    let nodes: BTreeSet<NodeId> = checked
+        .iter()
+        .map(|id| &document.roads()[id])
+        .flat_map(|road| [road.from, road.to])
+        .collect();
     [
         of_roads.collect(),
-        meetings::loose_ends(document, &arms),
-        meetings::angles(document, arms, is_checked),
-        meetings::clearances(document, is_checked),
+        meetings::loose_ends(document, &nodes),
+        meetings::angles(document, &nodes, |road| {
+            document.brief.checks_imported || road.is_edited()
+        }),
+        meetings::clearances(document, checked),
     ]
     .concat()
 }

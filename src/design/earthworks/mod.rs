@@ -7,7 +7,7 @@ mod carve;
 mod quantities;
 mod section;
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ pub use quantities::Quantities;
 pub use section::Section;
 
 use self::section::Template;
-use crate::document::{Document, Problem, Road, RoadId, Span, Standard};
+use crate::document::{Document, IdMap, Problem, Road, RoadId, Span};
 use crate::geometry::Bounds;
 use crate::terrain::Heightmap;
 
@@ -96,8 +96,8 @@ impl Corridor {
 /// The corridors of one version of a project.
 #[derive(Clone, Default)]
 pub struct Works {
-    standard: Standard,
-    corridors: BTreeMap<RoadId, Arc<Corridor>>,
+    source: Document,
+    corridors: IdMap<RoadId, Arc<Corridor>>,
 }
 
 impl Works {
@@ -107,39 +107,68 @@ impl Works {
 
     /// The works of `document`, sharing what they can with these.
     pub fn updated(&self, document: &Document) -> Self {
-        let standard = document.brief.standard;
-        let corridor = |(&id, road): (&RoadId, &Arc<Road>)| {
+        let has_same_standard = document.brief.standard == self.source.brief.standard;
+        let has_same_site = has_same_standard && document.shares_terrain(&self.source);
+        let corridor = |id: RoadId| {
+            let road = document.roads().get(&id)?;
             let kept = self.corridors.get(&id).filter(|old| {
-                standard == self.standard
+                has_same_standard
                     && (Arc::ptr_eq(&old.road, road) || old.road == *road)
                     && Heightmap::agree_within(
                         [old.terrain.as_deref(), document.terrain.as_deref()],
                         old.bounds,
                     )
             });
-            (
-                id,
+            Some(
                 kept.cloned()
                     .unwrap_or_else(|| Arc::new(Corridor::new(road, &document.terrain))),
             )
         };
+        let mut doubtful = document.roads().changes(self.source.roads(), Arc::ptr_eq);
+        if !has_same_site {
+            doubtful = doubtful
+                .iter()
+                .chain(document.roads().keys())
+                .copied()
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect();
+        }
+        let mut corridors = self.corridors.clone();
+        for (id, corridor) in doubtful
+            .into_par_iter()
+            .map(|id| (id, corridor(id)))
+            .collect::<Vec<_>>()
+        {
+            corridors.set(id, corridor);
+        }
         Self {
-            standard,
-            corridors: document.roads().par_iter().map(corridor).collect(),
+            source: document.clone(),
+            corridors,
         }
     }
 
-    pub fn corridors(&self) -> &BTreeMap<RoadId, Arc<Corridor>> {
+    pub fn corridors(&self) -> &IdMap<RoadId, Arc<Corridor>> {
         &self.corridors
+    }
+
+    pub fn within(&self, area: Bounds) -> impl Iterator<Item = &Corridor> {
+        self.corridors
+            .within(area, |it| it.bounds)
+            .map(|(_, it)| &**it)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.corridors.bounds(|it| it.bounds)
     }
 
     /// Of the roads that have been drawn or reshaped. Imported ones are built already.
     pub fn new_work(&self) -> Quantities {
         let new = self
-            .corridors
-            .values()
-            .filter(|corridor| corridor.road.sketch.is_some());
-        new.map(|corridor| corridor.quantities()).sum()
+            .source
+            .edited_roads()
+            .filter(|(_, road)| road.sketch.is_some());
+        new.map(|(id, _)| self.corridors[&id].quantities()).sum()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::design::crossings::{Passing, overpasses};
+use crate::design::crossings::{Passing, overpasses_of};
 use crate::design::rebuild::{rebuild, sketch_of};
 use crate::design::sketch::SketchError;
 use crate::design::snap::roads_near;
@@ -85,7 +85,10 @@ pub fn unpin_height(document: &mut Document, id: RoadId, index: usize) -> Result
 
 /// Raises or lowers a junction with all its roads. A dead end is pinned there.
 pub fn set_height(document: &mut Document, node: NodeId, height_m: f64) -> Result<(), SketchError> {
-    let (arms, position) = (document.arms_at(node), document.nodes()[&node].position);
+    let (arms, position) = (
+        document.arms_at(node).to_vec(),
+        document.nodes()[&node].position,
+    );
     let mut ids: Vec<RoadId> = arms.iter().map(|arm| arm.0).collect();
     ids.dedup();
     document.set_node_height(node, height_m);
@@ -138,7 +141,7 @@ pub fn brush(document: &mut Document, dabs: &[Dab]) {
         .filter(|it| it.is_at_grade() && it.road.sketch.is_some())
         .map(|it| it.id)
         .collect();
-    let overpasses = overpasses(document, |id, _| near.contains(&id));
+    let overpasses = overpasses_of(document, near.iter().copied());
     for id in near {
         let road = &document.roads()[&id];
         let (line, sketch) = (road.centre_line(), sketch_of(road));

@@ -4,6 +4,7 @@
 mod heights;
 mod overpass;
 mod radius;
+mod scenery;
 mod topology;
 
 use rayon::prelude::*;
@@ -13,6 +14,7 @@ pub use heights::{
 };
 pub use overpass::{make_junction, make_overpass, overpass_at, swap_levels, through_roads};
 pub use radius::{bends, set_radius};
+pub use scenery::repel_from;
 pub use topology::{crossed_by, delete, join, reverse, split};
 
 use super::rebuild::{kept_tangents, rebuild, sketch_of, warped};

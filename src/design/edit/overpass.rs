@@ -1,7 +1,7 @@
 //! Switches a crossing between a junction and an overpass.
 
 use super::topology::join_arms;
-use crate::design::crossings::{Overpass, overpasses};
+use crate::design::crossings::{Overpass, overpasses_of};
 use crate::design::rebuild::{continuation, rebuild_with};
 use crate::design::sketch::SketchError;
 use crate::design::snap::places_near;
@@ -89,7 +89,7 @@ pub fn overpass_at(document: &Document, point: Point, radius_m: f64) -> Option<O
         .into_iter()
         .map(|place| place.0)
         .collect();
-    let found = overpasses(document, |id, _| near.contains(&id)).into_iter();
+    let found = overpasses_of(document, near.iter().copied()).into_iter();
     let reach_m = |it: &Overpass| radius_m + document.roads()[&it.upper.0].traits.lanes.reach_m();
     found
         .filter(|it| it.position.distance(point) <= reach_m(it))

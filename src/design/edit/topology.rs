@@ -233,10 +233,8 @@ fn linked(document: &Document, first: &Road, second: &Road) -> Result<Road, Sket
 }
 
 fn merge(document: &mut Document, [first, second]: [RoadId; 2], whole: Road) {
-    document.rules.values_mut().for_each(|rules| {
-        rules
-            .banned
-            .retain(|turn| !turn.contains(&(first, End::Finish)))
+    document.revise_arms(|arm| {
+        Some(arm).filter(|arm| ![(first, End::Finish), (second, End::Start)].contains(arm))
     });
     document.rename_arms(&[((second, End::Finish), (first, End::Finish))]);
     document.put_road(first, whole);

@@ -250,10 +250,7 @@ fn water_is_crossed_on_a_bridge() {
     let outline = [[-15.0, -99.0], [15.0, -99.0], [15.0, 99.0], [-15.0, 99.0]]
         .map(Point::from)
         .to_vec();
-    document.scenery = Arc::new(vec![Feature {
-        cover: Cover::Water,
-        outline,
-    }]);
+    document.scenery = Arc::new(vec![Feature::new(Cover::Water, outline)]);
     document.sketch(&line([-200.0, 0.0], [200.0, 0.0])).unwrap();
     let structures: Vec<Structure> = only_road(&document)
         .runs()

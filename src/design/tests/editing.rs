@@ -22,7 +22,8 @@ fn node_at(document: &Document, point: [f64; 2]) -> NodeId {
 fn through(document: &Document, node: NodeId) -> usize {
     let tangents: Vec<_> = document
         .arms_at(node)
-        .into_iter()
+        .iter()
+        .copied()
         .map(|(id, end)| rebuild::outward(&document.roads()[&id].plan, end))
         .collect();
     let continues = |a: &&fit::Tangent| {
@@ -143,8 +144,7 @@ fn reversing_turns_a_one_way_street_round_and_keeps_its_banned_turns() {
     );
     document
         .rules
-        .entry(node)
-        .or_default()
+        .get_or_default(node)
         .banned
         .insert([(side, End::Start), (west, End::Finish)]);
     edit::reverse(&mut document, side);

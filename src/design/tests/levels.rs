@@ -10,7 +10,7 @@ fn first_id(document: &Document) -> RoadId {
 }
 
 fn only_overpass(document: &Document) -> Overpass {
-    let all = overpasses(document, |_, _| true);
+    let all = crate::design::crossings::overpasses(document);
     assert_eq!(all.len(), 1);
     all[0]
 }
@@ -200,7 +200,7 @@ proptest! {
         strokes.iter().for_each(|stroke| drop(document.sketch(stroke)));
         for (kind, which, share) in edits {
             let Some((&id, road)) = document.roads().iter().nth(which.index(document.road_count().max(1))) else { break };
-            let (mut draft, at_m, overpass) = (document.clone(), share * road.length_m(), overpasses(&document, |_, _| true).first().copied());
+            let (mut draft, at_m, overpass) = (document.clone(), share * road.length_m(), crate::design::crossings::overpasses(&document).first().copied());
             let edited = match (kind, overpass) {
                 (0, _) => edit::pin_height(&mut draft, id, None, at_m, 40.0 * share),
                 (1, _) => edit::set_height(&mut draft, road.to, -30.0 * share),

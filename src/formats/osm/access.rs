@@ -1,6 +1,6 @@
 //! Who may use a way, and in which directions.
 
-use super::extract::Tags;
+use super::tags::Tags;
 use crate::document::{Direction, Mode, Modes};
 
 const REFUSALS: [&str; 9] = [
@@ -81,6 +81,10 @@ pub fn rider_direction(tags: &Tags) -> Direction {
         tags.get(key)
             .is_some_and(|value| value.starts_with("opposite"))
     });
+    let contraflow = contraflow
+        || ["cycleway:left:oneway", "cycleway:right:oneway"]
+            .iter()
+            .any(|key| tags.is(key, &["-1"]));
     direction(tags.get("oneway:bicycle")).unwrap_or(if contraflow {
         Direction::Both
     } else {

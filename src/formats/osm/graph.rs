@@ -2,17 +2,17 @@
 
 use std::collections::hash_map::Entry;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::access::{car_direction, is_roundabout};
-use super::extract::{Extract, Way};
+use super::Spot;
+use super::marks::Marks;
 use super::notes::{Note, Notes};
-use super::traits::road_traits;
+use super::runs::Run;
 use crate::document::{
-    Direction, Document, DriveSide, MAX_ROAD_LENGTH_M, Node, NodeId, Profile, Road, RoadTraits,
+    Document, LaneUse, MAX_ROAD_LENGTH_M, Node, NodeId, Profile, Road, RoadId, RoadTraits,
 };
-use crate::formats::Projection;
-use crate::geometry::{Point, Rounding, Spline, polyline, round_corners, wrap_angle};
+use crate::geometry::{Point, Rounding, Spline, polyline, round_corners};
 
 /// Neighbouring nodes of a way that are closer than this are one node.
 const SAME_NODE_M: f64 = 0.1;
@@ -23,138 +23,156 @@ const NOISE_M: f64 = 0.25;
 /// How far a rounded corner may pass from its node.
 const CORNER_CUT_M: f64 = 1.2;
 
-/// A part of a way in which no node is missing.
-struct Run {
-    traits: RoadTraits,
-    nodes: Vec<(i64, Point)>,
+/// The share of a street's turns that is made on spirals.
+const SPIRAL_SHARE: f64 = 0.2;
+
+/// Roads are numbered by squares of this size, so that neighbours have neighbouring ids.
+const ORDER_CELL_M: f64 = 64.0;
+
+/// Where the things of a map are in the project.
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: FxHashMap<i64, NodeId>,
+    /// The marks that lie along a road, and how far.
+    pub stations: FxHashMap<i64, (RoadId, f64)>,
 }
 
 pub fn add_roads(
     document: &mut Document,
-    extract: &Extract,
-    projection: &Projection,
+    mut runs: Vec<Run>,
+    marks: &Marks,
     notes: &mut Notes,
-) {
-    let mut runs = Vec::new();
-    for way in extract.highways() {
-        if let Some(traits) = road_traits(way, document.drive, notes) {
-            let parts = unbroken_parts(way, extract, projection, notes);
-            runs.extend(parts.into_iter().map(|nodes| Run {
-                traits: traits.clone(),
-                nodes,
-            }));
-        }
-    }
-    merge_coincident_nodes(&mut runs);
-
-    let mut uses: FxHashMap<i64, u32> = FxHashMap::default();
-    for (node, _) in runs.iter().flat_map(|run| &run.nodes) {
+) -> Graph {
+    let merged = merge_coincident_nodes(&mut runs);
+    let mut uses: FxHashMap<i64, u32> =
+        FxHashMap::with_capacity_and_hasher(3 * runs.len(), Default::default());
+    for (node, _) in runs.iter().flat_map(|run| &run.spots) {
         *uses.entry(*node).or_default() += 1;
     }
-    let mut made: FxHashMap<i64, NodeId> = FxHashMap::default();
-    for Run { traits, nodes } in runs {
-        let is_cut =
-            |&index: &usize| index == 0 || index + 1 == nodes.len() || uses[&nodes[index].0] > 1;
-        let cuts: Vec<usize> = (0..nodes.len()).filter(is_cut).collect();
-        for pair in cuts.windows(2) {
-            let Some(plan) = plan(&nodes[pair[0]..=pair[1]], &traits) else {
-                notes.add(Note::NoShape, traits.osm_ways[0]);
-                continue;
-            };
-            let [from, to] = [nodes[pair[0]], nodes[pair[1]]].map(|(id, position)| {
-                *made.entry(id).or_insert_with(|| {
-                    document.add_node(Node {
-                        position,
-                        height_m: 0.0,
-                    })
+    let parts = runs.par_iter().flat_map_iter(|run| {
+        let cuts = cuts(run, &uses, marks);
+        (1..cuts.len()).map(move |cut| (run, &run.spots[cuts[cut - 1]..=cuts[cut]]))
+    });
+    let mut parts: Vec<_> = parts
+        .map(|(run, spots)| (order(spots[0].1), run, spots, plan(spots, &run.traits)))
+        .collect();
+    parts.par_sort_by_key(|part| part.0);
+
+    let mut graph = Graph::default();
+    for (_, run, spots, plan) in parts {
+        let Some(plan) = plan else {
+            notes.add(Note::NoShape, run.way(), spots[0].1);
+            continue;
+        };
+        let [from, to] = [spots[0], spots[spots.len() - 1]].map(|(id, position)| {
+            *graph.nodes.entry(id).or_insert_with(|| {
+                document.add_node(Node {
+                    position,
+                    height_m: 0.0,
                 })
-            });
-            document.add_road(Road {
-                from,
-                to,
-                traits: traits.clone(),
-                plan,
-                profile: Profile(vec![0.0; 2]),
-                spans: Vec::new(),
-                sketch: None,
-            });
+            })
+        });
+        let length_m = plan.length_m();
+        let id = document.add_road(Road {
+            from,
+            to,
+            traits: run.traits.clone(),
+            plan,
+            profile: Profile(vec![0.0; 2]),
+            spans: Vec::new(),
+            sketch: None,
+        });
+        for index in (1..spots.len() - 1).filter(|&index| marks.contains_key(&spots[index].0)) {
+            graph.stations.insert(
+                spots[index].0,
+                (id, length_m * span_m(&spots[..=index]) / span_m(spots)),
+            );
         }
     }
-}
-
-fn unbroken_parts(
-    way: &Way,
-    extract: &Extract,
-    projection: &Projection,
-    notes: &mut Notes,
-) -> Vec<Vec<(i64, Point)>> {
-    let place = |&node: &i64| Some((node, projection.place(extract.lonlat(node)?)?));
-    let placed: Vec<Option<(i64, Point)>> = way.nodes.iter().map(place).collect();
-    if placed.contains(&None) && extract.crop.is_none() {
-        notes.add(Note::MissingNodes, way.id);
+    for (&dropped, &kept) in &merged {
+        let node = graph.nodes.get(&survivor(&merged, kept).0).copied();
+        graph.nodes.extend(node.map(|node| (dropped, node)));
     }
-    let parts = placed.split(Option::is_none).filter(|part| part.len() > 1);
-    parts
-        .map(|part| part.iter().flatten().copied().collect())
-        .collect()
+    graph
 }
 
-/// A road of no length cannot exist, but what meets at its two ends must stay joined.
-fn merge_coincident_nodes(runs: &mut [Run]) {
-    let mut merged: FxHashMap<i64, (i64, Point)> = FxHashMap::default();
-    let survivor = |merged: &FxHashMap<i64, (i64, Point)>, node: (i64, Point)| {
-        std::iter::successors(Some(node), |node| merged.get(&node.0).copied())
-            .last()
-            .unwrap_or(node)
-    };
-    for pair in runs.iter().flat_map(|run| run.nodes.windows(2)) {
+fn span_m(spots: &[Spot]) -> f64 {
+    spots
+        .windows(2)
+        .map(|pair| pair[0].1.distance(pair[1].1))
+        .sum()
+}
+
+/// The indices of the nodes at which roads end: those that are shared, and those whose marks need a node.
+fn cuts(run: &Run, uses: &FxHashMap<i64, u32>, marks: &Marks) -> Vec<usize> {
+    let (spots, last) = (&run.spots, run.spots.len() - 1);
+    let mut cuts: Vec<usize> = (0..=last)
+        .filter(|&index| index == 0 || index == last || uses[&spots[index].0] > 1)
+        .collect();
+    for index in 1..last {
+        if let Some(room_m) = marks
+            .get(&spots[index].0)
+            .and_then(|mark| mark.room_for_a_node_m(&run.traits))
+            && let Err(place) = cuts.binary_search(&index)
+            && span_m(&spots[cuts[place - 1]..=index]).min(span_m(&spots[index..=cuts[place]]))
+                >= room_m
+        {
+            cuts.insert(place, index);
+        }
+    }
+    cuts
+}
+
+/// The place of a point on a Z-shaped curve that fills the plane.
+fn order(point: Point) -> u64 {
+    let [x, y] = (point / ORDER_CELL_M + f64::from(1 << 20))
+        .to_array()
+        .map(|cell| cell as u64);
+    (0..22).fold(0, |code, bit| {
+        code | (x >> bit & 1) << (2 * bit) | (y >> bit & 1) << (2 * bit + 1)
+    })
+}
+
+fn survivor(merged: &FxHashMap<i64, Spot>, spot: Spot) -> Spot {
+    std::iter::successors(Some(spot), |spot| merged.get(&spot.0).copied())
+        .last()
+        .unwrap_or(spot)
+}
+
+/// A road of no length cannot exist, but what meets at its two ends must stay joined. Gives what has become of
+/// each node that has gone.
+fn merge_coincident_nodes(runs: &mut [Run]) -> FxHashMap<i64, Spot> {
+    let mut merged = FxHashMap::default();
+    for pair in runs.iter().flat_map(|run| run.spots.windows(2)) {
         if pair[0].1.distance(pair[1].1) < SAME_NODE_M {
-            let [kept, dropped] = [pair[0], pair[1]].map(|node| survivor(&merged, node));
+            let [kept, dropped] = [pair[0], pair[1]].map(|spot| survivor(&merged, spot));
             if let (true, Entry::Vacant(entry)) = (kept.0 != dropped.0, merged.entry(dropped.0)) {
                 entry.insert(kept);
             }
         }
     }
     for run in runs {
-        run.nodes
+        run.spots
             .iter_mut()
-            .for_each(|node| *node = survivor(&merged, *node));
-        run.nodes.dedup_by_key(|node| node.0);
+            .for_each(|spot| *spot = survivor(&merged, *spot));
+        run.spots.dedup_by_key(|spot| spot.0);
     }
+    merged
 }
 
-fn plan(nodes: &[(i64, Point)], traits: &RoadTraits) -> Option<Spline> {
-    let points: Vec<Point> = nodes.iter().map(|node| node.1).collect();
+fn plan(spots: &[Spot], traits: &RoadTraits) -> Option<Spline> {
+    let points: Vec<Point> = spots.iter().map(|spot| spot.1).collect();
     let rounding = Rounding {
         max_cut_m: CORNER_CUT_M,
         min_radius_m: traits.lanes.reach_m() + 1.0,
-        spiral_share: 0.0,
+        spiral_share: if traits.lanes.has(LaneUse::Car) {
+            SPIRAL_SHARE
+        } else {
+            0.0
+        },
     };
     let plan = round_corners(&polyline::simplify(&points, NOISE_M), rounding)?;
     (SAME_NODE_M / 10.0..=MAX_ROAD_LENGTH_M)
         .contains(&plan.length_m())
         .then_some(plan)
-}
-
-/// Traffic keeps left where roundabouts turn clockwise. With none, it keeps right.
-pub fn side_of_roundabouts(extract: &Extract) -> DriveSide {
-    let rings = extract
-        .highways()
-        .filter(|way| is_roundabout(&way.tags) && car_direction(&way.tags) == Direction::Forward);
-    let turn_rad = |way: &Way| {
-        let points: Vec<Point> = way
-            .nodes
-            .iter()
-            .filter_map(|&node| extract.lonlat(node))
-            .collect();
-        let turns_rad = points
-            .windows(3)
-            .map(|p| wrap_angle((p[2] - p[1]).to_angle() - (p[1] - p[0]).to_angle()));
-        turns_rad.sum::<f64>()
-    };
-    if rings.map(turn_rad).sum::<f64>() < 0.0 {
-        DriveSide::Left
-    } else {
-        DriveSide::Right
-    }
 }

@@ -1,9 +1,12 @@
 //! A way's cross-section, from its tags and what is usual for its class.
 
-use super::access::{car_direction, is_roundabout, rider_direction};
-use super::extract::Tags;
+use super::access::{car_direction, rider_direction};
+use super::notes::Note;
+use super::sides::Side;
+use super::tags::{Tags, length_m};
 use crate::document::{
-    CrossSection, Direction, DriveSide, Lane, Mode, Modes, RoadClass, RoadTraits, Structure,
+    CrossSection, Direction, DriveSide, Lane, LaneUse, Mode, Modes, RoadClass, RoadTraits, Turn,
+    Turns,
 };
 
 /// More than any toll plaza has.
@@ -13,77 +16,120 @@ const MAX_LANES: usize = 24;
 const SINGLE_TRACK_M: f64 = 3.6;
 
 /// Each direction of a path that riders use.
-const PATH_LANE_M: f64 = 1.1;
+pub const PATH_LANE_M: f64 = 1.1;
 
-/// Above this speed a road is taken to be out of town, and to have no pavements.
-const TOWN_SPEED_KMH: f64 = 65.0;
+/// Two cars pass each other in lanes of the first width. A mapped width never makes a lane wider than the second.
+pub const CAR_LANE_M: [f64; 2] = [2.4, 5.0];
+const FOOTWAY_M: [f64; 2] = [1.2, 12.0];
+
+const WAYS: [(Direction, &str); 2] = [
+    (Direction::Backward, "backward"),
+    (Direction::Forward, "forward"),
+];
+
+/// From kerb to kerb.
+pub fn mapped_width_m(tags: &Tags) -> Option<f64> {
+    tags.first(&["width:carriageway", "width", "est_width"])
+        .and_then(length_m)
+}
 
 /// A way that is closed to motor vehicles.
 pub fn path(tags: &Tags, access: Modes, drive: DriveSide) -> CrossSection {
-    let footway = Lane::walk(if tags.is("highway", &["pedestrian"]) {
+    let ways = if access.has_riders() {
+        rider_direction(tags).ways()
+    } else {
+        &[]
+    };
+    let lane = |&direction: &Direction| match ways.len() {
+        1 => Lane::bike(direction),
+        _ => Lane::new(LaneUse::Bike, direction, PATH_LANE_M),
+    };
+    let mut lanes: Vec<Lane> = ways.iter().rev().map(lane).collect();
+    let usual_m = if tags.is("highway", &["pedestrian"]) {
         4.0
     } else {
         2.0
-    });
-    if !access.has_riders() {
-        return CrossSection(vec![footway]);
-    }
-    let ways = rider_direction(tags).ways();
-    let lane = |&direction: &Direction| match ways.len() {
-        1 => Lane::bike(direction),
-        _ => Lane {
-            width_m: PATH_LANE_M,
-            ..Lane::bike(direction)
-        },
     };
-    let beside = access.contains(Mode::Walk).then_some(footway);
-    CrossSection::for_side(ways.iter().rev().map(lane).chain(beside).collect(), drive)
+    let left_m = mapped_width_m(tags).map_or(usual_m, |width_m| {
+        width_m - lanes.iter().map(|it| it.width_m).sum::<f64>()
+    });
+    if ways.is_empty() || access.contains(Mode::Walk) {
+        lanes.push(Lane::walk(left_m.clamp(FOOTWAY_M[0], FOOTWAY_M[1])));
+    }
+    CrossSection::for_side(lanes, drive)
 }
 
-/// The numbers of lanes backward and forward, or `None` if the tags give unusable ones. A total of
-/// one on a two-way road gives none each way: they share it.
-pub fn counts(tags: &Tags, class: RoadClass) -> Option<[usize; 2]> {
-    let count = |key| match tags.get(key) {
-        Some(text) => text
+/// The value of `key` for one direction. On a one-way road it needs no suffix.
+fn directed<'a>(
+    tags: &'a Tags,
+    key: &str,
+    (direction, suffix): (Direction, &str),
+) -> Option<&'a str> {
+    tags.joined(&[key, suffix])
+        .or_else(|| tags.get(key).filter(|_| car_direction(tags) == direction))
+}
+
+/// The numbers of lanes backward and forward. A total of one on a two-way road gives none each way: they share it.
+pub fn counts(tags: &Tags, class: RoadClass, notes: &mut Vec<Note>) -> [usize; 2] {
+    let texts = [
+        "lanes",
+        "lanes:backward",
+        "lanes:forward",
+        "lanes:both_ways",
+    ]
+    .map(|key| tags.get(key));
+    let numbers = texts.map(|text| {
+        text?
             .split(';')
             .next()?
             .trim()
             .parse()
             .ok()
-            .filter(|&count| count <= MAX_LANES)
-            .map(Some),
-        None => Some(None),
-    };
+            .filter(|&count: &usize| count <= MAX_LANES)
+    });
+    if numbers.map(|it| it.is_some()) != texts.map(|it| it.is_some()) {
+        notes.push(Note::UnreadLanes);
+    }
+    let [total, backward, forward, middle] = numbers;
+    let arrowed = WAYS.map(|way| {
+        Some(
+            directed(tags, "turn:lanes", way)?
+                .split('|')
+                .count()
+                .min(MAX_LANES),
+        )
+        .filter(|_| total.is_none())
+    });
     let (total, backward, forward) = (
-        count("lanes")?,
-        count("lanes:backward")?,
-        count("lanes:forward")?,
+        total.map(|total| total.saturating_sub(middle.unwrap_or(0))),
+        backward.or(arrowed[0]),
+        forward.or(arrowed[1]),
     );
-    let usual = usual_counts(tags, class);
-    let rest = |other: usize| total.map_or(1, |total: usize| total.saturating_sub(other));
-    Some(match (car_direction(tags), backward, forward) {
-        (Direction::Forward, ..) => [0, forward.or(total).unwrap_or(usual[1]).max(1)],
-        (Direction::Backward, ..) => [backward.or(total).unwrap_or(usual[0]).max(1), 0],
-        (Direction::Both, ..) if total == Some(1) => [0, 0],
-        (Direction::Both, Some(backward), Some(forward)) => [backward.max(1), forward.max(1)],
-        (Direction::Both, Some(backward), None) => [backward.max(1), rest(backward).max(1)],
-        (Direction::Both, None, Some(forward)) => [rest(forward).max(1), forward.max(1)],
-        (Direction::Both, None, None) => total.map_or(usual, |total| {
-            [(total / 2).max(1), total.div_ceil(2).max(1)]
-        }),
-    })
-}
-
-pub fn usual_counts(tags: &Tags, class: RoadClass) -> [usize; 2] {
-    let each = if class == RoadClass::Motorway && !tags.is("highway", &["motorway_link"]) {
+    if texts == [None; 4] && arrowed == [None; 2] {
+        notes.push(Note::UsualLanes);
+    }
+    let usual = if class == RoadClass::Motorway && !tags.is("highway", &["motorway_link"]) {
         2
     } else {
         1
     };
-    match car_direction(tags) {
-        Direction::Forward => [0, each],
-        Direction::Backward => [each, 0],
-        Direction::Both => [each, each],
+    let rest = |other: Option<usize>| {
+        total.map_or(usual, |total| total.saturating_sub(other.unwrap_or(0)))
+    };
+    let is_narrow = total == Some(1)
+        || total.is_none()
+            && mapped_width_m(tags).is_some_and(|width_m| width_m < 2.0 * CAR_LANE_M[0] - 0.5);
+    match (car_direction(tags), backward, forward) {
+        (Direction::Forward, ..) => [0, forward.unwrap_or(rest(backward)).max(1)],
+        (Direction::Backward, ..) => [backward.unwrap_or(rest(forward)).max(1), 0],
+        _ if is_narrow => [0, 0],
+        (_, None, None) => total.map_or([usual; 2], |total| {
+            [(total / 2).max(1), total.div_ceil(2).max(1)]
+        }),
+        _ => [
+            backward.unwrap_or(rest(forward)).max(1),
+            forward.unwrap_or(rest(backward)).max(1),
+        ],
     }
 }
 
@@ -91,8 +137,9 @@ pub fn usual_counts(tags: &Tags, class: RoadClass) -> [usize; 2] {
 pub fn street(
     tags: &Tags,
     traits: &RoadTraits,
-    [backward, forward]: [usize; 2],
+    counts: [usize; 2],
     drive: DriveSide,
+    notes: &mut Vec<Note>,
 ) -> CrossSection {
     let width_m = match traits.class {
         RoadClass::Path | RoadClass::Service => 2.6,
@@ -100,95 +147,115 @@ pub fn street(
         RoadClass::Motorway | RoadClass::Trunk => 3.5,
         _ => 3.1,
     };
-    let mut cars = vec![Lane::car(Direction::Backward, width_m); backward];
-    cars.extend(vec![Lane::car(Direction::Forward, width_m); forward]);
+    let [mut backward, forward] = [0, 1].map(|way| {
+        one_way(
+            tags,
+            WAYS[way],
+            vec![Lane::car(WAYS[way].0, width_m); counts[way]],
+            drive,
+            notes,
+        )
+    });
+    backward.reverse();
+    let mut cars = if drive == DriveSide::Right {
+        [backward, forward]
+    } else {
+        [forward, backward]
+    }
+    .concat();
     if cars.is_empty() {
         cars.push(Lane::car(Direction::Both, SINGLE_TRACK_M));
     }
-    let cars = CrossSection::for_side(cars, drive).0;
-    let [left, right] = [DriveSide::Left, DriveSide::Right].map(|side| {
-        // The direction of the traffic that keeps to this side of the way.
-        let kept_by = if side == drive {
-            Direction::Forward
-        } else {
-            Direction::Backward
-        };
-        let side = Side {
-            tags,
-            name: if side == DriveSide::Left {
-                "left"
-            } else {
-                "right"
-            },
-            kept_by,
-        };
-        let cycle_lane = side.cycle_lane().filter(|_| traits.access.has_riders());
-        cycle_lane
+    if tags.is("highway", &["busway", "bus_guideway"]) && !traits.access.contains(Mode::Car) {
+        cars.iter_mut().for_each(|lane| lane.usage = LaneUse::Bus);
+    }
+    let [left, right] =
+        [DriveSide::Left, DriveSide::Right].map(|side| Side::new(tags, side, drive).lanes(traits));
+    let mut section = CrossSection(left.into_iter().rev().chain(cars).chain(right).collect());
+    if let Some(width_m) = mapped_width_m(tags)
+        && !widen_to(&mut section, width_m)
+    {
+        notes.push(Note::UnreadWidth);
+    }
+    section
+}
+
+/// Shares out a width from kerb to kerb among the lanes for motor vehicles. Says whether they fit.
+pub fn widen_to(section: &mut CrossSection, width_m: f64) -> bool {
+    let is_motor = |lane: &Lane| matches!(lane.usage, LaneUse::Car | LaneUse::Bus);
+    let count = section.0.iter().filter(|lane| is_motor(lane)).count() as f64;
+    let more_m = (width_m - 2.0 * section.kerb_m()) / count;
+    let mut fits = true;
+    for lane in section.0.iter_mut().filter(|lane| is_motor(lane)) {
+        fits &= lane.width_m + more_m >= CAR_LANE_M[0];
+        lane.width_m =
+            ((lane.width_m + more_m).clamp(CAR_LANE_M[0], CAR_LANE_M[1]) * 20.0).round() / 20.0;
+    }
+    fits
+}
+
+/// Gives the lanes of one direction, from its drivers' left, their arrows and their buses.
+fn one_way(
+    tags: &Tags,
+    way: (Direction, &str),
+    mut lanes: Vec<Lane>,
+    drive: DriveSide,
+    notes: &mut Vec<Note>,
+) -> Vec<Lane> {
+    let count = lanes.len();
+    let listed = |key| directed(tags, key, way).map(|text| text.split('|').collect::<Vec<_>>());
+    match listed("turn:lanes") {
+        Some(arrows) if arrows.len() == count => lanes
+            .iter_mut()
+            .zip(arrows)
+            .for_each(|(lane, text)| lane.turns = turns(text, drive)),
+        Some(_) => notes.push(Note::UnreadTurns),
+        None => {}
+    }
+    let side = Side::kept_by(tags, way.0, drive);
+    let counted = ["lanes:bus", "lanes:psv"]
+        .iter()
+        .find_map(|key| directed(tags, key, way)?.parse::<usize>().ok());
+    let at_kerb = counted.unwrap_or(side.has_bus_lane().into());
+    let buses: Vec<usize> = match listed("bus:lanes")
+        .or_else(|| listed("psv:lanes"))
+        .filter(|list| list.len() == count)
+    {
+        Some(list) => (0..count)
+            .filter(|&lane| list[lane] == "designated")
+            .collect(),
+        None if drive == DriveSide::Left => (0..count).take(at_kerb).collect(),
+        None => (0..count).rev().take(at_kerb).collect(),
+    };
+    if buses.len() < count {
+        buses
             .into_iter()
-            .chain(side.has_pavement(traits).then_some(Lane::PAVEMENT))
-    });
-    CrossSection(left.rev().chain(cars).chain(right).collect())
-}
-
-/// Whether walkers have ways of their own beside this one, and no pavement on it.
-pub fn has_separate_pavements(tags: &Tags) -> bool {
-    let sides =
-        ["left", "right"].map(|name| sided(tags, "sidewalk", name).or(tags.get("sidewalk")));
-    sides.contains(&Some("separate"))
-        && sides
-            .iter()
-            .all(|side| matches!(side, None | Some("separate" | "no" | "none")))
-}
-
-fn sided<'a>(tags: &'a Tags, key: &str, side: &str) -> Option<&'a str> {
-    tags.first(&[&format!("{key}:{side}"), &format!("{key}:both")])
-}
-
-/// The left or the right of a way, looking along it.
-struct Side<'a> {
-    tags: &'a Tags,
-    name: &'static str,
-    kept_by: Direction,
-}
-
-impl Side<'_> {
-    fn is_kept_by_cars(&self) -> bool {
-        car_direction(self.tags).ways().contains(&self.kept_by)
+            .for_each(|lane| lanes[lane].usage = LaneUse::Bus);
     }
-
-    fn cycle_lane(&self) -> Option<Lane> {
-        let riders = rider_direction(self.tags);
-        if !self.is_kept_by_cars() && riders == Direction::Both {
-            return Some(Lane {
-                width_m: PATH_LANE_M,
-                ..Lane::bike(self.kept_by)
-            });
-        }
-        let unsided = self.tags.get("cycleway").filter(|_| self.is_kept_by_cars());
-        let marked = matches!(
-            sided(self.tags, "cycleway", self.name).or(unsided),
-            Some("lane" | "track")
+    // Cars are never left without a lane: the bus lane is one more, as is one against a one-way street.
+    if at_kerb > 0
+        && lanes.iter().all(|lane| lane.usage == LaneUse::Car)
+        && (count > 0 || car_direction(tags) != Direction::Both)
+    {
+        lanes.insert(
+            if drive == DriveSide::Left { 0 } else { count },
+            Lane::new(LaneUse::Bus, way.0, 3.1),
         );
-        marked.then(|| {
-            Lane::bike(if riders == Direction::Both {
-                self.kept_by
-            } else {
-                riders
-            })
-        })
     }
+    lanes
+}
 
-    fn has_pavement(&self, traits: &RoadTraits) -> bool {
-        if let Some(value) = sided(self.tags, "sidewalk", self.name).or(self.tags.get("sidewalk")) {
-            return ["yes", "both", self.name].contains(&value);
-        }
-        let in_town = (RoadClass::Local..=RoadClass::Trunk).contains(&traits.class)
-            && traits.speed_kmh <= TOWN_SPEED_KMH;
-        // The off side of a main one-way road is most often a median, and that of a ring its island.
-        let has_off_side = traits.class == RoadClass::Local && !is_roundabout(self.tags);
-        in_town
-            && traits.access.contains(Mode::Walk)
-            && traits.structure != Structure::Tunnel
-            && (has_off_side || self.is_kept_by_cars())
-    }
+fn turns(text: &str, drive: DriveSide) -> Turns {
+    let turn = |word: &str| match word.trim() {
+        "left" | "slight_left" | "sharp_left" => Some(Turn::Left),
+        "right" | "slight_right" | "sharp_right" => Some(Turn::Right),
+        "through" => Some(Turn::Through),
+        "reverse" => Some(if drive == DriveSide::Left {
+            Turn::Right
+        } else {
+            Turn::Left
+        }),
+        _ => None,
+    };
+    text.split(';').filter_map(turn).collect::<Vec<_>>().into()
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::extract::{Crop, Extract, Way};
+use super::extract::{Extract, Kind, Relation};
+use super::sieve::Sieve;
 use crate::formats::error::Fault;
 use crate::formats::json;
 use crate::geometry::Point;
@@ -27,6 +28,8 @@ struct Element {
     #[serde(default)]
     geometry: Vec<Option<Position>>,
     #[serde(default)]
+    members: Vec<Member>,
+    #[serde(default)]
     tags: BTreeMap<String, String>,
 }
 
@@ -36,8 +39,18 @@ struct Position {
     lat: f64,
 }
 
-pub fn read(text: &str, crop: Option<Crop>) -> Result<Extract, Fault> {
-    let mut extract = Extract::new(crop);
+#[derive(Deserialize)]
+struct Member {
+    #[serde(rename = "type")]
+    kind: String,
+    #[serde(rename = "ref")]
+    id: i64,
+    #[serde(default)]
+    role: String,
+}
+
+pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
+    let mut kept = Extract::default();
     for Element {
         kind,
         id,
@@ -45,25 +58,45 @@ pub fn read(text: &str, crop: Option<Crop>) -> Result<Extract, Fault> {
         lat,
         nodes,
         geometry,
+        members,
         tags,
     } in json::parse::<Answer>(text)?.elements
     {
         match (kind.as_str(), lon.zip(lat)) {
-            ("node", Some(lonlat)) => extract.add_node(id, lonlat.into()),
+            ("node", Some(lonlat)) => sieve.node(&mut kept, id, lonlat.into(), tags.iter()),
             ("way", _) => {
-                for (&node, position) in nodes.iter().zip(&geometry) {
-                    position
-                        .iter()
-                        .for_each(|at| extract.add_node(node, Point::new(at.lon, at.lat)));
-                }
-                let tags = tags
+                for (&node, at) in nodes
                     .iter()
-                    .map(|(key, value)| (key.as_str(), value.as_str()))
+                    .zip(&geometry)
+                    .filter_map(|(node, at)| Some((node, at.as_ref()?)))
+                {
+                    sieve.node(
+                        &mut kept,
+                        node,
+                        Point::new(at.lon, at.lat),
+                        tags.iter().take(0),
+                    );
+                }
+                sieve.way(&mut kept, id, nodes.iter().copied(), || {
+                    tags.iter().collect()
+                });
+            }
+            ("relation", _) => {
+                let members = members
+                    .into_iter()
+                    .map(|it| (Kind::named(&it.kind), it.id, it.role.into()))
                     .collect();
-                extract.add_way(Way { id, nodes, tags });
+                sieve.relation(
+                    &mut kept,
+                    Relation {
+                        id,
+                        members,
+                        tags: tags.iter().collect(),
+                    },
+                );
             }
             _ => {}
         }
     }
-    Ok(extract)
+    Ok(kept)
 }

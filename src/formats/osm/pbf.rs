@@ -1,41 +1,112 @@
 //! Reads `.osm.pbf`, block by block on every core.
 
-use std::io::{BufReader, Read};
+use std::io::Read;
 
-use osmpbf::{Blob, BlobDecode, BlobReader, Element};
+use osmpbf::{Blob, BlobDecode, BlobReader, PrimitiveGroup, RelMemberType};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::extract::{Crop, Extract, Way};
+use super::extract::{Extract, Kind, Relation};
+use super::sieve::Sieve;
 use crate::formats::error::Fault;
 use crate::geometry::Point;
 
-pub fn read(stream: impl Read + Send, crop: Option<Crop>) -> Result<Extract, Fault> {
-    let blocks = BlobReader::new(BufReader::new(stream)).par_bridge();
-    let parts = blocks.map(|blob| read_block(&blob?, crop));
-    let whole = parts.try_reduce(|| Extract::new(crop), |a, b| Ok(a.merged(b)));
-    whole.map_err(|_| Fault::damaged("a block of the map cannot be decoded"))
+/// The kinds in each block that has been decoded, by its place in the file. Later passes skip by it.
+pub type Contents = FxHashMap<usize, Vec<Kind>>;
+
+pub fn read(
+    stream: impl Read + Send,
+    sieve: Sieve,
+    contents: &mut Contents,
+) -> Result<Extract, Fault> {
+    let is_wanted = |index: &usize| {
+        contents
+            .get(index)
+            .is_none_or(|kinds| kinds.iter().any(|&kind| sieve.looks_at(kind)))
+    };
+    let blobs = BlobReader::new(stream)
+        .enumerate()
+        .filter(|(index, blob)| blob.is_err() || is_wanted(index));
+    let blocks: osmpbf::Result<Vec<_>> = blobs
+        .par_bridge()
+        .map(|(index, blob)| Ok((index, read_block(&blob?, sieve)?)))
+        .collect();
+    let mut blocks = blocks.map_err(|_| Fault::damaged("a block of the map cannot be decoded"))?;
+    blocks.sort_by_key(|block| block.0);
+    Ok(blocks
+        .into_iter()
+        .fold(Extract::default(), |whole, (index, (part, kinds))| {
+            contents.insert(index, kinds);
+            whole.merged(part)
+        }))
 }
 
-fn read_block(blob: &Blob, crop: Option<Crop>) -> osmpbf::Result<Extract> {
-    let mut extract = Extract::new(crop);
-    let BlobDecode::OsmData(block) = blob.decode()? else {
-        return Ok(extract);
-    };
-    for element in block.elements() {
-        match element {
-            Element::Node(node) => extract.add_node(node.id(), Point::new(node.lon(), node.lat())),
-            Element::DenseNode(node) => {
-                extract.add_node(node.id(), Point::new(node.lon(), node.lat()))
+fn read_block(blob: &Blob, sieve: Sieve) -> osmpbf::Result<(Extract, Vec<Kind>)> {
+    let (mut kept, mut kinds) = (Extract::default(), Vec::new());
+    if let BlobDecode::OsmData(block) = blob.decode()? {
+        for group in block.groups() {
+            let counts = [
+                (Kind::Node, group.nodes().len() + group.dense_nodes().len()),
+                (Kind::Way, group.ways().len()),
+                (Kind::Relation, group.relations().len()),
+            ];
+            for (kind, _) in counts.into_iter().filter(|(_, count)| *count > 0) {
+                kinds.push(kind);
+                if sieve.looks_at(kind) {
+                    read_group(&group, kind, sieve, &mut kept);
+                }
             }
-            Element::Way(way) => {
-                extract.add_way(Way {
-                    id: way.id(),
-                    nodes: way.refs().collect(),
-                    tags: way.tags().collect(),
-                });
-            }
-            Element::Relation(_) => {}
         }
     }
-    Ok(extract)
+    Ok((kept, kinds))
+}
+
+fn read_group(group: &PrimitiveGroup, kind: Kind, sieve: Sieve, kept: &mut Extract) {
+    match kind {
+        Kind::Node => {
+            group.nodes().for_each(|node| {
+                sieve.node(
+                    kept,
+                    node.id(),
+                    Point::new(node.lon(), node.lat()),
+                    node.tags(),
+                )
+            });
+            group.dense_nodes().for_each(|node| {
+                sieve.node(
+                    kept,
+                    node.id(),
+                    Point::new(node.lon(), node.lat()),
+                    node.tags(),
+                )
+            });
+        }
+        Kind::Way => group
+            .ways()
+            .for_each(|way| sieve.way(kept, way.id(), way.refs(), || way.tags().collect())),
+        Kind::Relation => {
+            for relation in group.relations() {
+                let members = relation.members().map(|member| {
+                    let kind = match member.member_type {
+                        RelMemberType::Node => Kind::Node,
+                        RelMemberType::Way => Kind::Way,
+                        RelMemberType::Relation => Kind::Relation,
+                    };
+                    (
+                        kind,
+                        member.member_id,
+                        member.role().unwrap_or_default().into(),
+                    )
+                });
+                sieve.relation(
+                    kept,
+                    Relation {
+                        id: relation.id(),
+                        members: members.collect(),
+                        tags: relation.tags().collect(),
+                    },
+                );
+            }
+        }
+    }
 }

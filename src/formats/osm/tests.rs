@@ -44,24 +44,21 @@ fn traits(tags: &str) -> RoadTraits {
         .clone()
 }
 
-/// From left to right: `w` for walking, `c` or `b` backward, `C` or `B` forward, and `=` for both.
+/// From left to right: `w` for walking and `p` for parking; `c`, `b` and `u` for cars, bicycles and buses
+/// backward, in capitals forward; and `=` for both ways.
 fn lanes(tags: &str) -> String {
-    let letter = |lane: &crate::document::Lane| match (lane.usage, lane.direction) {
-        (LaneUse::Walk | LaneUse::Parking, _) => 'w',
-        (_, Direction::Both) => '=',
-        (LaneUse::Car, direction) => {
-            if direction == Direction::Forward {
-                'C'
-            } else {
-                'c'
-            }
-        }
-        (LaneUse::Bike, direction) => {
-            if direction == Direction::Forward {
-                'B'
-            } else {
-                'b'
-            }
+    let letter = |lane: &crate::document::Lane| {
+        let backward = match lane.usage {
+            LaneUse::Walk => return 'w',
+            LaneUse::Parking => return 'p',
+            LaneUse::Car => 'c',
+            LaneUse::Bike => 'b',
+            LaneUse::Bus => 'u',
+        };
+        match lane.direction {
+            Direction::Both => '=',
+            Direction::Backward => backward,
+            Direction::Forward => backward.to_ascii_uppercase(),
         }
     };
     traits(tags).lanes.0.iter().map(letter).collect()
@@ -205,7 +202,8 @@ fn a_bounding_box_keeps_what_is_inside_it() {
         crop: "0.0005,-1,0.0035,1".parse().ok(),
         drive: None,
     };
-    let opened = crate::formats::import(&path, options, &Default::default()).unwrap();
+    let opened =
+        crate::formats::import(&path, options, &Default::default(), &Progress::default()).unwrap();
     assert!((opened.document.length_m() - 222.64).abs() < 0.01 && opened.warnings.is_empty());
 }
 

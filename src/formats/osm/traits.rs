@@ -1,10 +1,12 @@
 //! What kind of road a way is.
 
-use super::extract::{Tags, Way};
-use super::notes::{Note, Notes};
-use super::{access, lanes};
+use super::extract::Way;
+use super::notes::Note;
+use super::tags::{Tags, quantity};
+use super::{access, lanes, sides};
 use crate::document::{
-    Direction, DriveSide, LaneUse, Mode, Modes, RoadClass, RoadKind, RoadTraits, Structure,
+    CrossSection, Direction, DriveSide, Lane, LaneUse, Mode, Modes, RoadClass, RoadKind,
+    RoadTraits, Structure,
 };
 
 const KMH_PER_MPH: f64 = 1.609_344;
@@ -27,16 +29,18 @@ fn usual(highway: &str) -> Option<(RoadClass, f64, Modes)> {
         "residential" => (RoadClass::Local, 30.0, Modes::ALL),
         "service" => (RoadClass::Service, 20.0, Modes::ALL),
         "living_street" => (RoadClass::Service, 15.0, Modes::ALL),
-        "busway" => (RoadClass::Service, 50.0, Modes::NONE),
+        "busway" | "bus_guideway" => (RoadClass::Service, 50.0, Modes::NONE),
         "path" | "track" => (RoadClass::Path, 20.0, Modes::RIDERS.or(walkers)),
         "cycleway" => (RoadClass::Path, 30.0, Modes::RIDERS),
-        "footway" | "pedestrian" | "steps" | "bridleway" => (RoadClass::Path, 15.0, walkers),
+        "footway" | "pedestrian" | "steps" | "bridleway" | "corridor" => {
+            (RoadClass::Path, 15.0, walkers)
+        }
         _ => return None,
     })
 }
 
 /// `None` if the way is no road: a platform, a plan, or the outline of a square.
-pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Notes) -> Option<RoadTraits> {
+pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Vec<Note>) -> Option<RoadTraits> {
     let tags = &way.tags;
     let (class, usual_kmh, usual_modes) =
         usual(tags.get("highway")?).filter(|_| !tags.is("area", &["yes"]))?;
@@ -44,45 +48,70 @@ pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Notes) -> Option<Roa
     if tags.is("highway", &["steps"]) {
         access = access.and(Modes::only(Mode::Walk));
     }
-    if class > RoadClass::Path && lanes::has_separate_pavements(tags) {
-        access = access.without(Modes::only(Mode::Walk));
+    let is_street = class > RoadClass::Path || access.contains(Mode::Car);
+    let limits = ["maxspeed", "maxspeed:forward", "maxspeed:backward"].map(|key| tags.get(key));
+    let zone = || {
+        tags.first(&["maxspeed:type", "zone:maxspeed", "source:maxspeed"])
+            .and_then(speed_kmh)
+    };
+    let limit_kmh = limits
+        .iter()
+        .flatten()
+        .find_map(|text| speed_kmh(text))
+        .or_else(zone);
+    notes.push(if is_street {
+        Note::Streets
+    } else {
+        Note::Paths
+    });
+    match limit_kmh {
+        None if limits != [None; 3] => notes.push(Note::UnreadSpeed),
+        None if is_street => notes.push(Note::UsualSpeed),
+        _ => {}
     }
-    let speed_kmh = tags
-        .first(&["maxspeed", "maxspeed:forward"])
-        .map_or(usual_kmh, |text| {
-            speed_kmh(text).unwrap_or_else(|| {
-                notes.add(Note::UnreadSpeed, way.id);
-                usual_kmh
-            })
-        });
     let (structure, layer) = level(tags);
     let mut traits = RoadTraits {
+        name: tags.first(&["name", "ref"]).map(str::to_owned),
+        speed_kmh: limit_kmh.unwrap_or(usual_kmh),
+        structure,
+        layer,
+        roundabout: access::is_roundabout(tags),
+        ..of_path(way.id, access)
+    };
+    if is_street {
+        let counts = lanes::counts(tags, class, notes);
+        traits.class = class.max(RoadClass::Service);
+        traits.has_footways_beside = sides::has_separate_pavements(tags);
+        traits.lanes = lanes::street(tags, &traits, counts, drive, notes);
+        traits.kind = street_kind(tags, &traits, counts);
+    } else {
+        traits.lanes = lanes::path(tags, access, drive);
+    }
+    Some(traits)
+}
+
+/// Those of a plain path on the ground.
+pub fn of_path(way: i64, access: Modes) -> RoadTraits {
+    RoadTraits {
         kind: if access.has_riders() {
             RoadKind::Cycleway
         } else {
             RoadKind::Footway
         },
-        class,
-        name: tags.first(&["name", "ref"]).map(str::to_owned),
-        speed_kmh,
-        lanes: lanes::path(tags, access, drive),
+        class: RoadClass::Path,
+        name: None,
+        speed_kmh: 15.0,
+        lanes: CrossSection(vec![Lane::PAVEMENT]),
         access,
-        structure,
+        structure: Structure::Ground,
+        layer: 0,
+        roundabout: false,
+        osm_ways: vec![way],
+        street_m: 0,
+        has_footways_beside: false,
+        crosses_a_square: false,
         is_restyled: false,
-        layer,
-        roundabout: access::is_roundabout(tags),
-        osm_ways: vec![way.id],
-    };
-    if class > RoadClass::Path || access.contains(Mode::Car) {
-        let counts = lanes::counts(tags, class).unwrap_or_else(|| {
-            notes.add(Note::UnreadLanes, way.id);
-            lanes::usual_counts(tags, class)
-        });
-        traits.class = class.max(RoadClass::Service);
-        traits.lanes = lanes::street(tags, &traits, counts, drive);
-        traits.kind = street_kind(tags, &traits, counts);
     }
-    Some(traits)
 }
 
 fn street_kind(tags: &Tags, traits: &RoadTraits, counts: [usize; 2]) -> RoadKind {
@@ -96,7 +125,7 @@ fn street_kind(tags: &Tags, traits: &RoadTraits, counts: [usize; 2]) -> RoadKind
     }
 }
 
-fn level(tags: &Tags) -> (Structure, i8) {
+pub fn level(tags: &Tags) -> (Structure, i8) {
     let layer = tags
         .get("layer")
         .and_then(|text| text.parse::<i8>().ok())
@@ -113,16 +142,16 @@ fn level(tags: &Tags) -> (Structure, i8) {
 /// Reads a number with its unit, or a zone such as `RO:urban`. Of a list, the lowest counts.
 fn speed_kmh(text: &str) -> Option<f64> {
     let one = |text: &str| {
-        let text = text.trim();
-        let (number, unit) = text.split_at(
-            text.find(|c: char| !c.is_ascii_digit() && c != '.')
-                .unwrap_or(text.len()),
-        );
-        let kmh = match unit.trim().rsplit(':').next()? {
-            "" | "km/h" | "kmh" | "kph" => number.parse().ok()?,
-            "mph" => number.parse::<f64>().ok()? * KMH_PER_MPH,
+        let (number, unit) = quantity(text);
+        let kmh = match unit.rsplit(':').next()? {
+            "" | "km/h" | "kmh" | "kph" => number?,
+            "mph" => number? * KMH_PER_MPH,
             "walk" | "living_street" => 7.0,
-            "30" | "zone30" => 30.0,
+            "20" | "zone20" if unit.starts_with("GB") => 20.0 * KMH_PER_MPH,
+            "nsl_restricted" => 30.0 * KMH_PER_MPH,
+            "knots" => number? * 1.852,
+            "20" | "zone20" => 20.0,
+            "30" | "zone30" | "bicycle_road" => 30.0,
             "urban" => 50.0,
             "rural" => 90.0,
             "nsl_single" => 60.0 * KMH_PER_MPH,

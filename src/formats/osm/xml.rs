@@ -1,26 +1,31 @@
-//! Reads `.osm` XML, as the API, Overpass and JOSM write it.
+//! Reads `.osm` XML as a stream, as the API, Overpass and JOSM write it.
 
 use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
 use std::str::FromStr;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::extract::{Crop, Extract, Way};
+use super::extract::{Extract, Kind, Relation};
+use super::sieve::Sieve;
 use crate::formats::error::Fault;
 use crate::formats::source::unknown_kind;
 use crate::geometry::Point;
 
-pub fn read(text: &str, crop: Option<Crop>) -> Result<Extract, Fault> {
-    let mut reader = Reader::from_str(text);
+/// `open` gives the text from its start.
+pub fn read<R: BufRead>(open: impl Fn() -> io::Result<R>, sieve: Sieve) -> Result<Extract, Fault> {
+    let (mut reader, mut buffer, mut within_map) =
+        (Reader::from_reader(open()?), Vec::new(), false);
     reader.config_mut().expand_empty_elements = true;
     let mut parser = Parser {
-        extract: Extract::new(crop),
-        way: None,
+        sieve,
+        kept: Extract::default(),
+        open: None,
     };
-    let mut within_map = false;
     loop {
-        let outcome = match reader.read_event() {
+        buffer.clear();
+        let outcome = match reader.read_event_into(&mut buffer) {
             Ok(Event::Start(root)) if !within_map => {
                 within_map = root.local_name().as_ref() == b"osm";
                 if !within_map {
@@ -30,14 +35,15 @@ pub fn read(text: &str, crop: Option<Crop>) -> Result<Extract, Fault> {
             }
             Ok(Event::Start(element)) => parser.start(&element),
             Ok(Event::End(element)) if element.local_name().as_ref() == b"osm" => {
-                return Ok(parser.extract);
+                return Ok(parser.kept);
             }
-            Ok(Event::End(element)) if element.local_name().as_ref() == b"way" => {
-                parser
-                    .way
-                    .take()
-                    .into_iter()
-                    .for_each(|way| parser.extract.add_way(way));
+            Ok(Event::End(element))
+                if matches!(
+                    element.local_name().as_ref(),
+                    b"node" | b"way" | b"relation"
+                ) =>
+            {
+                parser.finish();
                 Ok(())
             }
             Ok(Event::Eof) => Err("it ends before </osm>".to_owned()),
@@ -45,53 +51,108 @@ pub fn read(text: &str, crop: Option<Crop>) -> Result<Extract, Fault> {
             Err(error) => Err(error.to_string()),
         };
         if let Err(detail) = outcome {
-            let read = text.bytes().take(reader.buffer_position() as usize);
+            let read = open()?
+                .take(reader.buffer_position())
+                .bytes()
+                .map_while(Result::ok);
             let line = 1 + read.filter(|&byte| byte == b'\n').count();
             return Err(Fault::damaged(format!("line {line}: {detail}")));
         }
     }
 }
 
-struct Parser {
-    extract: Extract,
-    /// The way whose children are being read.
-    way: Option<Way>,
+/// The node, way or relation whose children are being read.
+struct Element {
+    kind: Kind,
+    id: i64,
+    lonlat: Option<Point>,
+    members: Vec<(Kind, i64, Box<str>)>,
+    tags: Vec<(String, String)>,
 }
 
-impl Parser {
+struct Parser<'a> {
+    sieve: Sieve<'a>,
+    kept: Extract,
+    open: Option<Element>,
+}
+
+impl Parser<'_> {
     fn start(&mut self, element: &BytesStart) -> Result<(), String> {
-        match (element.local_name().as_ref(), &mut self.way) {
-            (b"node", _) if !is_deleted(element)? => self.add_node(element, "id")?,
-            (b"way", _) if !is_deleted(element)? => {
-                self.way = Some(Way {
+        let text = |key| Ok::<_, String>(attribute(element, key)?.unwrap_or_default());
+        match (element.local_name().as_ref(), &mut self.open) {
+            (name @ (b"node" | b"way" | b"relation"), _) if !is_deleted(element)? => {
+                let kind = Kind::named(&String::from_utf8_lossy(name));
+                self.open = Some(Element {
+                    kind,
                     id: number(element, "id")?,
-                    ..Way::default()
-                })
+                    lonlat: position(element)?,
+                    members: Vec::new(),
+                    tags: Vec::new(),
+                });
             }
-            (b"nd", Some(way)) => {
-                way.nodes.push(number(element, "ref")?);
+            (b"nd", Some(way)) if way.kind == Kind::Way => {
+                let id = number(element, "ref")?;
+                way.members.push((Kind::Node, id, Box::default()));
                 // Overpass can give positions here, in place of nodes.
-                self.add_node(element, "ref")?;
-            }
-            (b"tag", Some(way)) => {
-                if let (Some(key), Some(value)) =
-                    (attribute(element, "k")?, attribute(element, "v")?)
-                {
-                    way.tags.push(&key, &value);
+                if let Some(lonlat) = position(element)? {
+                    self.sieve.node(
+                        &mut self.kept,
+                        id,
+                        lonlat,
+                        std::iter::empty::<(&str, &str)>(),
+                    );
                 }
+            }
+            (b"member", Some(relation)) => relation.members.push((
+                Kind::named(&text("type")?),
+                number(element, "ref")?,
+                text("role")?.into(),
+            )),
+            (b"tag", Some(open)) if self.sieve.looks_at(open.kind) => {
+                open.tags.push((text("k")?.into(), text("v")?.into()))
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn add_node(&mut self, element: &BytesStart, id_key: &str) -> Result<(), String> {
-        if attribute(element, "lat")?.is_some() {
-            let lonlat = Point::new(number(element, "lon")?, number(element, "lat")?);
-            self.extract.add_node(number(element, id_key)?, lonlat);
+    fn finish(&mut self) {
+        let Some(Element {
+            kind,
+            id,
+            lonlat,
+            members,
+            tags,
+        }) = self.open.take()
+        else {
+            return;
+        };
+        let tags = tags.iter().map(|(key, value)| (key, value));
+        match (kind, lonlat) {
+            (Kind::Node, Some(lonlat)) => self.sieve.node(&mut self.kept, id, lonlat, tags),
+            (Kind::Node, None) => {}
+            (Kind::Way, _) => self.sieve.way(
+                &mut self.kept,
+                id,
+                members.iter().map(|member| member.1),
+                || tags.collect(),
+            ),
+            (Kind::Relation, _) => self.sieve.relation(
+                &mut self.kept,
+                Relation {
+                    id,
+                    members,
+                    tags: tags.collect(),
+                },
+            ),
         }
-        Ok(())
     }
+}
+
+fn position(element: &BytesStart) -> Result<Option<Point>, String> {
+    attribute(element, "lat")?
+        .map(|_| Ok(Point::new(number(element, "lon")?, number(element, "lat")?)))
+        .transpose()
 }
 
 fn is_deleted(element: &BytesStart) -> Result<bool, String> {

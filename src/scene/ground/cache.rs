@@ -63,10 +63,14 @@ impl Caches {
         if (old.area, old.style, old.theme) != (new.area, new.style, new.theme) {
             return Self::default();
         }
-        let roads = changes(
-            [old, new].map(|it| it.works.corridors().values().collect()),
-            |corridor| corridor.bounds,
-        );
+        let corridors = [old, new].map(|it| it.works.corridors());
+        let changed = corridors[0].changes(corridors[1], Arc::ptr_eq);
+        let roads: Vec<Bounds> = changed
+            .iter()
+            .flat_map(|id| corridors.map(|it| it.get(id)))
+            .flatten()
+            .map(|it| it.bounds)
+            .collect();
         let covers = changes([old, new].map(|it| it.covers.iter().collect()), |tile| {
             tile.bounds
         });

@@ -119,11 +119,7 @@ impl Ground {
         #[cfg(feature = "gui")] covers: Vec<Arc<Tile>>,
         theme: Theme,
     ) -> Self {
-        let roads: Bounds = works
-            .corridors()
-            .values()
-            .map(|corridor| corridor.bounds)
-            .collect();
+        let roads = works.bounds();
         let area = match &document.terrain {
             Some(terrain) => terrain.bounds(),
             None => {

@@ -55,11 +55,9 @@ impl<'a> Patch<'a> {
                 .map_or(0.0, |map| map.smooth_height_m(bordered.position_of(at)))
         };
         let ground_m: Vec<f64> = (0..bordered.len()).map(height_m).collect();
-        let corridors = site.works.corridors().values().map(|corridor| &**corridor);
+        let corridors = site.works.within(reach);
         let shows = |it: &&Corridor| {
-            it.bounds.intersects(reach)
-                && counts(it)
-                && (it.road.sketch.is_some() || lattice.cell_m <= MAPPED_CELL_M)
+            counts(it) && (it.road.sketch.is_some() || lattice.cell_m <= MAPPED_CELL_M)
         };
         let mut corridors = corridors.filter(shows).peekable();
         let is_bare = site.terrain.is_none() && corridors.peek().is_none();

@@ -9,10 +9,15 @@ use crate::app::widgets::{button_row, pad};
 use crate::design::{edit, suits_a_roundabout};
 use crate::document::{ArmId, Direction, Document, End, LaneUse, NodeId, Regime};
 
-const REGIMES: [Regime; 3] = [Regime::Priority, Regime::AllWayStop, Regime::Signal];
+const REGIMES: [Regime; 4] = [
+    Regime::Priority,
+    Regime::AllWayStop,
+    Regime::Signal,
+    Regime::MiniRoundabout,
+];
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
-    let arms = desk.project.document().arms_at(node);
+    let arms = desk.project.document().arms_at(node).to_vec();
     heading(
         ui,
         if arms.len() == 1 {
@@ -21,20 +26,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
             "Junction"
         },
     );
-    let regime = desk
-        .project
-        .document()
-        .rules
-        .get(&node)
-        .map(|rules| rules.regime)
-        .unwrap_or_default();
+    let regime = desk.project.document().regime(node);
     let chosen = REGIMES.iter().position(|&it| it == regime);
     if arms.len() > 1
-        && let Some(pressed) = button_row(ui, &["Give way", "All stop", "Signals"], chosen)
+        && let Some(pressed) = button_row(ui, &["Give way", "All stop", "Signals", "Mini"], chosen)
             .filter(|&pressed| Some(pressed) != chosen)
     {
         desk.project
-            .change(|document| document.rules.entry(node).or_default().regime = REGIMES[pressed]);
+            .change(|document| document.set_regime(node, REGIMES[pressed]));
     }
     if arms.len() > 2 {
         ui.weak("Tap a turn to ban it");
@@ -119,7 +118,7 @@ fn turns(ui: &mut Ui, desk: &mut Desk, node: NodeId, arms: &[ArmId]) {
                 }
                 if button.clicked() {
                     desk.project.change(|document| {
-                        let banned = &mut document.rules.entry(node).or_default().banned;
+                        let banned = &mut document.rules.get_or_default(node).banned;
                         if !banned.remove(&[from_arm, to_arm]) {
                             banned.insert([from_arm, to_arm]);
                         }

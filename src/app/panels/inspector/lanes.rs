@@ -10,11 +10,12 @@ use crate::document::{CrossSection, Direction, DriveSide, Lane, LaneUse, RoadId,
 const WIDTHS_M: std::ops::RangeInclusive<f64> = 1.0..=12.0;
 const MAX_LANES: usize = 20;
 
-const USES: [(LaneUse, &str); 4] = [
+const USES: [(LaneUse, &str); 5] = [
     (LaneUse::Car, "lane"),
     (LaneUse::Bike, "cycle lane"),
     (LaneUse::Parking, "parking"),
     (LaneUse::Walk, "pavement"),
+    (LaneUse::Bus, "bus lane"),
 ];
 
 fn name(lane: Lane) -> &'static str {
@@ -40,7 +41,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
         lanes.0[index].width_m = width_m;
         return desk.project.adjust(maker, set(lanes));
     }
-    let has_direction = matches!(lane.usage, LaneUse::Car | LaneUse::Bike);
+    let has_direction = matches!(lane.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike);
     match button_row(
         ui,
         if has_direction {

@@ -3,6 +3,7 @@
 pub mod heights;
 mod junction;
 mod lanes;
+mod map;
 mod pen;
 mod region;
 mod road;
@@ -20,6 +21,7 @@ use crate::app::studio::Built;
 use crate::app::style::{self, TARGET, distance_text};
 use crate::app::tools::{Settings, Tool};
 use crate::document::{Mode, Problem};
+use crate::geometry::Point;
 use crate::scene::View;
 use crate::sim::Report;
 
@@ -37,6 +39,8 @@ pub struct Desk<'a> {
     pub view: &'a mut View,
     pub notices: &'a mut Notices,
     pub commands: &'a mut Vec<Command>,
+    /// A place to ring on the map in this frame.
+    pub spotlight: &'a mut Option<Point>,
 }
 
 pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report: &Report) {
@@ -73,7 +77,8 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                         pen::show(ui, desk.settings, desk.project.document().drive)
                     }
                     (Selection::Nothing, Tool::Circle | Tool::Polygon) => {
-                        region::new_regions(ui, desk)
+                        region::new_regions(ui, desk);
+                        map::scenery(ui, desk);
                     }
                     (Selection::Nothing, Tool::Ground) => works::brush(ui, desk),
                     (Selection::Nothing, _) => {}
@@ -83,6 +88,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                 heading(ui, "Network");
                 fact(ui, "Roads", &built.document.road_count().to_string());
                 fact(ui, "Length", &distance_text(built.length_m));
+                map::report(ui, desk);
                 works::project(ui, desk, built);
                 works::standard(ui, desk);
                 ui.add_space(12.0);
@@ -224,8 +230,12 @@ fn problems(ui: &mut Ui, problems: &[Problem], view: &mut View) {
             .add(row.min_size(vec2(ui.available_width(), TARGET)))
             .clicked()
         {
-            view.centre = problem.position;
-            view.metres_per_pixel = view.metres_per_pixel.min(PROBLEM_METRES_PER_PIXEL);
+            go_to(view, problem.position);
         }
     }
+}
+
+fn go_to(view: &mut View, place: Point) {
+    view.centre = place;
+    view.metres_per_pixel = view.metres_per_pixel.min(PROBLEM_METRES_PER_PIXEL);
 }

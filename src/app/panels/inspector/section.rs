@@ -30,6 +30,7 @@ pub fn paint(
         let colour = match lane.usage {
             LaneUse::Car if traits.kind == RoadKind::Shared => palette.setts,
             LaneUse::Car => palette.asphalt,
+            LaneUse::Bus => palette.bus_lane,
             LaneUse::Parking => palette.parking,
             LaneUse::Bike => palette.cycle_lane,
             LaneUse::Walk if lanes.has_carriageway() => palette.pavement,

@@ -1,0 +1,221 @@
+//! Which lanes of one arm lead to which lanes of another.
+//!
+//! Lanes are changed only in junctions. So every lane out is reached from some lane in, and a route that
+//! picks its lanes early can make any sequence of turns.
+
+use super::priority::STRAIGHT_RAD;
+use crate::document::{DriveSide, Turn, Turns};
+
+/// A junction at least this long has room to move over by one lane.
+const LANE_CHANGE_M: f64 = 12.0;
+
+/// A way out of a junction, as it is seen from one way in.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    pub lanes: usize,
+    /// The turn, positive to the side that traffic keeps to.
+    pub towards_kerb_rad: f64,
+    pub chord_m: f64,
+}
+
+/// A lane in and a lane out, each counted from the kerb, and whether that is a change of lane.
+pub type Pair = (usize, usize, bool);
+
+/// The pairs for each exit. `marks` has the arrows of each lane in.
+pub fn lane_pairs(marks: &[Turns], exits: &[Exit], drive: DriveSide) -> Vec<Vec<Pair>> {
+    let straightest = (0..exits.len()).min_by(|&a, &b| {
+        exits[a]
+            .towards_kerb_rad
+            .abs()
+            .total_cmp(&exits[b].towards_kerb_rad.abs())
+    });
+    let Some(straightest) = straightest.filter(|_| !marks.is_empty()) else {
+        return vec![Vec::new(); exits.len()];
+    };
+    let mut main = Some(straightest)
+        .filter(|&it| exits.len() == 1 || exits[it].towards_kerb_rad.abs() < STRAIGHT_RAD);
+    // At a fork the wider branch is the one that carries on.
+    for (index, exit) in exits
+        .iter()
+        .enumerate()
+        .filter(|(_, exit)| exit.towards_kerb_rad.abs() < STRAIGHT_RAD)
+    {
+        main = main.map(|main| {
+            if exit.lanes > exits[main].lanes {
+                index
+            } else {
+                main
+            }
+        });
+    }
+    let middle_rad = main.map_or(0.0, |main| exits[main].towards_kerb_rad);
+    let side = |index: usize| match exits[index].towards_kerb_rad {
+        _ if Some(index) == main => Side::Through,
+        turn_rad if turn_rad > middle_rad => Side::Kerb,
+        _ => Side::Far,
+    };
+    let sides: Vec<Side> = (0..exits.len()).map(side).collect();
+    let pairs = |(exit, &side): (&Exit, &Side)| {
+        let marked: Vec<usize> = (0..marks.len())
+            .filter(|&lane| leads(marks[lane], side, &sides, drive))
+            .collect();
+        let lanes = if marked.is_empty() || marks.iter().all(|it| it.is_empty()) {
+            usual(marks.len(), side, exit, exits, &sides)
+        } else {
+            marked
+        };
+        join(&lanes, exit, side)
+    };
+    exits.iter().zip(&sides).map(pairs).collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Kerb,
+    Through,
+    Far,
+}
+
+/// Whether a lane with these arrows leads to the exits on one `side`. An arrow for which there is no exit
+/// here is for a junction just beyond, so that lane goes through.
+fn leads(marks: Turns, side: Side, sides: &[Side], drive: DriveSide) -> bool {
+    let (left, right) = if drive == DriveSide::Left {
+        (Side::Kerb, Side::Far)
+    } else {
+        (Side::Far, Side::Kerb)
+    };
+    let meant = [
+        (Turn::Left, left),
+        (Turn::Through, Side::Through),
+        (Turn::Right, right),
+    ]
+    .into_iter()
+    .filter(|it| marks.contains(it.0));
+    let mut meant = meant
+        .map(|it| it.1)
+        .filter(|it| sides.contains(it))
+        .peekable();
+    if meant.peek().is_none() {
+        side == Side::Through || !sides.contains(&Side::Through)
+    } else {
+        meant.any(|it| it == side)
+    }
+}
+
+/// Without arrows, turns are made from the outer lanes. Those lanes go through as well, unless the road ahead
+/// has too few for all.
+fn usual(count: usize, side: Side, exit: &Exit, exits: &[Exit], sides: &[Side]) -> Vec<usize> {
+    let widest = |side: Side| {
+        exits
+            .iter()
+            .zip(sides)
+            .filter(|it| *it.1 == side)
+            .map(|it| it.0.lanes)
+            .max()
+            .unwrap_or(0)
+    };
+    let spare = count.saturating_sub(widest(Side::Through));
+    let far = widest(Side::Far).min(if widest(Side::Kerb) > 0 {
+        spare.div_ceil(2)
+    } else {
+        spare
+    });
+    let kerb = if sides.contains(&Side::Through) {
+        widest(Side::Kerb).min(spare - far)
+    } else {
+        count - far
+    };
+    match side {
+        Side::Kerb => 0..kerb.max(1),
+        Side::Through => kerb..count - far,
+        Side::Far => count - far.min(exit.lanes).max(1)..count,
+    }
+    .collect()
+}
+
+/// In order, from the side that is turned to. The last lane takes up what is left over on either side.
+fn join(lanes: &[usize], exit: &Exit, side: Side) -> Vec<Pair> {
+    let (ins, outs) = (lanes.len(), exit.lanes);
+    let all = (0..ins).flat_map(|a| (0..outs).map(move |b| (a, b)));
+    let joined = all.filter_map(|(a, b)| {
+        let in_line = a.min(outs - 1) == b || b.min(ins - 1) == a;
+        let changes = side == Side::Through && a.abs_diff(b) == 1 && exit.chord_m >= LANE_CHANGE_M;
+        let (a, b) = if side == Side::Far {
+            (ins - 1 - a, outs - 1 - b)
+        } else {
+            (a, b)
+        };
+        (in_line || changes).then_some((lanes[a], b, !in_line))
+    });
+    joined.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn exit(lanes: usize, towards_kerb_rad: f64) -> Exit {
+        Exit {
+            lanes,
+            towards_kerb_rad,
+            chord_m: 5.0,
+        }
+    }
+
+    #[test]
+    fn a_slip_road_takes_the_kerb_lane_and_the_rest_carry_on_in_line() {
+        let pairs = lane_pairs(
+            &[Turns::default(); 3],
+            &[exit(2, 0.05), exit(1, 0.2)],
+            DriveSide::Right,
+        );
+        assert_eq!(
+            pairs,
+            [vec![(1, 0, false), (2, 1, false)], vec![(0, 0, false)]]
+        );
+    }
+
+    #[test]
+    fn arrows_say_which_lanes_turn_on_either_side_of_the_road() {
+        let marks = [
+            vec![Turn::Through, Turn::Right],
+            vec![Turn::Left],
+            vec![Turn::Left],
+        ]
+        .map(Turns::from);
+        let exits = [exit(1, 1.5), exit(1, 0.0), exit(2, -1.5)];
+        let pairs = lane_pairs(&marks, &exits, DriveSide::Right);
+        assert_eq!(
+            pairs,
+            [
+                vec![(0, 0, false)],
+                vec![(0, 0, false)],
+                vec![(2, 1, false), (1, 0, false)]
+            ]
+        );
+        let mirrored = [
+            vec![Turn::Through, Turn::Left],
+            vec![Turn::Right],
+            vec![Turn::Right],
+        ]
+        .map(Turns::from);
+        assert_eq!(lane_pairs(&mirrored, &exits, DriveSide::Left), pairs);
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn every_lane_out_is_reached_whatever_the_arrows(
+            marks in prop::collection::vec(prop::sample::subsequence(vec![Turn::Left, Turn::Through, Turn::Right], 0..3), 1..6),
+            exits in prop::collection::vec((1..4_usize, -3.0..3.0), 1..5),
+        ) {
+            let (marks, exits): (Vec<Turns>, Vec<Exit>) = (marks.into_iter().map(Turns::from).collect(), exits.into_iter().map(|it| exit(it.0, it.1)).collect());
+            for (exit, pairs) in exits.iter().zip(lane_pairs(&marks, &exits, DriveSide::Right)) {
+                prop_assert!((0..exit.lanes).all(|lane| pairs.iter().any(|pair| pair.1 == lane && pair.0 < marks.len())));
+            }
+        }
+    }
+}

@@ -1,0 +1,284 @@
+//! The line of a track, kept small: a city has a million of them.
+
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use crate::geometry::{Bounds, Point, Pose, Vertex, polyline, wrap_angle};
+
+/// Origins are multiples of this, which an f32 holds exactly anywhere on Earth.
+const ORIGIN_STEP_M: f64 = 64.0;
+
+/// The sideways acceleration that drivers and riders accept in a bend.
+const CORNERING_MS2: f32 = 2.6;
+/// How gently they slow for one.
+pub const EASING_MS2: f32 = 1.6;
+/// However tight the bend, they can creep round it.
+const CREEP_MS: f32 = 1.2;
+/// Curvature is averaged over this length, so that a tiny kink is not taken for a bend.
+const BEND_WINDOW_M: f32 = 3.0;
+/// A corner that turns by this much within this length is crept round all the same.
+const SHARP_RAD: f32 = 0.5;
+const SHARP_WINDOW_M: f32 = 1.2;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Knot {
+    pub at_m: f32,
+    /// From the line's origin.
+    pub place: Vec2,
+    pub z_m: f32,
+    /// Without jumps of a full turn.
+    pub heading_rad: f32,
+    /// From which every later bend on the line can be taken.
+    speed_ms: f32,
+}
+
+/// At least two knots. A line that is walked both ways shares them with its reverse.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    knots: Arc<[Knot]>,
+    origin: Vec2,
+    is_reversed: bool,
+}
+
+/// The knots of a line that is being made.
+pub struct Draft {
+    origin: Point,
+    knots: Vec<Knot>,
+}
+
+impl Draft {
+    /// Through places with their heights. There is at least one.
+    pub fn new(places: impl IntoIterator<Item = (Pose, f64)>) -> Self {
+        let places = places.into_iter();
+        let (mut knots, mut origin) = (
+            Vec::with_capacity(places.size_hint().1.unwrap_or(8)),
+            Point::ZERO,
+        );
+        let mut last: Option<(f64, Pose)> = None;
+        for (pose, z_m) in places {
+            let (at_m, heading_rad) = match last {
+                Some((at_m, last)) => (
+                    at_m + last.position.distance(pose.position),
+                    last.heading_rad + wrap_angle(pose.heading_rad - last.heading_rad),
+                ),
+                None => {
+                    origin =
+                        (pose.position / ORIGIN_STEP_M).as_i64vec2().as_dvec2() * ORIGIN_STEP_M;
+                    (0.0, wrap_angle(pose.heading_rad))
+                }
+            };
+            last = Some((at_m, Pose::new(pose.position, heading_rad)));
+            let place = (pose.position - origin).as_vec2();
+            knots.push(Knot {
+                at_m: at_m as f32,
+                place,
+                z_m: z_m as f32,
+                heading_rad: heading_rad as f32,
+                speed_ms: f32::INFINITY,
+            });
+        }
+        knots.resize(
+            knots.len().max(2),
+            knots.last().copied().unwrap_or_default(),
+        );
+        Self { origin, knots }
+    }
+
+    /// Climbing evenly between two heights.
+    pub fn ramp(poses: impl IntoIterator<Item = Pose>, [from_m, to_m]: [f64; 2]) -> Self {
+        let mut draft = Self::new(poses.into_iter().map(|pose| (pose, from_m)));
+        let grade = (to_m - from_m) as f32 / draft.knots[draft.knots.len() - 1].at_m.max(1e-6);
+        draft
+            .knots
+            .iter_mut()
+            .for_each(|knot| knot.z_m += grade * knot.at_m);
+        draft
+    }
+
+    /// With the distances and the heights of `other`, knot for knot.
+    pub fn abreast_of(mut self, other: &Line) -> Self {
+        for (knot, other) in self.knots.iter_mut().zip(other.knots()) {
+            (knot.at_m, knot.z_m) = (other.at_m, other.z_m);
+        }
+        self
+    }
+
+    pub fn walked(self) -> Line {
+        Line {
+            knots: self.knots.into(),
+            origin: self.origin.as_vec2(),
+            is_reversed: false,
+        }
+    }
+
+    pub fn driven(mut self, limit_ms: f64) -> Line {
+        // No driver goes this much faster than the limit, so it stands for "no bend".
+        let (knots, free_ms) = (&mut self.knots, 2.0 * limit_ms as f32);
+        // First each knot's speed holds how far the line has turned by then.
+        knots[0].speed_ms = 0.0;
+        for at in 1..knots.len() {
+            knots[at].speed_ms =
+                knots[at - 1].speed_ms + (knots[at].heading_rad - knots[at - 1].heading_rad).abs();
+        }
+        let mut steps = [0; 4];
+        let cornering_ms = |knot: &Knot| {
+            let windows_m = [
+                -BEND_WINDOW_M,
+                BEND_WINDOW_M,
+                -SHARP_WINDOW_M,
+                SHARP_WINDOW_M,
+            ];
+            let [a, b, c, d] = std::array::from_fn(|which| {
+                turned_rad(knots, &mut steps[which], knot.at_m + windows_m[which] / 2.0)
+            });
+            if d - c > SHARP_RAD {
+                CREEP_MS
+            } else {
+                (CORNERING_MS2 * BEND_WINDOW_M / (b - a).max(1e-9)).sqrt()
+            }
+        };
+        let is_straight =
+            knots[knots.len() - 1].speed_ms * free_ms * free_ms < CORNERING_MS2 * BEND_WINDOW_M;
+        let bends_ms: Vec<f32> = knots
+            .iter()
+            .take(if is_straight { 0 } else { knots.len() })
+            .map(cornering_ms)
+            .collect();
+        let (mut speed_ms, mut later_m) = (free_ms, knots[knots.len() - 1].at_m);
+        for (at, knot) in knots.iter_mut().enumerate().rev() {
+            let eased_ms = (speed_ms * speed_ms + 2.0 * EASING_MS2 * (later_m - knot.at_m)).sqrt();
+            speed_ms = eased_ms
+                .min(free_ms)
+                .min(bends_ms.get(at).copied().unwrap_or(free_ms));
+            (knot.speed_ms, later_m) = (speed_ms, knot.at_m);
+        }
+        self.walked()
+    }
+}
+
+/// `step` is where the last look ended, at a distance that was no greater.
+fn turned_rad(knots: &[Knot], step: &mut usize, at_m: f32) -> f32 {
+    while *step + 2 < knots.len() && knots[*step + 1].at_m <= at_m {
+        *step += 1;
+    }
+    let (a, b) = (&knots[*step], &knots[*step + 1]);
+    a.speed_ms
+        + (b.speed_ms - a.speed_ms)
+            * ((at_m - a.at_m) / (b.at_m - a.at_m).max(1e-9)).clamp(0.0, 1.0)
+}
+
+impl Line {
+    pub fn reversed(&self) -> Self {
+        Self {
+            is_reversed: !self.is_reversed,
+            ..self.clone()
+        }
+    }
+
+    pub fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
+    /// In the order in which they were made, even if the line is reversed.
+    pub fn knots(&self) -> &[Knot] {
+        &self.knots
+    }
+
+    pub fn origin(&self) -> Vec2 {
+        self.origin
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.knots[self.knots.len() - 1].at_m.into()
+    }
+
+    fn point(&self, knot: &Knot) -> Point {
+        self.origin.as_dvec2() + knot.place.as_dvec2()
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let (min, max) = self
+            .knots
+            .iter()
+            .fold((Vec2::MAX, Vec2::MIN), |(min, max), knot| {
+                (min.min(knot.place), max.max(knot.place))
+            });
+        Bounds {
+            min: self.origin.as_dvec2() + min.as_dvec2(),
+            max: self.origin.as_dvec2() + max.as_dvec2(),
+        }
+    }
+
+    fn own_m(&self, at_m: f64) -> f64 {
+        if self.is_reversed {
+            self.length_m() - at_m
+        } else {
+            at_m
+        }
+    }
+
+    /// The knots before and after a distance, and how far from the one to the other it lies.
+    fn locate(&self, at_m: f64) -> (&Knot, &Knot, f64) {
+        let at_m = self.own_m(at_m);
+        let after = self
+            .knots
+            .partition_point(|knot| f64::from(knot.at_m) <= at_m)
+            .clamp(1, self.knots.len() - 1);
+        let (a, b) = (&self.knots[after - 1], &self.knots[after]);
+        (
+            a,
+            b,
+            ((at_m - f64::from(a.at_m)) / f64::from(b.at_m - a.at_m).max(1e-12)).clamp(0.0, 1.0),
+        )
+    }
+
+    fn between(&self, a: &Knot, b: &Knot, t: f64) -> Vertex {
+        let mix = |a: f32, b: f32| f64::from(a) + (f64::from(b) - f64::from(a)) * t;
+        let pose = Pose::new(
+            self.point(a).lerp(self.point(b), t),
+            mix(a.heading_rad, b.heading_rad),
+        );
+        Vertex {
+            at_m: self.own_m(mix(a.at_m, b.at_m)),
+            ..Vertex::new(
+                if self.is_reversed {
+                    pose.reversed()
+                } else {
+                    pose
+                },
+                mix(a.z_m, b.z_m),
+            )
+        }
+    }
+
+    /// The place at a distance, which is clamped to the line.
+    pub fn at(&self, at_m: f64) -> Vertex {
+        let (a, b, t) = self.locate(at_m);
+        self.between(a, b, t)
+    }
+
+    pub fn nearest(&self, point: Point) -> Vertex {
+        let steps = self.knots.windows(2).map(|pair| {
+            let (a, b) = (self.point(&pair[0]), self.point(&pair[1]));
+            let t = polyline::nearest_fraction(a, b, point);
+            (a.lerp(b, t).distance_squared(point), pair, t)
+        });
+        steps
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or_else(Vertex::default, |(_, pair, t)| {
+                self.between(&pair[0], &pair[1], t)
+            })
+    }
+
+    /// From its first heading to its last.
+    pub fn turn_rad(&self) -> f64 {
+        self.at(self.length_m()).pose.heading_rad - self.at(0.0).pose.heading_rad
+    }
+
+    /// The speed that the bends allow at a distance, on a line that is driven.
+    pub fn bend_speed_ms(&self, at_m: f64) -> f64 {
+        let (a, b, t) = self.locate(at_m);
+        f64::from(a.speed_ms.powi(2) + (b.speed_ms.powi(2) - a.speed_ms.powi(2)) * t as f32).sqrt()
+    }
+}
