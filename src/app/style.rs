@@ -91,7 +91,7 @@ pub fn problem_label(problem: &Problem) -> Option<String> {
         ProblemKind::GradeTooSteep => {
             format!("Grade {:.1}%, limit {:.1}", 100.0 * value, 100.0 * limit)
         }
-        ProblemKind::EndOffGround => format!("Ends {value:.0} m off the ground"),
+        ProblemKind::EndOffGround => format!("Ends {value:.0} m from ground level"),
         ProblemKind::CrestTooSharp => format!("Crest K {value:.1}, needs {limit:.1}"),
         ProblemKind::SagTooSharp => format!("Sag K {value:.1}, needs {limit:.1}"),
         ProblemKind::SightTooShort => format!("Sight {value:.0} m, needs {limit:.0}"),

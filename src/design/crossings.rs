@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::profile::Bound;
 use super::standard::{DECK_M, headroom_m};
 use crate::document::{Document, Road, RoadId, Span, Standard, Structure};
-use crate::geometry::{Path, Point};
+use crate::geometry::{Bounds, Path, Point};
 
 /// Roads on one layer that are closer than this in height are at grade.
 const AT_GRADE_M: f64 = 2.5;
@@ -129,7 +129,13 @@ pub fn overpasses_of(document: &Document, ids: impl IntoIterator<Item = RoadId>)
             .roads_within(line.bounds())
             .filter(|(other, _)| **other > id || !ids.contains(other));
         let near = near.filter(|(_, other)| road.leaves_the_ground() || other.leaves_the_ground());
-        near.flat_map(|(&other, _)| between(document, (id, &line), other))
+        let area = line.bounds();
+        let is_near = |road: &Road| {
+            let [from, to] = [road.from, road.to].map(|node| document.nodes()[&node].position);
+            Bounds::around(from.midpoint(to), road.length_m() / 2.0).intersects(area)
+        };
+        near.filter(|(_, other)| is_near(other))
+            .flat_map(|(&other, _)| between(document, (id, &line), other))
             .collect::<Vec<_>>()
     };
     ids.par_iter().flat_map_iter(of_one).collect()

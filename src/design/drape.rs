@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::crossings::{Overpass, overpasses};
 use super::grading::{LAYER_M, Ties, grade, max_grade};
 use super::standard::{DECK_M, headroom_m};
-use crate::document::{Document, NodeId, Road, RoadId, Structure};
+use crate::document::{Document, IdMap, NodeId, Road, RoadId, Structure};
 
 /// Each round meets every demand on the junctions in turn. The last rounds heed the grades alone.
 const ROUNDS: usize = 300;
@@ -29,7 +29,7 @@ pub fn drape(document: &mut Document) {
     if document.terrain.is_some() {
         junctions.settle(document, &overpasses);
     }
-    for (id, &at) in &junctions.index {
+    for (id, &at) in junctions.index.iter() {
         document.set_node_height(*id, junctions.heights_m[at]);
     }
     let mut passes: BTreeMap<RoadId, Vec<Overpass>> = BTreeMap::new();
@@ -109,7 +109,7 @@ struct Demand {
 }
 
 struct Junctions {
-    index: BTreeMap<NodeId, usize>,
+    index: IdMap<NodeId, usize>,
     heights_m: Vec<f64>,
     /// For each junction that only bridges, or only tunnels, lead to.
     within: Vec<Option<Structure>>,
@@ -119,7 +119,7 @@ impl Junctions {
     /// With no terrain, each is at the mean height of its roads' layers.
     fn on_the_ground(document: &Document) -> Self {
         let mut junctions = Self {
-            index: BTreeMap::new(),
+            index: IdMap::default(),
             heights_m: Vec::new(),
             within: Vec::new(),
         };

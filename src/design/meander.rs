@@ -33,6 +33,10 @@ const BEND_M2: f64 = 12.0;
 /// Entering a region that repels, or leaving one that attracts, costs this much at its full weight.
 const REGION_M2: f64 = 5000.0;
 
+/// A bend may be this many times as tight as its limit, since the fit eases it further.
+const BEND_SLACK: f64 = 1.1;
+const MAX_EASINGS: usize = 200;
+
 const ROUNDS: usize = 3;
 
 pub struct Meander<'a> {
@@ -80,6 +84,14 @@ impl Meander<'_> {
                 .map(|(index, point)| point + shift(index))
                 .collect()
         };
+        let bends = |offsets_m: &[f64]| {
+            let places = stations
+                .iter()
+                .zip(shifts(offsets_m))
+                .map(|(station, shift)| station.position + shift);
+            polyline::curvatures(&places.collect::<Vec<_>>())
+        };
+        let own_bends = bends(&vec![0.0; stations.len()]);
         let (own, mut least_m3) = self.judge(points);
         let [first_m, last_m] = [own.height_m(0.0), own.height_m(1.0)];
         let (mut best, knots) = (points.to_vec(), Path::through(points).knots());
@@ -87,7 +99,16 @@ impl Meander<'_> {
         for mut profile in [own, Profile(vec![first_m, last_m])] {
             for _ in 0..if spacing_m > 0.0 { ROUNDS } else { 0 } {
                 let mut offsets_m = self.search(&stations, spacing_m, &profile);
-                smooth(&mut offsets_m, &stations);
+                // The search's bends are eased until none is tighter than the radius, or than the stroke was there.
+                let is_gentle = |_: &usize| {
+                    smooth(&mut offsets_m, &stations);
+                    bends(&offsets_m).iter().zip(&own_bends).all(|(new, own)| {
+                        new.abs() <= own.abs().max(1.0 / self.radius_m) * BEND_SLACK
+                    })
+                };
+                if (0..MAX_EASINGS).find(is_gentle).is_none() {
+                    break;
+                }
                 let line = moved(&offsets_m);
                 let earth_m3;
                 (profile, earth_m3) = self.judge(&line);

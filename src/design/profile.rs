@@ -16,6 +16,12 @@ const END_GRADE_PRICE: f64 = 3e7;
 const CURVE_PRICE: f64 = 1e7;
 const LANDING_PRICE: f64 = 1e5;
 
+/// An end that is further than this above or below the ground leads nowhere.
+pub const STRANDED_M: f64 = 3.0;
+
+/// The shares of their least radii that vertical curves are tried with, to land an end.
+const SHARPER: [f64; 2] = [0.4, 0.12];
+
 /// Smoothing over more steps would make the system too stiff to solve accurately.
 const MAX_SMOOTHING_STEPS: f64 = 50.0;
 
@@ -46,7 +52,29 @@ pub struct Fairing {
 
 impl Fairing {
     /// `wanted` gives, by distance, the height to stay near and how much that counts, up to 1.
+    /// Vertical curves are made sharper than their limits only if that brings a stranded end down to the ground.
     pub fn solve(&self, wanted: impl Fn(f64) -> (f64, f64)) -> Profile {
+        let is_stranded = |profile: &Profile| {
+            let mut ends = self.landings_m.iter().zip([0.0, 1.0]);
+            ends.any(|(landing_m, at)| {
+                landing_m.is_some_and(|it| (profile.height_m(at) - it).abs() > STRANDED_M)
+            })
+        };
+        let profile = self.solve_once(&wanted);
+        if !is_stranded(&profile) || (self.pins.is_empty() && self.bounds.is_empty()) {
+            return profile;
+        }
+        let mut sharper = SHARPER.into_iter().map(|share| {
+            Self {
+                radii_m: self.radii_m.map(|it| share * it),
+                ..self.clone()
+            }
+            .solve_once(&wanted)
+        });
+        sharper.find(|it| !is_stranded(it)).unwrap_or(profile)
+    }
+
+    fn solve_once(&self, wanted: &impl Fn(f64) -> (f64, f64)) -> Profile {
         let steps = Profile::steps(self.length_m);
         let step_m = self.length_m / steps as f64;
         let smoothing = (self.smoothing_m / step_m).min(MAX_SMOOTHING_STEPS);
@@ -208,6 +236,17 @@ mod tests {
         }
         .solve(cliff);
         assert!((profile.steepest_grade(1000.0) - 0.1).abs() < 1e-4);
+    }
+
+    #[test]
+    fn an_end_beyond_a_ramp_comes_down_to_the_ground_though_its_crest_must_be_sharper() {
+        let ramp = Fairing {
+            pins: vec![(0.0, 0.0), (80.0, 6.0)],
+            radii_m: [2600.0; 2],
+            landings_m: [None, Some(0.0)],
+            ..plain(250.0, 0.08)
+        };
+        assert!(ramp.solve(|_| (0.0, 1.0)).height_m(1.0).abs() < STRANDED_M);
     }
 
     #[test]

@@ -10,6 +10,9 @@ const BRIDGE_FILL_M: [f64; 2] = [12.0, 6.0];
 /// The same for cut and a tunnel, which needs ground over its portals.
 const TUNNEL_CUT_M: [f64; 2] = [20.0, 10.0];
 
+/// A bridge that is asked for may lie this far below the ground, and a tunnel this far above it.
+const WRONG_SIDE_M: f64 = 1.5;
+
 /// The ground and the water are looked at this often.
 const PROBE_M: f64 = 2.0;
 
@@ -83,11 +86,26 @@ impl Site<'_> {
             });
             spans.extend(deep.map(|ends_m| Span::new(ends_m, structure)));
         }
+        // No order makes a bridge under the ground, or a tunnel above it.
+        let possible = |span: Span| {
+            let sign = match span.structure {
+                Structure::Ground => return vec![span],
+                Structure::Bridge => 1.0,
+                Structure::Tunnel => -1.0,
+            };
+            let parts = stretches(span.length_m(), |at_m| {
+                sign * fill_m(span.from_m + at_m) > -WRONG_SIDE_M
+            });
+            parts
+                .into_iter()
+                .map(|ends_m| Span::new(ends_m.map(|at_m| span.from_m + at_m), span.structure))
+                .collect()
+        };
         let overrules: Vec<Span> = self
             .sketch
             .overrules
             .iter()
-            .map(|overrule| overrule.span(self.line))
+            .flat_map(|overrule| possible(overrule.span(self.line)))
             .collect();
         spans.retain(|span| {
             overrules

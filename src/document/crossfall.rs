@@ -2,7 +2,7 @@
 //! The rule is based on DMRB CD 109.
 
 use super::{LaneUse, Road};
-use crate::geometry::Path;
+use crate::geometry::{Path, Vertex};
 
 const CROWN: f64 = 0.025;
 const MOST_RURAL: f64 = 0.07;
@@ -45,6 +45,18 @@ impl Road {
         } else {
             0.0
         };
+        if speed_kmh == 0.0 {
+            let crown = slopes(0.0, 0.0, most).map(|slope| slope as f32);
+            return Path::with_distances(
+                line.vertices()
+                    .iter()
+                    .map(|&vertex| Vertex {
+                        slopes: crown,
+                        ..vertex
+                    })
+                    .collect(),
+            );
+        }
         let (half_m, mut vertices) = (RUN_OFF_S * self.speed_ms() / 2.0, line.vertices().to_vec());
         // The running sums of the slopes that each step would like, from which their means are taken.
         let mut sums = vec![[0.0; 2]];

@@ -1,5 +1,6 @@
 //! The `.roads` project: one JSON object that names its format and version.
 
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -30,8 +31,10 @@ pub fn save(document: &Document, path: impl AsRef<Path>) -> Result<(), FileError
         project: document,
     };
     write_atomically(path.as_ref(), |out| {
-        serde_json::to_writer(&mut *out, &envelope)?;
-        writeln!(out)
+        // Through a buffer of a known type, each of the many small writes is no more than a copy.
+        let mut out = BufWriter::with_capacity(1 << 18, out);
+        serde_json::to_writer(&mut out, &envelope)?;
+        writeln!(out).and_then(|()| out.flush())
     })
 }
 

@@ -2,18 +2,15 @@
 
 use super::{Point, Pose, wrap_angle};
 
-/// Each step of a flattened blend turns by about this much.
-const STEP_TURN_RAD: f64 = 0.1;
-
 /// Between these turns, the corner where the two tangents meet is a good guide to the shape.
 const CORNER_TURNS_RAD: std::ops::Range<f64> = 0.2..2.6;
 
-/// Enough steps for the blend between two poses to look smooth.
-pub fn blend_steps(from: Pose, to: Pose) -> usize {
+/// Enough steps for each to turn by about `step_rad`.
+pub fn blend_steps(from: Pose, to: Pose, step_rad: f64) -> usize {
     let chord_rad = (to.position - from.position).to_angle();
     let bend_rad = wrap_angle(chord_rad - from.heading_rad).abs()
         + wrap_angle(to.heading_rad - chord_rad).abs();
-    (bend_rad / STEP_TURN_RAD).ceil() as usize + 1
+    (bend_rad / step_rad + 1.25) as usize
 }
 
 /// `steps + 1` poses from one to the other. A symmetric pair gives very nearly a circular arc.
@@ -25,8 +22,14 @@ pub fn blend(from: Pose, to: Pose, steps: usize) -> Vec<Pose> {
         let t = step as f64 / steps as f64;
         let middle = b.lerp(c, t);
         let (early, late) = (a.lerp(b, t).lerp(middle, t), middle.lerp(c.lerp(d, t), t));
-        let tangent = (late - early).normalize_or(from.direction());
-        Pose::new(early.lerp(late, t), tangent.to_angle())
+        Pose::new(
+            early.lerp(late, t),
+            if late == early {
+                from.heading_rad
+            } else {
+                (late - early).to_angle()
+            },
+        )
     });
     [from].into_iter().chain(inner).chain([to]).collect()
 }

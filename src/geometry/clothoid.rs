@@ -94,10 +94,12 @@ impl Segment {
     pub fn pose_at(self, start: Pose, at_m: f64) -> Pose {
         let turn_rad = self.turn_rad(at_m);
         let chord = if self.curvature_start != self.curvature_end {
-            Rule::FINE
-                .points(at_m, self.max_curvature() * at_m)
-                .map(|(s, weight)| Point::from_angle(start.heading_rad + self.turn_rad(s)) * weight)
-                .sum()
+            let points = Rule::FINE.points(at_m, self.max_curvature() * at_m);
+            start.direction().rotate(
+                points
+                    .map(|(s, weight)| unit_vector(self.turn_rad(s)) * weight)
+                    .sum(),
+            )
         } else if turn_rad == 0.0 {
             start.direction() * at_m
         } else {
@@ -138,6 +140,24 @@ impl Segment {
     pub fn end(self, start: Pose) -> Pose {
         self.pose_at(start, self.length_m)
     }
+}
+
+/// Most spirals turn so little that a short series is exact to rounding, and several times as quick as a sine.
+fn unit_vector(angle_rad: f64) -> Point {
+    if angle_rad.abs() > 0.25 {
+        return Point::from_angle(angle_rad);
+    }
+    let terms = [
+        [90.0, 110.0],
+        [56.0, 72.0],
+        [30.0, 42.0],
+        [12.0, 20.0],
+        [2.0, 6.0],
+    ]
+    .map(|divisors| Point::from(divisors).recip());
+    terms.into_iter().fold(Point::ONE, |sum, term| {
+        1.0 - angle_rad * angle_rad * term * sum
+    }) * Point::new(1.0, angle_rad)
 }
 
 #[cfg(test)]

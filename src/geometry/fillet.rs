@@ -16,6 +16,8 @@ pub struct Rounding {
     pub min_radius_m: f64,
     /// The share of each turn that is made on spirals. Above 0, curvature is continuous.
     pub spiral_share: f64,
+    /// A smaller turn has no spirals.
+    pub least_eased_rad: f64,
 }
 
 /// The rounded line, with the same two ends. `None` if there are not two distinct points.
@@ -50,6 +52,7 @@ pub fn round_corners(points: &[Point], rounding: Rounding) -> Option<Spline> {
         used_m = tangent_m;
     }
     segments.retain(|segment| segment.length_m > 1e-7);
+    segments.shrink_to_fit();
     Some(Spline { start, segments })
 }
 
@@ -86,7 +89,11 @@ impl Corner {
     fn new(arriving: Point, leaving: Point, rounding: Rounding) -> Self {
         let turn_rad = wrap_angle(leaving.to_angle() - arriving.to_angle());
         let (angle, side) = (turn_rad.abs(), turn_rad.signum());
-        let spiral = angle * rounding.spiral_share;
+        let spiral = if angle < rounding.least_eased_rad {
+            0.0
+        } else {
+            angle * rounding.spiral_share
+        };
         let unit = [
             Segment::spiral(spiral, 0.0, side),
             Segment::arc(angle - spiral, side),
@@ -132,6 +139,7 @@ mod tests {
         let rounding = Rounding {
             max_cut_m: 1.0,
             min_radius_m: 10.0,
+            least_eased_rad: 0.0,
             spiral_share: 0.0,
         };
         let spline = round_corners(&points, rounding).unwrap();
@@ -154,6 +162,7 @@ mod tests {
             let rounding = Rounding {
                 max_cut_m: 1.0,
                 min_radius_m: 5.0,
+                least_eased_rad: 0.0,
                 spiral_share,
             };
             let spline = round_corners(&points, rounding).unwrap();

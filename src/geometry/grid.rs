@@ -1,5 +1,7 @@
 //! A spatial grid for points that move every tick.
 
+use rayon::prelude::*;
+
 use super::Point;
 
 /// Items sorted by cell. Refilling it costs time for the items only, whatever area they cover.
@@ -26,6 +28,18 @@ impl<T> Grid<T> {
                 .map(|(point, item)| (cell(point, cell_m), item)),
         );
         self.entries.sort_by_key(|entry| entry.0);
+    }
+
+    /// The same, on every core.
+    pub fn of_many(cell_m: f64, items: impl ParallelIterator<Item = (Point, T)>) -> Self
+    where
+        T: Send,
+    {
+        let mut entries: Vec<_> = items
+            .map(|(point, item)| (cell(point, cell_m), item))
+            .collect();
+        entries.par_sort_by_key(|entry| entry.0);
+        Self { cell_m, entries }
     }
 
     /// Every item within one cell's width of `point`, and some that are further.

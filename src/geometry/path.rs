@@ -231,6 +231,7 @@ impl Path {
             }
         }
         self.vertices.truncate(kept + 1);
+        self.vertices.shrink_to_fit();
         self
     }
 

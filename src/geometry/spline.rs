@@ -18,7 +18,40 @@ const STEP_M: f64 = 8.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Spline {
     pub start: Pose,
+    #[serde(with = "triples")]
     pub segments: Vec<Segment>,
+}
+
+/// Each segment is saved as its length and its two curvatures. A city has half a million.
+mod triples {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::Segment;
+
+    pub fn serialize<S: Serializer>(
+        segments: &[Segment],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(
+            segments
+                .iter()
+                .map(|it| [it.length_m, it.curvature_start, it.curvature_end]),
+        )
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<Segment>, D::Error> {
+        let segment = |[length_m, curvature_start, curvature_end]: [f64; 3]| Segment {
+            length_m,
+            curvature_start,
+            curvature_end,
+        };
+        Ok(Vec::deserialize(deserializer)?
+            .into_iter()
+            .map(segment)
+            .collect())
+    }
 }
 
 impl Spline {

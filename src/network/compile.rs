@@ -48,6 +48,7 @@ impl Network {
         });
         let found: Vec<_> = rewired
             .par_iter()
+            .filter(|_| document.edited_roads().next().is_some())
             .flat_map_iter(|&piece| network.overlapping_roads(piece))
             .collect();
         network.problems.extend(found);

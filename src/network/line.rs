@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::Vec2;
+use glam::{I16Vec2, Vec2};
 
 use crate::geometry::{Bounds, Point, Pose, Vertex, polyline, wrap_angle};
 
-/// Origins are multiples of this, which an f32 holds exactly anywhere on Earth.
-const ORIGIN_STEP_M: f64 = 64.0;
+/// Origins are whole numbers of this, which an i16 counts anywhere on Earth.
+const ORIGIN_STEP_M: f64 = 2048.0;
 
 /// The sideways acceleration that drivers and riders accept in a bend.
 const CORNERING_MS2: f32 = 2.6;
@@ -37,7 +37,7 @@ pub struct Knot {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Line {
     knots: Arc<[Knot]>,
-    origin: Vec2,
+    origin: I16Vec2,
     is_reversed: bool,
 }
 
@@ -63,8 +63,7 @@ impl Draft {
                     last.heading_rad + wrap_angle(pose.heading_rad - last.heading_rad),
                 ),
                 None => {
-                    origin =
-                        (pose.position / ORIGIN_STEP_M).as_i64vec2().as_dvec2() * ORIGIN_STEP_M;
+                    origin = (pose.position / ORIGIN_STEP_M + 0.5).floor() * ORIGIN_STEP_M;
                     (0.0, wrap_angle(pose.heading_rad))
                 }
             };
@@ -107,7 +106,7 @@ impl Draft {
     pub fn walked(self) -> Line {
         Line {
             knots: self.knots.into(),
-            origin: self.origin.as_vec2(),
+            origin: (self.origin / ORIGIN_STEP_M).as_i16vec2(),
             is_reversed: false,
         }
     }
@@ -186,7 +185,7 @@ impl Line {
     }
 
     pub fn origin(&self) -> Vec2 {
-        self.origin
+        self.origin.as_vec2() * ORIGIN_STEP_M as f32
     }
 
     pub fn length_m(&self) -> f64 {
@@ -194,7 +193,7 @@ impl Line {
     }
 
     fn point(&self, knot: &Knot) -> Point {
-        self.origin.as_dvec2() + knot.place.as_dvec2()
+        self.origin().as_dvec2() + knot.place.as_dvec2()
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -205,8 +204,8 @@ impl Line {
                 (min.min(knot.place), max.max(knot.place))
             });
         Bounds {
-            min: self.origin.as_dvec2() + min.as_dvec2(),
-            max: self.origin.as_dvec2() + max.as_dvec2(),
+            min: self.origin().as_dvec2() + min.as_dvec2(),
+            max: self.origin().as_dvec2() + max.as_dvec2(),
         }
     }
 
@@ -256,6 +255,12 @@ impl Line {
     pub fn at(&self, at_m: f64) -> Vertex {
         let (a, b, t) = self.locate(at_m);
         self.between(a, b, t)
+    }
+
+    /// The same without its heading, and as exact as an f32 is.
+    pub fn roughly_at(&self, at_m: f32) -> Vec2 {
+        let (a, b, t) = self.locate(at_m.into());
+        self.origin() + a.place.lerp(b.place, t as f32)
     }
 
     pub fn nearest(&self, point: Point) -> Vertex {

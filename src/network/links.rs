@@ -7,6 +7,7 @@ use glam::Vec2;
 
 use super::Network;
 use super::piece::PieceId;
+use super::reach::Reach;
 use super::track::{Track, TrackId};
 use crate::document::{Id, Modes};
 use crate::geometry::Vertex;
@@ -57,8 +58,8 @@ pub struct Link {
     /// The speed limit, and the speed that the bends leave of it.
     pub limit_ms: f32,
     pub flowing_ms: f32,
-    pub(super) next: Range<u32>,
-    pub(super) conflicts: Range<u32>,
+    /// Where its parts of the piece's onward links and of its conflicts end. They begin where the link before's do.
+    pub(super) ends: [u32; 2],
 }
 
 impl Link {
@@ -79,27 +80,26 @@ impl Link {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conflict {
     pub other: LinkId,
-    pub(super) spans_m: [[f32; 2]; 2],
-    pub(super) leads_m: [f32; 2],
+    pub(super) reach: Reach,
 }
 
 impl Conflict {
     pub fn own_span_m(&self) -> [f64; 2] {
-        self.spans_m[0].map(f64::from)
+        self.reach.span_m(0).map(f64::from)
     }
 
     pub fn other_span_m(&self) -> [f64; 2] {
-        self.spans_m[1].map(f64::from)
+        self.reach.span_m(1).map(f64::from)
     }
 
     /// How far ahead the other must be, to be followed safely.
     pub fn other_lead_m(&self) -> f64 {
-        self.leads_m[0].into()
+        self.reach.lead_m(0).into()
     }
 
     /// How far ahead of the other this one must be, for the same.
     pub fn own_lead_m(&self) -> f64 {
-        self.leads_m[1].into()
+        self.reach.lead_m(1).into()
     }
 }
 
@@ -116,6 +116,13 @@ pub struct Wiring {
     pub(super) links: Arc<[Link]>,
     pub(super) next: Arc<[LinkId]>,
     pub(super) conflicts: Arc<[Conflict]>,
+}
+
+impl Wiring {
+    fn part(&self, id: LinkId, list: usize) -> Range<usize> {
+        let end = |index: u16| self.links[usize::from(index)].ends[list] as usize;
+        id.index.checked_sub(1).map_or(0, end)..end(id.index)
+    }
 }
 
 /// The ids of those of a piece's `links` that are on `track`.
@@ -265,13 +272,13 @@ impl Network {
     }
 
     pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
-        let (wiring, range) = (self.wiring(id.piece), &self.link(id).next);
-        &wiring.next[range.start as usize..range.end as usize]
+        let wiring = self.wiring(id.piece);
+        &wiring.next[wiring.part(id, 0)]
     }
 
     pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
-        let (wiring, range) = (self.wiring(id.piece), &self.link(id).conflicts);
-        &wiring.conflicts[range.start as usize..range.end as usize]
+        let wiring = self.wiring(id.piece);
+        &wiring.conflicts[wiring.part(id, 1)]
     }
 
     pub(crate) fn track_of(&self, id: LinkId) -> &Track {

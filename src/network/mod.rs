@@ -5,6 +5,7 @@
 //! [`Link`]s: *bays*, where one may stand, and *zones*, which have conflicts.
 
 mod compile;
+mod contacts;
 mod directions;
 mod index;
 mod junction;
@@ -17,6 +18,7 @@ mod outline;
 mod overlap;
 mod piece;
 mod priority;
+mod reach;
 mod router;
 mod signal;
 mod surface;

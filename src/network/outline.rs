@@ -132,7 +132,7 @@ pub struct Corner {
 impl Corner {
     /// The line from the first arm's mouth, `left_m` to its left, round the corner to the second
     /// arm's mouth, `right_m` to its right.
-    pub fn curve(&self, arms: &[Arm], left_m: f64, right_m: f64) -> Vec<Point> {
+    pub fn curve(&self, arms: &[Arm], [left_m, right_m]: [f64; 2], step_rad: f64) -> Vec<Point> {
         let leg = |side: usize, offset_m: f64| {
             let arm = &arms[self.arms[side]];
             arm.line
@@ -141,7 +141,7 @@ impl Corner {
         };
         let (inward, outward) = (leg(0, left_m).reversed(), leg(1, -right_m));
         let (from, to) = (inward.last().pose, outward.first().pose);
-        let bend = blend(from, to, blend_steps(from, to))
+        let bend = blend(from, to, blend_steps(from, to, step_rad))
             .into_iter()
             .map(|pose| pose.position);
         let mut points: Vec<Point> = inward

@@ -4,7 +4,7 @@
 //! tight for two cars, a single lane used both ways and two roads mapped on top of one another all
 //! come out of the same test.
 //!
-//! One track is taken a metre at a time, as a box that stands still. By the separating axis theorem, a
+//! One track is taken a step at a time, as a box that stands still. By the separating axis theorem, a
 //! box that slides along the other touches it for one interval, which is found in closed form.
 
 use glam::{Vec2, Vec4};
@@ -15,7 +15,7 @@ use super::sweep::{Quad, Slab, Sweep, Sweeps};
 const HEADROOM_M: f32 = 2.8;
 
 /// A box that touches is halved until it is this short.
-const FINE_M: f32 = 1.25;
+const FINE_M: f32 = 2.0;
 
 /// Overlaps closer than this along both tracks are one.
 const JOIN_M: f32 = 4.0;

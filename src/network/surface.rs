@@ -4,6 +4,9 @@ use super::junction::Junction;
 use super::outline::{Corner, shape};
 use crate::geometry::{Path, Point, polyline};
 
+/// A kerb looks smooth in steps of this.
+const STEP_RAD: f64 = 0.1;
+
 pub struct Surface {
     /// The kerb of each corner, anticlockwise. Joined up, they are the carriageway's outline.
     pub kerbs: Vec<Vec<Point>>,
@@ -29,8 +32,11 @@ impl Junction {
             let [a, b] = corner.arms.map(|index| &arms[index]);
             corner.curve(
                 &arms,
-                a.kerb_m() + pavement_share * a.pavements_m()[0],
-                b.kerb_m() + pavement_share * b.pavements_m()[1],
+                [
+                    a.kerb_m() + pavement_share * a.pavements_m()[0],
+                    b.kerb_m() + pavement_share * b.pavements_m()[1],
+                ],
+                STEP_RAD,
             )
         };
         let mut kerbs: Vec<Vec<Point>> = corners.iter().map(|corner| edge(corner, 0.0)).collect();

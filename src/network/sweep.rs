@@ -12,7 +12,7 @@ use crate::document::Mode;
 const CLEARANCE_M: f32 = 0.03;
 
 /// A vehicle's step that turns by more than this is cut up, or its box would be far too large.
-const MAX_TURN_RAD: f32 = 0.15;
+const MAX_TURN_RAD: f32 = 0.24;
 
 /// A box of one heading that slides from one knot to the next. It is grown to hold the body as that turns.
 #[derive(Clone, Copy)]

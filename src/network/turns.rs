@@ -17,6 +17,9 @@ const TURN_ROUND_M: f64 = 2.5;
 /// A rider follows a car's turn at a fixed distance, unless that is more than this share of its radius.
 const MAX_INSIDE_SHARE: f32 = 0.5;
 
+/// A turn is followed in steps of this, which keeps a radius of 8 m within 4 cm.
+const STEP_RAD: f64 = 0.2;
+
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TURNS: usize = 10_000;
 
@@ -185,7 +188,7 @@ fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
             0.0
         }
     });
-    let steps = blend_steps(ends[0], ends[1]);
+    let steps = blend_steps(ends[0], ends[1], STEP_RAD);
     let poses = |[a, b]: [Pose; 2]| {
         if from.index != to.index || from.strip.lane != to.strip.lane {
             return blend(a, b, steps);

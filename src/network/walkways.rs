@@ -8,6 +8,9 @@ use super::track::{Port, Role, Track};
 use crate::document::{Crossing, End, LaneUse, Mode, RoadClass, Rules};
 use crate::geometry::{Point, Pose};
 
+/// Walkers round a corner in steps of this.
+const STEP_RAD: f64 = 0.4;
+
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TRACKS: usize = 10_000;
 
@@ -113,7 +116,7 @@ pub fn walkways(
             walkways.join(
                 Role::Walkway,
                 [from, to],
-                &corner.curve(arms, from.left_m, -to.left_m),
+                &corner.curve(arms, [from.left_m, -to.left_m], STEP_RAD),
             );
         }
         for (index, &footway) in footways.iter().enumerate() {

@@ -47,7 +47,7 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) 
             );
         }
         RoadClass::Service => 0.0,
-        RoadClass::Local => 0.3,
+        RoadClass::Local => 0.6,
         RoadClass::Tertiary => 0.9,
         RoadClass::Secondary => 1.2,
         RoadClass::Primary => 1.6,

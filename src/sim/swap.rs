@@ -14,7 +14,7 @@ use super::journey::Journey;
 use super::report::Outcome;
 use crate::document::{Document, Mode};
 use crate::geometry::{Bounds, Vertex, wrap_angle};
-use crate::network::{LinkId, LinkKind, Network, Place, Route, TrackId, WALKER_SLACK_M};
+use crate::network::{LinkId, LinkKind, Network, PieceId, Place, Route, TrackId, WALKER_SLACK_M};
 
 /// A vehicle is taken to be on a new track that passes this closely and this nearly its way.
 const SAME_LANE_M: f64 = 0.3;
@@ -55,12 +55,18 @@ impl Change<'_> {
     fn places(&self, mode: Mode, old: Place, body: Vertex) -> Vec<Place> {
         match self.track(old.link) {
             Some(track) => vec![self.new.place_on(track, old.at_m)],
-            None => places_under(self.new, mode, body),
+            None => places_under(self.new, mode, body, Some(old.link.track().piece)),
         }
     }
 }
 
-fn places_under(network: &Network, mode: Mode, body: Vertex) -> Vec<Place> {
+/// On the piece that it `was_on`, the body goes with any change of height.
+fn places_under(
+    network: &Network,
+    mode: Mode,
+    body: Vertex,
+    was_on: Option<PieceId>,
+) -> Vec<Place> {
     let position = body.pose.position;
     let mut tracks: Vec<TrackId> = network
         .tracks_within(Bounds::around(position, 0.0), mode)
@@ -77,7 +83,7 @@ fn places_under(network: &Network, mode: Mode, body: Vertex) -> Vec<Place> {
         } else {
             gap_m < SAME_LANE_M && turn_rad.abs() < SAME_HEADING_RAD
         };
-        (on_it && (near.z_m - body.z_m).abs() < SAME_LEVEL_M)
+        (on_it && (was_on == Some(track.piece) || (near.z_m - body.z_m).abs() < SAME_LEVEL_M))
             .then(|| network.place_on(track, near.at_m))
     });
     places.collect()
@@ -134,7 +140,8 @@ impl Simulation {
                         .path_for(mode)
                         .at(link.start_m().midpoint(link.end_m()))
                 };
-                link.modes.contains(mode) && places_under(old, mode, middle()).is_empty()
+                link.modes.contains(mode)
+                    && places_under(old, mode, middle(), Some(id.track().piece)).is_empty()
             };
             let built = changes
                 .iter()

@@ -28,7 +28,7 @@ impl Easel {
         self.signals(&built.network, traffic.time_s());
         self.names(&built.scene);
         self.marks(project, ghosts);
-        self.problems(&built.problems);
+        self.problems(&built.problems, &built.network);
         self.margin_notes(project.document().credit.as_deref());
         is_final
     }

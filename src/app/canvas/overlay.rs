@@ -6,6 +6,7 @@ use eframe::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2, vec2};
 use super::easel::{Easel, to_screen};
 use crate::app::style::{self, ERROR, GO, WARNING};
 use crate::document::{End, Problem};
+use crate::geometry::{Bounds, Point};
 use crate::network::{Aspect, Duty, Network};
 use crate::scene::Scene;
 
@@ -77,16 +78,31 @@ impl Easel {
         }
     }
 
-    pub(super) fn problems(&self, problems: &[Problem]) {
-        let is_in_view = |problem: &&Problem| self.area.contains(self.at(problem.position));
+    pub(super) fn problems(&self, problems: &[Problem], network: &Network) {
+        let on_its_road = |at: Point| {
+            let roads = network
+                .pieces_within(Bounds::around(at, 0.0))
+                .filter_map(|piece| Some(piece.stretch()?.centre.nearest(at)));
+            let nearest = roads.min_by(|a, b| {
+                a.pose
+                    .position
+                    .distance(at)
+                    .total_cmp(&b.pose.position.distance(at))
+            });
+            at.extend(nearest.map_or_else(|| self.lens.ground_m(at), |it| it.z_m))
+        };
+        let area = self.lens.bounds();
         let seen = problems
             .iter()
-            .filter(is_in_view)
+            .filter(|it| area.contains(it.position))
+            .map(|it| (it, on_its_road(it.position)));
+        let seen = seen
+            .filter(|(_, spot)| self.area.contains(self.at(*spot)))
             .take(MAX_MARKERS)
-            .filter(|it| self.lens.to_screen_if_seen(it.position).is_some());
+            .filter(|(_, spot)| self.lens.to_screen_if_seen(*spot).is_some());
         let (mut taken, mut pointed): (Vec<Rect>, _) = (Vec::new(), None);
-        for problem in seen {
-            let centre = self.at(problem.position);
+        for (problem, spot) in seen {
+            let centre = self.at(spot);
             if let Some(text) = style::problem_label(problem) {
                 let place = Align2::LEFT_CENTER.anchor_size(
                     centre + Vec2::X * (MARKER_RADIUS + 4.0),

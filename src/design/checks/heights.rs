@@ -3,7 +3,8 @@
 use crate::design::standard::{Limits, steepest_grade};
 use crate::document::{Problem, ProblemKind, Road, Standard};
 
-const GRADE_TOLERANCE: f64 = 1e-4;
+/// A grade is shown to a tenth of a percent.
+const GRADE_TOLERANCE: f64 = 6e-4;
 
 /// A vertical curve is measured over this distance to each side, and to within this share.
 const CURVE_BASE_M: f64 = 20.0;
@@ -30,7 +31,7 @@ pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {
     let remedy = match &road.sketch {
         Some(_) if grade > own + GRADE_TOLERANCE => format!(
             "The junctions or height pins that hold it are too far apart in height: draw it about {:.0} m longer, or move one of them",
-            steepest.len() as f64 * spacing_m * (grade / own.max(0.01) - 1.0).max(0.0)
+            (steepest.len() as f64 * spacing_m * (grade / own.max(0.01) - 1.0)).max(1.0)
         ),
         _ => "Lower its grade limit".to_owned(),
     };

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::TOLERANCE;
 use crate::design::crossings::overpasses_of;
+use crate::design::profile::STRANDED_M;
 use crate::design::standard::headroom_m;
 use crate::document::{
     ArmId, Direction, Document, End, LaneUse, NodeId, Problem, ProblemKind, Road, RoadClass, RoadId,
@@ -14,9 +15,6 @@ const LEAST_ANGLE_DEG: f64 = 60.0;
 
 /// An arm's direction is judged this far along it.
 const BEARING_M: f64 = 15.0;
-
-/// A road that ends further than this above or below the ground leads nowhere.
-const LOOSE_M: f64 = 3.0;
 
 /// The dead ends that the grade limit has left in the air or in the hill.
 pub fn loose_ends(document: &Document, nodes: &BTreeSet<NodeId>) -> Vec<Problem> {
@@ -31,14 +29,14 @@ pub fn loose_ends(document: &Document, nodes: &BTreeSet<NodeId>) -> Vec<Problem>
             .height_pins
             .iter()
             .any(|pin| pin.position.distance(node.position) < 1.0);
-        (above_m.abs() > LOOSE_M && !is_pinned).then(|| {
+        (above_m.abs() > STRANDED_M && !is_pinned).then(|| {
             let message = format!(
                 "This road ends {:.0} m {} the ground, and may climb at no more than {:.1}%. Draw a longer way round, or raise its grade limit.",
                 above_m.abs(),
                 if above_m > 0.0 { "above" } else { "below" },
                 100.0 * sketch.max_grade
             );
-            Problem::new(ProblemKind::EndOffGround, node.position, message).measured(above_m.abs(), LOOSE_M)
+            Problem::new(ProblemKind::EndOffGround, node.position, message).measured(above_m.abs(), STRANDED_M)
         })
     };
     nodes.iter().filter_map(problem).collect()

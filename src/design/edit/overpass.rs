@@ -11,6 +11,9 @@ use crate::geometry::Point;
 /// Two arms that are within this of one straight line can be one road.
 const THROUGH_RAD: f64 = 0.9;
 
+/// An overpass with less headroom than this is refused. With more but too little, it is a problem.
+const LEAST_CLEARANCE_M: f64 = 2.0;
+
 /// The two roads that run through a crossroads, each as its two arms. The lesser comes first.
 pub fn through_roads(document: &Document, node: NodeId) -> Option<[[ArmId; 2]; 2]> {
     let arms = <[ArmId; 4]>::try_from(document.arms_at(node)).ok()?;
@@ -69,7 +72,12 @@ fn lift(
             overpasses.push(overpass);
         })?;
     }
-    Ok(())
+    match overpass_at(document, position, 1.0).map(|it| it.clearance_m(document)) {
+        Some(clearance_m) if clearance_m < LEAST_CLEARANCE_M => Err(SketchError::Invalid(
+            "the next junctions are too near for either road to climb over the other. Raise a grade limit, or move them".to_owned(),
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn is_same(a: &Overpass, b: &Overpass) -> bool {

@@ -187,6 +187,7 @@ pub fn approximate(stroke: &[Point], goal: Goal) -> Option<Spline> {
     let rounding = Rounding {
         max_cut_m: goal.pixel_m,
         min_radius_m: goal.min_radius_m,
+        least_eased_rad: 0.0,
         spiral_share: 0.4,
     };
     let rounded = |misses: f64| {

@@ -13,8 +13,8 @@ use crate::document::{Direction, DriveSide, Lane, LaneUse, Mode, RoadClass};
 use crate::geometry::{Grid, Point};
 
 /// Ways are staked out at most this far apart, and a street is probed at no more stakes than this.
-const STAKE_M: f64 = 12.0;
-const MAX_PROBES: usize = 7;
+const STAKE_M: f64 = 16.0;
+const MAX_PROBES: usize = 5;
 
 /// Nothing further than this from a centre line counts as beside it.
 const REACH_M: f64 = 20.0;
@@ -88,14 +88,12 @@ pub fn fit_in(runs: &mut [Run], map: &Map, notes: &mut Notes) {
             _ => 0.0,
         },
     };
-    let (aspects, mut grid): (Vec<Aspect>, _) =
-        (runs.par_iter().map(aspect).collect(), Grid::new(REACH_M));
-    grid.refill(
-        runs.iter()
-            .enumerate()
-            .flat_map(|(index, run)| stakes(index, run))
-            .map(|stake| (stake.position, stake)),
-    );
+    let aspects: Vec<Aspect> = runs.par_iter().map(aspect).collect();
+    let all = runs
+        .par_iter()
+        .enumerate()
+        .flat_map_iter(|(index, run)| stakes(index, run));
+    let grid = Grid::of_many(REACH_M, all.map(|stake| (stake.position, stake)));
     let streets = runs
         .par_iter_mut()
         .enumerate()

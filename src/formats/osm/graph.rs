@@ -26,6 +26,9 @@ const CORNER_CUT_M: f64 = 1.2;
 /// The share of a street's turns that is made on spirals.
 const SPIRAL_SHARE: f64 = 0.2;
 
+/// A slighter corner is rounded so widely that an arc alone will do.
+const LEAST_EASED_RAD: f64 = 0.3;
+
 /// Roads are numbered by squares of this size, so that neighbours have neighbouring ids.
 const ORDER_CELL_M: f64 = 64.0;
 
@@ -165,6 +168,7 @@ fn plan(spots: &[Spot], traits: &RoadTraits) -> Option<Spline> {
     let rounding = Rounding {
         max_cut_m: CORNER_CUT_M,
         min_radius_m: traits.lanes.reach_m() + 1.0,
+        least_eased_rad: LEAST_EASED_RAD,
         spiral_share: if traits.lanes.has(LaneUse::Car) {
             SPIRAL_SHARE
         } else {

@@ -27,11 +27,11 @@ impl Run {
 }
 
 pub fn of_highways(map: &Map, notes: &mut Notes) -> Vec<Run> {
-    let ways: Vec<&Way> = map
-        .extract
-        .highways()
-        .filter(|way| scenery::cover(&way.tags).is_none() || !way.tags.is("area", &["yes"]))
-        .collect();
+    let is_line = |way: &&Way| {
+        way.tags.get("highway").is_some()
+            && !(way.tags.is("area", &["yes"]) && scenery::cover(&way.tags).is_some())
+    };
+    let ways: Vec<&Way> = map.extract.ways.par_iter().filter(is_line).collect();
     let read: Vec<(Vec<Run>, Vec<Note>)> = ways.par_iter().map(|way| of_way(map, way)).collect();
     let mut all = Vec::with_capacity(ways.len());
     for (way, (runs, found)) in ways.into_iter().zip(read) {

@@ -1,5 +1,7 @@
 //! The keys and values of one thing on a map.
 
+const USUAL_BYTES: usize = 64;
+
 #[derive(Clone, Debug, Default)]
 pub struct Tags {
     text: String,
@@ -9,6 +11,9 @@ pub struct Tags {
 
 impl Tags {
     pub fn push(&mut self, key: &str, value: &str) {
+        if self.cuts.is_empty() {
+            self.text.reserve(USUAL_BYTES);
+        }
         let start = self.text.len();
         self.text.extend([key.trim(), value.trim()]);
         self.cuts
