@@ -20,6 +20,14 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
+/// A file of real data.
+pub fn data(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(
+        &std::env::var_os("ROADSKETCH_DATA").expect("ROADSKETCH_DATA names the data folder"),
+    )
+    .join(name)
+}
+
 pub fn line(from: [f64; 2], to: [f64; 2]) -> Stroke {
     Stroke::new([from, to])
 }

@@ -5,7 +5,6 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
 use eframe::egui;
-use rayon::prelude::*;
 
 use super::canvas::Lens;
 use super::notices::Notices;
@@ -76,9 +75,7 @@ impl Built {
             }
             None => {
                 scene.ground.in_plan(lens.view, Pace::Thorough);
-                scene.tiles_in(lens.view).par_bridge().for_each(|tile| {
-                    tile.mesh();
-                });
+                scene.flat(lens.view, Pace::Thorough);
             }
         }
         Self {

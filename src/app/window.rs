@@ -1,6 +1,8 @@
 //! Opens the native window.
 
+use std::io::Write;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use eframe::egui::ViewportBuilder;
 
@@ -12,6 +14,23 @@ const SAMPLES: u16 = 4;
 
 const OPENING_SIZE: [f32; 2] = [1440.0, 900.0];
 const SMALLEST_SIZE: [f32; 2] = [960.0, 560.0];
+
+/// The editor, which prints the zoom of each frame in metres a pixel, and how many milliseconds it took to lay out.
+struct Timed(App);
+
+impl eframe::App for Timed {
+    fn ui(&mut self, ui: &mut eframe::egui::Ui, frame: &mut eframe::Frame) {
+        let began = Instant::now();
+        self.0.ui(ui, frame);
+        let spent_ms = 1000.0 * began.elapsed().as_secs_f64();
+        writeln!(
+            std::io::stderr(),
+            "{:.3} {spent_ms:.2}",
+            self.0.canvas.view.metres_per_pixel
+        )
+        .ok();
+    }
+}
 
 /// Runs the editor until it is closed, or says why it cannot.
 pub fn open_window(file: Option<PathBuf>) -> Result<(), String> {
@@ -45,7 +64,11 @@ pub fn open_window(file: Option<PathBuf>) -> Result<(), String> {
         if let Some(file) = file {
             app.files.request(Request::OpenPath(file), &app.project);
         }
-        Ok(Box::new(app) as Box<dyn eframe::App>)
+        Ok(if is_set("ROADSKETCH_FRAME_TIMES") {
+            Box::new(Timed(app)) as Box<dyn eframe::App>
+        } else {
+            Box::new(app)
+        })
     };
     eframe::run_native("roadsketch", options, Box::new(create)).map_err(|error| match error {
         eframe::Error::Wgpu(error) => format!("no graphics driver could be used ({error})"),

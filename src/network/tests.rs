@@ -15,7 +15,7 @@ fn junction_at(network: &Network, position: Point) -> (&Junction, &[Track]) {
         .unwrap()
 }
 
-fn is_simple(outline: &[Point]) -> bool {
+pub fn is_simple(outline: &[Point]) -> bool {
     geo::Polygon::new(
         outline.iter().map(|point| (point.x, point.y)).collect(),
         Vec::new(),

@@ -3,10 +3,12 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
+
 use super::shape::Sheet;
 use super::solids::Builder;
 use super::tiles::Subject;
-use super::{Camera, Mesh, Scene, Tile};
+use super::{Camera, Mesh, Pace, Scene, Tile, View};
 use crate::document::Cover;
 use crate::network::Shape as PieceShape;
 
@@ -16,6 +18,9 @@ pub const SURFACE_PIXEL_M: f64 = 2.5;
 /// Houses stand up where a pixel is smaller than this.
 const HOUSE_PIXEL_M: f64 = 4.0;
 
+/// The plan is made ready for a view this many times as wide, and for as much zoom.
+const AHEAD: f64 = 1.5;
+
 /// Nothing stands higher than this above a road or the ground.
 const TALLEST_M: f64 = 20.0;
 
@@ -24,7 +29,8 @@ pub struct Meshes {
     flat: OnceLock<Arc<Mesh>>,
     solid: OnceLock<Arc<Mesh>>,
     heights_m: OnceLock<[f64; 2]>,
-    is_begun: AtomicBool,
+    /// Whether the flat mesh has been asked for, and the solid one.
+    is_begun: [AtomicBool; 2],
 }
 
 /// A tile in the 3D view.
@@ -38,10 +44,6 @@ pub struct Raised {
 }
 
 impl Tile {
-    pub fn is_meshed(&self) -> bool {
-        self.meshes.flat.get().is_some()
-    }
-
     pub fn mesh(&self) -> &Arc<Mesh> {
         let typical_pixel_m = if self.subject == Subject::Overview {
             2.0
@@ -127,10 +129,69 @@ impl Tile {
     }
 }
 
+/// Sees to it that tiles have their meshes for the plan, or for 3D too: now, or in the background.
+fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace: Pace) {
+    let make = move |tile: &Arc<Tile>| {
+        if is_raised {
+            tile.raise()
+        } else {
+            _ = tile.mesh()
+        }
+    };
+    match pace {
+        Pace::Thorough => tiles.collect::<Vec<_>>().into_par_iter().for_each(make),
+        Pace::AtOnce => {
+            for tile in tiles
+                .filter(|it| {
+                    !it.meshes.is_begun[usize::from(is_raised)].swap(true, Ordering::Relaxed)
+                })
+                .cloned()
+            {
+                rayon::spawn_fifo(move || make(&tile));
+            }
+        }
+    }
+}
+
 impl Scene {
+    /// The meshes of the plan, and whether all of them are ready. Until the roads' surfaces are, their lines stand in.
+    pub fn flat(&self, view: View, pace: Pace) -> (Vec<Arc<Mesh>>, bool) {
+        let ready = |view: View| {
+            let meshes: Vec<_> = self
+                .tiles_in(view)
+                .map(|tile| tile.meshes.flat.get())
+                .collect();
+            (
+                meshes.iter().flatten().copied().cloned().collect(),
+                meshes.iter().all(Option::is_some),
+            )
+        };
+        prepare(self.tiles_in(view), false, pace);
+        for factor in [AHEAD, 1.0 / AHEAD] {
+            let ahead = View {
+                metres_per_pixel: factor * view.metres_per_pixel,
+                size_px: AHEAD * view.size_px,
+                ..view
+            };
+            prepare(self.tiles_in(ahead), false, Pace::AtOnce);
+        }
+        match ready(view) {
+            (mut meshes, false) if view.shows_surfaces() => {
+                let lines = self.tiles.values().filter(|tile| {
+                    tile.subject == Subject::Overview && tile.bounds.intersects(view.bounds())
+                });
+                Vec::extend(
+                    &mut meshes,
+                    lines.filter_map(|tile| tile.meshes.flat.get().cloned()),
+                );
+                (meshes, false)
+            }
+            whole => whole,
+        }
+    }
+
     /// The tiles that `camera` sees, and whether all of them are ready.
-    pub fn raised(&self, camera: &Camera, pace: super::Pace) -> (Vec<Raised>, bool) {
-        use rayon::prelude::*;
+    pub fn raised(&self, camera: &Camera, pace: Pace) -> (Vec<Raised>, bool) {
         let seen = self.tiles.values().filter_map(|tile| {
             let coarsest_m = match tile.subject {
                 Subject::Regions => return None,
@@ -142,18 +203,7 @@ impl Scene {
             (pixel_m < coarsest_m).then_some((tile, pixel_m))
         });
         let seen: Vec<(&Arc<Tile>, f64)> = seen.collect();
-        match pace {
-            super::Pace::Thorough => seen.par_iter().for_each(|(tile, _)| tile.raise()),
-            super::Pace::AtOnce => {
-                for tile in seen
-                    .iter()
-                    .map(|it| Arc::clone(it.0))
-                    .filter(|it| !it.meshes.is_begun.swap(true, Ordering::Relaxed))
-                {
-                    rayon::spawn(move || tile.raise());
-                }
-            }
-        }
+        prepare(seen.iter().map(|it| it.0), true, pace);
         let ready = seen.iter().filter_map(|&(tile, pixel_m)| {
             let solid = tile.meshes.solid.get()?.clone();
             Some(Raised {

@@ -20,7 +20,7 @@ mod runner;
 mod steering;
 mod swap;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod vehicles;
 mod walkers;
 

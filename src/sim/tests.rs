@@ -94,6 +94,21 @@ fn start(mut document: Document, per_hour: [f64; 4], settings: Settings) -> Simu
     Simulation::new(Arc::new(Network::compile(&document)), &document, settings)
 }
 
+/// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched.
+pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) {
+    let (mut simulation, mut audit) = (
+        start(
+            document,
+            [cars, walkers, cyclists, 0.0],
+            Settings::default(),
+        ),
+        Audit::default(),
+    );
+    audit.run(&mut simulation, 600.0);
+    audit.drain(&mut simulation);
+    assert!(simulation.report().mode(Mode::Car).arrived as f64 >= cars / 6.0 - 1.0);
+}
+
 fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)]) -> Simulation {
     let flow = |&(mode, from, to, per_hour): &(Mode, [f64; 2], [f64; 2], f64)| Flow {
         mode,

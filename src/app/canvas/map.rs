@@ -2,7 +2,6 @@
 
 use eframe::egui::{self, Pos2, Rect};
 use eframe::egui_wgpu::Callback;
-use rayon::prelude::*;
 
 use super::stage::Perspective;
 use super::{Easel, agents, gpu};
@@ -37,18 +36,9 @@ impl Easel {
     fn plan(&self, project: &Project, built: &Built, traffic: &Snapshot) -> bool {
         self.painter
             .rect_filled(self.area, 0.0, self.palette.ground);
-        let tiles: Vec<_> = built.scene.tiles_in(self.view).collect();
-        if !tiles.iter().all(|tile| tile.is_meshed()) {
-            tiles.par_iter().for_each(|tile| {
-                tile.mesh();
-            });
-        }
+        let (tiles, is_final) = built.scene.flat(self.view, Pace::AtOnce);
         let ground = built.scene.ground.in_plan(self.view, Pace::AtOnce);
-        let meshes = ground
-            .patches
-            .into_iter()
-            .chain(tiles.iter().map(|tile| tile.mesh().clone()))
-            .collect();
+        let meshes = ground.patches.into_iter().chain(tiles).collect();
         let time_s = self.painter.ctx().input(|input| input.time);
         let [land, roads] = gpu::Picture::new(
             self.view,
@@ -77,7 +67,7 @@ impl Easel {
         }
         self.painter
             .add(Callback::new_paint_callback(self.area, roads));
-        ground.is_final
+        ground.is_final && is_final
     }
 
     fn perspective(&self, camera: Camera, built: &Built, traffic: &Snapshot) -> bool {

@@ -3,6 +3,7 @@
 mod editing;
 mod files;
 mod inspector;
+mod maps;
 mod pictures;
 mod tablet;
 mod terrain;

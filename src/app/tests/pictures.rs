@@ -73,9 +73,7 @@ fn the_town_shows_its_traffic() {
 #[ignore = "needs a graphics driver and real data"]
 fn monaco_opens_and_shows_its_traffic() {
     let mut editor = Editor::rendered();
-    editor.drop_file(
-        &Path::new(&std::env::var("ROADSKETCH_DATA").unwrap()).join("osm/monaco.osm.pbf"),
-    );
+    editor.drop_file(&crate::testing::data("osm/monaco.osm.pbf"));
     assert_eq!(editor.app().project.name(), "monaco");
     editor.assert_three_modes_are_drawn_and_move();
 }

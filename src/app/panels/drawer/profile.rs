@@ -1,6 +1,6 @@
 //! The plot of a road over its ground, in which its heights are pinned and dragged.
 
-use eframe::egui::{Align2, Color32, FontId, Id, Painter, Pos2, Response, Stroke, Ui, Vec2};
+use eframe::egui::{Align2, Color32, FontId, Id, Painter, Pos2, Rect, Response, Stroke, Ui, Vec2};
 use egui_plot::{FilledArea, Line, PlotBounds, PlotPoint, PlotTransform, PlotUi};
 
 use super::{mark, still_plot};
@@ -21,6 +21,8 @@ const HEADROOM_SHARE: f64 = 0.18;
 /// A grade is written on each stretch that is straight to within this, and longer than the second figure.
 const STRAIGHT_PX: f64 = 2.5;
 const LABELLED_PX: f64 = 44.0;
+
+const TUNNEL: Color32 = Color32::from_rgb(166, 106, 58);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Grip {
@@ -231,10 +233,9 @@ impl LongSection<'_> {
                     .color(self.palette.contour.mixed(self.palette.text, 0.5))
                     .width(1.2),
             );
-            let (colour, width) = if run.structure == Structure::Ground {
-                (ACCENT, 2.0)
-            } else {
-                (self.palette.text.into(), 4.0)
+            let (colour, width) = match run.structure {
+                Structure::Ground => (ACCENT, 2.0),
+                structure => (self.colour_of(structure), 4.0),
             };
             plot.line(
                 Line::new("Road", line(&distances_m, &road_m))
@@ -244,11 +245,27 @@ impl LongSection<'_> {
         }
     }
 
-    /// The grades, the structures' names and the key.
+    fn colour_of(&self, structure: Structure) -> Color32 {
+        match structure {
+            Structure::Tunnel => TUNNEL,
+            _ => self.palette.text.into(),
+        }
+    }
+
+    /// The grades, the structures' names and the key. A label that would cover another is left out.
     fn write(&self, painter: &Painter, transform: &PlotTransform) {
         let (font, ink) = (FontId::proportional(12.0), Color32::from(self.palette.text));
         let place = |at_m: f64| {
             transform.position_from_point(&PlotPoint::new(at_m, self.line.at(at_m).z_m))
+        };
+        let mut taken: Vec<Rect> = Vec::new();
+        let mut label = |anchor: Pos2, align: Align2, text: String| {
+            let galley = painter.layout_no_wrap(text, font.clone(), ink);
+            let room = align.anchor_size(anchor, galley.size());
+            if !taken.iter().any(|other| other.intersects(room)) {
+                painter.galley(room.min, galley, ink);
+                taken.push(room.expand(3.0));
+            }
         };
         let pixels: Vec<Point> = self
             .line
@@ -268,12 +285,10 @@ impl LongSection<'_> {
             } else {
                 format!("{percent:+.1}%").replace('-', "−")
             };
-            painter.text(
+            label(
                 place(from.at_m.midpoint(to.at_m)) - Vec2::Y * 8.0,
                 Align2::CENTER_BOTTOM,
                 text,
-                font.clone(),
-                ink,
             );
         }
         for run in self
@@ -282,16 +297,24 @@ impl LongSection<'_> {
             .into_iter()
             .filter(|run| run.structure != Structure::Ground)
         {
-            painter.text(
+            label(
                 place(run.from_m.midpoint(run.to_m)) + Vec2::Y * 8.0,
                 Align2::CENTER_TOP,
-                style::structure_label(run.structure),
-                font.clone(),
-                ink,
+                style::structure_label(run.structure).to_owned(),
             );
         }
         let mut corner: Pos2 = transform.frame().left_top() + Vec2::new(8.0, 10.0);
-        for (colour, name) in [(self.palette.cut, "Cut"), (self.palette.fill, "Fill")] {
+        let structures = [Structure::Bridge, Structure::Tunnel]
+            .into_iter()
+            .filter(|&it| self.road.runs().iter().any(|run| run.structure == it));
+        let structures = structures.map(|it| (self.colour_of(it), style::structure_label(it)));
+        for (colour, name) in [
+            (self.palette.cut.into(), "Cut"),
+            (self.palette.fill.into(), "Fill"),
+        ]
+        .into_iter()
+        .chain(structures)
+        {
             painter.circle_filled(corner + Vec2::X * 5.0, 5.0, colour);
             corner.x = painter
                 .text(

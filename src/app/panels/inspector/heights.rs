@@ -19,7 +19,7 @@ pub fn levelling_slider(ui: &mut Ui, levelling: f64) -> Option<(Id, f64)> {
     let value = match levelling {
         0.0 => "Follow the ground".to_owned(),
         1.0 => "Cut through".to_owned(),
-        _ => format!("{:.0}% cut through", 100.0 * levelling),
+        _ => format!("{:.0}%", 100.0 * levelling),
     };
     let moved = Slider::new("Levelling", &value, levelling).show(ui, ui.available_width());
     moved

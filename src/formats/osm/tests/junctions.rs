@@ -1,0 +1,159 @@
+//! The shapes that other converters have failed on, with traffic on them.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::network::{Aspect, Duty, Role};
+use crate::sim::tests::assert_carries;
+
+/// Two one-way roads, `gap` apart, that a street crosses at signals.
+fn divided_crossroads(gap: i32) -> Town {
+    let tags = "highway=primary,oneway=yes,lanes=2";
+    let sheet = street(tags)
+        .way(2, &[[200, gap], [0, gap], [-200, gap]], tags)
+        .way(3, &[[0, -200], [0, 0], [0, gap], [0, 200]], STREET);
+    sheet.mark([0, 0], "highway=traffic_signals").town()
+}
+
+#[test]
+fn a_divided_crossroads_has_pavements_on_the_outside_and_every_corner_is_reached() {
+    let town = divided_crossroads(10);
+    for road in town
+        .document
+        .roads()
+        .values()
+        .filter(|road| road.traits.osm_ways != [3])
+    {
+        assert_eq!(road.traits.lanes.pavements_m(), [0.0, 2.0]);
+    }
+    let corners = [[-30, -5], [30, -5], [30, 15], [-30, 15]];
+    for (from, to) in corners
+        .into_iter()
+        .flat_map(|from| corners.map(|to| (from, to)))
+        .filter(|(from, to)| from != to)
+    {
+        assert!(
+            town.length_m(Mode::Walk, from, to) < 100.0,
+            "{from:?} to {to:?}"
+        );
+    }
+}
+
+#[test]
+fn one_way_roads_eight_metres_apart_have_one_safe_plan_and_empty() {
+    let town = divided_crossroads(8);
+    let junctions = [[0, 0], [0, 8]].map(|place| town.junction(place));
+    assert_eq!(
+        BTreeSet::from(junctions.map(|it| it.site.signals.as_ref().unwrap().unit)).len(),
+        1
+    );
+
+    // Each light, by who sees it: the street, the divided road, or walkers.
+    let arms = junctions
+        .iter()
+        .flat_map(|it| it.site.arms.iter().zip(&it.mouths));
+    let driven = arms.filter_map(|((_, road), mouth)| match mouth.duty {
+        Duty::Signal(signal) => Some((u8::from(road.traits.osm_ways == [3]), signal)),
+        _ => None,
+    });
+    let walked = town
+        .network
+        .pieces()
+        .flat_map(|piece| &piece.tracks)
+        .filter_map(|track| match track.role {
+            Role::Crossing(signal) => Some((2, signal?)),
+            _ => None,
+        });
+    let lights: Vec<_> = driven.chain(walked).collect();
+    assert_eq!(lights.iter().filter(|light| light.0 < 2).count(), 4);
+    let going = |time_s: i32| {
+        lights
+            .iter()
+            .filter(|light| light.1.aspect(time_s.into()) != Aspect::Red)
+            .map(|light| light.0)
+            .collect::<BTreeSet<_>>()
+    };
+    assert!((0..200).all(|time_s| going(time_s).union(&going(time_s + 1)).count() <= 1));
+    assert_eq!((0..200).flat_map(going).collect::<BTreeSet<_>>().len(), 3);
+
+    assert_carries(town.document, [900.0, 200.0, 100.0]);
+}
+
+#[test]
+fn a_single_lane_is_used_both_ways_in_turn() {
+    let sheet = cross([STREET; 4])
+        .way(5, &[[200, 0], [300, 0]], "highway=residential,lanes=1")
+        .way(6, &[[300, 0], [500, 0]], STREET);
+    let town = sheet.town();
+    assert!(road_of(&town.document, 5).traits.lanes.kerb_m() < 2.0);
+    assert!(
+        town.ways(Mode::Car, [400, 0], [100, 0]) == Some(vec![6, 5, 3])
+            && town.ways(Mode::Car, [100, 0], [400, 0]) == Some(vec![3, 5, 6])
+    );
+    assert_carries(town.document, [400.0, 0.0, 100.0]);
+}
+
+#[test]
+fn a_loop_and_two_roads_between_the_same_nodes_keep_their_lengths_and_outlines() {
+    let looped = |size: i32| {
+        Sheet::default().way(
+            1,
+            &[
+                [0, -200],
+                [0, 0],
+                [0, size],
+                [size, size],
+                [size, 0],
+                [0, 0],
+            ],
+            STREET,
+        )
+    };
+    let doubled = |size: i32| {
+        cross([STREET; 4])
+            .way(5, &[[0, 10], [size, size], [10, 0]], STREET)
+            .way(6, &[[-10, 0], [-5, size], [0, 0]], STREET)
+    };
+    for town in [15, 60]
+        .into_iter()
+        .flat_map(|size| [looped(size), doubled(size)])
+        .map(Sheet::town)
+    {
+        for piece in town.network.pieces() {
+            assert!(
+                piece
+                    .stretch()
+                    .is_none_or(|it| it.trimmed().length_m() > 0.1)
+            );
+            assert!(
+                piece
+                    .junction()
+                    .is_none_or(|it| crate::network::tests::is_simple(
+                        &it.surface().kerbs.concat()
+                    ))
+            );
+        }
+    }
+}
+
+#[cfg(feature = "gui")]
+#[test]
+fn a_width_that_is_changed_and_changed_back_leaves_the_geometry_as_it_was() {
+    let Town {
+        mut document,
+        network: first,
+        ..
+    } = cross([STREET; 4]).town();
+    let (id, mut network) = (*document.roads().keys().next().unwrap(), first.clone());
+    for width_m in [6.0, 2.9].repeat(100) {
+        document.change_traits(&[id], |traits| traits.lanes.0[1].width_m = width_m);
+        network = network.recompile(&document);
+    }
+    let kerbs = |piece: &crate::network::Piece| piece.junction().map(|it| it.surface().kerbs);
+    assert!(
+        network
+            .pieces()
+            .zip(first.pieces())
+            .all(|(a, b)| a.tracks == b.tracks && kerbs(a) == kerbs(b))
+    );
+}
