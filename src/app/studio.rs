@@ -145,7 +145,11 @@ impl Studio {
         thread::spawn(move || {
             let mut built = Built::default();
             while let Ok(job) = inbox.recv() {
-                built = built.next(inbox.try_iter().last().unwrap_or(job), &for_builder);
+                let job = inbox.try_iter().last().unwrap_or(job);
+                if built.project() != Some(job.edition.project) {
+                    built = Built::default();
+                }
+                built = built.next(job, &for_builder);
                 outbox.send(built.clone()).ok();
                 for_builder.request_repaint();
             }

@@ -89,7 +89,11 @@ pub fn problem_label(problem: &Problem) -> Option<String> {
         ProblemKind::RadiusTooSmall => format!("Radius {value:.0} m, needs {limit:.0}"),
         ProblemKind::SpiralTooShort => format!("Spiral {value:.0} m, needs {limit:.0}"),
         ProblemKind::GradeTooSteep => {
-            format!("Grade {:.1}%, limit {:.1}", 100.0 * value, 100.0 * limit)
+            format!(
+                "Grade {:.1}%, limit {:.1}",
+                (1000.0 * value - 0.1).ceil() / 10.0,
+                100.0 * limit
+            )
         }
         ProblemKind::EndOffGround => format!("Ends {value:.0} m from ground level"),
         ProblemKind::CrestTooSharp => format!("Crest K {value:.1}, needs {limit:.1}"),

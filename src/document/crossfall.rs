@@ -33,7 +33,8 @@ impl Road {
     pub fn surface_line(&self) -> Path {
         let (line, lanes) = (self.centre_line().thinned(), &self.traits.lanes);
         if !lanes.has(LaneUse::Car) {
-            return line;
+            // A copy has no room to spare.
+            return line.clone();
         }
         let most = if lanes.has(LaneUse::Walk) {
             MOST_URBAN

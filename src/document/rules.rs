@@ -68,6 +68,9 @@ pub struct Rules {
     pub signs: Vec<(ArmId, Sign)>,
     #[serde(skip_serializing_if = "is_default")]
     pub crossing: Option<Crossing>,
+    /// The arms that the map gives a marked crossing, near their mouths.
+    #[serde(skip_serializing_if = "is_default")]
+    pub zebras: Vec<ArmId>,
     /// Whom a barrier here keeps from passing.
     #[serde(skip_serializing_if = "is_default")]
     pub closed: Modes,
@@ -100,6 +103,7 @@ impl Rules {
             .iter()
             .flatten()
             .chain(restricted)
+            .chain(&self.zebras)
             .copied()
             .chain(self.signs.iter().map(|sign| sign.0))
     }
@@ -116,6 +120,7 @@ impl Rules {
             .iter()
             .filter_map(|&(arm, sign)| Some((rename(arm)?, sign)))
             .collect();
+        self.zebras = self.zebras.iter().filter_map(|&arm| rename(arm)).collect();
         let renamed = |it: &Restriction| {
             Some(Restriction {
                 arms: it

@@ -47,7 +47,7 @@ pub struct JunctionInfo {
     height_m: f64,
     control: Control,
     arms: usize,
-    /// Its kerbs would cross, so it is drawn as their convex hull.
+    /// No simple outline was found for it, so it is drawn as a convex hull.
     has_plain_outline: bool,
     /// Signals that have the same one here have one plan.
     unit: Option<NodeId>,

@@ -52,8 +52,11 @@ pub fn round_corners(points: &[Point], rounding: Rounding) -> Option<Spline> {
         used_m = tangent_m;
     }
     segments.retain(|segment| segment.length_m > 1e-7);
-    segments.shrink_to_fit();
-    Some(Spline { start, segments })
+    // A copy has no room to spare.
+    Some(Spline {
+        start,
+        segments: segments.clone(),
+    })
 }
 
 /// Drops repeated points, and the tips of spikes that no curve can round.

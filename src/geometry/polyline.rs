@@ -169,6 +169,26 @@ pub fn ring_area_m2(points: &[Point]) -> f64 {
         .sum()
 }
 
+/// The outside of all that anticlockwise rings cover, without its first corner again. `None` unless that is one piece.
+pub fn union_outline(rings: &[Vec<Point>]) -> Option<Vec<Point>> {
+    let polygons: Vec<_> = rings
+        .iter()
+        .map(|ring| geo::Polygon::new(line_string(ring), Vec::new()))
+        .collect();
+    let [union] = <[_; 1]>::try_from(geo::unary_union(&polygons).0).ok()?;
+    let mut outline: Vec<Point> = union
+        .exterior()
+        .coords()
+        .skip(1)
+        .map(|at| Point::new(at.x, at.y))
+        .collect();
+    outline.dedup_by(|a, b| a.distance(*b) < 1e-3);
+    if ring_area_m2(&outline) < 0.0 {
+        outline.reverse();
+    }
+    Some(outline)
+}
+
 /// Anticlockwise, without its first corner again.
 pub fn convex_hull(points: &[Point]) -> Vec<Point> {
     let hull = geo::ConvexHull::convex_hull(&line_string(points));

@@ -11,7 +11,9 @@ use super::junction::{Junction, Site};
 use super::lanes::road_tracks;
 use super::piece::{Piece, PieceId, Shape, Stretch};
 use super::{Network, Slot, signal};
-use crate::document::{Document, End, IdMap, Mode, NodeId, Problem, ProblemKind, Road, RoadId};
+use crate::document::{
+    Document, End, IdMap, Mode, NodeId, Problem, ProblemKind, Road, RoadId, Rules,
+};
 use crate::geometry::Path;
 
 /// Car lanes of two roads that share more than this length are reported.
@@ -39,6 +41,7 @@ impl Network {
             old: self,
             slots: &mut network.slots,
             changed: IdMap::default(),
+            plain_rules: Arc::default(),
         }
         .build();
         network.index.update(&network.slots, &changed);
@@ -107,6 +110,8 @@ struct Builder<'a> {
     old: &'a Network,
     slots: &'a mut IdMap<PieceId, Slot>,
     changed: IdMap<PieceId, ()>,
+    /// Most junctions share these.
+    plain_rules: Arc<Rules>,
 }
 
 impl Builder<'_> {
@@ -126,7 +131,7 @@ impl Builder<'_> {
             .par_iter()
             .map(|&id| (PieceId::from(id), self.junction(id, &centres)))
             .collect();
-        self.replace(junctions);
+        self.replace(junctions, |piece| piece.junction().is_some());
 
         let arms = nodes
             .iter()
@@ -137,7 +142,7 @@ impl Builder<'_> {
             .par_iter()
             .map(|(&id, ())| (PieceId::from(id), self.stretch(id, &centres)))
             .collect();
-        self.replace(stretches);
+        self.replace(stretches, |piece| piece.stretch().is_some());
         self.changed
     }
 
@@ -168,11 +173,19 @@ impl Builder<'_> {
         touched.keys().copied().collect()
     }
 
-    fn replace(&mut self, pieces: Vec<(PieceId, Option<Arc<Piece>>)>) {
+    /// A number that was a node's in one project may be a road's in the next, so only a piece of the same kind is removed.
+    fn replace(
+        &mut self,
+        pieces: Vec<(PieceId, Option<Arc<Piece>>)>,
+        is_of_their_kind: fn(&Piece) -> bool,
+    ) {
         for (id, piece) in pieces {
-            if self.slots.get(&id).map(|slot| slot.piece.key)
-                != piece.as_ref().map(|piece| piece.key)
-            {
+            let present = self
+                .slots
+                .get(&id)
+                .map(|slot| &slot.piece)
+                .filter(|it| is_of_their_kind(it));
+            if present.map(|it| it.key) != piece.as_ref().map(|it| it.key) {
                 self.changed.insert(id, ());
                 self.slots.set(
                     id,
@@ -209,7 +222,10 @@ impl Builder<'_> {
         let site = Site {
             id,
             node: document.nodes()[&id],
-            rules: document.rules.get(&id).cloned().unwrap_or_default(),
+            rules: document
+                .rules
+                .get(&id)
+                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(it.clone())),
             arms: arms
                 .iter()
                 .map(|&arm| (arm, document.roads()[&arm.0].clone()))

@@ -83,6 +83,14 @@ impl Ledger {
         }
     }
 
+    /// By a copy, since an allocator may leave a block as large as it was when asked to shrink it.
+    fn trim(&self, piece: PieceId) {
+        let mut contacts = self.of(piece);
+        if contacts.capacity() > contacts.len() {
+            *contacts = contacts.to_vec();
+        }
+    }
+
     /// The pieces that have any.
     pub fn met(&self) -> impl Iterator<Item = PieceId> {
         self.places
@@ -190,5 +198,5 @@ fn search_district<'a>(
     }
     near.iter()
         .filter(|(_, piece)| sweeps.contains_key(&piece.id))
-        .for_each(|(_, piece)| ledger.of(piece.id).shrink_to_fit());
+        .for_each(|(_, piece)| ledger.trim(piece.id));
 }

@@ -49,7 +49,7 @@ pub struct Mouth {
 pub struct Site {
     pub id: NodeId,
     pub node: Node,
-    pub rules: Rules,
+    pub rules: Arc<Rules>,
     /// In order of id.
     pub arms: Vec<(ArmId, Arc<Road>)>,
     pub signals: Option<Box<Signals>>,
@@ -105,7 +105,7 @@ impl Junction {
         let mut arms = site.untrimmed(lines);
         arms.iter_mut()
             .for_each(|arm| arm.strips = super::lanes::strips(&arm.road.traits, drive));
-        let (corners, rules) = (shape(&mut arms), &site.rules);
+        let (corners, rules) = (shape(&mut arms), &*site.rules);
         let main = main_road(&arms, rules);
         let control = match (main, rules.regime) {
             (_, Regime::Signal) => Control::Signal,

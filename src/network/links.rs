@@ -115,7 +115,8 @@ pub struct Place {
 pub struct Wiring {
     pub(super) links: Arc<[Link]>,
     pub(super) next: Arc<[LinkId]>,
-    pub(super) conflicts: Arc<[Conflict]>,
+    /// Made in the memory of the contacts that they come from, which a city cannot afford twice.
+    pub(super) conflicts: Arc<Vec<Conflict>>,
 }
 
 impl Wiring {

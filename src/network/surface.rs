@@ -1,18 +1,21 @@
 //! The paved surface of a junction. Traffic never depends on it, so it is made only when it is looked at.
 
 use super::junction::Junction;
-use super::outline::{Corner, shape};
+use super::outline::{Arm, Corner, shape};
 use crate::geometry::{Path, Point, polyline};
 
 /// A kerb looks smooth in steps of this.
 const STEP_RAD: f64 = 0.1;
+
+/// Each arm reaches this far behind its node, so that all of them overlap there.
+const ROOT_M: f64 = 0.3;
 
 pub struct Surface {
     /// The kerb of each corner, anticlockwise. Joined up, they are the carriageway's outline.
     pub kerbs: Vec<Vec<Point>>,
     /// The outline with the pavements included.
     pub apron: Vec<Point>,
-    /// The kerbs crossed one another, and have been replaced by their convex hull.
+    /// No simple outline was found, and a convex hull stands in for it.
     pub is_fallback: bool,
     /// Each arm's line from the node to its mouth, and how far its surface reaches to the sides.
     approaches: Vec<(Path, f64)>,
@@ -28,29 +31,8 @@ impl Junction {
             .collect();
         let mut arms = self.site.untrimmed(&lines.iter().collect::<Vec<_>>());
         let corners = shape(&mut arms);
-        let edge = |corner: &Corner, pavement_share: f64| {
-            let [a, b] = corner.arms.map(|index| &arms[index]);
-            corner.curve(
-                &arms,
-                [
-                    a.kerb_m() + pavement_share * a.pavements_m()[0],
-                    b.kerb_m() + pavement_share * b.pavements_m()[1],
-                ],
-                STEP_RAD,
-            )
-        };
-        let mut kerbs: Vec<Vec<Point>> = corners.iter().map(|corner| edge(corner, 0.0)).collect();
-        let is_fallback = !polyline::is_simple_ring(&kerbs.concat());
-        if is_fallback {
-            kerbs = vec![polyline::convex_hull(&kerbs.concat())];
-        }
-        let mut apron: Vec<Point> = corners
-            .iter()
-            .flat_map(|corner| edge(corner, 1.0))
-            .collect();
-        if !polyline::is_simple_ring(&apron) {
-            apron = polyline::convex_hull(&apron);
-        }
+        let (kerbs, is_fallback) = edges(&arms, &corners, 0.0);
+        let apron = edges(&arms, &corners, 1.0).0.concat();
         let approaches = arms
             .iter()
             .map(|arm| {
@@ -66,6 +48,57 @@ impl Junction {
             is_fallback,
             approaches,
         }
+    }
+}
+
+/// The edge of each corner, with a share of the pavements, and whether that is a fallback.
+///
+/// The surface is the union of the arms and the corners between them. Most often the corners, joined up, are
+/// its outline. But a shallow merge or a very short road ends before it is clear of its neighbour.
+fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Point>>, bool) {
+    let reach_m = |arm: &Arm, side: usize| arm.kerb_m() + pavement_share * arm.pavements_m()[side];
+    let curve = |corner: &Corner| {
+        corner.curve(
+            arms,
+            [0, 1].map(|side| reach_m(&arms[corner.arms[side]], side)),
+            STEP_RAD,
+        )
+    };
+    let curves: Vec<Vec<Point>> = corners.iter().map(curve).collect();
+    if polyline::is_simple_ring(&curves.concat()) {
+        return (curves, false);
+    }
+    let bodies = corners.iter().map(|corner| {
+        let arm = &arms[corner.arms[0]];
+        let line = arm.line.slice(0.0, arm.trim_m);
+        let (right, left) = (
+            line.offset(-reach_m(arm, 1)),
+            line.offset(reach_m(arm, 0)).reversed(),
+        );
+        right
+            .points()
+            .chain(left.points())
+            .chain([line.first().pose.local(-ROOT_M, 0.0)])
+            .collect()
+    });
+    let wedges = corners.iter().zip(&curves).map(|(corner, curve)| {
+        let [first, second] = corner.arms.map(|index| &arms[index]);
+        [
+            &[
+                first.line.first().pose.position,
+                first.mouth().pose.position,
+            ][..],
+            curve,
+            &[second.mouth().pose.position],
+        ]
+        .concat()
+    });
+    let parts: Vec<Vec<Point>> = bodies
+        .chain(wedges.filter(|wedge| polyline::is_simple_ring(wedge)))
+        .collect();
+    match polyline::union_outline(&parts).filter(|outline| polyline::is_simple_ring(outline)) {
+        Some(outline) => (vec![[&outline[..], &outline[..1]].concat()], false),
+        None => (vec![polyline::convex_hull(&curves.concat())], true),
     }
 }
 

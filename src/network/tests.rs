@@ -189,6 +189,20 @@ fn an_edit_keeps_the_pieces_that_it_does_not_touch() {
     );
 }
 
+#[test]
+fn a_network_recompiles_into_that_of_another_project() {
+    let documents = [
+        crossroads(),
+        drawn([circle(80.0), line([0.0, 0.0], [300.0, 0.0])]),
+        drawn([line([0.0, 0.0], [90.0, 0.0])]),
+    ];
+    let mut network = Network::default();
+    for document in documents.iter().cycle().take(4) {
+        network = network.recompile(document);
+        assert_same(&network, &Network::compile(document));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(12))]
 

@@ -11,6 +11,9 @@ use crate::geometry::{Point, Pose};
 /// Walkers round a corner in steps of this.
 const STEP_RAD: f64 = 0.4;
 
+/// A road shorter than this lies within one junction, though the map has a node at each of its ends.
+const INNER_ROAD_M: f64 = 18.0;
+
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TRACKS: usize = 10_000;
 
@@ -132,12 +135,37 @@ pub fn walkways(
         });
     }
 
+    let road = |corner: &Corner| arms[corner.arms[0]].road;
+    let streets = corners
+        .iter()
+        .filter(|it| road(it).traits.class > RoadClass::Service)
+        .count();
+    let walked_arms = stops
+        .iter()
+        .filter(|stops| stops.iter().any(|stop| stop.line.walked))
+        .count();
+    let is_mapped = arms.iter().all(|arm| arm.road.sketch.is_none());
+    // The corners are all reached with one crossing fewer. A map does without one that would lie within a larger
+    // junction, or else without one of the two that flank a driveway.
+    let needless = (0..corners.len()).filter(|&index| {
+        let arm = &arms[corners[index].arms[0]];
+        is_mapped
+            && !rules.zebras.contains(&arm.id)
+            && arm.road.traits.class > RoadClass::Service
+            && (streets <= 2 || arm.road.length_m() < INNER_ROAD_M)
+    });
+    let needless = needless.min_by(|&a, &b| {
+        road(&corners[a])
+            .length_m()
+            .total_cmp(&road(&corners[b]).length_m())
+    });
     for (index, corner) in corners.iter().enumerate() {
-        let arm = corner.arms[0];
+        let (arm, traits) = (corner.arms[0], &road(corner).traits);
         let sides = [
             &sectors[index],
             &sectors[(index + corners.len() - 1) % corners.len()],
         ];
+        let has_zebra = rules.zebras.contains(&arms[arm].id);
         let wanted = match corners.len() {
             // Walkers go round the head of a dead end.
             1 => false,
@@ -148,28 +176,24 @@ pub fn walkways(
                     && (rules.crossing.is_some()
                         || signal.is_some()
                         || !sides.iter().all(|side| side.through))
+                    || has_zebra
             }
-            _ => true,
+            _ => Some(index) != needless || walked_arms < 2,
         };
-        let traits = &arms[arm].road.traits;
-        if wanted && traits.class != RoadClass::Motorway {
+        if wanted && (traits.class != RoadClass::Motorway || walked_arms > 1) {
             walkways.join_straight(
                 Role::Crossing(signal.filter(|_| traits.lanes.has(LaneUse::Car))),
                 stops[arm],
             );
-            let busy = traits.lanes.has(LaneUse::Car) && traits.class > RoadClass::Service;
-            let among_streets = corners
-                .iter()
-                .filter(|c| arms[c.arms[0]].road.traits.class > RoadClass::Service)
-                .count();
-            let marked = rules
-                .crossing
-                .map_or(corners.len() == 2 || among_streets > 2, |it| {
-                    it == Crossing::Marked
-                });
+            let is_usual = !is_mapped
+                && (corners.len() == 2 || streets > 2)
+                && traits.class > RoadClass::Service
+                && sides.iter().all(|side| side.paved);
+            let is_marked =
+                has_zebra || rules.crossing.map_or(is_usual, |it| it == Crossing::Marked);
             walkways
                 .zebras
-                .extend((busy && marked && sides.iter().all(|side| side.paved)).then_some(arm));
+                .extend((is_marked && traits.lanes.has(LaneUse::Car)).then_some(arm));
         }
     }
     walkways

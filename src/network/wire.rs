@@ -64,7 +64,7 @@ impl Network {
         let tie = |(mut onward, contacts): (Arc<[LinkId]>, Vec<Contact>)| {
             let link =
                 |track: TrackId, at_m| link_at(&self.slots[&track.piece].wiring.links, track, at_m);
-            let conflict = |it: &Contact| {
+            let conflict = |it: Contact| {
                 let other = link(
                     TrackId {
                         piece: it.other_piece,
@@ -85,7 +85,7 @@ impl Network {
             }
             (
                 onward,
-                contacts.iter().map(conflict).collect::<Arc<[Conflict]>>(),
+                Arc::new(contacts.into_iter().map(conflict).collect()),
             )
         };
         let ties: Vec<_> = loose.into_par_iter().map(tie).collect();

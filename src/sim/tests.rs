@@ -209,8 +209,8 @@ fn signals_give_the_two_streets_the_junction_in_turn() {
         with_flows(ruled(|rules, _| rules.regime = Regime::Signal), &flows),
         Audit::default(),
     );
-    // For each half of the cycle of a minute, the streets that were seen in the junction.
-    let mut seen = [[false; 2]; 2];
+    // The streets that were seen in the junction in each stage: two of 30 s, and 15 s for walkers.
+    let mut seen = [[false; 2]; 3];
     while simulation.time_s() < 900.0 {
         audit.run(&mut simulation, 0.2);
         for car in simulation
@@ -219,12 +219,13 @@ fn signals_give_the_two_streets_the_junction_in_turn() {
             .iter()
             .filter(|car| car.pose.position.length() < 3.0)
         {
-            seen[usize::from((simulation.time_s() - 2.0) % 60.0 > 30.0)]
+            seen[((simulation.time_s() - 1.0) % 75.0 / 30.0) as usize]
                 [usize::from(car.pose.direction().y > 0.5)] = true;
         }
     }
     assert!(
-        seen == [[true, false], [false, true]] || seen == [[false, true], [true, false]],
+        seen == [[true, false], [false, true], [false; 2]]
+            || seen == [[false, true], [true, false], [false; 2]],
         "{seen:?}"
     );
     audit.drain(&mut simulation);

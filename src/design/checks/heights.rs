@@ -3,8 +3,7 @@
 use crate::design::standard::{Limits, steepest_grade};
 use crate::document::{Problem, ProblemKind, Road, Standard};
 
-/// A grade is shown to a tenth of a percent.
-const GRADE_TOLERANCE: f64 = 6e-4;
+const GRADE_TOLERANCE: f64 = 1e-4;
 
 /// A vertical curve is measured over this distance to each side, and to within this share.
 const CURVE_BASE_M: f64 = 20.0;
@@ -37,7 +36,7 @@ pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {
     };
     let message = format!(
         "This road climbs at {:.1}%, but its limit is {:.1}%. {remedy}.",
-        100.0 * grade,
+        (1000.0 * (grade - GRADE_TOLERANCE)).ceil() / 10.0,
         100.0 * limit
     );
     let position = road

@@ -137,7 +137,7 @@ fn a_junction_is_raised_with_all_its_roads() {
 }
 
 #[test]
-fn a_bridge_is_overruled_and_a_whole_road_is_made_a_tunnel() {
+fn a_bridge_is_overruled_and_a_road_is_made_a_tunnel_wherever_there_is_ground() {
     let mut document = drawn_on(
         gorge_and_hill,
         [Stroke {
@@ -164,7 +164,10 @@ fn a_bridge_is_overruled_and_a_whole_road_is_made_a_tunnel() {
             && after.fill_m3 > 20.0 * before.fill_m3
     );
     edit::overrule(&mut document, id, [0.0, 800.0], Some(Structure::Tunnel)).unwrap();
-    assert!((document.quantities().tunnel_m - 800.0).abs() < 0.01);
+    let level_m = only_road(&document).height_m(0.0);
+    let covered =
+        (-400..400).filter(|&x| gorge_and_hill(Point::new(x.into(), 0.0)) > level_m - 1.5);
+    assert!((document.quantities().tunnel_m - covered.count() as f64).abs() < 5.0);
     edit::overrule(&mut document, id, [0.0, 800.0], None).unwrap();
     assert_eq!(document.quantities().bridge_m, before.bridge_m);
 }

@@ -208,19 +208,21 @@ fn adapt(
             ),
         ];
         for (usage, is_dropped) in doubled {
-            let outer = if index == 0 {
-                0
-            } else {
-                traits.lanes.0.len() - 1
-            };
-            match (traits.lanes.0[outer].usage == usage, is_dropped) {
-                (true, true) => {
+            let count = traits.lanes.0.len();
+            let mut outer = (0..count.min(2))
+                .map(|step| if index == 0 { step } else { count - 1 - step })
+                .take_while(|&lane| traits.lanes.0[lane].usage != LaneUse::Car);
+            match (
+                outer.find(|&lane| traits.lanes.0[lane].usage == usage),
+                is_dropped,
+            ) {
+                (Some(outer), true) => {
                     traits.lanes.0.remove(outer);
                     notes.extend(
                         (has_footway || usage == LaneUse::Bike).then_some(Note::SeparatePavements),
                     );
                 }
-                (true, false) if usage == LaneUse::Walk && is_guess => {
+                (Some(_), false) if usage == LaneUse::Walk && is_guess => {
                     notes.push(Note::UsualPavements)
                 }
                 _ => {}

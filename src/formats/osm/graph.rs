@@ -23,6 +23,9 @@ const NOISE_M: f64 = 0.25;
 /// How far a rounded corner may pass from its node.
 const CORNER_CUT_M: f64 = 1.2;
 
+/// Walkers turn on the spot.
+const FOOTWAY_RADIUS_M: f64 = 0.2;
+
 /// The share of a street's turns that is made on spirals.
 const SPIRAL_SHARE: f64 = 0.2;
 
@@ -47,6 +50,9 @@ pub fn add_roads(
     notes: &mut Notes,
 ) -> Graph {
     let merged = merge_coincident_nodes(&mut runs);
+    for run in runs.iter().filter(|run| run.spots.len() < 2) {
+        notes.add(Note::NoShape, run.way(), run.spots[0].1);
+    }
     let mut uses: FxHashMap<i64, u32> =
         FxHashMap::with_capacity_and_hasher(3 * runs.len(), Default::default());
     for (node, _) in runs.iter().flat_map(|run| &run.spots) {
@@ -167,7 +173,14 @@ fn plan(spots: &[Spot], traits: &RoadTraits) -> Option<Spline> {
     let points: Vec<Point> = spots.iter().map(|spot| spot.1).collect();
     let rounding = Rounding {
         max_cut_m: CORNER_CUT_M,
-        min_radius_m: traits.lanes.reach_m() + 1.0,
+        min_radius_m: match (
+            traits.lanes.has(LaneUse::Car),
+            traits.lanes.has_carriageway(),
+        ) {
+            (true, _) => traits.lanes.reach_m() + 1.0,
+            (false, true) => traits.lanes.reach_m() + 0.1,
+            (false, false) => FOOTWAY_RADIUS_M,
+        },
         least_eased_rad: LEAST_EASED_RAD,
         spiral_share: if traits.lanes.has(LaneUse::Car) {
             SPIRAL_SHARE

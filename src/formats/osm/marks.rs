@@ -223,6 +223,23 @@ pub fn apply(document: &mut Document, graph: &Graph, marks: &Marks, notes: &mut 
                 rules.regime
             };
         }
+        if let Some(&(road, at_m)) = graph
+            .stations
+            .get(&id)
+            .filter(|_| mark.crossing == Some(Crossing::Marked))
+        {
+            let own = &document.roads()[&road];
+            let end = if 2.0 * at_m < own.length_m() {
+                End::Start
+            } else {
+                End::Finish
+            };
+            document
+                .rules
+                .get_or_default(own.node(end))
+                .zebras
+                .push((road, end));
+        }
         mark.crossing.inspect(|_| note(Note::Crossings));
         let Some(control) = mark.control else {
             continue;

@@ -91,7 +91,7 @@ fn cities_keep_their_shapes_and_their_connections() {
     assert_eq!(faults, [""; 0]);
 }
 
-/// The nodes that are over 1.5 m from their road, though that is wider than its least radius there.
+/// The nodes that are over 1.5 m from their road, though that has no bend of its least radius there.
 fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
     let mut roads: FxHashMap<i64, Vec<&Road>> = FxHashMap::default();
     document
@@ -121,11 +121,12 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
                     .distance(point)
                     .total_cmp(&b.1.pose.position.distance(point))
             })?;
-            let (gap_m, curvature) = (
-                near.pose.position.distance(point),
-                road.plan.state_at(near.at_m).1,
+            let bend = road.plan.slice(
+                (near.at_m - 15.0).max(0.0),
+                (near.at_m + 15.0).min(road.length_m()),
             );
-            (gap_m > 1.5 && curvature.abs() * (road.traits.lanes.reach_m() + 1.1) < 1.0)
+            let (gap_m, curvature) = (near.pose.position.distance(point), bend.max_curvature());
+            (gap_m > 1.5 && curvature * (road.traits.lanes.reach_m() + 1.1) < 1.0)
                 .then_some((way, point, gap_m))
         });
         astray.collect::<Vec<_>>()

@@ -182,6 +182,22 @@ fn a_signal_governs_its_junction_from_the_middle_or_from_a_stop_line() {
 }
 
 #[test]
+fn a_junction_has_zebras_only_where_they_are_mapped() {
+    let town = cross([STREET; 4])
+        .mark([-10, 0], "highway=crossing")
+        .mark([10, 0], "highway=crossing,crossing=unmarked")
+        .town();
+    let junction = town.junction([0, 0]);
+    let marked = junction
+        .site
+        .arms
+        .iter()
+        .zip(&junction.mouths)
+        .filter(|it| it.1.zebra);
+    assert!(marked.map(|((_, road), _)| road.traits.osm_ways[0]).eq([1]));
+}
+
+#[test]
 fn a_bollard_stops_cars_and_a_stile_riders_too() {
     for (tags, expected) in [
         ("barrier=bollard", [false, true, true]),
