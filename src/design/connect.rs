@@ -108,7 +108,7 @@ pub fn connect(
         plan: course.plan.clone(),
         profile: Profile(vec![0.0; 2]),
         spans: Vec::new(),
-        sketch: Some(sketch),
+        sketch: Some(sketch.into()),
     };
     let mut cuts = ends(&course, &line);
     let mut ties = Ties {

@@ -30,6 +30,7 @@ mod tests;
 mod tidy;
 
 pub use checks::check;
+pub use crossings::overpasses_of;
 pub use drape::drape;
 pub use earthworks::{Corridor, Finished, Quantities, Works};
 pub use houses::houses;
@@ -37,7 +38,7 @@ pub use resolve::follow_regions;
 pub use sketch::SketchError;
 #[cfg(feature = "gui")]
 pub use {
-    crossings::{Overpass, overpasses_of},
+    crossings::Overpass,
     rebuild::sketch_of,
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,

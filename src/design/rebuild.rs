@@ -69,7 +69,7 @@ pub fn kept_tangents(document: &Document, id: RoadId) -> [Option<Tangent>; 2] {
 
 /// The road's sketch. An imported road is given one that describes it as it is.
 pub fn sketch_of(road: &Road) -> Sketch {
-    road.sketch.clone().unwrap_or_else(|| Sketch {
+    road.sketch.as_deref().cloned().unwrap_or_else(|| Sketch {
         guide: road.centre_line().points().collect(),
         pins: Vec::new(),
         metres_per_pixel: MAPPED_METRES_PER_PIXEL,
@@ -120,7 +120,7 @@ pub fn spliced(
     pins.retain(|&pin| !(from_m + AT_END_M..to_m - AT_END_M).contains(&centre.nearest(pin).at_m));
     Road {
         plan,
-        sketch: Some(Sketch { guide, pins, ..old }),
+        sketch: Some(Sketch { guide, pins, ..old }.into()),
         ..road.clone()
     }
 }

@@ -21,7 +21,7 @@ pub fn solved(document: &Document, id: RoadId, sketch: Sketch) -> Option<Road> {
         .plan;
     Some(Road {
         plan,
-        sketch: Some(sketch),
+        sketch: Some(sketch.into()),
         ..Road::clone(road)
     })
 }

@@ -84,7 +84,7 @@ pub struct Document {
     #[serde(skip)]
     edited: IdMap<RoadId, ()>,
     /// Only for the junctions that have any.
-    pub(crate) rules: IdMap<NodeId, Rules>,
+    pub(crate) rules: IdMap<NodeId, Box<Rules>>,
     pub(crate) regions: BTreeMap<RegionId, Arc<Region>>,
     pub(crate) underlay: Option<Underlay>,
     pub(crate) scenery: Arc<Vec<Feature>>,
@@ -334,7 +334,7 @@ impl Document {
         let needless = self
             .rules
             .iter()
-            .filter(|(node, rules)| !self.nodes.contains_key(node) || **rules == Rules::default());
+            .filter(|(node, rules)| !self.nodes.contains_key(node) || ***rules == Rules::default());
         for node in needless.map(|(&node, _)| node).collect::<Vec<_>>() {
             self.rules.remove(&node);
         }

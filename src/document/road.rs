@@ -80,7 +80,7 @@ pub struct Road {
     pub spans: Vec<Span>,
     /// An imported road has none until its shape is edited.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub sketch: Option<Sketch>,
+    pub sketch: Option<Box<Sketch>>,
 }
 
 impl Road {
@@ -149,7 +149,7 @@ impl Road {
             sketch: self
                 .sketch
                 .as_ref()
-                .map(|sketch| sketch.part(&self.centre_line(), from_m, to_m)),
+                .map(|sketch| sketch.part(&self.centre_line(), from_m, to_m).into()),
         }
     }
 }

@@ -225,7 +225,7 @@ impl Builder<'_> {
             rules: document
                 .rules
                 .get(&id)
-                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(it.clone())),
+                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(Rules::clone(it))),
             arms: arms
                 .iter()
                 .map(|&arm| (arm, document.roads()[&arm.0].clone()))

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Link, Network, Place, Role, Route, Router, TrackId};
+use super::{LinkId, Network, Place, Role, Route, Router, TrackId};
 use crate::document::{Direction, Mode, RoadId};
 use crate::geometry::Point;
 
@@ -54,14 +54,14 @@ impl Network {
                 accesses.retain(|access| access.road_m[side] > TIE_M);
             }
         }
-        let pace = |link: &Link| 1.0 / f64::from(link.limit_ms).min(mode.cruising_ms());
+        let pace = |id: LinkId| 1.0 / f64::from(self.track_of(id).limit_ms).min(mode.cruising_ms());
         let mut router = Router::default();
         let pairs = ends[0]
             .iter()
             .flat_map(|origin| ends[1].iter().map(move |goal| [*origin, *goal]));
         let found = pairs.filter_map(|[origin, goal]| {
-            let route = router.find(self, mode, [&[origin.place], &[goal.place]], |_, link| {
-                pace(link)
+            let route = router.find(self, mode, [&[origin.place], &[goal.place]], |id, _| {
+                pace(id)
             })?;
             Some(self.describe(&route, [origin.beyond_m, goal.beyond_m], pace))
         });
@@ -115,7 +115,7 @@ impl Network {
         &self,
         route: &Route,
         beyond_m: [f64; 2],
-        pace: impl Fn(&Link) -> f64,
+        pace: impl Fn(LinkId) -> f64,
     ) -> Directions {
         let mut way = Directions::default();
         let mut previous = None;
@@ -136,7 +136,7 @@ impl Network {
                 link.end_m()
             };
             way.length_m += to_m - from_m;
-            way.time_s += (to_m - from_m) * pace(link);
+            way.time_s += (to_m - from_m) * pace(id);
             let entered = previous.replace(id.track()) != Some(id.track());
             if let Some(stretch) = self.piece_of(id.track()).stretch().filter(|_| entered) {
                 way.roads.push(stretch.id);

@@ -167,7 +167,7 @@ pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveS
             limit_ms,
         );
         tracks.push(Track {
-            side: Side::Parallel(aside_m as f32),
+            side: Side::Parallel([aside_m as f32; 2]),
             ..track
         });
     }

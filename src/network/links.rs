@@ -1,15 +1,15 @@
 //! Links: the parts that tracks are cut into, and the graph that traffic uses.
 
 use std::ops::{Index, IndexMut, Range};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec2;
 
-use super::Network;
 use super::piece::PieceId;
 use super::reach::Reach;
 use super::track::{Track, TrackId};
-use crate::document::{Id, Modes};
+use super::{Network, Slot};
+use crate::document::{Id, Mode, Modes};
 use crate::geometry::Vertex;
 
 /// A link by its piece. An edit changes only the ids of the pieces near it.
@@ -53,13 +53,29 @@ pub struct Link {
     pub(super) track: u16,
     /// Where it lies on its track.
     pub(super) span_m: [f32; 2],
-    /// To within a few metres.
-    pub start: Vec2,
-    /// The speed limit, and the speed that the bends leave of it.
-    pub limit_ms: f32,
-    pub flowing_ms: f32,
     /// Where its parts of the piece's onward links and of its conflicts end. They begin where the link before's do.
     pub(super) ends: [u32; 2],
+}
+
+/// What a route needs to know of a link.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guide {
+    pub start: Vec2,
+    /// The speed that the bends leave of the limit.
+    pub flowing_ms: f32,
+}
+
+impl Guide {
+    fn new(track: &Track, [from_m, to_m]: [f32; 2]) -> Self {
+        let pace = |t: f32| {
+            1.0 / (track.bend_speed_ms(Mode::Car, (from_m + (to_m - from_m) * t).into()) as f32)
+                .min(track.limit_ms)
+        };
+        Self {
+            start: track.path.roughly_at(from_m),
+            flowing_ms: 3.0 / [0.17, 0.5, 0.83].map(pace).iter().sum::<f32>(),
+        }
+    }
 }
 
 impl Link {
@@ -111,12 +127,18 @@ pub struct Place {
 }
 
 /// The links of one piece, in order of track and of distance, with what they lead to and touch.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Wiring {
     pub(super) links: Arc<[Link]>,
-    pub(super) next: Arc<[LinkId]>,
-    /// Made in the memory of the contacts that they come from, which a city cannot afford twice.
-    pub(super) conflicts: Arc<Vec<Conflict>>,
+    pub(super) ties: Arc<Ties>,
+}
+
+#[derive(Debug, Default)]
+pub struct Ties {
+    pub(super) next: Box<[LinkId]>,
+    pub(super) conflicts: Box<[Conflict]>,
+    /// Made when a route first comes this way.
+    pub(super) guides: OnceLock<Box<[Guide]>>,
 }
 
 impl Wiring {
@@ -233,6 +255,15 @@ impl Network {
         &self.wiring(id.piece).links[usize::from(id.index)]
     }
 
+    pub(crate) fn guide(&self, id: LinkId) -> Guide {
+        let Slot { piece, wiring } = &self.slots[&id.piece];
+        let guide = |link: &Link| Guide::new(&piece.tracks[usize::from(link.track)], link.span_m);
+        wiring
+            .ties
+            .guides
+            .get_or_init(|| wiring.links.iter().map(guide).collect())[usize::from(id.index)]
+    }
+
     pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
         let links = self.wiring(piece).links.iter().zip(0..);
         links.map(move |(link, index)| {
@@ -274,12 +305,12 @@ impl Network {
 
     pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
         let wiring = self.wiring(id.piece);
-        &wiring.next[wiring.part(id, 0)]
+        &wiring.ties.next[wiring.part(id, 0)]
     }
 
     pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
         let wiring = self.wiring(id.piece);
-        &wiring.conflicts[wiring.part(id, 1)]
+        &wiring.ties.conflicts[wiring.part(id, 1)]
     }
 
     pub(crate) fn track_of(&self, id: LinkId) -> &Track {

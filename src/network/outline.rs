@@ -130,6 +130,11 @@ pub struct Corner {
 }
 
 impl Corner {
+    /// Whether an arm ends before the curve can begin.
+    pub fn is_cramped(&self, arms: &[Arm]) -> bool {
+        (0..2).any(|side| self.tangents_m[side] > arms[self.arms[side]].trim_m)
+    }
+
     /// The line from the first arm's mouth, `left_m` to its left, round the corner to the second
     /// arm's mouth, `right_m` to its right.
     pub fn curve(&self, arms: &[Arm], [left_m, right_m]: [f64; 2], step_rad: f64) -> Vec<Point> {

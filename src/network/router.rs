@@ -130,7 +130,8 @@ impl Router {
                 } else {
                     Some(0)
                 };
-                let left_m = (link.start.as_dvec2().distance(target) - spread_m).max(0.0);
+                let left_m =
+                    (network.guide(id).start.as_dvec2().distance(target) - spread_m).max(0.0);
                 if let Some(pending) = pending {
                     router.offer(
                         network,

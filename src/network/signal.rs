@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 
 use super::lanes::strips;
-use crate::document::{ArmId, Document, LaneUse, Mode, NodeId, Regime};
+use crate::document::{ArmId, Document, LaneUse, Mode, Node, NodeId, Regime};
 use crate::geometry::{Bounds, wrap_angle};
 
 const GREEN_S: u8 = 25;
@@ -27,6 +27,9 @@ const ALIGNED_RAD: f64 = 0.6;
 /// the next figure is tried.
 const LINKS_M: [f64; 4] = [36.0, 24.0, 14.0, 0.0];
 const MAX_UNIT_M: f64 = 130.0;
+
+/// Between junctions of a unit that are nearer than this there is no room for an island.
+const PAVED_M: f64 = 18.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
@@ -61,6 +64,8 @@ pub struct Signals {
     /// Its arms by which vehicles enter the unit.
     pub arms: Vec<(ArmId, Signal)>,
     pub walk: Option<Signal>,
+    /// The junctions of streets that it is paved together with.
+    pub neighbours: Vec<Node>,
 }
 
 fn linked_within(document: &Document, node: NodeId, longest_m: f64) -> Vec<NodeId> {
@@ -161,7 +166,19 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
     let own = stages
         .into_iter()
         .filter(|(arm, _)| document.arms_at(node).contains(arm));
+    let streets = |node| {
+        document
+            .arms_at(node)
+            .iter()
+            .map(|&(id, end)| (&document.roads()[&id], end))
+            .filter(|(road, _)| road.traits.lanes.has(LaneUse::Car) && !road.traits.roundabout)
+    };
+    let near = streets(node)
+        .filter(|(road, _)| road.length_m() < PAVED_M && streets(node).count() > 2)
+        .map(|(road, end)| road.node(end.other()));
+    let neighbours = near.filter(|other| unit.contains(other) && streets(*other).count() > 2);
     Some(Box::new(Signals {
+        neighbours: neighbours.map(|other| document.nodes()[&other]).collect(),
         unit: unit[0],
         arms: own.map(|(arm, stage)| (arm, signal(stage))).collect(),
         walk: is_walked.then_some(walk),

@@ -65,7 +65,8 @@ fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Poin
         )
     };
     let curves: Vec<Vec<Point>> = corners.iter().map(curve).collect();
-    if polyline::is_simple_ring(&curves.concat()) {
+    let is_simple = polyline::is_simple_ring(&curves.concat());
+    if is_simple && (corners.len() < 3 || !corners.iter().any(|corner| corner.is_cramped(arms))) {
         return (curves, false);
     }
     let bodies = corners.iter().map(|corner| {
@@ -98,6 +99,7 @@ fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Poin
         .collect();
     match polyline::union_outline(&parts).filter(|outline| polyline::is_simple_ring(outline)) {
         Some(outline) => (vec![[&outline[..], &outline[..1]].concat()], false),
+        None if is_simple => (curves, false),
         None => (vec![polyline::convex_hull(&curves.concat())], true),
     }
 }

@@ -241,7 +241,9 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
                 (low, high) = (low.min(centre - reach), high.max(centre + reach));
             };
             match &track.side {
-                Side::Parallel(left_m) => hold_rider(Vec2::new(0.0, *left_m), swing_rad),
+                Side::Parallel(lefts_m) => lefts_m
+                    .iter()
+                    .for_each(|&left_m| hold_rider(Vec2::Y * left_m, swing_rad)),
                 Side::Own(line) => {
                     let (shift, beside): (Vec2, &[Knot]) = (
                         line.origin() - track.path.origin(),

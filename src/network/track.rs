@@ -78,8 +78,8 @@ pub enum Role {
 /// Where riders keep to the side of a car's track. They go by its distances.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Side {
-    /// So far to its left.
-    Parallel(f32),
+    /// So far to its left, at its start and at its end. The two differ only a little.
+    Parallel([f32; 2]),
     /// Knot for knot.
     Own(Box<Line>),
 }
@@ -100,15 +100,15 @@ pub struct Track {
 #[derive(Clone, Copy)]
 pub struct Way<'a> {
     line: &'a Line,
-    left_m: f64,
+    left_m: [f32; 2],
 }
 
 impl Way<'_> {
     fn shifted(self, vertex: Vertex) -> Vertex {
-        if self.left_m == 0.0 {
-            vertex
-        } else {
-            vertex.shifted(self.left_m)
+        match self.left_m.map(f64::from) {
+            [0.0, 0.0] => vertex,
+            [from_m, to_m] => vertex
+                .shifted(from_m + (to_m - from_m) * vertex.at_m / self.line.length_m().max(1e-6)),
         }
     }
 
@@ -128,7 +128,7 @@ impl Track {
             modes,
             ports,
             path,
-            side: Side::Parallel(0.0),
+            side: Side::Parallel([0.0; 2]),
             limit_ms: limit_ms as f32,
             is_makeshift: false,
         }
@@ -151,12 +151,15 @@ impl Track {
         match &self.side {
             Side::Parallel(left_m) if mode.is_rider() => Way {
                 line: &self.path,
-                left_m: f64::from(*left_m),
+                left_m: *left_m,
             },
-            Side::Own(line) if mode.is_rider() => Way { line, left_m: 0.0 },
+            Side::Own(line) if mode.is_rider() => Way {
+                line,
+                left_m: [0.0; 2],
+            },
             _ => Way {
                 line: &self.path,
-                left_m: 0.0,
+                left_m: [0.0; 2],
             },
         }
     }

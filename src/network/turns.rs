@@ -17,6 +17,10 @@ const TURN_ROUND_M: f64 = 2.5;
 /// A rider follows a car's turn at a fixed distance, unless that is more than this share of its radius.
 const MAX_INSIDE_SHARE: f32 = 0.5;
 
+/// That distance may change by this much, and by this share of the turn's length.
+const MAX_DRIFT_M: f64 = 0.35;
+const MAX_DRIFT_SHARE: f64 = 0.06;
+
 /// A turn is followed in steps of this, which keeps a radius of 8 m within 4 cm.
 const STEP_RAD: f64 = 0.2;
 
@@ -205,8 +209,10 @@ fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
         (it[1].heading_rad - it[0].heading_rad) * aside_m
             <= MAX_INSIDE_SHARE * (it[1].at_m - it[0].at_m)
     });
-    let side = if has_room && (asides_m[0] - asides_m[1]).abs() < 1e-3 {
-        Side::Parallel(aside_m)
+    let side = if has_room
+        && (asides_m[0] - asides_m[1]).abs() < MAX_DRIFT_M.min(MAX_DRIFT_SHARE * path.length_m())
+    {
+        Side::Parallel(asides_m.map(|it| it as f32))
     } else {
         let beside = poses([0, 1].map(|end| ends[end].shifted(asides_m[end])));
         Side::Own(Box::new(

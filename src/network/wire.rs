@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::Network;
 use super::contacts::Contact;
-use super::links::{Conflict, Link, LinkId, LinkKind, Wiring, link_at};
+use super::links::{Conflict, Link, LinkId, LinkKind, Ties, Wiring, link_at};
 use super::piece::{Piece, PieceId};
 use super::track::{Role, Track, TrackId};
-use crate::document::{IdMap, Mode};
+use crate::document::IdMap;
 
 /// The least length of a bay, as a range for a body's centre. A vehicle's bay holds two cars:
 /// one that holds fewer throttles the junction before it.
@@ -33,6 +33,7 @@ impl Network {
             slots
                 .flat_map(|slot| {
                     slot.wiring
+                        .ties
                         .conflicts
                         .iter()
                         .map(|it| it.other.piece)
@@ -60,8 +61,9 @@ impl Network {
                 (links, (onward, contacts))
             };
         let (links, loose): (Vec<_>, Vec<_>) = rewired.par_iter().map(cut).unzip();
+        drop(ledger);
         self.set_wirings(&rewired, links, |wiring, links| wiring.links = links);
-        let tie = |(mut onward, contacts): (Arc<[LinkId]>, Vec<Contact>)| {
+        let tie = |(mut onward, contacts): (Box<[LinkId]>, Vec<Contact>)| {
             let link =
                 |track: TrackId, at_m| link_at(&self.slots[&track.piece].wiring.links, track, at_m);
             let conflict = |it: Contact| {
@@ -77,21 +79,18 @@ impl Network {
                     reach: it.reach,
                 }
             };
-            for next in Arc::make_mut(&mut onward)
-                .iter_mut()
-                .filter(|next| next.index == 0)
-            {
+            for next in onward.iter_mut().filter(|next| next.index == 0) {
                 *next = link(next.track(), 0.0);
             }
-            (
-                onward,
-                Arc::new(contacts.into_iter().map(conflict).collect()),
-            )
+            // Conflicts take over the memory of their contacts.
+            Arc::new(Ties {
+                next: onward,
+                conflicts: contacts.into_iter().map(conflict).collect(),
+                guides: Default::default(),
+            })
         };
         let ties: Vec<_> = loose.into_par_iter().map(tie).collect();
-        self.set_wirings(&rewired, ties, |wiring, ties| {
-            (wiring.next, wiring.conflicts) = ties
-        });
+        self.set_wirings(&rewired, ties, |wiring, ties| wiring.ties = ties);
         rewired
     }
 
@@ -121,7 +120,7 @@ impl Network {
 
     /// The links of a piece, and for all of them in turn the links that they lead to. The first link of a track
     /// is given with an index of 0, since its piece may not have been cut yet.
-    fn cut(&self, piece: &Piece, mut contacts: &[Contact]) -> (Arc<[Link]>, Arc<[LinkId]>) {
+    fn cut(&self, piece: &Piece, mut contacts: &[Contact]) -> (Arc<[Link]>, Box<[LinkId]>) {
         let (mut links, mut onward, mut done) = (
             Vec::with_capacity(3 * piece.tracks.len()),
             Vec::with_capacity(4 * piece.tracks.len()),
@@ -169,7 +168,7 @@ impl Network {
             }
             contacts = later;
         }
-        (links.into(), onward.into())
+        (links.into(), onward[..].into())
     }
 
     /// The tracks that begin where `track` ends: on the road of that port, or in the junction there.
@@ -230,16 +229,7 @@ fn each_part(
     }
 }
 
-fn link(
-    piece: &Piece,
-    (index, track): (u16, &Track),
-    kind: LinkKind,
-    span_m @ [from_m, to_m]: [f32; 2],
-) -> Link {
-    let pace = |t: f32| {
-        1.0 / (track.bend_speed_ms(Mode::Car, (from_m + (to_m - from_m) * t).into()) as f32)
-            .min(track.limit_ms)
-    };
+fn link(piece: &Piece, (index, track): (u16, &Track), kind: LinkKind, span_m: [f32; 2]) -> Link {
     let begins = |it: &crate::document::Restriction| {
         it.arms.len() > 2 && it.arms[..2] == track.ports.map(|port| port.arm())
     };
@@ -253,13 +243,6 @@ fn link(
         is_makeshift: track.is_makeshift,
         track: index,
         span_m,
-        start: track.path.roughly_at(from_m),
-        limit_ms: track.limit_ms,
-        flowing_ms: if track.is_walked() {
-            track.limit_ms
-        } else {
-            3.0 / [0.17, 0.5, 0.83].map(pace).iter().sum::<f32>()
-        },
         ends: [0; 2],
     }
 }

@@ -24,6 +24,9 @@ const ZEBRA_PERIOD_M: f64 = 1.0;
 /// Lines stop this far from the middle of a zebra.
 const ZEBRA_CLEARANCE_M: f64 = 1.5;
 
+/// On less than this, marked lanes would be specks within a junction.
+const SHORTEST_MARKED_M: f64 = 4.0;
+
 const PARKING_BAY_M: f64 = 6.0;
 
 const ARROW_PERIOD_M: f64 = 70.0;
@@ -44,8 +47,8 @@ const BARB_M: [[f64; 2]; 7] = [
 const STEM_M: [[f64; 2]; 4] = [[-1.8, 0.09], [-0.1, 0.09], [-0.1, -0.09], [-1.8, -0.09]];
 const TURN_SETBACK_M: f64 = 6.0;
 
-/// Within one `part` of it.
-pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span) {
+/// Within one `part` of it. Lanes are marked only in the `own` parts of that.
+pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span, own: &[Span]) {
     let (traits, length_m) = (&stretch.road.traits, stretch.centre.length_m());
     let lanes: Vec<(Lane, f64)> = traits
         .lanes
@@ -58,7 +61,9 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
         traits,
         lanes: &lanes,
     };
-    painter.coloured_lanes(&stretch.centre.slice(part.from_m, part.to_m));
+    let own = own.iter().filter(|it| it.length_m() > SHORTEST_MARKED_M);
+    own.clone()
+        .for_each(|it| painter.coloured_lanes(&stretch.centre.slice(it.from_m, it.to_m)));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
     let [from_m, to_m] = [
         clear_m(stretch.mouths[0]),
@@ -83,7 +88,7 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
             painter.hold_line(inward(clear_m(mouth)), end, mouth.duty);
         }
     }
-    if let Some(lined) = part.within(from_m, to_m) {
+    for lined in own.filter_map(|it| it.within(from_m, to_m)) {
         let centre = stretch.centre.slice(lined.from_m, lined.to_m);
         painter.lane_lines(&centre);
         painter.arrows(&centre);

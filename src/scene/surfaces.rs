@@ -1,5 +1,7 @@
 //! Draws roads and junctions from close by: asphalt, pavements, kerbs and structures.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
 use super::Colour;
@@ -9,7 +11,7 @@ use super::shape::{Coat, Figure, Pen, Sheet, along, outline};
 use super::theme::Palette;
 use crate::document::{LaneUse, Regime, RoadKind, RoadTraits, Span, Structure};
 use crate::geometry::Point;
-use crate::network::{Junction, Stretch};
+use crate::network::{Junction, Piece, Stretch};
 
 /// Half of each of these lines is hidden under the surface that it borders.
 const EDGE: Pen = Pen::pixels(1.5);
@@ -21,6 +23,11 @@ const SEAM_M: f64 = 0.05;
 
 /// The radius of the disc that is painted on a mini-roundabout.
 const MINI_ISLAND_M: f64 = 1.5;
+
+/// Carriageways that overlap by more than this lie on one another. That is looked for this often.
+const SHARED_M: f64 = 1.2;
+const PROBE_M: f64 = 2.0;
+const MAX_PROBES: f64 = 60.0;
 
 const TUNNEL_DASHES_M: [f64; 2] = [3.0, 5.0];
 
@@ -37,7 +44,14 @@ fn surface(palette: &Palette, traits: &RoadTraits) -> (Coat, Colour) {
     }
 }
 
-pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) {
+/// `others` are the pieces about it.
+pub fn road(
+    sheet: &mut Sheet,
+    palette: &Palette,
+    stretch: &Stretch,
+    run: Span,
+    others: &[Arc<Piece>],
+) {
     let traits = &stretch.road.traits;
     let (kerb_m, pavements_m) = (traits.lanes.kerb_m(), traits.lanes.pavements_m());
     let edges_m = [kerb_m + pavements_m[0], -kerb_m - pavements_m[1]];
@@ -122,7 +136,51 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) 
     }
     let (coat, colour) = surface(palette, traits);
     sheet.band(coat, colour, &centre, [kerb_m, -kerb_m]);
-    markings::paint(sheet, palette, stretch, part);
+    markings::paint(
+        sheet,
+        palette,
+        stretch,
+        part,
+        &own_stretches(stretch, part, others),
+    );
+}
+
+/// The parts of a carriageway that no other lies on. Lines anywhere else would cross those of the other.
+fn own_stretches(stretch: &Stretch, part: Span, others: &[Arc<Piece>]) -> Vec<Span> {
+    let (traits, area) = (&stretch.road.traits, stretch.centre.bounds());
+    let others = others
+        .iter()
+        .filter(|piece| piece.is_driven && piece.bounds.intersects(area))
+        .filter_map(|piece| piece.stretch());
+    let others: Vec<&Stretch> = others
+        .filter(|it| {
+            it.id != stretch.id
+                && it.road.traits.lanes.has(LaneUse::Car)
+                && it.road.traits.class >= traits.class
+        })
+        .collect();
+    let is_shared = |at_m: f64| {
+        let own = stretch.centre.at(at_m);
+        others.iter().any(|other| {
+            let (near, [from_m, to_m]) = (
+                other.centre.nearest(own.pose.position),
+                other.between_mouths_m(),
+            );
+            let overlap_m = traits.lanes.kerb_m() + other.road.traits.lanes.kerb_m()
+                - near.pose.position.distance(own.pose.position);
+            (from_m..to_m).contains(&near.at_m)
+                && overlap_m > SHARED_M
+                && (near.z_m - own.z_m).abs() < 1.0
+        })
+    };
+    let steps = (part.length_m() / PROBE_M).ceil().clamp(1.0, MAX_PROBES);
+    let probes: Vec<(f64, bool)> = (0..=steps as usize)
+        .map(|step| part.from_m + part.length_m() * step as f64 / steps)
+        .map(|at_m| (at_m, is_shared(at_m)))
+        .collect();
+    let runs = probes.chunk_by(|a, b| a.1 == b.1).filter(|run| !run[0].1);
+    runs.filter_map(|run| part.within(run[0].0, run[run.len() - 1].0))
+        .collect()
 }
 
 pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
@@ -172,6 +230,21 @@ pub fn junction(sheet: &mut Sheet, palette: &Palette, junction: &Junction) {
         coat,
         paved(junction, raised(&paved_area.kerbs.concat()), colour),
     );
+    let neighbours = junction
+        .site
+        .signals
+        .as_ref()
+        .map_or(&[][..], |it| &it.neighbours);
+    for (index, first) in neighbours.iter().enumerate() {
+        for second in &neighbours[..index] {
+            sheet.fill(
+                coat,
+                colour,
+                [first, second, &junction.site.node]
+                    .map(|node| node.position.extend(node.height_m)),
+            );
+        }
+    }
     if junction.site.rules.regime == Regime::MiniRoundabout {
         let rim = (0..24).map(|step| {
             junction.site.node.position

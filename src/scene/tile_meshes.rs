@@ -141,12 +141,10 @@ fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace
     match pace {
         Pace::Thorough => tiles.collect::<Vec<_>>().into_par_iter().for_each(make),
         Pace::AtOnce => {
-            for tile in tiles
-                .filter(|it| {
-                    !it.meshes.is_begun[usize::from(is_raised)].swap(true, Ordering::Relaxed)
-                })
-                .cloned()
-            {
+            for tile in tiles.filter(|it| {
+                !it.meshes.is_begun[usize::from(is_raised)].swap(true, Ordering::Relaxed)
+            }) {
+                let tile = Arc::clone(tile);
                 rayon::spawn_fifo(move || make(&tile));
             }
         }

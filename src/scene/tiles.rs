@@ -179,7 +179,7 @@ impl Tile {
                         sheet.level = Some(run.layer);
                         match self.subject {
                             Subject::Overview => overview::road(sheet, palette, stretch, run),
-                            _ => surfaces::road(sheet, palette, stretch, run),
+                            _ => surfaces::road(sheet, palette, stretch, run, &self.content.pieces),
                         }
                     }
                 }

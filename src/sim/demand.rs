@@ -66,7 +66,7 @@ pub fn pace(network: &Network, mode: Mode, traveller: AgentId, id: LinkId, link:
         }
         _ => 1.0,
     };
-    taste * penalty / f64::from(link.flowing_ms).min(mode.cruising_ms())
+    taste * penalty / f64::from(network.guide(id).flowing_ms).min(mode.cruising_ms())
 }
 
 /// Spreads trips at random but without drift: the n-th falls within the n-th equal share of time.

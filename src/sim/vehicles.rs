@@ -116,7 +116,8 @@ impl Simulation {
                 );
             }
         }
-        let open_ms = agent.open_speed_ms(self.network.link(journey.leg().link).limit_ms.into());
+        let open_ms =
+            agent.open_speed_ms(self.network.track_of(journey.leg().link).limit_ms.into());
         let desired_ms = self.eased_speed_ms(agent).min(open_ms);
         let wanted_ms = driver
             .free_speed_ms(speed_ms, open_ms, step_s)

@@ -29,7 +29,7 @@ pub fn regrade(
         Some((
             *id,
             Road {
-                sketch: Some(sketch),
+                sketch: Some(sketch.into()),
                 ..Road::clone(road)
             },
         ))
@@ -117,7 +117,8 @@ pub fn overrule(
     sketch
         .overrules
         .extend(structure.map(|structure| Overrule::new(&line, [from_m, to_m], structure)));
-    (road.traits.structure, road.traits.layer, road.sketch) = (Structure::Ground, 0, Some(sketch));
+    (road.traits.structure, road.traits.layer, road.sketch) =
+        (Structure::Ground, 0, Some(sketch.into()));
     rebuild(document, vec![(id, road)])
 }
 

@@ -117,7 +117,7 @@ pub fn pin(document: &mut Document, id: RoadId, at_m: f64) {
     document.put_road(
         id,
         Road {
-            sketch: Some(sketch),
+            sketch: Some(sketch.into()),
             ..Road::clone(road)
         },
     );

@@ -164,13 +164,13 @@ fn concatenated(first: &Road, second: &Road) -> Road {
     });
     let sketch = (first.sketch.is_some() || second.sketch.is_some()).then(|| {
         let [a, b] = [first, second].map(sketch_of);
-        Sketch {
+        Box::new(Sketch {
             guide: [&a.guide[..], &b.guide].concat(),
             pins: [&a.pins[..], &b.pins].concat(),
             height_pins: [&a.height_pins[..], &b.height_pins].concat(),
             overrules: [&a.overrules[..], &b.overrules].concat(),
             ..a
-        }
+        })
     });
     let mut spans: Vec<Span> = first
         .spans
@@ -226,7 +226,7 @@ fn linked(document: &Document, first: &Road, second: &Road) -> Result<Road, Sket
     let link = Road {
         plan,
         spans: Vec::new(),
-        sketch: Some(sketch.clone()),
+        sketch: Some(sketch.clone().into()),
         ..head.clone()
     };
     Ok(concatenated(&concatenated(&head, &link), &tail))

@@ -204,7 +204,9 @@ fn adapt(
             (LaneUse::Walk, has_footway || is_crowded),
             (
                 LaneUse::Bike,
-                side.has_cycle_track() && mostly(&|it| it.has_cycle_track),
+                side.has_cycle_track()
+                    && side.is_kept_by_cars()
+                    && mostly(&|it| it.has_cycle_track),
             ),
         ];
         for (usage, is_dropped) in doubled {

@@ -3,14 +3,16 @@
 use std::collections::hash_map::Entry;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Spot;
 use super::marks::Marks;
 use super::notes::{Note, Notes};
 use super::runs::Run;
+use crate::design::overpasses_of;
 use crate::document::{
     Document, LaneUse, MAX_ROAD_LENGTH_M, Node, NodeId, Profile, Road, RoadId, RoadTraits,
+    Structure,
 };
 use crate::geometry::{Point, Rounding, Spline, polyline, round_corners};
 
@@ -103,6 +105,29 @@ pub fn add_roads(
         graph.nodes.extend(node.map(|node| (dropped, node)));
     }
     graph
+}
+
+/// A layer only says what is on top. So a way that is no bridge or tunnel, and crosses nothing, is on the ground.
+pub fn ground_idle_layers(document: &mut Document) {
+    let layered = document
+        .roads()
+        .iter()
+        .filter(|(_, road)| road.traits.structure == Structure::Ground && road.traits.layer != 0);
+    let layered: Vec<RoadId> = layered.map(|(&id, _)| id).collect();
+    let way = |id: RoadId| document.roads()[&id].traits.osm_ways[0];
+    let crossing: FxHashSet<i64> = overpasses_of(document, layered.iter().copied())
+        .iter()
+        .flat_map(|it| [it.upper.0, it.lower.0].map(way))
+        .collect();
+    let idle: Vec<RoadId> = layered
+        .into_iter()
+        .filter(|&id| !crossing.contains(&way(id)))
+        .collect();
+    for id in idle {
+        let mut road = Road::clone(&document.roads()[&id]);
+        road.traits.layer = 0;
+        document.put_road(id, road);
+    }
 }
 
 fn span_m(spots: &[Spot]) -> f64 {

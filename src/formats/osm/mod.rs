@@ -160,6 +160,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     progress.reach(0.95)?;
     marks::apply(&mut document, &graph, &marks, &mut notes);
     restrictions::apply(&mut document, &graph, map, &mut notes);
+    graph::ground_idle_layers(&mut document);
     document.measure_streets();
     document.scenery = Arc::new(
         coast::sea(map, extent)

@@ -77,7 +77,7 @@ impl<'a> Side<'a> {
         })
     }
 
-    fn is_kept_by_cars(&self) -> bool {
+    pub fn is_kept_by_cars(&self) -> bool {
         car_direction(self.tags).ways().contains(&self.kept_by)
     }
 

@@ -50,7 +50,6 @@ fn city(name: &str) -> (Map, Document) {
 #[test]
 #[ignore = "needs real data"]
 fn cities_keep_their_shapes_and_their_connections() {
-    let mut faults = Vec::new();
     for name in CITIES {
         let (map, document) = city(name);
         let network = Network::compile(&document);
@@ -67,28 +66,14 @@ fn cities_keep_their_shapes_and_their_connections() {
         let (all, astray) = (junctions().count(), nodes_astray(&map, &document));
         let lost = [Mode::Car, Mode::Bike].map(|mode| lost_turns(&map, &document, &network, mode));
         let parted = parted_walks(&network);
-        println!(
-            "{name}: {} of {all} outlines are plain {:.0?}, {} nodes astray {:.1?}, {} and {} turns lost {:.0?} {:.0?}, {} walks parted {:.0?}",
-            plain.len(),
-            &plain[..plain.len().min(5)],
-            astray.len(),
-            &astray[..astray.len().min(5)],
-            lost[0].len(),
-            lost[1].len(),
-            &lost[0][..lost[0].len().min(5)],
-            &lost[1][..lost[1].len().min(5)],
-            parted.len(),
-            &parted[..parted.len().min(5)]
-        );
-        faults.extend(
-            (200 * plain.len() > all
-                || !astray.is_empty()
-                || !lost.concat().is_empty()
-                || !parted.is_empty())
-            .then_some(name),
+        println!("{name}: {} of {all} outlines are convex hulls", plain.len());
+        assert!(200 * plain.len() <= all, "{name}: {plain:?}");
+        assert!(astray.is_empty(), "{name}: {astray:?}");
+        assert!(
+            lost.concat().is_empty() && parted.is_empty(),
+            "{name}: {lost:?} {parted:?}"
         );
     }
-    assert_eq!(faults, [""; 0]);
 }
 
 /// The nodes that are over 1.5 m from their road, though that has no bend of its least radius there.
@@ -113,7 +98,9 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
             .map(|&node| map.spot(node))
             .collect();
         let astray = spots.windows(3).filter_map(|three| {
-            let point = three[0].and(three[2]).and(three[1])?.1;
+            let [before, point, after] = [three[0]?.1, three[1]?.1, three[2]?.1];
+            // No radius is small enough for a way that doubles back.
+            ((point - before).angle_to(after - point).abs() < 3.0).then_some(())?;
             let near = lines.iter().map(|(road, line)| (road, line.nearest(point)));
             let (road, near) = near.min_by(|a, b| {
                 a.1.pose
@@ -194,7 +181,7 @@ fn lost_turns(
             has("from", from)
                 && via.is_none_or(|via| via == node)
                 && if is_only {
-                    !has("via", to) && !(via.is_some() && has("to", to))
+                    !(has("via", to) || via.is_some() && has("to", to))
                 } else {
                     via.is_some() && has("to", to)
                 }

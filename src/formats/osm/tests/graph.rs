@@ -74,6 +74,18 @@ fn ways_meet_only_at_shared_nodes_and_a_bridge_clears_the_road_below() {
 }
 
 #[test]
+fn a_layer_lifts_a_way_only_if_it_crosses_another() {
+    let layered = "highway=residential,layer=1";
+    let document = street(STREET)
+        .way(2, &[[9, -100], [9, 100]], layered)
+        .way(3, &[[90, 20], [90, 100]], layered)
+        .document();
+    assert!(
+        road_of(&document, 2).height_m(100.0) > 5.0 && road_of(&document, 3).height_m(40.0) == 0.0
+    );
+}
+
+#[test]
 fn a_bridge_spans_a_valley_and_the_road_in_it_with_no_fill() {
     let mut town = bridged().town();
     let floor_m = town.at([0, 0]).y;
