@@ -204,8 +204,8 @@ impl Path {
 
     /// Without the vertices that it would hardly miss: a straight of even grade needs few.
     pub fn thinned(mut self) -> Self {
-        const MAX_STEP_M: f64 = 32.0;
-        const MAX_TURN_RAD: f64 = 0.07;
+        const MAX_STEP_M: f64 = 64.0;
+        const MAX_TURN_RAD: f64 = 0.125;
         /// A step's turn times its length, which is at least four times its distance from the curve.
         const MAX_SWAY_M: f64 = 0.25;
         const MAX_HUMP_M: f64 = 0.005;
@@ -231,7 +231,7 @@ impl Path {
             }
         }
         self.vertices.truncate(kept + 1);
-        self.vertices.shrink_to_fit();
+
         self
     }
 

@@ -235,10 +235,10 @@ impl Builder<'_> {
         let kept = self
             .old(id)
             .filter(|old| old.junction().is_some_and(|old| old.site == site));
-        Some(kept.cloned().unwrap_or_else(|| {
-            let (junction, tracks) = Junction::build(site, &lines, document.drive);
-            Arc::new(Piece::new(Shape::Junction(junction), tracks))
-        }))
+        Some(
+            kept.cloned()
+                .unwrap_or_else(|| Arc::new(Junction::build(site, &lines, document.drive))),
+        )
     }
 
     fn stretch(&self, id: RoadId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
@@ -265,6 +265,7 @@ impl Builder<'_> {
             centre: self.centre(id, centres)?.clone(),
         };
         let tracks = road_tracks(id, &road.traits, &stretch.trimmed(), self.document.drive);
-        Some(Arc::new(Piece::new(Shape::Road(stretch), tracks)))
+        let surface = stretch.centre.bounds().grown(road.traits.lanes.reach_m());
+        Some(Arc::new(Piece::new(Shape::Road(stretch), tracks, surface)))
     }
 }

@@ -51,8 +51,7 @@ impl Contact {
 
     /// By track and distance. The rest makes the order the same however the contacts were found.
     pub fn order(&self, other: &Self) -> Ordering {
-        let key =
-            |it: &Self| u64::from(it.track) << 32 | u64::from(it.reach.span_m(0)[0].to_bits());
+        let key = |it: &Self| u64::from(it.track) << 32 | u64::from(it.reach.start_key());
         let rest = |it: &Self| (it.other_piece, it.other_track, it.reach);
         key(self)
             .cmp(&key(other))

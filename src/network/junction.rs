@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::outline::{Arm, shape};
+use super::piece::{Piece, Shape};
 use super::priority::{Ranking, main_road};
 use super::signal::{Signal, Signals};
-use super::track::Track;
 use super::turns::turns;
 use super::walkways::walkways;
 use crate::document::{
@@ -61,8 +61,6 @@ pub struct Junction {
     /// One for each arm.
     pub mouths: Vec<Mouth>,
     pub control: Control,
-    /// Holds its surface.
-    pub bounds: Bounds,
 }
 
 impl Site {
@@ -101,7 +99,7 @@ impl Site {
 }
 
 impl Junction {
-    pub fn build(site: Site, lines: &[&Path], drive: DriveSide) -> (Self, Vec<Track>) {
+    pub fn build(site: Site, lines: &[&Path], drive: DriveSide) -> Piece {
         let mut arms = site.untrimmed(lines);
         arms.iter_mut()
             .for_each(|arm| arm.strips = super::lanes::strips(&arm.road.traits, drive));
@@ -138,14 +136,14 @@ impl Junction {
                 .grown(arm.road.traits.lanes.reach_m())
         };
         let bounds = arms.iter().map(reach).collect();
-        (
-            Self {
+        Piece::new(
+            Shape::Junction(Self {
                 site,
                 mouths,
                 control,
-                bounds,
-            },
+            }),
             tracks,
+            bounds,
         )
     }
 

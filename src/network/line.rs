@@ -21,14 +21,38 @@ const BEND_WINDOW_M: f32 = 3.0;
 const SHARP_RAD: f32 = 0.5;
 const SHARP_WINDOW_M: f32 = 1.2;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+/// A heading is counted in 16 bits, which wrap as it does, and a speed in hundredths.
+const HEADING_UNIT_RAD: f32 = std::f32::consts::TAU / 65_536.0;
+const SPEED_UNIT_MS: f32 = 0.01;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Knot {
     pub at_m: f32,
     /// From the line's origin.
     pub place: Vec2,
     pub z_m: f32,
+    heading: i16,
+    speed: u16,
+}
+
+impl Knot {
+    pub fn heading_rad(&self) -> f32 {
+        f32::from(self.heading) * HEADING_UNIT_RAD
+    }
+
+    pub fn turn_to_rad(&self, next: &Self) -> f32 {
+        f32::from(next.heading.wrapping_sub(self.heading)) * HEADING_UNIT_RAD
+    }
+}
+
+/// A knot of a draft.
+#[derive(Clone, Copy, Default)]
+struct Stake {
+    at_m: f32,
+    place: Vec2,
+    z_m: f32,
     /// Without jumps of a full turn.
-    pub heading_rad: f32,
+    heading_rad: f32,
     /// From which every later bend on the line can be taken.
     speed_ms: f32,
 }
@@ -44,7 +68,7 @@ pub struct Line {
 /// The knots of a line that is being made.
 pub struct Draft {
     origin: Point,
-    knots: Vec<Knot>,
+    knots: Vec<Stake>,
 }
 
 impl Draft {
@@ -69,7 +93,7 @@ impl Draft {
             };
             last = Some((at_m, Pose::new(pose.position, heading_rad)));
             let place = (pose.position - origin).as_vec2();
-            knots.push(Knot {
+            knots.push(Stake {
                 at_m: at_m as f32,
                 place,
                 z_m: z_m as f32,
@@ -104,8 +128,21 @@ impl Draft {
     }
 
     pub fn walked(self) -> Line {
+        let knot = |&Stake {
+                        at_m,
+                        place,
+                        z_m,
+                        heading_rad,
+                        speed_ms,
+                    }| Knot {
+            at_m,
+            place,
+            z_m,
+            heading: (heading_rad / HEADING_UNIT_RAD + 0.5_f32.copysign(heading_rad)) as i32 as i16,
+            speed: (speed_ms / SPEED_UNIT_MS) as u16,
+        };
         Line {
-            knots: self.knots.into(),
+            knots: self.knots.iter().map(knot).collect(),
             origin: (self.origin / ORIGIN_STEP_M).as_i16vec2(),
             is_reversed: false,
         }
@@ -121,7 +158,7 @@ impl Draft {
                 knots[at - 1].speed_ms + (knots[at].heading_rad - knots[at - 1].heading_rad).abs();
         }
         let mut steps = [0; 4];
-        let cornering_ms = |knot: &Knot| {
+        let cornering_ms = |knot: &Stake| {
             let windows_m = [
                 -BEND_WINDOW_M,
                 BEND_WINDOW_M,
@@ -157,7 +194,7 @@ impl Draft {
 }
 
 /// `step` is where the last look ended, at a distance that was no greater.
-fn turned_rad(knots: &[Knot], step: &mut usize, at_m: f32) -> f32 {
+fn turned_rad(knots: &[Stake], step: &mut usize, at_m: f32) -> f32 {
     while *step + 2 < knots.len() && knots[*step + 1].at_m <= at_m {
         *step += 1;
     }
@@ -236,7 +273,7 @@ impl Line {
         let mix = |a: f32, b: f32| f64::from(a) + (f64::from(b) - f64::from(a)) * t;
         let pose = Pose::new(
             self.point(a).lerp(self.point(b), t),
-            mix(a.heading_rad, b.heading_rad),
+            mix(a.heading_rad(), a.heading_rad() + a.turn_to_rad(b)),
         );
         Vertex {
             at_m: self.own_m(mix(a.at_m, b.at_m)),
@@ -278,12 +315,22 @@ impl Line {
 
     /// From its first heading to its last.
     pub fn turn_rad(&self) -> f64 {
-        self.at(self.length_m()).pose.heading_rad - self.at(0.0).pose.heading_rad
+        let turn_rad: f32 = self
+            .knots
+            .windows(2)
+            .map(|pair| pair[0].turn_to_rad(&pair[1]))
+            .sum();
+        f64::from(if self.is_reversed {
+            -turn_rad
+        } else {
+            turn_rad
+        })
     }
 
     /// The speed that the bends allow at a distance, on a line that is driven.
     pub fn bend_speed_ms(&self, at_m: f64) -> f64 {
         let (a, b, t) = self.locate(at_m);
-        f64::from(a.speed_ms.powi(2) + (b.speed_ms.powi(2) - a.speed_ms.powi(2)) * t as f32).sqrt()
+        let [from, to] = [a, b].map(|knot| (f32::from(knot.speed) * SPEED_UNIT_MS).powi(2));
+        f64::from(from + (to - from) * t as f32).sqrt()
     }
 }

@@ -85,15 +85,9 @@ pub struct Piece {
 }
 
 impl Piece {
-    pub fn new(shape: Shape, tracks: Vec<Track>) -> Self {
+    /// `surface` holds all that is paved.
+    pub fn new(shape: Shape, tracks: Vec<Track>, surface: Bounds) -> Self {
         static BUILT: AtomicU64 = AtomicU64::new(0);
-        let surface = match &shape {
-            Shape::Junction(junction) => junction.bounds,
-            Shape::Road(stretch) => stretch
-                .centre
-                .bounds()
-                .grown(stretch.road.traits.lanes.reach_m()),
-        };
         let bodies = tracks
             .iter()
             .filter(|track| !track.path.is_reversed())
@@ -113,7 +107,8 @@ impl Piece {
             },
             shape,
             is_driven: tracks.iter().any(|track| !track.is_walked()),
-            tracks: tracks.into(),
+            // A copy has no room to spare.
+            tracks: tracks[..].into(),
             bounds,
         }
     }

@@ -2,6 +2,8 @@
 
 /// The units that a reach may be counted in. The finest that holds it is used.
 const UNITS_M: [f32; 4] = [1.0 / 256.0, 1.0 / 32.0, 1.0 / 2.0, 16.0];
+/// The same, as powers of two times the first.
+const SHIFTS: [u32; 4] = [0, 3, 7, 12];
 
 /// Bodies can touch only while both of their centres are within the spans. Each is also clear while the other's
 /// distance exceeds its own by a lead, which lets it follow the other through a merge or a fork.
@@ -33,13 +35,22 @@ impl Reach {
         }
     }
 
+    fn unit(self) -> usize {
+        (self.leads[0] & 1 | (self.leads[1] & 1) << 1) as usize
+    }
+
     fn unit_m(self) -> f32 {
-        UNITS_M[(self.leads[0] & 1 | (self.leads[1] & 1) << 1) as usize]
+        UNITS_M[self.unit()]
     }
 
     /// 0 for one's own, and 1 for the other's.
     pub fn span_m(self, side: usize) -> [f32; 2] {
         self.spans[side].map(|units| f32::from(units) * self.unit_m())
+    }
+
+    /// Sorts as the start of one's own span does.
+    pub fn start_key(self) -> u32 {
+        u32::from(self.spans[0][0]) << SHIFTS[self.unit()]
     }
 
     pub fn lead_m(self, side: usize) -> f32 {

@@ -223,12 +223,12 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
             });
             continue;
         }
-        let turn_rad = b.heading_rad - a.heading_rad;
+        let turn_rad = a.turn_to_rad(b);
         let parts = (turn_rad.abs() / MAX_TURN_RAD) as usize + 1;
         for part in 0..parts {
             let [from, to] = [part, part + 1].map(|it| it as f32 / parts as f32);
             let (heading_rad, swing_rad) = (
-                a.heading_rad + turn_rad * from.midpoint(to),
+                a.heading_rad() + turn_rad * from.midpoint(to),
                 turn_rad.abs() / (2 * parts) as f32,
             );
             let axis = Vec2::from_angle(heading_rad);
@@ -252,8 +252,8 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
                     for t in [from, to] {
                         let apart =
                             shift + (beside[0].place - a.place).lerp(beside[1].place - b.place, t);
-                        let askew_rad = beside[0].heading_rad
-                            + (beside[1].heading_rad - beside[0].heading_rad) * t
+                        let askew_rad = beside[0].heading_rad()
+                            + beside[0].turn_to_rad(&beside[1]) * t
                             - heading_rad;
                         hold_rider(
                             Vec2::new(axis.dot(apart), axis.perp_dot(apart)),

@@ -21,8 +21,8 @@ const MAX_INSIDE_SHARE: f32 = 0.5;
 const MAX_DRIFT_M: f64 = 0.35;
 const MAX_DRIFT_SHARE: f64 = 0.06;
 
-/// A turn is followed in steps of this, which keeps a radius of 8 m within 4 cm.
-const STEP_RAD: f64 = 0.2;
+/// A turn is followed in steps of this, which keeps a radius of 8 m within 6 cm.
+const STEP_RAD: f64 = 0.23;
 
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TURNS: usize = 10_000;
@@ -206,8 +206,7 @@ fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
     let path = Draft::ramp(poses(ends), places.map(|place| place.z_m)).driven(limit_ms);
     let aside_m = asides_m[0] as f32;
     let has_room = path.knots().windows(2).all(|it| {
-        (it[1].heading_rad - it[0].heading_rad) * aside_m
-            <= MAX_INSIDE_SHARE * (it[1].at_m - it[0].at_m)
+        it[0].turn_to_rad(&it[1]) * aside_m <= MAX_INSIDE_SHARE * (it[1].at_m - it[0].at_m)
     });
     let side = if has_room
         && (asides_m[0] - asides_m[1]).abs() < MAX_DRIFT_M.min(MAX_DRIFT_SHARE * path.length_m())

@@ -9,7 +9,7 @@ use crate::document::{Crossing, End, LaneUse, Mode, RoadClass, Rules};
 use crate::geometry::{Point, Pose};
 
 /// Walkers round a corner in steps of this.
-const STEP_RAD: f64 = 0.4;
+const STEP_RAD: f64 = 0.5;
 
 /// A road shorter than this lies within one junction, though the map has a node at each of its ends.
 const INNER_ROAD_M: f64 = 18.0;
