@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use eframe::egui::{
-    self, Color32, DragValue, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
+    self, Color32, DragValue, Event, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
 };
 
 use super::Request;
@@ -26,6 +26,8 @@ pub struct Import {
     picture: egui::TextureHandle,
     /// In degrees.
     kept: Bounds,
+    /// Where the box that is being dragged was begun.
+    corner: Option<Pos2>,
     /// If the user has chosen one. Otherwise the country of what is kept decides.
     side: Option<DriveSide>,
 }
@@ -44,6 +46,7 @@ impl Import {
             path,
             picture: context.load_texture("survey", image, egui::TextureOptions::LINEAR),
             kept: survey.lonlat,
+            corner: None,
             side: None,
             survey,
         }
@@ -119,12 +122,18 @@ impl Import {
             let share = (place.clamp(at) - place.left_bottom()) / place.size();
             whole.min + Point::new(share.x.into(), (-share.y).into()) * whole.size()
         };
-        if let Some((from, to)) = ui
-            .input(|input| input.pointer.press_origin())
-            .zip(response.interact_pointer_pos())
-            && (to - from).abs().min_elem() > LEAST_BOX
-        {
-            self.kept = Bounds::of([from, to].map(to_degrees));
+        for event in ui.input(|input| input.events.clone()) {
+            match (event, self.corner) {
+                (Event::PointerButton { pos, pressed, .. }, _) => {
+                    self.corner = (pressed && frame.contains(pos)).then_some(pos)
+                }
+                (Event::PointerMoved(to), Some(from))
+                    if (to - from).abs().min_elem() > LEAST_BOX =>
+                {
+                    self.kept = Bounds::of([from, to].map(to_degrees))
+                }
+                _ => {}
+            }
         }
         let [from, to] = [self.kept.min, self.kept.max]
             .map(|at| (at - whole.min) / whole.size())

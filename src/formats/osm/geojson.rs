@@ -60,7 +60,8 @@ fn collect(object: &Value, properties: &Value, lines: &mut Vec<CentreLine>) -> R
         Some("Feature") => return collect(&object["geometry"], &object["properties"], lines),
         Some("LineString") => std::slice::from_ref(&object["coordinates"]),
         Some("MultiLineString") => items(&object["coordinates"]),
-        _ => &[],
+        None | Some("Point" | "MultiPoint" | "Polygon" | "MultiPolygon") => &[],
+        Some(other) => return Err(Fault::new(format!("{other:?} is no type of GeoJSON"))),
     };
     for part in parts {
         let lonlat = |position: &Value| {
