@@ -43,4 +43,4 @@ pub use design::{Quantities, SketchError};
 pub use document::{Document, Mode, RoadId, RoadKind, Stroke};
 pub use formats::{FileError, Opened, open, save, valley_town};
 pub use network::{Directions, Network};
-pub use sim::{ModeReport, Report, Settings, Simulation};
+pub use sim::{Detail, ModeReport, Report, Settings, Simulation};

@@ -29,6 +29,7 @@ use self::studio::Studio;
 use self::tools::{Tool, Toolbox};
 use crate::formats::{Opened, valley_town};
 use crate::geometry::{Bounds, Point};
+use crate::sim::Attention;
 
 /// The first view, which is close enough to show the traffic.
 const TOWN_CENTRE: Bounds = Bounds {
@@ -38,6 +39,9 @@ const TOWN_CENTRE: Bounds = Bounds {
 
 /// A map with more roads than this takes long enough to build that the user should be told.
 const MANY_ROADS: usize = 200;
+
+/// Vehicles are handed to the detailed model this far before they come into view.
+const DETAILED_MARGIN_M: f64 = 150.0;
 
 /// One press of a zoom key or button.
 const ZOOM_STEP: f64 = 1.6;
@@ -109,7 +113,12 @@ impl App {
                 // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
                 if matches!(
                     tool,
-                    Tool::Draw | Tool::Circle | Tool::Polygon | Tool::Ground
+                    Tool::Draw
+                        | Tool::Circle
+                        | Tool::Polygon
+                        | Tool::Ground
+                        | Tool::Flow
+                        | Tool::Close
                 ) && !matches!(
                     (tool, &self.project.selection),
                     (Tool::Draw, Selection::Roads(_))
@@ -151,7 +160,7 @@ impl App {
             commands: &mut commands,
             spotlight: &mut spotlight,
         };
-        panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic.report);
+        panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic);
         self.drawer.show(ui, &mut desk);
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let terrain = self.project.history().current().terrain.clone();
@@ -160,6 +169,7 @@ impl App {
                 project: &mut self.project,
                 canvas: &mut self.canvas,
                 notices: &mut self.notices,
+                traffic: &traffic,
                 settings,
             };
             self.tools.follow_pointer(ui, area, &mut bench);
@@ -226,6 +236,17 @@ impl eframe::App for App {
             self.canvas.lens(),
             &mut self.notices,
         );
+        self.studio.attend(Attention {
+            agent: match self.project.selection {
+                Selection::Traveller(id) => Some(id),
+                _ => None,
+            },
+            detailed_area: self
+                .tools
+                .settings
+                .is_mixed
+                .then(|| self.canvas.lens().bounds().grown(DETAILED_MARGIN_M)),
+        });
         if !self.is_detailed || self.studio.is_playing() || self.files.is_working() {
             context.request_repaint();
         }

@@ -18,6 +18,8 @@ pub enum Selection {
     Node(NodeId),
     Region(RegionId),
     Picture,
+    Flow(usize),
+    Traveller(u64),
 }
 
 impl Selection {
@@ -209,7 +211,10 @@ impl Project {
 
     pub fn delete_selection(&mut self) {
         match std::mem::take(&mut self.selection) {
-            Selection::Nothing => {}
+            Selection::Nothing | Selection::Traveller(_) => {}
+            Selection::Flow(index) => {
+                self.change(|document| _ = document.demand.flows.remove(index))
+            }
             Selection::Roads(roads) => {
                 self.change(|document| edit::delete(document, &Vec::from_iter(roads)))
             }
@@ -256,6 +261,7 @@ impl Project {
             Selection::Node(id) if !document.nodes().contains_key(&id) => Selection::Nothing,
             Selection::Region(id) if !document.regions.contains_key(&id) => Selection::Nothing,
             Selection::Picture if document.underlay.is_none() => Selection::Nothing,
+            Selection::Flow(index) if index >= document.demand.flows.len() => Selection::Nothing,
             kept => kept,
         };
     }

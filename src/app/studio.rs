@@ -14,7 +14,7 @@ use crate::document::{Demand, Document, Problem};
 use crate::formats::picture;
 use crate::network::Network;
 use crate::scene::{Pace, Scene, Theme};
-use crate::sim::{Order, Runner, Snapshot};
+use crate::sim::{Attention, Order, Runner, Snapshot};
 
 const MAX_PICTURE_PX: usize = 8192;
 
@@ -133,6 +133,7 @@ pub struct Studio {
     requested: Option<Edition>,
     built: Built,
     runner: Runner,
+    attention: Attention,
     playing: bool,
     speed: f64,
     failure_told: bool,
@@ -161,6 +162,7 @@ impl Studio {
             requested: None,
             built: Built::default(),
             runner: Runner::spawn(move || for_runner.request_repaint()),
+            attention: Attention::default(),
             playing: true,
             speed: 1.0,
             failure_told: false,
@@ -232,6 +234,12 @@ impl Studio {
     /// Changes the demand at once, ahead of the edit that will record it.
     pub fn try_demand(&self, demand: Demand) {
         self.runner.send(Order::SetDemand(demand));
+    }
+
+    pub fn attend(&mut self, attention: Attention) {
+        if std::mem::replace(&mut self.attention, attention) != attention {
+            self.runner.send(Order::Attend(attention));
+        }
     }
 
     pub fn is_playing(&self) -> bool {

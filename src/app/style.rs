@@ -5,6 +5,7 @@ use eframe::egui::{
 };
 
 use crate::document::{Mode, Problem, ProblemKind, Structure};
+use crate::network::Aspect;
 use crate::scene::{Colour, Theme};
 
 /// The least size of anything that is pressed, in points.
@@ -206,4 +207,12 @@ fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
         (widget.corner_radius, widget.expansion) = (ROUNDING, 0.0);
     }
     visuals
+}
+
+pub fn aspect_colour(aspect: Aspect) -> Color32 {
+    match aspect {
+        Aspect::Green => GO,
+        Aspect::Amber => WARNING,
+        Aspect::Red => ERROR,
+    }
 }

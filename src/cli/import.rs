@@ -41,11 +41,12 @@ pub fn run(
         &Progress::default(),
     )?;
     let document = opened.document.clone();
-    let (network, saved) = rayon::join(
-        || Network::compile(&document),
-        || super::save(opened, &output),
-    );
-    saved?;
+    // Saving waits for the disk, so it has a thread of its own and leaves every core to the compiler.
+    let saving = std::thread::spawn(move || super::save(opened, &output));
+    let network = Network::compile(&document);
+    saving
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     let junctions = network
         .pieces()
         .filter_map(|piece| piece.junction())

@@ -13,7 +13,7 @@ use crate::document::{MAX_TRIPS_PER_HOUR, Mode};
 use crate::formats::trajectories::Recorder;
 use crate::formats::write_atomically;
 use crate::network::Network;
-use crate::sim::{Report, Settings, Simulation};
+use crate::sim::{Detail, Report, Settings, Simulation};
 
 /// A year.
 const LONGEST_RUN_S: f64 = 365.0 * 86_400.0;
@@ -45,6 +45,9 @@ pub struct Arguments {
     /// The vehicles' time step
     #[arg(long, value_name = "S", default_value_t = Settings::default().step_s, value_parser = number_within(Settings::STEPS_S))]
     step: f64,
+    /// How closely motor vehicles are simulated
+    #[arg(long, default_value = "full")]
+    detail: Detail,
     /// One seed gives one result
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
@@ -104,6 +107,7 @@ fn simulate(arguments: &Arguments) -> Result<TimedReport> {
         Settings {
             seed: arguments.seed,
             step_s: arguments.step,
+            detail: arguments.detail,
         },
     );
     match &arguments.trajectories {

@@ -103,6 +103,9 @@ pub struct Lane {
     pub width_m: f64,
     #[serde(default, skip_serializing_if = "super::rules::is_default")]
     pub turns: Turns,
+    /// It is there, but nobody may drive or ride on it.
+    #[serde(default, skip_serializing_if = "super::rules::is_default")]
+    pub is_closed: bool,
 }
 
 impl Lane {
@@ -114,7 +117,12 @@ impl Lane {
             direction,
             width_m,
             turns: Turns(0),
+            is_closed: false,
         }
+    }
+
+    pub fn is_driven(self) -> bool {
+        matches!(self.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike)
     }
 
     pub const fn car(direction: Direction, width_m: f64) -> Self {

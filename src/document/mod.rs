@@ -43,7 +43,7 @@ pub use profile::Profile;
 pub use region::{Outline, Region};
 pub use report::{Finding, Verdict};
 pub use road::{End, Road, RoadTraits, Structure};
-pub use rules::{ArmId, Crossing, Regime, Restriction, Rules, Sign};
+pub use rules::{ArmId, Crossing, MAX_STAGES, Regime, Restriction, Rules, Sign, Timing};
 pub use scenery::{Cover, Feature};
 #[cfg(feature = "gui")]
 pub use sketch::{HeightPin, Overrule};

@@ -8,6 +8,19 @@ use super::{
 const NEW_LANE_M: f64 = 3.25;
 
 impl Document {
+    /// Closes some of a road's lanes, or opens them if all are closed. That is no change to its design.
+    pub(crate) fn switch_closure(&mut self, id: RoadId, lanes: &[usize]) {
+        if let Some(mut road) = self.take_road(id).as_deref().cloned() {
+            let is_closed = !lanes
+                .iter()
+                .all(|&lane| road.traits.lanes.0[lane].is_closed);
+            lanes
+                .iter()
+                .for_each(|&lane| road.traits.lanes.0[lane].is_closed = is_closed);
+            self.put_road(id, road);
+        }
+    }
+
     pub(crate) fn change_traits(&mut self, ids: &[RoadId], change: impl Fn(&mut RoadTraits)) {
         for &id in ids {
             if let Some(mut road) = self.take_road(id).as_deref().cloned() {

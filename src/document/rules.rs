@@ -41,6 +41,30 @@ pub enum Crossing {
     Unmarked,
 }
 
+/// With more stages for vehicles, a cycle would be longer than anyone waits.
+pub const MAX_STAGES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Timing {
+    /// Fixed signals run by the clock. Others give green to a stage that someone waits for, while its traffic keeps coming.
+    pub is_fixed: bool,
+    /// For each stage, its green or the longest that it may be.
+    pub greens_s: [u8; MAX_STAGES],
+}
+
+impl Timing {
+    pub const GREENS_S: std::ops::RangeInclusive<u8> = 5..=120;
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self {
+            is_fixed: false,
+            greens_s: [30; MAX_STAGES],
+        }
+    }
+}
+
 /// A way through one junction or several that some modes may not take.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Restriction {
@@ -58,6 +82,9 @@ pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 pub struct Rules {
     #[serde(skip_serializing_if = "is_default")]
     pub regime: Regime,
+    /// Of its signals. Those of a unit go by the lowest node's.
+    #[serde(skip_serializing_if = "is_default")]
+    pub timing: Timing,
     /// From one arm into another, for every vehicle.
     #[serde(skip_serializing_if = "is_default")]
     pub banned: BTreeSet<[ArmId; 2]>,

@@ -34,6 +34,7 @@ impl Network {
         let mut network = Self {
             source: document.clone(),
             numbering: OnceLock::new(),
+            graphs: Default::default(),
             ..self.clone()
         };
         let changed = Builder {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{LinkId, Network, Place, Role, Route, Router, TrackId};
+use super::{Network, Place, Role, Route, Router, Search, TrackId};
 use crate::document::{Direction, Mode, RoadId};
 use crate::geometry::Point;
 
@@ -54,15 +54,20 @@ impl Network {
                 accesses.retain(|access| access.road_m[side] > TIE_M);
             }
         }
-        let pace = |id: LinkId| 1.0 / f64::from(self.track_of(id).limit_ms).min(mode.cruising_ms());
-        let mut router = Router::default();
+        let pace = |id: TrackId| 1.0 / f64::from(self.track(id).limit_ms).min(mode.cruising_ms());
+        let (mut router, graph) = (Router::default(), self.graph(mode));
+        let cost_s = |track| graph.stage(track).length_m * pace(graph.track(track)) as f32;
         let pairs = ends[0]
             .iter()
             .flat_map(|origin| ends[1].iter().map(move |goal| [*origin, *goal]));
         let found = pairs.filter_map(|[origin, goal]| {
-            let route = router.find(self, mode, [&[origin.place], &[goal.place]], |id, _| {
-                pace(id)
-            })?;
+            let route = router.find(
+                self,
+                mode,
+                [&[origin.place], &[goal.place]],
+                Search::Exact,
+                cost_s,
+            )?;
             Some(self.describe(&route, [origin.beyond_m, goal.beyond_m], pace))
         });
         found
@@ -115,30 +120,19 @@ impl Network {
         &self,
         route: &Route,
         beyond_m: [f64; 2],
-        pace: impl Fn(LinkId) -> f64,
+        pace: impl Fn(TrackId) -> f64,
     ) -> Directions {
         let mut way = Directions::default();
-        let mut previous = None;
-        for (index, (id, link)) in route
-            .links
-            .iter()
-            .map(|&id| (id, self.link(id)))
-            .enumerate()
-        {
-            let from_m = if index == 0 {
-                route.from_m + beyond_m[0]
+        for (index, (track, mut length_m)) in route.lengths_m(self).enumerate() {
+            length_m -= if index == 0 { beyond_m[0] } else { 0.0 };
+            length_m += if index + 1 == route.tracks.len() {
+                beyond_m[1]
             } else {
-                link.start_m()
+                0.0
             };
-            let to_m = if index + 1 == route.links.len() {
-                route.to_m + beyond_m[1]
-            } else {
-                link.end_m()
-            };
-            way.length_m += to_m - from_m;
-            way.time_s += (to_m - from_m) * pace(id);
-            let entered = previous.replace(id.track()) != Some(id.track());
-            if let Some(stretch) = self.piece_of(id.track()).stretch().filter(|_| entered) {
+            way.length_m += length_m;
+            way.time_s += length_m * pace(track);
+            if let Some(stretch) = self.piece_of(track).stretch() {
                 way.roads.push(stretch.id);
                 way.osm_ways.extend(&stretch.road.traits.osm_ways);
             }

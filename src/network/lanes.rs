@@ -3,15 +3,64 @@
 use super::line::Draft;
 use super::track::{Port, Role, Side, Track};
 use crate::document::{
-    ArmId, Direction, DriveSide, End, LaneUse, Mode, Modes, RoadId, RoadTraits, Turns,
+    ArmId, Direction, DriveSide, End, Lane, LaneUse, Mode, Modes, RoadId, RoadTraits, Turns,
 };
-use crate::geometry::Path;
+use crate::geometry::{Path, Pose};
 
 /// From the edge of a car lane to the wheels of a rider who keeps to its side.
 const RIDER_FROM_EDGE_M: f64 = 0.55;
 
 /// From the kerb to the line that walkers follow where there is no pavement.
 const VERGE_M: f64 = 1.0;
+
+/// On a single lane that is used both ways, cars pull this far aside to pass, and walkers keep the second figure further out.
+const PULLED_ASIDE_M: [f64; 2] = [1.1, 0.5];
+
+/// They can at both its ends, and about this often between. Otherwise a car would hold a junction from the far end of the
+/// road. A passing place is as long as the second figure, and is left within the third.
+const PASSING_M: [f64; 3] = [130.0, 28.0, 12.0];
+
+fn is_single_track(lane: &Lane) -> bool {
+    lane.usage == LaneUse::Car && lane.direction == Direction::Both
+}
+
+/// The line of a single track that runs `left_m` from the centre in its passing places, and `middle_m` between them.
+fn by_passing_places(centre: &Path, [middle_m, left_m]: [f64; 2]) -> Vec<(Pose, f64)> {
+    let [spacing_m, place_m, taper_m] = PASSING_M;
+    let (first_m, length_m) = (
+        centre.first().at_m,
+        centre.last().at_m - centre.first().at_m,
+    );
+    let period_m = (length_m - place_m) / ((length_m - place_m) / spacing_m).round().max(1.0);
+    let offset_m = |at_m: f64| {
+        let into_m = (at_m - first_m).rem_euclid(period_m);
+        let t = ((into_m - place_m).min(period_m - into_m) / taper_m).clamp(0.0, 1.0);
+        left_m + (middle_m - left_m) * t * t * (3.0 - 2.0 * t)
+    };
+    let tapers = (0..(length_m / period_m) as u32).flat_map(|passed| {
+        [place_m, period_m - taper_m].map(|from_m| first_m + f64::from(passed) * period_m + from_m)
+    });
+    let steps_m =
+        tapers.flat_map(|from_m| (0..=4).map(move |step| from_m + taper_m * f64::from(step) / 4.0));
+    let mut stations_m: Vec<f64> = centre
+        .vertices()
+        .iter()
+        .map(|it| it.at_m)
+        .chain(steps_m)
+        .collect();
+    stations_m.sort_by(f64::total_cmp);
+    let place = |at_m: f64| {
+        let at = centre.at(at_m).shifted(offset_m(at_m));
+        (
+            Pose::new(
+                at.pose.position,
+                at.pose.heading_rad + (offset_m(at_m + 0.5) - offset_m(at_m - 0.5)).atan(),
+            ),
+            at.z_m,
+        )
+    };
+    stations_m.into_iter().map(place).collect()
+}
 
 /// One direction of one vehicle lane. Offsets are to the left of the road's centre line.
 #[derive(Clone, Copy, Debug)]
@@ -61,8 +110,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
         let lanes = traits.lanes.placed().enumerate();
         let mut lanes: Vec<_> = lanes
             .filter(|(_, (lane, _))| {
-                matches!(lane.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike)
-                    && lane.direction.ways().contains(&direction)
+                lane.is_driven() && !lane.is_closed && lane.direction.ways().contains(&direction)
             })
             .collect();
         if kerb_sign < 0.0 {
@@ -86,8 +134,13 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
                 0.0
             };
             let rider_left_m = left_m + kerb_sign * aside_m;
+            let pulled_m = if is_single_track(&lane) {
+                kerb_sign * PULLED_ASIDE_M[0]
+            } else {
+                0.0
+            };
             let left_m = if modes.contains(Mode::Car) {
-                left_m
+                left_m + pulled_m
             } else {
                 rider_left_m
             };
@@ -127,8 +180,13 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
         }];
     }
     let pavements_m = traits.lanes.pavements_m();
+    let spare_m = if traits.lanes.0.iter().any(is_single_track) {
+        PULLED_ASIDE_M[1]
+    } else {
+        0.0
+    };
     let line = |(pavement_m, sign): (f64, f64)| WalkLine {
-        left_m: sign * (traits.lanes.kerb_m() + (pavement_m / 2.0).max(VERGE_M)),
+        left_m: sign * (traits.lanes.kerb_m() + (pavement_m / 2.0).max(VERGE_M + spare_m)),
         walked: open && (pavement_m > 0.0 || pavements_m == [0.0; 2]),
         paved: pavement_m > 0.0,
     };
@@ -143,10 +201,20 @@ pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveS
             End::BOTH.map(|end| strip.port((id, end))),
             traits.speed_kmh / 3.6,
         );
-        let mut places: Vec<_> = centre
-            .parallel(strip.left_m)
-            .map(|at| (at.pose, at.z_m))
-            .collect();
+        let lane = traits
+            .lanes
+            .placed()
+            .nth(strip.lane)
+            .filter(|(lane, _)| is_single_track(lane) && strip.modes.contains(Mode::Car));
+        let mut places = match lane.filter(|_| {
+            centre.last().at_m - centre.first().at_m > 2.0 * (PASSING_M[1] + PASSING_M[2])
+        }) {
+            Some((_, middle_m)) => by_passing_places(centre, [middle_m, strip.left_m]),
+            None => centre
+                .parallel(strip.left_m)
+                .map(|at| (at.pose, at.z_m))
+                .collect(),
+        };
         if strip.direction == Direction::Backward {
             ports.reverse();
             places.reverse();

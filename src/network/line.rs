@@ -40,6 +40,10 @@ impl Knot {
         f32::from(self.heading) * HEADING_UNIT_RAD
     }
 
+    fn speed_ms(&self) -> f32 {
+        f32::from(self.speed) * SPEED_UNIT_MS
+    }
+
     pub fn turn_to_rad(&self, next: &Self) -> f32 {
         f32::from(next.heading.wrapping_sub(self.heading)) * HEADING_UNIT_RAD
     }
@@ -294,12 +298,6 @@ impl Line {
         self.between(a, b, t)
     }
 
-    /// The same without its heading, and as exact as an f32 is.
-    pub fn roughly_at(&self, at_m: f32) -> Vec2 {
-        let (a, b, t) = self.locate(at_m.into());
-        self.origin() + a.place.lerp(b.place, t as f32)
-    }
-
     pub fn nearest(&self, point: Point) -> Vertex {
         let steps = self.knots.windows(2).map(|pair| {
             let (a, b) = (self.point(&pair[0]), self.point(&pair[1]));
@@ -327,10 +325,38 @@ impl Line {
         })
     }
 
+    /// From end to end.
+    pub fn grade(&self) -> f64 {
+        let rise_m = self.knots[self.knots.len() - 1].z_m - self.knots[0].z_m;
+        f64::from(if self.is_reversed { -rise_m } else { rise_m }) / self.length_m().max(1.0)
+    }
+
+    /// How long its bends let it be driven in, at no more than `top_ms`.
+    pub fn time_s(&self, top_ms: f64) -> f64 {
+        let speed_ms = |knot: &Knot| knot.speed_ms().min(top_ms as f32);
+        let steps_s = self
+            .knots
+            .windows(2)
+            .map(|it| (it[1].at_m - it[0].at_m) / speed_ms(&it[0]).midpoint(speed_ms(&it[1])));
+        steps_s.sum::<f32>().into()
+    }
+
+    /// The least speed that the bends allow between two distances.
+    pub fn least_speed_ms(&self, [from_m, to_m]: [f64; 2]) -> f64 {
+        let later = &self.knots[self
+            .knots
+            .partition_point(|knot| f64::from(knot.at_m) < from_m)..];
+        let between = later
+            .iter()
+            .take_while(|knot| f64::from(knot.at_m) <= to_m)
+            .map(Knot::speed_ms);
+        f64::from(between.fold(f32::MAX, f32::min)).min(self.bend_speed_ms(to_m))
+    }
+
     /// The speed that the bends allow at a distance, on a line that is driven.
     pub fn bend_speed_ms(&self, at_m: f64) -> f64 {
         let (a, b, t) = self.locate(at_m);
-        let [from, to] = [a, b].map(|knot| (f32::from(knot.speed) * SPEED_UNIT_MS).powi(2));
+        let [from, to] = [a, b].map(|knot| knot.speed_ms().powi(2));
         f64::from(from + (to - from) * t as f32).sqrt()
     }
 }

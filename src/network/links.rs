@@ -1,15 +1,13 @@
 //! Links: the parts that tracks are cut into, and the graph that traffic uses.
 
-use std::ops::{Index, IndexMut, Range};
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::Arc;
 
-use glam::Vec2;
-
+use super::Network;
 use super::piece::PieceId;
 use super::reach::Reach;
 use super::track::{Track, TrackId};
-use super::{Network, Slot};
-use crate::document::{Id, Mode, Modes};
+use crate::document::{Id, Modes};
 use crate::geometry::Vertex;
 
 /// A link by its piece. An edit changes only the ids of the pieces near it.
@@ -27,11 +25,6 @@ impl LinkId {
             index: self.track,
         }
     }
-
-    /// Different for each link of a network.
-    pub fn bits(self) -> u64 {
-        u64::from(self.piece.number()) << 16 | u64::from(self.index)
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,35 +40,11 @@ pub enum LinkKind {
 pub struct Link {
     pub kind: LinkKind,
     pub modes: Modes,
-    /// A restriction that runs through several junctions begins with it.
-    pub is_guarded: bool,
-    pub is_makeshift: bool,
     pub(super) track: u16,
     /// Where it lies on its track.
     pub(super) span_m: [f32; 2],
     /// Where its parts of the piece's onward links and of its conflicts end. They begin where the link before's do.
     pub(super) ends: [u32; 2],
-}
-
-/// What a route needs to know of a link.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Guide {
-    pub start: Vec2,
-    /// The speed that the bends leave of the limit.
-    pub flowing_ms: f32,
-}
-
-impl Guide {
-    fn new(track: &Track, [from_m, to_m]: [f32; 2]) -> Self {
-        let pace = |t: f32| {
-            1.0 / (track.bend_speed_ms(Mode::Car, (from_m + (to_m - from_m) * t).into()) as f32)
-                .min(track.limit_ms)
-        };
-        Self {
-            start: track.path.roughly_at(from_m),
-            flowing_ms: 3.0 / [0.17, 0.5, 0.83].map(pace).iter().sum::<f32>(),
-        }
-    }
 }
 
 impl Link {
@@ -137,8 +106,6 @@ pub struct Wiring {
 pub struct Ties {
     pub(super) next: Box<[LinkId]>,
     pub(super) conflicts: Box<[Conflict]>,
-    /// Made when a route first comes this way.
-    pub(super) guides: OnceLock<Box<[Guide]>>,
 }
 
 impl Wiring {
@@ -146,20 +113,6 @@ impl Wiring {
         let end = |index: u16| self.links[usize::from(index)].ends[list] as usize;
         id.index.checked_sub(1).map_or(0, end)..end(id.index)
     }
-}
-
-/// The ids of those of a piece's `links` that are on `track`.
-pub(super) fn on_track(links: &[Link], track: TrackId) -> impl Iterator<Item = LinkId> + use<> {
-    let first = links.partition_point(|link| link.track < track.index);
-    let count = links[first..]
-        .iter()
-        .take_while(|link| link.track == track.index)
-        .count();
-    (first..first + count).map(move |index| LinkId {
-        piece: track.piece,
-        index: index as u16,
-        track: track.index,
-    })
 }
 
 pub(super) fn link_at(links: &[Link], track: TrackId, at_m: f32) -> LinkId {
@@ -178,71 +131,48 @@ pub(super) fn link_at(links: &[Link], track: TrackId, at_m: f32) -> LinkId {
     }
 }
 
+/// A link's place among all those of one network. The links of a track follow one another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LinkIndex(u32);
+
+impl LinkIndex {
+    pub fn get(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn further(self, by: u8) -> Self {
+        Self(self.0 + u32::from(by))
+    }
+}
+
 /// Numbers the links of a network without gaps.
 #[derive(Debug, Default)]
 pub struct Numbering {
     /// By piece.
     firsts: Vec<u32>,
     pub count: usize,
-    pub top_speed_ms: f64,
 }
 
 impl Numbering {
     fn new(network: &Network) -> Self {
-        let mut numbering = Self {
-            top_speed_ms: 1.0,
-            ..Self::default()
-        };
+        let mut numbering = Self::default();
         for (id, slot) in network.slots.iter() {
             numbering
                 .firsts
                 .resize(id.number() as usize + 1, numbering.count as u32);
             numbering.count += slot.wiring.links.len();
-            numbering.top_speed_ms = numbering
-                .top_speed_ms
-                .max(slot.piece.stretch().map_or(0.0, |it| it.road.speed_ms()));
         }
         numbering
     }
 
-    pub fn of(&self, link: LinkId) -> usize {
-        self.firsts[link.piece.number() as usize] as usize + usize::from(link.index)
-    }
-}
-
-/// A value for each link of one network.
-#[derive(Default)]
-pub struct PerLink<T> {
-    numbering: Arc<Numbering>,
-    values: Vec<T>,
-}
-
-impl<T: Clone> PerLink<T> {
-    pub fn new(network: &Network, value: T) -> Self {
-        Self {
-            numbering: network.numbering().clone(),
-            values: vec![value; network.numbering().count],
-        }
-    }
-}
-
-impl<T> Index<LinkId> for PerLink<T> {
-    type Output = T;
-
-    fn index(&self, link: LinkId) -> &T {
-        &self.values[self.numbering.of(link)]
-    }
-}
-
-impl<T> IndexMut<LinkId> for PerLink<T> {
-    fn index_mut(&mut self, link: LinkId) -> &mut T {
-        &mut self.values[self.numbering.of(link)]
+    pub fn of(&self, link: LinkId) -> LinkIndex {
+        LinkIndex(self.firsts[link.piece.number() as usize] + u32::from(link.index))
     }
 }
 
 impl Network {
     /// Only traffic needs it, so an edit does not pay for it.
-    pub(super) fn numbering(&self) -> &Arc<Numbering> {
+    pub(crate) fn numbering(&self) -> &Numbering {
         self.numbering
             .get_or_init(|| Arc::new(Numbering::new(self)))
     }
@@ -253,15 +183,6 @@ impl Network {
 
     pub(crate) fn link(&self, id: LinkId) -> &Link {
         &self.wiring(id.piece).links[usize::from(id.index)]
-    }
-
-    pub(crate) fn guide(&self, id: LinkId) -> Guide {
-        let Slot { piece, wiring } = &self.slots[&id.piece];
-        let guide = |link: &Link| Guide::new(&piece.tracks[usize::from(link.track)], link.span_m);
-        wiring
-            .ties
-            .guides
-            .get_or_init(|| wiring.links.iter().map(guide).collect())[usize::from(id.index)]
     }
 
     pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
@@ -278,22 +199,39 @@ impl Network {
         })
     }
 
+    #[cfg(test)]
     pub(crate) fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
         self.slots.keys().flat_map(|&piece| self.links_on(piece))
     }
 
-    pub(crate) fn links_of(&self, track: TrackId) -> impl Iterator<Item = LinkId> + use<> {
-        on_track(&self.wiring(track.piece).links, track)
+    pub(crate) fn links_along(
+        &self,
+        track: TrackId,
+    ) -> impl ExactSizeIterator<Item = (LinkId, &Link)> + DoubleEndedIterator {
+        let links = &self.wiring(track.piece).links;
+        let first = links.partition_point(|link| link.track < track.index);
+        let count = links[first..]
+            .iter()
+            .take_while(|link| link.track == track.index)
+            .count();
+        (first..first + count).map(move |index| {
+            (
+                LinkId {
+                    piece: track.piece,
+                    index: index as u16,
+                    track: track.index,
+                },
+                &links[index],
+            )
+        })
     }
 
-    /// The links that follow `id` on its own track.
-    pub(crate) fn further_along(&self, id: LinkId) -> impl Iterator<Item = LinkId> {
-        let later = self.wiring(id.piece).links[usize::from(id.index) + 1..]
-            .iter()
-            .zip(id.index + 1..);
-        later
-            .take_while(move |(link, _)| link.track == id.track)
-            .map(move |(_, index)| LinkId { index, ..id })
+    /// Whoever they are open to.
+    pub(crate) fn tracks_after(&self, track: TrackId) -> impl Iterator<Item = TrackId> {
+        let last = self.links_along(track).next_back();
+        last.into_iter()
+            .flat_map(|(id, _)| self.next(id))
+            .map(|next| next.track())
     }
 
     pub(crate) fn place_on(&self, track: TrackId, at_m: f64) -> Place {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{LinkKind, Network, Piece, Place, TrackId};
+use super::{LinkKind, Network, Piece, Place, Role, Track, TrackId};
 use crate::document::{MAX_COORDINATE_M, Mode};
 use crate::geometry::{Bounds, Point};
 
 /// The first radius of a search, which doubles until it holds something.
 const FIRST_RADIUS_M: f64 = 25.0;
+
+const DEAD_END_M: f64 = 25.0;
 
 impl Network {
     pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
@@ -75,6 +77,38 @@ impl Network {
             .collect()
     }
 
+    /// The car lanes that run beside one, in its direction.
+    pub(crate) fn lanes_abreast(&self, own: TrackId) -> impl Iterator<Item = TrackId> {
+        let (piece, lane) = (self.piece_of(own), self.track(own));
+        let is_beside = move |other: &Track| {
+            matches!(lane.role, Role::Along(_))
+                && other.role == lane.role
+                && other.modes.contains(Mode::Car)
+                && other.ports[0].index.abs_diff(lane.ports[0].index) == 1
+        };
+        piece
+            .tracks
+            .iter()
+            .zip(0..)
+            .filter(move |it| is_beside(it.0))
+            .map(move |(_, index)| TrackId { index, ..own })
+    }
+
+    /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be the edge of the map.
+    pub(crate) fn is_at_a_dead_end(&self, place: Place, side: usize) -> bool {
+        let (track, stretch) = (
+            self.track_of(place.link),
+            self.piece_of(place.link.track()).stretch(),
+        );
+        (place.at_m - side as f64 * track.path.length_m()).abs() < DEAD_END_M
+            && stretch.is_some_and(|it| {
+                self.source
+                    .arms_at(it.road.node(track.ports[side].end))
+                    .len()
+                    == 1
+            })
+    }
+
     /// The nearest places at which a trip can start or end, in either direction.
     pub(crate) fn nearest_bays(&self, mode: Mode, point: Point) -> Vec<Place> {
         // A vehicle may use any lane of the nearest road, but a walker is on one side of it.
@@ -83,11 +117,11 @@ impl Network {
             let path = &self.track(track).path;
             let nearest_m = path.nearest(point).at_m;
             let bays = self
-                .links_of(track)
-                .filter(|&id| self.link(id).kind == LinkKind::Bay);
-            let places = bays.map(|link| Place {
-                link,
-                at_m: nearest_m.clamp(self.link(link).start_m(), self.link(link).end_m()),
+                .links_along(track)
+                .filter(|(_, link)| link.kind == LinkKind::Bay);
+            let places = bays.map(|(id, link)| Place {
+                link: id,
+                at_m: nearest_m.clamp(link.start_m(), link.end_m()),
             });
             places
                 .map(|place| (path.at(place.at_m).pose.position.distance(point), place))

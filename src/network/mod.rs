@@ -7,8 +7,10 @@
 mod compile;
 mod contacts;
 mod directions;
+mod graph;
 mod index;
 mod junction;
+mod landmarks;
 mod lane_pairs;
 mod lanes;
 mod line;
@@ -35,14 +37,16 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 pub use directions::Directions;
+pub use graph::TrackIndex;
 pub use junction::{Control, Duty, Junction, Mouth};
-pub use links::{Link, LinkId, LinkKind, PerLink, Place};
+pub use line::EASING_MS2;
+pub use links::{Conflict, Link, LinkId, LinkIndex, LinkKind, Place};
 pub use piece::{Piece, PieceId, Shape, Stretch};
-pub use router::{Route, Router};
-pub use signal::Aspect;
+pub use router::{Route, Router, Search};
+pub use signal::{Aspect, Light, Plan, Signal};
 pub use track::{Body, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
 
-use crate::document::{Document, DriveSide, IdMap, Problem};
+use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 
 #[derive(Clone, Debug)]
 struct Slot {
@@ -57,6 +61,8 @@ pub struct Network {
     slots: IdMap<PieceId, Slot>,
     index: index::PieceIndex,
     numbering: OnceLock<Arc<links::Numbering>>,
+    /// By mode.
+    graphs: [OnceLock<Arc<graph::Graph>>; 4],
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,
 }
@@ -64,6 +70,10 @@ pub struct Network {
 impl Network {
     pub(crate) fn drive(&self) -> DriveSide {
         self.source.drive
+    }
+
+    pub(crate) fn scenery(&self) -> &[Feature] {
+        &self.source.scenery
     }
 
     /// In order of id.

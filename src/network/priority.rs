@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::outline::Arm;
-use crate::document::{Regime, Rules};
+use crate::document::{Regime, RoadClass, Rules};
 use crate::geometry::wrap_angle;
 
 /// A movement that turns by less than this goes straight on.
@@ -68,6 +68,15 @@ impl Ranking<'_> {
             (Regime::Signal, _) => return crosses_oncoming.into(),
             (Regime::AllWayStop | Regime::MiniRoundabout, _) => return 2,
             (_, None) => return 2 * u8::from(has_sign),
+            // Traffic merges on to a motorway in turn, at speed.
+            (_, Some(_))
+                if !has_sign
+                    && arms[to].road.traits.class == RoadClass::Motorway
+                    && arms[from].road.traits.class == RoadClass::Motorway
+                    && towards_kerb_rad.abs() < STRAIGHT_RAD =>
+            {
+                return 0;
+            }
             (_, Some(main)) => main,
         };
         match main.contains(&from) && !has_sign {

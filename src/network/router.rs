@@ -1,91 +1,87 @@
-//! The fastest way over the links, by A*.
+//! The fastest way over the tracks, by A*.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-
-use super::{Link, LinkId, Network, Place};
+use super::graph::{Graph, TrackIndex};
+use super::landmarks::{Landmarks, MAX_LANDMARKS, NO_WAY_S};
+use super::{Network, Place, TrackId};
 use crate::document::{ArmId, Mode};
 
-/// The links from one place to another, the first and the last included.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
-    pub links: Vec<LinkId>,
-    /// Distances along the first link's track and the last's.
-    pub from_m: f64,
-    pub to_m: f64,
+    /// Those of both ends included.
+    pub tracks: Vec<TrackId>,
+    pub ends: [Place; 2],
 }
 
 impl Route {
-    pub fn ends(&self) -> [Place; 2] {
-        let last = self.links[self.links.len() - 1];
-        [
-            Place {
-                link: self.links[0],
-                at_m: self.from_m,
-            },
-            Place {
-                link: last,
-                at_m: self.to_m,
-            },
-        ]
-    }
-
-    pub fn length_m(&self, network: &Network) -> f64 {
-        let [first, last] = self.ends().map(|end| network.link(end.link));
-        let whole_m: f64 = self
-            .links
-            .iter()
-            .map(|&id| network.link(id).length_m())
-            .sum();
-        whole_m - (self.from_m - first.start_m()) - (last.end_m() - self.to_m)
+    /// Each track, with how much of it is travelled.
+    pub fn lengths_m<'a>(
+        &'a self,
+        network: &'a Network,
+    ) -> impl Iterator<Item = (TrackId, f64)> + 'a {
+        self.tracks.iter().enumerate().map(move |(index, &track)| {
+            let to_m = if index + 1 == self.tracks.len() {
+                self.ends[1].at_m
+            } else {
+                network.track(track).path.length_m()
+            };
+            (
+                track,
+                to_m - if index == 0 { self.ends[0].at_m } else { 0.0 },
+            )
+        })
     }
 }
 
-/// A link, and how far one has come there through the restrictions that span several junctions.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct State {
-    link: LinkId,
-    /// An index into the router's `pending`.
-    pending: u16,
+/// How a search is to go.
+#[derive(Clone, Copy)]
+pub enum Search {
+    /// For the cheapest route, by any costs.
+    Exact,
+    /// For one that is nearly the cheapest, by costs that are about so many times those of the empty network, or more.
+    Guided(f32),
 }
 
-#[derive(Clone, Copy)]
-enum Reached {
-    /// From the origin with this index.
-    Origin(u32),
-    From(State),
-}
+/// A track with nothing pending has its index. The few other states come after those.
+type State = u32;
 
-#[derive(Clone, Copy)]
+/// Marks the origin with the index in the lower bits.
+const ORIGIN: State = 1 << 31;
+
+#[derive(Clone, Copy, Default)]
 struct Label {
     /// The search that wrote this label. Older labels are empty.
     search: u32,
-    /// The cost of reaching the start of the link.
-    cost_s: f64,
-    reached: Reached,
-    settled: bool,
+    /// The cost of reaching the start of the track.
+    cost_s: f32,
+    before: State,
+    is_settled: bool,
 }
-
-const EMPTY: Label = Label {
-    search: 0,
-    cost_s: 0.0,
-    reached: Reached::Origin(0),
-    settled: false,
-};
 
 /// Working memory that is kept between searches, so that each costs only what it visits.
 #[derive(Default)]
 pub struct Router {
-    /// For each link with nothing pending, and then for the few other states.
     labels: Vec<Label>,
-    restricted: FxHashMap<State, Label>,
+    /// Tracks that have been reached part of the way through a restriction, each with an index into `pending`.
+    restricted: Vec<(TrackIndex, u16)>,
     /// Each is the ways on that would complete a restriction. The first is empty.
     pending: Vec<Vec<Vec<ArmId>>>,
-    /// Estimates as bits: they are not negative, so their bits sort as they do.
-    open: BinaryHeap<Reverse<(u64, State)>>,
+    /// The bits of an estimate, which sort as it does, and then a state.
+    open: BinaryHeap<Reverse<u64>>,
     search: u32,
+}
+
+/// What stays the same throughout one search.
+struct Quest<'a, C, E> {
+    network: &'a Network,
+    graph: &'a Graph,
+    mode: Mode,
+    /// Each with the cost of getting there along its track.
+    goals: &'a [(TrackIndex, Place, f32)],
+    cost_s: C,
+    left_s: E,
 }
 
 impl Mode {
@@ -100,137 +96,236 @@ impl Mode {
 }
 
 impl Router {
-    /// The cheapest route from any of `origins` to any of `goals`, which lie close together.
-    /// `pace` gives a link's cost in seconds a metre, and is never below the mode's free pace.
+    /// A route from any of `origins` to any of `goals`, which lie close together. `cost_s` is that of a whole track.
     pub fn find(
         &mut self,
         network: &Network,
         mode: Mode,
         [origins, goals]: [&[Place]; 2],
-        pace: impl Fn(LinkId, &Link) -> f64,
+        search: Search,
+        cost_s: impl Fn(TrackIndex) -> f32,
     ) -> Option<Route> {
-        let target = network.vertex(*goals.first()?).pose.position;
+        let graph = network.graph(mode);
+        let locate = |&place: &Place| {
+            let track = graph.index(place.link.track())?;
+            Some((
+                track,
+                place,
+                cost_s(track)
+                    * (place.at_m as f32 / graph.stage(track).length_m.max(1e-6)).clamp(0.0, 1.0),
+            ))
+        };
+        let [origins, goals] =
+            [origins, goals].map(|places| places.iter().filter_map(locate).collect::<Vec<_>>());
+        let target = graph.stage(goals.first()?.0).start;
         let spread_m = goals
             .iter()
-            .map(|&goal| network.vertex(goal).pose.position.distance(target))
-            .fold(0.0, f64::max);
-        let top_ms = network.numbering().top_speed_ms.min(mode.cruising_ms());
-        // A link's start is an f32.
-        let spread_m = spread_m + target.abs().max_element() * f64::from(2.0 * f32::EPSILON);
-        let cost_s = |id: LinkId, length_m: f64| length_m * pace(id, network.link(id));
-        let expand = |router: &mut Self, from: State, cost_s: f64, reached: Reached| {
-            for (&id, link) in network
-                .next(from.link)
-                .iter()
-                .map(|id| (id, network.link(*id)))
-                .filter(|it| it.1.modes.contains(mode))
-            {
-                let pending = if from.pending > 0 || link.is_guarded {
-                    router.pending_on(network, mode, from.pending, id)
-                } else {
-                    Some(0)
-                };
-                let left_m =
-                    (network.guide(id).start.as_dvec2().distance(target) - spread_m).max(0.0);
-                if let Some(pending) = pending {
-                    router.offer(
-                        network,
-                        State { link: id, pending },
-                        [cost_s, left_m / top_ms],
-                        reached,
-                    );
-                }
+            .map(|goal| graph.stage(goal.0).start.distance(target))
+            .fold(0.0, f32::max);
+        let last_s = goals.iter().map(|goal| goal.2).fold(f32::MAX, f32::min);
+        // Walkers keep one speed, so a straight line bounds their time well, and landmarks need only show what is cut off.
+        let (landmarks, pace) = if mode == Mode::Walk {
+            (1, 1.0 / mode.cruising_ms() as f32)
+        } else {
+            (MAX_LANDMARKS, 0.0)
+        };
+        let guide = match search {
+            Search::Exact => None,
+            Search::Guided(factor) => Some((
+                factor,
+                graph
+                    .landmarks
+                    .get_or_init(|| Landmarks::new(graph, landmarks))
+                    .towards(goals.iter().map(|goal| goal.0)),
+            )),
+        };
+        let left_s = |track| match &guide {
+            None => 0.0,
+            Some((factor, bound_s)) if pace == 0.0 => last_s + factor * bound_s(track),
+            Some((factor, bound_s)) => {
+                last_s
+                    + factor
+                        * bound_s(track)
+                            .max(pace * (graph.stage(track).start.distance(target) - spread_m))
             }
         };
-        self.reset(network);
+        self.run(
+            &Quest {
+                network,
+                graph,
+                mode,
+                goals: &goals,
+                cost_s: &cost_s,
+                left_s,
+            },
+            &origins,
+        )
+    }
 
-        // The cost of the best way so far, its goal, and its last state, or else the origin on the goal's own link.
-        let mut best: Option<(f64, Place, Result<State, Place>)> = None;
-        let improves =
-            |best: &Option<(f64, _, _)>, cost_s: f64| best.is_none_or(|best| cost_s < best.0);
-        for (index, &origin) in origins.iter().enumerate() {
-            for &goal in goals
-                .iter()
-                .filter(|goal| goal.link == origin.link && goal.at_m >= origin.at_m)
-            {
-                let direct_s = cost_s(goal.link, goal.at_m - origin.at_m);
-                if improves(&best, direct_s) {
-                    best = Some((direct_s, goal, Err(origin)));
+    fn run(
+        &mut self,
+        quest: &Quest<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
+        origins: &[(TrackIndex, Place, f32)],
+    ) -> Option<Route> {
+        let graph = quest.graph;
+        self.reset(graph);
+        // The cost of the best way so far, its last state and its goal.
+        let (mut best_s, mut best) = (f32::INFINITY, None);
+        for (&(track, origin, before_s), state) in origins.iter().zip(ORIGIN..) {
+            for &(_, goal, along_s) in quest.goals.iter().filter(|goal| {
+                goal.0 == track && goal.1.at_m >= origin.at_m && goal.1.link >= origin.link
+            }) {
+                if along_s - before_s < best_s {
+                    (best_s, best) = (along_s - before_s, Some((state, goal)));
                 }
             }
-            let rest_s = cost_s(origin.link, network.link(origin.link).end_m() - origin.at_m);
-            expand(
-                self,
-                State {
-                    link: origin.link,
-                    pending: 0,
-                },
-                rest_s.max(0.0),
-                Reached::Origin(index as u32),
+            self.expand(
+                quest,
+                state,
+                (track, 0),
+                ((quest.cost_s)(track) - before_s).max(0.0),
             );
         }
-        while let Some(Reverse((estimate, state @ State { link: id, .. }))) = self.open.pop() {
-            if !improves(&best, f64::from_bits(estimate)) {
-                break;
-            }
-            let (label, link) = (self.label(network, state), network.link(id));
-            if std::mem::replace(&mut label.settled, true) {
+        while let Some(Reverse(entry)) = self
+            .open
+            .pop()
+            .filter(|entry| f32::from_bits((entry.0 >> 32) as u32) < best_s)
+        {
+            let (state, label) = (entry as State, &mut self.labels[entry as State as usize]);
+            if std::mem::replace(&mut label.is_settled, true) {
                 continue;
             }
-            let entry_s = label.cost_s;
-            for &goal in goals.iter().filter(|goal| goal.link == id) {
-                let total_s = entry_s + cost_s(id, goal.at_m - link.start_m());
-                if improves(&best, total_s) {
-                    best = Some((total_s, goal, Ok(state)));
+            let (entry_s, (track, pending)) = (label.cost_s, self.meaning(graph, state));
+            for &(_, goal, along_s) in quest.goals.iter().filter(|goal| goal.0 == track) {
+                if entry_s + along_s < best_s {
+                    (best_s, best) = (entry_s + along_s, Some((state, goal)));
                 }
             }
-            expand(
-                self,
+            self.expand(
+                quest,
                 state,
-                entry_s + cost_s(id, link.length_m()),
-                Reached::From(state),
+                (track, pending),
+                entry_s + (quest.cost_s)(track),
             );
         }
-        best.map(|(_, goal, direct)| match direct {
-            Err(origin) => Route {
-                links: vec![goal.link],
-                from_m: origin.at_m,
-                to_m: goal.at_m,
-            },
-            Ok(state) => self.trace(network, origins, state, goal.at_m),
+        let ((mut state, goal), mut tracks) = (best?, Vec::new());
+        while state < ORIGIN {
+            tracks.push(graph.track(self.meaning(graph, state).0));
+            state = self.labels[state as usize].before;
+        }
+        let origin = origins[(state - ORIGIN) as usize].1;
+        let tracks = [origin.link.track()]
+            .into_iter()
+            .chain(tracks.into_iter().rev())
+            .collect();
+        Some(Route {
+            tracks,
+            ends: [origin, goal],
         })
     }
 
-    fn reset(&mut self, network: &Network) {
+    /// Goes on from the end of a track, which costs `cost_s` to reach.
+    fn expand(
+        &mut self,
+        quest: &Quest<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
+        from: State,
+        (track, pending): (TrackIndex, u16),
+        cost_s: f32,
+    ) {
+        let graph = quest.graph;
+        let enter =
+            |router: &mut Self, from: State, pending: u16, track: TrackIndex, cost_s: f32| {
+                let pending = match pending > 0 || graph.stage(track).is_guarded {
+                    true => {
+                        router.pending_on(quest.network, quest.mode, pending, graph.track(track))?
+                    }
+                    false => 0,
+                };
+                let state = router.state(graph, track, pending);
+                let label = &mut router.labels[state as usize];
+                (cost_s < NO_WAY_S
+                    && (label.search != router.search
+                        || cost_s < label.cost_s && !label.is_settled))
+                    .then(|| {
+                        *label = Label {
+                            search: router.search,
+                            cost_s,
+                            before: from,
+                            is_settled: false,
+                        };
+                        (state, pending, track, cost_s)
+                    })
+            };
+        for &next in graph.next.of(track) {
+            // A turn leads to one lane, so it need not wait in the heap.
+            let reached = match (
+                enter(self, from, pending, next, cost_s),
+                graph.next.of(next),
+            ) {
+                (Some((state, pending, ..)), &[only])
+                    if quest.goals.iter().all(|goal| goal.0 != next) =>
+                {
+                    enter(self, state, pending, only, cost_s + (quest.cost_s)(next))
+                }
+                (reached, _) => reached,
+            };
+            if let Some((state, _, track, cost_s)) = reached {
+                let left_s = (quest.left_s)(track);
+                if left_s < NO_WAY_S / 2.0 {
+                    self.open.push(Reverse(
+                        u64::from((cost_s + left_s).to_bits()) << 32 | u64::from(state),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn reset(&mut self, graph: &Graph) {
         if self.search == u32::MAX {
             *self = Self::default();
         }
-        self.labels.resize(network.numbering().count, EMPTY);
+        self.labels
+            .resize(self.labels.len().max(graph.len()), Label::default());
         self.restricted.clear();
         self.pending.resize(1, Vec::new());
         self.open.clear();
         self.search += 1;
     }
 
-    fn label(&mut self, network: &Network, state: State) -> &mut Label {
-        match state.pending {
-            0 => &mut self.labels[network.numbering().of(state.link)],
-            _ => self.restricted.entry(state).or_insert(EMPTY),
+    fn state(&mut self, graph: &Graph, track: TrackIndex, pending: u16) -> State {
+        if pending == 0 {
+            return track.0;
         }
+        let known = self
+            .restricted
+            .iter()
+            .position(|&it| it == (track, pending));
+        let state = graph.len() + known.unwrap_or(self.restricted.len());
+        self.restricted
+            .extend(known.is_none().then_some((track, pending)));
+        self.labels
+            .resize(self.labels.len().max(state + 1), Label::default());
+        state as State
     }
 
-    /// What is pending once `link` has been entered. `None` if that would complete a restriction.
+    fn meaning(&self, graph: &Graph, state: State) -> (TrackIndex, u16) {
+        (state as usize)
+            .checked_sub(graph.len())
+            .map_or((TrackIndex(state), 0), |extra| self.restricted[extra])
+    }
+
+    /// What is pending once `track` has been entered. `None` if that would complete a restriction.
     fn pending_on(
         &mut self,
         network: &Network,
         mode: Mode,
         before: u16,
-        link: LinkId,
+        track: TrackId,
     ) -> Option<u16> {
-        let Some(junction) = network.piece_of(link.track()).junction().map(|it| &it.site) else {
+        let Some(junction) = network.piece_of(track).junction().map(|it| &it.site) else {
             return Some(before);
         };
-        let turn @ [_, out] = network.track_of(link).ports.map(|port| port.arm());
+        let turn @ [_, out] = network.track(track).ports.map(|port| port.arm());
         // A road that has been split since is still the same way.
         let ways = turn.map(|arm| {
             junction
@@ -263,52 +358,5 @@ impl Router {
                 self.pending.len() - 1
             });
         Some(index.try_into().unwrap_or(0))
-    }
-
-    fn offer(
-        &mut self,
-        network: &Network,
-        state: State,
-        [cost_s, left_s]: [f64; 2],
-        reached: Reached,
-    ) {
-        let search = self.search;
-        let label = self.label(network, state);
-        if cost_s.is_finite()
-            && (label.search != search || (cost_s < label.cost_s && !label.settled))
-        {
-            *label = Label {
-                search,
-                cost_s,
-                reached,
-                settled: false,
-            };
-            self.open
-                .push(Reverse(((cost_s + left_s).to_bits(), state)));
-        }
-    }
-
-    fn trace(
-        &mut self,
-        network: &Network,
-        origins: &[Place],
-        mut state: State,
-        to_m: f64,
-    ) -> Route {
-        let mut links = vec![state.link];
-        let origin = loop {
-            match self.label(network, state).reached {
-                Reached::Origin(index) => break origins[index as usize],
-                Reached::From(before) => state = before,
-            }
-            links.push(state.link);
-        };
-        links.push(origin.link);
-        links.reverse();
-        Route {
-            links,
-            from_m: origin.at_m,
-            to_m,
-        }
     }
 }

@@ -1,24 +1,17 @@
-//! Fixed-time signals. Junctions that are too close to queue between are one control unit, with one plan:
+//! Signal plans. Junctions that are too close to queue between are one control unit, with one plan:
 //! the arms that lie along one line have green together, and walkers have a stage of their own.
 
 use std::f64::consts::PI;
 
 use super::lanes::strips;
-use crate::document::{ArmId, Document, LaneUse, Mode, Node, NodeId, Regime};
+use crate::document::{ArmId, Document, LaneUse, MAX_STAGES, Mode, Node, NodeId, Regime, Timing};
 use crate::geometry::{Bounds, wrap_angle};
 
-const GREEN_S: u8 = 25;
-const AMBER_S: u8 = 3;
-const ALL_RED_S: u8 = 2;
+const AMBER_S: f64 = 3.0;
+const ALL_RED_S: f64 = 2.0;
 
 /// Walkers may set out for the first time, and have the second to finish before any vehicle may.
-const WALK_S: [u8; 2] = [8, 7];
-
-/// Where one stream of traffic is stopped only for walkers, it has this much green.
-const LONE_GREEN_S: u8 = 40;
-
-/// With more, the cycle would be longer than anyone waits.
-const MAX_STAGES: usize = 3;
+const WALK_S: [f64; 2] = [8.0, 7.0];
 
 /// Arms that are within this of one line share a stage.
 const ALIGNED_RAD: f64 = 0.6;
@@ -38,21 +31,93 @@ pub enum Aspect {
     Red,
 }
 
-/// One stage's place in its cycle.
+/// One stage of a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Signal {
-    from_s: u8,
-    green_s: u8,
-    cycle_s: u8,
-}
+pub struct Signal(u8);
 
 impl Signal {
-    pub fn aspect(self, time_s: f64) -> Aspect {
-        match (time_s - f64::from(self.from_s)).rem_euclid(self.cycle_s.into()) {
-            into_s if into_s < f64::from(self.green_s) => Aspect::Green,
-            into_s if into_s < f64::from(self.green_s + AMBER_S) => Aspect::Amber,
-            _ => Aspect::Red,
+    pub const WALK: Self = Self(MAX_STAGES as u8);
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// From the end of its green to the start of the next stage's.
+    pub fn clearing_s(self) -> f64 {
+        if self == Self::WALK {
+            WALK_S[1]
+        } else {
+            AMBER_S + ALL_RED_S
         }
+    }
+}
+
+/// What a unit shows. All its other stages are at red.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Light(pub Signal, pub Aspect);
+
+impl Light {
+    /// At a time since a stage's green ended, which is below zero before that.
+    pub fn after(stage: Signal, ended_s: f64) -> Self {
+        match ended_s {
+            ..0.0 => Self(stage, Aspect::Green),
+            ..AMBER_S => Self(stage, Aspect::Amber),
+            _ => Self(stage, Aspect::Red),
+        }
+    }
+
+    pub fn aspect(self, signal: Signal) -> Aspect {
+        if signal == self.0 {
+            self.1
+        } else {
+            Aspect::Red
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    driven_stages: u8,
+    is_walked: bool,
+    pub timing: Timing,
+}
+
+impl Plan {
+    /// In their order. There is at least one.
+    pub fn stages(self) -> impl Iterator<Item = Signal> + Clone {
+        (0..self.driven_stages)
+            .map(Signal)
+            .chain((self.is_walked || self.driven_stages == 0).then_some(Signal::WALK))
+    }
+
+    pub fn green_s(self, stage: Signal) -> f64 {
+        self.timing
+            .greens_s
+            .get(stage.index())
+            .map_or(WALK_S[0], |&green_s| {
+                green_s.max(*Timing::GREENS_S.start()).into()
+            })
+    }
+
+    pub fn cycle_s(self) -> f64 {
+        self.stages()
+            .map(|stage| self.green_s(stage) + stage.clearing_s())
+            .sum()
+    }
+
+    /// If it runs by the clock.
+    pub fn light_at(self, time_s: f64) -> Light {
+        let (mut into_s, mut light) = (
+            time_s.rem_euclid(self.cycle_s()),
+            Light(Signal::WALK, Aspect::Red),
+        );
+        for stage in self.stages() {
+            if into_s >= 0.0 {
+                light = Light::after(stage, into_s - self.green_s(stage));
+            }
+            into_s -= self.green_s(stage) + stage.clearing_s();
+        }
+        light
     }
 }
 
@@ -61,6 +126,7 @@ impl Signal {
 pub struct Signals {
     /// The unit's lowest node.
     pub unit: NodeId,
+    pub plan: Plan,
     /// Its arms by which vehicles enter the unit.
     pub arms: Vec<(ArmId, Signal)>,
     pub walk: Option<Signal>,
@@ -138,31 +204,13 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
     };
     let stages: Vec<(ArmId, Option<usize>)> = entries.iter().map(stage).collect();
 
-    let green_s = if lines_rad.len() == 1 {
-        LONE_GREEN_S
-    } else {
-        GREEN_S
-    };
-    let stage_s = green_s + AMBER_S + ALL_RED_S;
-    let driven_s = stage_s * lines_rad.len() as u8;
-    let cycle_s = driven_s
-        + if is_walked || driven_s == 0 {
-            WALK_S[0] + WALK_S[1]
-        } else {
-            0
-        };
-    let walk = Signal {
-        from_s: driven_s,
-        green_s: WALK_S[0],
-        cycle_s,
-    };
-    let signal = |stage: Option<usize>| {
-        stage.map_or(walk, |stage| Signal {
-            from_s: stage_s * stage as u8,
-            green_s,
-            cycle_s,
-        })
-    };
+    let signal = |stage: Option<usize>| stage.map_or(Signal::WALK, |stage| Signal(stage as u8));
+    let is_walked = is_walked || stages.iter().any(|it| it.1.is_none());
+    let timing = document
+        .rules
+        .get(&unit[0])
+        .map(|rules| rules.timing)
+        .unwrap_or_default();
     let own = stages
         .into_iter()
         .filter(|(arm, _)| document.arms_at(node).contains(arm));
@@ -181,6 +229,11 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
         neighbours: neighbours.map(|other| document.nodes()[&other]).collect(),
         unit: unit[0],
         arms: own.map(|(arm, stage)| (arm, signal(stage))).collect(),
-        walk: is_walked.then_some(walk),
+        walk: is_walked.then_some(Signal::WALK),
+        plan: Plan {
+            driven_stages: lines_rad.len() as u8,
+            is_walked,
+            timing,
+        },
     }))
 }

@@ -1,6 +1,6 @@
 //! A one-way line that one or more modes follow, and the bodies that follow it.
 
-use super::line::{EASING_MS2, Line};
+use super::line::Line;
 use super::piece::PieceId;
 use super::signal::Signal;
 use crate::document::{ArmId, Direction, Mode, Modes};
@@ -31,7 +31,7 @@ impl Body {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TrackId {
     pub piece: PieceId,
     pub index: u16,
@@ -56,6 +56,11 @@ impl Port {
             index: line as u8,
             direction: Direction::Both,
         }
+    }
+
+    /// Of two lanes of one direction, as their drivers see it.
+    pub fn is_left_of(self, other: Self) -> bool {
+        (self.index < other.index) == (self.direction == Direction::Forward)
     }
 
     pub fn arm(self) -> ArmId {
@@ -164,17 +169,8 @@ impl Track {
         }
     }
 
-    /// The speed that the bends allow at a distance.
-    pub fn bend_speed_ms(&self, mode: Mode, at_m: f64) -> f64 {
-        if self.is_walked() {
-            f64::INFINITY
-        } else {
-            self.path_for(mode).line.bend_speed_ms(at_m)
-        }
-    }
-
-    /// The highest speed from which one can ease to `speed_ms` within `distance_m`.
-    pub fn eased_ms(speed_ms: f64, distance_m: f64) -> f64 {
-        (speed_ms * speed_ms + 2.0 * f64::from(EASING_MS2) * distance_m).sqrt()
+    /// The line whose bends limit a vehicle's speed.
+    pub fn line_for(&self, mode: Mode) -> &Line {
+        self.path_for(mode).line
     }
 }

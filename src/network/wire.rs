@@ -86,7 +86,6 @@ impl Network {
             Arc::new(Ties {
                 next: onward,
                 conflicts: contacts.into_iter().map(conflict).collect(),
-                guides: Default::default(),
             })
         };
         let ties: Vec<_> = loose.into_par_iter().map(tie).collect();
@@ -141,7 +140,15 @@ impl Network {
                 track.path.length_m() as f32,
                 own,
                 min_bay_m,
-                |kind, span_m| links.push(link(piece, (index, track), kind, span_m)),
+                |kind, span_m| {
+                    links.push(Link {
+                        kind,
+                        modes: track.modes,
+                        track: index,
+                        span_m,
+                        ends: [0; 2],
+                    })
+                },
             );
             for at in first..links.len() {
                 let beyond_m = links.get(at + 1).map(|next: &Link| next.span_m[1]);
@@ -226,24 +233,6 @@ fn each_part(
     }
     if linked_m < length_m || linked_m == 0.0 {
         add(LinkKind::Zone, [linked_m, length_m]);
-    }
-}
-
-fn link(piece: &Piece, (index, track): (u16, &Track), kind: LinkKind, span_m: [f32; 2]) -> Link {
-    let begins = |it: &crate::document::Restriction| {
-        it.arms.len() > 2 && it.arms[..2] == track.ports.map(|port| port.arm())
-    };
-    Link {
-        kind,
-        modes: track.modes,
-        is_guarded: !track.is_walked()
-            && piece
-                .junction()
-                .is_some_and(|it| it.site.rules.restrictions.iter().any(begins)),
-        is_makeshift: track.is_makeshift,
-        track: index,
-        span_m,
-        ends: [0; 2],
     }
 }
 

@@ -1,5 +1,6 @@
 //! Paints a road: lane lines, cycle lanes, arrows, zebras and give-way lines.
 
+use super::Colour;
 use super::shape::{Coat, Pen, Sheet, along};
 use super::theme::Palette;
 use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits, Span, Turn};
@@ -26,6 +27,9 @@ const ZEBRA_CLEARANCE_M: f64 = 1.5;
 
 /// On less than this, marked lanes would be specks within a junction.
 const SHORTEST_MARKED_M: f64 = 4.0;
+
+pub const CLOSED: Colour = Colour::rgb(0xE0402F);
+const BARRIER_DASHES_M: [f64; 2] = [0.7, 5.0];
 
 const PARKING_BAY_M: f64 = 6.0;
 
@@ -64,6 +68,7 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
     let own = own.iter().filter(|it| it.length_m() > SHORTEST_MARKED_M);
     own.clone()
         .for_each(|it| painter.coloured_lanes(&stretch.centre.slice(it.from_m, it.to_m)));
+    painter.barriers(&stretch.centre.slice(part.from_m, part.to_m));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
     let [from_m, to_m] = [
         clear_m(stretch.mouths[0]),
@@ -131,10 +136,23 @@ impl Painter<'_, '_> {
         );
     }
 
+    fn barriers(&mut self, centre: &Path) {
+        for (lane, left_m) in self.lanes.iter().filter(|it| it.0.is_closed) {
+            self.sheet.dashes(
+                Coat::Paint,
+                CLOSED,
+                Pen::metres(0.8 * lane.width_m),
+                &centre.offset(*left_m),
+                BARRIER_DASHES_M,
+            );
+        }
+    }
+
     fn coloured_lanes(&mut self, centre: &Path) {
         let beside_cars = self.traits.lanes.has(LaneUse::Car);
         for (lane, left_m) in self.lanes {
             let colour = match lane.usage {
+                _ if lane.is_closed => self.palette.asphalt.mixed(CLOSED, 0.25),
                 LaneUse::Bike if beside_cars => self.palette.cycle_lane,
                 LaneUse::Bus => self.palette.bus_lane,
                 _ => continue,

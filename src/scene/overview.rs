@@ -57,6 +57,11 @@ pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) 
     let [fill, casing] = palette
         .line(traits.class)
         .map(|colour| colour.mixed(palette.ground, ghost));
+    let fill = if traits.lanes.0.iter().any(|lane| lane.is_closed) {
+        super::markings::CLOSED
+    } else {
+        fill
+    };
     // A casing with round ends would cut across the road on the level below.
     let casing_pen = Pen {
         round_ends: run.layer == 0,

@@ -3,12 +3,11 @@
 //! Only room in that bay is required. The rest is courtesy: wait for a gap in traffic that has
 //! priority, and do not take a grant that would leave you standing in the junction.
 
-use std::ops::RangeInclusive;
-
 use super::Simulation;
-use super::agent::{Agent, Slot};
-use super::journey::Leg;
-use crate::network::{Aspect, Duty, LinkId, LinkKind, Network, PerLink, Role};
+use super::agent::{Agent, Gait, Refusal, Slot};
+use super::claims::Yield;
+use super::lights::Call;
+use crate::network::{Duty, LinkKind};
 
 /// Walkers come after every precedence of turn.
 const WALKER_PRECEDENCE: usize = 5;
@@ -29,6 +28,8 @@ const WALKER_PATIENCE_S: f64 = 10.0;
 
 /// A driver accepts a grant that means being held up inside the junction for this long.
 const ACCEPTED_HOLD_S: f64 = 2.0;
+/// Those who go round a roundabout were granted it at their own entries, and so long before they come by.
+const ROUNDABOUT_HOLD_S: f64 = 5.5;
 
 /// Vehicles ask this long, and this far, before they would have to brake for the gate.
 const ASK_AHEAD_S: f64 = 0.6;
@@ -48,9 +49,12 @@ const AT_THE_LINE_M: f64 = 2.0;
 /// A standing vehicle is expected to pull away at about this speed.
 const PULLING_AWAY_MS: f64 = 3.0;
 
+/// A vehicle that is this near to its gate keeps a green going.
+const EXTENDING_S: f64 = 4.5;
+
+#[derive(Clone, Copy)]
 struct Request {
     slot: Slot,
-    passage: RangeInclusive<usize>,
     precedence: usize,
     insists: bool,
     refused_s: f64,
@@ -60,31 +64,7 @@ struct Request {
 #[derive(Default)]
 pub struct Desk {
     requests: Vec<Request>,
-    /// For each link, how soon a vehicle of each precedence will want it.
-    wanted_in_s: PerLink<[f32; WALKER_PRECEDENCE]>,
-    wanted: Vec<LinkId>,
-}
-
-impl Desk {
-    pub fn new(network: &Network) -> Self {
-        Self {
-            wanted_in_s: PerLink::new(network, [f32::INFINITY; WALKER_PRECEDENCE]),
-            ..Self::default()
-        }
-    }
-
-    fn clear(&mut self) {
-        for link in self.wanted.drain(..) {
-            self.wanted_in_s[link].fill(f32::INFINITY);
-        }
-        self.requests.clear();
-    }
-
-    fn announce(&mut self, link: LinkId, precedence: usize, in_s: f64) {
-        let soonest_s = &mut self.wanted_in_s[link][precedence];
-        *soonest_s = soonest_s.min(in_s as f32);
-        self.wanted.push(link);
-    }
+    owed: Vec<Yield>,
 }
 
 /// The time that an agent will take over `distance_m`, if it is not held up.
@@ -97,13 +77,25 @@ fn travel_s(agent: &Agent, distance_m: f64) -> f64 {
     distance_m / agent.speed_ms.max(floor_ms)
 }
 
+fn to_gate_m(agent: &Agent) -> f64 {
+    agent.journey.gate_m() - agent.journey.odometer_m
+}
+
 impl Simulation {
     pub(super) fn admit_to_zones(&mut self) {
-        let mut desk = std::mem::take(&mut self.desk);
-        desk.clear();
-        for (slot, agent) in self.agents.iter() {
-            let request = self.approach(slot, agent, &mut desk);
-            desk.requests.extend(request);
+        let Desk {
+            mut requests,
+            mut owed,
+        } = std::mem::take(&mut self.desk);
+        for gait in [Gait::Rolling, Gait::Walking] {
+            for place in 0..self.agents.of(gait).len() {
+                let slot = self.agents.of(gait)[place];
+                requests.extend(if gait == Gait::Walking {
+                    self.approach_on_foot(slot)
+                } else {
+                    self.approach(slot)
+                });
+            }
         }
         let rank = |request: &Request| {
             if request.insists {
@@ -112,160 +104,191 @@ impl Simulation {
                 1 + request.precedence
             }
         };
-        desk.requests.sort_unstable_by(|a, b| {
+        requests.sort_unstable_by(|a, b| {
             rank(a)
                 .cmp(&rank(b))
                 .then(b.refused_s.total_cmp(&a.refused_s))
                 .then(a.slot.cmp(&b.slot))
         });
-        for request in &desk.requests {
-            let (slot, agent) = (request.slot, &self.agents[request.slot]);
-            let bay = agent.journey.legs[*request.passage.end()].link;
-            let has_room = match request.precedence {
-                WALKER_PRECEDENCE => true,
-                SIDE_ROAD_PRECEDENCE.. => self.has_room_to_spare(bay, slot),
-                _ => self.has_room(bay, slot),
-            };
-            if has_room && (request.insists || self.is_courteous(request, &desk)) {
-                self.grant(slot, request.passage.clone());
+        for request in requests.drain(..) {
+            let (slot, journey) = (request.slot, &self.agents[request.slot].journey);
+            let (bay, spare) = (
+                &journey.legs[journey.passage_end],
+                usize::from(request.precedence >= SIDE_ROAD_PRECEDENCE),
+            );
+            owed.clear();
+            let refusal = if request.precedence < WALKER_PRECEDENCE
+                && !self.has_room((bay.index, bay.length_m()), slot, spare)
+            {
+                Refusal::Room
+            } else if self.is_courteous(request, &mut owed) {
+                self.grant(slot, journey.berth + 1..=journey.passage_end, &owed);
+                continue;
             } else {
-                let agent = &mut self.agents[slot];
-                agent.refused_s += self.settings.step_s;
-                agent.blocked_by = (!has_room).then_some(bay);
-            }
+                Refusal::Gap
+            };
+            let agent = &mut self.agents[slot];
+            (agent.refused_s, agent.refusal) =
+                (agent.refused_s + self.settings.step_s, Some(refusal));
         }
-        self.desk = desk;
+        self.desk = Desk { requests, owed };
     }
 
-    /// Announces an agent who is next at a gate, and gives their request once it is time to ask.
-    fn approach(&self, slot: Slot, agent: &Agent, desk: &mut Desk) -> Option<Request> {
-        let (journey, speed_ms) = (&agent.journey, agent.speed_ms);
-        let to_gate_m = journey.gate_m() - journey.odometer_m;
-        let ask_m = if agent.is_walker() {
-            WALKER_ASK_M
-        } else {
-            let ahead_s = ASK_AHEAD_S + 2.0 * self.settings.step_s;
-            agent.character.driver.stopping_m(speed_ms) + speed_ms * ahead_s + ASK_AHEAD_M
-        };
-        let in_sight =
-            to_gate_m <= ask_m || (!agent.is_walker() && travel_s(agent, to_gate_m) < HORIZON_S);
-        if !in_sight || journey.is_fully_granted() {
-            return None;
-        }
-        let passage = agent.passage_from(journey.berth + 1);
-        let refused_s = agent.refused_s;
-        if agent.is_walker() {
-            let signal = journey.legs[passage.clone()].iter().find_map(|leg| {
-                match self.network.track_of(leg.link).role {
-                    Role::Crossing(signal) if leg.kind == LinkKind::Zone => signal,
-                    _ => None,
-                }
-            });
-            // Whoever has been let on to a crossing by its signal finishes it.
-            let is_crossing = matches!(
-                self.network.track_of(journey.leg().link).role,
-                Role::Crossing(_)
-            ) && journey.leg().kind == LinkKind::Zone;
-            if !is_crossing
-                && signal.is_some_and(|signal| signal.aspect(self.time_s()) != Aspect::Green)
-            {
-                return None;
-            }
-            let insists = signal.is_some() || refused_s > WALKER_PATIENCE_S;
-            return Some(Request {
-                slot,
-                passage,
-                precedence: WALKER_PRECEDENCE,
-                insists,
-                refused_s,
-            });
-        }
-        if self.claims.berthed(journey.legs[journey.berth].link).next() != Some(slot) {
-            return None;
-        }
-        let legs = &journey.legs[passage.clone()];
-        let precedences = legs
+    fn approach_on_foot(&mut self, slot: Slot) -> Option<Request> {
+        let (agent, clock_s) = (&self.agents[slot], [self.time_s(), self.settings.step_s]);
+        (to_gate_m(agent) <= WALKER_ASK_M && !agent.journey.is_fully_granted()).then_some(())?;
+        let light = agent
+            .journey
+            .passage()
             .iter()
-            .map(|leg| match self.network.track_of(leg.link).role {
-                Role::Turn { precedence, .. } => usize::from(precedence),
-                Role::Along(_) | Role::Walkway | Role::Crossing(_) => 0,
+            .find_map(|leg| match leg.duty {
+                Duty::Signal(signal) if leg.kind == LinkKind::Zone => Some((leg.unit?, signal)),
+                _ => None,
             });
-        let precedence = precedences.max().unwrap_or(0);
-        if !self.may_enter(agent, legs, to_gate_m) {
+        // Whoever is still on one crossing goes on over the next.
+        let is_crossing = agent.journey.leg().kind == LinkKind::Zone
+            && matches!(agent.journey.leg().duty, Duty::Signal(_));
+        if !is_crossing
+            && light.is_some_and(|light| {
+                !self
+                    .lights
+                    .call(&self.network, light, Call::Extend, clock_s)
+            })
+        {
+            self.agents[slot].refusal = Some(Refusal::Signal);
             return None;
         }
-        if agent.blocked_by.is_none() {
-            for leg in legs {
-                desk.announce(leg.link, precedence, travel_s(agent, to_gate_m));
-            }
+        Some(Request {
+            slot,
+            precedence: WALKER_PRECEDENCE,
+            insists: light.is_some() || agent.refused_s > WALKER_PATIENCE_S,
+            refused_s: agent.refused_s,
+        })
+    }
+
+    /// Announces a vehicle that is next at a gate, and gives its request once it is time to ask.
+    fn approach(&mut self, slot: Slot) -> Option<Request> {
+        let agent = &self.agents[slot];
+        let (journey, speed_ms, to_gate_m, refused_s) = (
+            &agent.journey,
+            agent.speed_ms,
+            to_gate_m(agent),
+            agent.refused_s,
+        );
+        let ask_m = agent.character.driver.stopping_m(speed_ms)
+            + speed_ms * (ASK_AHEAD_S + 2.0 * self.settings.step_s)
+            + ASK_AHEAD_M;
+        let in_sight = to_gate_m <= ask_m.max(HORIZON_S * speed_ms.max(PULLING_AWAY_MS));
+        if !in_sight
+            || journey.is_fully_granted()
+            || self.claims.berthed(journey.berth().index).next() != Some(slot)
+        {
+            return None;
         }
-        let committed = speed_ms > 1.0 && speed_ms * speed_ms > 2.0 * COMMITTED_MS2 * to_gate_m;
-        let ask_m = if precedence >= SIDE_ROAD_PRECEDENCE {
+        let precedence = usize::from(journey.precedence);
+        if let Some(refusal) = self.held_at_the_line(slot, ask_m) {
+            self.agents[slot].refusal = Some(refusal);
+            return None;
+        }
+        self.agents[slot]
+            .refusal
+            .take_if(|it| matches!(it, Refusal::Signal | Refusal::StopSign));
+        self.announce(slot, true);
+        // One who moves by cells can stop at once.
+        let committed = self.agents[slot].hop.is_none()
+            && speed_ms > 1.0
+            && speed_ms * speed_ms > 2.0 * COMMITTED_MS2 * to_gate_m;
+        let ask_m = if precedence >= SIDE_ROAD_PRECEDENCE && self.agents[slot].hop.is_none() {
             ask_m.min(LOOKING_M)
         } else {
             ask_m
         };
-        let insists = committed || refused_s > DRIVER_PATIENCE_S;
         (committed || to_gate_m <= ask_m).then_some(Request {
             slot,
-            passage,
             precedence,
-            insists,
+            insists: committed || refused_s > DRIVER_PATIENCE_S,
             refused_s,
         })
     }
 
-    /// Whether the signal or the stop sign at the first junction on the way lets a vehicle ask.
-    fn may_enter(&self, agent: &Agent, legs: &[Leg], to_gate_m: f64) -> bool {
-        let mut duties = legs.iter().filter_map(|leg| {
-            let (track, junction) = (
-                self.network.track_of(leg.link),
-                self.network.piece_of(leg.link.track()).junction()?,
-            );
-            Some(junction.mouth(track.ports[0].arm()).duty)
-        });
-        match duties.find(|duty| matches!(duty, Duty::Stop | Duty::Signal(_))) {
-            Some(Duty::Signal(signal)) => signal.aspect(self.time_s()) == Aspect::Green,
-            Some(_) => {
-                agent.refused_s > 0.0 || (agent.speed_ms < STOPPED_MS && to_gate_m < AT_THE_LINE_M)
-            }
-            None => true,
-        }
+    /// By the first signal or stop sign on a vehicle's way.
+    fn held_at_the_line(&mut self, slot: Slot, ask_m: f64) -> Option<Refusal> {
+        let (agent, clock_s) = (&self.agents[slot], [self.time_s(), self.settings.step_s]);
+        let leg = agent
+            .journey
+            .passage()
+            .iter()
+            .find(|leg| matches!(leg.duty, Duty::Stop | Duty::Signal(_)))?;
+        let Duty::Signal(signal) = leg.duty else {
+            let has_stopped = agent.refused_s > 0.0
+                || agent.speed_ms < STOPPED_MS && to_gate_m(agent) < AT_THE_LINE_M;
+            return (!has_stopped).then_some(Refusal::StopSign);
+        };
+        let is_near = to_gate_m(agent) <= ask_m || travel_s(agent, to_gate_m(agent)) < EXTENDING_S;
+        let call = if is_near && !matches!(agent.refusal, Some(Refusal::Room)) {
+            Call::Extend
+        } else {
+            Call::Request
+        };
+        (!self
+            .lights
+            .call(&self.network, (leg.unit?, signal), call, clock_s))
+        .then_some(Refusal::Signal)
     }
 
-    fn is_courteous(&self, request: &Request, desk: &Desk) -> bool {
-        let agent = &self.agents[request.slot];
-        let (journey, legs) = (&agent.journey, &agent.journey.legs[request.passage.clone()]);
-        let zones = || legs.iter().filter(|leg| leg.kind == LinkKind::Zone);
-        let gap_s = CRITICAL_GAPS_S
-            .get(request.precedence)
-            .copied()
-            .unwrap_or_else(|| {
-                CROSSING_MARGIN_S + travel_s(agent, zones().map(|leg| leg.to_m - leg.from_m).sum())
-            });
-        let mut conflicts = zones().flat_map(|leg| self.network.conflicts(leg.link));
-        let cuts_in = conflicts.any(|conflict| {
-            let senior = &desk.wanted_in_s[conflict.other][..request.precedence];
-            senior.iter().any(|&in_s| f64::from(in_s) < gap_s)
+    /// Whether the request cuts in before nobody, and would not be held up for long. If so, `owed` gets its duties.
+    fn is_courteous(
+        &self,
+        Request {
+            slot,
+            precedence,
+            insists,
+            ..
+        }: Request,
+        owed: &mut Vec<Yield>,
+    ) -> bool {
+        let agent = &self.agents[slot];
+        let legs = agent.journey.passage();
+        let gap_s = CRITICAL_GAPS_S.get(precedence).copied().unwrap_or_else(|| {
+            CROSSING_MARGIN_S
+                + travel_s(
+                    agent,
+                    legs.iter()
+                        .filter(|leg| leg.kind == LinkKind::Zone)
+                        .map(|leg| leg.length_m())
+                        .sum(),
+                )
         });
-        let held_up = self
-            .yields(request.slot, request.passage.clone())
-            .any(|duty| {
-                let Some(other) = duty.other(&self.agents) else {
-                    return false;
-                };
-                let (free_at_m, there_m) = match agent.is_walker() {
-                    true => (duty.clear_m, journey.gate_m()),
-                    false => (duty.clear_m.min(duty.hold_m - duty.follow_m), duty.hold_m),
-                };
-                let accepted_s = if agent.is_walker() {
-                    0.0
-                } else {
-                    ACCEPTED_HOLD_S
-                };
-                let free_in_s = travel_s(other, free_at_m - other.journey.odometer_m);
-                free_in_s > travel_s(agent, there_m - journey.odometer_m) + accepted_s
-            });
-        !cuts_in && !held_up
+        let comes_first = |&other: &Slot| {
+            let other = &self.agents[other];
+            usize::from(other.journey.precedence) < precedence
+                && matches!(other.refusal, None | Some(Refusal::Gap))
+                && travel_s(other, to_gate_m(other)) < gap_s
+        };
+        let holds_up = |duty: &Yield| {
+            let (free_at_m, there_m, accepted_s) = match agent.is_walker() {
+                true => (duty.clear_m, agent.journey.gate_m(), 0.0),
+                false => (
+                    duty.clear_m.min(duty.hold_m - duty.follow_m),
+                    duty.hold_m,
+                    if legs.iter().any(|leg| leg.is_at_a_roundabout) {
+                        ROUNDABOUT_HOLD_S
+                    } else {
+                        ACCEPTED_HOLD_S
+                    },
+                ),
+            };
+            duty.other(&self.agents).is_some_and(|other| {
+                travel_s(other, free_at_m - other.journey.odometer_m)
+                    > travel_s(agent, there_m - agent.journey.odometer_m) + accepted_s
+            })
+        };
+        self.all_meetings(slot, legs, |leg, conflict, queue| {
+            let known = owed.len();
+            owed.extend(self.yields(slot, leg, conflict, queue));
+            insists
+                || !(precedence > 0 && queue.wants.iter().any(comes_first)
+                    || owed[known..].iter().any(holds_up))
+        })
     }
 }

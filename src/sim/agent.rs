@@ -1,21 +1,26 @@
 //! One road user, and the store that holds them all.
 
-use std::ops::{Index, IndexMut, Range, RangeInclusive};
+use std::ops::{Index, IndexMut, Range};
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
 
+use super::cells::Hop;
 use super::claims::Yield;
 use super::gipps::Driver;
 use super::journey::Journey;
+use super::lane_change::LaneChange;
 use super::steering::Intent;
 use crate::document::Mode;
-use crate::geometry::{Point, Pose};
-use crate::network::{Body, LinkId};
+use crate::geometry::{Point, Pose, Vertex};
+use crate::network::{Body, Network};
 
 /// With fewer agents than this, a second thread costs more than it saves.
 const PARALLEL_AGENTS: usize = 1500;
+
+/// Between two cars in a standing queue.
+pub const CAR_GAP_M: f64 = 2.0;
 
 /// Counts trips in the order of their request. Never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,7 +28,7 @@ pub struct AgentId(pub u64);
 
 /// A place in the store, which is reused once its agent has gone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Slot(usize);
+pub struct Slot(u32);
 
 /// What differs from one person to the next, and lasts for the trip.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +58,7 @@ impl Character {
         let (acceleration_ms2, cruising_share, gap_m) = match mode {
             Mode::Car => {
                 body.length_m *= between(0.82..1.0);
-                (between(1.7..2.6), 1.0, 2.0)
+                (between(1.7..2.6), 1.0, CAR_GAP_M)
             }
             Mode::Bike | Mode::Scooter => (between(1.0..1.5), between(0.75..1.25), 1.2),
             Mode::Walk => (2.0, between(0.62..1.38), 0.0),
@@ -63,7 +68,7 @@ impl Character {
             driver: Driver {
                 acceleration_ms2,
                 braking_ms2: 3.0,
-                reaction_s: between(0.6..0.9),
+                reaction_s: between(0.75..1.05),
             },
             cruising_ms: mode.cruising_ms() * cruising_share,
             limit_share: between(0.85..1.05),
@@ -86,7 +91,10 @@ pub struct Agent {
     pub journey: Journey,
     /// Those who were granted a conflicting way first, until they have cleared it.
     pub yields: Vec<Yield>,
-    /// Of the body's centre.
+    pub change: Option<LaneChange>,
+    /// While it moves by cells.
+    pub hop: Option<Hop>,
+    /// Of a walker's centre. A vehicle's follow from its odometer.
     pub pose: Pose,
     pub z_m: f64,
     pub speed_ms: f64,
@@ -96,28 +104,64 @@ pub struct Agent {
     pub braking: bool,
     /// How long the current request for a grant has been refused.
     pub refused_s: f64,
-    /// The bay that had no room at the last request.
-    pub blocked_by: Option<LinkId>,
+    pub refusal: Option<Refusal>,
+    /// Whether those who give way have been told that it wants its next passage.
+    pub is_announced: bool,
+    /// Whether the network has been edited since it chose its route.
+    pub has_an_old_route: bool,
+    /// The queues on its route, when it last found none better.
+    pub accepted_s: f32,
     /// How long it is since the agent last made headway.
     pub stalled_s: f64,
     /// The highest reading so far. A walker who makes way may be behind it.
     pub furthest_m: f64,
     pub started_s: f64,
     pub delay_s: f64,
+    /// What that was at its last grant.
+    pub granted_delay_s: f64,
+}
+
+/// Why an agent has not been let through its gate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    Signal,
+    StopSign,
+    /// For a gap in other traffic.
+    Gap,
+    /// In the next bay.
+    Room,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gait {
+    Rolling,
+    Walking,
 }
 
 impl Agent {
-    /// The legs from `first` that must be granted together.
-    pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
+    pub fn is_walker(&self) -> bool {
+        self.mode == Mode::Walk
+    }
+
+    fn gait(&self) -> Gait {
         if self.is_walker() {
-            self.journey.crossing_from(first)
+            Gait::Walking
         } else {
-            self.journey.passage_from(first)
+            Gait::Rolling
         }
     }
 
-    pub fn is_walker(&self) -> bool {
-        self.mode == Mode::Walk
+    /// Of the body's centre.
+    pub fn vertex(&self, network: &Network) -> Vertex {
+        if self.is_walker() {
+            return Vertex::new(self.pose, self.z_m);
+        }
+        let in_lane = self
+            .journey
+            .vertex(network, self.mode, self.journey.odometer_m);
+        self.change.map_or(in_lane, |change| {
+            change.bend(in_lane, self.journey.odometer_m)
+        })
     }
 }
 
@@ -125,51 +169,67 @@ impl Agent {
 pub struct Agents {
     slots: Vec<Option<Agent>>,
     free: Vec<Slot>,
+    /// By gait, the filled slots in order.
+    filled: [Vec<Slot>; 2],
 }
 
 impl Agents {
     pub fn insert(&mut self, agent: Agent) -> Slot {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
-            Slot(self.slots.len() - 1)
+            Slot(self.slots.len() as u32 - 1)
         });
-        self.slots[slot.0] = Some(agent);
+        let filled = &mut self.filled[agent.gait() as usize];
+        filled.insert(filled.partition_point(|&other| other < slot), slot);
+        self.slots[slot.0 as usize] = Some(agent);
         slot
     }
 
     pub fn remove(&mut self, slot: Slot) -> Option<Agent> {
-        self.slots[slot.0].take().inspect(|_| self.free.push(slot))
+        let agent = self.slots[slot.0 as usize].take()?;
+        let filled = &mut self.filled[agent.gait() as usize];
+        filled.remove(filled.partition_point(|&other| other < slot));
+        self.free.push(slot);
+        Some(agent)
     }
 
     pub fn get(&self, slot: Slot) -> Option<&Agent> {
-        self.slots[slot.0].as_ref()
+        self.slots[slot.0 as usize].as_ref()
+    }
+
+    pub fn of(&self, gait: Gait) -> &[Slot] {
+        &self.filled[gait as usize]
     }
 
     /// Every slot, empty ones included.
     pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
-        (0..self.slots.len()).map(Slot)
+        (0..self.slots.len() as u32).map(Slot)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Slot, &Agent)> {
-        self.slots()
-            .zip(&self.slots)
-            .filter_map(|(slot, agent)| Some((slot, agent.as_ref()?)))
+        self.filled
+            .iter()
+            .flatten()
+            .map(|&slot| (slot, &self[slot]))
     }
 
-    /// Fills `decisions` with one entry for each slot, on every thread if that pays.
+    /// Fills `decisions` with one for each agent of a gait, on every thread if that pays.
     pub fn decide<T: Send>(
         &self,
-        decisions: &mut Vec<Option<T>>,
-        rule: impl Fn(Slot, &Agent) -> Option<T> + Sync,
+        gait: Gait,
+        decisions: &mut Vec<(Slot, T)>,
+        rule: impl Fn(Slot, &Agent) -> T + Sync,
     ) {
-        let decide = |(index, agent): (usize, &Option<Agent>)| rule(Slot(index), agent.as_ref()?);
-        if self.slots.len() < PARALLEL_AGENTS {
+        let (slots, decide) = (self.of(gait), |&slot: &Slot| {
+            (slot, rule(slot, &self[slot]))
+        });
+        if slots.len() < PARALLEL_AGENTS {
             decisions.clear();
-            decisions.extend(self.slots.iter().enumerate().map(decide));
+            decisions.extend(slots.iter().map(decide));
         } else {
-            self.slots
+            slots
                 .par_iter()
-                .enumerate()
+                .with_min_len(PARALLEL_AGENTS / 8)
                 .map(decide)
                 .collect_into_vec(decisions);
         }
@@ -188,7 +248,7 @@ impl Index<Slot> for Agents {
 
 impl IndexMut<Slot> for Agents {
     fn index_mut(&mut self, slot: Slot) -> &mut Agent {
-        self.slots[slot.0]
+        self.slots[slot.0 as usize]
             .as_mut()
             .expect("an agent's claims are released when it is removed")
     }

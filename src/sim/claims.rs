@@ -1,14 +1,17 @@
 //! Who has been granted each link, and whom a new grant must yield to.
 
-use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use super::Simulation;
-use super::agent::{Agent, AgentId, Agents, Slot};
-use crate::network::{LinkId, LinkKind, Network, PerLink};
+use super::agent::{Agent, AgentId, Agents, CAR_GAP_M, Slot};
+use super::leg::Leg;
+use crate::document::Mode;
+use crate::network::{Body, Conflict, LinkIndex, LinkKind, Network};
 
 /// A queue closes up ever more slowly, so a bay is never planned full to the last centimetre.
 const PACKING_SLACK_M: f64 = 0.6;
+
+const LONGEST_FOOTPRINT_M: f64 = Body::largest(Mode::Car).length_m + CAR_GAP_M;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Claim {
@@ -41,33 +44,78 @@ impl Yield {
     }
 }
 
-/// For each link, its claims in the order in which their holders pass along it.
-/// Walkers claim zones only: in a bay they steer round each other.
-pub struct Claims(PerLink<VecDeque<Claim>>);
+#[derive(Default)]
+pub struct Queue {
+    /// In the order in which their holders pass along the link. Walkers claim zones only: in a bay they steer round each other.
+    pub claims: Vec<Claim>,
+    /// The vehicles that are about to ask for it.
+    pub wants: Vec<Slot>,
+}
+
+/// Only a link that is in use has a queue, and queues are used again, so empty roads cost four bytes a link.
+pub struct Claims {
+    /// By link. The first queue is always empty.
+    places: Vec<u32>,
+    queues: Vec<Queue>,
+    spare: Vec<u32>,
+}
 
 impl Claims {
     pub fn new(network: &Network) -> Self {
-        Self(PerLink::new(network, VecDeque::new()))
-    }
-
-    pub fn on(&self, link: LinkId) -> &VecDeque<Claim> {
-        &self.0[link]
-    }
-
-    pub fn insert(&mut self, link: LinkId, position: usize, claim: Claim) {
-        self.0[link].insert(position, claim);
-    }
-
-    /// Drops the holder's earliest claim on the link, if it has one.
-    pub fn release(&mut self, link: LinkId, slot: Slot) {
-        let queue = &mut self.0[link];
-        if let Some(position) = queue.iter().position(|claim| claim.slot == slot) {
-            queue.remove(position);
+        Self {
+            places: vec![0; network.numbering().count],
+            queues: vec![Queue::default()],
+            spare: Vec::new(),
         }
     }
 
+    pub fn queue(&self, link: LinkIndex) -> Option<&Queue> {
+        let place = self.places[link.get()];
+        (place > 0).then(|| &self.queues[place as usize])
+    }
+
+    pub fn on(&self, link: LinkIndex) -> &[Claim] {
+        &self.queues[self.places[link.get()] as usize].claims
+    }
+
+    fn change(&mut self, link: LinkIndex, change: impl FnOnce(&mut Queue)) {
+        let place = &mut self.places[link.get()];
+        if *place == 0 {
+            *place = self.spare.pop().unwrap_or_else(|| {
+                self.queues.push(Queue::default());
+                self.queues.len() as u32 - 1
+            });
+        }
+        let queue = &mut self.queues[*place as usize];
+        change(queue);
+        if queue.claims.is_empty() && queue.wants.is_empty() {
+            self.spare.push(std::mem::take(place));
+        }
+    }
+
+    pub fn insert(&mut self, link: LinkIndex, position: usize, claim: Claim) {
+        self.change(link, |queue| queue.claims.insert(position, claim));
+    }
+
+    /// Drops the holder's earliest claim on the link, if it has one.
+    pub fn release(&mut self, link: LinkIndex, slot: Slot) {
+        if let Some(position) = self.on(link).iter().position(|claim| claim.slot == slot) {
+            self.change(link, |queue| _ = queue.claims.remove(position));
+        }
+    }
+
+    /// The holder is on its way out of the bay, and takes up no more room in it.
+    pub fn unberth(&mut self, bay: LinkIndex, slot: Slot) {
+        self.change(bay, |queue| {
+            queue
+                .claims
+                .iter_mut()
+                .for_each(|claim| claim.berthed &= claim.slot != slot)
+        });
+    }
+
     /// The vehicles that have a berth in a bay, from its gate backwards.
-    pub fn berthed(&self, bay: LinkId) -> impl Iterator<Item = Slot> {
+    pub fn berthed(&self, bay: LinkIndex) -> impl Iterator<Item = Slot> {
         self.on(bay)
             .iter()
             .filter(|claim| claim.berthed)
@@ -87,71 +135,126 @@ pub fn queue_fits(footprints_m: impl Iterator<Item = f64>, length_m: f64) -> boo
 }
 
 impl Simulation {
-    /// Whether the agent can join the back of `bay` and stand clear of the zone before it.
-    pub(super) fn has_room(&self, bay: LinkId, slot: Slot) -> bool {
-        let queue = self
-            .claims
-            .berthed(bay)
-            .filter(|&other| other != slot)
-            .chain([slot]);
-        let footprints_m = queue.map(|slot| self.agents[slot].character.footprint_m());
-        queue_fits(footprints_m, self.network.link(bay).length_m())
+    /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with room for `spare` more if
+    /// it is not alone there. Those who join from a side road leave some, so that a ring of main roads cannot fill and lock.
+    pub(super) fn has_room(
+        &self,
+        (bay, length_m): (LinkIndex, f64),
+        slot: Slot,
+        spare: usize,
+    ) -> bool {
+        let others = || self.claims.berthed(bay).filter(|&other| other != slot);
+        let queue = others().chain(std::iter::repeat_n(slot, 1 + spare));
+        let is_roomy = (self.claims.on(bay).len() + spare) as f64 * LONGEST_FOOTPRINT_M
+            + PACKING_SLACK_M
+            <= length_m;
+        is_roomy
+            || others().next().is_none()
+            || queue_fits(
+                queue.map(|slot| self.agents[slot].character.footprint_m()),
+                length_m,
+            )
     }
 
-    /// Whether there would be room for one more after the agent, or the bay is empty. Those who
-    /// join from a side road leave that room, so that a ring of main roads cannot fill and lock.
-    pub(super) fn has_room_to_spare(&self, bay: LinkId, slot: Slot) -> bool {
-        let queue = self.claims.berthed(bay).chain([slot, slot]);
-        let footprints_m = queue.map(|slot| self.agents[slot].character.footprint_m());
-        self.claims.berthed(bay).all(|other| other == slot)
-            || queue_fits(footprints_m, self.network.link(bay).length_m())
+    /// Calls `meet` for each conflict of `legs` that anyone else holds or wants, until that gives `false`. Says whether it never did.
+    pub(super) fn all_meetings(
+        &self,
+        slot: Slot,
+        legs: &[Leg],
+        mut meet: impl FnMut(&Leg, &Conflict, &Queue) -> bool,
+    ) -> bool {
+        legs.iter().all(|leg| {
+            self.atlas
+                .others(leg)
+                .iter()
+                .enumerate()
+                .all(|(place, &other)| {
+                    let is_own = |queue: &&Queue| {
+                        queue
+                            .claims
+                            .iter()
+                            .map(|claim| &claim.slot)
+                            .chain(&queue.wants)
+                            .all(|&it| it == slot)
+                    };
+                    self.claims
+                        .queue(other)
+                        .filter(|queue| !is_own(queue))
+                        .is_none_or(|queue| {
+                            meet(leg, &self.network.conflicts(leg.link)[place], queue)
+                        })
+                })
+        })
     }
 
-    /// What the agent would owe to earlier grants, if it were granted `passage`.
+    /// What an agent would owe at one conflict to the grants in `queue`.
     pub(super) fn yields(
         &self,
         slot: Slot,
-        passage: RangeInclusive<usize>,
+        leg: &Leg,
+        conflict: &Conflict,
+        queue: &Queue,
     ) -> impl Iterator<Item = Yield> {
-        self.agents[slot].journey.legs[passage]
+        queue
+            .claims
             .iter()
-            .flat_map(move |leg| {
-                self.network
-                    .conflicts(leg.link)
-                    .iter()
-                    .flat_map(move |conflict| {
-                        let others = self
-                            .claims
-                            .on(conflict.other)
-                            .iter()
-                            .filter(move |claim| claim.slot != slot);
-                        let yields = others.map(move |claim| Yield {
-                            slot: claim.slot,
-                            id: self.agents[claim.slot].id,
-                            hold_m: leg.zero_m + conflict.own_span_m()[0],
-                            clear_m: claim.zero_m + conflict.other_span_m()[1],
-                            follow_m: leg.zero_m - claim.zero_m - conflict.other_lead_m(),
-                        });
-                        yields.filter(|duty| duty.other(&self.agents).is_some())
-                    })
+            .filter(move |claim| claim.slot != slot)
+            .filter_map(move |claim| {
+                let (other, clear_m) = (
+                    &self.agents[claim.slot],
+                    claim.zero_m + conflict.other_span_m()[1],
+                );
+                (other.journey.odometer_m < clear_m).then(|| Yield {
+                    slot: claim.slot,
+                    id: other.id,
+                    hold_m: leg.zero_m + conflict.own_span_m()[0],
+                    clear_m,
+                    follow_m: leg.zero_m - claim.zero_m - conflict.other_lead_m(),
+                })
             })
     }
 
-    /// Gives the agent `passage`, after everyone who holds a conflicting grant already.
-    pub(super) fn grant(&mut self, slot: Slot, passage: RangeInclusive<usize>) {
-        let mut yields = std::mem::take(&mut self.agents[slot].yields);
-        let owed_before = yields.len();
-        yields.extend(self.yields(slot, passage.clone()));
+    /// Tells those who give way whether the agent wants its next passage. That must be taken back before the passage changes.
+    pub(super) fn announce(&mut self, slot: Slot, wants: bool) {
         let agent = &mut self.agents[slot];
-        let (walker, journey) = (agent.is_walker(), &mut agent.journey);
-        if walker && journey.legs[journey.berth].kind == LinkKind::Bay {
-            // A walker waits on the kerb until the whole way is clear, never in the road.
-            for duty in &mut yields[owed_before..] {
-                (duty.hold_m, duty.follow_m) = (journey.gate_m(), f64::NEG_INFINITY);
+        if std::mem::replace(&mut agent.is_announced, wants) != wants {
+            for leg in agent
+                .journey
+                .passage()
+                .iter()
+                .filter(|leg| leg.kind == LinkKind::Zone)
+            {
+                self.claims.change(leg.index, |queue| {
+                    if wants {
+                        queue.wants.push(slot)
+                    } else {
+                        queue.wants.retain(|&it| it != slot)
+                    }
+                });
             }
         }
-        for claim in &mut self.claims.0[journey.legs[journey.berth].link] {
-            claim.berthed &= claim.slot != slot;
+    }
+
+    /// Gives the agent `passage`, after the earlier grants to which it then `owes` way.
+    pub(super) fn grant(&mut self, slot: Slot, passage: RangeInclusive<usize>, owes: &[Yield]) {
+        self.announce(slot, false);
+        let agent = &mut self.agents[slot];
+        let (walker, journey) = (agent.is_walker(), &mut agent.journey);
+        // A walker waits on the kerb until the whole way is clear, never in the road.
+        let waits = walker && journey.berth().kind == LinkKind::Bay;
+        agent.yields.extend(owes.iter().map(|&duty| {
+            if waits {
+                Yield {
+                    hold_m: journey.gate_m(),
+                    follow_m: f64::NEG_INFINITY,
+                    ..duty
+                }
+            } else {
+                duty
+            }
+        }));
+        if !walker {
+            self.claims.unberth(journey.berth().index, slot);
         }
         journey.berth = *passage.end();
         for leg in journey.legs[passage]
@@ -163,22 +266,33 @@ impl Simulation {
                 zero_m: leg.zero_m,
                 berthed: leg.kind == LinkKind::Bay,
             };
-            self.claims.0[leg.link].push_back(claim);
+            self.claims
+                .change(leg.index, |queue| queue.claims.push(claim));
         }
-        (agent.yields, agent.refused_s, agent.blocked_by) = (yields, 0.0, None);
+        journey.look_ahead(&mut self.atlas);
+        (agent.refused_s, agent.refusal, agent.granted_delay_s) = (0.0, None, agent.delay_s);
     }
 
     /// Moves the agent's odometer on, and gives up the links and the duties that are behind it.
     pub(super) fn advance(&mut self, slot: Slot, odometer_m: f64) {
-        let mut yields = std::mem::take(&mut self.agents[slot].yields);
-        yields.retain(|duty| duty.other(&self.agents).is_some());
+        if !self.agents[slot].yields.is_empty() {
+            let mut yields = std::mem::take(&mut self.agents[slot].yields);
+            yields.retain(|duty| duty.other(&self.agents).is_some());
+            self.agents[slot].yields = yields;
+        }
         let agent = &mut self.agents[slot];
-        agent.yields = yields;
+        if let Some(change) = agent
+            .change
+            .take_if(|change| odometer_m >= change.span_m[1])
+        {
+            self.claims.release(change.bay, slot);
+        }
         let journey = &mut agent.journey;
         (journey.odometer_m, journey.current) = (odometer_m, journey.leg_back_at(odometer_m));
         while journey.current < journey.berth && odometer_m > journey.leg().to_m {
-            self.claims.release(journey.leg().link, slot);
+            self.claims.release(journey.leg().index, slot);
             journey.current += 1;
         }
+        self.arrivals.extend(journey.has_arrived().then_some(slot));
     }
 }

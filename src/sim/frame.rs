@@ -2,8 +2,9 @@
 
 use super::Simulation;
 use super::agent::Agent;
+use super::lights::Lights;
 use crate::document::{Mode, Structure};
-use crate::geometry::Pose;
+use crate::geometry::{Point, Pose};
 use crate::network::{Body, Role};
 
 /// A driver indicates from this distance, for a turn of at least this angle.
@@ -39,6 +40,8 @@ pub struct Frame {
     pub time_s: f64,
     /// In order of id.
     pub agents: Vec<AgentState>,
+    pub lights: Lights,
+    pub rescues: Vec<Point>,
 }
 
 impl Frame {
@@ -71,16 +74,19 @@ impl Simulation {
         Frame {
             time_s: self.time_s(),
             agents,
+            lights: self.lights.clone(),
+            rescues: self.rescues.clone(),
         }
     }
 
     fn state(&self, agent: &Agent) -> AgentState {
+        let vertex = agent.vertex(&self.network);
         let under_body = agent.journey.legs_within(agent.character.body.length_m);
         let pieces = under_body
             .iter()
             .map(|leg| self.network.piece_of(leg.link.track()));
         let (layer, structure) = pieces
-            .map(|piece| piece.level_at(agent.pose.position))
+            .map(|piece| piece.level_at(vertex.pose.position))
             .max()
             .unwrap_or((0, Structure::Ground));
         let height_m = |back_m: f64| {
@@ -92,8 +98,8 @@ impl Simulation {
         AgentState {
             id: agent.id.0,
             mode: agent.mode,
-            pose: agent.pose,
-            z_m: agent.z_m,
+            pose: vertex.pose,
+            z_m: vertex.z_m,
             grade: height_m(0.0) - height_m(1.0),
             speed_ms: agent.speed_ms,
             body: agent.character.body,
@@ -105,6 +111,13 @@ impl Simulation {
     }
 
     fn indicator(&self, agent: &Agent) -> Indicator {
+        if let Some(change) = agent.change {
+            return if change.left_m < 0.0 {
+                Indicator::Left
+            } else {
+                Indicator::Right
+            };
+        }
         let journey = &agent.journey;
         let ahead = journey.legs[journey.current..]
             .iter()

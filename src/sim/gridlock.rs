@@ -1,10 +1,9 @@
 //! Finds a ring of full bays, and breaks it: by another way out if there is one, else by a rescue.
 
 use super::Simulation;
-use super::agent::Slot;
-use super::demand::pace;
+use super::agent::{Refusal, Slot};
 use super::report::Outcome;
-use crate::network::{LinkId, LinkKind, Place};
+use crate::network::{LinkKind, TrackId};
 
 const CHECK_S: f64 = 2.0;
 
@@ -18,6 +17,8 @@ const WEDGED_WALKER_S: f64 = 120.0;
 
 /// Grants cannot deadlock, except when an edit has put more vehicles into a bay than it holds.
 const WEDGED_VEHICLE_S: f64 = 900.0;
+
+const MAX_EXITS: usize = 6;
 
 impl Simulation {
     pub(super) fn break_gridlock(&mut self) {
@@ -47,9 +48,18 @@ impl Simulation {
         let (mut ring, mut slot) = (Vec::new(), first);
         while slot >= first && !ring.contains(&slot) {
             let agent = &self.agents[slot];
-            let bay = agent
-                .blocked_by
-                .filter(|_| agent.stalled_s > DIVERT_AFTER_S)?;
+            let journey = &agent.journey;
+            // A red light hides that there is no room either.
+            let bay = journey
+                .passage()
+                .last()
+                .filter(|_| agent.stalled_s > DIVERT_AFTER_S && !agent.is_walker())?;
+            let is_blocked = match agent.refusal? {
+                Refusal::Room => true,
+                Refusal::Signal => !self.has_room((bay.index, bay.length_m()), slot, 0),
+                Refusal::StopSign | Refusal::Gap => false,
+            };
+            let bay = is_blocked.then_some(bay.index)?;
             ring.push(slot);
             slot = self.claims.berthed(bay).next()?;
         }
@@ -57,11 +67,11 @@ impl Simulation {
     }
 
     fn unlock(&mut self, ring: &[Slot]) {
-        let full: Vec<LinkId> = ring
+        let full: Vec<TrackId> = ring
             .iter()
-            .filter_map(|&slot| self.agents[slot].blocked_by)
+            .map(|&slot| self.agents[slot].journey.berth().link.track())
             .collect();
-        if !ring.iter().any(|&slot| self.divert(slot, &full))
+        if !ring.iter().any(|&slot| self.send_round(slot, &full))
             && ring
                 .iter()
                 .all(|&slot| self.agents[slot].stalled_s > RESCUE_AFTER_S)
@@ -71,44 +81,42 @@ impl Simulation {
     }
 
     /// Sends a driver out through any other bay that has room, if the goal can be reached from it.
-    fn divert(&mut self, slot: Slot, full: &[LinkId]) -> bool {
-        let (agent, network) = (&self.agents[slot], &*self.network);
-        let berth = agent.journey.legs[agent.journey.berth].link;
-        let gate = Place {
-            link: berth,
-            at_m: network.link(berth).end_m(),
-        };
-        let mut avoided = full.to_vec();
-        // Each round rules out one more way out, and a junction has only so many.
-        loop {
-            let goal = agent.journey.goal();
-            let route = self
-                .router
-                .find(network, agent.mode, [&[gate], &[goal]], |id, link| {
-                    let shunned = id != berth && id != goal.link && avoided.contains(&id);
-                    if shunned {
-                        f64::INFINITY
-                    } else {
-                        pace(network, agent.mode, agent.id, id, link)
-                    }
-                });
-            let Some(route) = route else { return false };
-            let Some(&exit) = route.links[1..]
+    fn send_round(&mut self, slot: Slot, full: &[TrackId]) -> bool {
+        let (agent, network, mut shunned) = (&self.agents[slot], &*self.network, full.to_vec());
+        let (gate, goals) = (
+            agent.journey.gate(),
+            network.places_abreast(agent.mode, agent.journey.goal()),
+        );
+        // Each round rules out one more way out.
+        for _ in 0..MAX_EXITS {
+            let Some(route) = self.guidance.route_round(
+                network,
+                agent.mode,
+                agent.id,
+                [&[gate], &goals],
+                &shunned,
+            ) else {
+                return false;
+            };
+            let mut links = route
+                .tracks
                 .iter()
-                .find(|&&id| network.link(id).kind == LinkKind::Bay)
+                .flat_map(|&track| network.links_along(track))
+                .skip_while(|it| it.0 != gate.link)
+                .skip(1);
+            let Some((exit, bay)) = links
+                .find(|it| it.1.kind == LinkKind::Bay)
+                .filter(|it| !shunned.contains(&it.0.track()))
             else {
                 return false;
             };
-            if self.has_room_to_spare(exit, slot) {
-                let agent = &mut self.agents[slot];
-                agent.journey.divert(network, &route);
-                agent.blocked_by = None;
+            if self.has_room((network.numbering().of(exit), bay.length_m()), slot, 1) {
+                drop(links);
+                self.divert(slot, route);
                 return true;
             }
-            if exit == goal.link || exit == berth {
-                return false;
-            }
-            avoided.push(exit);
+            shunned.push(exit.track());
         }
+        false
     }
 }

@@ -2,74 +2,163 @@
 
 use std::ops::RangeInclusive;
 
+use super::agent::Character;
+use super::atlas::Atlas;
+use super::leg::Leg;
 use crate::document::Mode;
 use crate::geometry::Vertex;
-use crate::network::{LinkId, LinkKind, Network, Place, Route};
+use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route};
 
 /// The least length of pavement between two crossings on which walkers wait.
 const REFUGE_M: f64 = 3.0;
 
-/// One link of a route, in readings of the agent's odometer.
-#[derive(Clone, Copy, Debug)]
-pub struct Leg {
-    pub link: LinkId,
-    /// The reading at the start of the link's track.
-    pub zero_m: f64,
-    pub from_m: f64,
-    pub to_m: f64,
-    pub kind: LinkKind,
-}
+/// Legs are laid out this far beyond the gate, and as much further as it takes to slow down. They are kept for the second figure behind.
+const AHEAD_M: f64 = 30.0;
+const BEHIND_M: f64 = 12.0;
 
 #[derive(Clone, Debug)]
 pub struct Journey {
-    /// At least one. The last is a bay.
-    pub legs: Vec<Leg>,
+    pub odometer_m: f64,
     pub current: usize,
     /// The last leg that has been granted: the bay in which there is room for this agent.
     pub berth: usize,
-    pub odometer_m: f64,
+    /// Those about the agent. They reach to the goal, or else at least to one more bay than has been granted.
+    pub legs: Vec<Leg>,
+    /// The legs that are to be granted next end with this one, and have this precedence.
+    pub passage_end: usize,
+    pub precedence: u8,
+    /// Infinite until the legs reach it.
     pub goal_m: f64,
+    /// Whether a vehicle slows down there, or drives on off the map.
+    pub parks: bool,
+    route: Route,
+    traveller: (Mode, Character),
 }
 
 impl Journey {
-    pub fn new(network: &Network, route: &Route, odometer_m: f64) -> Self {
-        let first_m = odometer_m - (route.from_m - network.link(route.links[0]).start_m());
+    pub fn new(
+        atlas: &mut Atlas,
+        traveller: (Mode, Character),
+        route: Route,
+        odometer_m: f64,
+    ) -> Self {
+        let origin = route.ends[0];
         let mut journey = Self {
-            legs: Vec::new(),
+            odometer_m,
             current: 0,
             berth: 0,
-            odometer_m,
-            goal_m: 0.0,
+            legs: Vec::with_capacity(32),
+            passage_end: 0,
+            precedence: 0,
+            goal_m: f64::INFINITY,
+            parks: true,
+            route,
+            traveller,
         };
-        journey.extend(network, &route.links, first_m, route.to_m);
+        journey.lay(atlas, 0, odometer_m - origin.at_m, |leg| {
+            leg.link >= origin.link
+        });
+        journey.look_ahead(atlas);
         journey
     }
 
-    /// Replaces all that lies beyond the berth by `route`, which starts in the berth.
-    pub fn divert(&mut self, network: &Network, route: &Route) {
+    /// Replaces all that lies beyond the berth by `route`, which starts at the gate.
+    pub fn divert(&mut self, atlas: &mut Atlas, route: Route) {
+        let berth = *self.berth();
         self.legs.truncate(self.berth + 1);
-        self.extend(network, &route.links[1..], self.gate_m(), route.to_m);
+        self.route.tracks.truncate(berth.step as usize);
+        self.route.tracks.extend(route.tracks);
+        (self.route.ends[1], self.goal_m) = (route.ends[1], f64::INFINITY);
+        self.lay(atlas, berth.step as usize, berth.zero_m, |leg| {
+            leg.link > berth.link
+        });
+        self.look_ahead(atlas);
     }
 
-    fn extend(&mut self, network: &Network, links: &[LinkId], mut from_m: f64, goal_at_m: f64) {
-        for &id in links {
-            let link = network.link(id);
-            let to_m = from_m + link.length_m();
-            self.legs.push(Leg {
-                link: id,
-                zero_m: from_m - link.start_m(),
-                from_m,
-                to_m,
-                kind: link.kind,
-            });
-            from_m = to_m;
+    /// Adds some of the legs of one track.
+    fn lay(
+        &mut self,
+        atlas: &mut Atlas,
+        step: usize,
+        zero_m: f64,
+        is_wanted: impl Fn(&Leg) -> bool,
+    ) {
+        let (is_last, goal) = (step + 1 == self.route.tracks.len(), self.goal());
+        let legs = atlas.legs(self.route.tracks[step], self.traveller.0).iter();
+        self.legs.extend(
+            legs.filter(|leg| is_wanted(leg) && (!is_last || leg.link <= goal.link))
+                .map(|leg| leg.taken(&self.traveller.1, step, zero_m)),
+        );
+        if is_last {
+            (self.goal_m, self.parks) = (
+                (zero_m + goal.at_m).min(self.legs[self.legs.len() - 1].to_m),
+                !atlas.network.is_at_a_dead_end(goal, 1),
+            );
         }
-        let last = self.legs[self.legs.len() - 1];
-        self.goal_m = (last.zero_m + goal_at_m).min(last.to_m);
     }
 
-    pub fn leg(&self) -> Leg {
-        self.legs[self.current]
+    fn sees_far_enough(&self, times: f64) -> bool {
+        let last = &self.legs[self.legs.len() - 1];
+        let far_m = AHEAD_M + f64::from(self.berth().open_ms.powi(2) / (2.0 * EASING_MS2));
+        self.goal_m.is_finite()
+            || last.to_m > self.gate_m() + times * far_m
+                && self.legs[self.berth + 1..]
+                    .iter()
+                    .any(|leg| leg.kind == LinkKind::Bay && leg.length_m() >= REFUGE_M)
+    }
+
+    /// Must follow any change of the berth.
+    pub fn look_ahead(&mut self, atlas: &mut Atlas) {
+        if !self.sees_far_enough(1.0) || self.legs[self.legs.len() - 1].exit_ms2.is_infinite() {
+            let passed = self.legs[..self.current]
+                .iter()
+                .take_while(|leg| leg.to_m < self.odometer_m - BEHIND_M)
+                .count();
+            self.legs.drain(..passed);
+            (self.current, self.berth) = (self.current - passed, self.berth - passed);
+            while !self.sees_far_enough(2.0) {
+                let last = &self.legs[self.legs.len() - 1];
+                self.lay(atlas, last.step as usize + 1, last.to_m, |_| true);
+            }
+            self.legs[self.current..]
+                .iter_mut()
+                .rfold(f32::MAX, |next_ms2, leg| leg.ease_into(next_ms2));
+        }
+        self.passage_end = *self.passage_from(self.berth + 1).end();
+        let precedences = self.passage().iter().map(|leg| match leg.role {
+            Role::Turn { precedence, .. } => precedence,
+            _ => 0,
+        });
+        self.precedence = precedences.max().unwrap_or(0);
+    }
+
+    pub fn route(&self) -> &Route {
+        &self.route
+    }
+
+    pub fn leg(&self) -> &Leg {
+        &self.legs[self.current]
+    }
+
+    pub fn berth(&self) -> &Leg {
+        &self.legs[self.berth]
+    }
+
+    pub fn is_in_its_berth(&self) -> bool {
+        self.current == self.berth
+    }
+
+    /// The legs that are to be granted next. There are none once all have been.
+    pub fn passage(&self) -> &[Leg] {
+        &self.legs[self.berth + 1..=self.passage_end]
+    }
+
+    /// The end of what has been granted.
+    pub fn gate(&self) -> Place {
+        Place {
+            link: self.berth().link,
+            at_m: self.gate_m() - self.berth().zero_m,
+        }
     }
 
     /// The legs that come within `reach_m` of the agent, behind it or ahead.
@@ -110,16 +199,19 @@ impl Journey {
         self.is_fully_granted() && self.odometer_m >= self.goal_m
     }
 
-    /// The legs from `first` up to and including the next bay.
+    /// The legs from `first` that must be granted together: up to and including the next bay.
     pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
+        if self.traveller.0 == Mode::Walk {
+            return self.crossing_from(first);
+        }
         let bay = (first..self.legs.len()).find(|&index| self.legs[index].kind == LinkKind::Bay);
         first..=bay.unwrap_or(self.legs.len() - 1)
     }
 
     /// The same for a walker, who does not stop on an island with no room to wait and be passed.
-    pub fn crossing_from(&self, first: usize) -> RangeInclusive<usize> {
+    fn crossing_from(&self, first: usize) -> RangeInclusive<usize> {
         let is_refuge = |&index: &usize| {
-            let (leg, later) = (self.legs[index], &self.legs[index..]);
+            let (leg, later) = (&self.legs[index], &self.legs[index..]);
             let near = later
                 .iter()
                 .take_while(|next| next.from_m < leg.from_m + REFUGE_M);
@@ -154,11 +246,7 @@ impl Journey {
     }
 
     pub fn goal(&self) -> Place {
-        let last = self.legs[self.legs.len() - 1];
-        Place {
-            link: last.link,
-            at_m: self.goal_m - last.zero_m,
-        }
+        self.route.ends[1]
     }
 
     /// The last leg that starts at or before a reading, looking back from the current one.

@@ -7,13 +7,20 @@
 
 mod admission;
 mod agent;
+mod atlas;
+mod cells;
 mod claims;
 mod demand;
 mod departures;
 mod frame;
 mod gipps;
 mod gridlock;
+mod guidance;
 mod journey;
+mod lane_change;
+mod leg;
+mod lights;
+mod places;
 mod report;
 #[cfg(feature = "gui")]
 mod runner;
@@ -23,21 +30,29 @@ mod swap;
 pub mod tests;
 mod vehicles;
 mod walkers;
+#[cfg(feature = "gui")]
+mod watch;
 
 use std::sync::Arc;
 
+pub use cells::Detail;
 pub use frame::{AgentState, Frame};
 pub use report::{ModeReport, Report};
 #[cfg(feature = "gui")]
 pub use {
+    agent::Refusal,
     frame::Indicator,
-    runner::{Order, Runner, Snapshot},
+    runner::{Attention, Order, Runner, Snapshot},
+    watch::{Doing, Watch},
 };
 
 use self::agent::{Agents, Slot};
 use self::report::{Outcome, Tally};
 use crate::document::{Document, PerMode};
-use crate::network::{Network, Router};
+use crate::geometry::{Bounds, Point};
+use crate::network::Network;
+
+const MAX_SHOWN_RESCUES: usize = 50;
 
 /// How a simulation runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +62,8 @@ pub struct Settings {
     pub seed: u64,
     /// The vehicles' step, which is kept within 0.01 and 2 s. Walkers may take finer ones.
     pub step_s: f64,
+    /// How closely motor vehicles are simulated.
+    pub detail: Detail,
 }
 
 impl Settings {
@@ -58,6 +75,7 @@ impl Default for Settings {
         Self {
             seed: 1,
             step_s: 0.1,
+            detail: Detail::Full,
         }
     }
 }
@@ -65,7 +83,11 @@ impl Default for Settings {
 /// Traffic on a [`Network`].
 pub struct Simulation {
     network: Arc<Network>,
+    atlas: atlas::Atlas,
     settings: Settings,
+    detailed_area: Option<Bounds>,
+    /// Where the latest were made.
+    rescues: Vec<Point>,
     ticks: u64,
     agents: Agents,
     claims: claims::Claims,
@@ -73,9 +95,12 @@ pub struct Simulation {
     /// Trips that have not yet found room to start.
     waiting: Vec<demand::Trip>,
     tallies: PerMode<Tally>,
-    router: Router,
+    guidance: guidance::Guidance,
+    lights: lights::Lights,
+    /// Those who have reached their goals in this step.
+    arrivals: Vec<Slot>,
     desk: admission::Desk,
-    moves: Vec<Option<vehicles::Move>>,
+    moves: Vec<(Slot, vehicles::Move)>,
     crowd: walkers::Crowd,
 }
 
@@ -87,16 +112,21 @@ impl Simulation {
             .max(*Settings::STEPS_S.start())
             .min(*Settings::STEPS_S.end());
         Self {
+            atlas: atlas::Atlas::new(network.clone()),
             claims: claims::Claims::new(&network),
-            trips: demand::TripMaker::new(&network, document.demand.clone(), settings.seed),
-            desk: admission::Desk::new(&network),
+            trips: demand::TripMaker::new(document.demand.clone(), settings.seed),
+            desk: Default::default(),
             network,
             settings,
+            detailed_area: None,
+            rescues: Vec::new(),
             ticks: 0,
             agents: Agents::default(),
             waiting: Vec::new(),
             tallies: PerMode::default(),
-            router: Router::default(),
+            guidance: Default::default(),
+            lights: Default::default(),
+            arrivals: Vec::new(),
             moves: Vec::new(),
             crowd: walkers::Crowd::default(),
         }
@@ -104,12 +134,15 @@ impl Simulation {
 
     /// Advances by one step.
     pub fn step(&mut self) {
-        self.request_trips();
-        self.start_trips();
-        self.admit_to_zones();
-        self.move_vehicles();
-        self.move_walkers();
-        self.finish_trips();
+        self.request_trips_during(|simulation| {
+            simulation.start_trips();
+            simulation.change_lanes();
+            simulation.admit_to_zones();
+            simulation.move_vehicles();
+            simulation.move_walkers();
+            simulation.finish_trips();
+        });
+        self.heed_the_queues();
         self.break_gridlock();
         self.ticks += 1;
     }
@@ -136,23 +169,31 @@ impl Simulation {
     }
 
     fn finish_trips(&mut self) {
-        for slot in self.agents.slots() {
-            if self
-                .agents
-                .get(slot)
-                .is_some_and(|agent| agent.journey.has_arrived())
-            {
-                self.retire(slot, Outcome::Arrived);
-            }
+        while let Some(slot) = self.arrivals.pop() {
+            self.retire(slot, Outcome::Arrived);
         }
     }
 
     fn retire(&mut self, slot: Slot, outcome: Outcome) {
+        if self.agents.get(slot).is_some() {
+            self.announce(slot, false);
+        }
         let Some(agent) = self.agents.remove(slot) else {
             return;
         };
-        for leg in agent.journey.granted_legs() {
-            self.claims.release(leg.link, slot);
+        for link in agent
+            .journey
+            .granted_legs()
+            .iter()
+            .map(|leg| leg.index)
+            .chain(agent.change.map(|it| it.bay))
+        {
+            self.claims.release(link, slot);
+        }
+        if outcome == Outcome::Rescued {
+            self.rescues.truncate(MAX_SHOWN_RESCUES - 1);
+            self.rescues
+                .insert(0, agent.vertex(&self.network).pose.position);
         }
         let time_s = self.time_s();
         self.tallies[agent.mode].record(&agent, outcome, time_s);

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::{AgentState, Frame, Report, Settings, Simulation};
-use crate::document::{Demand, Document};
-use crate::network::Network;
+use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
+use crate::document::{Demand, Document, NodeId};
+use crate::geometry::{Bounds, Point};
+use crate::network::{Light, Network, Plan};
 
 /// A newly opened project is run for this long before it is shown, so that its streets are busy,
 /// unless that takes longer than the second figure.
@@ -26,6 +27,15 @@ pub enum Order {
     SetDemand(Demand),
     /// Simulated seconds for each real one. 0 is paused.
     SetSpeed(f64),
+    Attend(Attention),
+}
+
+/// What the user is looking at.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Attention {
+    pub agent: Option<u64>,
+    /// Beyond it, vehicles move by cells.
+    pub detailed_area: Option<Bounds>,
 }
 
 /// The two newest frames. The view glides from one to the other until the next is due.
@@ -35,6 +45,7 @@ pub struct Snapshot {
     published: Instant,
     glide: Duration,
     pub report: Report,
+    pub watch: Option<Arc<Watch>>,
     /// How many projects had been opened. Frames of an earlier one are not published.
     openings: u64,
 }
@@ -46,12 +57,21 @@ impl Snapshot {
             published: Instant::now(),
             glide: SHORTEST_WAIT,
             report: Report::default(),
+            watch: None,
             openings,
         }
     }
 
     pub fn time_s(&self) -> f64 {
         self.frames[1].time_s
+    }
+
+    pub fn light(&self, unit: NodeId, plan: Plan) -> Light {
+        self.frames[1].lights.light(unit, plan, self.time_s())
+    }
+
+    pub fn rescues(&self) -> &[Point] {
+        &self.frames[1].rescues
     }
 
     pub fn agents(&self) -> impl Iterator<Item = AgentState> {
@@ -78,6 +98,7 @@ impl Runner {
         let latest = Arc::new(Mutex::new(Snapshot::empty(0)));
         let worker = Worker {
             simulation: None,
+            attention: Attention::default(),
             speed: 1.0,
             due_s: 0.0,
             openings: 0,
@@ -113,6 +134,7 @@ impl Runner {
 
 struct Worker {
     simulation: Option<Simulation>,
+    attention: Attention,
     speed: f64,
     /// The simulated time that the wall clock has reached.
     due_s: f64,
@@ -156,6 +178,11 @@ impl Worker {
             (Order::SetSpeed(speed), _) => self.speed = speed,
             (Order::SetDemand(demand), Some(simulation)) => simulation.trips.set_demand(demand),
             (Order::SetDemand(_), None) => {}
+            (Order::Attend(attention), _) => {
+                if std::mem::replace(&mut self.attention, attention).agent != attention.agent {
+                    self.publish(None);
+                }
+            }
             (Order::Edit(network, document), Some(simulation)) => {
                 let old = simulation.network.clone();
                 simulation.edit(network, &document);
@@ -183,6 +210,7 @@ impl Worker {
         let (Some(simulation), began) = (&mut self.simulation, Instant::now()) else {
             return;
         };
+        simulation.set_detailed_area(self.attention.detailed_area);
         let from_s = simulation.time_s();
         while simulation.time_s() <= self.due_s && began.elapsed() < LONGEST_BURST {
             simulation.step();
@@ -200,6 +228,11 @@ impl Worker {
             return;
         };
         let (frame, report) = (Arc::new(simulation.frame()), simulation.report());
+        let watch = self
+            .attention
+            .agent
+            .and_then(|id| simulation.watch(id))
+            .map(Arc::new);
         let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         if latest.openings != self.openings {
             return;
@@ -214,6 +247,7 @@ impl Worker {
             published: Instant::now(),
             glide: glide.unwrap_or(SHORTEST_WAIT),
             report,
+            watch,
             openings: self.openings,
         };
     }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::Simulation;
 use super::agent::Slot;
-use super::claims::Claims;
-use super::demand::route_between;
+use super::claims::{Claim, Claims};
 use super::journey::Journey;
+use super::lane_change::LaneChange;
 use super::report::Outcome;
 use crate::document::{Document, Mode};
 use crate::geometry::{Bounds, Vertex, wrap_angle};
@@ -28,34 +28,39 @@ struct Change<'a> {
 }
 
 impl Change<'_> {
-    fn track(&self, old: LinkId) -> Option<TrackId> {
-        (self.new.piece(old.track().piece)?.key == self.old.piece_of(old.track()).key)
-            .then_some(old.track())
+    fn keeps(&self, track: TrackId) -> bool {
+        self.new
+            .piece(track.piece)
+            .is_some_and(|piece| piece.key == self.old.piece_of(track).key)
     }
 
     /// The same route on the new network, if all of its tracks are there and it ends in a bay.
-    fn route(&self, route: &Route) -> Option<Route> {
-        let mut tracks: Vec<TrackId> = route
-            .links
+    fn route(&self, tracks: &[TrackId], ends: [Place; 2]) -> Option<Route> {
+        tracks
             .iter()
-            .map(|&link| self.track(link))
-            .collect::<Option<_>>()?;
-        tracks.dedup();
-        let (first, last) = (
-            self.new.place_on(*tracks.first()?, route.from_m),
-            self.new.place_on(*tracks.last()?, route.to_m),
-        );
-        let links = tracks.iter().flat_map(|&track| self.new.links_of(track));
-        let mut links: Vec<LinkId> = links.skip_while(|&link| link != first.link).collect();
-        links.truncate(links.iter().rposition(|&link| link == last.link)? + 1);
-        (self.new.link(last.link).kind == LinkKind::Bay).then_some(Route { links, ..*route })
+            .all(|&track| self.keeps(track))
+            .then_some(())?;
+        // A place at the very start of a bay is not to fall into the zone before it.
+        let ends = ends.map(|end| Place {
+            at_m: end.at_m,
+            ..self.new.place_on(
+                end.link.track(),
+                end.at_m
+                    .max(self.old.link(end.link).start_m() + 1e-3)
+                    .min(self.old.link(end.link).end_m()),
+            )
+        });
+        (self.new.link(ends[1].link).kind == LinkKind::Bay).then(|| Route {
+            tracks: tracks.to_vec(),
+            ends,
+        })
     }
 
     /// The places on the new network at which a body may be said to stand.
     fn places(&self, mode: Mode, old: Place, body: Vertex) -> Vec<Place> {
-        match self.track(old.link) {
-            Some(track) => vec![self.new.place_on(track, old.at_m)],
-            None => places_under(self.new, mode, body, Some(old.link.track().piece)),
+        match self.keeps(old.link.track()) {
+            true => vec![self.new.place_on(old.link.track(), old.at_m)],
+            false => places_under(self.new, mode, body, Some(old.link.track().piece)),
         }
     }
 }
@@ -89,18 +94,6 @@ fn places_under(
     places.collect()
 }
 
-fn remaining_route(journey: &Journey) -> Route {
-    let links = journey.legs[journey.current..]
-        .iter()
-        .map(|leg| leg.link)
-        .collect();
-    Route {
-        links,
-        from_m: journey.place().at_m,
-        to_m: journey.goal().at_m,
-    }
-}
-
 impl Simulation {
     /// Carries on with the network and the demand of an edited document. Agents who are left with
     /// no road under them, or no way on, are counted as removed.
@@ -114,20 +107,25 @@ impl Simulation {
             old: &old,
             new: &network,
         };
-        self.desk = super::admission::Desk::new(&network);
-        self.trips.set_network(&network);
+        self.atlas = super::atlas::Atlas::new(network.clone());
+        self.trips.forget_places();
+        self.guidance.forget_queues();
+        self.lights.set_network(&network);
         self.claims = Claims::new(&network);
         self.carry_waiting_trips(&change);
         for slot in self.agents.slots() {
             self.carry_agent(slot, &change);
         }
         self.grant_afresh();
+        for slot in self.agents.slots() {
+            self.resume_change(slot);
+        }
     }
 
     /// Starts a few trips on the roads that `old` did not have, so that they are in use at once.
     #[cfg(feature = "gui")]
     pub(super) fn enliven(&mut self, old: &Network) {
-        use super::demand::Places;
+        use super::places::{Urn, is_bay_for};
 
         /// About as long as traffic would take to find the road by itself.
         const CATCH_UP_S: f64 = 180.0;
@@ -140,22 +138,22 @@ impl Simulation {
                         .path_for(mode)
                         .at(link.start_m().midpoint(link.end_m()))
                 };
-                link.modes.contains(mode)
+                is_bay_for(link, mode)
                     && places_under(old, mode, middle(), Some(id.track().piece)).is_empty()
             };
             let built = changes
                 .iter()
                 .filter(|&&piece| network.piece(piece).is_some());
-            Places::new(
-                built
-                    .flat_map(|&piece| network.links_on(piece))
-                    .filter(is_new),
-                mode,
-            )
+            let mut urn = Urn::default();
+            built
+                .flat_map(|&piece| network.links_on(piece))
+                .filter(is_new)
+                .for_each(|(id, link)| urn.add(id, link.length_m()));
+            urn
         });
         for trip in self
             .trips
-            .catch_up(network, &mut self.router, &origins, CATCH_UP_S)
+            .catch_up(network, &mut self.guidance, &origins, CATCH_UP_S)
         {
             self.tallies[trip.mode].requested += 1;
             self.waiting.push(trip);
@@ -166,20 +164,15 @@ impl Simulation {
         let (old, new) = (change.old, change.new);
         self.waiting.retain_mut(|trip| {
             let kept = change
-                .route(&trip.route)
-                .filter(|route| new.link(route.links[0]).kind == LinkKind::Bay);
+                .route(&trip.route.tracks, trip.route.ends)
+                .filter(|route| new.link(route.ends[0].link).kind == LinkKind::Bay);
             let route = kept.or_else(|| {
                 let ends = trip
                     .route
-                    .ends()
+                    .ends
                     .map(|end| new.nearest_bays(trip.mode, old.vertex(end).pose.position));
-                route_between(
-                    new,
-                    &mut self.router,
-                    trip.mode,
-                    trip.id,
-                    [&ends[0], &ends[1]],
-                )
+                self.guidance
+                    .route(new, trip.mode, trip.id, [&ends[0], &ends[1]])
             });
             self.tallies[trip.mode].removed += u64::from(route.is_none());
             route.map(|route| trip.route = route).is_some()
@@ -191,17 +184,29 @@ impl Simulation {
             return;
         };
         let (journey, mode, new) = (&agent.journey, agent.mode, change.new);
-        let route = change.route(&remaining_route(journey)).or_else(|| {
-            let origins = change.places(mode, journey.place(), Vertex::new(agent.pose, agent.z_m));
-            let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
-            route_between(new, &mut self.router, mode, agent.id, [&origins, &goals])
-        });
+        let route = change
+            .route(
+                &journey.route().tracks[journey.leg().step as usize..],
+                [journey.place(), journey.goal()],
+            )
+            .or_else(|| {
+                let origins = change.places(mode, journey.place(), agent.vertex(change.old));
+                let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
+                self.guidance.route(new, mode, agent.id, [&origins, &goals])
+            });
         match route {
             Some(route) => {
                 let agent = &mut self.agents[slot];
-                agent.journey = Journey::new(new, &route, agent.journey.odometer_m);
+                agent.journey = Journey::new(
+                    &mut self.atlas,
+                    (mode, agent.character),
+                    route,
+                    agent.journey.odometer_m,
+                );
                 agent.yields.clear();
-                agent.blocked_by = None;
+                agent.hop = None;
+                agent.change.take_if(|it| !change.keeps(it.track));
+                (agent.refusal, agent.is_announced, agent.has_an_old_route) = (None, false, true);
             }
             None => {
                 self.agents.remove(slot);
@@ -223,7 +228,7 @@ impl Simulation {
             .into_iter()
             .partition(|(_, place)| self.network.link(place.link).kind == LinkKind::Bay);
         for (slot, _) in berthed {
-            self.grant(slot, 0..=0);
+            self.grant(slot, 0..=0, &[]);
         }
         while !pending.is_empty() {
             let (blocked, free): (Vec<_>, Vec<_>) = pending
@@ -233,12 +238,56 @@ impl Simulation {
             if free.is_empty() {
                 let slot = self.in_a_cycle(&pending);
                 pending.retain(|entry| entry.0 != slot);
+                self.agents[slot].change = None;
                 self.retire(slot, Outcome::Removed);
             }
             for (slot, _) in free {
-                self.grant(slot, self.agents[slot].passage_from(0));
+                let (journey, mut owed) = (&self.agents[slot].journey, Vec::new());
+                self.all_meetings(
+                    slot,
+                    &journey.legs[journey.passage_from(0)],
+                    |leg, conflict, queue| {
+                        owed.extend(self.yields(slot, leg, conflict, queue));
+                        true
+                    },
+                );
+                self.grant(slot, journey.passage_from(0), &owed);
             }
         }
+    }
+
+    /// Gives a driver who is changing lanes their claim on the old one again, if that is still a bay.
+    fn resume_change(&mut self, slot: Slot) {
+        let Some((odometer_m, change)) = self
+            .agents
+            .get(slot)
+            .and_then(|agent| Some((agent.journey.odometer_m, agent.change?)))
+        else {
+            return;
+        };
+        let at_m = odometer_m - change.zero_m;
+        let link = self.network.place_on(change.track, at_m).link;
+        let bay = self.network.numbering().of(link);
+        self.agents[slot].change = (self.network.link(link).kind == LinkKind::Bay).then(|| {
+            let position = self
+                .claims
+                .on(bay)
+                .iter()
+                .take_while(|claim| {
+                    self.agents[claim.slot].journey.odometer_m - claim.zero_m > at_m
+                })
+                .count();
+            self.claims.insert(
+                bay,
+                position,
+                Claim {
+                    slot,
+                    zero_m: change.zero_m,
+                    berthed: false,
+                },
+            );
+            LaneChange { bay, ..change }
+        });
     }
 
     /// Follows obstructions for as many steps as there are agents, which must end on a cycle.
@@ -258,7 +307,7 @@ impl Simulation {
                 .take_while(move |entry| entry.1.link == link)
                 .filter(move |entry| entry.0 != slot)
         };
-        agent.journey.legs[agent.passage_from(0)]
+        agent.journey.legs[agent.journey.passage_from(0)]
             .iter()
             .find_map(|leg| {
                 let own_m = agent.journey.odometer_m - leg.zero_m;

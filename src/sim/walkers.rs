@@ -5,7 +5,7 @@
 //! that conflicts were computed for.
 
 use super::Simulation;
-use super::agent::{Agent, Slot};
+use super::agent::{Agent, Gait, Slot};
 use super::journey::Journey;
 use super::steering::{self, Intent, Neighbour, Rank, Walk};
 use crate::document::Mode;
@@ -49,7 +49,7 @@ struct Stride {
 /// Where all the walkers are, and working memory for moving them.
 pub struct Crowd {
     grid: Grid<Slot>,
-    strides: Vec<Option<Stride>>,
+    strides: Vec<(Slot, Stride)>,
 }
 
 impl Default for Crowd {
@@ -68,20 +68,23 @@ impl Simulation {
         let mut strides = std::mem::take(&mut self.crowd.strides);
         for _ in 0..steps as usize {
             self.locate_walkers();
-            self.agents.decide(&mut strides, |slot, agent| {
-                agent.is_walker().then(|| self.stride(slot, agent, step_s))
-            });
-            for (slot, stride) in self.agents.slots().zip(&strides) {
-                if let Some(stride) = stride {
-                    self.take_stride(slot, stride, step_s);
-                }
-            }
+            self.agents
+                .decide(Gait::Walking, &mut strides, |slot, agent| {
+                    self.stride(slot, agent, step_s)
+                });
+            strides
+                .iter()
+                .for_each(|(slot, stride)| self.take_stride(*slot, stride, step_s));
         }
         self.crowd.strides = strides;
     }
 
     pub(super) fn locate_walkers(&mut self) {
-        let walkers = self.agents.iter().filter(|(_, agent)| agent.is_walker());
+        let walkers = self
+            .agents
+            .of(Gait::Walking)
+            .iter()
+            .map(|&slot| (slot, &self.agents[slot]));
         self.crowd
             .grid
             .refill(walkers.map(|(slot, agent)| (agent.pose.position, slot)));

@@ -59,6 +59,28 @@ fn monaco_brings_its_trips_home() {
 
 #[test]
 #[ignore = "needs real data"]
+fn an_hour_of_city_traffic_drains_with_one_rescue_in_a_thousand_at_most() {
+    let desk = Desk::new();
+    for (city, cars) in [
+        ("monaco", 2000),
+        ("portland-central", 6000),
+        ("london-centre", 1500),
+    ] {
+        desk.copy(&data(&format!("osm/{city}.osm.pbf")), "map");
+        let report = desk.json(&format!(
+            "simulate map --cars {cars} --walkers 0 --cyclists 0 --step 0.5 --drain 3600"
+        ));
+        let count = |name: &str| number(&report["modes"]["car"][name]);
+        assert!(
+            count("arrived") >= 0.999 * f64::from(cars)
+                && count("active") + count("waiting") == 0.0,
+            "{city}: {report}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
 fn awkward_junctions_bring_every_trip_home() {
     let (desk, maps) = (Desk::new(), files_in("osm/junctions"));
     assert_eq!(maps.len(), 15);

@@ -24,7 +24,8 @@ impl Easel {
             Some(camera) => self.perspective(camera, built, traffic),
             None => self.plan(project, built, traffic),
         };
-        self.signals(&built.network, traffic.time_s());
+        self.signals(&built.network, traffic);
+        self.trips(traffic);
         self.names(&built.scene);
         self.marks(project, ghosts);
         self.problems(&built.problems, &built.network);

@@ -4,11 +4,12 @@
 use eframe::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2, vec2};
 
 use super::easel::{Easel, to_screen};
-use crate::app::style::{self, ERROR, GO, WARNING};
+use crate::app::style::{self, ACCENT, ERROR, WARNING};
 use crate::document::{End, Problem};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Aspect, Duty, Network};
 use crate::scene::Scene;
+use crate::sim::Snapshot;
 
 const MARGIN: f32 = 16.0;
 const MARKER_RADIUS: f32 = 9.0;
@@ -38,8 +39,28 @@ impl Easel {
         }
     }
 
+    /// The route of the selected traveller, and the places of rescues.
+    pub(super) fn trips(&self, traffic: &Snapshot) {
+        for &place in traffic
+            .rescues()
+            .iter()
+            .filter(|&&it| self.shows(Bounds::around(it, 0.0)))
+        {
+            self.badge(self.at(place), "Rescue", ERROR);
+        }
+        if let Some((watch, agent)) = traffic
+            .watch
+            .as_ref()
+            .and_then(|watch| Some((watch, traffic.agents().find(|it| it.id == watch.id)?)))
+        {
+            self.line(watch.route.iter().copied(), 3.0, ACCENT.gamma_multiply(0.8));
+            watch.route.last().inspect(|&&goal| self.handle(goal));
+            self.spotlight(agent.pose.position);
+        }
+    }
+
     /// One lamp on the kerb of each arm.
-    pub(super) fn signals(&self, network: &Network, time_s: f64) {
+    pub(super) fn signals(&self, network: &Network, traffic: &Snapshot) {
         if !self.view.shows_surfaces() {
             return;
         }
@@ -62,11 +83,12 @@ impl Easel {
                     network.drive().kerb_sign() * (stretch.road.traits.lanes.kerb_m() + 0.6),
                 );
                 let lamp = lamp.extend(centre.nearest(lamp).z_m + SIGNAL_HEIGHT_M);
-                let colour = match signal.aspect(time_s) {
-                    Aspect::Green => GO,
-                    Aspect::Amber => WARNING,
-                    Aspect::Red => ERROR,
-                };
+                let junction = network
+                    .piece(stretch.road.node(end).into())
+                    .and_then(|it| it.junction()?.site.signals.as_ref());
+                let colour = style::aspect_colour(junction.map_or(Aspect::Red, |it| {
+                    traffic.light(it.unit, it.plan).aspect(signal)
+                }));
                 let radius = (0.55 / self.lens.pixel_m_at(lamp)).max(3.0) as f32;
                 self.painter.circle(
                     self.at(lamp),

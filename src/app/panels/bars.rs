@@ -64,7 +64,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
         });
 }
 
-const TOOLS: [(Icon, &str, Tool); 11] = [
+const TOOLS: [(Icon, &str, Tool); 13] = [
     (Icon::PEN, "Draw", Tool::Draw),
     (Icon::POINTER, "Select", Tool::Select),
     (Icon::SHAPE, "Shape", Tool::Shape),
@@ -75,6 +75,8 @@ const TOOLS: [(Icon, &str, Tool); 11] = [
     (Icon::CIRCLE, "Circle", Tool::Circle),
     (Icon::POLYGON, "Polygon", Tool::Polygon),
     (Icon::BRUSH, "Ground", Tool::Ground),
+    (Icon::FLOW, "Flow", Tool::Flow),
+    (Icon::BARRIER, "Close", Tool::Close),
     (Icon::MOVE, "Pan", Tool::Pan),
 ];
 

@@ -8,6 +8,7 @@ mod pictures;
 mod tablet;
 mod terrain;
 mod tools;
+mod traffic;
 
 use std::path::Path;
 use std::time::{Duration, Instant};

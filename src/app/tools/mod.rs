@@ -9,6 +9,7 @@ mod pick;
 mod pointer;
 mod regions;
 mod select;
+mod traffic;
 
 use eframe::egui::{CursorIcon, Id, Rect, Ui};
 
@@ -19,6 +20,7 @@ use super::project::Project;
 use crate::design::SketchError;
 use crate::document::{Document, Region, RoadKind, Sketch};
 use crate::geometry::Point;
+use crate::sim::Snapshot;
 
 /// Two taps within both of these are a double tap.
 const DOUBLE_TAP_S: f64 = 0.45;
@@ -40,6 +42,8 @@ pub enum Tool {
     Circle,
     Polygon,
     Ground,
+    Flow,
+    Close,
     Pan,
 }
 
@@ -56,6 +60,8 @@ impl Tool {
             Self::Ground => Box::new(ground::Ground::default()),
             Self::Circle => Box::new(regions::Circle::default()),
             Self::Polygon => Box::new(regions::Polygon::default()),
+            Self::Flow => Box::new(traffic::Flows::default()),
+            Self::Close => Box::new(traffic::Close),
             Self::Pan => Box::new(select::Pan::default()),
         }
     }
@@ -74,6 +80,12 @@ pub struct Settings {
     pub shows_rates: bool,
     /// Whether every road's stroke is shown as a ghost.
     pub ghosts: bool,
+    pub flow: traffic::FlowSettings,
+    pub closes_one_lane: bool,
+    /// Whether the view goes with the selected traveller.
+    pub follows: bool,
+    /// Whether vehicles out of view move by cells.
+    pub is_mixed: bool,
 }
 
 impl Default for Settings {
@@ -88,6 +100,10 @@ impl Default for Settings {
             shows_rates: false,
             weight: Region::default_weight(),
             ghosts: false,
+            flow: Default::default(),
+            closes_one_lane: false,
+            follows: false,
+            is_mixed: false,
         }
     }
 }
@@ -97,6 +113,7 @@ pub struct Workbench<'a> {
     pub project: &'a mut Project,
     pub canvas: &'a mut Canvas,
     pub notices: &'a mut Notices,
+    pub traffic: &'a Snapshot,
     pub settings: Settings,
 }
 

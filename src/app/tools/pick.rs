@@ -8,6 +8,7 @@ use crate::geometry::{Path, Point};
 /// How close the pointer must be to a handle, and to a line.
 const HANDLE_PX: f64 = 14.0;
 const LINE_PX: f64 = 8.0;
+const TRAVELLER_PX: f64 = 4.0;
 
 /// The badge in the middle of a region is a handle of this radius.
 const BADGE_PX: f64 = 22.0;
@@ -153,6 +154,20 @@ impl super::Workbench<'_> {
             at,
             pixel_m: self.pixel_m(),
         }
+    }
+
+    /// Whoever is under the pointer. Far out they are too small and too many to be meant.
+    pub(super) fn traveller(&self, at: Point) -> Option<u64> {
+        let gaps_m = self.traffic.agents().map(|it| {
+            (
+                it.pose.position.distance(at) - it.body.length_m / 2.0,
+                it.id,
+            )
+        });
+        gaps_m
+            .filter(|it| self.canvas.view.shows_surfaces() && it.0 < TRAVELLER_PX * self.pixel_m())
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|it| it.1)
     }
 
     /// Selects what was tapped. With `extend`, a road joins the selected ones, or leaves them.

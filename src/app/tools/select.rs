@@ -41,7 +41,10 @@ impl Behaviour for Select {
                 );
             }
             (Release::Tap { extend } | Release::Drag { extend }, _) => {
-                bench.select(bench.picker(at).anything(), extend)
+                match bench.traveller(at).filter(|_| !extend) {
+                    Some(id) => bench.project.selection = Selection::Traveller(id),
+                    None => bench.select(bench.picker(at).anything(), extend),
+                }
             }
         }
     }
@@ -69,7 +72,7 @@ impl Behaviour for Select {
             Selection::Roads(_) => {
                 "A double tap takes the whole street, Shift adds more, and Delete removes them"
             }
-            _ => "Tap a road, junction or region, or drag a box over roads",
+            _ => "Tap a road, junction, region or traveller, or drag a box over roads",
         }
     }
 

@@ -16,7 +16,8 @@ const REGIMES: [Regime; 4] = [
     Regime::MiniRoundabout,
 ];
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
+/// `signals` goes below the choice of control.
+pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mut Ui, &mut Desk)) {
     let arms = desk.project.document().arms_at(node).to_vec();
     heading(
         ui,
@@ -35,6 +36,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId) {
         desk.project
             .change(|document| document.set_regime(node, REGIMES[pressed]));
     }
+    signals(ui, desk);
     if arms.len() > 2 {
         ui.weak("Tap a turn to ban it");
         egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, desk, node, &arms));

@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
         lanes.0[index].width_m = width_m;
         return desk.project.adjust(maker, set(lanes));
     }
-    let has_direction = matches!(lane.usage, LaneUse::Car | LaneUse::Bus | LaneUse::Bike);
+    let has_direction = lane.is_driven();
     match button_row(
         ui,
         if has_direction {

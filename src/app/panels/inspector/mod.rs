@@ -8,6 +8,8 @@ mod pen;
 mod region;
 mod road;
 mod section;
+mod signals;
+mod travel;
 mod works;
 
 use eframe::egui::{
@@ -23,7 +25,7 @@ use crate::app::tools::{Settings, Tool};
 use crate::document::{Mode, Problem};
 use crate::geometry::Point;
 use crate::scene::View;
-use crate::sim::Report;
+use crate::sim::{Report, Snapshot};
 
 const WIDTH: f32 = 272.0;
 const SCROLL_BAR_WIDTH: f32 = 12.0;
@@ -43,7 +45,7 @@ pub struct Desk<'a> {
     pub spotlight: &'a mut Option<Point>,
 }
 
-pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report: &Report) {
+pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapshot: &Snapshot) {
     let frame = style::panel(
         ui.style(),
         Margin {
@@ -70,7 +72,13 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                 ui.set_max_width(ui.available_width() - SCROLL_BAR_WIDTH);
                 match (&selection, tool) {
                     (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads(), built),
-                    (Selection::Node(node), _) => junction::show(ui, desk, *node),
+                    (Selection::Node(node), _) => junction::show(ui, desk, *node, |ui, desk| {
+                        signals::show(ui, desk, *node, &built.network, snapshot)
+                    }),
+                    (Selection::Flow(index), _) => travel::flow(ui, desk, *index),
+                    (Selection::Traveller(id), _) => travel::agent(ui, desk, *id, snapshot),
+                    (Selection::Nothing, Tool::Flow) => travel::new_flows(ui, desk),
+                    (Selection::Nothing, Tool::Close) => travel::closures(ui, desk),
                     (Selection::Region(id), _) => region::show(ui, desk, *id),
                     (Selection::Picture, _) => region::picture(ui, desk),
                     (Selection::Nothing, Tool::Draw) => {
@@ -84,13 +92,15 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, report
                     (Selection::Nothing, _) => {}
                 }
                 problems(ui, &built.problems, desk.view);
-                traffic(ui, report);
+                traffic(ui, &snapshot.report);
                 heading(ui, "Network");
                 fact(ui, "Roads", &built.document.road_count().to_string());
                 fact(ui, "Length", &distance_text(built.length_m));
                 map::report(ui, desk);
                 works::project(ui, desk, built);
                 works::standard(ui, desk);
+                heading(ui, "Simulation");
+                travel::detail(ui, desk);
                 ui.add_space(12.0);
             });
         });

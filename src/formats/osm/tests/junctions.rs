@@ -69,7 +69,17 @@ fn one_way_roads_eight_metres_apart_have_one_safe_plan_and_empty() {
     let going = |time_s: i32| {
         lights
             .iter()
-            .filter(|light| light.1.aspect(time_s.into()) != Aspect::Red)
+            .filter(|light| {
+                junctions[0]
+                    .site
+                    .signals
+                    .as_ref()
+                    .unwrap()
+                    .plan
+                    .light_at(time_s.into())
+                    .aspect(light.1)
+                    != Aspect::Red
+            })
             .map(|light| light.0)
             .collect::<BTreeSet<_>>()
     };
@@ -91,6 +101,15 @@ fn a_single_lane_is_used_both_ways_in_turn() {
             && town.ways(Mode::Car, [100, 0], [400, 0]) == Some(vec![3, 5, 6])
     );
     assert_carries(town.document, [400.0, 0.0, 100.0]);
+}
+
+#[test]
+fn a_long_single_lane_does_not_hold_up_the_junction_at_its_end() {
+    let town = cross([STREET, STREET, STREET, "highway=residential,lanes=1"])
+        .way(5, &[[0, 200], [0, 900]], "highway=residential,lanes=1")
+        .town();
+    let delay_s = assert_carries(town.document, [500.0, 0.0, 0.0]);
+    assert!(delay_s < 40.0, "{delay_s}");
 }
 
 #[test]

@@ -1,10 +1,13 @@
-use std::collections::BTreeMap;
+mod capacity;
+mod driving;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use geo::Intersects;
 use proptest::prelude::*;
 
 use super::*;
-use crate::document::{ArmId, Flow, Mode, Regime, RoadKind, Rules, Stroke};
+use crate::document::{ArmId, DriveSide, Flow, Mode, Regime, RoadKind, Rules, Stroke, Timing};
 use crate::geometry::Point;
 use crate::testing::*;
 
@@ -16,7 +19,7 @@ struct Audit {
 
 impl Audit {
     fn check(&mut self, simulation: &Simulation) {
-        let Frame { time_s, agents } = simulation.frame();
+        let Frame { time_s, agents, .. } = simulation.frame();
         for (index, a) in agents.iter().enumerate() {
             let near = agents[..index]
                 .iter()
@@ -94,8 +97,8 @@ fn start(mut document: Document, per_hour: [f64; 4], settings: Settings) -> Simu
     Simulation::new(Arc::new(Network::compile(&document)), &document, settings)
 }
 
-/// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched.
-pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) {
+/// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched. Gives the cars' mean delay.
+pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -> f64 {
     let (mut simulation, mut audit) = (
         start(
             document,
@@ -107,6 +110,7 @@ pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) {
     audit.run(&mut simulation, 600.0);
     audit.drain(&mut simulation);
     assert!(simulation.report().mode(Mode::Car).arrived as f64 >= cars / 6.0 - 1.0);
+    simulation.report().mode(Mode::Car).mean_delay_s
 }
 
 fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)]) -> Simulation {
@@ -129,7 +133,11 @@ fn a_busy_crossroads_gets_everyone_home_untouched_at_any_step() {
             start(
                 crossroads(),
                 [900.0, 900.0, 300.0, 120.0],
-                Settings { step_s, seed: 3 },
+                Settings {
+                    step_s,
+                    seed: 3,
+                    ..Settings::default()
+                },
             ),
             Audit::default(),
         );
@@ -169,6 +177,12 @@ fn the_side_road_gives_way() {
 /// The crossroads, with other rules at its junction.
 fn ruled(change: impl FnOnce(&mut Rules, &[ArmId])) -> Document {
     let mut document = crossroads();
+    rule(&mut document, change);
+    document
+}
+
+/// Changes the rules of the first junction with four arms.
+fn rule(document: &mut Document, change: impl FnOnce(&mut Rules, &[ArmId])) {
     let (node, arms) = document
         .arms()
         .iter()
@@ -176,7 +190,6 @@ fn ruled(change: impl FnOnce(&mut Rules, &[ArmId])) -> Document {
         .unwrap();
     let (node, arms) = (*node, arms.clone());
     change(document.rules.get_or_default(node), &arms);
-    document
 }
 
 #[test]
@@ -186,7 +199,7 @@ fn at_an_all_way_stop_every_car_stops() {
         (Mode::Car, [0.0, -190.0], [0.0, 190.0], 200.0),
     ];
     let mut simulation = with_flows(ruled(|rules, _| rules.regime = Regime::AllWayStop), &flows);
-    let mut stopped = std::collections::BTreeSet::new();
+    let mut stopped = BTreeSet::new();
     while simulation.time_s() < 600.0 {
         simulation.step();
         for car in simulation.frame().agents {
@@ -206,7 +219,18 @@ fn signals_give_the_two_streets_the_junction_in_turn() {
         (Mode::Car, [0.0, -190.0], [0.0, 190.0], 500.0),
     ];
     let (mut simulation, mut audit) = (
-        with_flows(ruled(|rules, _| rules.regime = Regime::Signal), &flows),
+        with_flows(
+            ruled(|rules, _| {
+                (rules.regime, rules.timing) = (
+                    Regime::Signal,
+                    Timing {
+                        is_fixed: true,
+                        greens_s: [25; 3],
+                    },
+                )
+            }),
+            &flows,
+        ),
         Audit::default(),
     );
     // The streets that were seen in the junction in each stage: two of 30 s, and 15 s for walkers.

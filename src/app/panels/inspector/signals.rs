@@ -1,0 +1,89 @@
+//! The stages of the selected junction's signals, with their lamps and their times.
+
+use eframe::egui::{Sense, Ui, vec2};
+
+use super::{Desk, NumberStyle, fact, heading, number};
+use crate::app::style::{TARGET, arm_letter, aspect_colour};
+use crate::app::widgets::button_row;
+use crate::document::{Document, NodeId, Timing};
+use crate::network::{Network, Signal};
+use crate::sim::Snapshot;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traffic: &Snapshot) {
+    let Some(signals) = network
+        .piece(node.into())
+        .and_then(|piece| piece.junction()?.site.signals.as_ref())
+    else {
+        return;
+    };
+    let (unit, plan, arms) = (
+        signals.unit,
+        signals.plan,
+        desk.project.document().arms_at(node).to_vec(),
+    );
+    let mut timing = desk
+        .project
+        .document()
+        .rules
+        .get(&unit)
+        .map(|it| it.timing)
+        .unwrap_or_default();
+    let set = move |timing: Timing| {
+        move |document: &mut Document| {
+            if document.nodes().contains_key(&unit) {
+                document.rules.get_or_default(unit).timing = timing;
+            }
+        }
+    };
+    heading(ui, "Stages");
+    if let Some(pressed) = button_row(ui, &["Actuated", "Fixed"], Some(timing.is_fixed.into()))
+        .filter(|&it| it != usize::from(timing.is_fixed))
+    {
+        desk.project.change(set(Timing {
+            is_fixed: pressed == 1,
+            ..timing
+        }));
+    }
+    for stage in plan.stages() {
+        let letters: Vec<String> = (0..arms.len())
+            .filter(|&arm| signals.arms.contains(&(arms[arm], stage)))
+            .map(arm_letter)
+            .collect();
+        let name = if letters.is_empty() {
+            "From next door".to_owned()
+        } else {
+            format!("From {}", letters.join(", "))
+        };
+        ui.horizontal(|ui| {
+            let (lamp, _) = ui.allocate_exact_size(vec2(14.0, TARGET), Sense::hover());
+            ui.painter().circle_filled(
+                lamp.center(),
+                7.0,
+                aspect_colour(traffic.light(unit, plan).aspect(stage)),
+            );
+            let style = NumberStyle {
+                range: f64::from(*Timing::GREENS_S.start())..=f64::from(*Timing::GREENS_S.end()),
+                per_point: 0.3,
+                decimals: 0,
+                unit: " s",
+            };
+            if stage == Signal::WALK {
+                ui.label("Walkers");
+            } else if let Some((maker, green_s)) =
+                number(ui, &name, timing.greens_s[stage.index()].into(), style)
+            {
+                timing.greens_s[stage.index()] = green_s.round() as u8;
+                desk.project.adjust(maker, set(timing));
+            }
+        });
+    }
+    fact(
+        ui,
+        if timing.is_fixed {
+            "Cycle"
+        } else {
+            "Longest cycle"
+        },
+        &format!("{:.0} s", plan.cycle_s()),
+    );
+}

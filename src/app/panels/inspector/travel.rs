@@ -1,0 +1,121 @@
+//! What the designer decides about traffic, and what one traveller is doing.
+
+use eframe::egui::Ui;
+
+use super::{Desk, NumberStyle, fact, heading, number};
+use crate::app::command::Command;
+use crate::app::style::distance_text;
+use crate::app::widgets::{button_row, toggle};
+use crate::document::{Document, Mode};
+use crate::sim::{Doing, Refusal, Snapshot};
+
+const MOST_PER_HOUR: f64 = 20_000.0;
+
+fn mode_row(ui: &mut Ui, mode: Mode) -> Option<Mode> {
+    button_row(
+        ui,
+        &["Car", "Walk", "Bike", "Scooter"],
+        Mode::ALL.iter().position(|&it| it == mode),
+    )
+    .map(|index| Mode::ALL[index])
+    .filter(|&it| it != mode)
+}
+
+const RATE: NumberStyle = NumberStyle {
+    range: 0.0..=MOST_PER_HOUR,
+    per_point: 10.0,
+    decimals: 0,
+    unit: "",
+};
+
+pub fn new_flows(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "New flows");
+    let settings = &mut desk.settings.flow;
+    settings.mode = mode_row(ui, settings.mode).unwrap_or(settings.mode);
+    settings.per_hour =
+        number(ui, "Trips an hour", settings.per_hour, RATE).map_or(settings.per_hour, |it| it.1);
+}
+
+pub fn flow(ui: &mut Ui, desk: &mut Desk, index: usize) {
+    let Some(mut flow) = desk.project.document().demand.flows.get(index).cloned() else {
+        return;
+    };
+    heading(ui, "Flow");
+    let mode = mode_row(ui, flow.mode);
+    let rate = number(ui, "Trips an hour", flow.per_hour, RATE).inspect(|it| flow.per_hour = it.1);
+    let spread = number(
+        ui,
+        "Spread of its ends",
+        flow.radius_m,
+        NumberStyle::metres(0.0..=5000.0, 1.0, 0),
+    )
+    .inspect(|it| flow.radius_m = it.1);
+    flow.mode = mode.unwrap_or(flow.mode);
+    let set = |document: &mut Document| {
+        document
+            .demand
+            .flows
+            .get_mut(index)
+            .into_iter()
+            .for_each(|it| *it = flow.clone())
+    };
+    match rate.or(spread) {
+        Some((maker, _)) => desk.project.adjust(maker, set),
+        None if mode.is_some() => desk.project.change(set),
+        None => {}
+    }
+    if button_row(ui, &["Delete"], None).is_some() {
+        desk.commands.push(Command::Delete);
+    }
+}
+
+pub fn closures(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "A tap closes");
+    if let Some(pressed) = button_row(
+        ui,
+        &["The road", "One lane"],
+        Some(desk.settings.closes_one_lane.into()),
+    ) {
+        desk.settings.closes_one_lane = pressed == 1;
+    }
+}
+
+pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
+    let Some(agent) = traffic.agents().find(|it| it.id == id) else {
+        heading(ui, "Traveller");
+        ui.weak("This trip is over.");
+        return;
+    };
+    heading(
+        ui,
+        ["Car", "Walker", "Cyclist", "E-scooter"][agent.mode as usize],
+    );
+    fact(ui, "Speed", &format!("{:.0} km/h", 3.6 * agent.speed_ms));
+    if let Some(watch) = traffic.watch.as_ref().filter(|it| it.id == id) {
+        fact(ui, "Still to go", &distance_text(watch.left_m));
+        fact(ui, "Delay so far", &format!("{:.0} s", watch.delay_s));
+        ui.weak(match watch.doing {
+            Doing::Going => "On its way",
+            Doing::ChangingLane => "Changing lane",
+            Doing::Following => "Held up by the vehicle ahead",
+            Doing::Yielding => "Letting another through first",
+            Doing::Refused(Refusal::Signal) => "Waiting for green",
+            Doing::Refused(Refusal::StopSign) => "Stopping at the sign",
+            Doing::Refused(Refusal::Gap) => "Waiting for a gap",
+            Doing::Refused(Refusal::Room) => "Waiting for room beyond the junction",
+        });
+    }
+    desk.settings.follows ^= toggle(ui, ui.available_width(), "Follow", desk.settings.follows);
+    if desk.settings.follows {
+        desk.view.centre = agent.pose.position;
+    }
+}
+
+pub fn detail(ui: &mut Ui, desk: &mut Desk) {
+    desk.settings.is_mixed ^= toggle(
+        ui,
+        ui.available_width(),
+        "Less detail out of view",
+        desk.settings.is_mixed,
+    );
+}

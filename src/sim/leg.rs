@@ -1,0 +1,77 @@
+//! One link of an agent's route, with all that a step needs to know of it.
+
+use super::agent::Character;
+use crate::document::NodeId;
+use crate::network::{Duty, EASING_MS2, LinkId, LinkIndex, LinkKind, Role};
+
+/// Above the first grade, a vehicle gives up the second times the rest from its speed, down to the third.
+const CLIMBING: [f32; 3] = [0.04, 2.5, 0.6];
+
+/// Distances are readings of the agent's odometer.
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    pub link: LinkId,
+    pub index: LinkIndex,
+    /// The reading at the start of the link's track.
+    pub zero_m: f64,
+    pub from_m: f64,
+    pub to_m: f64,
+    pub kind: LinkKind,
+    pub role: Role,
+    /// Its track's place in the route.
+    pub step: u32,
+    /// How many links follow it on its track, up to a few.
+    pub further: u8,
+    /// Of a turn or a crossing, with the signals' unit.
+    pub duty: Duty,
+    pub unit: Option<NodeId>,
+    pub is_at_a_roundabout: bool,
+    /// Whether a car could change lanes here.
+    pub has_neighbours: bool,
+    pub grade: f32,
+    /// Where the atlas has its conflicts, and the speeds of its bends if they vary.
+    pub others: [u32; 2],
+    pub bends: Option<u32>,
+    /// The speed that the agent wants here but for such bends, and the same with them at its start.
+    pub open_ms: f32,
+    pub entry_ms: f32,
+    /// The square of the highest speed at its end, from which all that follows can be met gently.
+    pub exit_ms2: f32,
+}
+
+impl Leg {
+    /// A leg of the atlas as one traveller takes it, on a track that starts at the reading `zero_m`.
+    pub fn taken(&self, character: &Character, step: usize, zero_m: f64) -> Self {
+        let climbing = (1.0 - CLIMBING[1] * (self.grade - CLIMBING[0]).max(0.0)).max(CLIMBING[2]);
+        let open_ms = climbing
+            * character
+                .cruising_ms
+                .min(f64::from(self.open_ms) * character.limit_share) as f32;
+        let entry_ms = self.entry_ms.min(open_ms);
+        Self {
+            zero_m,
+            from_m: zero_m + self.from_m,
+            to_m: zero_m + self.to_m,
+            step: step as u32,
+            open_ms: if self.bends.is_some() {
+                open_ms
+            } else {
+                entry_ms
+            },
+            entry_ms,
+            ..*self
+        }
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.to_m - self.from_m
+    }
+
+    /// Gives the square of the speed at which the leg before may end.
+    pub fn ease_into(&mut self, next_ms2: f32) -> f32 {
+        self.exit_ms2 = next_ms2;
+        self.entry_ms
+            .powi(2)
+            .min(next_ms2 + 2.0 * EASING_MS2 * self.length_m() as f32)
+    }
+}

@@ -1,0 +1,179 @@
+//! Flows that are measured from simulated vehicles, against the Highway Capacity Manual.
+
+use super::*;
+use crate::network::Route;
+
+/// The times, after the first 200 s of a run, at which cars leave the area that `holds`.
+fn leaving_times_s(
+    mut simulation: Simulation,
+    for_s: f64,
+    holds: impl Fn(Point) -> bool,
+) -> Vec<f64> {
+    let (mut inside, mut times_s) = (BTreeSet::new(), Vec::new());
+    while simulation.time_s() < 200.0 + for_s {
+        (0..5).for_each(|_| simulation.step());
+        for car in simulation.frame().agents {
+            if holds(car.pose.position) {
+                inside.insert(car.id);
+            } else if inside.remove(&car.id) && simulation.time_s() > 200.0 {
+                times_s.push(simulation.time_s());
+            }
+        }
+    }
+    times_s
+}
+
+#[test]
+fn a_queue_leaves_a_green_light_at_1700_to_2000_an_hour() {
+    let mut document = drawn([
+        line([-500.0, 0.0], [500.0, 0.0]),
+        line([0.0, -200.0], [0.0, 200.0]),
+    ]);
+    rule(&mut document, |rules, _| {
+        (rules.regime, rules.timing) = (
+            Regime::Signal,
+            Timing {
+                is_fixed: true,
+                greens_s: [50; 3],
+            },
+        )
+    });
+    let times_s = leaving_times_s(
+        with_flows(
+            document,
+            &[(Mode::Car, [-500.0, 0.0], [500.0, 0.0], 2000.0)],
+        ),
+        1300.0,
+        |at| at.x < -10.0,
+    );
+    let headways_s: Vec<f64> = times_s
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .filter(|&gap_s| gap_s < 30.0)
+        .collect();
+    let per_hour = 3600.0 * headways_s.len() as f64 / headways_s.iter().sum::<f64>();
+    println!("green: {per_hour:.0}");
+    assert!(headways_s.len() > 200 && (1700.0..2000.0).contains(&per_hour));
+}
+
+#[test]
+fn a_motorway_lane_carries_2000_to_2400_an_hour() {
+    let document = drawn([of_kind(RoadKind::Motorway, line([0.0, 0.0], [3000.0, 0.0]))]);
+    let cars = leaving_times_s(
+        with_flows(document, &[(Mode::Car, [0.0, 0.0], [3000.0, 0.0], 7000.0)]),
+        600.0,
+        |at| at.x < 2000.0,
+    )
+    .len();
+    println!("motorway: {}", cars * 6 / 2);
+    assert!((2000..2400).contains(&(cars * 6 / 2)));
+}
+
+#[test]
+fn a_roundabout_entry_is_within_a_fifth_of_the_manual() {
+    for circulating in [150.0, 300.0, 600.0] {
+        let arms = [Point::X, Point::Y, Point::NEG_X, Point::NEG_Y]
+            .map(|way| Stroke::new([way * 300.0, way * 20.0]));
+        let ring = Stroke {
+            metres_per_pixel: 0.3,
+            ..of_kind(RoadKind::OneWay, circle(20.0))
+        };
+        // Many thin flows arrive at random, as the manual has it.
+        let mut flows = vec![(Mode::Car, [-300.0, 0.0], [300.0, 0.0], circulating / 20.0); 20];
+        flows.push((Mode::Car, [0.0, -300.0], [0.0, 300.0], 1400.0));
+        let entering = 3.0
+            * leaving_times_s(
+                with_flows(drawn([ring].into_iter().chain(arms)), &flows),
+                1200.0,
+                |at| at.y < -30.0,
+            )
+            .len() as f64;
+        println!("roundabout at {circulating}: {entering}");
+        assert!((entering / (1380.0 * (-0.00102 * circulating).exp()) - 1.0).abs() < 0.2);
+    }
+}
+
+#[test]
+fn by_cells_a_crowded_ring_has_stop_and_go_waves_that_run_backwards() {
+    const RADIUS_M: f64 = 150.0;
+    let detail = Detail::Cells;
+    let mut simulation = start(
+        drawn([of_kind(RoadKind::OneWay, circle(RADIUS_M))]),
+        [0.0; 4],
+        Settings {
+            detail,
+            ..Settings::default()
+        },
+    );
+    let network = simulation.network.clone();
+    for car in 0..70 {
+        let place = network.nearest_bays(
+            Mode::Car,
+            RADIUS_M * Point::from_angle(0.2 + 5.9 * f64::from(car) / 70.0),
+        )[0];
+        let lap = [
+            place.link.track(),
+            network.tracks_after(place.link.track()).next().unwrap(),
+        ];
+        let route = Route {
+            tracks: lap.into_iter().cycle().take(41).collect(),
+            ends: [place; 2],
+        };
+        simulation.tallies[Mode::Car].requested += 1;
+        simulation.waiting.push(demand::Trip {
+            id: agent::AgentId(car as u64),
+            mode: Mode::Car,
+            queued_s: 0.0,
+            route,
+        });
+    }
+    let mut audit = Audit::default();
+    // Drivers who noticed the queues would stop going round, and take the short way to their goals.
+    let mut second = |simulation: &mut Simulation| {
+        audit.run(simulation, 0.95);
+        for slot in simulation.agents.slots() {
+            simulation.agents[slot].granted_delay_s = f64::INFINITY;
+        }
+    };
+    (0..400).for_each(|_| second(&mut simulation));
+    // Where cars stand, in each second.
+    let (mut standing, mut fastest_ms) = (Vec::new(), 0.0_f64);
+    for _ in 0..400 {
+        second(&mut simulation);
+        let cars = simulation.frame().agents;
+        fastest_ms = cars
+            .iter()
+            .map(|car| car.speed_ms)
+            .fold(fastest_ms, f64::max);
+        standing.push(
+            cars.iter()
+                .filter(|car| car.speed_ms < 1.0)
+                .map(|car| car.pose.position)
+                .collect::<Vec<_>>(),
+        );
+    }
+    let octants: BTreeSet<i32> = standing
+        .iter()
+        .flatten()
+        .map(|at| (at.to_angle() / std::f64::consts::FRAC_PI_4).floor() as i32)
+        .collect();
+    // How many of those places are stood on ten seconds later, if the pattern is turned by a distance.
+    let matches = |by_m: f64| {
+        let turned = |at: &Point| Point::from_angle(by_m / RADIUS_M).rotate(*at);
+        standing
+            .windows(11)
+            .map(|it| {
+                it[0]
+                    .iter()
+                    .filter(|at| it[10].iter().any(|later| later.distance(turned(at)) < 10.0))
+                    .count()
+            })
+            .sum::<usize>()
+    };
+    println!(
+        "{detail:?}: {} octants, {fastest_ms:.1} m/s, {:?}",
+        octants.len(),
+        [-45.0, 0.0, 45.0].map(matches)
+    );
+    assert!(octants.len() == 8 && fastest_ms > 8.0 && matches(-45.0) > 3 * matches(45.0) / 2);
+}

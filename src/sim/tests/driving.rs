@@ -1,0 +1,193 @@
+//! Signals that answer to traffic, changes of lane, routes that adapt, and the two levels of detail.
+
+use super::*;
+use crate::geometry::Bounds;
+
+fn mean_delay_s(simulation: &Simulation) -> f64 {
+    simulation.report().mode(Mode::Car).mean_delay_s
+}
+
+#[test]
+fn actuated_signals_waste_no_green_on_an_empty_street() {
+    let [actuated_s, fixed_s] = [false, true].map(|is_fixed| {
+        let mut document = crossroads();
+        rule(&mut document, |rules, _| {
+            (rules.regime, rules.timing.is_fixed) = (Regime::Signal, is_fixed)
+        });
+        let (mut simulation, mut audit) = (
+            with_flows(
+                document,
+                &[
+                    (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 500.0),
+                    (Mode::Car, [0.0, -190.0], [0.0, 190.0], 40.0),
+                    (Mode::Walk, [-40.0, 4.0], [-40.0, -4.0], 20.0),
+                ],
+            ),
+            Audit::default(),
+        );
+        audit.run(&mut simulation, 900.0);
+        audit.drain(&mut simulation);
+        mean_delay_s(&simulation)
+    });
+    assert!(actuated_s < 0.6 * fixed_s, "{actuated_s} against {fixed_s}");
+}
+
+#[test]
+fn drivers_pass_one_another_smoothly_and_return_to_the_kerb_on_either_side() {
+    for (drive, sign) in [(DriveSide::Right, -1.0), (DriveSide::Left, 1.0)] {
+        let mut document = Document::default();
+        document.drive = drive;
+        document
+            .sketch(&of_kind(
+                RoadKind::Motorway,
+                line([0.0, 0.0], [5000.0, 0.0]),
+            ))
+            .unwrap();
+        let (mut simulation, mut audit) = (
+            with_flows(document, &[(Mode::Car, [0.0, 0.0], [5000.0, 0.0], 700.0)]),
+            Audit::default(),
+        );
+        let (mut out_m, mut order, mut changing) = (Vec::new(), Vec::new(), 0);
+        while simulation.time_s() < 700.0 {
+            audit.run(&mut simulation, 0.45);
+            for car in simulation.frame().agents {
+                assert!(car.pose.direction().y.abs() < 0.1);
+                changing += usize::from(car.pose.direction().y.abs() > 0.02);
+                out_m.extend((car.pose.position.x > 2000.0).then_some(sign * car.pose.position.y));
+                order.extend(
+                    (car.pose.position.x > 4800.0 && !order.contains(&car.id)).then_some(car.id),
+                );
+            }
+        }
+        let kerb_m = out_m.iter().copied().fold(0.0, f64::max);
+        let at_the_kerb = out_m.iter().filter(|&&it| it > kerb_m - 1.0).count();
+        assert!(
+            changing > 100 && !order.is_sorted() && 3 * at_the_kerb > 2 * out_m.len(),
+            "{changing}, {at_the_kerb} of {}",
+            out_m.len()
+        );
+    }
+}
+
+#[test]
+fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
+    let mut document = drawn([
+        line([-900.0, 0.0], [900.0, 0.0]),
+        line([0.0, -100.0], [0.0, 100.0]),
+    ]);
+    rule(&mut document, |rules, _| {
+        (rules.regime, rules.timing) = (
+            Regime::Signal,
+            Timing {
+                is_fixed: true,
+                greens_s: [20, 60, 20],
+            },
+        )
+    });
+    let flow = Flow {
+        mode: Mode::Car,
+        from: Point::new(-900.0, 0.0),
+        to: Point::new(900.0, 0.0),
+        radius_m: 0.0,
+        per_hour: 0.0,
+        count: None,
+    };
+    let bypass = curve(|t| Point::new(800.0 * t - 400.0, -1000.0 * t * (1.0 - t)));
+    let [idle, busy] = [30.0, 1300.0].map(|per_hour| {
+        let mut document = document.clone();
+        document.demand.flows = vec![Flow { per_hour, ..flow }];
+        Mode::ALL
+            .into_iter()
+            .for_each(|mode| document.set_trips_per_hour(mode, 0.0));
+        let (mut simulation, mut audit, mut seen) = (
+            start(document.clone(), [0.0; 4], Settings::default()),
+            Audit::default(),
+            BTreeSet::new(),
+        );
+        audit.run(&mut simulation, 200.0);
+        document.sketch(&bypass).unwrap();
+        simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+        for _ in 0..60 {
+            audit.run(&mut simulation, 5.0);
+            seen.extend(
+                simulation
+                    .frame()
+                    .agents
+                    .iter()
+                    .filter(|car| car.pose.position.y < -200.0)
+                    .map(|car| car.id),
+            );
+        }
+        seen.len()
+    });
+    assert!(idle <= 1 && busy > 15, "{idle} and {busy}");
+}
+
+#[test]
+fn a_climb_slows_traffic_and_a_descent_does_not() {
+    let document = drawn_on(|at| 0.11 * at.x, [line([-500.0, 0.0], [500.0, 0.0])]);
+    let [up_ms, down_ms] = [1.0, -1.0].map(|sign| {
+        let mut simulation = with_flows(
+            document.clone(),
+            &[(Mode::Car, [-500.0 * sign, 0.0], [500.0 * sign, 0.0], 100.0)],
+        );
+        Audit::default().run(&mut simulation, 900.0);
+        simulation.report().mode(Mode::Car).mean_speed_ms
+    });
+    assert!(
+        down_ms > 12.0 && up_ms < 0.9 * down_ms,
+        "{up_ms} and {down_ms}"
+    );
+}
+
+#[test]
+fn cells_get_everyone_home_untouched_alone_or_beside_the_detailed_model() {
+    for (detail, area) in [
+        (Detail::Cells, None),
+        (
+            Detail::Full,
+            Some(Bounds::around(Point::new(200.0, 0.0), 10.0)),
+        ),
+    ] {
+        let (mut simulation, mut audit) = (
+            start(
+                crossroads(),
+                [900.0, 300.0, 100.0, 0.0],
+                Settings {
+                    detail,
+                    ..Settings::default()
+                },
+            ),
+            Audit::default(),
+        );
+        simulation.set_detailed_area(area);
+        audit.run(&mut simulation, 300.0);
+        let hops: BTreeSet<bool> = simulation
+            .agents
+            .iter()
+            .filter(|it| it.1.mode == Mode::Car)
+            .map(|it| it.1.hop.is_some())
+            .collect();
+        assert!(hops.contains(&true) && hops.contains(&false) == area.is_some());
+        audit.drain(&mut simulation);
+        assert_eq!(simulation.report().mode(Mode::Car).arrived, 75);
+    }
+}
+
+#[test]
+fn two_streams_weave_within_forty_metres_and_all_arrive() {
+    let one_way = |from, to| of_kind(RoadKind::OneWay, line(from, to));
+    let document = drawn([
+        of_kind(RoadKind::Avenue, line([-300.0, 0.0], [300.0, 0.0])),
+        one_way([-20.0, -200.0], [-20.0, 0.0]),
+        one_way([20.0, 0.0], [20.0, 200.0]),
+    ]);
+    let flows = [
+        (Mode::Car, [-20.0, -190.0], [20.0, 190.0], 400.0),
+        (Mode::Car, [-290.0, 0.0], [290.0, 0.0], 1200.0),
+    ];
+    let (mut simulation, mut audit) = (with_flows(document, &flows), Audit::default());
+    audit.run(&mut simulation, 450.0);
+    audit.drain(&mut simulation);
+    assert_eq!(simulation.report().mode(Mode::Car).arrived, 200);
+}
