@@ -53,8 +53,7 @@ fn a_closure_stops_vehicles_and_not_walkers_until_it_is_lifted() {
 fn signals_are_retimed_in_the_inspector() {
     let mut editor = Editor::with_crossroads();
     editor.press(Modifiers::NONE, Key::V);
-    editor.press(Modifiers::NONE, Key::Space);
-    editor.0.state_mut().canvas.view.metres_per_pixel = 2.0;
+
     editor.tap([0.0, 0.0]);
     editor.click("Signals");
     editor.click("Fixed");
@@ -66,20 +65,25 @@ fn signals_are_retimed_in_the_inspector() {
 #[test]
 fn a_tapped_car_shows_its_route_and_can_be_followed() {
     let mut editor = Editor::on_the_town();
-    let area = editor.app().canvas.view.bounds().grown(-100.0);
     let car = |editor: &Editor| {
         editor
             .app()
             .studio
             .traffic()
             .agents()
-            .find(|it| it.mode == Mode::Car && area.contains(it.pose.position))
+            .find(|it| it.mode == Mode::Car)
     };
-    editor.wait_until("a car is in view", |editor| car(editor).is_some());
+    editor.wait_until("there is a car", |editor| car(editor).is_some());
     editor.press(Modifiers::NONE, Key::Space);
     editor.press(Modifiers::NONE, Key::V);
-    editor.wait_until("the car stands still", |editor| car(editor) == car(editor));
-    let car = car(&editor).unwrap();
+    editor.wait_until("the clock has stopped", |editor| {
+        let before = car(editor);
+        std::thread::sleep(Duration::from_millis(300));
+        before == car(editor)
+    });
+    let (car, view) = (car(&editor).unwrap(), &mut editor.0.state_mut().canvas.view);
+    (view.centre, view.metres_per_pixel) = (car.pose.position + 20.0, 0.2);
+    editor.settle();
     editor.tap(car.pose.position.into());
     assert_eq!(editor.app().project.selection, Selection::Traveller(car.id));
     editor.wait_until("its route is shown", |editor| editor.shows("Still to go"));

@@ -10,6 +10,9 @@ const HANDLE_PX: f64 = 14.0;
 const LINE_PX: f64 = 8.0;
 const TRAVELLER_PX: f64 = 4.0;
 
+/// Further out than this, a tap means the road, and whoever is passing would be in the way.
+const TRAVELLER_PIXEL_M: f64 = 0.4;
+
 /// The badge in the middle of a region is a handle of this radius.
 const BADGE_PX: f64 = 22.0;
 
@@ -156,7 +159,7 @@ impl super::Workbench<'_> {
         }
     }
 
-    /// Whoever is under the pointer. Far out they are too small and too many to be meant.
+    /// Whoever is under the pointer.
     pub(super) fn traveller(&self, at: Point) -> Option<u64> {
         let gaps_m = self.traffic.agents().map(|it| {
             (
@@ -165,7 +168,7 @@ impl super::Workbench<'_> {
             )
         });
         gaps_m
-            .filter(|it| self.canvas.view.shows_surfaces() && it.0 < TRAVELLER_PX * self.pixel_m())
+            .filter(|it| self.pixel_m() < TRAVELLER_PIXEL_M && it.0 < TRAVELLER_PX * self.pixel_m())
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|it| it.1)
     }

@@ -72,7 +72,7 @@ impl Behaviour for Select {
             Selection::Roads(_) => {
                 "A double tap takes the whole street, Shift adds more, and Delete removes them"
             }
-            _ => "Tap a road, junction, region or traveller, or drag a box over roads",
+            _ => "Tap a road, junction or region, or drag a box. Close in, tap a traveller",
         }
     }
 
