@@ -1,6 +1,6 @@
 //! Which lanes of one arm lead to which lanes of another.
 //!
-//! Lanes are changed only in junctions. So every lane out is reached from some lane in, and a route that
+//! Every lane out is reached from some lane in, so no route depends on a change between junctions: one that
 //! picks its lanes early can make any sequence of turns.
 
 use super::priority::STRAIGHT_RAD;
