@@ -51,10 +51,19 @@ const DOT = 0u;
 const CAR = 1u;
 const WALKER = 2u;
 const BICYCLE = 3u;
+const SCOOTER = 4u;
+const VAN = 5u;
+const LORRY = 6u;
+const BUS = 7u;
+
+// Its lamps.
+const BRAKING = 1u;
+const HEADLIGHTS = 2u;
 
 const WHITE = vec3(1.0, 1.0, 1.0);
 const INK = vec3(0.11, 0.13, 0.17);
 const SHADOW_M = 0.35;
+const LAMPLIGHT = vec3(1.0, 0.95, 0.76);
 
 struct AgentPoint {
     @builtin(position) clip: vec4<f32>,
@@ -62,8 +71,16 @@ struct AgentPoint {
     @location(0) local: vec2<f32>,
     @location(1) @interpolate(flat) half_m: vec2<f32>,
     @location(2) @interpolate(flat) colour: vec4<f32>,
-    // The figure, then whether it brakes, indicates left and indicates right.
+    // The figure, its lamps, and whether it indicates left and right.
     @location(3) @interpolate(flat) state: vec4<u32>,
+}
+
+// How far ahead the road is lit.
+fn beam_m(state: vec4<u32>) -> f32 {
+    if (state.y & HEADLIGHTS) == 0u || state.x == DOT || state.x == WALKER {
+        return 0.0;
+    }
+    return select(15.0, 4.5, state.x == BICYCLE || state.x == SCOOTER);
 }
 
 @vertex
@@ -76,7 +93,8 @@ fn agent_vertex(
     @location(4) state: vec4<u32>,
 ) -> AgentPoint {
     let corner = vec2(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0;
-    let local = corner * (half_m + SHADOW_M + 2.0 * camera.metres_per_pixel);
+    let lit = beam_m(state) * vec2(select(0.06, 1.0, corner.x > 0.0), 0.16);
+    let local = corner * (half_m + lit + SHADOW_M + 2.0 * camera.metres_per_pixel);
     let plan = centre.xy + ahead * local.x + vec2(-ahead.y, ahead.x) * local.y;
     return AgentPoint(camera.matrix * vec4(plan, centre.z, 1.0), local, half_m, colour, state);
 }
@@ -101,20 +119,57 @@ fn rimmed(below: vec4<f32>, colour: vec3<f32>, distance: f32) -> vec4<f32> {
     return coat(coat(below, WHITE, distance - 0.8 * camera.metres_per_pixel), colour, distance);
 }
 
-fn car(agent: AgentPoint) -> vec4<f32> {
+// The light that an agent's lamps throw on the road. It is added to what is there.
+fn glow(agent: AgentPoint) -> vec4<f32> {
+    let reach = beam_m(agent.state);
+    if reach == 0.0 {
+        return vec4(0.0);
+    }
+    let ahead = agent.local.x - agent.half_m.x;
+    let fade = clamp(1.0 - ahead / reach, 0.0, 1.0) * smoothstep(-0.3, 0.3, ahead);
+    let beam = fade * fade * (1.0 - smoothstep(0.45, 1.0, abs(agent.local.y) / (agent.half_m.y + 0.16 * max(ahead, 0.0))));
+    let behind = length((agent.local + vec2(agent.half_m.x, 0.0)) / vec2(0.06 * reach + 0.3, agent.half_m.y + 0.3));
+    let tail = (1.0 - smoothstep(0.2, 1.0, behind)) * select(0.2, 0.55, (agent.state.y & BRAKING) > 0u);
+    return vec4(0.5 * beam * LAMPLIGHT + tail * vec3(1.0, 0.1, 0.06), 0.15 * beam);
+}
+
+// The glass and the roof of a motor vehicle.
+fn roofed(below: vec4<f32>, agent: AgentPoint, at: vec2<f32>) -> vec4<f32> {
+    let half = agent.half_m;
+    let glass = mix(INK, agent.colour.rgb, 0.2);
+    let roof = mix(agent.colour.rgb, WHITE, 0.16);
+    let pale = mix(agent.colour.rgb, WHITE, 0.8);
+    let screen = coat(below, glass, slab(at - vec2(half.x - 0.5, 0.0), vec2(0.2, half.y - 0.16), 0.14));
+    switch agent.state.x {
+        case VAN: {
+            let glazed = coat(below, glass, slab(at - vec2(0.4 * half.x, 0.0), vec2(0.24 * half.x, half.y - 0.14), 0.35));
+            return coat(glazed, roof, slab(at + vec2(0.26 * half.x, 0.0), vec2(0.64 * half.x, half.y - 0.12), 0.14));
+        }
+        case LORRY: {
+            let load = slab(at + vec2(1.0, 0.0), half - vec2(1.0, 0.0), 0.08);
+            return coat(coat(screen, mix(INK, pale, 0.45), load - 0.02), pale, load + 0.07);
+        }
+        case BUS: {
+            let top = coat(screen, roof, slab(at + vec2(0.3, 0.0), half - vec2(0.65, 0.16), 0.2));
+            return coat(top, pale, slab(vec2(abs(at.x + 0.5) - 0.4 * half.x, at.y), vec2(0.85, 0.62), 0.15));
+        }
+        default: {
+            let glazed = coat(below, glass, slab(at + vec2(0.14 * half.x, 0.0), vec2(0.6 * half.x, half.y - 0.16), 0.45));
+            return coat(glazed, roof, slab(at + vec2(0.2 * half.x, 0.0), vec2(0.34 * half.x, half.y - 0.24), 0.18));
+        }
+    }
+}
+
+fn motor_vehicle(agent: AgentPoint) -> vec4<f32> {
     let half = agent.half_m;
     let folded = vec2(agent.local.x, abs(agent.local.y));
-    let body = slab(folded, half, 0.55);
-    var paint = vec4(0.0, 0.0, 0.0, 0.3 * smoothstep(SHADOW_M, -0.1, body));
-    paint = coat(paint, agent.colour.rgb, body);
-    let glass = mix(INK, agent.colour.rgb, 0.2);
-    paint = coat(paint, glass, slab(folded + vec2(0.14 * half.x, 0.0), vec2(0.6 * half.x, half.y - 0.16), 0.45));
-    let roof = mix(agent.colour.rgb, WHITE, 0.16);
-    paint = coat(paint, roof, slab(folded + vec2(0.2 * half.x, 0.0), vec2(0.34 * half.x, half.y - 0.24), 0.18));
+    let body = slab(folded, half, select(0.3, 0.55, agent.state.x == CAR));
+    var paint = glow(agent) + vec4(0.0, 0.0, 0.0, 0.3 * smoothstep(SHADOW_M, -0.1, body));
+    paint = roofed(coat(paint, agent.colour.rgb, body), agent, folded);
 
     let lamp = vec2(half.x - 0.14, half.y - 0.4);
     paint = coat(paint, vec3(1.0, 0.97, 0.82), max(body, pill(folded - lamp, vec2(0.11, 0.24))));
-    let braking = f32(agent.state.y);
+    let braking = f32(agent.state.y & BRAKING);
     let tail = pill(folded - vec2(-lamp.x, lamp.y), vec2(0.09, 0.24) + 0.09 * braking);
     paint = coat(paint, mix(vec3(0.5, 0.12, 0.14), vec3(1.0, 0.16, 0.12), braking), tail);
     if camera.blink * f32(select(agent.state.w, agent.state.z, agent.local.y > 0.0)) > 0.0 {
@@ -134,7 +189,7 @@ fn rider(agent: AgentPoint) -> vec4<f32> {
     let on_bicycle = agent.state.x == BICYCLE;
     let frame = pill(agent.local, vec2(half.x, select(0.2, 0.11, on_bicycle) * half.y + 0.02));
     let handlebar = pill(agent.local - vec2(select(0.65, 0.42, on_bicycle) * half.x, 0.0), vec2(0.04, half.y));
-    var paint = rimmed(vec4(0.0), INK, min(frame, handlebar));
+    var paint = rimmed(glow(agent), INK, min(frame, handlebar));
     let arms = pill(vec2(agent.local.x - 0.2 * half.x, abs(agent.local.y) - 0.72 * half.y), vec2(0.28 * half.x, 0.2 * half.y));
     paint = coat(paint, agent.colour.rgb, arms);
     return person(paint, agent.colour.rgb, agent.local + vec2(0.1 * half.x, 0.0), vec2(0.3 * half.x, 0.9 * half.y));
@@ -145,7 +200,7 @@ fn agent_fragment(agent: AgentPoint) -> @location(0) vec4<f32> {
     var paint: vec4<f32>;
     switch agent.state.x {
         case DOT: { paint = rimmed(vec4(0.0), agent.colour.rgb, pill(agent.local, agent.half_m)); }
-        case CAR: { paint = car(agent); }
+        case CAR, VAN, LORRY, BUS: { paint = motor_vehicle(agent); }
         case WALKER: { paint = person(vec4(0.0), agent.colour.rgb, agent.local, agent.half_m); }
         default: { paint = rider(agent); }
     }

@@ -117,6 +117,9 @@ fn paint_fragment(point: Point) -> @location(0) vec4<f32> {
 // The figures of `app::canvas::agents`.
 const CAR = 1u;
 const WALKER = 2u;
+const VAN = 5u;
+const LORRY = 6u;
+const BUS = 7u;
 
 const INK = vec3(0.13, 0.15, 0.19);
 const SKIN = vec3(0.87, 0.72, 0.6);
@@ -133,18 +136,31 @@ struct Part {
     colour: vec3<f32>,
 }
 
-fn part(figure: u32, index: u32, colour: vec3<f32>, braking: bool) -> Part {
-    let lamp = select(vec3(0.5, 0.12, 0.14), vec3(1.5, 0.2, 0.15), braking);
-    var parts: array<Part, 5>;
+// `lamps` has 1 for braking and 2 for headlights.
+fn part(figure: u32, index: u32, colour: vec3<f32>, lamps: u32) -> Part {
+    let glass = mix(INK, colour, 0.2);
+    var parts: array<Part, 6>;
     switch figure {
-        case CAR: {
+        case CAR, VAN, LORRY, BUS: {
             parts = array(
                 Part(vec3(-0.8, -0.94, 0.0), vec3(0.8, 0.94, 0.3), INK),
                 Part(vec3(-1.0, -1.0, 0.25), vec3(1.0, 1.0, 0.9), colour),
-                Part(vec3(-0.72, -0.86, 0.9), vec3(0.38, 0.86, 1.38), mix(INK, colour, 0.2)),
+                Part(vec3(-0.72, -0.86, 0.9), vec3(0.38, 0.86, 1.38), glass),
                 Part(vec3(-0.72, -0.86, 1.38), vec3(0.38, 0.86, 1.46), colour),
-                Part(vec3(-1.01, -0.9, 0.64), vec3(-0.95, 0.9, 0.8), lamp),
+                Part(vec3(-1.01, -0.9, 0.64), vec3(-0.95, 0.9, 0.8), select(vec3(0.5, 0.12, 0.14), vec3(1.5, 0.2, 0.15), (lamps & 1u) > 0u)),
+                Part(vec3(0.95, -0.9, 0.6), vec3(1.01, 0.9, 0.76), select(vec3(0.75), vec3(2.0, 1.9, 1.4), (lamps & 2u) > 0u)),
             );
+            if figure == VAN {
+                parts[2] = Part(vec3(0.25, -0.9, 0.9), vec3(0.6, 0.9, 1.7), glass);
+                parts[3] = Part(vec3(-1.0, -1.0, 0.9), vec3(0.25, 1.0, 1.95), colour);
+            } else if figure == LORRY {
+                parts[2] = Part(vec3(0.5, -0.92, 0.9), vec3(0.96, 0.92, 2.3), mix(glass, colour, 0.4));
+                parts[3] = Part(vec3(-1.0, -1.0, 0.9), vec3(0.44, 1.0, 3.2), mix(colour, vec3(1.0), 0.8));
+            } else if figure == BUS {
+                parts[1].high.z = 1.35;
+                parts[2] = Part(vec3(-0.99, -0.98, 1.35), vec3(0.99, 0.98, 2.5), glass);
+                parts[3] = Part(vec3(-1.0, -1.0, 2.5), vec3(1.0, 1.0, 2.9), colour);
+            }
         }
         case WALKER: {
             parts[0] = Part(vec3(-0.6, -0.7, 0.0), vec3(0.6, 0.7, 0.85), INK);
@@ -175,7 +191,7 @@ fn agent_vertex(
     var quad = array(vec2(0.0, 0.0), vec2(1.0, 0.0), vec2(0.0, 1.0), vec2(0.0, 1.0), vec2(1.0, 0.0), vec2(1.0, 1.0));
     let on = quad[index % 6u];
     var faces = array(vec3(on, 1.0), vec3(0.0, on), vec3(1.0, on), vec3(on.x, 0.0, on.y), vec3(on.x, 1.0, on.y));
-    let box = part(state.x, index / 30u, colour.rgb, state.y > 0u);
+    let box = part(state.x, index / 30u, colour.rgb, state.y);
     let growth = clamp(LEAST_PX * distance(centre, camera.eye) * camera.pixel_per_m / (2.0 * half_m.y), 1.0, MOST_GROWTH);
     let local = mix(box.low, box.high, faces[index / 6u % 5u]) * vec3(half_m, 1.0) * vec3(sqrt(growth), growth, sqrt(growth));
     let at = centre + vec3(ahead * local.x + vec2(-ahead.y, ahead.x) * local.y, local.z + grade * local.x);

@@ -121,8 +121,19 @@ pub fn arm_letter(index: usize) -> String {
         .map_or_else(|| (index + 1).to_string(), String::from)
 }
 
+/// At night the map is dark in either theme, and vehicles have their lights on.
+pub fn is_night(context: &egui::Context) -> bool {
+    context
+        .data(|data| data.get_temp(egui::Id::unique("night")))
+        .unwrap_or(false)
+}
+
+pub fn set_night(context: &egui::Context, is_night: bool) {
+    context.data_mut(|data| data.insert_temp(egui::Id::unique("night"), is_night));
+}
+
 pub fn map_theme(context: &egui::Context) -> Theme {
-    if context.theme() == egui::Theme::Dark {
+    if context.theme() == egui::Theme::Dark || is_night(context) {
         Theme::Dark
     } else {
         Theme::Light

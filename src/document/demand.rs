@@ -166,11 +166,32 @@ impl Flow {
     }
 }
 
+/// Who the travellers are. Each is a share of its mode's trips.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Shares {
+    pub vans: f64,
+    pub lorries: f64,
+    pub buses: f64,
+}
+
+impl Default for Shares {
+    fn default() -> Self {
+        Self {
+            vans: 0.12,
+            lorries: 0.03,
+            buses: 0.01,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Demand {
     /// Background trips an hour, spread over the whole network.
     pub per_hour: PerMode<f64>,
     pub flows: Vec<Flow>,
+    #[serde(default)]
+    pub shares: Shares,
 }
 
 impl Default for Demand {
@@ -184,6 +205,7 @@ impl Default for Demand {
                 scooter: 0.0,
             },
             flows: Vec::new(),
+            shares: Shares::default(),
         }
     }
 }

@@ -32,7 +32,7 @@ use serde::{Deserialize, Serialize};
 
 pub use brief::{Brief, Rates, Standard};
 pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse, Turn, Turns};
-pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode};
+pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode, Shares};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
 pub use id_map::IdMap;

@@ -85,6 +85,9 @@ pub struct Rules {
     /// Of its signals. Those of a unit go by the lowest node's.
     #[serde(skip_serializing_if = "is_default")]
     pub timing: Timing,
+    /// The arms that the designer has put into a stage of the signals, counted from 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub stages: Vec<(ArmId, u8)>,
     /// From one arm into another, for every vehicle.
     #[serde(skip_serializing_if = "is_default")]
     pub banned: BTreeSet<[ArmId; 2]>,
@@ -133,6 +136,7 @@ impl Rules {
             .chain(&self.zebras)
             .copied()
             .chain(self.signs.iter().map(|sign| sign.0))
+            .chain(self.stages.iter().map(|stage| stage.0))
     }
 
     /// Gives each arm its new name. What speaks of an arm that has none is dropped.
@@ -146,6 +150,11 @@ impl Rules {
             .signs
             .iter()
             .filter_map(|&(arm, sign)| Some((rename(arm)?, sign)))
+            .collect();
+        self.stages = self
+            .stages
+            .iter()
+            .filter_map(|&(arm, stage)| Some((rename(arm)?, stage)))
             .collect();
         self.zebras = self.zebras.iter().filter_map(|&arm| rename(arm)).collect();
         let renamed = |it: &Restriction| {

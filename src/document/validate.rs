@@ -97,6 +97,14 @@ impl Document {
                 0.0..=MAX_TRIPS_PER_HOUR,
             )?;
         }
+        let shares = self.demand.shares;
+        for (name, share) in [
+            ("the share of vans", shares.vans),
+            ("the share of lorries", shares.lorries),
+            ("the share of buses", shares.buses),
+        ] {
+            within(name, share, 0.0..=1.0)?;
+        }
         self.demand.flows.iter().try_for_each(validate_flow)
     }
 

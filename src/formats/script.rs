@@ -10,14 +10,14 @@ use super::error::Fault;
 use super::{Opened, json};
 use crate::design::{SketchError, drape, follow_regions, houses};
 use crate::document::{
-    Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Standard, Stroke,
+    Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Shares, Standard, Stroke,
 };
 use crate::geometry::Point;
 use crate::terrain::Landform;
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "standard", "drive", "land", "scenery", "strokes", "houses", "demand", "flows", "regions",
-    "areas",
+    "areas", "shares",
 ];
 
 #[derive(Default, Deserialize)]
@@ -32,6 +32,7 @@ pub struct Script {
     /// Generated houses along the streets.
     houses: Option<Seeded>,
     demand: HashMap<Mode, f64>,
+    shares: Option<Shares>,
     flows: Vec<Flow>,
     regions: Vec<Region>,
     areas: Vec<IgnoredAny>,
@@ -155,6 +156,7 @@ impl Script {
         for (&mode, &per_hour) in &self.demand {
             document.demand.per_hour[mode] = per_hour;
         }
+        document.demand.shares = self.shares.unwrap_or(document.demand.shares);
         document.demand.flows.extend(self.flows.iter().cloned());
         for (index, region) in self.regions.iter().enumerate() {
             region

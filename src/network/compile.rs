@@ -35,6 +35,7 @@ impl Network {
             source: document.clone(),
             numbering: OnceLock::new(),
             graphs: Default::default(),
+            swaths: Default::default(),
             ..self.clone()
         };
         let changed = Builder {

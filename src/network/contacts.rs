@@ -10,7 +10,7 @@ use super::Network;
 use super::overlap::{Finder, Overlap};
 use super::piece::{Piece, PieceId};
 use super::reach::Reach;
-use super::sweep::{Extent, Sweeps};
+use super::sweep::Sweeps;
 use crate::document::IdMap;
 use crate::geometry::Bounds;
 
@@ -179,9 +179,7 @@ fn search_district<'a>(
             let own = sweeps
                 .entry(piece.id)
                 .or_insert_with(|| Sweeps::new(&piece.tracks));
-            let [min, max] =
-                [bounds.min, bounds.max].map(|corner| (corner - own.origin.as_dvec2()).as_vec2());
-            if own.reaches(Extent::new(min, max)) {
+            if own.reaches_into(bounds) {
                 sweeps
                     .entry(other.id)
                     .or_insert_with(|| Sweeps::new(&other.tracks));

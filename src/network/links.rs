@@ -69,6 +69,14 @@ pub struct Conflict {
 }
 
 impl Conflict {
+    /// As the other sees it, if this one is on the link `own`.
+    pub fn reversed(&self, own: LinkId) -> Self {
+        Self {
+            other: own,
+            reach: self.reach.reversed(),
+        }
+    }
+
     pub fn own_span_m(&self) -> [f64; 2] {
         self.reach.span_m(0).map(f64::from)
     }
@@ -131,17 +139,13 @@ pub(super) fn link_at(links: &[Link], track: TrackId, at_m: f32) -> LinkId {
     }
 }
 
-/// A link's place among all those of one network. The links of a track follow one another.
+/// A link's place among all those of one network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LinkIndex(u32);
 
 impl LinkIndex {
     pub fn get(self) -> usize {
         self.0 as usize
-    }
-
-    pub fn further(self, by: u8) -> Self {
-        Self(self.0 + u32::from(by))
     }
 }
 
@@ -177,7 +181,7 @@ impl Network {
             .get_or_init(|| Arc::new(Numbering::new(self)))
     }
 
-    fn wiring(&self, piece: PieceId) -> &Wiring {
+    pub(super) fn wiring(&self, piece: PieceId) -> &Wiring {
         &self.slots[&piece].wiring
     }
 

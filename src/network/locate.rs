@@ -94,6 +94,39 @@ impl Network {
             .map(move |(_, index)| TrackId { index, ..own })
     }
 
+    /// The other lanes that merge with one at the junction ahead of it.
+    pub(crate) fn merging_lanes(&self, own: TrackId) -> impl Iterator<Item = TrackId> {
+        let is_in_line = |turn: &Track| {
+            matches!(
+                turn.role,
+                Role::Turn {
+                    changes_lane: false,
+                    ..
+                }
+            ) && turn.modes.contains(Mode::Car)
+        };
+        let turns = self
+            .tracks_after(own)
+            .filter(move |&id| is_in_line(self.track(id)));
+        let rivals = turns.flat_map(move |id| {
+            let [from, to] = self.track(id).ports;
+            self.piece_of(id)
+                .tracks
+                .iter()
+                .filter(move |it| is_in_line(it) && it.ports[1] == to && it.ports[0] != from)
+        });
+        rivals.filter_map(|turn| {
+            let road = self.piece(turn.ports[0].road.into())?;
+            Some(TrackId {
+                piece: road.id,
+                index: road
+                    .tracks
+                    .iter()
+                    .position(|lane| lane.ports[1] == turn.ports[0])? as u16,
+            })
+        })
+    }
+
     /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be the edge of the map.
     pub(crate) fn is_at_a_dead_end(&self, place: Place, side: usize) -> bool {
         let (track, stretch) = (

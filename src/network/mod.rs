@@ -4,6 +4,7 @@
 //! could touch there is a [`Conflict`], found from the geometry alone. Tracks are then cut into
 //! [`Link`]s: *bays*, where one may stand, and *zones*, which have conflicts.
 
+mod body;
 mod compile;
 mod contacts;
 mod directions;
@@ -24,6 +25,7 @@ mod reach;
 mod router;
 mod signal;
 mod surface;
+mod swath;
 mod sweep;
 #[cfg(test)]
 pub mod tests;
@@ -36,6 +38,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+pub use body::{Body, Kind};
 pub use directions::Directions;
 pub use graph::TrackIndex;
 pub use junction::{Control, Duty, Junction, Mouth};
@@ -43,8 +46,11 @@ pub use line::EASING_MS2;
 pub use links::{Conflict, Link, LinkId, LinkIndex, LinkKind, Place};
 pub use piece::{Piece, PieceId, Shape, Stretch};
 pub use router::{Route, Router, Search};
+#[cfg(feature = "gui")]
+pub use signal::Signals;
 pub use signal::{Aspect, Light, Plan, Signal};
-pub use track::{Body, Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use swath::Swath;
+pub use track::{Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
 
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 
@@ -63,6 +69,7 @@ pub struct Network {
     numbering: OnceLock<Arc<links::Numbering>>,
     /// By mode.
     graphs: [OnceLock<Arc<graph::Graph>>; 4],
+    swaths: Arc<swath::Swaths>,
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,
 }

@@ -35,6 +35,15 @@ impl Reach {
         }
     }
 
+    /// As the other sees it.
+    pub fn reversed(self) -> Self {
+        let ([own, other], [a, b]) = (self.spans, self.leads);
+        Self {
+            spans: [other, own],
+            leads: [b & !1 | a & 1, a & !1 | b & 1],
+        }
+    }
+
     fn unit(self) -> usize {
         (self.leads[0] & 1 | (self.leads[1] & 1) << 1) as usize
     }

@@ -95,6 +95,26 @@ impl Mode {
     }
 }
 
+impl Network {
+    fn landmarks(&self, mode: Mode) -> &Landmarks {
+        // Walkers keep one speed, so a straight line bounds their time well, and landmarks need only show what is cut off.
+        let (graph, wanted) = (
+            self.graph(mode),
+            if mode == Mode::Walk { 1 } else { MAX_LANDMARKS },
+        );
+        graph
+            .landmarks
+            .get_or_init(|| Landmarks::new(graph, wanted))
+    }
+
+    /// Makes a mode's routing tables now. That uses the thread pool, so a task of the pool must not be the first to need them.
+    pub(crate) fn prepare_routing(&self, mode: Mode) {
+        if self.graph(mode).len() > 0 {
+            self.landmarks(mode);
+        }
+    }
+}
+
 impl Router {
     /// A route from any of `origins` to any of `goals`, which lie close together. `cost_s` is that of a whole track.
     pub fn find(
@@ -123,19 +143,17 @@ impl Router {
             .map(|goal| graph.stage(goal.0).start.distance(target))
             .fold(0.0, f32::max);
         let last_s = goals.iter().map(|goal| goal.2).fold(f32::MAX, f32::min);
-        // Walkers keep one speed, so a straight line bounds their time well, and landmarks need only show what is cut off.
-        let (landmarks, pace) = if mode == Mode::Walk {
-            (1, 1.0 / mode.cruising_ms() as f32)
+        let pace = if mode == Mode::Walk {
+            1.0 / mode.cruising_ms() as f32
         } else {
-            (MAX_LANDMARKS, 0.0)
+            0.0
         };
         let guide = match search {
             Search::Exact => None,
             Search::Guided(factor) => Some((
                 factor,
-                graph
-                    .landmarks
-                    .get_or_init(|| Landmarks::new(graph, landmarks))
+                network
+                    .landmarks(mode)
                     .towards(goals.iter().map(|goal| goal.0)),
             )),
         };

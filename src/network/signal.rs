@@ -1,5 +1,5 @@
 //! Signal plans. Junctions that are too close to queue between are one control unit, with one plan:
-//! the arms that lie along one line have green together, and walkers have a stage of their own.
+//! the arms that lie along one line have green together unless the designer parts them, and walkers have a stage of their own.
 
 use std::f64::consts::PI;
 
@@ -200,11 +200,23 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
                 Some(lines_rad.len() - 1)
             }
         };
-        (arm, stage)
+        let chosen = document
+            .rules
+            .get(&road.node(arm.1))
+            .and_then(|rules| rules.stages.iter().find(|it| it.0 == arm));
+        (
+            arm,
+            stage.map(|stage| chosen.map_or(stage, |it| usize::from(it.1).min(MAX_STAGES - 1))),
+        )
     };
     let stages: Vec<(ArmId, Option<usize>)> = entries.iter().map(stage).collect();
+    // A stage that the designer has emptied is left out.
+    let used: [bool; MAX_STAGES] =
+        std::array::from_fn(|stage| stages.iter().any(|it| it.1 == Some(stage)));
+    let used_before = |stage: usize| used[..stage].iter().filter(|&&it| it).count() as u8;
 
-    let signal = |stage: Option<usize>| stage.map_or(Signal::WALK, |stage| Signal(stage as u8));
+    let signal =
+        |stage: Option<usize>| stage.map_or(Signal::WALK, |stage| Signal(used_before(stage)));
     let is_walked = is_walked || stages.iter().any(|it| it.1.is_none());
     let timing = document
         .rules
@@ -231,7 +243,7 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
         arms: own.map(|(arm, stage)| (arm, signal(stage))).collect(),
         walk: is_walked.then_some(Signal::WALK),
         plan: Plan {
-            driven_stages: lines_rad.len() as u8,
+            driven_stages: used_before(MAX_STAGES),
             is_walked,
             timing,
         },

@@ -4,15 +4,32 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec4};
 
+use super::body::{Body, Kind};
 use super::line::Knot;
-use super::track::{Body, Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};
+use super::track::{Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};
 use crate::document::Mode;
+use crate::geometry::Bounds;
 
 /// Kept between bodies that pass.
 const CLEARANCE_M: f32 = 0.03;
 
-/// A vehicle's step that turns by more than this is cut up, or its box would be far too large.
-const MAX_TURN_RAD: f32 = 0.24;
+/// What motor vehicles and walkers are swept as.
+#[derive(Clone, Copy)]
+pub struct Gauge {
+    pub body: Body,
+    /// A step that turns by more than this is cut up, or its box would be far too large.
+    pub max_turn_rad: f32,
+    /// How far walkers are taken to stray from their lines.
+    pub slack_m: f64,
+}
+
+impl Gauge {
+    pub const CAR: Self = Self {
+        body: Kind::Car.body(),
+        max_turn_rad: 0.24,
+        slack_m: WALKER_SLACK_M,
+    };
+}
 
 /// A box of one heading that slides from one knot to the next. It is grown to hold the body as that turns.
 #[derive(Clone, Copy)]
@@ -134,9 +151,23 @@ pub struct Sweeps {
 
 impl Sweeps {
     pub fn new(tracks: &[Track]) -> Self {
+        Self::of_some(tracks, Gauge::CAR, |_, _| true)
+    }
+
+    pub fn of_some(
+        tracks: &[Track],
+        gauge: Gauge,
+        is_wanted: impl Fn(u16, &Track) -> bool,
+    ) -> Self {
+        let wanted = || {
+            tracks
+                .iter()
+                .zip(0..)
+                .filter(|&(track, index)| !track.path.is_reversed() && is_wanted(index, track))
+        };
         let (origin, steps) = (
             tracks.first().map_or(Vec2::ZERO, |it| it.path.origin()),
-            tracks.iter().map(|it| it.path.knots().len()).sum(),
+            wanted().map(|it| it.0.path.knots().len()).sum(),
         );
         let mut sweeps = Self {
             origin,
@@ -145,17 +176,13 @@ impl Sweeps {
             slabs: Vec::with_capacity(steps),
             quads: Vec::with_capacity(steps / 4 + tracks.len()),
         };
-        for (index, track) in tracks
-            .iter()
-            .enumerate()
-            .filter(|(_, track)| !track.path.is_reversed())
-        {
+        for (track, index) in wanted() {
             let (first_slab, first_quad, shift) = (
                 sweeps.slabs.len(),
                 sweeps.quads.len(),
                 track.path.origin() - origin,
             );
-            each_slab(track, |mut slab| {
+            each_slab(track, gauge, |mut slab| {
                 slab.start += shift;
                 sweeps.slabs.push((slab, slab.extent()));
             });
@@ -167,7 +194,7 @@ impl Sweeps {
                 .fold(Extent::EMPTY, |all, quad| all.union(quad.extent));
             sweeps.extent = sweeps.extent.union(extent);
             sweeps.tracks.push(Sweep {
-                track: index as u16,
+                track: index,
                 is_walked: track.is_walked(),
                 length_m: track.path.length_m() as f32,
                 extent,
@@ -186,22 +213,24 @@ impl Sweeps {
         &self.quads[sweep.quads.clone()]
     }
 
-    /// Whether any body may reach into an area, given from the origin.
-    pub fn reaches(&self, area: Extent) -> bool {
+    /// Whether any body may reach into an area.
+    pub fn reaches_into(&self, area: Bounds) -> bool {
+        let [min, max] =
+            [area.min, area.max].map(|corner| (corner - self.origin.as_dvec2()).as_vec2());
+        let area = Extent::new(min, max);
         self.extent.meets(area) && self.quads.iter().any(|quad| quad.extent.meets(area))
     }
 }
 
-fn half_m(mode: Mode) -> Vec2 {
-    let body = Body::largest(mode);
+fn half_m(body: Body) -> Vec2 {
     Vec2::new(body.length_m as f32, body.width_m as f32) / 2.0 + CLEARANCE_M
 }
 
-fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
+fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
     let own_m = half_m(if track.modes.contains(Mode::Car) {
-        Mode::Car
+        gauge.body
     } else {
-        Mode::Bike
+        Kind::Bicycle.body()
     });
     for (step, pair) in track.path.knots().windows(2).enumerate() {
         let (a, b) = (&pair[0], &pair[1]);
@@ -212,7 +241,7 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
         );
         if track.is_walked() {
             // A walker's reach is a disc, so it is swept along the step, whichever way the track heads.
-            let half_m = Vec2::splat((WALKER_SLACK_M + WALKER_RADIUS_M) as f32);
+            let half_m = Vec2::splat((gauge.slack_m + WALKER_RADIUS_M) as f32);
             add(Slab {
                 start: a.place,
                 moved,
@@ -224,7 +253,7 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
             continue;
         }
         let turn_rad = a.turn_to_rad(b);
-        let parts = (turn_rad.abs() / MAX_TURN_RAD) as usize + 1;
+        let parts = (turn_rad.abs() / gauge.max_turn_rad) as usize + 1;
         for part in 0..parts {
             let [from, to] = [part, part + 1].map(|it| it as f32 / parts as f32);
             let (heading_rad, swing_rad) = (
@@ -237,7 +266,7 @@ fn each_slab(track: &Track, mut add: impl FnMut(Slab)) {
             };
             let (mut low, mut high) = (-grown(own_m, swing_rad), grown(own_m, swing_rad));
             let mut hold_rider = |centre: Vec2, askew_rad: f32| {
-                let reach = grown(half_m(Mode::Bike), askew_rad);
+                let reach = grown(half_m(Kind::Bicycle.body()), askew_rad);
                 (low, high) = (low.min(centre - reach), high.max(centre + reach));
             };
             match &track.side {

@@ -12,25 +12,6 @@ pub const WALKER_RADIUS_M: f64 = 0.25;
 /// How far a walker's centre may stray from their track. With the radius, it fits a pavement.
 pub const WALKER_SLACK_M: f64 = 0.68;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Body {
-    pub length_m: f64,
-    pub width_m: f64,
-}
-
-impl Body {
-    /// The largest body of a mode. Conflicts are computed for these, so none may be larger.
-    pub const fn largest(mode: Mode) -> Self {
-        let (length_m, width_m) = match mode {
-            Mode::Car => (4.6, 1.8),
-            Mode::Bike => (1.7, 0.6),
-            Mode::Scooter => (1.2, 0.45),
-            Mode::Walk => (0.3, 0.48),
-        };
-        Self { length_m, width_m }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TrackId {
     pub piece: PieceId,

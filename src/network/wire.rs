@@ -18,6 +18,9 @@ const MIN_WALKER_BAY_M: f32 = 0.1;
 /// Queues on a small roundabout would lock it, so they are kept outside.
 const MIN_ROUNDABOUT_BAY_M: f32 = 35.0;
 
+/// Walkers wait this far short of where a car could touch them, which is about the kerb.
+const KERB_M: f32 = 0.75;
+
 /// A piece's links are counted in 16 bits. Beyond this many it gets no more bays, and so one link a track.
 const MAX_CUT_LINKS: usize = 30_000;
 
@@ -140,6 +143,7 @@ impl Network {
                 track.path.length_m() as f32,
                 own,
                 min_bay_m,
+                if track.is_walked() { KERB_M } else { 0.0 },
                 |kind, span_m| {
                     links.push(Link {
                         kind,
@@ -214,12 +218,14 @@ fn each_part(
     length_m: f32,
     contacts: &[Contact],
     min_bay_m: f32,
+    margin_m: f32,
     mut add: impl FnMut(LinkKind, [f32; 2]),
 ) {
     let (mut linked_m, mut covered_m) = (0.0, 0.0_f32);
     for [from_m, to_m] in contacts
         .iter()
         .map(|it| it.reach.span_m(0))
+        .map(|[from_m, to_m]| [from_m - margin_m, to_m + margin_m])
         .chain([[length_m; 2]])
     {
         if from_m - covered_m >= min_bay_m {

@@ -4,17 +4,21 @@
 //! priority, and do not take a grant that would leave you standing in the junction.
 
 use super::Simulation;
-use super::agent::{Agent, Gait, Refusal, Slot};
-use super::claims::Yield;
+use super::agent::{Agent, Gait, Refusal};
+use super::claims::Order;
+use super::grants::{MOST_SPACING_M, Meeting};
 use super::lights::Call;
+use super::store::Slot;
+use super::vehicles::Road;
 use crate::network::{Duty, LinkKind};
 
 /// Walkers come after every precedence of turn.
 const WALKER_PRECEDENCE: usize = 5;
 
-/// By precedence, the least time for which priority traffic must still be short of its own gate.
-/// These are the Highway Capacity Manual's critical gaps, less the run from gate to conflict.
-const CRITICAL_GAPS_S: [f64; WALKER_PRECEDENCE] = [0.0, 2.6, 4.7, 5.0, 5.6];
+/// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
+/// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
+const CRITICAL_GAPS_S: [f64; WALKER_PRECEDENCE] = [3.1, 3.1, 5.2, 5.5, 6.1];
+const ROUNDABOUT_GAP_S: f64 = 3.0;
 
 /// A walker wants the time to cross and this much more, up to [`HORIZON_S`].
 const CROSSING_MARGIN_S: f64 = 1.0;
@@ -28,8 +32,6 @@ const WALKER_PATIENCE_S: f64 = 10.0;
 
 /// A driver accepts a grant that means being held up inside the junction for this long.
 const ACCEPTED_HOLD_S: f64 = 2.0;
-/// Those who go round a roundabout were granted it at their own entries, and so long before they come by.
-const ROUNDABOUT_HOLD_S: f64 = 5.5;
 
 /// Vehicles ask this long, and this far, before they would have to brake for the gate.
 const ASK_AHEAD_S: f64 = 0.6;
@@ -52,6 +54,10 @@ const PULLING_AWAY_MS: f64 = 3.0;
 /// A vehicle that is this near to its gate keeps a green going.
 const EXTENDING_S: f64 = 4.5;
 
+/// A vehicle that stands at a red light or behind a full bay looks up this often, and one that waits for a gap at the second.
+const IDLE_S: f64 = 0.9;
+const LOOKING_S: f64 = 0.25;
+
 #[derive(Clone, Copy)]
 struct Request {
     slot: Slot,
@@ -64,7 +70,7 @@ struct Request {
 #[derive(Default)]
 pub struct Desk {
     requests: Vec<Request>,
-    owed: Vec<Yield>,
+    meetings: Vec<Meeting>,
 }
 
 /// The time that an agent will take over `distance_m`, if it is not held up.
@@ -77,25 +83,38 @@ fn travel_s(agent: &Agent, distance_m: f64) -> f64 {
     distance_m / agent.speed_ms.max(floor_ms)
 }
 
-fn to_gate_m(agent: &Agent) -> f64 {
-    agent.journey.gate_m() - agent.journey.odometer_m
+/// How far from its gate a vehicle asks for a grant.
+fn ask_m(agent: &Agent, step_s: f64) -> f64 {
+    agent.character.driver.stopping_m(agent.speed_ms)
+        + agent.speed_ms * (ASK_AHEAD_S + 2.0 * step_s)
+        + ASK_AHEAD_M
+}
+
+impl Road<'_> {
+    /// Whether a vehicle is next at its gate, and near enough to be reckoned with.
+    pub(super) fn nears_its_gate(&self, slot: Slot, agent: &mut Agent) -> bool {
+        let sight_m =
+            ask_m(agent, self.settings.step_s).max(HORIZON_S * agent.speed_ms.max(PULLING_AWAY_MS));
+        if agent.asks_s > self.time_s
+            || agent.to_gate_m() > sight_m
+            || agent.journey.is_fully_granted()
+        {
+            return false;
+        }
+        // It is woken when the one ahead is granted.
+        agent.asks_s = self.time_s + IDLE_S;
+        self.claims.first_in(agent.journey.berth().index) == Some(slot)
+    }
 }
 
 impl Simulation {
     pub(super) fn admit_to_zones(&mut self) {
         let Desk {
             mut requests,
-            mut owed,
+            mut meetings,
         } = std::mem::take(&mut self.desk);
-        for gait in [Gait::Rolling, Gait::Walking] {
-            for place in 0..self.agents.of(gait).len() {
-                let slot = self.agents.of(gait)[place];
-                requests.extend(if gait == Gait::Walking {
-                    self.approach_on_foot(slot)
-                } else {
-                    self.approach(slot)
-                });
-            }
+        for place in 0..self.agents.of(Gait::Walking).len() {
+            requests.extend(self.approach_on_foot(self.agents.of(Gait::Walking)[place]));
         }
         let rank = |request: &Request| {
             if request.insists {
@@ -111,32 +130,61 @@ impl Simulation {
                 .then(a.slot.cmp(&b.slot))
         });
         for request in requests.drain(..) {
-            let (slot, journey) = (request.slot, &self.agents[request.slot].journey);
-            let (bay, spare) = (
-                &journey.legs[journey.passage_end],
+            let slot = request.slot;
+            // It may have been rescued since it asked.
+            let Some(agent) = self
+                .agents
+                .get(slot)
+                .filter(|it| !it.journey.is_fully_granted())
+            else {
+                continue;
+            };
+            let (journey, spare) = (
+                &agent.journey,
                 usize::from(request.precedence >= SIDE_ROAD_PRECEDENCE),
             );
-            owed.clear();
-            let refusal = if request.precedence < WALKER_PRECEDENCE
-                && !self.has_room((bay.index, bay.length_m()), slot, spare)
-            {
-                Refusal::Room
-            } else if self.is_courteous(request, &mut owed) {
-                self.grant(slot, journey.berth + 1..=journey.passage_end, &owed);
+            meetings.clear();
+            let refusal = if agent.is_walker() {
+                None
+            } else if self.claims.first_in(journey.berth().index) != Some(slot) {
                 continue;
             } else {
-                Refusal::Gap
+                (!self.claims.has_room(
+                    &journey.legs[journey.passage_end],
+                    (slot, &agent.character),
+                    spare,
+                ))
+                .then_some(Refusal::Room)
             };
-            let agent = &mut self.agents[slot];
-            (agent.refused_s, agent.refusal) =
-                (agent.refused_s + self.settings.step_s, Some(refusal));
+            if let Some(order) = refusal
+                .is_none()
+                .then(|| self.courteous_order(request, &mut meetings))
+                .flatten()
+            {
+                self.grant(
+                    slot,
+                    journey.berth + 1..=journey.passage_end,
+                    order,
+                    &meetings,
+                );
+                continue;
+            }
+            let pause_s = match refusal {
+                _ if agent.is_walker() => 0.0,
+                Some(_) if agent.stalled_s > 0.0 => IDLE_S,
+                _ => LOOKING_S,
+            };
+            let (time_s, step_s, agent) =
+                (self.time_s(), self.settings.step_s, &mut self.agents[slot]);
+            (agent.asks_s, agent.refusal) = (time_s + pause_s, refusal.or(Some(Refusal::Gap)));
+            agent.refused_s += step_s * (pause_s / step_s).ceil().max(1.0);
         }
-        self.desk = Desk { requests, owed };
+        self.desk = Desk { requests, meetings };
     }
 
     fn approach_on_foot(&mut self, slot: Slot) -> Option<Request> {
         let (agent, clock_s) = (&self.agents[slot], [self.time_s(), self.settings.step_s]);
-        (to_gate_m(agent) <= WALKER_ASK_M && !agent.journey.is_fully_granted()).then_some(())?;
+        (agent.to_gate_m() <= WALKER_ASK_M && !agent.journey.is_fully_granted()).then_some(())?;
         let light = agent
             .journey
             .passage()
@@ -166,49 +214,56 @@ impl Simulation {
         })
     }
 
-    /// Announces a vehicle that is next at a gate, and gives its request once it is time to ask.
-    fn approach(&mut self, slot: Slot) -> Option<Request> {
-        let agent = &self.agents[slot];
-        let (journey, speed_ms, to_gate_m, refused_s) = (
-            &agent.journey,
+    /// Announces a vehicle that is next at a gate, and takes its request once it is time to ask.
+    pub(super) fn approach(&mut self, slot: Slot) {
+        let (agent, time_s, step_s) = (&self.agents[slot], self.time_s(), self.settings.step_s);
+        let (precedence, speed_ms, to_gate_m, refused_s) = (
+            usize::from(agent.journey.precedence),
             agent.speed_ms,
-            to_gate_m(agent),
+            agent.to_gate_m(),
             agent.refused_s,
         );
-        let ask_m = agent.character.driver.stopping_m(speed_ms)
-            + speed_ms * (ASK_AHEAD_S + 2.0 * self.settings.step_s)
-            + ASK_AHEAD_M;
-        let in_sight = to_gate_m <= ask_m.max(HORIZON_S * speed_ms.max(PULLING_AWAY_MS));
-        if !in_sight
-            || journey.is_fully_granted()
-            || self.claims.berthed(journey.berth().index).next() != Some(slot)
-        {
-            return None;
-        }
-        let precedence = usize::from(journey.precedence);
-        if let Some(refusal) = self.held_at_the_line(slot, ask_m) {
-            self.agents[slot].refusal = Some(refusal);
-            return None;
-        }
-        self.agents[slot]
-            .refusal
-            .take_if(|it| matches!(it, Refusal::Signal | Refusal::StopSign));
-        self.announce(slot, true);
         // One who moves by cells can stop at once.
-        let committed = self.agents[slot].hop.is_none()
-            && speed_ms > 1.0
-            && speed_ms * speed_ms > 2.0 * COMMITTED_MS2 * to_gate_m;
-        let ask_m = if precedence >= SIDE_ROAD_PRECEDENCE && self.agents[slot].hop.is_none() {
+        let (ask_m, is_detailed, is_standing) = (
+            ask_m(agent, step_s),
+            agent.hop.is_none(),
+            agent.stalled_s > 0.0,
+        );
+        if agent.journey.is_fully_granted() {
+            return;
+        }
+        if let Some(refusal) = self.held_at_the_line(slot, ask_m) {
+            let agent = &mut self.agents[slot];
+            (agent.refusal, agent.asks_s) = (
+                Some(refusal),
+                time_s + if is_standing { IDLE_S } else { LOOKING_S },
+            );
+            return;
+        }
+        self.announce(slot, true);
+        let committed =
+            is_detailed && speed_ms > 1.0 && speed_ms * speed_ms > 2.0 * COMMITTED_MS2 * to_gate_m;
+        let ask_m = if precedence >= SIDE_ROAD_PRECEDENCE && is_detailed {
             ask_m.min(LOOKING_M)
         } else {
             ask_m
         };
-        (committed || to_gate_m <= ask_m).then_some(Request {
-            slot,
-            precedence,
-            insists: committed || refused_s > DRIVER_PATIENCE_S,
-            refused_s,
-        })
+        let agent = &mut self.agents[slot];
+        agent
+            .refusal
+            .take_if(|it| matches!(it, Refusal::Signal | Refusal::StopSign));
+        // It may be speeding up, which also brings the place of asking nearer.
+        agent.asks_s = time_s
+            + IDLE_S.min((to_gate_m - ask_m) / (2.0 * speed_ms + PULLING_AWAY_MS) - step_s / 2.0);
+        let insists = committed || refused_s > DRIVER_PATIENCE_S;
+        self.desk
+            .requests
+            .extend((committed || to_gate_m <= ask_m).then_some(Request {
+                slot,
+                precedence,
+                insists,
+                refused_s,
+            }));
     }
 
     /// By the first signal or stop sign on a vehicle's way.
@@ -221,10 +276,11 @@ impl Simulation {
             .find(|leg| matches!(leg.duty, Duty::Stop | Duty::Signal(_)))?;
         let Duty::Signal(signal) = leg.duty else {
             let has_stopped = agent.refused_s > 0.0
-                || agent.speed_ms < STOPPED_MS && to_gate_m(agent) < AT_THE_LINE_M;
+                || agent.speed_ms < STOPPED_MS && agent.to_gate_m() < AT_THE_LINE_M;
             return (!has_stopped).then_some(Refusal::StopSign);
         };
-        let is_near = to_gate_m(agent) <= ask_m || travel_s(agent, to_gate_m(agent)) < EXTENDING_S;
+        let is_near =
+            agent.to_gate_m() <= ask_m || travel_s(agent, agent.to_gate_m()) < EXTENDING_S;
         let call = if is_near && !matches!(agent.refusal, Some(Refusal::Room)) {
             Call::Extend
         } else {
@@ -236,8 +292,8 @@ impl Simulation {
         .then_some(Refusal::Signal)
     }
 
-    /// Whether the request cuts in before nobody, and would not be held up for long. If so, `owed` gets its duties.
-    fn is_courteous(
+    /// The request's place among the grants, if it cuts in before nobody and would not be held up for long.
+    fn courteous_order(
         &self,
         Request {
             slot,
@@ -245,50 +301,122 @@ impl Simulation {
             insists,
             ..
         }: Request,
-        owed: &mut Vec<Yield>,
-    ) -> bool {
-        let agent = &self.agents[slot];
-        let legs = agent.journey.passage();
-        let gap_s = CRITICAL_GAPS_S.get(precedence).copied().unwrap_or_else(|| {
-            CROSSING_MARGIN_S
-                + travel_s(
-                    agent,
-                    legs.iter()
-                        .filter(|leg| leg.kind == LinkKind::Zone)
-                        .map(|leg| leg.length_m())
-                        .sum(),
-                )
-        });
-        let comes_first = |&other: &Slot| {
-            let other = &self.agents[other];
-            usize::from(other.journey.precedence) < precedence
-                && matches!(other.refusal, None | Some(Refusal::Gap))
-                && travel_s(other, to_gate_m(other)) < gap_s
+        meetings: &mut Vec<Meeting>,
+    ) -> Option<Order> {
+        let (agent, legs) = (&self.agents[slot], self.agents[slot].journey.passage());
+        let until_s =
+            |agent: &Agent, reading_m: f64| travel_s(agent, reading_m - agent.journey.odometer_m);
+        let gap_s = match CRITICAL_GAPS_S.get(precedence) {
+            None => {
+                CROSSING_MARGIN_S
+                    + travel_s(
+                        agent,
+                        legs.iter()
+                            .filter(|leg| leg.kind == LinkKind::Zone)
+                            .map(|leg| leg.length_m())
+                            .sum(),
+                    )
+            }
+            Some(_) if legs.iter().any(|leg| leg.is_at_a_roundabout) => {
+                agent.character.caution * ROUNDABOUT_GAP_S
+            }
+            Some(gap_s) => agent.character.caution * gap_s,
         };
-        let holds_up = |duty: &Yield| {
-            let (free_at_m, there_m, accepted_s) = match agent.is_walker() {
-                true => (duty.clear_m, agent.journey.gate_m(), 0.0),
-                false => (
-                    duty.clear_m.min(duty.hold_m - duty.follow_m),
-                    duty.hold_m,
-                    if legs.iter().any(|leg| leg.is_at_a_roundabout) {
-                        ROUNDABOUT_HOLD_S
+        // A conflict that lies far into the passage is reached that much later.
+        let is_far_off = |other: &Agent, [own_m, other_m]: [f64; 2]| {
+            until_s(other, other_m)
+                >= gap_s
+                    + if agent.is_walker() {
+                        0.0
                     } else {
-                        ACCEPTED_HOLD_S
-                    },
-                ),
-            };
-            duty.other(&self.agents).is_some_and(|other| {
-                travel_s(other, free_at_m - other.journey.odometer_m)
-                    > travel_s(agent, there_m - agent.journey.odometer_m) + accepted_s
-            })
+                        (own_m - agent.journey.gate_m() - LOOKING_M).max(0.0)
+                            / agent.speed_ms.max(2.0 * PULLING_AWAY_MS)
+                    }
         };
-        self.all_meetings(slot, legs, |leg, conflict, queue| {
-            let known = owed.len();
-            owed.extend(self.yields(slot, leg, conflict, queue));
-            insists
-                || !(precedence > 0 && queue.wants.iter().any(comes_first)
-                    || owed[known..].iter().any(holds_up))
-        })
+        let comes_first = |other: Slot, at_m: [f64; 2]| {
+            let other = || &self.agents[other];
+            !insists
+                && precedence > 0
+                && usize::from(other().journey.precedence) < precedence
+                && matches!(other().refusal, None | Some(Refusal::Gap))
+                && !is_far_off(other(), at_m)
+        };
+        self.find_meetings(slot, legs, meetings, comes_first)
+            .then_some(())?;
+        let holds_up = |Meeting { owed, .. }: &Meeting| match agent.is_walker() {
+            true => {
+                until_s(&self.agents[owed.slot], owed.clear_m)
+                    > until_s(agent, agent.journey.gate_m())
+            }
+            false => {
+                until_s(
+                    &self.agents[owed.slot],
+                    owed.clear_m.min(owed.hold_m - owed.follow_m),
+                ) > until_s(agent, owed.hold_m) + ACCEPTED_HOLD_S
+            }
+        };
+        if !meetings.iter().any(holds_up) {
+            return Some(Order::LAST);
+        }
+        let order = self
+            .early_order(slot, meetings, is_far_off)
+            .unwrap_or(Order::LAST);
+        (insists || !meetings.iter().filter(|it| it.order < order).any(holds_up)).then_some(order)
+    }
+
+    /// A place before those grants whose holders are still so far off that they will not be troubled, and after all others.
+    fn early_order(
+        &self,
+        slot: Slot,
+        meetings: &[Meeting],
+        is_far_off: impl Fn(&Agent, [f64; 2]) -> bool,
+    ) -> Option<Order> {
+        let is_nimble = |agent: &Agent| !agent.is_walker() && !agent.character.kind.is_long();
+        let can_stop = |other: &Agent, at_m: f64| {
+            is_nimble(other)
+                && at_m
+                    > other.hop.map_or(other.journey.odometer_m, |it| it.to_m)
+                        + other.character.driver.stopping_m(other.speed_ms)
+        };
+        let journey = &Some(&self.agents[slot]).filter(|it| is_nimble(it))?.journey;
+        let met = meetings.iter().map(|it| {
+            let other = &self.agents[it.owed.slot];
+            (
+                it.order,
+                can_stop(other, it.owing.hold_m)
+                    && is_far_off(other, [it.owed.hold_m, it.owing.hold_m]),
+            )
+        });
+        let in_line = journey.passage().iter().flat_map(|leg| {
+            let may_pass = move |claim: &super::claims::Claim| {
+                claim.berthed == (leg.kind == LinkKind::Bay)
+                    && can_stop(
+                        &self.agents[claim.slot],
+                        claim.zero_m + leg.from_m - leg.zero_m - MOST_SPACING_M / 2.0,
+                    )
+            };
+            self.claims
+                .on(leg.index)
+                .iter()
+                .map(move |claim| (claim.order, may_pass(claim)))
+        });
+        let own_bay = self
+            .claims
+            .on(journey.berth().index)
+            .iter()
+            .filter(|claim| claim.slot == slot || !claim.berthed);
+        let all: smallvec::SmallVec<[(Order, bool); 64]> = met
+            .chain(in_line)
+            .chain(own_bay.map(|claim| (claim.order, false)))
+            .collect();
+        let after = all
+            .iter()
+            .filter(|it| !it.1)
+            .fold(Order::default(), |latest, it| latest.max(it.0));
+        after.between(
+            all.iter()
+                .filter(|it| it.0 > after)
+                .fold(Order::LAST, |first, it| first.min(it.0)),
+        )
     }
 }

@@ -1,87 +1,21 @@
-//! One road user, and the store that holds them all.
+//! One road user.
 
-use std::ops::{Index, IndexMut, Range};
-
-use rand::{Rng, SeedableRng};
-use rand_pcg::Pcg32;
-use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::cells::Hop;
+use super::character::Character;
 use super::claims::Yield;
-use super::gipps::Driver;
 use super::journey::Journey;
-use super::lane_change::LaneChange;
+use super::lane_change::{LaneChange, Wish};
 use super::steering::Intent;
+use super::store::Motion;
 use crate::document::Mode;
 use crate::geometry::{Point, Pose, Vertex};
-use crate::network::{Body, Network};
-
-/// With fewer agents than this, a second thread costs more than it saves.
-const PARALLEL_AGENTS: usize = 1500;
-
-/// Between two cars in a standing queue.
-pub const CAR_GAP_M: f64 = 2.0;
+use crate::network::{LinkIndex, LinkKind, Network, TrackId};
 
 /// Counts trips in the order of their request. Never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AgentId(pub u64);
-
-/// A place in the store, which is reused once its agent has gone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Slot(u32);
-
-/// What differs from one person to the next, and lasts for the trip.
-#[derive(Clone, Copy, Debug)]
-pub struct Character {
-    pub body: Body,
-    pub driver: Driver,
-    /// The speed chosen on an open way, and the share of a speed limit that is taken up.
-    pub cruising_ms: f64,
-    pub limit_share: f64,
-    /// Kept to the body in front when standing.
-    pub gap_m: f64,
-    /// How far a walker keeps from the middle of the way, to the side that traffic keeps to.
-    pub aside_m: f64,
-}
-
-impl Character {
-    /// Drawn from the agent's own random stream, so that nothing else in the run affects it.
-    pub fn draw(mode: Mode, id: AgentId, seed: u64) -> Self {
-        let mut random = Pcg32::seed_from_u64(seed.rotate_left(32) ^ id.0);
-        let mut between = |range: Range<f64>| {
-            // The mean of two draws, so that the extremes are rare.
-            random
-                .random_range(range.clone())
-                .midpoint(random.random_range(range))
-        };
-        let mut body = Body::largest(mode);
-        let (acceleration_ms2, cruising_share, gap_m) = match mode {
-            Mode::Car => {
-                body.length_m *= between(0.82..1.0);
-                (between(1.7..2.6), 1.0, CAR_GAP_M)
-            }
-            Mode::Bike | Mode::Scooter => (between(1.0..1.5), between(0.75..1.25), 1.2),
-            Mode::Walk => (2.0, between(0.62..1.38), 0.0),
-        };
-        Self {
-            body,
-            driver: Driver {
-                acceleration_ms2,
-                braking_ms2: 3.0,
-                reaction_s: between(0.75..1.05),
-            },
-            cruising_ms: mode.cruising_ms() * cruising_share,
-            limit_share: between(0.85..1.05),
-            gap_m,
-            aside_m: between(0.3..0.52),
-        }
-    }
-
-    /// The length of a queue that this agent takes up.
-    pub fn footprint_m(&self) -> f64 {
-        self.body.length_m + self.gap_m
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Agent {
@@ -89,8 +23,11 @@ pub struct Agent {
     pub mode: Mode,
     pub character: Character,
     pub journey: Journey,
-    /// Those who were granted a conflicting way first, until they have cleared it.
+    /// Those who are next ahead on the links that it has been granted.
+    pub leaders: SmallVec<[Yield; 3]>,
+    /// Those who come first at a conflict, until they have cleared it.
     pub yields: Vec<Yield>,
+    pub trail: Option<Trail>,
     pub change: Option<LaneChange>,
     /// While it moves by cells.
     pub hop: Option<Hop>,
@@ -102,6 +39,8 @@ pub struct Agent {
     pub velocity: Point,
     pub intent: Intent,
     pub braking: bool,
+    /// A vehicle pays no heed to its gate until this time.
+    pub asks_s: f64,
     /// How long the current request for a grant has been refused.
     pub refused_s: f64,
     pub refusal: Option<Refusal>,
@@ -121,6 +60,16 @@ pub struct Agent {
     pub granted_delay_s: f64,
 }
 
+/// The bay that a vehicle has just left. It keeps its claim there for as long as the next in line could reach its tail.
+#[derive(Clone, Copy, Debug)]
+pub struct Trail {
+    pub track: TrackId,
+    pub bay: LinkIndex,
+    /// The readings at the start of the track, and at which the claim ends.
+    pub zero_m: f64,
+    pub until_m: f64,
+}
+
 /// Why an agent has not been let through its gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -130,6 +79,20 @@ pub enum Refusal {
     Gap,
     /// In the next bay.
     Room,
+}
+
+/// What a move leaves to be done to the state that agents share.
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    Left(LinkIndex),
+    /// The leg whose encounters the atlas has in this range.
+    Swept([u32; 2]),
+    /// From this bay.
+    ChangedLane(LinkIndex),
+    Arrived,
+    NearsItsGate,
+    Wishes(Wish),
+    IsStuck,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -143,12 +106,24 @@ impl Agent {
         self.mode == Mode::Walk
     }
 
-    fn gait(&self) -> Gait {
+    pub fn gait(&self) -> Gait {
         if self.is_walker() {
             Gait::Walking
         } else {
             Gait::Rolling
         }
+    }
+
+    pub fn motion(&self) -> Motion {
+        Motion::new(
+            self.id,
+            self.journey.odometer_m,
+            if self.is_walker() { 0.0 } else { self.speed_ms },
+        )
+    }
+
+    pub fn to_gate_m(&self) -> f64 {
+        self.journey.gate_m() - self.journey.odometer_m
     }
 
     /// Of the body's centre.
@@ -163,93 +138,37 @@ impl Agent {
             change.bend(in_lane, self.journey.odometer_m)
         })
     }
-}
 
-#[derive(Default)]
-pub struct Agents {
-    slots: Vec<Option<Agent>>,
-    free: Vec<Slot>,
-    /// By gait, the filled slots in order.
-    filled: [Vec<Slot>; 2],
-}
-
-impl Agents {
-    pub fn insert(&mut self, agent: Agent) -> Slot {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            Slot(self.slots.len() as u32 - 1)
-        });
-        let filled = &mut self.filled[agent.gait() as usize];
-        filled.insert(filled.partition_point(|&other| other < slot), slot);
-        self.slots[slot.0 as usize] = Some(agent);
-        slot
-    }
-
-    pub fn remove(&mut self, slot: Slot) -> Option<Agent> {
-        let agent = self.slots[slot.0 as usize].take()?;
-        let filled = &mut self.filled[agent.gait() as usize];
-        filled.remove(filled.partition_point(|&other| other < slot));
-        self.free.push(slot);
-        Some(agent)
-    }
-
-    pub fn get(&self, slot: Slot) -> Option<&Agent> {
-        self.slots[slot.0 as usize].as_ref()
-    }
-
-    pub fn of(&self, gait: Gait) -> &[Slot] {
-        &self.filled[gait as usize]
-    }
-
-    /// Every slot, empty ones included.
-    pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
-        (0..self.slots.len() as u32).map(Slot)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (Slot, &Agent)> {
-        self.filled
-            .iter()
-            .flatten()
-            .map(|&slot| (slot, &self[slot]))
-    }
-
-    /// Fills `decisions` with one for each agent of a gait, on every thread if that pays.
-    pub fn decide<T: Send>(
-        &self,
-        gait: Gait,
-        decisions: &mut Vec<(Slot, T)>,
-        rule: impl Fn(Slot, &Agent) -> T + Sync,
-    ) {
-        let (slots, decide) = (self.of(gait), |&slot: &Slot| {
-            (slot, rule(slot, &self[slot]))
-        });
-        if slots.len() < PARALLEL_AGENTS {
-            decisions.clear();
-            decisions.extend(slots.iter().map(decide));
-        } else {
-            slots
-                .par_iter()
-                .with_min_len(PARALLEL_AGENTS / 8)
-                .map(decide)
-                .collect_into_vec(decisions);
+    /// Moves the odometer, and tells what is left behind.
+    pub fn advance(&mut self, odometer_m: f64, mut tell: impl FnMut(Event)) {
+        if let Some(change) = self.change.take_if(|it| odometer_m >= it.span_m[1]) {
+            tell(Event::ChangedLane(change.bay));
         }
-    }
-}
-
-/// Indexing is for slots that are known to be filled, such as that of a claim.
-impl Index<Slot> for Agents {
-    type Output = Agent;
-
-    fn index(&self, slot: Slot) -> &Agent {
-        self.get(slot)
-            .expect("an agent's claims are released when it is removed")
-    }
-}
-
-impl IndexMut<Slot> for Agents {
-    fn index_mut(&mut self, slot: Slot) -> &mut Agent {
-        self.slots[slot.0 as usize]
-            .as_mut()
-            .expect("an agent's claims are released when it is removed")
+        let (is_walker, trail) = (self.is_walker(), &mut self.trail);
+        self.journey.move_to(odometer_m, |leg| {
+            if leg.kind == LinkKind::Zone {
+                tell(Event::Left(leg.index));
+                if self.character.kind.is_long() {
+                    tell(Event::Swept(leg.others));
+                }
+            } else if !is_walker {
+                let left = Trail {
+                    track: leg.link.track(),
+                    bay: leg.index,
+                    zero_m: leg.zero_m,
+                    until_m: leg.claimed_until_m(&self.character),
+                };
+                trail
+                    .replace(left)
+                    .into_iter()
+                    .for_each(|it| tell(Event::Left(it.bay)));
+            }
+        });
+        if let Some(trail) = trail.take_if(|it| odometer_m >= it.until_m) {
+            tell(Event::Left(trail.bay));
+        }
+        if self.journey.has_arrived() {
+            tell(Event::Arrived);
+        }
     }
 }

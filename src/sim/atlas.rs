@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::leg::Leg;
 use crate::document::Mode;
-use crate::network::{Control, Duty, LinkIndex, LinkKind, Network, Role, TrackId};
+use crate::network::{
+    Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Swath, TrackId,
+};
 
 /// On a link that is shorter than this, one speed serves for all its bends. On others they are sampled this often.
 const WINDING_M: f64 = 14.0;
@@ -16,14 +18,23 @@ const SAMPLE_M: f64 = 3.0;
 /// No driver goes this much faster than the limit.
 const TOP_SHARE: f64 = 1.1;
 
+/// A conflict as one kind of traveller has it.
+pub struct Encounter {
+    pub other: LinkIndex,
+    pub conflict: Conflict,
+    /// Whether it is with long vehicles, or with everyone else. Only a long vehicle has the first sort.
+    pub is_with_long: bool,
+}
+
 pub struct Atlas {
     pub network: Arc<Network>,
-    tracks: FxHashMap<(TrackId, Mode), Range<u32>>,
+    tracks: FxHashMap<(TrackId, Kind), Range<u32>>,
     /// As they are for a traveller who keeps the limit, and whose odometer is at zero where the track begins.
     legs: Vec<Leg>,
-    /// The other link of each conflict.
-    others: Vec<LinkIndex>,
+    encounters: Vec<Encounter>,
     bends_ms: Vec<f32>,
+    /// The memory of journeys that are over.
+    pub spare: Vec<Vec<Leg>>,
 }
 
 impl Atlas {
@@ -32,23 +43,34 @@ impl Atlas {
             network,
             tracks: FxHashMap::default(),
             legs: Vec::new(),
-            others: Vec::new(),
+            encounters: Vec::new(),
+            spare: Vec::new(),
             bends_ms: Vec::new(),
         }
     }
 
-    pub fn legs(&mut self, track: TrackId, mode: Mode) -> &[Leg] {
+    /// A long vehicle must fit the track.
+    pub fn legs(&mut self, track: TrackId, kind: Kind) -> &[Leg] {
+        let kind = if kind.is_long() {
+            kind
+        } else {
+            Kind::usual(kind.mode())
+        };
         let Range { start, end } = self
             .tracks
-            .get(&(track, mode))
+            .get(&(track, kind))
             .cloned()
-            .unwrap_or_else(|| self.chart(track, mode));
+            .unwrap_or_else(|| self.chart(track, kind));
         &self.legs[start as usize..end as usize]
     }
 
-    /// In the order of the link's conflicts.
-    pub fn others(&self, leg: &Leg) -> &[LinkIndex] {
-        &self.others[leg.others[0] as usize..leg.others[1] as usize]
+    pub fn leg(&mut self, link: LinkId, kind: Kind) -> Leg {
+        let legs = self.legs(link.track(), kind);
+        legs[legs.partition_point(|leg| leg.link < link)]
+    }
+
+    pub fn encounters(&self, [first, end]: [u32; 2]) -> &[Encounter] {
+        &self.encounters[first as usize..end as usize]
     }
 
     /// The speed that the bends allow at a reading.
@@ -62,29 +84,40 @@ impl Atlas {
         from_ms + (to_ms - from_ms) * (samples - samples as u32 as f32)
     }
 
-    fn chart(&mut self, id: TrackId, mode: Mode) -> Range<u32> {
-        let (network, first) = (&*self.network, self.legs.len() as u32);
+    fn chart(&mut self, id: TrackId, kind: Kind) -> Range<u32> {
+        let (network, first, mode) = (&*self.network, self.legs.len() as u32, kind.mode());
+        let swath = kind.is_long().then(|| network.swath(id, kind)).flatten();
         let (piece, track, links) = (
             network.piece_of(id),
             network.track(id),
             network.links_along(id),
         );
-        let (line, count, numbering) = (track.line_for(mode), links.len(), network.numbering());
+        let (line, numbering) = (track.line_for(mode), network.numbering());
         let duty = match (track.role, piece.junction()) {
             (Role::Turn { .. }, Some(junction)) => junction.mouth(track.ports[0].arm()).duty,
             (Role::Crossing(Some(signal)), _) => Duty::Signal(signal),
             _ => Duty::None,
         };
         for (place, (link_id, link)) in links.enumerate() {
-            let (from_m, to_m, first_other) =
-                (link.start_m(), link.end_m(), self.others.len() as u32);
-            self.others.extend(
-                network
-                    .conflicts(link_id)
+            let [from_m, to_m] = swath.as_ref().map_or([link.start_m(), link.end_m()], |it| {
+                it.spans_m[place].map(f64::from)
+            });
+            let first_other = self.encounters.len() as u32;
+            let lists: [&[Conflict]; 2] = match (link.kind, swath.as_deref()) {
+                (LinkKind::Bay, _) => [&[], &[]],
+                (LinkKind::Zone, None) => [network.conflicts(link_id), &[]],
+                (LinkKind::Zone, Some(Swath { conflicts, .. })) => [&conflicts[0], &conflicts[1]],
+            };
+            for (conflicts, is_with_long) in lists.into_iter().zip([false, true]) {
+                let here = conflicts
                     .iter()
-                    .filter(|_| link.kind == LinkKind::Zone)
-                    .map(|it| numbering.of(it.other)),
-            );
+                    .filter(|it| it.own_span_m()[0] <= to_m && it.own_span_m()[1] >= from_m);
+                self.encounters.extend(here.map(|&conflict| Encounter {
+                    other: numbering.of(conflict.other),
+                    conflict,
+                    is_with_long,
+                }));
+            }
             let least_ms = if mode == Mode::Walk {
                 f64::INFINITY
             } else {
@@ -108,7 +141,7 @@ impl Atlas {
                 kind: link.kind,
                 role: track.role,
                 step: 0,
-                further: (count - 1 - place).min(2) as u8,
+                short_m: (link.end_m() - to_m) as f32,
                 duty,
                 unit: piece
                     .junction()
@@ -118,7 +151,7 @@ impl Atlas {
                     .is_some_and(|it| it.control == Control::Roundabout),
                 has_neighbours: mode == Mode::Car && network.lanes_abreast(id).next().is_some(),
                 grade: line.grade() as f32,
-                others: [first_other, self.others.len() as u32],
+                others: [first_other, self.encounters.len() as u32],
                 bends,
                 open_ms: track.limit_ms,
                 entry_ms: bends.map_or(least_ms as f32, |first| self.bends_ms[first as usize]),
@@ -126,7 +159,7 @@ impl Atlas {
             });
         }
         self.tracks
-            .insert((id, mode), first..self.legs.len() as u32);
+            .insert((id, kind), first..self.legs.len() as u32);
         first..self.legs.len() as u32
     }
 }

@@ -3,8 +3,8 @@
 //! A vehicle glides through its cells between decisions. It keeps its grants and claims, so it can be handed to
 //! the detailed model and back at any step.
 
-use super::Simulation;
 use super::agent::Agent;
+use super::vehicles::Road;
 use crate::document::Mode;
 use crate::geometry::Bounds;
 
@@ -32,17 +32,20 @@ pub struct Hop {
     pub until_s: f64,
 }
 
-impl Simulation {
+#[cfg(any(test, feature = "gui"))]
+impl super::Simulation {
     /// From now on, vehicles beyond `area` move by cells. `None` is no such limit.
-    #[cfg(any(test, feature = "gui"))]
     pub(crate) fn set_detailed_area(&mut self, area: Option<Bounds>) {
         self.detailed_area = area;
     }
+}
 
+impl Road<'_> {
     pub(super) fn moves_by_cells(&self, agent: &Agent) -> bool {
         let is_far = |area: Bounds| {
             !area.intersects(
-                self.network
+                self.atlas
+                    .network
                     .piece_of(agent.journey.leg().link.track())
                     .bounds,
             )
@@ -69,7 +72,7 @@ impl Simulation {
         let length_m = (CELL_M * cells).min(free_m) - if chance < SLOWING { CELL_M } else { 0.0 };
         Hop {
             to_m: agent.journey.odometer_m + length_m.max(0.0),
-            until_s: self.time_s() + hop_s,
+            until_s: self.time_s + hop_s,
         }
     }
 }

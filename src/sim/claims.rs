@@ -1,32 +1,85 @@
-//! Who has been granted each link, and whom a new grant must yield to.
+//! Who has been granted each link, and who wants it.
 
-use std::ops::RangeInclusive;
+use smallvec::SmallVec;
 
-use super::Simulation;
-use super::agent::{Agent, AgentId, Agents, CAR_GAP_M, Slot};
+use super::character::Character;
 use super::leg::Leg;
-use crate::document::Mode;
-use crate::network::{Body, Conflict, LinkIndex, LinkKind, Network};
+use super::store::{Motion, Slot};
+use crate::network::{Conflict, LinkIndex, LinkKind, Network};
 
 /// A queue closes up ever more slowly, so a bay is never planned full to the last centimetre.
 const PACKING_SLACK_M: f64 = 0.6;
 
-const LONGEST_FOOTPRINT_M: f64 = Body::largest(Mode::Car).length_m + CAR_GAP_M;
+/// A grant's place among all grants. Its holder waits only for those that come earlier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Order(f64);
+
+impl Order {
+    pub const LAST: Self = Self(f64::INFINITY);
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 1.0)
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    pub fn between(self, later: Self) -> Option<Self> {
+        Some(Self(self.0.midpoint(later.0))).filter(|&it| self < it && it < later)
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Claim {
-    pub slot: Slot,
-    /// The holder's odometer reading at the start of the link's track.
+    /// The holder's readings at the start of the link's track, and at which the claim ends.
     pub zero_m: f64,
+    pub until_m: f64,
+    /// Of the grant that brought the holder here or, in a bay, that takes it out.
+    pub order: Order,
+    pub slot: Slot,
+    pub footprint_m: f32,
+    /// By how much the holder stops short of a bay's end.
+    pub short_m: f32,
     /// The holder has been granted nothing beyond this link, and takes up room in it.
     pub berthed: bool,
+    pub is_long: bool,
 }
 
-/// A duty to let another agent through a conflict first.
+impl Claim {
+    pub fn new(slot: Slot, character: &Character, leg: &Leg, order: Order) -> Self {
+        Self {
+            zero_m: leg.zero_m,
+            until_m: leg.claimed_until_m(character),
+            order,
+            slot,
+            footprint_m: character.footprint_m() as f32,
+            short_m: leg.short_m,
+            berthed: leg.kind == LinkKind::Bay,
+            is_long: character.kind.is_long(),
+        }
+    }
+
+    /// Along the link's track.
+    pub fn at_m(&self, motions: &[Motion]) -> f64 {
+        motions[self.slot.get()].odometer_m - self.zero_m
+    }
+
+    /// From centre to centre, when another stands next to the holder in a queue.
+    pub fn spacing_m(&self, other: &Character) -> f64 {
+        other.footprint_m().midpoint(self.footprint_m.into())
+    }
+}
+
+/// A duty to let another agent go first.
 #[derive(Clone, Copy, Debug)]
 pub struct Yield {
-    slot: Slot,
-    id: AgentId,
+    pub slot: Slot,
+    pub serial: u32,
     /// The own reading at which the conflict begins.
     pub hold_m: f64,
     /// The other's reading at which it is over.
@@ -37,19 +90,26 @@ pub struct Yield {
 
 impl Yield {
     /// The other agent, while it is still in the way.
-    pub fn other<'a>(&self, agents: &'a Agents) -> Option<&'a Agent> {
-        agents
-            .get(self.slot)
-            .filter(|other| other.id == self.id && other.journey.odometer_m < self.clear_m)
+    pub fn other(&self, motions: &[Motion]) -> Option<Motion> {
+        Some(motions[self.slot.get()])
+            .filter(|other| other.serial == self.serial && other.odometer_m < self.clear_m)
     }
+}
+
+/// A long vehicle's claim on another link, whose body will sweep over this one.
+#[derive(Clone, Copy, Debug)]
+pub struct Shadow {
+    pub claim: Claim,
+    pub conflict: Conflict,
 }
 
 #[derive(Default)]
 pub struct Queue {
     /// In the order in which their holders pass along the link. Walkers claim zones only: in a bay they steer round each other.
-    pub claims: Vec<Claim>,
-    /// The vehicles that are about to ask for it.
-    pub wants: Vec<Slot>,
+    pub claims: SmallVec<[Claim; 2]>,
+    /// The vehicles that are about to ask for it, each with its reading at the start of the link's track.
+    pub wants: SmallVec<[(Slot, f64); 1]>,
+    pub shadows: Vec<Shadow>,
 }
 
 /// Only a link that is in use has a queue, and queues are used again, so empty roads cost four bytes a link.
@@ -58,6 +118,7 @@ pub struct Claims {
     places: Vec<u32>,
     queues: Vec<Queue>,
     spare: Vec<u32>,
+    pub latest: Order,
 }
 
 impl Claims {
@@ -66,6 +127,7 @@ impl Claims {
             places: vec![0; network.numbering().count],
             queues: vec![Queue::default()],
             spare: Vec::new(),
+            latest: Order::default(),
         }
     }
 
@@ -78,7 +140,7 @@ impl Claims {
         &self.queues[self.places[link.get()] as usize].claims
     }
 
-    fn change(&mut self, link: LinkIndex, change: impl FnOnce(&mut Queue)) {
+    pub fn change<T>(&mut self, link: LinkIndex, change: impl FnOnce(&mut Queue) -> T) -> T {
         let place = &mut self.places[link.get()];
         if *place == 0 {
             *place = self.spare.pop().unwrap_or_else(|| {
@@ -87,212 +149,80 @@ impl Claims {
             });
         }
         let queue = &mut self.queues[*place as usize];
-        change(queue);
-        if queue.claims.is_empty() && queue.wants.is_empty() {
+        let result = change(queue);
+        if queue.claims.is_empty() && queue.wants.is_empty() && queue.shadows.is_empty() {
             self.spare.push(std::mem::take(place));
         }
+        result
     }
 
-    pub fn insert(&mut self, link: LinkIndex, position: usize, claim: Claim) {
-        self.change(link, |queue| queue.claims.insert(position, claim));
-    }
-
-    /// Drops the holder's earliest claim on the link, if it has one.
-    pub fn release(&mut self, link: LinkIndex, slot: Slot) {
-        if let Some(position) = self.on(link).iter().position(|claim| claim.slot == slot) {
-            self.change(link, |queue| _ = queue.claims.remove(position));
-        }
-    }
-
-    /// The holder is on its way out of the bay, and takes up no more room in it.
-    pub fn unberth(&mut self, bay: LinkIndex, slot: Slot) {
-        self.change(bay, |queue| {
-            queue
-                .claims
-                .iter_mut()
-                .for_each(|claim| claim.berthed &= claim.slot != slot)
-        });
-    }
-
-    /// The vehicles that have a berth in a bay, from its gate backwards.
-    pub fn berthed(&self, bay: LinkIndex) -> impl Iterator<Item = Slot> {
-        self.on(bay)
-            .iter()
-            .filter(|claim| claim.berthed)
-            .map(|claim| claim.slot)
-    }
-}
-
-/// Whether a queue with these footprints has all of its centres within `length_m`.
-pub fn queue_fits(footprints_m: impl Iterator<Item = f64>, length_m: f64) -> bool {
-    let (mut span_m, mut before_m) = (0.0, None);
-    for footprint_m in footprints_m {
-        span_m += before_m
-            .replace(footprint_m)
-            .map_or(0.0, |before_m| footprint_m.midpoint(before_m));
-    }
-    span_m == 0.0 || span_m + PACKING_SLACK_M <= length_m
-}
-
-impl Simulation {
-    /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with room for `spare` more if
-    /// it is not alone there. Those who join from a side road leave some, so that a ring of main roads cannot fill and lock.
-    pub(super) fn has_room(
-        &self,
-        (bay, length_m): (LinkIndex, f64),
-        slot: Slot,
-        spare: usize,
-    ) -> bool {
-        let others = || self.claims.berthed(bay).filter(|&other| other != slot);
-        let queue = others().chain(std::iter::repeat_n(slot, 1 + spare));
-        let is_roomy = (self.claims.on(bay).len() + spare) as f64 * LONGEST_FOOTPRINT_M
-            + PACKING_SLACK_M
-            <= length_m;
-        is_roomy
-            || others().next().is_none()
-            || queue_fits(
-                queue.map(|slot| self.agents[slot].character.footprint_m()),
-                length_m,
-            )
-    }
-
-    /// Calls `meet` for each conflict of `legs` that anyone else holds or wants, until that gives `false`. Says whether it never did.
-    pub(super) fn all_meetings(
-        &self,
-        slot: Slot,
-        legs: &[Leg],
-        mut meet: impl FnMut(&Leg, &Conflict, &Queue) -> bool,
-    ) -> bool {
-        legs.iter().all(|leg| {
-            self.atlas
-                .others(leg)
-                .iter()
-                .enumerate()
-                .all(|(place, &other)| {
-                    let is_own = |queue: &&Queue| {
-                        queue
-                            .claims
-                            .iter()
-                            .map(|claim| &claim.slot)
-                            .chain(&queue.wants)
-                            .all(|&it| it == slot)
-                    };
-                    self.claims
-                        .queue(other)
-                        .filter(|queue| !is_own(queue))
-                        .is_none_or(|queue| {
-                            meet(leg, &self.network.conflicts(leg.link)[place], queue)
-                        })
-                })
+    /// Gives whoever is next behind it.
+    pub fn insert(&mut self, link: LinkIndex, position: usize, claim: Claim) -> Option<Slot> {
+        self.change(link, |queue| {
+            queue.claims.insert(position, claim);
+            Some(queue.claims.get(position + 1)?.slot)
         })
     }
 
-    /// What an agent would owe at one conflict to the grants in `queue`.
-    pub(super) fn yields(
-        &self,
-        slot: Slot,
-        leg: &Leg,
-        conflict: &Conflict,
-        queue: &Queue,
-    ) -> impl Iterator<Item = Yield> {
-        queue
-            .claims
-            .iter()
-            .filter(move |claim| claim.slot != slot)
-            .filter_map(move |claim| {
-                let (other, clear_m) = (
-                    &self.agents[claim.slot],
-                    claim.zero_m + conflict.other_span_m()[1],
-                );
-                (other.journey.odometer_m < clear_m).then(|| Yield {
-                    slot: claim.slot,
-                    id: other.id,
-                    hold_m: leg.zero_m + conflict.own_span_m()[0],
-                    clear_m,
-                    follow_m: leg.zero_m - claim.zero_m - conflict.other_lead_m(),
-                })
-            })
+    /// Drops the holder's earliest claim on the link, if it has one, and gives whoever was next behind it.
+    pub fn release(&mut self, link: LinkIndex, slot: Slot) -> Option<Slot> {
+        self.change(link, |queue| {
+            let position = queue.claims.iter().position(|claim| claim.slot == slot)?;
+            queue.claims.remove(position);
+            Some(queue.claims.get(position)?.slot)
+        })
     }
 
-    /// Tells those who give way whether the agent wants its next passage. That must be taken back before the passage changes.
-    pub(super) fn announce(&mut self, slot: Slot, wants: bool) {
-        let agent = &mut self.agents[slot];
-        if std::mem::replace(&mut agent.is_announced, wants) != wants {
-            for leg in agent
-                .journey
-                .passage()
-                .iter()
-                .filter(|leg| leg.kind == LinkKind::Zone)
+    /// The holder is on its way out of the bay, and takes up no more room in it. Gives whoever is then first in line.
+    pub fn unberth(&mut self, bay: LinkIndex, slot: Slot, order: Order) -> Option<Slot> {
+        self.change(bay, |queue| {
+            for claim in queue
+                .claims
+                .iter_mut()
+                .filter(|claim| claim.slot == slot && claim.berthed)
             {
-                self.claims.change(leg.index, |queue| {
-                    if wants {
-                        queue.wants.push(slot)
-                    } else {
-                        queue.wants.retain(|&it| it != slot)
-                    }
-                });
+                (claim.berthed, claim.order) = (false, claim.order.max(order));
             }
-        }
+        });
+        self.first_in(bay)
     }
 
-    /// Gives the agent `passage`, after the earlier grants to which it then `owes` way.
-    pub(super) fn grant(&mut self, slot: Slot, passage: RangeInclusive<usize>, owes: &[Yield]) {
-        self.announce(slot, false);
-        let agent = &mut self.agents[slot];
-        let (walker, journey) = (agent.is_walker(), &mut agent.journey);
-        // A walker waits on the kerb until the whole way is clear, never in the road.
-        let waits = walker && journey.berth().kind == LinkKind::Bay;
-        agent.yields.extend(owes.iter().map(|&duty| {
-            if waits {
-                Yield {
-                    hold_m: journey.gate_m(),
-                    follow_m: f64::NEG_INFINITY,
-                    ..duty
-                }
-            } else {
-                duty
-            }
-        }));
-        if !walker {
-            self.claims.unberth(journey.berth().index, slot);
-        }
-        journey.berth = *passage.end();
-        for leg in journey.legs[passage]
-            .iter()
-            .filter(|leg| !walker || leg.kind == LinkKind::Zone)
-        {
-            let claim = Claim {
-                slot,
-                zero_m: leg.zero_m,
-                berthed: leg.kind == LinkKind::Bay,
-            };
-            self.claims
-                .change(leg.index, |queue| queue.claims.push(claim));
-        }
-        journey.look_ahead(&mut self.atlas);
-        (agent.refused_s, agent.refusal, agent.granted_delay_s) = (0.0, None, agent.delay_s);
+    /// The vehicles that have a berth in a bay, from its gate backwards.
+    pub fn berthed(&self, bay: LinkIndex) -> impl Iterator<Item = &Claim> {
+        self.on(bay).iter().filter(|claim| claim.berthed)
     }
 
-    /// Moves the agent's odometer on, and gives up the links and the duties that are behind it.
-    pub(super) fn advance(&mut self, slot: Slot, odometer_m: f64) {
-        if !self.agents[slot].yields.is_empty() {
-            let mut yields = std::mem::take(&mut self.agents[slot].yields);
-            yields.retain(|duty| duty.other(&self.agents).is_some());
-            self.agents[slot].yields = yields;
-        }
-        let agent = &mut self.agents[slot];
-        if let Some(change) = agent
-            .change
-            .take_if(|change| odometer_m >= change.span_m[1])
-        {
-            self.claims.release(change.bay, slot);
-        }
-        let journey = &mut agent.journey;
-        (journey.odometer_m, journey.current) = (odometer_m, journey.leg_back_at(odometer_m));
-        while journey.current < journey.berth && odometer_m > journey.leg().to_m {
-            self.claims.release(journey.leg().index, slot);
-            journey.current += 1;
-        }
-        self.arrivals.extend(journey.has_arrived().then_some(slot));
+    pub fn first_in(&self, bay: LinkIndex) -> Option<Slot> {
+        Some(self.berthed(bay).next()?.slot)
     }
+
+    /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with room for `spare` more if
+    /// it is not alone there. Those who join from a side road leave some, so that a ring of main roads cannot fill and lock.
+    pub fn has_room(&self, bay: &Leg, (slot, character): (Slot, &Character), spare: usize) -> bool {
+        let others = self.berthed(bay.index).filter(|claim| claim.slot != slot);
+        fits_with(others, bay, character, spare)
+    }
+}
+
+/// Whether one more, and `spare` cars after it, have all their centres within a bay, in whatever order they stand.
+pub fn fits_with<'a>(
+    others: impl Iterator<Item = &'a Claim>,
+    bay: &Leg,
+    character: &Character,
+    spare: usize,
+) -> bool {
+    let own_m = character.footprint_m();
+    let (mut count, mut sum_m, mut least_m, mut short_m) = (0, own_m, own_m, bay.short_m);
+    for claim in others {
+        let footprint_m = f64::from(claim.footprint_m);
+        (count, sum_m, least_m, short_m) = (
+            count + 1,
+            sum_m + footprint_m,
+            least_m.min(footprint_m),
+            short_m.max(claim.short_m),
+        );
+    }
+    count == 0
+        || sum_m + (spare as f64 - 1.0) * least_m + PACKING_SLACK_M
+            <= bay.length_m() + f64::from(bay.short_m - short_m)
 }

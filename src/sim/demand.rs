@@ -1,41 +1,16 @@
-//! Turns rates into trips, each with a route. Only possible trips are made.
+//! Turns rates into trips, which are routed a little before they are due.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::agent::AgentId;
-use super::guidance::Guidance;
-use super::places::{Places, Urn};
+use super::errand::{Errands, LEAD_S};
+use super::guide::Guide;
+use super::places::Places;
+use super::trip::{Booking, Trip};
 use crate::document::{Demand, Flow, Mode, PerMode};
-use crate::geometry::Point;
-use crate::network::{Network, Route};
-
-/// How many pairs of places are routed before a trip is given up, and how many destinations are
-/// drawn for each in search of one at a fitting distance.
-const ROUTE_ATTEMPTS: u32 = 24;
-const DESTINATION_DRAWS: usize = 60;
-
-/// After this many failures the least distance is halved, and again: the network may be small.
-const ATTEMPTS_PER_HALVING: u32 = 3;
-
-pub struct Trip {
-    pub id: AgentId,
-    pub mode: Mode,
-    pub route: Route,
-    /// The queues that were on it when it was chosen.
-    pub queued_s: f32,
-}
-
-/// The shortest straight-line distance and the longest route that suit a mode.
-fn trip_lengths_m(mode: Mode) -> (f64, f64) {
-    match mode {
-        Mode::Car => (300.0, f64::INFINITY),
-        Mode::Walk => (80.0, 2000.0),
-        Mode::Bike | Mode::Scooter => (200.0, 8000.0),
-    }
-}
 
 /// Spreads trips at random but without drift: the n-th falls within the n-th equal share of time.
 #[derive(Clone, Copy, Default)]
@@ -66,37 +41,37 @@ pub struct TripMaker {
     demand: Demand,
     stopped: bool,
     /// Found when a mode first needs them.
-    places: PerMode<Option<Places>>,
+    places: PerMode<Option<Arc<Places>>>,
     /// One stream and one clock for each mode, so that changing one mode leaves the others' trips.
     streams: PerMode<(Pcg32, Clock)>,
     flow_clocks: Vec<Clock>,
     made: u64,
-}
-
-impl Default for TripMaker {
-    fn default() -> Self {
-        Self::new(Demand::default(), 0)
-    }
+    /// The first step whose trips have not been booked.
+    booked: u64,
+    errands: Errands<Booking, Option<Trip>>,
 }
 
 impl TripMaker {
     pub fn new(demand: Demand, seed: u64) -> Self {
         let mut seeds = Pcg32::seed_from_u64(seed);
-        let mut maker = Self {
-            demand: Demand::default(),
+        Self {
             stopped: false,
             places: PerMode::default(),
             streams: PerMode::from_fn(|_| (Pcg32::from_rng(&mut seeds), Clock::default())),
-            flow_clocks: Vec::new(),
+            flow_clocks: vec![Clock::default(); demand.flows.len()],
+            demand,
             made: 0,
-        };
-        maker.set_demand(demand);
-
-        maker
+            booked: 0,
+            errands: Errands::default(),
+        }
     }
 
-    pub fn forget_places(&mut self) {
+    /// The guide has another network.
+    pub fn book_again(&mut self, guide: &Guide) {
         self.places = PerMode::default();
+        for (due, booking) in self.errands.recall() {
+            self.send(guide, due, booking);
+        }
     }
 
     pub fn set_demand(&mut self, demand: Demand) {
@@ -108,23 +83,24 @@ impl TripMaker {
 
     pub fn stop(&mut self) {
         self.stopped = true;
+        self.errands.recall();
     }
 
-    /// Appends the trips that fall due in the next `step_s`.
-    pub fn request(
-        &mut self,
-        network: &Network,
-        guidance: &mut Guidance,
-        step_s: f64,
-        trips: &mut Vec<Trip>,
-    ) {
-        if self.stopped {
-            return;
+    /// The trips that fall due in one step.
+    pub fn request(&mut self, guide: &Guide, now: u64, step_s: f64) -> impl Iterator<Item = Trip> {
+        while !self.stopped && self.booked <= now + (LEAD_S / step_s) as u64 {
+            self.book_a_step(guide, step_s);
+            self.booked += 1;
         }
+        std::iter::from_fn(move || self.errands.collect(now)).filter_map(|it| it.1)
+    }
+
+    fn book_a_step(&mut self, guide: &Guide, step_s: f64) {
         for mode in Mode::ALL {
             let (random, clock) = &mut self.streams[mode];
             for _ in 0..clock.trips_due(self.demand.per_hour[mode], step_s, random) {
-                trips.extend(self.background_trip(network, guidance, mode, None));
+                let booking = self.booking(mode, None);
+                self.send(guide, self.booked, booking);
             }
         }
         for index in 0..self.flow_clocks.len() {
@@ -137,102 +113,65 @@ impl TripMaker {
                 .trips_due(flow.per_hour, step_s, &mut self.streams[flow.mode].0)
                 .min(left)
             {
-                trips.extend(self.flow_trip(network, guidance, &flow));
+                let booking = self.booking(flow.mode, Some(flow.clone()));
+                self.send(guide, self.booked, booking);
             }
         }
     }
 
-    /// Appends the trips that `origins` would have started in the last `period_s`, and at least
+    fn booking(&mut self, mode: Mode, flow: Option<Flow>) -> Booking {
+        self.made += 1;
+        Booking {
+            id: AgentId(self.made - 1),
+            mode,
+            seed: self.streams[mode].0.random(),
+            shares: self.demand.shares,
+            flow,
+        }
+    }
+
+    fn places(&mut self, guide: &Guide, mode: Mode) -> Arc<Places> {
+        let prepare = || {
+            rayon::join(
+                || Arc::new(Places::new(&guide.network, mode)),
+                || guide.network.prepare_routing(mode),
+            )
+            .0
+        };
+        self.places[mode].get_or_insert_with(prepare).clone()
+    }
+
+    fn send(&mut self, guide: &Guide, due: u64, booking: Booking) {
+        let (places, guide) = (self.places(guide, booking.mode), guide.clone());
+        self.errands.send(due, booking.clone(), move || {
+            booking.trip(&guide, &places, None)
+        });
+    }
+
+    /// The trips that `origins` would have started in the last `period_s`, and at least
     /// two, so that a new road is seen in use at once.
     #[cfg(feature = "gui")]
     pub fn catch_up(
         &mut self,
-        network: &Network,
-        guidance: &mut Guidance,
-        origins: &PerMode<Urn>,
+        guide: &Guide,
+        origins: &PerMode<super::places::Urn>,
         period_s: f64,
     ) -> Vec<Trip> {
         let mut trips = Vec::new();
-        for mode in Mode::ALL
-            .into_iter()
-            .filter(|&mode| origins[mode].weight() > 0.0)
-        {
-            let places = self.places[mode].get_or_insert_with(|| Places::new(network, mode));
-            let share = (origins[mode].weight() / places.streets.weight().max(1.0)).min(1.0);
-            let expected = share * self.demand.per_hour[mode] * period_s / 3600.0;
-            for _ in 0..if expected > 0.0 {
-                (expected as u64).max(2)
-            } else {
-                0
-            } {
-                trips.extend(self.background_trip(network, guidance, mode, Some(&origins[mode])));
+        for mode in Mode::ALL {
+            if origins[mode].weight() > 0.0 && self.demand.per_hour[mode] > 0.0 {
+                let places = self.places(guide, mode);
+                let share = (origins[mode].weight() / places.streets.weight().max(1.0)).min(1.0);
+                let expected = share * self.demand.per_hour[mode] * period_s / 3600.0;
+                for _ in 0..(expected as u64).max(2) {
+                    trips.extend(self.booking(mode, None).trip(
+                        guide,
+                        &places,
+                        Some(&origins[mode]),
+                    ));
+                }
             }
         }
         trips
-    }
-
-    fn background_trip(
-        &mut self,
-        network: &Network,
-        guidance: &mut Guidance,
-        mode: Mode,
-        origins: Option<&Urn>,
-    ) -> Option<Trip> {
-        let (places, random, id) = (
-            &*self.places[mode].get_or_insert_with(|| Places::new(network, mode)),
-            &mut self.streams[mode].0,
-            AgentId(self.made),
-        );
-        let (least_m, most_m) = trip_lengths_m(mode);
-        let route = (0..ROUTE_ATTEMPTS).find_map(|attempt| {
-            let least_m = least_m / f64::from(1 << (attempt / ATTEMPTS_PER_HALVING));
-            let origin = match origins {
-                Some(urn) => urn.draw(network, random, None),
-                None => places.draw(network, random, 0),
-            }?;
-            let from = network.vertex(origin).pose.position;
-            let goal = (0..DESTINATION_DRAWS)
-                .filter_map(|_| places.draw(network, random, 1))
-                .find(|&goal| {
-                    (least_m..0.8 * most_m)
-                        .contains(&network.vertex(goal).pose.position.distance(from))
-                })?;
-            let [origins, goals] = [origin, goal].map(|place| network.places_abreast(mode, place));
-            let route = guidance.route(network, mode, id, [&origins, &goals])?;
-            (most_m.is_infinite() || route.lengths_m(network).map(|it| it.1).sum::<f64>() <= most_m)
-                .then_some(route)
-        })?;
-        self.made += 1;
-        Some(Trip {
-            id,
-            mode,
-            queued_s: guidance.queued_s(network, mode, &route.tracks),
-            route,
-        })
-    }
-
-    fn flow_trip(
-        &mut self,
-        network: &Network,
-        guidance: &mut Guidance,
-        flow: &Flow,
-    ) -> Option<Trip> {
-        let (mode, id) = (flow.mode, AgentId(self.made));
-        let random = &mut self.streams[mode].0;
-        let route = (0..ATTEMPTS_PER_HALVING).find_map(|_| {
-            let [origins, goals] = [flow.from, flow.to].map(|centre| {
-                let offset = Point::from_angle(random.random_range(0.0..TAU))
-                    * random.random::<f64>().sqrt();
-                network.nearest_bays(mode, centre + offset * flow.radius_m)
-            });
-            guidance.route(network, mode, id, [&origins, &goals])
-        })?;
-        self.made += 1;
-        Some(Trip {
-            id,
-            mode,
-            queued_s: guidance.queued_s(network, mode, &route.tracks),
-            route,
-        })
     }
 }

@@ -1,15 +1,17 @@
 //! Puts requested trips on to the network as soon as there is room for them.
 
 use super::Simulation;
-use super::agent::{Agent, Character, Gait};
-use super::claims::{Claim, queue_fits};
-use super::demand::Trip;
+use super::agent::Agent;
+use super::character::Character;
+use super::claims::{Claim, Order, fits_with};
 use super::gipps::Leader;
 use super::journey::Journey;
+use super::leg::Leg;
 use super::steering::Intent;
+use super::trip::Trip;
 use crate::document::Mode;
 use crate::geometry::Point;
-use crate::network::{EASING_MS2, Place, WALKER_RADIUS_M};
+use crate::network::{EASING_MS2, Place, Route, WALKER_RADIUS_M};
 
 /// How often trips that found no room look again, if they are more than a few.
 const RETRY_S: f64 = 0.5;
@@ -21,51 +23,41 @@ const KEEPING_UP: f64 = 0.97;
 /// A walker sets out only with this much space between centres.
 const WALKER_ROOM_M: f64 = 3.0 * WALKER_RADIUS_M;
 
-/// With fewer than this, a second thread costs more than it saves.
-const PARALLEL_VEHICLES: usize = 300;
-
 impl Simulation {
-    /// In a city, routing the new trips takes about as long as moving everyone, so it is done beside that.
-    pub(super) fn request_trips_during(&mut self, movement: impl FnOnce(&mut Self) + Send) {
-        let (mut trips, mut guidance) = (
-            std::mem::take(&mut self.trips),
-            std::mem::take(&mut self.guidance),
-        );
-        let (network, step_s, mut requested) =
-            (self.network.clone(), self.settings.step_s, Vec::new());
-        let mut routing = || trips.request(&network, &mut guidance, step_s, &mut requested);
-        if self.agents.of(Gait::Rolling).len() < PARALLEL_VEHICLES {
-            routing();
-            movement(self);
-        } else {
-            rayon::join(|| movement(self), routing);
+    pub(super) fn request_trips(&mut self) {
+        for trip in self
+            .trips
+            .request(&self.guidance.guide, self.ticks, self.settings.step_s)
+        {
+            self.tallies[trip.kind.mode()].requested += 1;
+            self.waiting.push(trip);
         }
-        requested
-            .iter()
-            .for_each(|trip| self.tallies[trip.mode].requested += 1);
-        self.waiting.append(&mut requested);
-        (self.trips, self.guidance) = (trips, guidance);
     }
 
     pub(super) fn start_trips(&mut self) {
         if self.waiting.is_empty() || self.waiting.len() > FEW_WAITING && !self.every(RETRY_S) {
             return;
         }
-        if self.waiting.iter().any(|trip| trip.mode == Mode::Walk) {
+        if self
+            .waiting
+            .iter()
+            .any(|trip| trip.kind.mode() == Mode::Walk)
+        {
             self.locate_walkers();
         }
         let mut set_out = Vec::new();
         let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.retain(|trip| !self.start(trip, &mut set_out));
+        waiting.retain_mut(|trip| !self.start(trip, &mut set_out));
         self.waiting = waiting;
     }
 
     /// Says whether the trip started. `set_out` holds the walkers that the grid does not yet.
-    fn start(&mut self, trip: &Trip, set_out: &mut Vec<Point>) -> bool {
+    fn start(&mut self, trip: &mut Trip, set_out: &mut Vec<Point>) -> bool {
         let place = trip.route.ends[0];
-        let character = Character::draw(trip.mode, trip.id, self.settings.seed);
+        let character = Character::draw(trip.kind, trip.id, self.settings.seed);
+        let bay = self.atlas.leg(place.link, trip.kind);
         let track = self.network.track_of(place.link);
-        let mut vertex = track.path_for(trip.mode).at(place.at_m);
+        let mut vertex = track.path_for(trip.kind.mode()).at(place.at_m);
         let mut speed_ms = 0.0;
         let queue_position = if track.is_walked() {
             vertex.pose = vertex
@@ -84,7 +76,7 @@ impl Simulation {
             set_out.push(here);
             None
         } else {
-            let Some((position, entry_ms)) = self.way_in(place, trip.mode, &character) else {
+            let Some((position, entry_ms)) = self.way_in(&bay, place, &character) else {
                 return false;
             };
             speed_ms = entry_ms;
@@ -92,11 +84,14 @@ impl Simulation {
         };
         let journey = Journey::new(
             &mut self.atlas,
-            (trip.mode, character),
-            trip.route.clone(),
+            &character,
+            Route {
+                tracks: std::mem::take(&mut trip.route.tracks),
+                ..trip.route
+            },
             0.0,
         );
-        let (zero_m, bay) = (journey.leg().zero_m, journey.leg().index);
+        let leg = *journey.leg();
         let speed_ms = speed_ms.min(f64::from(
             journey
                 .leg()
@@ -107,10 +102,13 @@ impl Simulation {
         ));
         let slot = self.agents.insert(Agent {
             id: trip.id,
-            mode: trip.mode,
+            mode: trip.kind.mode(),
             character,
             journey,
+            leaders: Default::default(),
             yields: Vec::new(),
+            trail: None,
+            asks_s: 0.0,
             pose: vertex.pose,
             z_m: vertex.z_m,
             speed_ms,
@@ -130,66 +128,57 @@ impl Simulation {
             delay_s: 0.0,
             granted_delay_s: 0.0,
         });
+        self.tallies[trip.kind.mode()].active += 1;
         if let Some(position) = queue_position {
-            self.claims.insert(
-                bay,
+            self.cut_in(
+                bay.index,
                 position,
-                Claim {
-                    slot,
-                    zero_m,
-                    berthed: true,
-                },
+                Claim::new(slot, &character, &leg, Order::default()),
             );
         }
         true
     }
 
     /// A vehicle's place in the queue, and its first speed.
-    fn way_in(&self, place: Place, mode: Mode, character: &Character) -> Option<(usize, f64)> {
+    fn way_in(&self, bay: &Leg, place: Place, character: &Character) -> Option<(usize, f64)> {
         if !self.network.is_at_a_dead_end(place, 0) {
-            return Some((self.gap_in_traffic(place, character, 0.0)?.0, 0.0));
+            return Some((self.gap_in_traffic(bay, place.at_m, character, 0.0)?.0, 0.0));
         }
-        let (bay, driver) = (self.network.link(place.link), character.driver);
         let open_ms = character
             .cruising_ms
-            .min(character.limit_share * f64::from(self.network.track_of(place.link).limit_ms));
+            .min(character.limit_share * f64::from(bay.open_ms));
         let last = self
             .claims
-            .on(self.network.numbering().of(place.link))
+            .on(bay.index)
             .last()
-            .filter(|_| mode == Mode::Car);
+            .filter(|_| character.kind.mode() == Mode::Car);
         let wanted_ms = last.map_or(open_ms, |claim| {
             open_ms.min(KEEPING_UP * self.agents[claim.slot].speed_ms)
         });
         let gate = Leader {
-            gap_m: bay.end_m() - place.at_m,
+            gap_m: bay.to_m - place.at_m,
             speed_ms: 0.0,
         };
-        let wanted_ms = wanted_ms.min(driver.safe_speed_ms(open_ms, gate));
-        let (position, safe_ms) = self.gap_in_traffic(place, character, wanted_ms)?;
+        let wanted_ms = wanted_ms.min(character.driver.safe_speed_ms(open_ms, gate));
+        let (position, safe_ms) = self.gap_in_traffic(bay, place.at_m, character, wanted_ms)?;
         (safe_ms >= wanted_ms).then_some((position, wanted_ms))
     }
 
-    /// Where in the bay's queue a vehicle can come in at `place` and at a speed without troubling anyone behind, and
-    /// how fast those ahead let it go.
+    /// Where in the queue of a bay of the atlas a vehicle can come in, at a distance and a speed, without troubling anyone
+    /// behind, and how fast those ahead let it go.
     pub(super) fn gap_in_traffic(
         &self,
-        place: Place,
+        bay: &Leg,
+        at_m: f64,
         character: &Character,
         speed_ms: f64,
     ) -> Option<(usize, f64)> {
-        let numbering = self.network.numbering();
-        let queue = self.claims.on(numbering.of(place.link));
-        let ahead_m =
-            |claim: &Claim| self.agents[claim.slot].journey.odometer_m - claim.zero_m - place.at_m;
-        let footprint_m = |claim: &Claim| self.agents[claim.slot].character.footprint_m();
-        let gap_m = |claim: &Claim| {
-            ahead_m(claim).abs() - footprint_m(claim).midpoint(character.footprint_m())
-        };
+        let (queue, motions) = (self.claims.on(bay.index), self.agents.motions());
+        let gap_m = |claim: &Claim| (claim.at_m(motions) - at_m).abs() - claim.spacing_m(character);
         let (before, after) = queue.split_at(
             queue
                 .iter()
-                .take_while(|claim| ahead_m(claim) > 0.0)
+                .take_while(|claim| claim.at_m(motions) > at_m)
                 .count(),
         );
 
@@ -205,38 +194,15 @@ impl Simulation {
                 && gap_m > 0.0
                 && safe_ms >= follower.speed_ms - if speed_ms > 0.0 { 0.5 } else { -1.0 }
         });
-        clear_behind.then_some(())?;
-        let further = self
-            .network
-            .links_along(place.link.track())
-            .filter(|it| it.0 > place.link);
-        let mut safe_ms = f64::INFINITY;
-        for claim in before.last().into_iter().chain(
-            further
-                .filter_map(|it| self.claims.on(numbering.of(it.0)).last())
-                .take(1),
-        ) {
-            (gap_m(claim) >= 0.0).then_some(())?;
-            safe_ms = safe_ms.min(character.driver.safe_speed_ms(
-                speed_ms,
-                Leader {
-                    gap_m: gap_m(claim),
-                    speed_ms: self.agents[claim.slot].speed_ms,
-                },
-            ));
-        }
-        let berthed = |claim: &Claim| claim.berthed.then(|| footprint_m(claim));
+        let safe_ms = before.last().map_or(Some(f64::INFINITY), |claim| {
+            let leader = Leader {
+                gap_m: gap_m(claim),
+                speed_ms: motions[claim.slot.get()].speed_ms.into(),
+            };
+            (leader.gap_m >= 0.0).then(|| character.driver.safe_speed_ms(speed_ms, leader))
+        })?;
         // Like one who joins from a side road, it leaves room for another.
-        let own = std::iter::repeat_n(
-            character.footprint_m(),
-            if queue.is_empty() { 1 } else { 2 },
-        );
-        let footprints_m = before
-            .iter()
-            .filter_map(berthed)
-            .chain(own)
-            .chain(after.iter().filter_map(berthed));
-        queue_fits(footprints_m, self.network.link(place.link).length_m())
+        (clear_behind && fits_with(self.claims.berthed(bay.index), bay, character, 1))
             .then_some((before.len(), safe_ms))
     }
 }

@@ -5,7 +5,7 @@ use super::agent::Agent;
 use super::lights::Lights;
 use crate::document::{Mode, Structure};
 use crate::geometry::{Point, Pose};
-use crate::network::{Body, Role};
+use crate::network::{Body, Kind, Role};
 
 /// A driver indicates from this distance, for a turn of at least this angle.
 const INDICATE_M: f64 = 30.0;
@@ -22,6 +22,7 @@ pub enum Indicator {
 pub struct AgentState {
     pub id: u64,
     pub mode: Mode,
+    pub kind: Kind,
     pub pose: Pose,
     pub z_m: f64,
     /// Of the way under it.
@@ -98,6 +99,7 @@ impl Simulation {
         AgentState {
             id: agent.id.0,
             mode: agent.mode,
+            kind: agent.character.kind,
             pose: vertex.pose,
             z_m: vertex.z_m,
             grade: height_m(0.0) - height_m(1.0),

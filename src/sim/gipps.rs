@@ -1,5 +1,17 @@
 //! Gipps' car-following rule (1981): drive no faster than still lets you stop behind the leader.
 
+/// A driver closes a gap that has opened within about the first time, and wins back one that has shrunk within the second.
+/// Past about 1.3 reaction times, that lag makes dense traffic break into waves.
+const CLOSING_S: f64 = 1.4;
+const OPENING_S: f64 = 2.2;
+
+/// Meanwhile they accept this share of their reaction time, and would brake this much harder.
+const ALERT_SHARE: f64 = 0.6;
+const ALERT_BRAKING: f64 = 1.17;
+
+/// Drivers allow one reaction time more for each so much speed.
+const WARY_MS: f64 = 120.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Driver {
     pub acceleration_ms2: f64,
@@ -33,6 +45,23 @@ impl Driver {
             .sqrt()
             - lag_ms)
             .max(0.0)
+    }
+
+    /// The speed after `step_s` behind another vehicle. It eases towards the safe one, and is never less safe than an alert driver's.
+    pub fn following_speed_ms(&self, speed_ms: f64, leader: Leader, step_s: f64) -> f64 {
+        let wary = Self {
+            reaction_s: self.reaction_s * (1.0 + speed_ms / WARY_MS),
+            ..*self
+        };
+        let alert = Self {
+            reaction_s: (ALERT_SHARE * self.reaction_s).max(step_s),
+            braking_ms2: ALERT_BRAKING * self.braking_ms2,
+            ..*self
+        };
+        let gain_ms = wary.safe_speed_ms(speed_ms, leader) - speed_ms;
+        let eased_ms = speed_ms
+            + gain_ms * (step_s / if gain_ms > 0.0 { CLOSING_S } else { OPENING_S }).min(1.0);
+        eased_ms.min(alert.safe_speed_ms(speed_ms, leader))
     }
 
     /// The gap to something standing within which the driver begins to brake.

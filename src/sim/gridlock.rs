@@ -1,11 +1,14 @@
 //! Finds a ring of full bays, and breaks it: by another way out if there is one, else by a rescue.
 
+use smallvec::SmallVec;
+
 use super::Simulation;
-use super::agent::{Refusal, Slot};
+use super::agent::{Agent, Refusal};
 use super::report::Outcome;
+use super::store::Slot;
 use crate::network::{LinkKind, TrackId};
 
-const CHECK_S: f64 = 2.0;
+pub const CHECK_S: f64 = 2.0;
 
 /// Every driver at the head of a ring must have stood this long before it counts as locked, and
 /// this long before one is taken out.
@@ -20,32 +23,34 @@ const WEDGED_VEHICLE_S: f64 = 900.0;
 
 const MAX_EXITS: usize = 6;
 
+pub fn may_be_stuck(agent: &Agent) -> bool {
+    is_wedged(agent)
+        || !agent.is_walker()
+            && agent.stalled_s > DIVERT_AFTER_S
+            && matches!(agent.refusal, Some(Refusal::Room | Refusal::Signal))
+}
+
+fn is_wedged(agent: &Agent) -> bool {
+    match agent.journey.leg().kind {
+        _ if agent.is_walker() => agent.stalled_s > WEDGED_WALKER_S,
+        LinkKind::Zone => agent.stalled_s > WEDGED_VEHICLE_S,
+        LinkKind::Bay => false,
+    }
+}
+
 impl Simulation {
-    pub(super) fn break_gridlock(&mut self) {
-        if !self.every(CHECK_S) {
-            return;
-        }
-        for slot in self.agents.slots() {
-            let Some(agent) = self.agents.get(slot) else {
-                continue;
-            };
-            let wedged = match agent.journey.leg().kind {
-                _ if agent.is_walker() => agent.stalled_s > WEDGED_WALKER_S,
-                LinkKind::Zone => agent.stalled_s > WEDGED_VEHICLE_S,
-                LinkKind::Bay => false,
-            };
-            if wedged {
-                self.retire(slot, Outcome::Rescued);
-            } else if let Some(ring) = self.ring_from(slot) {
-                self.unlock(&ring);
-            }
+    pub(super) fn break_gridlock(&mut self, slot: Slot) {
+        if is_wedged(&self.agents[slot]) {
+            self.retire(slot, Outcome::Rescued);
+        } else if let Some(ring) = self.ring_from(slot) {
+            self.unlock(&ring);
         }
     }
 
     /// The drivers who each wait for room in the next one's bay, if that leads back to `first`.
     /// A ring is reported from its lowest slot only.
-    fn ring_from(&self, first: Slot) -> Option<Vec<Slot>> {
-        let (mut ring, mut slot) = (Vec::new(), first);
+    fn ring_from(&self, first: Slot) -> Option<SmallVec<[Slot; 64]>> {
+        let (mut ring, mut slot) = (SmallVec::new(), first);
         while slot >= first && !ring.contains(&slot) {
             let agent = &self.agents[slot];
             let journey = &agent.journey;
@@ -56,12 +61,12 @@ impl Simulation {
                 .filter(|_| agent.stalled_s > DIVERT_AFTER_S && !agent.is_walker())?;
             let is_blocked = match agent.refusal? {
                 Refusal::Room => true,
-                Refusal::Signal => !self.has_room((bay.index, bay.length_m()), slot, 0),
+                Refusal::Signal => !self.claims.has_room(bay, (slot, &agent.character), 0),
                 Refusal::StopSign | Refusal::Gap => false,
             };
             let bay = is_blocked.then_some(bay.index)?;
             ring.push(slot);
-            slot = self.claims.berthed(bay).next()?;
+            slot = self.claims.first_in(bay)?;
         }
         (slot == first).then_some(ring)
     }
@@ -89,9 +94,8 @@ impl Simulation {
         );
         // Each round rules out one more way out.
         for _ in 0..MAX_EXITS {
-            let Some(route) = self.guidance.route_round(
-                network,
-                agent.mode,
+            let Some(route) = self.guidance.guide.route_for(
+                agent.character.kind,
                 agent.id,
                 [&[gate], &goals],
                 &shunned,
@@ -104,13 +108,17 @@ impl Simulation {
                 .flat_map(|&track| network.links_along(track))
                 .skip_while(|it| it.0 != gate.link)
                 .skip(1);
-            let Some((exit, bay)) = links
+            let Some((exit, _)) = links
                 .find(|it| it.1.kind == LinkKind::Bay)
                 .filter(|it| !shunned.contains(&it.0.track()))
             else {
                 return false;
             };
-            if self.has_room((network.numbering().of(exit), bay.length_m()), slot, 1) {
+            if self.claims.has_room(
+                &self.atlas.leg(exit, agent.character.kind),
+                (slot, &agent.character),
+                1,
+            ) {
                 drop(links);
                 self.divert(slot, route);
                 return true;

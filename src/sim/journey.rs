@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::agent::Character;
 use super::atlas::Atlas;
+use super::character::Character;
 use super::leg::Leg;
 use crate::document::Mode;
 use crate::geometry::Vertex;
-use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route};
+use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route, TrackId};
 
 /// The least length of pavement between two crossings on which walkers wait.
 const REFUGE_M: f64 = 3.0;
@@ -31,63 +31,109 @@ pub struct Journey {
     pub goal_m: f64,
     /// Whether a vehicle slows down there, or drives on off the map.
     pub parks: bool,
+    /// Copies of what every step needs from the legs, which lie elsewhere in memory.
+    leg: Leg,
+    gate_m: f64,
+    pub berth_ms: f32,
     route: Route,
-    traveller: (Mode, Character),
+    is_on_foot: bool,
 }
 
 impl Journey {
-    pub fn new(
-        atlas: &mut Atlas,
-        traveller: (Mode, Character),
-        route: Route,
-        odometer_m: f64,
-    ) -> Self {
-        let origin = route.ends[0];
+    pub fn new(atlas: &mut Atlas, character: &Character, route: Route, odometer_m: f64) -> Self {
         let mut journey = Self {
             odometer_m,
             current: 0,
             berth: 0,
-            legs: Vec::with_capacity(32),
+            legs: atlas.spare.pop().unwrap_or_else(|| Vec::with_capacity(32)),
             passage_end: 0,
             precedence: 0,
             goal_m: f64::INFINITY,
             parks: true,
+            leg: atlas.leg(route.ends[0].link, character.kind),
+            gate_m: 0.0,
+            berth_ms: 0.0,
+            is_on_foot: character.kind.mode() == Mode::Walk,
             route,
-            traveller,
         };
-        journey.lay(atlas, 0, odometer_m - origin.at_m, |leg| {
-            leg.link >= origin.link
-        });
-        journey.look_ahead(atlas);
+        journey.begin(atlas, character, 0, journey.route.ends[0]);
         journey
     }
 
+    fn begin(&mut self, atlas: &mut Atlas, character: &Character, step: usize, place: Place) {
+        self.legs.clear();
+        (self.current, self.berth, self.goal_m) = (0, 0, f64::INFINITY);
+        // A long vehicle's zones reach further than the network's.
+        let is_ahead = |leg: &Leg| match leg.kind {
+            _ if !character.kind.is_long() => leg.link >= place.link,
+            LinkKind::Zone if leg.link < place.link => place.at_m < leg.to_m - 1e-6,
+            LinkKind::Zone => true,
+            LinkKind::Bay => leg.link >= place.link && place.at_m <= leg.to_m + 1e-6,
+        };
+        self.lay(
+            atlas,
+            character,
+            step,
+            self.odometer_m - place.at_m,
+            is_ahead,
+        );
+        self.look_ahead(atlas, character);
+    }
+
+    /// Carries on from a place in another lane, by `tracks` in place of as many of the route's.
+    pub fn change_lane(
+        &mut self,
+        atlas: &mut Atlas,
+        character: &Character,
+        tracks: &[TrackId],
+        [place, goal]: [Place; 2],
+    ) {
+        let step = self.leg.step as usize;
+        self.route.tracks[step..step + tracks.len()].copy_from_slice(tracks);
+        self.route.ends[1] = goal;
+        self.begin(atlas, character, step, place);
+    }
+
     /// Replaces all that lies beyond the berth by `route`, which starts at the gate.
-    pub fn divert(&mut self, atlas: &mut Atlas, route: Route) {
+    pub fn divert(&mut self, atlas: &mut Atlas, character: &Character, route: Route) {
         let berth = *self.berth();
         self.legs.truncate(self.berth + 1);
         self.route.tracks.truncate(berth.step as usize);
         self.route.tracks.extend(route.tracks);
         (self.route.ends[1], self.goal_m) = (route.ends[1], f64::INFINITY);
-        self.lay(atlas, berth.step as usize, berth.zero_m, |leg| {
+        self.lay(atlas, character, berth.step as usize, berth.zero_m, |leg| {
             leg.link > berth.link
         });
-        self.look_ahead(atlas);
+        self.look_ahead(atlas, character);
+    }
+
+    /// Tells of each leg that is left behind. A walker may go back.
+    pub fn move_to(&mut self, odometer_m: f64, mut passed: impl FnMut(&Leg)) {
+        self.odometer_m = odometer_m;
+        if !(self.leg.from_m..=self.leg.to_m).contains(&odometer_m) {
+            self.current = self.leg_back_at(odometer_m);
+            while self.current < self.berth && odometer_m > self.legs[self.current].to_m {
+                passed(&self.legs[self.current]);
+                self.current += 1;
+            }
+            self.leg = self.legs[self.current];
+        }
     }
 
     /// Adds some of the legs of one track.
     fn lay(
         &mut self,
         atlas: &mut Atlas,
+        character: &Character,
         step: usize,
         zero_m: f64,
         is_wanted: impl Fn(&Leg) -> bool,
     ) {
         let (is_last, goal) = (step + 1 == self.route.tracks.len(), self.goal());
-        let legs = atlas.legs(self.route.tracks[step], self.traveller.0).iter();
+        let legs = atlas.legs(self.route.tracks[step], character.kind).iter();
         self.legs.extend(
             legs.filter(|leg| is_wanted(leg) && (!is_last || leg.link <= goal.link))
-                .map(|leg| leg.taken(&self.traveller.1, step, zero_m)),
+                .map(|leg| leg.taken(character, step, zero_m)),
         );
         if is_last {
             (self.goal_m, self.parks) = (
@@ -108,7 +154,8 @@ impl Journey {
     }
 
     /// Must follow any change of the berth.
-    pub fn look_ahead(&mut self, atlas: &mut Atlas) {
+    pub fn look_ahead(&mut self, atlas: &mut Atlas, character: &Character) {
+        (self.gate_m, self.berth_ms) = (self.berth().to_m, self.berth().open_ms);
         if !self.sees_far_enough(1.0) || self.legs[self.legs.len() - 1].exit_ms2.is_infinite() {
             let passed = self.legs[..self.current]
                 .iter()
@@ -118,12 +165,15 @@ impl Journey {
             (self.current, self.berth) = (self.current - passed, self.berth - passed);
             while !self.sees_far_enough(2.0) {
                 let last = &self.legs[self.legs.len() - 1];
-                self.lay(atlas, last.step as usize + 1, last.to_m, |_| true);
+                self.lay(atlas, character, last.step as usize + 1, last.to_m, |_| {
+                    true
+                });
             }
             self.legs[self.current..]
                 .iter_mut()
                 .rfold(f32::MAX, |next_ms2, leg| leg.ease_into(next_ms2));
         }
+        self.leg = self.legs[self.current];
         self.passage_end = *self.passage_from(self.berth + 1).end();
         let precedences = self.passage().iter().map(|leg| match leg.role {
             Role::Turn { precedence, .. } => precedence,
@@ -137,7 +187,7 @@ impl Journey {
     }
 
     pub fn leg(&self) -> &Leg {
-        &self.legs[self.current]
+        &self.leg
     }
 
     pub fn berth(&self) -> &Leg {
@@ -179,7 +229,7 @@ impl Journey {
 
     /// The end of what has been granted.
     pub fn gate_m(&self) -> f64 {
-        self.legs[self.berth].to_m
+        self.gate_m
     }
 
     pub fn is_fully_granted(&self) -> bool {
@@ -201,7 +251,7 @@ impl Journey {
 
     /// The legs from `first` that must be granted together: up to and including the next bay.
     pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
-        if self.traveller.0 == Mode::Walk {
+        if self.is_on_foot {
             return self.crossing_from(first);
         }
         let bay = (first..self.legs.len()).find(|&index| self.legs[index].kind == LinkKind::Bay);

@@ -1,11 +1,14 @@
 //! One link of an agent's route, with all that a step needs to know of it.
 
-use super::agent::Character;
+use super::character::{CAR_GAP_M, Character};
 use crate::document::NodeId;
-use crate::network::{Duty, EASING_MS2, LinkId, LinkIndex, LinkKind, Role};
+use crate::network::{Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
 
 /// Above the first grade, a vehicle gives up the second times the rest from its speed, down to the third.
 const CLIMBING: [f32; 3] = [0.04, 2.5, 0.6];
+
+/// A lorry or a bus gives up this much more.
+const LADEN: f32 = 2.0;
 
 /// Distances are readings of the agent's odometer.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +23,8 @@ pub struct Leg {
     pub role: Role,
     /// Its track's place in the route.
     pub step: u32,
-    /// How many links follow it on its track, up to a few.
-    pub further: u8,
+    /// By how much a long vehicle's bay ends before the link does.
+    pub short_m: f32,
     /// Of a turn or a crossing, with the signals' unit.
     pub duty: Duty,
     pub unit: Option<NodeId>,
@@ -29,7 +32,7 @@ pub struct Leg {
     /// Whether a car could change lanes here.
     pub has_neighbours: bool,
     pub grade: f32,
-    /// Where the atlas has its conflicts, and the speeds of its bends if they vary.
+    /// Where the atlas has its encounters, and the speeds of its bends if they vary.
     pub others: [u32; 2],
     pub bends: Option<u32>,
     /// The speed that the agent wants here but for such bends, and the same with them at its start.
@@ -42,7 +45,9 @@ pub struct Leg {
 impl Leg {
     /// A leg of the atlas as one traveller takes it, on a track that starts at the reading `zero_m`.
     pub fn taken(&self, character: &Character, step: usize, zero_m: f64) -> Self {
-        let climbing = (1.0 - CLIMBING[1] * (self.grade - CLIMBING[0]).max(0.0)).max(CLIMBING[2]);
+        let weight = if character.kind.is_long() { LADEN } else { 1.0 };
+        let climbing =
+            (1.0 - weight * CLIMBING[1] * (self.grade - CLIMBING[0]).max(0.0)).max(CLIMBING[2]);
         let open_ms = climbing
             * character
                 .cruising_ms
@@ -60,6 +65,20 @@ impl Leg {
             },
             entry_ms,
             ..*self
+        }
+    }
+
+    /// The reading at which a claim on it ends. That on a bay lasts until the next in line can stand at the gate.
+    pub fn claimed_until_m(&self, character: &Character) -> f64 {
+        match self.kind {
+            LinkKind::Zone => self.to_m,
+            LinkKind::Bay => {
+                self.to_m
+                    + f64::from(self.short_m)
+                    + character
+                        .footprint_m()
+                        .max(Kind::Car.body().length_m + CAR_GAP_M)
+            }
         }
     }
 

@@ -1,21 +1,25 @@
 //! The traffic simulation: a fixed step, in which everyone decides from the old state and then
 //! all move.
 //!
-//! Nobody leaves a bay without a grant for the whole way to the next one. A grant makes its holder
-//! yield to every earlier grant that it conflicts with, so bodies never touch, and those who hold
-//! grants cannot wait for one another in a circle. Priority only decides who is granted first.
+//! Nobody leaves a bay without a grant for the whole way to the next one. Grants are in one order, and a holder
+//! yields to every earlier grant that it conflicts with, so bodies never touch, and those who hold
+//! grants cannot wait for one another in a circle. Priority only decides that order.
 
 mod admission;
 mod agent;
 mod atlas;
 mod cells;
+mod character;
 mod claims;
 mod demand;
 mod departures;
+mod errand;
 mod frame;
 mod gipps;
+mod grants;
 mod gridlock;
 mod guidance;
+mod guide;
 mod journey;
 mod lane_change;
 mod leg;
@@ -25,9 +29,11 @@ mod report;
 #[cfg(feature = "gui")]
 mod runner;
 mod steering;
+mod store;
 mod swap;
 #[cfg(test)]
 pub mod tests;
+mod trip;
 mod vehicles;
 mod walkers;
 #[cfg(feature = "gui")]
@@ -46,8 +52,9 @@ pub use {
     watch::{Doing, Watch},
 };
 
-use self::agent::{Agents, Slot};
+use self::agent::Event;
 use self::report::{Outcome, Tally};
+use self::store::{Agents, Events, Slot};
 use crate::document::{Document, PerMode};
 use crate::geometry::{Bounds, Point};
 use crate::network::Network;
@@ -93,14 +100,13 @@ pub struct Simulation {
     claims: claims::Claims,
     trips: demand::TripMaker,
     /// Trips that have not yet found room to start.
-    waiting: Vec<demand::Trip>,
+    waiting: Vec<trip::Trip>,
     tallies: PerMode<Tally>,
     guidance: guidance::Guidance,
     lights: lights::Lights,
-    /// Those who have reached their goals in this step.
-    arrivals: Vec<Slot>,
+    /// What the latest moves have left to be done.
+    events: Vec<Events>,
     desk: admission::Desk,
-    moves: Vec<(Slot, vehicles::Move)>,
     crowd: walkers::Crowd,
 }
 
@@ -116,6 +122,7 @@ impl Simulation {
             claims: claims::Claims::new(&network),
             trips: demand::TripMaker::new(document.demand.clone(), settings.seed),
             desk: Default::default(),
+            guidance: guidance::Guidance::new(network.clone()),
             network,
             settings,
             detailed_area: None,
@@ -124,26 +131,21 @@ impl Simulation {
             agents: Agents::default(),
             waiting: Vec::new(),
             tallies: PerMode::default(),
-            guidance: Default::default(),
             lights: Default::default(),
-            arrivals: Vec::new(),
-            moves: Vec::new(),
+            events: Vec::new(),
             crowd: walkers::Crowd::default(),
         }
     }
 
     /// Advances by one step.
     pub fn step(&mut self) {
-        self.request_trips_during(|simulation| {
-            simulation.start_trips();
-            simulation.change_lanes();
-            simulation.admit_to_zones();
-            simulation.move_vehicles();
-            simulation.move_walkers();
-            simulation.finish_trips();
-        });
+        self.request_trips();
         self.heed_the_queues();
-        self.break_gridlock();
+        self.start_trips();
+        self.move_walkers();
+        self.move_vehicles();
+        self.handle_events();
+        self.admit_to_zones();
         self.ticks += 1;
     }
 
@@ -168,28 +170,41 @@ impl Simulation {
             .is_multiple_of((period_s / self.settings.step_s).ceil() as u64)
     }
 
-    fn finish_trips(&mut self) {
-        while let Some(slot) = self.arrivals.pop() {
-            self.retire(slot, Outcome::Arrived);
+    /// First all that frees links, and then all that asks for them.
+    fn handle_events(&mut self) {
+        let mut events = std::mem::take(&mut self.events);
+        for &(slot, event) in events.iter().flatten() {
+            match event {
+                Event::Left(link) => _ = self.claims.release(link, slot),
+                Event::Swept(encounters) => self.lift_shadows(slot, encounters),
+                Event::ChangedLane(bay) => {
+                    self.withdraw(bay, slot);
+                    self.find_leaders(slot);
+                }
+                Event::Arrived => self.retire(slot, Outcome::Arrived),
+                Event::NearsItsGate | Event::Wishes(_) | Event::IsStuck => {}
+            }
         }
+        for (slot, event) in events.iter_mut().flat_map(|it| it.drain(..)) {
+            match event {
+                Event::NearsItsGate if self.agents.get(slot).is_some() => self.approach(slot),
+                Event::Wishes(wish) if self.agents.get(slot).is_some() => {
+                    _ = self.change_lane(slot, wish)
+                }
+                Event::IsStuck if self.agents.get(slot).is_some() => self.break_gridlock(slot),
+                _ => {}
+            }
+        }
+        self.events = events;
     }
 
     fn retire(&mut self, slot: Slot, outcome: Outcome) {
         if self.agents.get(slot).is_some() {
-            self.announce(slot, false);
+            self.disclaim(slot);
         }
         let Some(agent) = self.agents.remove(slot) else {
             return;
         };
-        for link in agent
-            .journey
-            .granted_legs()
-            .iter()
-            .map(|leg| leg.index)
-            .chain(agent.change.map(|it| it.bay))
-        {
-            self.claims.release(link, slot);
-        }
         if outcome == Outcome::Rescued {
             self.rescues.truncate(MAX_SHOWN_RESCUES - 1);
             self.rescues
@@ -197,5 +212,6 @@ impl Simulation {
         }
         let time_s = self.time_s();
         self.tallies[agent.mode].record(&agent, outcome, time_s);
+        self.atlas.spare.push(agent.journey.legs);
     }
 }

@@ -19,6 +19,7 @@ pub enum Outcome {
 pub struct Tally {
     pub requested: u64,
     pub removed: u64,
+    pub active: u64,
     pub updates: u64,
     arrived: u64,
     rescued: u64,
@@ -29,6 +30,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn record(&mut self, agent: &Agent, outcome: Outcome, time_s: f64) {
+        self.active -= 1;
         match outcome {
             Outcome::Rescued => self.rescued += 1,
             Outcome::Removed => self.removed += 1,
@@ -96,7 +98,7 @@ impl Simulation {
             ModeReport {
                 requested: tally.requested,
                 arrived: tally.arrived,
-                active: 0,
+                active: tally.active,
                 waiting: 0,
                 rescued: tally.rescued,
                 removed: tally.removed,
@@ -106,12 +108,10 @@ impl Simulation {
                 updates: tally.updates,
             }
         });
-        self.agents
-            .iter()
-            .for_each(|(_, agent)| modes[agent.mode].active += 1);
+
         self.waiting
             .iter()
-            .for_each(|trip| modes[trip.mode].waiting += 1);
+            .for_each(|trip| modes[trip.kind.mode()].waiting += 1);
         Report {
             simulated_s: self.time_s(),
             modes,

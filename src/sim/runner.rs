@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
-use crate::document::{Demand, Document, NodeId};
+use crate::document::{Demand, Document, Mode, NodeId};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Light, Network, Plan};
 
@@ -19,6 +19,9 @@ const WARM_UP_WAIT: Duration = Duration::from_millis(700);
 /// often than the second figure.
 const LONGEST_BURST: Duration = Duration::from_millis(50);
 const SHORTEST_WAIT: Duration = Duration::from_millis(8);
+
+/// An edit waits this long for its routing tables. After that, traffic goes on over the old network until they are made.
+const PREPARING_WAIT: Duration = Duration::from_millis(100);
 
 pub enum Order {
     /// Begin again, with another project.
@@ -98,6 +101,7 @@ impl Runner {
         let latest = Arc::new(Mutex::new(Snapshot::empty(0)));
         let worker = Worker {
             simulation: None,
+            edit: None,
             attention: Attention::default(),
             speed: 1.0,
             due_s: 0.0,
@@ -134,6 +138,8 @@ impl Runner {
 
 struct Worker {
     simulation: Option<Simulation>,
+    /// The newest edit, and what tells that its routing tables are made.
+    edit: Option<(Arc<Network>, Document, Receiver<()>)>,
     attention: Attention,
     speed: f64,
     /// The simulated time that the wall clock has reached.
@@ -146,7 +152,14 @@ impl Worker {
     fn run(mut self, inbox: &Receiver<Order>, changed: impl Fn()) {
         let mut checked = Instant::now();
         loop {
-            let order = match self.until_next_step() {
+            if self.take_the_edit(Duration::ZERO) {
+                checked = Instant::now();
+                changed();
+            }
+            let order = match self
+                .until_next_step()
+                .or(self.edit.is_some().then_some(LONGEST_BURST))
+            {
                 Some(wait) => inbox.recv_timeout(wait),
                 None => inbox.recv().map_err(RecvTimeoutError::from),
             };
@@ -183,11 +196,18 @@ impl Worker {
                     self.publish(None);
                 }
             }
-            (Order::Edit(network, document), Some(simulation)) => {
-                let old = simulation.network.clone();
-                simulation.edit(network, &document);
-                simulation.enliven(&old);
-                self.publish(None);
+            (Order::Edit(network, document), Some(_)) => {
+                let ((done, is_done), prepared, demand) =
+                    (mpsc::channel(), network.clone(), document.demand.clone());
+                thread::spawn(move || {
+                    Mode::ALL
+                        .into_iter()
+                        .filter(|&mode| demand.per_hour[mode] > 0.0)
+                        .for_each(|mode| prepared.prepare_routing(mode));
+                    done.send(())
+                });
+                self.edit = Some((network, document, is_done));
+                self.take_the_edit(PREPARING_WAIT);
             }
             (Order::Open(network, document) | Order::Edit(network, document), _) => {
                 let (mut simulation, began) = (
@@ -200,14 +220,33 @@ impl Worker {
                 {
                     simulation.step();
                 }
-                (self.due_s, self.simulation) = (simulation.time_s(), Some(simulation));
+                (self.due_s, self.simulation, self.edit) =
+                    (simulation.time_s(), Some(simulation), None);
                 self.publish(None);
             }
         }
     }
 
+    /// Says whether there was one that was ready in time.
+    fn take_the_edit(&mut self, wait: Duration) -> bool {
+        let ready = self
+            .edit
+            .take_if(|edit| edit.2.recv_timeout(wait) != Err(RecvTimeoutError::Timeout));
+        let Some(((network, document, _), simulation)) = ready.zip(self.simulation.as_mut()) else {
+            return false;
+        };
+        let old = simulation.network.clone();
+        simulation.edit(network, &document);
+        simulation.enliven(&old);
+        self.publish(None);
+        true
+    }
+
     fn catch_up(&mut self) {
-        let (Some(simulation), began) = (&mut self.simulation, Instant::now()) else {
+        let (Some(simulation), began) = (
+            self.simulation.as_mut().filter(|_| self.speed > 0.0),
+            Instant::now(),
+        ) else {
             return;
         };
         simulation.set_detailed_area(self.attention.detailed_area);

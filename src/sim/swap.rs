@@ -7,24 +7,32 @@
 use std::sync::Arc;
 
 use super::Simulation;
-use super::agent::Slot;
-use super::claims::{Claim, Claims};
+use super::agent::{Gait, Trail};
+use super::claims::{Claim, Claims, Order};
 use super::journey::Journey;
 use super::lane_change::LaneChange;
 use super::report::Outcome;
+use super::store::Slot;
 use crate::document::{Document, Mode};
 use crate::geometry::{Bounds, Vertex, wrap_angle};
-use crate::network::{LinkId, LinkKind, Network, PieceId, Place, Route, TrackId, WALKER_SLACK_M};
+use crate::network::{
+    Kind, LinkId, LinkIndex, LinkKind, Network, PieceId, Place, Route, TrackId, WALKER_SLACK_M,
+};
 
 /// A vehicle is taken to be on a new track that passes this closely and this nearly its way.
 const SAME_LANE_M: f64 = 0.3;
 const SAME_HEADING_RAD: f64 = 0.25;
 const SAME_LEVEL_M: f64 = 2.0;
 
+/// A long vehicle in a junction cannot be fitted into a change that is nearer than this.
+const LONG_REACH_M: f64 = 12.0;
+
 /// Two networks, which may share pieces.
 struct Change<'a> {
     old: &'a Network,
     new: &'a Network,
+    /// Of the pieces that are new, rebuilt or gone.
+    areas: Vec<Bounds>,
 }
 
 impl Change<'_> {
@@ -103,23 +111,55 @@ impl Simulation {
             return;
         }
         let old = std::mem::replace(&mut self.network, network.clone());
+        let pieces = network
+            .changes(&old)
+            .into_iter()
+            .flat_map(|id| [old.piece(id), network.piece(id)]);
         let change = Change {
             old: &old,
             new: &network,
+            areas: pieces.flatten().map(|it| it.bounds).collect(),
         };
+        network.inherit_swaths(&old, &change.areas);
         self.atlas = super::atlas::Atlas::new(network.clone());
-        self.trips.forget_places();
-        self.guidance.forget_queues();
+        self.guidance = super::guidance::Guidance::new(network.clone());
+        self.trips.book_again(&self.guidance.guide);
         self.lights.set_network(&network);
         self.claims = Claims::new(&network);
         self.carry_waiting_trips(&change);
+        let precedents = self.long_precedents();
         for slot in self.agents.slots() {
             self.carry_agent(slot, &change);
         }
-        self.grant_afresh();
+        self.grant_afresh(&precedents);
         for slot in self.agents.slots() {
             self.resume_change(slot);
+            self.resume_trail(slot);
         }
+        for place in 0..self.agents.of(Gait::Rolling).len() {
+            self.find_leaders(self.agents.of(Gait::Rolling)[place]);
+        }
+    }
+
+    /// Each agent with one that it yields to, where either is a long vehicle. In order.
+    fn long_precedents(&self) -> Vec<(Slot, Slot)> {
+        let is_long = |slot: Slot| self.agents[slot].character.kind.is_long();
+        let duties = self.agents.iter().flat_map(|(slot, agent)| {
+            agent
+                .yields
+                .iter()
+                .chain(&agent.leaders)
+                .map(move |duty| (slot, duty))
+        });
+        let mut pairs: Vec<_> = duties
+            .filter(|(slot, duty)| {
+                duty.other(self.agents.motions()).is_some()
+                    && (is_long(*slot) || is_long(duty.slot))
+            })
+            .map(|(slot, duty)| (slot, duty.slot))
+            .collect();
+        pairs.sort_unstable();
+        pairs
     }
 
     /// Starts a few trips on the roads that `old` did not have, so that they are in use at once.
@@ -153,9 +193,9 @@ impl Simulation {
         });
         for trip in self
             .trips
-            .catch_up(network, &mut self.guidance, &origins, CATCH_UP_S)
+            .catch_up(&self.guidance.guide, &origins, CATCH_UP_S)
         {
-            self.tallies[trip.mode].requested += 1;
+            self.tallies[trip.kind.mode()].requested += 1;
             self.waiting.push(trip);
         }
     }
@@ -163,6 +203,7 @@ impl Simulation {
     fn carry_waiting_trips(&mut self, change: &Change) {
         let (old, new) = (change.old, change.new);
         self.waiting.retain_mut(|trip| {
+            let (kind, mode) = (trip.kind, trip.kind.mode());
             let kept = change
                 .route(&trip.route.tracks, trip.route.ends)
                 .filter(|route| new.link(route.ends[0].link).kind == LinkKind::Bay);
@@ -170,11 +211,19 @@ impl Simulation {
                 let ends = trip
                     .route
                     .ends
-                    .map(|end| new.nearest_bays(trip.mode, old.vertex(end).pose.position));
+                    .map(|end| new.nearest_bays(mode, old.vertex(end).pose.position));
                 self.guidance
-                    .route(new, trip.mode, trip.id, [&ends[0], &ends[1]])
+                    .guide
+                    .route(mode, trip.id, [&ends[0], &ends[1]], &[])
             });
-            self.tallies[trip.mode].removed += u64::from(route.is_none());
+            let fits = |route: &Route| {
+                new.berth_for(kind, route.ends[0]) == Some(route.ends[0])
+                    && new.fitted(kind, route.clone()).as_ref() == Some(route)
+            };
+            if kind.is_long() && !route.as_ref().is_some_and(fits) {
+                trip.kind = Kind::Van;
+            }
+            self.tallies[mode].removed += u64::from(route.is_none());
             route.map(|route| trip.route = route).is_some()
         });
     }
@@ -183,41 +232,69 @@ impl Simulation {
         let Some(agent) = self.agents.get(slot) else {
             return;
         };
-        let (journey, mode, new) = (&agent.journey, agent.mode, change.new);
-        let route = change
-            .route(
-                &journey.route().tracks[journey.leg().step as usize..],
-                [journey.place(), journey.goal()],
-            )
-            .or_else(|| {
-                let origins = change.places(mode, journey.place(), agent.vertex(change.old));
-                let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
-                self.guidance.route(new, mode, agent.id, [&origins, &goals])
-            });
-        match route {
-            Some(route) => {
-                let agent = &mut self.agents[slot];
-                agent.journey = Journey::new(
-                    &mut self.atlas,
-                    (mode, agent.character),
-                    route,
-                    agent.journey.odometer_m,
-                );
-                agent.yields.clear();
-                agent.hop = None;
-                agent.change.take_if(|it| !change.keeps(it.track));
-                (agent.refusal, agent.is_announced, agent.has_an_old_route) = (None, false, true);
-            }
-            None => {
-                self.agents.remove(slot);
-                self.tallies[mode].removed += 1;
-            }
-        }
+        let (journey, mode, kind, new) =
+            (&agent.journey, agent.mode, agent.character.kind, change.new);
+        let kept = change.route(
+            &journey.route().tracks[journey.leg().step as usize..],
+            [journey.place(), journey.goal()],
+        );
+        let route = kept.and_then(|route| new.fitted(kind, route)).or_else(|| {
+            let origins = change.places(mode, journey.place(), agent.vertex(change.old));
+            let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
+            self.guidance
+                .guide
+                .route_for(kind, agent.id, [&origins, &goals], &[])
+        });
+        let is_safe = |route: &Route| {
+            let (origin, area) = (
+                route.ends[0],
+                Bounds::around(new.vertex(route.ends[0]).pose.position, LONG_REACH_M),
+            );
+            new.link(origin.link).kind == LinkKind::Bay
+                && new.berth_for(kind, origin) == Some(origin)
+                || !change.areas.iter().any(|it| it.intersects(area))
+        };
+        let Some(route) = route.filter(|route| !kind.is_long() || is_safe(route)) else {
+            let time_s = self.time_s();
+            return self
+                .agents
+                .remove(slot)
+                .into_iter()
+                .for_each(|agent| self.tallies[mode].record(&agent, Outcome::Removed, time_s));
+        };
+        let agent = &mut self.agents[slot];
+        agent.journey = Journey::new(
+            &mut self.atlas,
+            &agent.character,
+            route,
+            agent.journey.odometer_m,
+        );
+        agent.yields.clear();
+        agent.hop = None;
+        // These have their bays in the new network, but no claims yet.
+        let bay = |track: TrackId, at_m: f64| {
+            change
+                .keeps(track)
+                .then(|| new.numbering().of(new.place_on(track, at_m).link))
+        };
+        agent.change = agent.change.and_then(|it| {
+            Some(LaneChange {
+                bay: bay(it.track, agent.journey.odometer_m - it.zero_m)?,
+                ..it
+            })
+        });
+        agent.trail = agent.trail.and_then(|it| {
+            Some(Trail {
+                bay: bay(it.track, 0.0)?,
+                ..it
+            })
+        });
+        (agent.refusal, agent.is_announced, agent.has_an_old_route) = (None, false, true);
     }
 
     /// Berths those who stand in bays, front first. Those in zones follow, each as soon as nobody
     /// who is still without a grant stands in their way. If none can, one is removed.
-    fn grant_afresh(&mut self) {
+    fn grant_afresh(&mut self, precedents: &[(Slot, Slot)]) {
         let mut standing: Vec<(Slot, Place)> = self
             .agents
             .iter()
@@ -226,79 +303,122 @@ impl Simulation {
         standing.sort_by(|a, b| a.1.link.cmp(&b.1.link).then(b.1.at_m.total_cmp(&a.1.at_m)));
         let (berthed, mut pending): (Vec<_>, Vec<_>) = standing
             .into_iter()
-            .partition(|(_, place)| self.network.link(place.link).kind == LinkKind::Bay);
+            .partition(|&(slot, _)| self.agents[slot].journey.leg().kind == LinkKind::Bay);
         for (slot, _) in berthed {
-            self.grant(slot, 0..=0, &[]);
+            self.grant(slot, 0..=0, Order::LAST, &[]);
         }
         while !pending.is_empty() {
             let (blocked, free): (Vec<_>, Vec<_>) = pending
                 .iter()
-                .partition(|(slot, _)| self.obstruction(*slot, &pending).is_some());
+                .partition(|(slot, _)| self.obstruction(*slot, &pending, precedents).is_some());
             pending = blocked;
             if free.is_empty() {
-                let slot = self.in_a_cycle(&pending);
+                let slot = self.in_a_cycle(&pending, precedents);
                 pending.retain(|entry| entry.0 != slot);
-                self.agents[slot].change = None;
                 self.retire(slot, Outcome::Removed);
             }
             for (slot, _) in free {
-                let (journey, mut owed) = (&self.agents[slot].journey, Vec::new());
-                self.all_meetings(
+                let (journey, mut meetings) = (&self.agents[slot].journey, Vec::new());
+                self.find_meetings(
                     slot,
                     &journey.legs[journey.passage_from(0)],
-                    |leg, conflict, queue| {
-                        owed.extend(self.yields(slot, leg, conflict, queue));
-                        true
-                    },
+                    &mut meetings,
+                    |_, _| false,
                 );
-                self.grant(slot, journey.passage_from(0), &owed);
+                self.grant(slot, journey.passage_from(0), Order::LAST, &meetings);
             }
         }
     }
 
     /// Gives a driver who is changing lanes their claim on the old one again, if that is still a bay.
-    fn resume_change(&mut self, slot: Slot) {
-        let Some((odometer_m, change)) = self
-            .agents
-            .get(slot)
-            .and_then(|agent| Some((agent.journey.odometer_m, agent.change?)))
-        else {
-            return;
+    fn resume_change(&mut self, slot: Slot) -> Option<()> {
+        let agent = self.agents.get(slot)?;
+        let (change, odometer_m) = (agent.change?, agent.journey.odometer_m);
+        self.agents[slot].change = None;
+        (self
+            .network
+            .link(
+                self.network
+                    .place_on(change.track, odometer_m - change.zero_m)
+                    .link,
+            )
+            .kind
+            == LinkKind::Bay)
+            .then_some(())?;
+        self.agents[slot].change = Some(change);
+        self.claim_in_passing(slot, change.bay, [change.zero_m, change.span_m[1]]);
+        Some(())
+    }
+
+    /// The same for the bay that a vehicle has just left.
+    fn resume_trail(&mut self, slot: Slot) -> Option<()> {
+        let agent = self.agents.get(slot).filter(|it| !it.is_walker())?;
+        let (character, leg, odometer_m) = (
+            agent.character,
+            *agent.journey.leg(),
+            agent.journey.odometer_m,
+        );
+        let (track, zero_m) = self.agents[slot]
+            .trail
+            .take()
+            .map_or((leg.link.track(), leg.zero_m), |it| (it.track, it.zero_m));
+        let bay = self.atlas.legs(track, character.kind).iter().rfind(|it| {
+            it.kind == LinkKind::Bay && it.link != leg.link && zero_m + it.to_m <= odometer_m
+        })?;
+        let trail = Some(Trail {
+            track,
+            bay: bay.index,
+            zero_m,
+            until_m: zero_m + bay.claimed_until_m(&character),
+        })
+        .filter(|it| it.until_m > odometer_m)?;
+        self.agents[slot].trail = Some(trail);
+        self.claim_in_passing(slot, trail.bay, [zero_m, trail.until_m]);
+        Some(())
+    }
+
+    fn claim_in_passing(&mut self, slot: Slot, bay: LinkIndex, [zero_m, until_m]: [f64; 2]) {
+        let (agent, motions) = (&self.agents[slot], self.agents.motions());
+        let claim = Claim {
+            zero_m,
+            until_m,
+            berthed: false,
+            ..Claim::new(
+                slot,
+                &agent.character,
+                agent.journey.leg(),
+                Order::default(),
+            )
         };
-        let at_m = odometer_m - change.zero_m;
-        let link = self.network.place_on(change.track, at_m).link;
-        let bay = self.network.numbering().of(link);
-        self.agents[slot].change = (self.network.link(link).kind == LinkKind::Bay).then(|| {
-            let position = self
-                .claims
-                .on(bay)
-                .iter()
-                .take_while(|claim| {
-                    self.agents[claim.slot].journey.odometer_m - claim.zero_m > at_m
-                })
-                .count();
-            self.claims.insert(
-                bay,
-                position,
-                Claim {
-                    slot,
-                    zero_m: change.zero_m,
-                    berthed: false,
-                },
-            );
-            LaneChange { bay, ..change }
-        });
+        let position = self
+            .claims
+            .on(bay)
+            .iter()
+            .take_while(|other| other.at_m(motions) > claim.at_m(motions))
+            .count();
+        self.claims.insert(bay, position, claim);
     }
 
     /// Follows obstructions for as many steps as there are agents, which must end on a cycle.
-    fn in_a_cycle(&self, pending: &[(Slot, Place)]) -> Slot {
+    fn in_a_cycle(&self, pending: &[(Slot, Place)], precedents: &[(Slot, Slot)]) -> Slot {
         pending.iter().fold(pending[0].0, |slot, _| {
-            self.obstruction(slot, pending).unwrap_or(slot)
+            self.obstruction(slot, pending, precedents).unwrap_or(slot)
         })
     }
 
     /// One of `pending`, which is in order of link, who could not yield to the agent.
-    fn obstruction(&self, slot: Slot, pending: &[(Slot, Place)]) -> Option<Slot> {
+    fn obstruction(
+        &self,
+        slot: Slot,
+        pending: &[(Slot, Place)],
+        precedents: &[(Slot, Slot)],
+    ) -> Option<Slot> {
+        let mut firsts = precedents[precedents.partition_point(|it| it.0 < slot)..]
+            .iter()
+            .take_while(|it| it.0 == slot);
+        if let Some(&(_, first)) = firsts.find(|it| pending.iter().any(|entry| entry.0 == it.1)) {
+            return Some(first);
+        }
         let agent = &self.agents[slot];
         let on = |link: LinkId| {
             let from = pending.partition_point(|entry| entry.1.link < link);

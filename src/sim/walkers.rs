@@ -5,9 +5,10 @@
 //! that conflicts were computed for.
 
 use super::Simulation;
-use super::agent::{Agent, Gait, Slot};
+use super::agent::{Agent, Event, Gait};
 use super::journey::Journey;
 use super::steering::{self, Intent, Neighbour, Rank, Walk};
+use super::store::Slot;
 use crate::document::Mode;
 use crate::geometry::{Grid, Point, Pose, Vertex, wrap_angle};
 use crate::network::{LinkKind, Network, WALKER_SLACK_M};
@@ -110,8 +111,8 @@ impl Simulation {
     /// The reading that a walker may not pass.
     fn walker_limit_m(&self, agent: &Agent) -> f64 {
         let limits_m = agent.yields.iter().filter_map(|duty| {
-            let other = duty.other(&self.agents)?;
-            Some(duty.hold_m.max(other.journey.odometer_m + duty.follow_m))
+            let other = duty.other(self.agents.motions())?;
+            Some(duty.hold_m.max(other.odometer_m + duty.follow_m))
         });
         limits_m
             .fold(agent.journey.limit_m(), f64::min)
@@ -192,8 +193,16 @@ impl Simulation {
     }
 
     fn take_stride(&mut self, slot: Slot, stride: &Stride, step_s: f64) {
-        self.advance(slot, stride.odometer_m);
+        let mut yields = std::mem::take(&mut self.agents[slot].yields);
+        yields.retain(|duty| duty.other(self.agents.motions()).is_some());
         let agent = &mut self.agents[slot];
+        agent.yields = yields;
+        self.events.resize_with(self.events.len().max(1), Vec::new);
+        agent.advance(stride.odometer_m, |event| {
+            self.events[0].push((slot, event))
+        });
+        self.events[0]
+            .extend(super::gridlock::may_be_stuck(agent).then_some((slot, Event::IsStuck)));
         (agent.velocity, agent.speed_ms) = (stride.velocity, stride.velocity.length());
         let turn_rad = wrap_angle(stride.velocity.to_angle() - agent.pose.heading_rad);
         let most_rad = if agent.speed_ms > FACING_MS {
@@ -217,6 +226,7 @@ impl Simulation {
         };
         agent.delay_s += step_s * (1.0 - agent.speed_ms / agent.character.cruising_ms).max(0.0);
         self.tallies[agent.mode].updates += 1;
+        self.agents.publish(slot);
     }
 }
 

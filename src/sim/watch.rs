@@ -62,19 +62,13 @@ impl Simulation {
     }
 
     fn doing(&self, agent: &Agent) -> Doing {
-        let is_slow = agent.speed_ms < HELD_SHARE * self.eased_speed_ms(agent);
-        let is_behind = || {
-            agent.journey.granted_legs().iter().any(|leg| {
-                self.claims
-                    .on(leg.index)
-                    .first()
-                    .is_some_and(|claim| self.agents[claim.slot].id != agent.id)
-            })
-        };
+        let is_slow = agent.speed_ms
+            < HELD_SHARE
+                * super::vehicles::eased_speed_ms(&self.atlas, agent, self.settings.step_s);
         match agent.refusal {
             Some(refusal) => Doing::Refused(refusal),
             None if agent.change.is_some() => Doing::ChangingLane,
-            None if is_slow && !agent.is_walker() && is_behind() => Doing::Following,
+            None if is_slow && !agent.leaders.is_empty() => Doing::Following,
             None if is_slow && !agent.yields.is_empty() => Doing::Yielding,
             None => Doing::Going,
         }

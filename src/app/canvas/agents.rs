@@ -6,6 +6,7 @@ use super::Lens;
 use crate::app::style::mode_colour;
 use crate::document::{Mode, Structure};
 use crate::geometry::Point;
+use crate::network::Kind;
 use crate::scene::Colour;
 use crate::sim::{AgentState, Indicator, Snapshot};
 
@@ -15,6 +16,9 @@ const LEAST_FIGURE_PX: f64 = 4.5;
 /// The radius of a dot. Cars' are longer, so that the modes differ in more than colour.
 const DOT_PX: f64 = 1.9;
 const CAR_DOT_PX: Point = Point::new(3.4, 2.0);
+
+/// Nothing of an agent is drawn further from its centre.
+const BEAM_M: f64 = 22.0;
 
 const TUNNEL_OPACITY: f64 = 0.45;
 
@@ -30,6 +34,9 @@ enum Figure {
     Walker,
     Bicycle,
     Scooter,
+    Van,
+    Lorry,
+    Bus,
 }
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -40,7 +47,7 @@ pub struct Instance {
     ahead: [f32; 2],
     half_m: [f32; 2],
     colour: [u8; 4],
-    /// The figure, then whether it brakes, indicates left and indicates right.
+    /// The figure, its lamps (1 for braking and 2 for headlights), and whether it indicates left and right.
     state: [u8; 4],
     grade: f32,
 }
@@ -53,19 +60,19 @@ impl Instance {
 }
 
 /// The agents in view with their layers, lowest first.
-pub fn visible(traffic: &Snapshot, lens: &Lens) -> Vec<(i8, Instance)> {
-    let area = lens.bounds().grown(5.0);
+pub fn visible(traffic: &Snapshot, lens: &Lens, is_night: bool) -> Vec<(i8, Instance)> {
+    let area = lens.bounds().grown(BEAM_M);
     let seen = traffic
         .agents()
         .filter(|agent| area.contains(agent.pose.position));
     let mut instances: Vec<_> = seen
-        .map(|agent| (agent.layer, instance(&agent, lens)))
+        .map(|agent| (agent.layer, instance(&agent, lens, is_night)))
         .collect();
     instances.sort_by_key(|(layer, _)| *layer);
     instances
 }
 
-fn instance(agent: &AgentState, lens: &Lens) -> Instance {
+fn instance(agent: &AgentState, lens: &Lens, is_night: bool) -> Instance {
     // In 3D the shader enlarges distant bodies, and there are no dots.
     let pixel_m = if lens.camera.is_some() {
         0.0
@@ -94,7 +101,12 @@ fn instance(agent: &AgentState, lens: &Lens) -> Instance {
                 Colour::rgb(if tint > 0.0 { 0xFFFFFF } else { 0x000000 }),
                 tint.abs(),
             );
-            Figure::Car
+            match agent.kind {
+                Kind::Van => Figure::Van,
+                Kind::Lorry => Figure::Lorry,
+                Kind::Bus => Figure::Bus,
+                _ => Figure::Car,
+            }
         }
         Mode::Walk => Figure::Walker,
         Mode::Bike => Figure::Bicycle,
@@ -115,7 +127,12 @@ fn instance(agent: &AgentState, lens: &Lens) -> Instance {
         ahead: agent.pose.direction().as_vec2().into(),
         half_m: half_m.as_vec2().into(),
         colour: colour.faded(opacity).0,
-        state: [figure as u8, agent.braking.into(), left, right],
+        state: [
+            figure as u8,
+            u8::from(agent.braking) | u8::from(is_night) << 1,
+            left,
+            right,
+        ],
         grade: agent.grade as f32,
     }
 }

@@ -7,6 +7,7 @@ use super::stage::Perspective;
 use super::{Easel, agents, gpu};
 use crate::app::project::Project;
 use crate::app::studio::Built;
+use crate::app::style::is_night;
 use crate::scene::{Camera, Pace};
 use crate::sim::Snapshot;
 
@@ -44,7 +45,7 @@ impl Easel {
         let [land, roads] = gpu::Picture::new(
             self.view,
             meshes,
-            agents::visible(traffic, &self.lens),
+            agents::visible(traffic, &self.lens, is_night(self.painter.ctx())),
             time_s,
         )
         .into_passes();
@@ -74,7 +75,7 @@ impl Easel {
     fn perspective(&self, camera: Camera, built: &Built, traffic: &Snapshot) -> bool {
         let ground = built.scene.ground.in_3d(&camera, Pace::AtOnce);
         let (tiles, is_final) = built.scene.raised(&camera, Pace::AtOnce);
-        let agents = agents::visible(traffic, &self.lens)
+        let agents = agents::visible(traffic, &self.lens, is_night(self.painter.ctx()))
             .into_iter()
             .map(|(_, instance)| instance)
             .collect();

@@ -14,7 +14,7 @@ use super::store::{Store, Stream, Uploaded};
 use crate::scene::{Block, Camera, Mesh, Palette, Raised, SURFACE_PIXEL_M, Subject, View};
 
 /// Five boxes of five faces.
-const AGENT_VERTICES: u32 = 150;
+const AGENT_VERTICES: u32 = 180;
 
 /// What the 3D view keeps on the GPU. It is made when the view is first tilted.
 pub struct Stage {

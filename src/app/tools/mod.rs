@@ -86,6 +86,7 @@ pub struct Settings {
     pub follows: bool,
     /// Whether vehicles out of view move by cells.
     pub is_mixed: bool,
+    pub shows_shares: bool,
 }
 
 impl Default for Settings {
@@ -104,6 +105,7 @@ impl Default for Settings {
             closes_one_lane: false,
             follows: false,
             is_mixed: false,
+            shows_shares: false,
         }
     }
 }

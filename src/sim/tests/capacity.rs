@@ -71,7 +71,7 @@ fn a_motorway_lane_carries_2000_to_2400_an_hour() {
 
 #[test]
 fn a_roundabout_entry_is_within_a_fifth_of_the_manual() {
-    for circulating in [150.0, 300.0, 600.0] {
+    let errors = [300.0_f64, 600.0, 900.0].map(|circulating| {
         let arms = [Point::X, Point::Y, Point::NEG_X, Point::NEG_Y]
             .map(|way| Stroke::new([way * 300.0, way * 20.0]));
         let ring = Stroke {
@@ -89,14 +89,20 @@ fn a_roundabout_entry_is_within_a_fifth_of_the_manual() {
             )
             .len() as f64;
         println!("roundabout at {circulating}: {entering}");
-        assert!((entering / (1380.0 * (-0.00102 * circulating).exp()) - 1.0).abs() < 0.2);
-    }
+        entering / (1380.0 * (-0.00102 * circulating).exp()) - 1.0
+    });
+    assert!(errors.iter().all(|error| error.abs() < 0.2), "{errors:?}");
 }
 
 #[test]
-fn by_cells_a_crowded_ring_has_stop_and_go_waves_that_run_backwards() {
+fn in_both_models_a_crowded_ring_has_stop_and_go_waves_that_run_backwards() {
+    [Detail::Cells, Detail::Full]
+        .into_iter()
+        .for_each(assert_waves);
+}
+
+fn assert_waves(detail: Detail) {
     const RADIUS_M: f64 = 150.0;
-    let detail = Detail::Cells;
     let mut simulation = start(
         drawn([of_kind(RoadKind::OneWay, circle(RADIUS_M))]),
         [0.0; 4],
@@ -120,9 +126,9 @@ fn by_cells_a_crowded_ring_has_stop_and_go_waves_that_run_backwards() {
             ends: [place; 2],
         };
         simulation.tallies[Mode::Car].requested += 1;
-        simulation.waiting.push(demand::Trip {
+        simulation.waiting.push(trip::Trip {
             id: agent::AgentId(car as u64),
-            mode: Mode::Car,
+            kind: crate::network::Kind::Car,
             queued_s: 0.0,
             route,
         });

@@ -175,19 +175,82 @@ fn cells_get_everyone_home_untouched_alone_or_beside_the_detailed_model() {
 }
 
 #[test]
-fn two_streams_weave_within_forty_metres_and_all_arrive() {
+fn two_streams_that_need_each_others_lanes_within_forty_metres_all_arrive() {
     let one_way = |from, to| of_kind(RoadKind::OneWay, line(from, to));
     let document = drawn([
         of_kind(RoadKind::Avenue, line([-300.0, 0.0], [300.0, 0.0])),
         one_way([-20.0, -200.0], [-20.0, 0.0]),
+        one_way([-20.0, 200.0], [-20.0, 0.0]),
         one_way([20.0, 0.0], [20.0, 200.0]),
+        one_way([20.0, 0.0], [20.0, -200.0]),
     ]);
     let flows = [
         (Mode::Car, [-20.0, -190.0], [20.0, 190.0], 400.0),
-        (Mode::Car, [-290.0, 0.0], [290.0, 0.0], 1200.0),
+        (Mode::Car, [-20.0, 190.0], [20.0, -190.0], 400.0),
+        (Mode::Car, [-290.0, 0.0], [290.0, 0.0], 800.0),
     ];
     let (mut simulation, mut audit) = (with_flows(document, &flows), Audit::default());
     audit.run(&mut simulation, 450.0);
     audit.drain(&mut simulation);
     assert_eq!(simulation.report().mode(Mode::Car).arrived, 200);
+}
+
+#[test]
+fn drivers_move_over_for_traffic_that_joins_a_motorway() {
+    let ramp = curve(|t| Point::new(900.0 + 600.0 * t, -150.0 * (1.0 - t) * (1.0 - 0.5 * t)));
+    let document = drawn([
+        of_kind(RoadKind::Motorway, line([0.0, 0.0], [2500.0, 0.0])),
+        of_kind(RoadKind::OneWay, ramp),
+    ]);
+    let [alone, joined] = [0.0, 600.0].map(|per_hour| {
+        let flows = [
+            (Mode::Car, [0.0, 0.0], [2500.0, 0.0], 400.0),
+            (Mode::Car, [900.0, -150.0], [2500.0, 0.0], per_hour),
+        ];
+        let (mut simulation, mut audit, mut outside) = (
+            with_flows(document.clone(), &flows),
+            Audit::default(),
+            BTreeSet::new(),
+        );
+        while simulation.time_s() < 900.0 {
+            audit.run(&mut simulation, 1.0);
+            outside.extend(
+                simulation
+                    .frame()
+                    .agents
+                    .iter()
+                    .filter(|it| {
+                        (1300.0..1350.0).contains(&it.pose.position.x) && it.pose.position.y > -3.5
+                    })
+                    .map(|it| it.id),
+            );
+        }
+        outside.len()
+    });
+    assert!(joined > 2 * alone + 10, "{alone} and {joined}");
+}
+
+#[test]
+fn arms_that_are_put_into_stages_of_their_own_never_have_green_together() {
+    let document = ruled(|rules, arms| {
+        (rules.regime, rules.stages) = (
+            Regime::Signal,
+            arms.iter().copied().zip([0, 1, 2, 2]).collect(),
+        )
+    });
+    let network = Network::compile(&document);
+    let signals = network
+        .pieces()
+        .find_map(|it| it.junction()?.site.signals.as_ref())
+        .unwrap();
+    assert_eq!(
+        signals
+            .arms
+            .iter()
+            .map(|it| it.1.index())
+            .collect::<BTreeSet<_>>()
+            .len(),
+        3
+    );
+    assert_carries(document, [600.0, 200.0, 0.0]);
 }

@@ -1,5 +1,7 @@
 mod capacity;
 mod driving;
+mod edits;
+mod fleet;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,7 +9,9 @@ use geo::Intersects;
 use proptest::prelude::*;
 
 use super::*;
-use crate::document::{ArmId, DriveSide, Flow, Mode, Regime, RoadKind, Rules, Stroke, Timing};
+use crate::document::{
+    ArmId, DriveSide, Flow, Mode, Regime, RoadKind, Rules, Shares, Stroke, Timing,
+};
 use crate::geometry::Point;
 use crate::testing::*;
 
@@ -23,7 +27,7 @@ impl Audit {
         for (index, a) in agents.iter().enumerate() {
             let near = agents[..index]
                 .iter()
-                .filter(|b| a.pose.position.distance(b.pose.position) < 5.0);
+                .filter(|b| a.pose.position.distance(b.pose.position) < 10.0);
             for b in near.filter(|b| (a.z_m - b.z_m).abs() < 2.5) {
                 assert!(
                     !outline(a).intersects(&outline(b)),
@@ -111,6 +115,15 @@ pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -
     audit.drain(&mut simulation);
     assert!(simulation.report().mode(Mode::Car).arrived as f64 >= cars / 6.0 - 1.0);
     simulation.report().mode(Mode::Car).mean_delay_s
+}
+
+fn with_many_lorries(mut document: Document) -> Document {
+    document.demand.shares = Shares {
+        lorries: 0.2,
+        buses: 0.15,
+        ..Shares::default()
+    };
+    document
 }
 
 fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)]) -> Simulation {
@@ -204,7 +217,8 @@ fn at_an_all_way_stop_every_car_stops() {
         simulation.step();
         for car in simulation.frame().agents {
             stopped.extend(
-                (car.speed_ms < 0.3 && car.pose.position.length() < 16.0).then_some(car.id),
+                (car.speed_ms < 0.3 && car.pose.position.length() - car.body.length_m / 2.0 < 14.0)
+                    .then_some(car.id),
             );
             assert!(car.pose.position.length() > 5.0 || stopped.contains(&car.id));
         }
@@ -383,63 +397,4 @@ fn one_seed_gives_one_result_on_any_number_of_threads() {
         "too few to be shared between threads"
     );
     assert!(frame == last_frame(2, 5) && frame != last_frame(2, 6));
-}
-
-#[test]
-fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
-    let mut document = crossroads();
-    let mut simulation = start(
-        document.clone(),
-        [900.0, 900.0, 300.0, 0.0],
-        Settings::default(),
-    );
-    Audit::default().run(&mut simulation, 200.0);
-    let before = simulation.frame();
-    document
-        .sketch(&line([400.0, 0.0], [400.0, 300.0]))
-        .unwrap();
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
-    assert_eq!(simulation.frame(), before);
-
-    let northern = document
-        .roads()
-        .iter()
-        .find(|(_, road)| road.plan.end().position.distance(Point::Y * 200.0) < 1.0);
-    document.remove_roads(northern.map(|(&id, _)| id));
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
-    let after = simulation.frame().agents;
-    for agent in before
-        .agents
-        .iter()
-        .filter(|agent| agent.pose.position.length() > 20.0)
-    {
-        assert_eq!(
-            after.iter().any(|kept| kept.id == agent.id),
-            agent.pose.position.y < 15.0,
-            "{agent:?}"
-        );
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(10))]
-
-    #[test]
-    fn edits_and_undos_during_a_run_lose_nobody_and_touch_nobody(strokes in prop::collection::vec((any_stroke(), 0..4), 3..6)) {
-        let mut versions = vec![crossroads()];
-        let (mut simulation, mut audit) = (start(crossroads(), [600.0, 600.0, 200.0, 0.0], Settings::default()), Audit::default());
-        for (stroke, choice) in strokes {
-            audit.run(&mut simulation, 60.0);
-            let mut document = versions[versions.len() - 1].clone();
-            match choice {
-                0 => document = versions[versions.len() / 2].clone(),
-                1 => document.remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
-                _ => document.sketch(&stroke).unwrap_or_default(),
-            }
-            simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
-            versions.push(document);
-        }
-        audit.run(&mut simulation, 60.0);
-        audit.drain(&mut simulation);
-    }
 }

@@ -99,8 +99,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                 map::report(ui, desk);
                 works::project(ui, desk, built);
                 works::standard(ui, desk);
-                heading(ui, "Simulation");
-                travel::detail(ui, desk);
+                travel::simulation(ui, desk);
                 ui.add_space(12.0);
             });
         });

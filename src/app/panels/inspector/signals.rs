@@ -5,8 +5,8 @@ use eframe::egui::{Sense, Ui, vec2};
 use super::{Desk, NumberStyle, fact, heading, number};
 use crate::app::style::{TARGET, arm_letter, aspect_colour};
 use crate::app::widgets::button_row;
-use crate::document::{Document, NodeId, Timing};
-use crate::network::{Network, Signal};
+use crate::document::{Document, MAX_STAGES, NodeId, Timing};
+use crate::network::{Network, Signal, Signals};
 use crate::sim::Snapshot;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traffic: &Snapshot) {
@@ -86,4 +86,35 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traff
         },
         &format!("{:.0} s", plan.cycle_s()),
     );
+    stage_of_each_arm(ui, desk, node, signals);
+}
+
+fn stage_of_each_arm(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: &Signals) {
+    let driven = || signals.arms.iter().filter(|it| it.1 != Signal::WALK);
+    for (index, arm) in desk
+        .project
+        .document()
+        .arms_at(node)
+        .to_vec()
+        .into_iter()
+        .enumerate()
+    {
+        let Some(stage) = driven().find(|it| it.0 == arm).map(|it| it.1.index()) else {
+            continue;
+        };
+        let labels: [String; MAX_STAGES] = std::array::from_fn(|stage| {
+            format!("{} in {}", arm_letter(index), ["1st", "2nd", "3rd"][stage])
+        });
+        if let Some(chosen) = button_row(ui, &labels.each_ref().map(String::as_str), Some(stage))
+            .filter(|&it| it != stage)
+        {
+            let stages =
+                driven().map(|it| (it.0, if it.0 == arm { chosen } else { it.1.index() } as u8));
+            desk.project.change(|document| {
+                let present = document.arms_at(node).to_vec();
+                document.rules.get_or_default(node).stages =
+                    stages.filter(|it| present.contains(&it.0)).collect();
+            });
+        }
+    }
 }

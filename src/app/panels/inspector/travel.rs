@@ -4,9 +4,10 @@ use eframe::egui::Ui;
 
 use super::{Desk, NumberStyle, fact, heading, number};
 use crate::app::command::Command;
-use crate::app::style::distance_text;
+use crate::app::style::{distance_text, is_night, set_night};
 use crate::app::widgets::{button_row, toggle};
-use crate::document::{Document, Mode};
+use crate::document::{Document, Mode, Shares};
+use crate::network::Kind;
 use crate::sim::{Doing, Refusal, Snapshot};
 
 const MOST_PER_HOUR: f64 = 20_000.0;
@@ -88,7 +89,15 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
     };
     heading(
         ui,
-        ["Car", "Walker", "Cyclist", "E-scooter"][agent.mode as usize],
+        match agent.kind {
+            Kind::Car => "Car",
+            Kind::Van => "Van",
+            Kind::Lorry => "Lorry",
+            Kind::Bus => "Bus",
+            Kind::Bicycle => "Cyclist",
+            Kind::Scooter => "E-scooter",
+            Kind::Walker => "Walker",
+        },
     );
     fact(ui, "Speed", &format!("{:.0} km/h", 3.6 * agent.speed_ms));
     if let Some(watch) = traffic.watch.as_ref().filter(|it| it.id == id) {
@@ -111,7 +120,50 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
     }
 }
 
-pub fn detail(ui: &mut Ui, desk: &mut Desk) {
+/// A setting's label, and where it is kept.
+type Share = (&'static str, fn(&mut Shares) -> &mut f64);
+
+const SHARES: [Share; 3] = [
+    ("Vans", |it| &mut it.vans),
+    ("Lorries", |it| &mut it.lorries),
+    ("Buses", |it| &mut it.buses),
+];
+
+fn shares(ui: &mut Ui, desk: &mut Desk) {
+    for (label, field) in SHARES {
+        let share = *field(&mut desk.project.document().demand.shares.clone());
+        if let Some((maker, percent)) = number(
+            ui,
+            label,
+            100.0 * share,
+            NumberStyle {
+                range: 0.0..=100.0,
+                per_point: 0.2,
+                decimals: 0,
+                unit: " %",
+            },
+        ) {
+            desk.project.adjust(maker, |document| {
+                *field(&mut document.demand.shares) = percent.round() / 100.0
+            });
+        }
+    }
+}
+
+pub fn simulation(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "Simulation");
+    desk.settings.shows_shares ^= toggle(
+        ui,
+        ui.available_width(),
+        "Who travels",
+        desk.settings.shows_shares,
+    );
+    if desk.settings.shows_shares {
+        shares(ui, desk);
+    }
+    if toggle(ui, ui.available_width(), "Night", is_night(ui.ctx())) {
+        set_night(ui.ctx(), !is_night(ui.ctx()));
+    }
     desk.settings.is_mixed ^= toggle(
         ui,
         ui.available_width(),

@@ -1,0 +1,341 @@
+//! The swept paths of lorries and buses. They are found for one track at a time, when a trip first needs them.
+//!
+//! A long vehicle may sweep over other tracks' zones, where the grants keep it apart from others, but not over a bay
+//! where someone may be standing. If it would, it does not fit the track.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::overlap::{Finder, Overlap};
+use super::reach::Reach;
+use super::sweep::{Gauge, Sweeps};
+use super::{Body, Conflict, Kind, Link, LinkId, LinkKind, Network, Place, Route, TrackId};
+use crate::document::Mode;
+use crate::geometry::Bounds;
+
+/// What may be standing in a bay: a car, or any such length of a wider vehicle.
+const STANDING: Gauge = Gauge {
+    body: Body {
+        width_m: Kind::Bus.body().width_m,
+        ..Kind::Car.body()
+    },
+    ..Gauge::CAR
+};
+const LONGEST: Gauge = Gauge {
+    body: Kind::Bus.body(),
+    ..Gauge::CAR
+};
+/// Walkers keep back from a long vehicle that overhangs their pavement, as far as its middle.
+const KEPT_BACK: Gauge = Gauge {
+    slack_m: 0.05,
+    ..Gauge::CAR
+};
+const OWN_TURN_RAD: f32 = 0.05;
+
+/// Two long vehicles are clear of each other if their tracks are this far apart.
+const APART_M: f64 = 11.0;
+
+/// A long vehicle has up to this much less of a bay than a car has, at each end, and needs the second figure.
+const MOST_CUT_M: f32 = 9.0;
+const LEAST_BAY_M: f32 = 0.3;
+
+/// Its ends may reach into the lanes of its own route, up to so many tracks away.
+const IN_LINE_TRACKS: usize = 3;
+
+/// What one kind of long vehicle covers on one track.
+#[derive(Debug)]
+pub struct Swath {
+    /// Where each of the track's links begins and ends for it.
+    pub spans_m: Vec<[f32; 2]>,
+    /// With ordinary road users in zones, and with other long vehicles.
+    pub conflicts: [Vec<Conflict>; 2],
+    /// Whether it reaches over ground where walkers may stand.
+    pub overhangs: bool,
+    /// The lanes whose bays it reaches into, and from where. It fits only on a route that takes them.
+    in_line: Vec<(TrackId, [f32; 2])>,
+}
+
+/// `None` where the vehicle does not fit.
+type Known = FxHashMap<(TrackId, Kind), Option<Arc<Swath>>>;
+
+#[derive(Debug, Default)]
+pub struct Swaths(Mutex<Known>);
+
+impl Swaths {
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn links_within(
+    network: &Network,
+    track: TrackId,
+    [from_m, to_m]: [f32; 2],
+    more_m: f32,
+) -> impl Iterator<Item = (LinkId, &Link)> {
+    network
+        .links_along(track)
+        .filter(move |(_, it)| from_m < it.span_m[1] + more_m && to_m > it.span_m[0] - more_m)
+}
+
+impl Swath {
+    fn new(network: &Network, id: TrackId, kind: Kind) -> Option<Self> {
+        let gauge = Gauge {
+            body: kind.body(),
+            max_turn_rad: OWN_TURN_RAD,
+            ..Gauge::CAR
+        };
+        let own = Sweeps::of_some(&network.piece_of(id).tracks, gauge, |index, _| {
+            index == id.index
+        });
+        let area = network.track(id).path.bounds().grown(APART_M);
+        let mut near: Vec<_> = network
+            .pieces_within(area)
+            .filter(|piece| own.reaches_into(piece.bounds.grown(APART_M / 3.0)))
+            .collect();
+        near.sort_unstable_by_key(|piece| piece.id);
+        let spans_m = network
+            .links_along(id)
+            .map(|(_, link)| link.span_m)
+            .collect();
+        let mut swath = Self {
+            spans_m,
+            conflicts: Default::default(),
+            overhangs: false,
+            in_line: Vec::new(),
+        };
+        let (mut finder, mut touched_m) = (Finder::default(), Vec::new());
+        for (is_long, gauge) in [(false, STANDING), (true, LONGEST)] {
+            for piece in &near {
+                let other = |index| TrackId {
+                    piece: piece.id,
+                    index,
+                };
+                let others = Sweeps::of_some(&piece.tracks, gauge, |index, track| {
+                    other(index) != id && (!is_long || track.modes.contains(Mode::Car))
+                });
+                finder.search([&own, &others]);
+                for overlap in &finder.found {
+                    let is_in_the_way =
+                        swath.add(network, other(overlap.tracks[1]), overlap, is_long)?;
+                    touched_m.extend((!is_long && is_in_the_way).then_some(overlap.spans_m[0]));
+                }
+                if swath.overhangs && !is_long {
+                    finder.search([
+                        &own,
+                        &Sweeps::of_some(&piece.tracks, KEPT_BACK, |_, track| track.is_walked()),
+                    ]);
+                    let mut links = finder.found.iter().flat_map(|it| {
+                        links_within(network, other(it.tracks[1]), it.spans_m[1], 0.0)
+                    });
+                    links.all(|it| it.1.kind == LinkKind::Zone).then_some(())?;
+                }
+            }
+            if !is_long {
+                touched_m.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+                swath.cut_bays(network, id, &touched_m)?;
+            }
+        }
+        Some(swath)
+    }
+
+    /// Says whether the vehicle may not stand there, or gives `None` if it may not pass either.
+    fn add(
+        &mut self,
+        network: &Network,
+        other: TrackId,
+        overlap: &Overlap,
+        is_long: bool,
+    ) -> Option<bool> {
+        let mut is_in_the_way = false;
+        for (id, link) in links_within(
+            network,
+            other,
+            overlap.spans_m[1],
+            if is_long { MOST_CUT_M } else { -0.01 },
+        ) {
+            match link.kind {
+                LinkKind::Zone => self.conflicts[usize::from(is_long)].push(Conflict {
+                    other: id,
+                    reach: Reach::new(overlap.spans_m, overlap.leads_m),
+                }),
+                LinkKind::Bay if is_long => {}
+                LinkKind::Bay if link.modes.contains(Mode::Car) => {
+                    self.in_line.push((other, overlap.spans_m[0]))
+                }
+                LinkKind::Bay if link.modes.contains(Mode::Walk) => {
+                    self.overhangs = true;
+                    continue;
+                }
+                LinkKind::Bay => return None,
+            }
+            is_in_the_way = true;
+        }
+        Some(is_in_the_way)
+    }
+
+    /// Leaves of each bay the longest part in which nothing is touched, and gives the rest to the zones beside it.
+    fn cut_bays(&mut self, network: &Network, id: TrackId, touched_m: &[[f32; 2]]) -> Option<()> {
+        for (place, (_, link)) in network
+            .links_along(id)
+            .enumerate()
+            .filter(|it| it.1.1.kind == LinkKind::Bay)
+        {
+            let ([start_m, end_m], mut free_m) = (link.span_m, [0.0; 2]);
+            touched_m
+                .iter()
+                .chain([&[end_m; 2]])
+                .fold(start_m, |covered_m, span_m| {
+                    if span_m[0].min(end_m) - covered_m > free_m[1] - free_m[0] {
+                        free_m = [covered_m, span_m[0].min(end_m)];
+                    }
+                    covered_m.max(span_m[1])
+                });
+            (free_m[1] - free_m[0] >= LEAST_BAY_M
+                && (free_m[0] - start_m).max(end_m - free_m[1]) < MOST_CUT_M)
+                .then_some(())?;
+            self.spans_m[place] = free_m;
+            if free_m[0] > start_m {
+                self.spans_m[place.checked_sub(1)?][1] = free_m[0];
+            }
+            if free_m[1] < end_m {
+                self.spans_m.get_mut(place + 1)?[0] = free_m[1];
+            }
+        }
+        Some(())
+    }
+}
+
+impl Network {
+    /// `None` if the vehicle does not fit the track.
+    pub(crate) fn swath(&self, track: TrackId, kind: Kind) -> Option<Arc<Swath>> {
+        let known = self.swaths.known().get(&(track, kind)).cloned();
+        known.unwrap_or_else(|| {
+            let swath = Swath::new(self, track, kind).map(Arc::new);
+            self.swaths.known().insert((track, kind), swath.clone());
+            swath
+        })
+    }
+
+    /// Takes over the swaths of an earlier version that lie away from all that is `changed`.
+    pub(crate) fn inherit_swaths(&self, old: &Self, changed: &[Bounds]) {
+        let is_cut_alike = |track: TrackId| {
+            self.piece(track.piece).is_some()
+                && self.wiring(track.piece).links == old.wiring(track.piece).links
+        };
+        let mut known = std::mem::take(&mut *old.swaths.known());
+        known.retain(|&(track, _), swath| {
+            let area = old.piece_of(track).bounds.grown(APART_M);
+            !changed.iter().any(|it| it.intersects(area))
+                && swath.as_ref().is_some_and(|it| {
+                    it.conflicts
+                        .iter()
+                        .flatten()
+                        .map(|it| it.other.track())
+                        .chain([track])
+                        .all(is_cut_alike)
+                })
+        });
+        *self.swaths.known() = known;
+    }
+
+    /// Whether a vehicle fits one of the tracks of a route.
+    pub(crate) fn fits(&self, kind: Kind, route: &Route, step: usize) -> bool {
+        let tracks = &route.tracks;
+        let near = &tracks
+            [step.saturating_sub(IN_LINE_TRACKS)..tracks.len().min(step + IN_LINE_TRACKS + 1)];
+        let is_harmless = |(lane, [from_m, to_m]): &(TrackId, [f32; 2])| {
+            near.contains(lane)
+                || step == 0 && f64::from(*to_m) <= route.ends[0].at_m
+                || step + 1 == tracks.len() && f64::from(*from_m) >= route.ends[1].at_m
+        };
+        !kind.is_long()
+            || self
+                .swath(tracks[step], kind)
+                .is_some_and(|swath| swath.in_line.iter().all(is_harmless))
+    }
+
+    /// The nearest place in the same bay at which the vehicle may stand.
+    pub(crate) fn berth_for(&self, kind: Kind, place: Place) -> Option<Place> {
+        if !kind.is_long() {
+            return Some(place);
+        }
+        let swath = self.swath(place.link.track(), kind)?;
+        let (_, span_m) = self
+            .links_along(place.link.track())
+            .zip(&swath.spans_m)
+            .find(|it| it.0.0 == place.link)?;
+        Some(Place {
+            at_m: place.at_m.clamp(span_m[0].into(), span_m[1].into()),
+            ..place
+        })
+    }
+
+    /// The route with its goal where the vehicle may stand, if it fits all the way.
+    pub(crate) fn fitted(&self, kind: Kind, mut route: Route) -> Option<Route> {
+        route.ends[1] = self.berth_for(kind, route.ends[1])?;
+        let leads_on = route.tracks.len() > 1 || route.ends[1].at_m >= route.ends[0].at_m;
+        (!kind.is_long()
+            || leads_on && (0..route.tracks.len()).all(|step| self.fits(kind, &route, step)))
+        .then_some(route)
+    }
+
+    /// The first part of a route that a long vehicle fits and that is either the whole or at least `least_m` long.
+    pub(crate) fn fitting_part(&self, kind: Kind, route: &Route, least_m: f64) -> Option<Route> {
+        let (mut first, count) = (0, route.tracks.len());
+        while first < count {
+            let end = (first..count)
+                .find(|&step| !self.fits(kind, route, step))
+                .unwrap_or(count);
+            let part = self.part_of(kind, route, first..end).filter(|it| {
+                end - first == count || it.lengths_m(self).map(|it| it.1).sum::<f64>() >= least_m
+            });
+            if part.is_some() {
+                return part;
+            }
+            first = end + 1;
+        }
+        None
+    }
+
+    fn part_of(&self, kind: Kind, route: &Route, steps: Range<usize>) -> Option<Route> {
+        let bays = |step: usize| {
+            let links = self
+                .links_along(route.tracks[step])
+                .filter(|it| it.1.kind == LinkKind::Bay);
+            links.map(move |(link, it)| {
+                (
+                    step,
+                    Place {
+                        link,
+                        at_m: it.start_m().midpoint(it.end_m()),
+                    },
+                )
+            })
+        };
+        let (first, origin) = if steps.start == 0 {
+            steps.clone().next().map(|step| (step, route.ends[0]))
+        } else {
+            steps.clone().flat_map(bays).next()
+        }?;
+        let (last, goal) = if steps.end == route.tracks.len() {
+            Some((steps.end - 1, route.ends[1]))
+        } else {
+            steps.flat_map(bays).next_back()
+        }?;
+        let tracks = route
+            .tracks
+            .get(first..=last)
+            .filter(|it| !it.is_empty())?
+            .to_vec();
+        self.fitted(
+            kind,
+            Route {
+                tracks,
+                ends: [self.berth_for(kind, origin)?, goal],
+            },
+        )
+    }
+}

@@ -1,0 +1,96 @@
+//! Edits while the traffic runs.
+
+use super::*;
+
+#[test]
+fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
+    let mut document = crossroads();
+    let mut simulation = start(
+        document.clone(),
+        [900.0, 900.0, 300.0, 0.0],
+        Settings::default(),
+    );
+    Audit::default().run(&mut simulation, 200.0);
+    let before = simulation.frame();
+    document
+        .sketch(&line([400.0, 0.0], [400.0, 300.0]))
+        .unwrap();
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    assert_eq!(simulation.frame(), before);
+
+    let northern = document
+        .roads()
+        .iter()
+        .find(|(_, road)| road.plan.end().position.distance(Point::Y * 200.0) < 1.0);
+    document.remove_roads(northern.map(|(&id, _)| id));
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    let after = simulation.frame().agents;
+    for agent in before
+        .agents
+        .iter()
+        .filter(|agent| agent.pose.position.length() > 20.0)
+    {
+        assert_eq!(
+            after.iter().any(|kept| kept.id == agent.id),
+            agent.pose.position.y < 15.0,
+            "{agent:?}"
+        );
+    }
+}
+
+#[test]
+fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junction() {
+    let first = with_many_lorries(crossroads());
+    let mut split = first.clone();
+    split.sketch(&line([120.0, 0.0], [120.0, 150.0])).unwrap();
+    let (mut simulation, mut audit) = (
+        start(
+            first.clone(),
+            [1200.0, 600.0, 200.0, 0.0],
+            Settings::default(),
+        ),
+        Audit::default(),
+    );
+    for document in [&split, &first].repeat(4) {
+        audit.run(&mut simulation, 45.0);
+        let before = simulation.frame();
+        simulation.edit(Arc::new(simulation.network.recompile(document)), document);
+        let after = simulation.frame();
+        assert_eq!(after.time_s, before.time_s);
+        for agent in before
+            .agents
+            .iter()
+            .filter(|it| (it.pose.position.x - 120.0).abs() > 25.0 && !it.kind.is_long())
+        {
+            assert!(
+                after.agents.iter().any(|kept| kept.id == agent.id
+                    && kept.pose.position.distance(agent.pose.position) < 0.1),
+                "{agent:?}"
+            );
+        }
+    }
+    audit.drain(&mut simulation);
+}
+
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    #[test]
+    fn edits_and_undos_during_a_run_lose_nobody_and_touch_nobody(strokes in prop::collection::vec((any_stroke(), 0..4), 3..6)) {
+        let mut versions = vec![with_many_lorries(crossroads())];
+        let (mut simulation, mut audit) = (start(versions[0].clone(), [600.0, 600.0, 200.0, 0.0], Settings::default()), Audit::default());
+        for (stroke, choice) in strokes {
+            audit.run(&mut simulation, 60.0);
+            let mut document = versions[versions.len() - 1].clone();
+            match choice {
+                0 => document = versions[versions.len() / 2].clone(),
+                1 => document.remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
+                _ => document.sketch(&stroke).unwrap_or_default(),
+            }
+            simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+            versions.push(document);
+        }
+        audit.run(&mut simulation, 60.0);
+        audit.drain(&mut simulation);
+    }
+}
