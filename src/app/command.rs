@@ -28,7 +28,7 @@ pub enum Command {
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 38] = [
+const KEYS: [(Modifiers, Key, Command); 41] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -60,6 +60,9 @@ const KEYS: [(Modifiers, Key, Command); 38] = [
     (Modifiers::NONE, Key::O, Command::Use(Tool::Overpass)),
     (Modifiers::NONE, Key::B, Command::Use(Tool::Ground)),
     (Modifiers::NONE, Key::W, Command::Use(Tool::Flow)),
+    (Modifiers::NONE, Key::R, Command::Use(Tool::Area)),
+    (Modifiers::NONE, Key::U, Command::Use(Tool::Obstacle)),
+    (Modifiers::NONE, Key::Z, Command::Use(Tool::Crossing)),
     (Modifiers::NONE, Key::X, Command::Use(Tool::Close)),
     (Modifiers::NONE, Key::T, Command::ToggleTilt),
     (Modifiers::NONE, Key::Num3, Command::ToggleTilt),

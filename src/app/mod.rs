@@ -161,7 +161,7 @@ impl App {
             spotlight: &mut spotlight,
         };
         panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic);
-        self.drawer.show(ui, &mut desk);
+        self.drawer.show(ui, &mut desk, &traffic);
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let terrain = self.project.history().current().terrain.clone();
             let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);

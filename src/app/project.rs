@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::Id;
 
 use crate::design::{SketchError, edit};
-use crate::document::{Document, History, NodeId, RegionId, Revision, Road, RoadId};
+use crate::document::{Cover, Document, History, NodeId, RegionId, Revision, Road, RoadId};
 use crate::formats::Opened;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Selection {
     Node(NodeId),
     Region(RegionId),
     Picture,
+    /// An area or an obstacle, by its place in the scenery.
+    Feature(usize),
     Flow(usize),
     Traveller(u64),
 }
@@ -212,6 +214,9 @@ impl Project {
     pub fn delete_selection(&mut self) {
         match std::mem::take(&mut self.selection) {
             Selection::Nothing | Selection::Traveller(_) => {}
+            Selection::Feature(index) => self.change(|document| {
+                drop(std::sync::Arc::make_mut(&mut document.scenery).remove(index))
+            }),
             Selection::Flow(index) => {
                 self.change(|document| _ = document.demand.flows.remove(index))
             }
@@ -261,6 +266,14 @@ impl Project {
             Selection::Node(id) if !document.nodes().contains_key(&id) => Selection::Nothing,
             Selection::Region(id) if !document.regions.contains_key(&id) => Selection::Nothing,
             Selection::Picture if document.underlay.is_none() => Selection::Nothing,
+            Selection::Feature(index)
+                if document
+                    .scenery
+                    .get(index)
+                    .is_none_or(|it| it.cover != Cover::Square && !it.cover.is_obstacle()) =>
+            {
+                Selection::Nothing
+            }
             Selection::Flow(index) if index >= document.demand.flows.len() => Selection::Nothing,
             kept => kept,
         };

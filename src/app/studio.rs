@@ -62,7 +62,7 @@ impl Built {
     ) -> Self {
         let network = self.network.recompile(&document);
         // An edit of the demand alone leaves everyone's grants and routes as they are.
-        let network = if network.changes(&self.network).is_empty() {
+        let network = if network.is_same_as(&self.network) {
             self.network.clone()
         } else {
             Arc::new(network)

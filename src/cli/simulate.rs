@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 use super::arguments::number_within;
-use crate::document::{MAX_TRIPS_PER_HOUR, Mode};
+use crate::document::{MAX_TRIPS_PER_HOUR, Mode, WalkerModel};
 use crate::formats::trajectories::Recorder;
 use crate::formats::write_atomically;
 use crate::network::Network;
@@ -48,6 +48,9 @@ pub struct Arguments {
     /// How closely motor vehicles are simulated
     #[arg(long, default_value = "full")]
     detail: Detail,
+    /// How walkers avoid one another [default: the project's]
+    #[arg(long, value_name = "MODEL")]
+    walker_model: Option<WalkerModel>,
     /// One seed gives one result
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
@@ -99,6 +102,9 @@ fn simulate(arguments: &Arguments) -> Result<TimedReport> {
     for (mode, per_hour) in Mode::ALL.into_iter().zip(rates) {
         document.set_trips_per_hour(mode, per_hour.unwrap_or(document.demand.per_hour[mode]));
     }
+    document.demand.walker_model = arguments
+        .walker_model
+        .unwrap_or(document.demand.walker_model);
     let network = Arc::new(Network::compile(&document));
     let began = Instant::now();
     let mut simulation = Simulation::new(

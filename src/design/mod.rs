@@ -9,6 +9,7 @@ mod easing;
 #[cfg(feature = "gui")]
 pub mod edit;
 mod fit;
+mod furnish;
 mod grading;
 mod houses;
 mod influence;
@@ -33,16 +34,20 @@ pub use checks::check;
 pub use crossings::overpasses_of;
 pub use drape::drape;
 pub use earthworks::{Corridor, Finished, Quantities, Works};
+pub use furnish::{Obstacle, add_crossing, add_obstacle};
+#[cfg(feature = "gui")]
+pub use furnish::{add_area, shift_feature};
 pub use houses::houses;
 pub use resolve::follow_regions;
 pub use sketch::SketchError;
+pub use snap::places_near;
 #[cfg(feature = "gui")]
 pub use {
     crossings::Overpass,
     rebuild::sketch_of,
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,
-    snap::{SNAP_PIXELS, node_at, places_near, snap},
+    snap::{SNAP_PIXELS, node_at, snap},
     standard::{DECK_M, headroom_m},
 };
 

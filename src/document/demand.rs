@@ -154,6 +154,9 @@ pub struct Flow {
     /// The flow stops after this many trips.
     #[serde(default)]
     pub count: Option<u64>,
+    /// In place of the project's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shares: Option<Shares>,
 }
 
 impl Flow {
@@ -173,6 +176,29 @@ pub struct Shares {
     pub vans: f64,
     pub lorries: f64,
     pub buses: f64,
+    /// Of walkers: those who go with others, and those in a hurry.
+    pub groups: f64,
+    pub hurried: f64,
+}
+
+/// How walkers avoid one another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum WalkerModel {
+    /// Elliptical ORCA, with shoulder turns, side steps and backing off.
+    #[default]
+    #[value(aliases = ["eorca", "orca"])]
+    Ellipses,
+    /// The same, but bodies turn only to fit a gap.
+    EllipsesFit,
+    /// The same, but bodies never turn.
+    EllipsesFixed,
+    /// ORCA for discs as wide as the shoulders.
+    Discs,
+    /// Weighted steering behaviours.
+    Steering,
+    /// Rules for who waits or turns.
+    Priority,
 }
 
 impl Default for Shares {
@@ -181,6 +207,8 @@ impl Default for Shares {
             vans: 0.12,
             lorries: 0.03,
             buses: 0.01,
+            groups: 0.2,
+            hurried: 0.02,
         }
     }
 }
@@ -192,6 +220,8 @@ pub struct Demand {
     pub flows: Vec<Flow>,
     #[serde(default)]
     pub shares: Shares,
+    #[serde(default)]
+    pub walker_model: WalkerModel,
 }
 
 impl Default for Demand {
@@ -206,6 +236,7 @@ impl Default for Demand {
             },
             flows: Vec::new(),
             shares: Shares::default(),
+            walker_model: WalkerModel::default(),
         }
     }
 }

@@ -109,7 +109,7 @@ impl RoadKind {
             osm_ways: Vec::new(),
             street_m: 0,
             has_footways_beside: false,
-            crosses_a_square: false,
+            has_steps: false,
             is_restyled: false,
         }
     }

@@ -32,7 +32,7 @@ use serde::{Deserialize, Serialize};
 
 pub use brief::{Brief, Rates, Standard};
 pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse, Turn, Turns};
-pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode, Shares};
+pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode, Shares, WalkerModel};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
 pub use id_map::IdMap;
@@ -140,15 +140,22 @@ impl Document {
         self.terrain.as_ref().map(Arc::as_ptr) == other.terrain.as_ref().map(Arc::as_ptr)
     }
 
-    /// What a view of the whole project should show: its roads, or else its terrain.
+    /// What a view of the whole project should show: its roads and squares, or else its terrain.
     pub(crate) fn extent(&self) -> Bounds {
         let roads = self
             .roads
             .par_iter()
             .map(|(_, road)| road.centre_line().bounds());
         let roads = roads.reduce(|| Bounds::EMPTY, Bounds::union);
+        let squares: Bounds = self
+            .scenery
+            .iter()
+            .filter(|it| it.cover == Cover::Square)
+            .map(Feature::bounds)
+            .collect();
         match &self.terrain {
-            _ if !roads.is_empty() => roads.grown(25.0),
+            _ if !roads.is_empty() => roads.grown(25.0).union(squares),
+            _ if !squares.is_empty() => squares.grown(2.0),
             Some(terrain) => terrain.bounds(),
             None => Bounds::around(Point::ZERO, 300.0),
         }

@@ -59,9 +59,9 @@ pub struct RoadTraits {
     /// Its pavements are mapped as ways of their own.
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_footways_beside: bool,
-    /// It is one of the ways across a square, which is drawn in its place.
+    /// It is a flight of steps.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub crosses_a_square: bool,
+    pub has_steps: bool,
     /// Whether it is an imported road whose traits have been changed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_restyled: bool,

@@ -2,17 +2,29 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Point, polyline};
+use crate::geometry::{Bounds, Point, polyline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Cover {
     Park,
-    /// Paved, for walkers.
+    /// Open ground for walkers.
     Square,
+    /// Paved, and closed to them.
+    Yard,
     Wood,
     Water,
     Building,
+    Wall,
+    Planter,
+    ParkedCar,
+}
+
+impl Cover {
+    /// Walkers go round these wherever they stand.
+    pub fn is_obstacle(self) -> bool {
+        matches!(self, Self::Wall | Self::Planter | Self::ParkedCar)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,6 +43,10 @@ impl Feature {
             outline,
             holes: Vec::new(),
         }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.outline.iter().copied())
     }
 
     /// The outline, and then the holes.

@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::ids::MAX_ID;
-use super::{Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Rates, Region, Road, Sketch};
+use super::{
+    Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Rates, Region, Road, Shares, Sketch,
+};
 use crate::geometry::Point;
 
 /// Covers every projected coordinate system on Earth.
@@ -97,14 +99,7 @@ impl Document {
                 0.0..=MAX_TRIPS_PER_HOUR,
             )?;
         }
-        let shares = self.demand.shares;
-        for (name, share) in [
-            ("the share of vans", shares.vans),
-            ("the share of lorries", shares.lorries),
-            ("the share of buses", shares.buses),
-        ] {
-            within(name, share, 0.0..=1.0)?;
-        }
+        validate_shares(self.demand.shares)?;
         self.demand.flows.iter().try_for_each(validate_flow)
     }
 
@@ -202,7 +197,29 @@ impl Region {
     }
 }
 
+fn validate_shares(
+    Shares {
+        vans,
+        lorries,
+        buses,
+        groups,
+        hurried,
+    }: Shares,
+) -> Result<(), String> {
+    let named = [
+        ("vans", vans),
+        ("lorries", lorries),
+        ("buses", buses),
+        ("groups", groups),
+        ("hurried", hurried),
+    ];
+    named
+        .into_iter()
+        .try_for_each(|(name, share)| within(&format!("the share \"{name}\""), share, 0.0..=1.0))
+}
+
 fn validate_flow(flow: &Flow) -> Result<(), String> {
+    flow.shares.map_or(Ok(()), validate_shares)?;
     on_earth("a flow's end", [&flow.from, &flow.to])?;
     within("a flow's radius_m", flow.radius_m, 0.0..=1e5)?;
     within("a flow's per_hour", flow.per_hour, 0.0..=MAX_TRIPS_PER_HOUR)

@@ -8,17 +8,35 @@ use serde::de::IgnoredAny;
 
 use super::error::Fault;
 use super::{Opened, json};
-use crate::design::{SketchError, drape, follow_regions, houses};
+use crate::design::{
+    Obstacle, SketchError, add_crossing, add_obstacle, drape, follow_regions, houses,
+};
 use crate::document::{
-    Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Shares, Standard, Stroke,
+    Cover, Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Shares, Standard, Stroke,
+    WalkerModel,
 };
 use crate::geometry::Point;
 use crate::terrain::Landform;
 
-const KEYS: [&str; 11] = [
-    "standard", "drive", "land", "scenery", "strokes", "houses", "demand", "flows", "regions",
-    "areas", "shares",
+const KEYS: [&str; 14] = [
+    "standard",
+    "drive",
+    "land",
+    "scenery",
+    "strokes",
+    "houses",
+    "demand",
+    "flows",
+    "regions",
+    "areas",
+    "shares",
+    "obstacles",
+    "crossings",
+    "walker_model",
 ];
+
+/// A crossing goes on the nearest road within this.
+const CROSSING_REACH_M: f64 = 10.0;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -35,7 +53,10 @@ pub struct Script {
     shares: Option<Shares>,
     flows: Vec<Flow>,
     regions: Vec<Region>,
-    areas: Vec<IgnoredAny>,
+    areas: Vec<Area>,
+    obstacles: Vec<Obstacle>,
+    crossings: Vec<PlacedCrossing>,
+    walker_model: Option<WalkerModel>,
     #[serde(flatten)]
     unknown: BTreeMap<String, IgnoredAny>,
 }
@@ -52,6 +73,22 @@ struct Land {
     form: Landform,
     #[serde(default)]
     seed: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Area {
+    outline: Vec<Point>,
+    #[serde(default)]
+    holes: Vec<Vec<Point>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PlacedCrossing {
+    at: Point,
+    #[serde(default)]
+    signals: bool,
 }
 
 #[derive(Deserialize)]
@@ -123,6 +160,24 @@ impl Script {
                 Err(error) => warnings.push(format!("strokes[{index}] made no road: {error}")),
             }
         }
+        for (index, crossing) in self.crossings.iter().enumerate() {
+            let refusal = add_crossing(
+                &mut document,
+                crossing.at,
+                CROSSING_REACH_M,
+                crossing.signals,
+            )
+            .err();
+            warnings
+                .extend(refusal.map(|error| format!("crossings[{index}] was left out: {error}")));
+        }
+        for (index, obstacle) in self.obstacles.iter().enumerate() {
+            warnings.extend(
+                add_obstacle(&mut document, obstacle)
+                    .err()
+                    .map(|error| format!("obstacles[{index}] was left out: {error}")),
+            );
+        }
         if let Some(Seeded { seed }) = self.houses {
             let houses = houses(&document, seed);
             Arc::make_mut(&mut document.scenery).extend(houses);
@@ -142,7 +197,13 @@ impl Script {
             }
             drive => document.drive = drive.unwrap_or(document.drive),
         }
-        Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned());
+        let areas = self.areas.iter().map(|it| Feature {
+            cover: Cover::Square,
+            outline: it.outline.clone(),
+            holes: it.holes.clone(),
+        });
+        Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned().chain(areas));
+        document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
         if let Some(Land { form, seed }) = self.land {
             if document.terrain.is_some() {
                 return Err(Fault::new(
@@ -178,8 +239,6 @@ impl Script {
         let unknown = unknown
             .into_iter()
             .map(|key| format!("the key {key:?} is unknown, and was ignored"));
-        let areas = (!self.areas.is_empty())
-            .then(|| "areas are not supported, and were left out".to_owned());
-        unknown.chain(areas).collect()
+        unknown.collect()
     }
 }

@@ -1,10 +1,10 @@
-//! A spatial grid for points that move every tick.
+//! A spatial grid for points.
 
 use rayon::prelude::*;
 
 use super::Point;
 
-/// Items sorted by cell. Refilling it costs time for the items only, whatever area they cover.
+/// Items sorted by cell. It costs time for the items only, whatever area they cover.
 #[derive(Debug)]
 pub struct Grid<T> {
     cell_m: f64,
@@ -12,25 +12,6 @@ pub struct Grid<T> {
 }
 
 impl<T> Grid<T> {
-    pub fn new(cell_m: f64) -> Self {
-        Self {
-            cell_m,
-            entries: Vec::new(),
-        }
-    }
-
-    pub fn refill(&mut self, items: impl IntoIterator<Item = (Point, T)>) {
-        let cell_m = self.cell_m;
-        self.entries.clear();
-        self.entries.extend(
-            items
-                .into_iter()
-                .map(|(point, item)| (cell(point, cell_m), item)),
-        );
-        self.entries.sort_by_key(|entry| entry.0);
-    }
-
-    /// The same, on every core.
     pub fn of_many(cell_m: f64, items: impl ParallelIterator<Item = (Point, T)>) -> Self
     where
         T: Send,
@@ -69,8 +50,12 @@ mod tests {
 
     #[test]
     fn a_hundred_items_at_one_point_are_all_found() {
-        let mut grid = Grid::new(2.0);
-        grid.refill((0..100).map(|item| (Point::new(-0.5, 3.9), item)));
+        let grid = Grid::of_many(
+            2.0,
+            (0..100)
+                .into_par_iter()
+                .map(|item| (Point::new(-0.5, 3.9), item)),
+        );
         assert_eq!(grid.near(Point::new(0.5, 4.1)).count(), 100);
         assert_eq!(grid.near(Point::new(9.0, 4.1)).count(), 0);
     }

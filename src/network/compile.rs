@@ -36,6 +36,7 @@ impl Network {
             numbering: OnceLock::new(),
             graphs: Default::default(),
             swaths: Default::default(),
+            walking: Arc::new(self.walking.next()),
             ..self.clone()
         };
         let changed = Builder {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Network, Place, Role, Route, Router, Search, TrackId};
+use super::{Heed, Network, Place, Role, Route, Router, Search, Spot, Stride, TrackId};
 use crate::document::{Direction, Mode, RoadId};
 use crate::geometry::Point;
 
@@ -34,6 +34,25 @@ struct Access {
     on_road: Point,
 }
 
+/// From a node, one starts on the roads that leave it, and finishes on those that reach it.
+fn leave_and_reach(ends: &mut [Vec<Access>; 2]) {
+    for (accesses, side) in ends.iter_mut().zip([1, 0]) {
+        if accesses.iter().any(|access| access.road_m[side] > TIE_M) {
+            accesses.retain(|access| access.road_m[side] > TIE_M);
+        }
+    }
+}
+
+impl Directions {
+    fn add_road(&mut self, network: &Network, track: TrackId) {
+        if let Some(stretch) = network.piece_of(track).stretch() {
+            self.roads.push(stretch.id);
+            self.osm_ways.extend(&stretch.road.traits.osm_ways);
+            self.osm_ways.dedup();
+        }
+    }
+}
+
 impl Network {
     /// The fastest legal way between the points open to `mode` that are nearest to `from` and
     /// `to`, leaving and arriving in either legal direction. `None` if there is no way.
@@ -43,17 +62,15 @@ impl Network {
         from: impl Into<Point>,
         to: impl Into<Point>,
     ) -> Option<Directions> {
-        let mut ends = [from.into(), to.into()].map(|point| self.accesses(mode, point));
-        if ends[0].first()?.on_road.distance(ends[1].first()?.on_road) < 1e-6 && mode != Mode::Walk
-        {
+        let points = [from.into(), to.into()];
+        if mode == Mode::Walk {
+            return self.walking_directions(points);
+        }
+        let mut ends = points.map(|point| self.accesses(mode, point));
+        if ends[0].first()?.on_road.distance(ends[1].first()?.on_road) < 1e-6 {
             return Some(Directions::default());
         }
-        // From a node, start on the roads that leave it, and finish on those that reach it.
-        for (accesses, side) in ends.iter_mut().zip([1, 0]) {
-            if accesses.iter().any(|access| access.road_m[side] > TIE_M) {
-                accesses.retain(|access| access.road_m[side] > TIE_M);
-            }
-        }
+        leave_and_reach(&mut ends);
         let pace = |id: TrackId| 1.0 / f64::from(self.track(id).limit_ms).min(mode.cruising_ms());
         let (mut router, graph) = (Router::default(), self.graph(mode));
         let cost_s = |track| graph.stage(track).length_m * pace(graph.track(track)) as f32;
@@ -73,6 +90,52 @@ impl Network {
         found
             .filter(|way| way.length_m >= 0.0)
             .min_by(|a, b| a.time_s.total_cmp(&b.time_s))
+    }
+
+    /// By the crossings, and straight over any open ground.
+    fn walking_directions(&self, points: [Point; 2]) -> Option<Directions> {
+        let [origins, goals] = points.map(|point| {
+            match point
+                .is_finite()
+                .then(|| self.nearest_spot(point))
+                .flatten()
+            {
+                Some(spot @ Spot::In(..)) => vec![(spot, 0.0)],
+                _ => self
+                    .accesses(Mode::Walk, point)
+                    .iter()
+                    .map(|it| (Spot::on(self, it.place), it.beyond_m.abs()))
+                    .collect(),
+            }
+        });
+        let ways = origins
+            .iter()
+            .flat_map(|origin| goals.iter().map(move |goal| (origin, goal)))
+            .filter_map(|(origin, goal)| {
+                let (walk, mut way) = (
+                    self.walk([origin.0, goal.0], Heed::LengthAlone)?,
+                    Directions::default(),
+                );
+                for stride in &walk.strides {
+                    way.length_m += stride.length_m();
+                    if let Stride::Along { line, span_m } = *stride
+                        && span_m[0] != span_m[1]
+                        && way.roads.last() != self.piece_of(line).stretch().map(|it| &it.id)
+                    {
+                        way.add_road(self, line);
+                    }
+                }
+                way.length_m += if points[0] == points[1] {
+                    0.0
+                } else {
+                    origin.1 + goal.1
+                };
+                Some(Directions {
+                    time_s: way.length_m / Mode::Walk.cruising_ms(),
+                    ..way
+                })
+            });
+        ways.min_by(|a, b| a.length_m.total_cmp(&b.length_m))
     }
 
     fn accesses(&self, mode: Mode, point: Point) -> Vec<Access> {
@@ -132,12 +195,8 @@ impl Network {
             };
             way.length_m += length_m;
             way.time_s += length_m * pace(track);
-            if let Some(stretch) = self.piece_of(track).stretch() {
-                way.roads.push(stretch.id);
-                way.osm_ways.extend(&stretch.road.traits.osm_ways);
-            }
+            way.add_road(self, track);
         }
-        way.osm_ways.dedup();
         way
     }
 }

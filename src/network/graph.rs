@@ -1,4 +1,4 @@
-//! The tracks that are open to one mode, as flat arrays for routing.
+//! The tracks that are open to one mode of vehicle, as flat arrays for routing.
 
 use std::sync::OnceLock;
 
@@ -6,13 +6,10 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::landmarks::Landmarks;
-use super::{Duty, LinkKind, Network, Piece, Role, Track, TrackId};
+use super::{Duty, Network, Piece, Role, Track, TrackId};
 use crate::document::{Id, Mode, Restriction};
 
-/// What travellers make of a stretch, as factors on its time. Walkers avoid being in the carriageway, and take the
-/// verge only where the footway beside it does not serve. Riders avoid lanes that they share with cars.
-const WALKING_IN_ROAD: f64 = 4.0;
-const WALKING_ON_A_VERGE: f64 = 2.0;
+/// What travellers make of a stretch, as factors on its time. Riders avoid lanes that they share with cars.
 const RIDING_IN_TRAFFIC: f64 = 1.3;
 const CHANGING_LANE: f64 = 1.15;
 
@@ -96,7 +93,7 @@ impl Graph {
                     piece: piece.id,
                     index,
                 };
-                (id, stage(network, piece, (id, track), mode))
+                (id, stage(piece, track, mode))
             })
         });
         let (tracks, stages): (Vec<TrackId>, Vec<Stage>) = open.unzip();
@@ -163,53 +160,35 @@ impl Graph {
     }
 }
 
-fn stage(network: &Network, piece: &Piece, (id, track): (TrackId, &Track), mode: Mode) -> Stage {
+fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
     let (length_m, junction) = (track.path.length_m(), piece.junction());
-    let free_s = if mode == Mode::Walk {
-        let beside = if track.is_makeshift {
-            WALKING_ON_A_VERGE
-        } else {
-            1.0
-        };
-        let links = network.links_along(id).map(|(_, link)| {
-            link.length_m()
-                * if link.kind == LinkKind::Zone {
-                    WALKING_IN_ROAD
-                } else {
-                    beside
-                }
-        });
-        links.sum::<f64>() / mode.cruising_ms()
-    } else {
-        let factor = match track.role {
-            _ if mode.is_rider() && track.modes.contains(Mode::Car) => RIDING_IN_TRAFFIC,
-            Role::Turn {
-                changes_lane: true, ..
-            } => CHANGING_LANE,
-            _ => 1.0,
-        };
-        let [from, to] = track.ports.map(|port| port.arm());
-        let wait_s = match junction.map_or(Duty::None, |it| it.mouth(from).duty) {
-            _ if from == to => TURNING_ROUND_S,
-            Duty::None => 0.0,
-            Duty::GiveWay => GIVE_WAY_S,
-            Duty::Stop => STOP_S,
-            Duty::Signal(_) => SIGNAL_S,
-        };
-        factor
-            * track
-                .path
-                .time_s(f64::from(track.limit_ms).min(mode.cruising_ms()))
-            + wait_s
+    let factor = match track.role {
+        _ if mode.is_rider() && track.modes.contains(Mode::Car) => RIDING_IN_TRAFFIC,
+        Role::Turn {
+            changes_lane: true, ..
+        } => CHANGING_LANE,
+        _ => 1.0,
     };
+    let [from, to] = track.ports.map(|port| port.arm());
+    let wait_s = match junction.map_or(Duty::None, |it| it.mouth(from).duty) {
+        _ if from == to => TURNING_ROUND_S,
+        Duty::None => 0.0,
+        Duty::GiveWay => GIVE_WAY_S,
+        Duty::Stop => STOP_S,
+        Duty::Signal(_) => SIGNAL_S,
+    };
+    let free_s = factor
+        * track
+            .path
+            .time_s(f64::from(track.limit_ms).min(mode.cruising_ms()))
+        + wait_s;
     let begins =
         |it: &Restriction| it.arms.len() > 2 && it.arms[..2] == track.ports.map(|port| port.arm());
     Stage {
         free_s: free_s as f32,
         length_m: length_m as f32,
         start: track.path.at(0.0).pose.position.as_vec2(),
-        is_guarded: mode != Mode::Walk
-            && junction.is_some_and(|it| it.site.rules.restrictions.iter().any(begins)),
+        is_guarded: junction.is_some_and(|it| it.site.rules.restrictions.iter().any(begins)),
     }
 }
 

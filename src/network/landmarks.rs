@@ -15,7 +15,7 @@ pub const NO_WAY_S: f32 = 1e7;
 /// So many places are tried in search of the main part of a network.
 const HUBS: usize = 8;
 
-pub const MAX_LANDMARKS: usize = 8;
+const LANDMARKS: usize = 8;
 
 /// Times are counted in units of which the longest has the first figure. The second is no way.
 const UNITS: [i16; 2] = [15_000, 32_000];
@@ -24,7 +24,7 @@ const UNITS: [i16; 2] = [15_000, 32_000];
 /// the route takes. A search spends most of its time fetching these, so they fill half a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
-struct Row([i16; 2 * MAX_LANDMARKS]);
+struct Row([i16; 2 * LANDMARKS]);
 
 #[derive(Debug)]
 pub struct Landmarks {
@@ -34,7 +34,7 @@ pub struct Landmarks {
 
 impl Landmarks {
     /// They lie round the rim of the largest part of the network that is connected both ways.
-    pub fn new(graph: &Graph, wanted: usize) -> Self {
+    pub fn new(graph: &Graph) -> Self {
         let (count, before) = (graph.len(), graph.next.reversed());
         let times_s = |track: usize| {
             let track = TrackIndex(track as u32);
@@ -54,7 +54,7 @@ impl Landmarks {
             }
         }
         let of_landmark = |index: usize| {
-            let way = Vec2::from_angle(std::f32::consts::TAU * index as f32 / wanted as f32);
+            let way = Vec2::from_angle(std::f32::consts::TAU * index as f32 / LANDMARKS as f32);
             let out_m = |track: usize| graph.stages[track].start.dot(way);
             times_s(
                 main.iter()
@@ -63,7 +63,7 @@ impl Landmarks {
                     .unwrap_or(0),
             )
         };
-        let all: Vec<_> = (0..wanted).into_par_iter().map(of_landmark).collect();
+        let all: Vec<_> = (0..LANDMARKS).into_par_iter().map(of_landmark).collect();
         let longest_s = all
             .iter()
             .flat_map(|it| it.0.iter().chain(&it.1))
@@ -97,7 +97,7 @@ impl Landmarks {
 
     /// Gives a bound on the time from the start of a track to the start of the nearest of `goals`.
     pub fn towards(&self, goals: impl Iterator<Item = TrackIndex>) -> impl Fn(TrackIndex) -> f32 {
-        let there = goals.fold([i16::MIN; 2 * MAX_LANDMARKS], |most, goal| {
+        let there = goals.fold([i16::MIN; 2 * LANDMARKS], |most, goal| {
             std::array::from_fn(|at| most[at].max(self.rows[goal.get()].0[at]))
         });
         move |track| match self.rows[track.get()]

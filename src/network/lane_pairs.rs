@@ -139,13 +139,14 @@ fn join(lanes: &[usize], exit: &Exit, side: Side) -> Vec<Pair> {
     let all = (0..ins).flat_map(|a| (0..outs).map(move |b| (a, b)));
     let joined = all.filter_map(|(a, b)| {
         let in_line = a.min(outs - 1) == b || b.min(ins - 1) == a;
+        let is_nearest = a.min(outs - 1) == b;
         let changes = side == Side::Through && a.abs_diff(b) == 1 && exit.chord_m >= LANE_CHANGE_M;
         let (a, b) = if side == Side::Far {
             (ins - 1 - a, outs - 1 - b)
         } else {
             (a, b)
         };
-        (in_line || changes).then_some((lanes[a], b, !in_line))
+        (in_line || changes).then_some((lanes[a], b, !is_nearest))
     });
     joined.collect()
 }

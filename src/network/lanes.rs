@@ -1,7 +1,7 @@
 //! Where each mode runs within a road's cross-section, and the tracks along a road.
 
 use super::line::Draft;
-use super::track::{Port, Role, Side, Track};
+use super::track::{Port, Role, Side, Track, WALKER_SLACK_M};
 use crate::document::{
     ArmId, Direction, DriveSide, End, Lane, LaneUse, Mode, Modes, RoadId, RoadTraits, Turns,
 };
@@ -12,6 +12,9 @@ const RIDER_FROM_EDGE_M: f64 = 0.55;
 
 /// From the kerb to the line that walkers follow where there is no pavement.
 const VERGE_M: f64 = 1.0;
+
+/// The least width of a wide pavement or footway, and the most of it that is used.
+const WIDE_M: [f64; 2] = [2.4, 6.0];
 
 /// On a single lane that is used both ways, cars pull this far aside to pass, and walkers keep the second figure further out.
 const PULLED_ASIDE_M: [f64; 2] = [1.1, 0.5];
@@ -166,6 +169,16 @@ pub struct WalkLine {
     /// A line that is not walked along the road still carries walkers round its junctions.
     pub walked: bool,
     pub paved: bool,
+    pub slack_m: f64,
+}
+
+/// Walkers use the whole of a way that is wider than maps are taken to mean by default, up to a limit.
+fn slack_m(width_m: f64) -> f64 {
+    if width_m < WIDE_M[0] {
+        WALKER_SLACK_M
+    } else {
+        width_m.min(WIDE_M[1]) / 2.0 - 0.35
+    }
 }
 
 /// One line for a footway. For a carriageway, the left and the right: walkers use its pavements,
@@ -177,6 +190,7 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
             left_m: 0.0,
             walked: open,
             paved: true,
+            slack_m: slack_m(traits.lanes.width_m()),
         }];
     }
     let pavements_m = traits.lanes.pavements_m();
@@ -189,6 +203,7 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
         left_m: sign * (traits.lanes.kerb_m() + (pavement_m / 2.0).max(VERGE_M + spare_m)),
         walked: open && (pavement_m > 0.0 || pavements_m == [0.0; 2]),
         paved: pavement_m > 0.0,
+        slack_m: slack_m(pavement_m),
     };
     pavements_m.into_iter().zip([1.0, -1.0]).map(line).collect()
 }
@@ -252,6 +267,7 @@ pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveS
         let is_makeshift = traits.has_footways_beside && !walk.paved;
         tracks.extend(Track::walked(roles, ports, path).map(|track| Track {
             is_makeshift,
+            slack_m: walk.slack_m as f32,
             ..track
         }));
     }

@@ -225,6 +225,18 @@ impl Line {
         &self.knots
     }
 
+    /// The distances of its knots, rising.
+    pub fn knots_m(&self) -> impl Iterator<Item = f64> {
+        let last = self.knots.len() - 1;
+        (0..=last).map(move |at| {
+            self.own_m(
+                self.knots[if self.is_reversed { last - at } else { at }]
+                    .at_m
+                    .into(),
+            )
+        })
+    }
+
     pub fn origin(&self) -> Vec2 {
         self.origin.as_vec2() * ORIGIN_STEP_M as f32
     }

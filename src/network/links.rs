@@ -181,8 +181,23 @@ impl Network {
             .get_or_init(|| Arc::new(Numbering::new(self)))
     }
 
-    pub(super) fn wiring(&self, piece: PieceId) -> &Wiring {
+    fn wiring(&self, piece: PieceId) -> &Wiring {
         &self.slots[&piece].wiring
+    }
+
+    /// Whether a track is in both networks, with the same links.
+    pub(crate) fn has_the_same(&self, old: &Self, track: TrackId) -> bool {
+        self.slots
+            .get(&track.piece)
+            .zip(old.slots.get(&track.piece))
+            .is_some_and(|(a, b)| {
+                a.piece.key == b.piece.key
+                    && a.wiring.links.iter().map(|it| (it.kind, it.span_m)).eq(b
+                        .wiring
+                        .links
+                        .iter()
+                        .map(|it| (it.kind, it.span_m)))
+            })
     }
 
     pub(crate) fn link(&self, id: LinkId) -> &Link {

@@ -68,8 +68,7 @@ impl Network {
         let (own, point) = (place.link.track(), self.vertex(place).pose.position);
         let tracks =
             (0..self.piece_of(own).tracks.len() as u16).map(|index| TrackId { index, ..own });
-        let others = tracks
-            .filter(|&id| id != own && mode != Mode::Walk && self.track(id).modes.contains(mode));
+        let others = tracks.filter(|&id| id != own && self.track(id).modes.contains(mode));
         let places = others.map(|id| self.place_on(id, self.track(id).path.nearest(point).at_m));
         places
             .filter(|other| self.link(other.link).kind == LinkKind::Bay)

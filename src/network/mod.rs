@@ -31,6 +31,7 @@ mod sweep;
 pub mod tests;
 mod track;
 mod turns;
+mod walking;
 mod walkways;
 mod wire;
 
@@ -51,6 +52,7 @@ pub use signal::Signals;
 pub use signal::{Aspect, Light, Plan, Signal};
 pub use swath::Swath;
 pub use track::{Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use walking::{Cut, Ground, Heed, Spot, Stride, Walk};
 
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 
@@ -70,6 +72,7 @@ pub struct Network {
     /// By mode.
     graphs: [OnceLock<Arc<graph::Graph>>; 4],
     swaths: Arc<swath::Swaths>,
+    walking: Arc<walking::Cache>,
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,
 }
@@ -100,6 +103,14 @@ impl Network {
     pub(crate) fn changes(&self, other: &Self) -> Vec<PieceId> {
         self.slots
             .changes(&other.slots, |a, b| a.piece.key == b.piece.key)
+    }
+
+    /// Whether traffic would find no difference.
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source.scenery, &other.source.scenery)
+            && self.source.shares_terrain(&other.source)
+            && self.changes(other).is_empty()
     }
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = &Problem> {

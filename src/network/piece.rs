@@ -10,7 +10,8 @@ use crate::geometry::{Bounds, Path, Point};
 
 /// How far a body can reach from the track that it follows.
 const BODY_REACH_M: f64 = 3.2;
-const WALKER_REACH_M: f64 = 1.4;
+/// The same for a walker, beyond their slack.
+const WALKER_REACH_M: f64 = 0.72;
 
 /// A piece has the number of its node or its road, in every network that it is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,7 +94,7 @@ impl Piece {
             .filter(|track| !track.path.is_reversed())
             .map(|track| {
                 track.path.bounds().grown(if track.is_walked() {
-                    WALKER_REACH_M
+                    WALKER_REACH_M + f64::from(track.slack_m)
                 } else {
                     BODY_REACH_M
                 })

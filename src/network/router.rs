@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{Graph, TrackIndex};
-use super::landmarks::{Landmarks, MAX_LANDMARKS, NO_WAY_S};
+use super::landmarks::{Landmarks, NO_WAY_S};
 use super::{Network, Place, TrackId};
 use crate::document::{ArmId, Mode};
 
@@ -97,19 +97,15 @@ impl Mode {
 
 impl Network {
     fn landmarks(&self, mode: Mode) -> &Landmarks {
-        // Walkers keep one speed, so a straight line bounds their time well, and landmarks need only show what is cut off.
-        let (graph, wanted) = (
-            self.graph(mode),
-            if mode == Mode::Walk { 1 } else { MAX_LANDMARKS },
-        );
-        graph
-            .landmarks
-            .get_or_init(|| Landmarks::new(graph, wanted))
+        let graph = self.graph(mode);
+        graph.landmarks.get_or_init(|| Landmarks::new(graph))
     }
 
     /// Makes a mode's routing tables now. That uses the thread pool, so a task of the pool must not be the first to need them.
     pub(crate) fn prepare_routing(&self, mode: Mode) {
-        if self.graph(mode).len() > 0 {
+        if mode == Mode::Walk {
+            self.walk_map();
+        } else if self.graph(mode).len() > 0 {
             self.landmarks(mode);
         }
     }
@@ -137,17 +133,8 @@ impl Router {
         };
         let [origins, goals] =
             [origins, goals].map(|places| places.iter().filter_map(locate).collect::<Vec<_>>());
-        let target = graph.stage(goals.first()?.0).start;
-        let spread_m = goals
-            .iter()
-            .map(|goal| graph.stage(goal.0).start.distance(target))
-            .fold(0.0, f32::max);
+        goals.first()?;
         let last_s = goals.iter().map(|goal| goal.2).fold(f32::MAX, f32::min);
-        let pace = if mode == Mode::Walk {
-            1.0 / mode.cruising_ms() as f32
-        } else {
-            0.0
-        };
         let guide = match search {
             Search::Exact => None,
             Search::Guided(factor) => Some((
@@ -157,15 +144,10 @@ impl Router {
                     .towards(goals.iter().map(|goal| goal.0)),
             )),
         };
-        let left_s = |track| match &guide {
-            None => 0.0,
-            Some((factor, bound_s)) if pace == 0.0 => last_s + factor * bound_s(track),
-            Some((factor, bound_s)) => {
-                last_s
-                    + factor
-                        * bound_s(track)
-                            .max(pace * (graph.stage(track).start.distance(target) - spread_m))
-            }
+        let left_s = |track| {
+            guide
+                .as_ref()
+                .map_or(0.0, |(factor, bound_s)| last_s + factor * bound_s(track))
         };
         self.run(
             &Quest {

@@ -52,7 +52,7 @@ pub struct Swath {
     /// With ordinary road users in zones, and with other long vehicles.
     pub conflicts: [Vec<Conflict>; 2],
     /// Whether it reaches over ground where walkers may stand.
-    pub overhangs: bool,
+    overhangs: bool,
     /// The lanes whose bays it reaches into, and from where. It fits only on a route that takes them.
     in_line: Vec<(TrackId, [f32; 2])>,
 }
@@ -221,10 +221,6 @@ impl Network {
 
     /// Takes over the swaths of an earlier version that lie away from all that is `changed`.
     pub(crate) fn inherit_swaths(&self, old: &Self, changed: &[Bounds]) {
-        let is_cut_alike = |track: TrackId| {
-            self.piece(track.piece).is_some()
-                && self.wiring(track.piece).links == old.wiring(track.piece).links
-        };
         let mut known = std::mem::take(&mut *old.swaths.known());
         known.retain(|&(track, _), swath| {
             let area = old.piece_of(track).bounds.grown(APART_M);
@@ -235,7 +231,7 @@ impl Network {
                         .flatten()
                         .map(|it| it.other.track())
                         .chain([track])
-                        .all(is_cut_alike)
+                        .all(|track| self.has_the_same(old, track))
                 })
         });
         *self.swaths.known() = known;

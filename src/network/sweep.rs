@@ -6,7 +6,7 @@ use glam::{Vec2, Vec4};
 
 use super::body::{Body, Kind};
 use super::line::Knot;
-use super::track::{Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};
+use super::track::{Side, Track, WALKER_RADIUS_M};
 use crate::document::Mode;
 use crate::geometry::Bounds;
 
@@ -19,15 +19,15 @@ pub struct Gauge {
     pub body: Body,
     /// A step that turns by more than this is cut up, or its box would be far too large.
     pub max_turn_rad: f32,
-    /// How far walkers are taken to stray from their lines.
-    pub slack_m: f64,
+    /// Walkers are taken to stray no further than this from their lines.
+    pub slack_m: f32,
 }
 
 impl Gauge {
     pub const CAR: Self = Self {
         body: Kind::Car.body(),
         max_turn_rad: 0.24,
-        slack_m: WALKER_SLACK_M,
+        slack_m: f32::INFINITY,
     };
 }
 
@@ -241,7 +241,7 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
         );
         if track.is_walked() {
             // A walker's reach is a disc, so it is swept along the step, whichever way the track heads.
-            let half_m = Vec2::splat((gauge.slack_m + WALKER_RADIUS_M) as f32);
+            let half_m = Vec2::splat(gauge.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
             add(Slab {
                 start: a.place,
                 moved,

@@ -9,7 +9,7 @@ use crate::geometry::{Point, Vertex};
 /// A walker fits in a disc of this radius, whichever way they face.
 pub const WALKER_RADIUS_M: f64 = 0.25;
 
-/// How far a walker's centre may stray from their track. With the radius, it fits a pavement.
+/// How far a walker's centre may stray from their track, unless that is a wide one. With the radius, it fits a pavement.
 pub const WALKER_SLACK_M: f64 = 0.68;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,6 +78,8 @@ pub struct Track {
     pub path: Line,
     pub side: Side,
     pub limit_ms: f32,
+    /// How far a walker may stray from it.
+    pub slack_m: f32,
     /// It is a verge, and walkers have a way of their own nearby.
     pub is_makeshift: bool,
 }
@@ -116,6 +118,7 @@ impl Track {
             path,
             side: Side::Parallel([0.0; 2]),
             limit_ms: limit_ms as f32,
+            slack_m: WALKER_SLACK_M as f32,
             is_makeshift: false,
         }
     }

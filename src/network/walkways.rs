@@ -4,7 +4,7 @@ use super::lanes::{WalkLine, walk_lines};
 use super::line::Draft;
 use super::outline::{Arm, Corner};
 use super::signal::Signal;
-use super::track::{Port, Role, Track};
+use super::track::{Port, Role, Track, WALKER_SLACK_M};
 use crate::document::{Crossing, End, LaneUse, Mode, RoadClass, Rules};
 use crate::geometry::{Point, Pose};
 
@@ -44,11 +44,18 @@ impl Walkways {
                     .to_angle(),
             )
         };
+        let slack_m = if role == Role::Walkway {
+            from.line.slack_m.min(to.line.slack_m)
+        } else {
+            WALKER_SLACK_M
+        } as f32;
         if self.tracks.len() < MAX_TRACKS {
             let path =
                 Draft::ramp(points.iter().enumerate().map(pose), [from.z_m, to.z_m]).walked();
-            self.tracks
-                .extend(Track::walked([role; 2], [from.port, to.port], path));
+            self.tracks.extend(
+                Track::walked([role; 2], [from.port, to.port], path)
+                    .map(|track| Track { slack_m, ..track }),
+            );
         }
     }
 

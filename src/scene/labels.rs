@@ -48,9 +48,7 @@ struct Named {
 impl Names {
     pub(super) fn updated(&self, network: &Network, changed: &[PieceId]) -> Self {
         let named = |piece: &Arc<Piece>| {
-            let stretch = piece
-                .stretch()
-                .filter(|it| it.road.traits.name.is_some() && !it.road.traits.crosses_a_square)?;
+            let stretch = piece.stretch().filter(|it| it.road.traits.name.is_some())?;
             Some(Named {
                 class: stretch.road.traits.class,
                 length_m: stretch.centre.length_m(),

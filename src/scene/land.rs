@@ -1,7 +1,8 @@
-//! Draws water, woods, parks, squares and buildings.
+//! Draws water, woods, parks, squares, buildings and obstacles.
 
 use glam::DVec3;
 
+use super::Colour;
 use super::shape::{Coat, Pen, Sheet};
 use super::theme::Palette;
 use crate::document::{Cover, Feature};
@@ -17,7 +18,10 @@ pub fn feature(sheet: &mut Sheet, palette: &Palette, feature: &Feature) {
         .collect();
     let (coat, colour, rim) = match feature.cover {
         Cover::Park => (Coat::Park, palette.park, None),
-        Cover::Square => (
+        Cover::Wall | Cover::Planter | Cover::ParkedCar => {
+            return obstacle(sheet, palette, feature);
+        }
+        Cover::Square | Cover::Yard => (
             Coat::Square,
             palette.pavement,
             Some((Coat::Square, palette.edge, 0.8)),
@@ -46,6 +50,50 @@ pub fn feature(sheet: &mut Sheet, palette: &Palette, feature: &Feature) {
         );
     }
     sheet.fill(coat, colour, outline);
+}
+
+/// The colours of an obstacle's body and of its top.
+pub fn obstacle_colours(palette: &Palette, cover: Cover) -> [Colour; 2] {
+    match cover {
+        Cover::Planter => [palette.wall, palette.fill.mixed(palette.parapet, 0.2)],
+        Cover::ParkedCar => [palette.parking, palette.parapet],
+        _ => [palette.parapet; 2],
+    }
+}
+
+/// It is drawn over the pavements, unlike the rest of the land.
+fn obstacle(sheet: &mut Sheet, palette: &Palette, feature: &Feature) {
+    let (outline, [body, top], level) = (
+        pierced(feature),
+        obstacle_colours(palette, feature.cover),
+        sheet.level.replace(0),
+    );
+    sheet.ring(
+        Coat::ObstacleRim,
+        palette.parapet,
+        Pen::pixels(1.2),
+        &outline,
+    );
+    if let [a, b, c, d] = outline[..] {
+        let [along, across] = if feature.cover == Cover::ParkedCar {
+            [0.22, 0.12]
+        } else {
+            [0.13 / a.distance(b).max(0.3), 0.13]
+        };
+        let at = |x: f64, y: f64| a.lerp(b, x).lerp(d.lerp(c, x), y);
+        sheet.fill(
+            Coat::ObstacleTop,
+            top,
+            [
+                at(along, across),
+                at(1.0 - along, across),
+                at(1.0 - along, 1.0 - across),
+                at(along, 1.0 - across),
+            ],
+        );
+    }
+    sheet.fill(Coat::Obstacle, body, outline);
+    sheet.level = level;
 }
 
 /// One outline that goes out to each hole, round it the other way, and back.

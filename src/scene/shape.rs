@@ -33,6 +33,9 @@ pub enum Coat {
     Carriageway,
     CycleLane,
     Paint,
+    ObstacleRim,
+    Obstacle,
+    ObstacleTop,
     /// Not paint, but a body in the 3D view.
     #[cfg(feature = "gui")]
     Solid,
@@ -52,7 +55,7 @@ impl Layer {
     pub fn above_roads(level: i8) -> Self {
         Self {
             level: Some(level),
-            coat: Coat::Paint,
+            coat: Coat::ObstacleTop,
         }
     }
 
@@ -64,7 +67,7 @@ impl Layer {
     /// Whether the 3D view paints it on its roads. The land is in the ground's own picture.
     #[cfg(feature = "gui")]
     pub fn is_on_a_road(self) -> bool {
-        self.level.is_some() && self.coat != Coat::Shadow
+        self.level.is_some() && self.coat != Coat::Shadow && self.coat < Coat::ObstacleRim
     }
 
     /// Fine detail is left out once it would be no more than noise.

@@ -8,8 +8,8 @@ use super::Colour;
 use super::shape::{Coat, Figure, Sheet};
 use super::theme::Palette;
 use crate::design::{DECK_M, headroom_m};
-use crate::document::{Feature, Span, Standard, Structure};
-use crate::geometry::{Bounds, Path, Point, Vertex};
+use crate::document::{Cover, Feature, Span, Standard, Structure};
+use crate::geometry::{Path, Point, Vertex};
 use crate::network::{Junction, Piece, Stretch};
 
 /// Under the edge of a road, for where the ground has had to give way to a road below it.
@@ -249,19 +249,21 @@ impl Builder<'_, '_> {
         let (low_m, high_m) = grounds_m.fold((f64::MAX, f64::MIN), |(low, high), z| {
             (low.min(z), high.max(z))
         });
-        let height_m = (HOUSE_M[0]
-            + HOUSE_M[1] * Bounds::of(outline.iter().copied()).size().length())
-        .min(HOUSE_M[2]);
+        let [side, top] = super::land::obstacle_colours(self.palette, house.cover);
+        let (height_m, colours) = match house.cover {
+            Cover::Planter => (0.7, [top, side]),
+            Cover::Wall | Cover::ParkedCar => (1.4, [top, side]),
+            _ => (
+                (HOUSE_M[0] + HOUSE_M[1] * house.bounds().size().length()).min(HOUSE_M[2]),
+                [
+                    self.palette.building,
+                    self.palette.building.mixed(self.palette.wall, 0.45),
+                ],
+            ),
+        };
         let mut roof = super::land::pierced(house);
         roof.iter_mut()
             .for_each(|corner| corner.z = low_m.midpoint(high_m) + height_m);
-        self.prism(
-            [
-                self.palette.building,
-                self.palette.building.mixed(self.palette.wall, 0.45),
-            ],
-            &roof,
-            low_m - FOOTING_M,
-        );
+        self.prism(colours, &roof, low_m - FOOTING_M);
     }
 }

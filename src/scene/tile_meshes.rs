@@ -92,7 +92,7 @@ impl Tile {
             .iter()
             .map(|&index| &self.scenery[index]);
         features
-            .filter(|it| it.cover == Cover::Building)
+            .filter(|it| it.cover == Cover::Building || it.cover.is_obstacle())
             .for_each(|house| builder.house(house));
         Mesh::new(shapes, self.bounds.centre(), 0.1)
     }

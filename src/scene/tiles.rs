@@ -170,12 +170,7 @@ impl Tile {
         for piece in &self.content.pieces {
             match &piece.shape {
                 PieceShape::Road(stretch) => {
-                    for run in stretch
-                        .road
-                        .runs()
-                        .into_iter()
-                        .filter(|_| !stretch.road.traits.crosses_a_square)
-                    {
+                    for run in stretch.road.runs() {
                         sheet.level = Some(run.layer);
                         match self.subject {
                             Subject::Overview => overview::road(sheet, palette, stretch, run),

@@ -4,31 +4,25 @@
 //! priority, and do not take a grant that would leave you standing in the junction.
 
 use super::Simulation;
-use super::agent::{Agent, Gait, Refusal};
+use super::agent::{Agent, Refusal};
 use super::claims::Order;
 use super::grants::{MOST_SPACING_M, Meeting};
 use super::lights::Call;
 use super::store::Slot;
 use super::vehicles::Road;
+use crate::document::Mode;
 use crate::network::{Duty, LinkKind};
-
-/// Walkers come after every precedence of turn.
-const WALKER_PRECEDENCE: usize = 5;
 
 /// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
 /// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
-const CRITICAL_GAPS_S: [f64; WALKER_PRECEDENCE] = [3.1, 3.1, 5.2, 5.5, 6.1];
+const CRITICAL_GAPS_S: [f64; 5] = [3.1, 3.1, 5.2, 5.5, 6.1];
 const ROUNDABOUT_GAP_S: f64 = 3.0;
-
-/// A walker wants the time to cross and this much more, up to [`HORIZON_S`].
-const CROSSING_MARGIN_S: f64 = 1.0;
 
 /// Traffic that is further from its gate than this is not yet reckoned with.
 const HORIZON_S: f64 = 7.0;
 
 /// After this long, an agent takes its turn whatever is coming, and that traffic gives way.
 const DRIVER_PATIENCE_S: f64 = 25.0;
-const WALKER_PATIENCE_S: f64 = 10.0;
 
 /// A driver accepts a grant that means being held up inside the junction for this long.
 const ACCEPTED_HOLD_S: f64 = 2.0;
@@ -39,7 +33,6 @@ const ASK_AHEAD_M: f64 = 5.0;
 /// On a side road they slow down and look first, from this precedence on and at this distance.
 const SIDE_ROAD_PRECEDENCE: usize = 2;
 const LOOKING_M: f64 = 12.0;
-const WALKER_ASK_M: f64 = 2.6;
 
 /// A driver who would have to brake harder than this is past giving way.
 const COMMITTED_MS2: f64 = 4.0;
@@ -70,17 +63,7 @@ struct Request {
 #[derive(Default)]
 pub struct Desk {
     requests: Vec<Request>,
-    meetings: Vec<Meeting>,
-}
-
-/// The time that an agent will take over `distance_m`, if it is not held up.
-fn travel_s(agent: &Agent, distance_m: f64) -> f64 {
-    let floor_ms = if agent.is_walker() {
-        agent.character.cruising_ms
-    } else {
-        PULLING_AWAY_MS
-    };
-    distance_m / agent.speed_ms.max(floor_ms)
+    pub meetings: Vec<Meeting>,
 }
 
 /// How far from its gate a vehicle asks for a grant.
@@ -113,9 +96,6 @@ impl Simulation {
             mut requests,
             mut meetings,
         } = std::mem::take(&mut self.desk);
-        for place in 0..self.agents.of(Gait::Walking).len() {
-            requests.extend(self.approach_on_foot(self.agents.of(Gait::Walking)[place]));
-        }
         let rank = |request: &Request| {
             if request.insists {
                 0
@@ -144,18 +124,15 @@ impl Simulation {
                 usize::from(request.precedence >= SIDE_ROAD_PRECEDENCE),
             );
             meetings.clear();
-            let refusal = if agent.is_walker() {
-                None
-            } else if self.claims.first_in(journey.berth().index) != Some(slot) {
+            if self.claims.first_in(journey.berth().index) != Some(slot) {
                 continue;
-            } else {
-                (!self.claims.has_room(
-                    &journey.legs[journey.passage_end],
-                    (slot, &agent.character),
-                    spare,
-                ))
-                .then_some(Refusal::Room)
-            };
+            }
+            let refusal = (!self.claims.has_room(
+                &journey.legs[journey.passage_end],
+                (slot, &agent.character),
+                spare,
+            ))
+            .then_some(Refusal::Room);
             if let Some(order) = refusal
                 .is_none()
                 .then(|| self.courteous_order(request, &mut meetings))
@@ -170,7 +147,6 @@ impl Simulation {
                 continue;
             }
             let pause_s = match refusal {
-                _ if agent.is_walker() => 0.0,
                 Some(_) if agent.stalled_s > 0.0 => IDLE_S,
                 _ => LOOKING_S,
             };
@@ -182,36 +158,17 @@ impl Simulation {
         self.desk = Desk { requests, meetings };
     }
 
-    fn approach_on_foot(&mut self, slot: Slot) -> Option<Request> {
-        let (agent, clock_s) = (&self.agents[slot], [self.time_s(), self.settings.step_s]);
-        (agent.to_gate_m() <= WALKER_ASK_M && !agent.journey.is_fully_granted()).then_some(())?;
-        let light = agent
-            .journey
-            .passage()
-            .iter()
-            .find_map(|leg| match leg.duty {
-                Duty::Signal(signal) if leg.kind == LinkKind::Zone => Some((leg.unit?, signal)),
-                _ => None,
-            });
-        // Whoever is still on one crossing goes on over the next.
-        let is_crossing = agent.journey.leg().kind == LinkKind::Zone
-            && matches!(agent.journey.leg().duty, Duty::Signal(_));
-        if !is_crossing
-            && light.is_some_and(|light| {
-                !self
-                    .lights
-                    .call(&self.network, light, Call::Extend, clock_s)
-            })
-        {
-            self.agents[slot].refusal = Some(Refusal::Signal);
-            return None;
-        }
-        Some(Request {
-            slot,
-            precedence: WALKER_PRECEDENCE,
-            insists: light.is_some() || agent.refused_s > WALKER_PATIENCE_S,
-            refused_s: agent.refused_s,
-        })
+    /// The time that a vehicle, or a walker in the road, will take to a reading if they are not held up.
+    pub(super) fn until_s(&self, slot: Slot, reading_m: f64) -> f64 {
+        let (motion, floor_ms) = (
+            self.agents.motions()[slot.get()],
+            if self.agents.get(slot).is_some() {
+                PULLING_AWAY_MS
+            } else {
+                Mode::Walk.cruising_ms()
+            },
+        );
+        (reading_m - motion.odometer_m) / floor_ms.max(motion.speed_ms.into())
     }
 
     /// Announces a vehicle that is next at a gate, and takes its request once it is time to ask.
@@ -280,7 +237,7 @@ impl Simulation {
             return (!has_stopped).then_some(Refusal::StopSign);
         };
         let is_near =
-            agent.to_gate_m() <= ask_m || travel_s(agent, agent.to_gate_m()) < EXTENDING_S;
+            agent.to_gate_m() <= ask_m || self.until_s(slot, agent.journey.gate_m()) < EXTENDING_S;
         let call = if is_near && !matches!(agent.refusal, Some(Refusal::Room)) {
             Call::Extend
         } else {
@@ -304,56 +261,38 @@ impl Simulation {
         meetings: &mut Vec<Meeting>,
     ) -> Option<Order> {
         let (agent, legs) = (&self.agents[slot], self.agents[slot].journey.passage());
-        let until_s =
-            |agent: &Agent, reading_m: f64| travel_s(agent, reading_m - agent.journey.odometer_m);
-        let gap_s = match CRITICAL_GAPS_S.get(precedence) {
-            None => {
-                CROSSING_MARGIN_S
-                    + travel_s(
-                        agent,
-                        legs.iter()
-                            .filter(|leg| leg.kind == LinkKind::Zone)
-                            .map(|leg| leg.length_m())
-                            .sum(),
-                    )
-            }
-            Some(_) if legs.iter().any(|leg| leg.is_at_a_roundabout) => {
-                agent.character.caution * ROUNDABOUT_GAP_S
-            }
-            Some(gap_s) => agent.character.caution * gap_s,
-        };
+        let gap_s = agent.character.caution
+            * if legs.iter().any(|leg| leg.is_at_a_roundabout) {
+                ROUNDABOUT_GAP_S
+            } else {
+                CRITICAL_GAPS_S[precedence.min(CRITICAL_GAPS_S.len() - 1)]
+            };
         // A conflict that lies far into the passage is reached that much later.
-        let is_far_off = |other: &Agent, [own_m, other_m]: [f64; 2]| {
-            until_s(other, other_m)
+        let is_far_off = |other: Slot, [own_m, other_m]: [f64; 2]| {
+            self.until_s(other, other_m)
                 >= gap_s
-                    + if agent.is_walker() {
-                        0.0
-                    } else {
-                        (own_m - agent.journey.gate_m() - LOOKING_M).max(0.0)
-                            / agent.speed_ms.max(2.0 * PULLING_AWAY_MS)
-                    }
+                    + (own_m - agent.journey.gate_m() - LOOKING_M).max(0.0)
+                        / agent.speed_ms.max(2.0 * PULLING_AWAY_MS)
         };
         let comes_first = |other: Slot, at_m: [f64; 2]| {
-            let other = || &self.agents[other];
+            let rival = || &self.agents[other];
             !insists
                 && precedence > 0
-                && usize::from(other().journey.precedence) < precedence
-                && matches!(other().refusal, None | Some(Refusal::Gap))
-                && !is_far_off(other(), at_m)
+                && usize::from(rival().journey.precedence) < precedence
+                && matches!(rival().refusal, None | Some(Refusal::Gap))
+                && !is_far_off(other, at_m)
         };
-        self.find_meetings(slot, legs, meetings, comes_first)
-            .then_some(())?;
-        let holds_up = |Meeting { owed, .. }: &Meeting| match agent.is_walker() {
-            true => {
-                until_s(&self.agents[owed.slot], owed.clear_m)
-                    > until_s(agent, agent.journey.gate_m())
-            }
-            false => {
-                until_s(
-                    &self.agents[owed.slot],
-                    owed.clear_m.min(owed.hold_m - owed.follow_m),
-                ) > until_s(agent, owed.hold_m) + ACCEPTED_HOLD_S
-            }
+        self.find_meetings(
+            slot,
+            agent.character.kind.is_long(),
+            legs,
+            meetings,
+            comes_first,
+        )
+        .then_some(())?;
+        let holds_up = |Meeting { owed, .. }: &Meeting| {
+            self.until_s(owed.slot, owed.clear_m.min(owed.hold_m - owed.follow_m))
+                > self.until_s(slot, owed.hold_m) + ACCEPTED_HOLD_S
         };
         if !meetings.iter().any(holds_up) {
             return Some(Order::LAST);
@@ -369,29 +308,32 @@ impl Simulation {
         &self,
         slot: Slot,
         meetings: &[Meeting],
-        is_far_off: impl Fn(&Agent, [f64; 2]) -> bool,
+        is_far_off: impl Fn(Slot, [f64; 2]) -> bool,
     ) -> Option<Order> {
-        let is_nimble = |agent: &Agent| !agent.is_walker() && !agent.character.kind.is_long();
-        let can_stop = |other: &Agent, at_m: f64| {
-            is_nimble(other)
-                && at_m
-                    > other.hop.map_or(other.journey.odometer_m, |it| it.to_m)
-                        + other.character.driver.stopping_m(other.speed_ms)
+        let nimble = |slot: Slot| {
+            self.agents
+                .get(slot)
+                .filter(|it| !it.character.kind.is_long())
         };
-        let journey = &Some(&self.agents[slot]).filter(|it| is_nimble(it))?.journey;
+        let can_stop = |other: Slot, at_m: f64| {
+            nimble(other).is_some_and(|it| {
+                at_m > it.hop.map_or(it.journey.odometer_m, |hop| hop.to_m)
+                    + it.character.driver.stopping_m(it.speed_ms)
+            })
+        };
+        let journey = &nimble(slot)?.journey;
         let met = meetings.iter().map(|it| {
-            let other = &self.agents[it.owed.slot];
             (
                 it.order,
-                can_stop(other, it.owing.hold_m)
-                    && is_far_off(other, [it.owed.hold_m, it.owing.hold_m]),
+                can_stop(it.owed.slot, it.owing.hold_m)
+                    && is_far_off(it.owed.slot, [it.owed.hold_m, it.owing.hold_m]),
             )
         });
         let in_line = journey.passage().iter().flat_map(|leg| {
             let may_pass = move |claim: &super::claims::Claim| {
                 claim.berthed == (leg.kind == LinkKind::Bay)
                     && can_stop(
-                        &self.agents[claim.slot],
+                        claim.slot,
                         claim.zero_m + leg.from_m - leg.zero_m - MOST_SPACING_M / 2.0,
                     )
             };

@@ -1,4 +1,4 @@
-//! One road user.
+//! One vehicle or rider.
 
 use smallvec::SmallVec;
 
@@ -7,10 +7,9 @@ use super::character::Character;
 use super::claims::Yield;
 use super::journey::Journey;
 use super::lane_change::{LaneChange, Wish};
-use super::steering::Intent;
 use super::store::Motion;
 use crate::document::Mode;
-use crate::geometry::{Point, Pose, Vertex};
+use crate::geometry::Vertex;
 use crate::network::{LinkIndex, LinkKind, Network, TrackId};
 
 /// Counts trips in the order of their request. Never reused.
@@ -31,13 +30,9 @@ pub struct Agent {
     pub change: Option<LaneChange>,
     /// While it moves by cells.
     pub hop: Option<Hop>,
-    /// Of a walker's centre. A vehicle's follow from its odometer.
-    pub pose: Pose,
-    pub z_m: f64,
     pub speed_ms: f64,
-    /// A walker's velocity need not follow their heading.
-    pub velocity: Point,
-    pub intent: Intent,
+    /// The reading at which a long vehicle would touch a walker on the pavement.
+    pub stop_m: f64,
     pub braking: bool,
     /// A vehicle pays no heed to its gate until this time.
     pub asks_s: f64,
@@ -52,8 +47,6 @@ pub struct Agent {
     pub accepted_s: f32,
     /// How long it is since the agent last made headway.
     pub stalled_s: f64,
-    /// The highest reading so far. A walker who makes way may be behind it.
-    pub furthest_m: f64,
     pub started_s: f64,
     pub delay_s: f64,
     /// What that was at its last grant.
@@ -95,31 +88,9 @@ pub enum Event {
     IsStuck,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Gait {
-    Rolling,
-    Walking,
-}
-
 impl Agent {
-    pub fn is_walker(&self) -> bool {
-        self.mode == Mode::Walk
-    }
-
-    pub fn gait(&self) -> Gait {
-        if self.is_walker() {
-            Gait::Walking
-        } else {
-            Gait::Rolling
-        }
-    }
-
     pub fn motion(&self) -> Motion {
-        Motion::new(
-            self.id,
-            self.journey.odometer_m,
-            if self.is_walker() { 0.0 } else { self.speed_ms },
-        )
+        Motion::new(self.id, self.journey.odometer_m, self.speed_ms)
     }
 
     pub fn to_gate_m(&self) -> f64 {
@@ -128,9 +99,6 @@ impl Agent {
 
     /// Of the body's centre.
     pub fn vertex(&self, network: &Network) -> Vertex {
-        if self.is_walker() {
-            return Vertex::new(self.pose, self.z_m);
-        }
         let in_lane = self
             .journey
             .vertex(network, self.mode, self.journey.odometer_m);
@@ -144,14 +112,14 @@ impl Agent {
         if let Some(change) = self.change.take_if(|it| odometer_m >= it.span_m[1]) {
             tell(Event::ChangedLane(change.bay));
         }
-        let (is_walker, trail) = (self.is_walker(), &mut self.trail);
+        let trail = &mut self.trail;
         self.journey.move_to(odometer_m, |leg| {
             if leg.kind == LinkKind::Zone {
                 tell(Event::Left(leg.index));
                 if self.character.kind.is_long() {
                     tell(Event::Swept(leg.others));
                 }
-            } else if !is_walker {
+            } else {
                 let left = Trail {
                     track: leg.link.track(),
                     bay: leg.index,

@@ -149,6 +149,10 @@ impl Atlas {
                 is_at_a_roundabout: piece
                     .junction()
                     .is_some_and(|it| it.control == Control::Roundabout),
+                is_a_zebra: matches!(track.role, Role::Crossing(_))
+                    && piece
+                        .junction()
+                        .is_some_and(|it| it.mouth(track.ports[0].arm()).zebra),
                 has_neighbours: mode == Mode::Car && network.lanes_abreast(id).next().is_some(),
                 grade: line.grade() as f32,
                 others: [first_other, self.encounters.len() as u32],

@@ -1,4 +1,4 @@
-//! What differs from one traveller to the next, and lasts for the trip.
+//! What differs from one driver or rider to the next, and lasts for the trip.
 
 use std::ops::Range;
 
@@ -24,8 +24,6 @@ pub struct Character {
     pub gap_m: f64,
     /// A factor on the gaps in traffic that it waits for.
     pub caution: f64,
-    /// How far a walker keeps from the middle of the way, to the side that traffic keeps to.
-    pub aside_m: f64,
 }
 
 impl Character {
@@ -47,10 +45,7 @@ impl Character {
             Kind::Van => (between(1.5..2.1), between(30.0..36.0), CAR_GAP_M),
             Kind::Lorry => (between(1.0..1.4), between(24.0..26.0), CAR_GAP_M),
             Kind::Bus => (between(1.1..1.4), between(26.0..28.0), CAR_GAP_M),
-            Kind::Bicycle | Kind::Scooter => {
-                (between(1.0..1.5), usual_ms * between(0.75..1.25), 1.2)
-            }
-            Kind::Walker => (2.0, usual_ms * between(0.62..1.38), 0.0),
+            _ => (between(1.0..1.5), usual_ms * between(0.75..1.25), 1.2),
         };
         Self {
             kind,
@@ -64,7 +59,6 @@ impl Character {
             limit_share: between(0.85..1.05),
             gap_m,
             caution: between(0.8..1.2) * if kind.is_long() { 1.2 } else { 1.0 },
-            aside_m: between(0.3..0.52),
         }
     }
 

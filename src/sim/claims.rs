@@ -103,6 +103,25 @@ pub struct Shadow {
     pub conflict: Conflict,
 }
 
+/// A walker who is crossing a bay.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub slot: Slot,
+    /// Along the bay's track.
+    pub span_m: [f64; 2],
+    /// The walker's reading at which they are past.
+    pub clear_m: f64,
+    /// The serials of the vehicles that go first.
+    pub passing: SmallVec<[u32; 4]>,
+}
+
+impl Block {
+    /// How far a vehicle's centre stays from the span.
+    pub fn standoff_m(character: &Character) -> f64 {
+        character.body.length_m / 2.0 + 0.4
+    }
+}
+
 #[derive(Default)]
 pub struct Queue {
     /// In the order in which their holders pass along the link. Walkers claim zones only: in a bay they steer round each other.
@@ -110,6 +129,7 @@ pub struct Queue {
     /// The vehicles that are about to ask for it, each with its reading at the start of the link's track.
     pub wants: SmallVec<[(Slot, f64); 1]>,
     pub shadows: Vec<Shadow>,
+    pub blocks: Vec<Block>,
 }
 
 /// Only a link that is in use has a queue, and queues are used again, so empty roads cost four bytes a link.
@@ -150,7 +170,11 @@ impl Claims {
         }
         let queue = &mut self.queues[*place as usize];
         let result = change(queue);
-        if queue.claims.is_empty() && queue.wants.is_empty() && queue.shadows.is_empty() {
+        if queue.claims.is_empty()
+            && queue.wants.is_empty()
+            && queue.shadows.is_empty()
+            && queue.blocks.is_empty()
+        {
             self.spare.push(std::mem::take(place));
         }
         result

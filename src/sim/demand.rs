@@ -9,16 +9,25 @@ use super::agent::AgentId;
 use super::errand::{Errands, LEAD_S};
 use super::guide::Guide;
 use super::places::Places;
-use super::trip::{Booking, Trip};
-use crate::document::{Demand, Flow, Mode, PerMode};
+use super::trip::{Booking, Planned};
+use crate::document::{Demand, Flow, Mode, PerMode, WalkerModel};
+
+/// The shares of groups that have two, three and four members.
+const GROUP_SIZES: [f64; 3] = [0.6, 0.3, 0.1];
+const MEAN_GROUP: f64 = 2.5;
+
+type Members = smallvec::SmallVec<[u64; 4]>;
 
 /// Spreads trips at random but without drift: the n-th falls within the n-th equal share of time.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct Clock {
     owed: f64,
     made: u64,
     /// Where the next trip falls within its share.
     jitter: Option<f64>,
+    /// The steps at which the members of the next group fell due, and how many it is to have.
+    gathered: Members,
+    party: usize,
 }
 
 impl Clock {
@@ -35,6 +44,30 @@ impl Clock {
         }
         self.made - before
     }
+
+    /// Adds a trip to the next party, and gives that once it is whole. `groups` is the share of walkers who go in one.
+    fn gather(
+        &mut self,
+        step: u64,
+        groups: f64,
+        is_last: bool,
+        random: &mut Pcg32,
+    ) -> Option<Members> {
+        if self.gathered.is_empty() {
+            let (is_a_group, drawn) = (
+                groups > 0.0
+                    && random.random::<f64>() * (groups + MEAN_GROUP * (1.0 - groups)) < groups,
+                random.random::<f64>(),
+            );
+            self.party = if is_a_group {
+                2 + usize::from(drawn > GROUP_SIZES[0]) + usize::from(drawn > 1.0 - GROUP_SIZES[2])
+            } else {
+                1
+            };
+        }
+        self.gathered.push(step);
+        (is_last || self.gathered.len() == self.party).then(|| std::mem::take(&mut self.gathered))
+    }
 }
 
 pub struct TripMaker {
@@ -48,7 +81,7 @@ pub struct TripMaker {
     made: u64,
     /// The first step whose trips have not been booked.
     booked: u64,
-    errands: Errands<Booking, Option<Trip>>,
+    errands: Errands<(Booking, Members), Option<Planned>>,
 }
 
 impl TripMaker {
@@ -69,8 +102,8 @@ impl TripMaker {
     /// The guide has another network.
     pub fn book_again(&mut self, guide: &Guide) {
         self.places = PerMode::default();
-        for (due, booking) in self.errands.recall() {
-            self.send(guide, due, booking);
+        for (_, (booking, members)) in self.errands.recall() {
+            self.send(guide, booking, members);
         }
     }
 
@@ -81,71 +114,131 @@ impl TripMaker {
         self.demand = demand;
     }
 
-    pub fn stop(&mut self) {
-        self.stopped = true;
-        self.errands.recall();
+    pub fn walker_model(&self) -> WalkerModel {
+        self.demand.walker_model
     }
 
-    /// The trips that fall due in one step.
-    pub fn request(&mut self, guide: &Guide, now: u64, step_s: f64) -> impl Iterator<Item = Trip> {
+    /// Gives the walkers who fell due before the step `now`, and were still waiting for the rest of their groups.
+    pub fn stop(&mut self, guide: &Guide, now: u64) -> Vec<Planned> {
+        self.stopped = true;
+        let mut parties: Vec<(Option<Flow>, Members)> = self
+            .errands
+            .recall()
+            .into_iter()
+            .map(|(_, (booking, members))| (booking.flow, members))
+            .collect();
+        parties.push((
+            None,
+            std::mem::take(&mut self.streams[Mode::Walk].1.gathered),
+        ));
+        parties.extend(
+            self.demand
+                .flows
+                .iter()
+                .zip(&mut self.flow_clocks)
+                .map(|(flow, clock)| (Some(flow.clone()), std::mem::take(&mut clock.gathered))),
+        );
+        let plan = |(flow, members): (Option<Flow>, Members)| {
+            let size =
+                Some(members.iter().filter(|&&due| due < now).count()).filter(|&size| size > 0)?;
+            let places = self.places(guide, Mode::Walk);
+            self.booking(Mode::Walk, flow, size)
+                .plan(guide, &places, None)
+        };
+        parties.into_iter().filter_map(plan).collect()
+    }
+
+    /// The next that falls due by the step `now`.
+    pub fn request(&mut self, guide: &Guide, now: u64, step_s: f64) -> Option<Planned> {
         while !self.stopped && self.booked <= now + (LEAD_S / step_s) as u64 {
-            self.book_a_step(guide, step_s);
+            Mode::ALL
+                .into_iter()
+                .for_each(|mode| self.book(guide, mode, None, step_s));
+            (0..self.flow_clocks.len()).for_each(|index| {
+                self.book(guide, self.demand.flows[index].mode, Some(index), step_s)
+            });
             self.booked += 1;
         }
-        std::iter::from_fn(move || self.errands.collect(now)).filter_map(|it| it.1)
+        std::iter::from_fn(|| self.errands.collect(now)).find_map(|it| it.1)
     }
 
-    fn book_a_step(&mut self, guide: &Guide, step_s: f64) {
-        for mode in Mode::ALL {
-            let (random, clock) = &mut self.streams[mode];
-            for _ in 0..clock.trips_due(self.demand.per_hour[mode], step_s, random) {
-                let booking = self.booking(mode, None);
-                self.send(guide, self.booked, booking);
-            }
-        }
-        for index in 0..self.flow_clocks.len() {
-            let (flow, clock) = (
-                self.demand.flows[index].clone(),
-                &mut self.flow_clocks[index],
-            );
-            let left = flow.count.unwrap_or(u64::MAX).saturating_sub(clock.made);
-            for _ in 0..clock
-                .trips_due(flow.per_hour, step_s, &mut self.streams[flow.mode].0)
+    /// One step's trips of a flow, or else of a mode's background.
+    fn book(&mut self, guide: &Guide, mode: Mode, index: Option<usize>, step_s: f64) {
+        let (flow, (random, background)) = (
+            index.map(|index| &self.demand.flows[index]),
+            &mut self.streams[mode],
+        );
+        let clock = index.map_or(background, |index| &mut self.flow_clocks[index]);
+        let left = flow
+            .and_then(|it| it.count)
+            .unwrap_or(u64::MAX)
+            .saturating_sub(clock.made);
+        let due = if left > 0 {
+            clock
+                .trips_due(
+                    flow.map_or(self.demand.per_hour[mode], |it| it.per_hour),
+                    step_s,
+                    random,
+                )
                 .min(left)
-            {
-                let booking = self.booking(flow.mode, Some(flow.clone()));
-                self.send(guide, self.booked, booking);
+        } else {
+            0
+        };
+        if due > 0 {
+            let (groups, flow) = (
+                if mode == Mode::Walk {
+                    flow.and_then(|it| it.shares)
+                        .unwrap_or(self.demand.shares)
+                        .groups
+                } else {
+                    0.0
+                },
+                flow.cloned(),
+            );
+            let parties: smallvec::SmallVec<[Members; 2]> = (1..=due)
+                .filter_map(|trip| clock.gather(self.booked, groups, trip == left, random))
+                .collect();
+            for members in parties {
+                let booking = self.booking(mode, flow.clone(), members.len());
+                self.send(guide, booking, members);
             }
         }
     }
 
-    fn booking(&mut self, mode: Mode, flow: Option<Flow>) -> Booking {
-        self.made += 1;
+    fn booking(&mut self, mode: Mode, flow: Option<Flow>, size: usize) -> Booking {
+        let (id, shares) = (
+            AgentId(self.made),
+            flow.as_ref()
+                .and_then(|it| it.shares)
+                .unwrap_or(self.demand.shares),
+        );
+        self.made += size as u64;
         Booking {
-            id: AgentId(self.made - 1),
+            id,
             mode,
             seed: self.streams[mode].0.random(),
-            shares: self.demand.shares,
+            size: size as u8,
+            shares,
             flow,
         }
     }
 
     fn places(&mut self, guide: &Guide, mode: Mode) -> Arc<Places> {
         let prepare = || {
-            rayon::join(
-                || Arc::new(Places::new(&guide.network, mode)),
-                || guide.network.prepare_routing(mode),
-            )
-            .0
+            guide.network.prepare_routing(mode);
+            Arc::new(Places::new(&guide.network, mode))
         };
         self.places[mode].get_or_insert_with(prepare).clone()
     }
 
-    fn send(&mut self, guide: &Guide, due: u64, booking: Booking) {
+    /// It is due when the last of its members is.
+    fn send(&mut self, guide: &Guide, booking: Booking, members: Members) {
         let (places, guide) = (self.places(guide, booking.mode), guide.clone());
-        self.errands.send(due, booking.clone(), move || {
-            booking.trip(&guide, &places, None)
-        });
+        self.errands.send(
+            members[members.len() - 1],
+            (booking.clone(), members),
+            move || booking.plan(&guide, &places, None),
+        );
     }
 
     /// The trips that `origins` would have started in the last `period_s`, and at least
@@ -156,7 +249,7 @@ impl TripMaker {
         guide: &Guide,
         origins: &PerMode<super::places::Urn>,
         period_s: f64,
-    ) -> Vec<Trip> {
+    ) -> Vec<Planned> {
         let mut trips = Vec::new();
         for mode in Mode::ALL {
             if origins[mode].weight() > 0.0 && self.demand.per_hour[mode] > 0.0 {
@@ -164,7 +257,7 @@ impl TripMaker {
                 let share = (origins[mode].weight() / places.streets.weight().max(1.0)).min(1.0);
                 let expected = share * self.demand.per_hour[mode] * period_s / 3600.0;
                 for _ in 0..(expected as u64).max(2) {
-                    trips.extend(self.booking(mode, None).trip(
+                    trips.extend(self.booking(mode, None, 1).plan(
                         guide,
                         &places,
                         Some(&origins[mode]),

@@ -7,11 +7,9 @@ use super::claims::{Claim, Order, fits_with};
 use super::gipps::Leader;
 use super::journey::Journey;
 use super::leg::Leg;
-use super::steering::Intent;
-use super::trip::Trip;
+use super::trip::{Planned, Trip};
 use crate::document::Mode;
-use crate::geometry::Point;
-use crate::network::{EASING_MS2, Place, Route, WALKER_RADIUS_M};
+use crate::network::{EASING_MS2, Place, Route};
 
 /// How often trips that found no room look again, if they are more than a few.
 const RETRY_S: f64 = 0.5;
@@ -20,67 +18,50 @@ const FEW_WAITING: usize = 200;
 /// At the edge of the map a vehicle comes in at speed, once it can have this share of its leader's.
 const KEEPING_UP: f64 = 0.97;
 
-/// A walker sets out only with this much space between centres.
-const WALKER_ROOM_M: f64 = 3.0 * WALKER_RADIUS_M;
-
 impl Simulation {
     pub(super) fn request_trips(&mut self) {
-        for trip in self
-            .trips
-            .request(&self.guidance.guide, self.ticks, self.settings.step_s)
+        while let Some(planned) =
+            self.trips
+                .request(&self.guidance.guide, self.ticks, self.settings.step_s)
         {
-            self.tallies[trip.kind.mode()].requested += 1;
-            self.waiting.push(trip);
+            self.enqueue(planned);
         }
+    }
+
+    pub(super) fn enqueue(&mut self, planned: Planned) {
+        match planned {
+            Planned::Ride(trip) => {
+                self.tallies[trip.kind.mode()].requested += 1;
+                self.waiting.push(trip);
+            }
+            Planned::Walk(outing) => {
+                self.tallies[Mode::Walk].requested += u64::from(outing.size);
+                self.crowd.waiting.push(outing);
+            }
+        }
+    }
+
+    pub(super) fn is_time_to_retry(&self, waiting: usize) -> bool {
+        waiting > 0 && (waiting <= FEW_WAITING || self.every(RETRY_S))
     }
 
     pub(super) fn start_trips(&mut self) {
-        if self.waiting.is_empty() || self.waiting.len() > FEW_WAITING && !self.every(RETRY_S) {
-            return;
+        if self.is_time_to_retry(self.waiting.len()) {
+            let mut waiting = std::mem::take(&mut self.waiting);
+            waiting.retain_mut(|trip| !self.start(trip));
+            self.waiting = waiting;
         }
-        if self
-            .waiting
-            .iter()
-            .any(|trip| trip.kind.mode() == Mode::Walk)
-        {
-            self.locate_walkers();
-        }
-        let mut set_out = Vec::new();
-        let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.retain_mut(|trip| !self.start(trip, &mut set_out));
-        self.waiting = waiting;
     }
 
-    /// Says whether the trip started. `set_out` holds the walkers that the grid does not yet.
-    fn start(&mut self, trip: &mut Trip, set_out: &mut Vec<Point>) -> bool {
-        let place = trip.route.ends[0];
-        let character = Character::draw(trip.kind, trip.id, self.settings.seed);
+    /// Says whether the trip started.
+    fn start(&mut self, trip: &mut Trip) -> bool {
+        let (place, character) = (
+            trip.route.ends[0],
+            Character::draw(trip.kind, trip.id, self.settings.seed),
+        );
         let bay = self.atlas.leg(place.link, trip.kind);
-        let track = self.network.track_of(place.link);
-        let mut vertex = track.path_for(trip.kind.mode()).at(place.at_m);
-        let mut speed_ms = 0.0;
-        let queue_position = if track.is_walked() {
-            vertex.pose = vertex
-                .pose
-                .shifted(self.network.drive().kerb_sign() * character.aside_m);
-            let here = vertex.pose.position;
-            let others = self
-                .walkers_near(here, vertex.z_m)
-                .map(|(_, other)| other.pose.position);
-            if others
-                .chain(set_out.iter().copied())
-                .any(|other| other.distance(here) < WALKER_ROOM_M)
-            {
-                return false;
-            }
-            set_out.push(here);
-            None
-        } else {
-            let Some((position, entry_ms)) = self.way_in(&bay, place, &character) else {
-                return false;
-            };
-            speed_ms = entry_ms;
-            Some(position)
+        let Some((position, speed_ms)) = self.way_in(&bay, place, &character) else {
+            return false;
         };
         let journey = Journey::new(
             &mut self.atlas,
@@ -109,13 +90,11 @@ impl Simulation {
             yields: Vec::new(),
             trail: None,
             asks_s: 0.0,
-            pose: vertex.pose,
-            z_m: vertex.z_m,
+
             speed_ms,
             change: None,
             hop: None,
-            velocity: Point::ZERO,
-            intent: Intent::default(),
+            stop_m: f64::INFINITY,
             braking: false,
             refused_s: 0.0,
             refusal: None,
@@ -123,19 +102,17 @@ impl Simulation {
             has_an_old_route: false,
             accepted_s: trip.queued_s,
             stalled_s: 0.0,
-            furthest_m: 0.0,
+
             started_s: self.time_s(),
             delay_s: 0.0,
             granted_delay_s: 0.0,
         });
         self.tallies[trip.kind.mode()].active += 1;
-        if let Some(position) = queue_position {
-            self.cut_in(
-                bay.index,
-                position,
-                Claim::new(slot, &character, &leg, Order::default()),
-            );
-        }
+        self.cut_in(
+            bay.index,
+            position,
+            Claim::new(slot, &character, &leg, Order::default()),
+        );
         true
     }
 
@@ -173,6 +150,10 @@ impl Simulation {
         character: &Character,
         speed_ms: f64,
     ) -> Option<(usize, f64)> {
+        self.claims
+            .queue(bay.index)
+            .is_none_or(|queue| queue.blocks.is_empty())
+            .then_some(())?;
         let (queue, motions) = (self.claims.on(bay.index), self.agents.motions());
         let gap_m = |claim: &Claim| (claim.at_m(motions) - at_m).abs() - claim.spacing_m(character);
         let (before, after) = queue.split_at(

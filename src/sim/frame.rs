@@ -70,6 +70,7 @@ impl Simulation {
             .agents
             .iter()
             .map(|(_, agent)| self.state(agent))
+            .chain(self.walker_states())
             .collect();
         agents.sort_unstable_by_key(|agent| agent.id);
         Frame {

@@ -10,7 +10,7 @@ const ALERT_SHARE: f64 = 0.6;
 const ALERT_BRAKING: f64 = 1.17;
 
 /// Drivers allow one reaction time more for each so much speed.
-const WARY_MS: f64 = 120.0;
+const WARY_MS: f64 = 300.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Driver {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::Simulation;
 use super::character::{CAR_GAP_M, Character};
-use super::claims::{Claim, Order, Shadow, Yield};
+use super::claims::{Block, Claim, Order, Shadow, Yield};
 use super::leg::Leg;
 use super::store::Slot;
 use crate::network::{Conflict, Kind, LinkIndex, LinkKind, Role};
@@ -39,11 +39,12 @@ impl Simulation {
     pub(super) fn find_meetings(
         &self,
         slot: Slot,
+        is_long: bool,
         legs: &[Leg],
         meetings: &mut Vec<Meeting>,
         is_put_off: impl Fn(Slot, [f64; 2]) -> bool,
     ) -> bool {
-        let (agent, motions) = (&self.agents[slot], self.agents.motions());
+        let motions = self.agents.motions();
         let mut meet = |leg: &Leg, conflict: &Conflict, claim: &Claim| {
             let ([own_from_m, own_to_m], [from_m, to_m]) = (
                 conflict.own_span_m().map(|it| leg.zero_m + it),
@@ -56,7 +57,7 @@ impl Simulation {
             );
             if claim.slot != slot
                 && other.odometer_m < clear_m
-                && agent.journey.odometer_m < own_to_m
+                && motions[slot.get()].odometer_m < own_to_m
             {
                 meetings.push(Meeting {
                     order: claim.order,
@@ -78,7 +79,6 @@ impl Simulation {
             }
         };
         for leg in legs.iter().filter(|leg| leg.kind == LinkKind::Zone) {
-            let is_long = agent.character.kind.is_long();
             for encounter in self.atlas.encounters(leg.others) {
                 let Some(queue) = self.claims.queue(encounter.other) else {
                     continue;
@@ -156,30 +156,16 @@ impl Simulation {
             self.agents[meeting.owed.slot].yields.push(meeting.owing);
         }
         let agent = &mut self.agents[slot];
-        let (walker, journey) = (agent.is_walker(), &mut agent.journey);
-        // A walker waits on the kerb until the whole way is clear, never in the road.
-        let kerb_m = (walker && journey.berth().kind == LinkKind::Bay).then(|| journey.gate_m());
-        let owed = meetings
-            .iter()
-            .filter(|it| it.order < order)
-            .map(|it| it.owed);
-        agent.yields.extend(owed.map(|duty| {
-            kerb_m.map_or(duty, |hold_m| Yield {
-                hold_m,
-                follow_m: f64::NEG_INFINITY,
-                ..duty
-            })
-        }));
-        let next_in_line = if walker {
-            None
-        } else {
-            self.claims.unberth(journey.berth().index, slot, order)
-        };
+        let journey = &mut agent.journey;
+        agent.yields.extend(
+            meetings
+                .iter()
+                .filter(|it| it.order < order)
+                .map(|it| it.owed),
+        );
+        let next_in_line = self.claims.unberth(journey.berth().index, slot, order);
         let mut passed = smallvec::SmallVec::<[Slot; 8]>::new();
-        for leg in journey.legs[passage.clone()]
-            .iter()
-            .filter(|leg| !walker || leg.kind == LinkKind::Zone)
-        {
+        for leg in journey.legs[passage.clone()].iter() {
             let claim = Claim::new(slot, &agent.character, leg, order);
             let position = self
                 .claims
@@ -275,9 +261,6 @@ impl Simulation {
 
     /// Must follow any change of who is next ahead of a vehicle, other than by their driving on.
     pub(super) fn find_leaders(&mut self, slot: Slot) {
-        if self.agents[slot].is_walker() {
-            return;
-        }
         let mut leaders = std::mem::take(&mut self.agents[slot].leaders);
         leaders.clear();
         let (agent, motions) = (&self.agents[slot], self.agents.motions());
@@ -325,6 +308,37 @@ impl Simulation {
                 [change.zero_m, f64::MIN],
                 claim.spacing_m(&agent.character),
             );
+        }
+        let bays = agent
+            .journey
+            .granted_legs()
+            .iter()
+            .map(|leg| (leg.index, leg.zero_m))
+            .chain(agent.change.map(|it| (it.bay, it.zero_m)));
+        for (block, zero_m) in bays
+            .filter_map(|(bay, zero_m)| {
+                Some(
+                    self.claims
+                        .queue(bay)?
+                        .blocks
+                        .iter()
+                        .map(move |it| (it, zero_m)),
+                )
+            })
+            .flatten()
+        {
+            if agent.journey.odometer_m < zero_m + block.span_m[0]
+                && !block.passing.contains(&motions[slot.get()].serial)
+            {
+                let hold_m = zero_m + block.span_m[0] - Block::standoff_m(&agent.character);
+                leaders.push(Yield {
+                    slot: block.slot,
+                    serial: motions[block.slot.get()].serial,
+                    hold_m,
+                    clear_m: block.clear_m,
+                    follow_m: f64::NEG_INFINITY,
+                });
+            }
         }
         self.agents[slot].leaders = leaders;
     }

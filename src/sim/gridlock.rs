@@ -15,9 +15,6 @@ pub const CHECK_S: f64 = 2.0;
 const DIVERT_AFTER_S: f64 = 6.0;
 const RESCUE_AFTER_S: f64 = 40.0;
 
-/// A walker who is free to go on and has not, for this long, is wedged in a crowd.
-const WEDGED_WALKER_S: f64 = 120.0;
-
 /// Grants cannot deadlock, except when an edit has put more vehicles into a bay than it holds.
 const WEDGED_VEHICLE_S: f64 = 900.0;
 
@@ -25,17 +22,12 @@ const MAX_EXITS: usize = 6;
 
 pub fn may_be_stuck(agent: &Agent) -> bool {
     is_wedged(agent)
-        || !agent.is_walker()
-            && agent.stalled_s > DIVERT_AFTER_S
+        || agent.stalled_s > DIVERT_AFTER_S
             && matches!(agent.refusal, Some(Refusal::Room | Refusal::Signal))
 }
 
 fn is_wedged(agent: &Agent) -> bool {
-    match agent.journey.leg().kind {
-        _ if agent.is_walker() => agent.stalled_s > WEDGED_WALKER_S,
-        LinkKind::Zone => agent.stalled_s > WEDGED_VEHICLE_S,
-        LinkKind::Bay => false,
-    }
+    agent.stalled_s > WEDGED_VEHICLE_S && agent.journey.leg().kind == LinkKind::Zone
 }
 
 impl Simulation {
@@ -58,7 +50,7 @@ impl Simulation {
             let bay = journey
                 .passage()
                 .last()
-                .filter(|_| agent.stalled_s > DIVERT_AFTER_S && !agent.is_walker())?;
+                .filter(|_| agent.stalled_s > DIVERT_AFTER_S)?;
             let is_blocked = match agent.refusal? {
                 Refusal::Room => true,
                 Refusal::Signal => !self.claims.has_room(bay, (slot, &agent.character), 0),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Simulation;
-use super::agent::{AgentId, Gait};
+use super::agent::AgentId;
 use super::errand::{Errands, LEAD_S};
 use super::guide::Guide;
 use super::store::Slot;
@@ -82,12 +82,7 @@ impl Simulation {
     pub(super) fn heed_the_queues(&mut self) {
         if self.every(SURVEY_S) {
             self.guidance.fade();
-            for agent in self
-                .agents
-                .of(Gait::Rolling)
-                .iter()
-                .map(|&slot| &self.agents[slot])
-            {
+            for agent in self.agents.iter().map(|it| it.1) {
                 let lost_s = agent.delay_s - agent.granted_delay_s - USUAL_WAIT_S;
                 if lost_s > 1.0 && agent.mode == Mode::Car {
                     self.guidance

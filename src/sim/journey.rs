@@ -9,9 +9,6 @@ use crate::document::Mode;
 use crate::geometry::Vertex;
 use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route, TrackId};
 
-/// The least length of pavement between two crossings on which walkers wait.
-const REFUGE_M: f64 = 3.0;
-
 /// Legs are laid out this far beyond the gate, and as much further as it takes to slow down. They are kept for the second figure behind.
 const AHEAD_M: f64 = 30.0;
 const BEHIND_M: f64 = 12.0;
@@ -36,7 +33,6 @@ pub struct Journey {
     gate_m: f64,
     pub berth_ms: f32,
     route: Route,
-    is_on_foot: bool,
 }
 
 impl Journey {
@@ -53,7 +49,7 @@ impl Journey {
             leg: atlas.leg(route.ends[0].link, character.kind),
             gate_m: 0.0,
             berth_ms: 0.0,
-            is_on_foot: character.kind.mode() == Mode::Walk,
+
             route,
         };
         journey.begin(atlas, character, 0, journey.route.ends[0]);
@@ -107,11 +103,10 @@ impl Journey {
         self.look_ahead(atlas, character);
     }
 
-    /// Tells of each leg that is left behind. A walker may go back.
+    /// Tells of each leg that is left behind.
     pub fn move_to(&mut self, odometer_m: f64, mut passed: impl FnMut(&Leg)) {
         self.odometer_m = odometer_m;
-        if !(self.leg.from_m..=self.leg.to_m).contains(&odometer_m) {
-            self.current = self.leg_back_at(odometer_m);
+        if odometer_m > self.leg.to_m {
             while self.current < self.berth && odometer_m > self.legs[self.current].to_m {
                 passed(&self.legs[self.current]);
                 self.current += 1;
@@ -150,7 +145,7 @@ impl Journey {
             || last.to_m > self.gate_m() + times * far_m
                 && self.legs[self.berth + 1..]
                     .iter()
-                    .any(|leg| leg.kind == LinkKind::Bay && leg.length_m() >= REFUGE_M)
+                    .any(|leg| leg.kind == LinkKind::Bay)
     }
 
     /// Must follow any change of the berth.
@@ -251,41 +246,8 @@ impl Journey {
 
     /// The legs from `first` that must be granted together: up to and including the next bay.
     pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
-        if self.is_on_foot {
-            return self.crossing_from(first);
-        }
         let bay = (first..self.legs.len()).find(|&index| self.legs[index].kind == LinkKind::Bay);
         first..=bay.unwrap_or(self.legs.len() - 1)
-    }
-
-    /// The same for a walker, who does not stop on an island with no room to wait and be passed.
-    fn crossing_from(&self, first: usize) -> RangeInclusive<usize> {
-        let is_refuge = |&index: &usize| {
-            let (leg, later) = (&self.legs[index], &self.legs[index..]);
-            let near = later
-                .iter()
-                .take_while(|next| next.from_m < leg.from_m + REFUGE_M);
-            let follows_bay = index > 0 && self.legs[index - 1].kind == LinkKind::Bay;
-            leg.kind == LinkKind::Bay
-                && ((index == first && follows_bay)
-                    || near.into_iter().all(|next| next.kind == LinkKind::Bay))
-        };
-        first
-            ..=(first..self.legs.len())
-                .find(is_refuge)
-                .unwrap_or(self.legs.len() - 1)
-    }
-
-    /// The lowest reading that a walker may step back to: they never step back into a zone.
-    pub fn retreat_m(&self) -> f64 {
-        let bays = self.legs[..=self.current]
-            .iter()
-            .rev()
-            .take_while(|leg| leg.kind == LinkKind::Bay);
-        let near = bays.take_while(|leg| leg.to_m > self.odometer_m - REFUGE_M);
-        near.last()
-            .map_or(self.leg().from_m, |leg| leg.from_m)
-            .min(self.odometer_m)
     }
 
     pub fn place(&self) -> Place {
@@ -300,7 +262,7 @@ impl Journey {
     }
 
     /// The last leg that starts at or before a reading, looking back from the current one.
-    pub fn leg_back_at(&self, reading_m: f64) -> usize {
+    fn leg_back_at(&self, reading_m: f64) -> usize {
         (0..=self.current)
             .rfind(|&index| self.legs[index].from_m <= reading_m)
             .unwrap_or(0)

@@ -29,6 +29,7 @@ pub struct Leg {
     pub duty: Duty,
     pub unit: Option<NodeId>,
     pub is_at_a_roundabout: bool,
+    pub is_a_zebra: bool,
     /// Whether a car could change lanes here.
     pub has_neighbours: bool,
     pub grade: f32,
@@ -54,9 +55,6 @@ impl Leg {
                 .min(f64::from(self.open_ms) * character.limit_share) as f32;
         let entry_ms = self.entry_ms.min(open_ms);
         Self {
-            zero_m,
-            from_m: zero_m + self.from_m,
-            to_m: zero_m + self.to_m,
             step: step as u32,
             open_ms: if self.bends.is_some() {
                 open_ms
@@ -64,6 +62,15 @@ impl Leg {
                 entry_ms
             },
             entry_ms,
+            ..self.moved(zero_m)
+        }
+    }
+
+    pub fn moved(&self, zero_m: f64) -> Self {
+        Self {
+            zero_m,
+            from_m: zero_m + self.from_m,
+            to_m: zero_m + self.to_m,
             ..*self
         }
     }

@@ -11,6 +11,7 @@ mod atlas;
 mod cells;
 mod character;
 mod claims;
+mod crowd;
 mod demand;
 mod departures;
 mod errand;
@@ -28,14 +29,12 @@ mod places;
 mod report;
 #[cfg(feature = "gui")]
 mod runner;
-mod steering;
 mod store;
 mod swap;
 #[cfg(test)]
 pub mod tests;
 mod trip;
 mod vehicles;
-mod walkers;
 #[cfg(feature = "gui")]
 mod watch;
 
@@ -47,19 +46,18 @@ pub use report::{ModeReport, Report};
 #[cfg(feature = "gui")]
 pub use {
     agent::Refusal,
+    crowd::hurry::Plan as Hurry,
     frame::Indicator,
     runner::{Attention, Order, Runner, Snapshot},
     watch::{Doing, Watch},
 };
 
 use self::agent::Event;
-use self::report::{Outcome, Tally};
+use self::report::{Ending, Outcome, Tally};
 use self::store::{Agents, Events, Slot};
-use crate::document::{Document, PerMode};
+use crate::document::{Document, Mode, PerMode};
 use crate::geometry::{Bounds, Point};
 use crate::network::Network;
-
-const MAX_SHOWN_RESCUES: usize = 50;
 
 /// How a simulation runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -107,7 +105,7 @@ pub struct Simulation {
     /// What the latest moves have left to be done.
     events: Vec<Events>,
     desk: admission::Desk,
-    crowd: walkers::Crowd,
+    crowd: crowd::Crowd,
 }
 
 impl Simulation {
@@ -133,7 +131,7 @@ impl Simulation {
             tallies: PerMode::default(),
             lights: Default::default(),
             events: Vec::new(),
-            crowd: walkers::Crowd::default(),
+            crowd: Default::default(),
         }
     }
 
@@ -156,12 +154,16 @@ impl Simulation {
 
     /// Requests no more trips. Those that were requested still start and finish.
     pub fn stop_demand(&mut self) {
-        self.trips.stop();
+        for planned in self.trips.stop(&self.guidance.guide, self.ticks) {
+            self.enqueue(planned);
+        }
     }
 
     /// Whether nobody is under way or waiting to start.
     pub fn is_empty(&self) -> bool {
-        self.waiting.is_empty() && self.agents.iter().next().is_none()
+        self.waiting.is_empty()
+            && self.crowd.waiting.is_empty()
+            && Mode::ALL.iter().all(|&mode| self.tallies[mode].active == 0)
     }
 
     /// True on about one step in every `period_s`.
@@ -202,16 +204,24 @@ impl Simulation {
         if self.agents.get(slot).is_some() {
             self.disclaim(slot);
         }
-        let Some(agent) = self.agents.remove(slot) else {
-            return;
-        };
-        if outcome == Outcome::Rescued {
-            self.rescues.truncate(MAX_SHOWN_RESCUES - 1);
-            self.rescues
-                .insert(0, agent.vertex(&self.network).pose.position);
+        self.forget(slot, outcome, None);
+    }
+
+    /// Takes out a vehicle that has no claims. `place` is where it was, if that is no longer on the network.
+    fn forget(&mut self, slot: Slot, outcome: Outcome, place: Option<Point>) {
+        if let Some(agent) = self.agents.remove(slot) {
+            let place = place.unwrap_or_else(|| agent.vertex(&self.network).pose.position);
+            self.record(
+                agent.mode,
+                outcome,
+                place,
+                Ending {
+                    length_m: agent.journey.odometer_m,
+                    started_s: agent.started_s,
+                    delay_s: agent.delay_s,
+                },
+            );
+            self.atlas.spare.push(agent.journey.legs);
         }
-        let time_s = self.time_s();
-        self.tallies[agent.mode].record(&agent, outcome, time_s);
-        self.atlas.spare.push(agent.journey.legs);
     }
 }

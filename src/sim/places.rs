@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::document::{Cover, Mode, RoadClass};
 use crate::geometry::Point;
-use crate::network::{Link, LinkId, LinkKind, Network, Piece, Place, TrackId};
+use crate::network::{Link, LinkId, LinkKind, Network, Piece, Place, Spot, TrackId};
 
 /// Buildings are counted in squares of this size. Each adds the second figure to its streets' weight, up to the third.
 const BLOCK_M: f64 = 120.0;
@@ -15,6 +15,10 @@ const MOST_FOR_BUILDINGS: f64 = 3.0;
 
 /// At most this share of drives start at the edge of the map, and as many end there.
 const MOST_THROUGH: f64 = 0.4;
+
+/// For walkers, so much open ground counts as a metre of one pavement in one direction. A place in it is sought so many times.
+const OPEN_M2: f64 = 2.0;
+const OPEN_DRAWS: usize = 40;
 
 /// What a metre of a road counts for.
 fn weight(mode: Mode, class: RoadClass) -> f64 {
@@ -68,6 +72,8 @@ pub struct Places {
     pub streets: Urn,
     /// The lanes that come into the map, and those that leave it.
     edges: [Urn; 2],
+    /// The open grounds, each with the weight of all up to and including it.
+    grounds: Vec<f64>,
 }
 
 pub fn is_bay_for(link: &Link, mode: Mode) -> bool {
@@ -104,7 +110,33 @@ impl Places {
                 places.add_edges(network, piece, beyond_m(class));
             }
         }
+        for (.., area_m2) in (mode == Mode::Walk)
+            .then(|| network.walk_map().grounds())
+            .into_iter()
+            .flatten()
+        {
+            places
+                .grounds
+                .push(places.grounds.last().unwrap_or(&0.0) + area_m2 / OPEN_M2);
+        }
         places
+    }
+
+    /// For a walker.
+    pub fn draw_spot(&self, network: &Network, random: &mut Pcg32) -> Option<Spot> {
+        let drawn =
+            random.random::<f64>() * (self.grounds.last().unwrap_or(&0.0) + self.streets.weight());
+        let index = self.grounds.partition_point(|&weight| weight <= drawn);
+        if index == self.grounds.len() {
+            return Some(Spot::on(network, self.streets.draw(network, random, None)?));
+        }
+        let ground = network.walk_map().ground(index as u32);
+        let mut points = (0..OPEN_DRAWS).map(|_| {
+            ground.bounds.min + ground.bounds.size() * Point::new(random.random(), random.random())
+        });
+        points
+            .find(|&point| ground.holds(point, 0.3))
+            .map(|point| Spot::In(index as u32, point))
     }
 
     fn add_edges(&mut self, network: &Network, piece: &Piece, weight: f64) {

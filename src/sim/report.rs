@@ -3,8 +3,8 @@
 use serde::{Serialize, Serializer};
 
 use super::Simulation;
-use super::agent::Agent;
 use crate::document::{Mode, PerMode};
+use crate::geometry::Point;
 
 /// How a trip left the network.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,6 +13,15 @@ pub enum Outcome {
     Rescued,
     Removed,
 }
+
+/// What is kept of a trip that is over.
+pub struct Ending {
+    pub length_m: f64,
+    pub started_s: f64,
+    pub delay_s: f64,
+}
+
+const MAX_SHOWN_RESCUES: usize = 50;
 
 /// Running totals for one mode. The sums are over trips that arrived.
 #[derive(Clone, Copy, Default)]
@@ -28,17 +37,22 @@ pub struct Tally {
     delay_s: f64,
 }
 
-impl Tally {
-    pub fn record(&mut self, agent: &Agent, outcome: Outcome, time_s: f64) {
-        self.active -= 1;
+impl Simulation {
+    pub(super) fn record(&mut self, mode: Mode, outcome: Outcome, place: Point, ending: Ending) {
+        let (time_s, tally) = (self.time_s(), &mut self.tallies[mode]);
+        tally.active -= 1;
         match outcome {
-            Outcome::Rescued => self.rescued += 1,
-            Outcome::Removed => self.removed += 1,
+            Outcome::Rescued => {
+                tally.rescued += 1;
+                self.rescues.truncate(MAX_SHOWN_RESCUES - 1);
+                self.rescues.insert(0, place);
+            }
+            Outcome::Removed => tally.removed += 1,
             Outcome::Arrived => {
-                self.arrived += 1;
-                self.length_m += agent.journey.odometer_m;
-                self.time_s += time_s - agent.started_s;
-                self.delay_s += agent.delay_s;
+                tally.arrived += 1;
+                tally.length_m += ending.length_m;
+                tally.time_s += time_s - ending.started_s;
+                tally.delay_s += ending.delay_s;
             }
         }
     }
@@ -112,6 +126,7 @@ impl Simulation {
         self.waiting
             .iter()
             .for_each(|trip| modes[trip.kind.mode()].waiting += 1);
+        modes[Mode::Walk].waiting = self.crowd.waiting.iter().map(|it| u64::from(it.size)).sum();
         Report {
             simulated_s: self.time_s(),
             modes,

@@ -214,7 +214,7 @@ impl Worker {
                     Simulation::new(network, &document, Settings::default()),
                     Instant::now(),
                 );
-                while document.road_count() > 0
+                while (document.road_count() > 0 || !document.scenery.is_empty())
                     && simulation.time_s() < WARM_UP_S
                     && began.elapsed() < WARM_UP_WAIT
                 {

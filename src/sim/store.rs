@@ -1,10 +1,10 @@
-//! Holds all agents, and lets them act on every thread at once.
+//! Holds all vehicles, and lets them act on every thread at once.
 
 use std::ops::{Index, IndexMut};
 
 use rayon::prelude::*;
 
-use super::agent::{Agent, AgentId, Event, Gait};
+use super::agent::{Agent, AgentId, Event};
 
 /// With fewer agents than this, a second thread costs more than it saves.
 const PARALLEL_AGENTS: usize = 1500;
@@ -55,36 +55,51 @@ pub struct Agents {
     /// By slot: as all see them, and those that are being made.
     motions: [Vec<Motion>; 2],
     free: Vec<Slot>,
-    /// By gait, the filled slots in order.
-    filled: [Vec<Slot>; 2],
+    /// The filled slots in order, and those of long vehicles.
+    filled: Vec<Slot>,
+    long: Vec<Slot>,
 }
 
 impl Agents {
-    pub fn insert(&mut self, agent: Agent) -> Slot {
+    /// A slot with a motion but no vehicle, for a walker who has to do with vehicles.
+    pub fn reserve(&mut self, id: AgentId, odometer_m: f64) -> Slot {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.motions.iter_mut().for_each(|it| it.push(Motion::GONE));
             Slot(self.slots.len() as u32 - 1)
         });
-        let filled = &mut self.filled[agent.gait() as usize];
-        filled.insert(filled.partition_point(|&other| other < slot), slot);
-        self.slots[slot.get()] = Some(agent);
-        self.publish(slot);
+        self.motions[0][slot.get()] = Motion::new(id, odometer_m, 0.0);
+        slot
+    }
+
+    pub fn move_reserved(&mut self, slot: Slot, odometer_m: f64) {
+        self.motions[0][slot.get()].odometer_m = odometer_m;
+    }
+
+    pub fn release(&mut self, slot: Slot) {
+        self.free.push(slot);
+        self.motions[0][slot.get()] = Motion::GONE;
+    }
+
+    pub fn insert(&mut self, agent: Agent) -> Slot {
+        let slot = self.reserve(agent.id, 0.0);
+        self.filled
+            .insert(self.filled.partition_point(|&other| other < slot), slot);
+        self.long
+            .extend(agent.character.kind.is_long().then_some(slot));
+        (self.motions[0][slot.get()], self.slots[slot.get()]) = (agent.motion(), Some(agent));
         slot
     }
 
     pub fn remove(&mut self, slot: Slot) -> Option<Agent> {
         let agent = self.slots[slot.get()].take()?;
-        let filled = &mut self.filled[agent.gait() as usize];
-        filled.remove(filled.partition_point(|&other| other < slot));
-        self.free.push(slot);
-        self.motions[0][slot.get()] = Motion::GONE;
+        self.filled
+            .remove(self.filled.partition_point(|&other| other < slot));
+        if agent.character.kind.is_long() {
+            self.long.retain(|&other| other != slot);
+        }
+        self.release(slot);
         Some(agent)
-    }
-
-    /// Lets others see where an agent has been moved to.
-    pub fn publish(&mut self, slot: Slot) {
-        self.motions[0][slot.get()] = self[slot].motion();
     }
 
     /// By slot.
@@ -96,8 +111,12 @@ impl Agents {
         self.slots[slot.get()].as_ref()
     }
 
-    pub fn of(&self, gait: Gait) -> &[Slot] {
-        &self.filled[gait as usize]
+    pub fn long(&self) -> &[Slot] {
+        &self.long
+    }
+
+    pub fn filled(&self) -> &[Slot] {
+        &self.filled
     }
 
     /// Every slot, empty ones included.
@@ -106,20 +125,16 @@ impl Agents {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Slot, &Agent)> {
-        self.filled
-            .iter()
-            .flatten()
-            .map(|&slot| (slot, &self[slot]))
+        self.filled.iter().map(|&slot| (slot, &self[slot]))
     }
 
-    /// Lets each agent of a gait change itself, given everyone's old motions. `events` get theirs in order of slot.
+    /// Lets each agent change itself, given everyone's old motions. `events` get theirs in order of slot.
     pub fn act(
         &mut self,
-        gait: Gait,
         events: &mut Vec<Events>,
         rule: impl Fn(Slot, &mut Agent, &[Motion], &mut Events) + Sync,
     ) {
-        let (filled, [old, new]) = (&self.filled[gait as usize], &mut self.motions);
+        let (filled, [old, new]) = (&self.filled, &mut self.motions);
         events.resize_with(self.slots.len().div_ceil(CHUNK), Vec::new);
         type Task<'a> = (
             usize,
@@ -155,28 +170,6 @@ impl Agents {
                 .for_each(task);
         }
         self.motions.swap(0, 1);
-    }
-
-    /// Fills `decisions` with one for each agent of a gait, on every thread if that pays.
-    pub fn decide<T: Send>(
-        &self,
-        gait: Gait,
-        decisions: &mut Vec<(Slot, T)>,
-        rule: impl Fn(Slot, &Agent) -> T + Sync,
-    ) {
-        let (slots, decide) = (self.of(gait), |&slot: &Slot| {
-            (slot, rule(slot, &self[slot]))
-        });
-        if slots.len() < PARALLEL_AGENTS {
-            decisions.clear();
-            decisions.extend(slots.iter().map(decide));
-        } else {
-            slots
-                .par_iter()
-                .with_min_len(PARALLEL_AGENTS / 8)
-                .map(decide)
-                .collect_into_vec(decisions);
-        }
     }
 }
 

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::Simulation;
-use super::agent::{Gait, Trail};
+use super::agent::Trail;
 use super::claims::{Claim, Claims, Order};
 use super::journey::Journey;
 use super::lane_change::LaneChange;
@@ -15,9 +15,7 @@ use super::report::Outcome;
 use super::store::Slot;
 use crate::document::{Document, Mode};
 use crate::geometry::{Bounds, Vertex, wrap_angle};
-use crate::network::{
-    Kind, LinkId, LinkIndex, LinkKind, Network, PieceId, Place, Route, TrackId, WALKER_SLACK_M,
-};
+use crate::network::{Kind, LinkId, LinkIndex, LinkKind, Network, PieceId, Place, Route, TrackId};
 
 /// A vehicle is taken to be on a new track that passes this closely and this nearly its way.
 const SAME_LANE_M: f64 = 0.3;
@@ -91,11 +89,8 @@ fn places_under(
             near.pose.position.distance(position),
             wrap_angle(near.pose.heading_rad - body.pose.heading_rad),
         );
-        let on_it = if mode == Mode::Walk {
-            gap_m < WALKER_SLACK_M
-        } else {
-            gap_m < SAME_LANE_M && turn_rad.abs() < SAME_HEADING_RAD
-        };
+        let on_it =
+            gap_m < SAME_LANE_M && (mode == Mode::Walk || turn_rad.abs() < SAME_HEADING_RAD);
         (on_it && (was_on == Some(track.piece) || (near.z_m - body.z_m).abs() < SAME_LEVEL_M))
             .then(|| network.place_on(track, near.at_m))
     });
@@ -131,19 +126,24 @@ impl Simulation {
         for slot in self.agents.slots() {
             self.carry_agent(slot, &change);
         }
+        self.carry_walkers(&old);
         self.grant_afresh(&precedents);
         for slot in self.agents.slots() {
             self.resume_change(slot);
             self.resume_trail(slot);
         }
-        for place in 0..self.agents.of(Gait::Rolling).len() {
-            self.find_leaders(self.agents.of(Gait::Rolling)[place]);
+        for place in 0..self.agents.filled().len() {
+            self.find_leaders(self.agents.filled()[place]);
         }
     }
 
     /// Each agent with one that it yields to, where either is a long vehicle. In order.
     fn long_precedents(&self) -> Vec<(Slot, Slot)> {
-        let is_long = |slot: Slot| self.agents[slot].character.kind.is_long();
+        let is_long = |slot: Slot| {
+            self.agents
+                .get(slot)
+                .is_some_and(|it| it.character.kind.is_long())
+        };
         let duties = self.agents.iter().flat_map(|(slot, agent)| {
             agent
                 .yields
@@ -169,7 +169,7 @@ impl Simulation {
 
         /// About as long as traffic would take to find the road by itself.
         const CATCH_UP_S: f64 = 180.0;
-        let (network, changes) = (&*self.network, self.network.changes(old));
+        let (network, changes) = (&*self.network.clone(), self.network.changes(old));
         let origins = crate::document::PerMode::from_fn(|mode| {
             let is_new = |&(id, link): &(LinkId, &crate::network::Link)| {
                 let middle = || {
@@ -195,8 +195,7 @@ impl Simulation {
             .trips
             .catch_up(&self.guidance.guide, &origins, CATCH_UP_S)
         {
-            self.tallies[trip.kind.mode()].requested += 1;
-            self.waiting.push(trip);
+            self.enqueue(trip);
         }
     }
 
@@ -255,12 +254,11 @@ impl Simulation {
                 || !change.areas.iter().any(|it| it.intersects(area))
         };
         let Some(route) = route.filter(|route| !kind.is_long() || is_safe(route)) else {
-            let time_s = self.time_s();
-            return self
-                .agents
-                .remove(slot)
-                .into_iter()
-                .for_each(|agent| self.tallies[mode].record(&agent, Outcome::Removed, time_s));
+            return self.forget(
+                slot,
+                Outcome::Removed,
+                Some(agent.vertex(change.old).pose.position),
+            );
         };
         let agent = &mut self.agents[slot];
         agent.journey = Journey::new(
@@ -321,6 +319,7 @@ impl Simulation {
                 let (journey, mut meetings) = (&self.agents[slot].journey, Vec::new());
                 self.find_meetings(
                     slot,
+                    self.agents[slot].character.kind.is_long(),
                     &journey.legs[journey.passage_from(0)],
                     &mut meetings,
                     |_, _| false,
@@ -352,7 +351,7 @@ impl Simulation {
 
     /// The same for the bay that a vehicle has just left.
     fn resume_trail(&mut self, slot: Slot) -> Option<()> {
-        let agent = self.agents.get(slot).filter(|it| !it.is_walker())?;
+        let agent = self.agents.get(slot)?;
         let (character, leg, odometer_m) = (
             agent.character,
             *agent.journey.leg(),
@@ -431,8 +430,7 @@ impl Simulation {
             .iter()
             .find_map(|leg| {
                 let own_m = agent.journey.odometer_m - leg.zero_m;
-                let ahead =
-                    on(leg.link).find(|(_, other)| !agent.is_walker() && other.at_m > own_m);
+                let ahead = on(leg.link).find(|(_, other)| other.at_m > own_m);
                 let mut conflicts = self
                     .network
                     .conflicts(leg.link)

@@ -6,11 +6,12 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::agent::AgentId;
+use super::crowd::{Itinerary, Outing};
 use super::guide::Guide;
 use super::places::{Places, Urn};
 use crate::document::{Flow, Mode, Shares};
 use crate::geometry::Point;
-use crate::network::{Kind, Route};
+use crate::network::{Heed, Kind, Network, Route, Spot};
 
 /// How many pairs of places are routed before a trip is given up, and how many destinations are
 /// drawn for each in search of one at a fitting distance.
@@ -28,12 +29,19 @@ pub struct Trip {
     pub queued_s: f32,
 }
 
+pub enum Planned {
+    Ride(Trip),
+    Walk(Outing),
+}
+
 /// All that decides a trip, but for the network.
 #[derive(Clone)]
 pub struct Booking {
     pub id: AgentId,
     pub mode: Mode,
     pub seed: u64,
+    /// How many go together, with the ids that follow.
+    pub size: u8,
     pub shares: Shares,
     /// `None` for a background trip.
     pub flow: Option<Flow>,
@@ -48,10 +56,118 @@ fn trip_lengths_m(mode: Mode) -> (f64, f64) {
     }
 }
 
+fn within(centre: Point, radius_m: f64, random: &mut Pcg32) -> Point {
+    centre
+        + radius_m
+            * random.random::<f64>().sqrt()
+            * Point::from_angle(random.random_range(0.0..TAU))
+}
+
+/// A circle about a point of open ground is taken to end at that ground's walls.
+fn spot_within(
+    network: &Network,
+    centre: Point,
+    radius_m: f64,
+    random: &mut Pcg32,
+) -> Option<Spot> {
+    let Some(middle @ Spot::In(index, inside)) = network
+        .walk_map()
+        .spot_in_the_open(centre, None, 0.0)
+        .and_then(|_| network.nearest_spot(centre))
+    else {
+        return network.nearest_spot(within(centre, radius_m, random));
+    };
+    let (ground, mut points) = (
+        network.walk_map().ground(index),
+        (0..DESTINATION_DRAWS)
+            .take_while(|_| radius_m > 0.0)
+            .map(|_| within(centre, radius_m, random)),
+    );
+    let clearance_m = ground.clearance_m(inside).clamp(0.15, 0.26) - 0.005;
+    Some(
+        points
+            .find(|&point| ground.holds(point, clearance_m))
+            .map_or(middle, |point| Spot::In(index, point)),
+    )
+}
+
 impl Booking {
     /// A background trip starts in `origins`, if they are given.
-    pub fn trip(&self, guide: &Guide, places: &Places, origins: Option<&Urn>) -> Option<Trip> {
-        let (random, network) = (&mut Pcg32::seed_from_u64(self.seed), &guide.network);
+    pub fn plan(&self, guide: &Guide, places: &Places, origins: Option<&Urn>) -> Option<Planned> {
+        let random = &mut Pcg32::seed_from_u64(self.seed);
+        match self.mode {
+            Mode::Walk => self
+                .outing(&guide.network, places, origins, random)
+                .map(Planned::Walk),
+            _ => self.trip(guide, places, origins, random).map(Planned::Ride),
+        }
+    }
+
+    fn outing(
+        &self,
+        network: &Network,
+        places: &Places,
+        origins: Option<&Urn>,
+        random: &mut Pcg32,
+    ) -> Option<Outing> {
+        let is_hurried = self.size == 1
+            && random.random::<f64>() * (1.0 - self.shares.groups) < self.shares.hurried;
+        let ((least_m, most_m), heed) = (
+            trip_lengths_m(Mode::Walk),
+            if is_hurried {
+                Heed::Haste
+            } else {
+                Heed::Comfort
+            },
+        );
+        let walk = match &self.flow {
+            Some(flow) => (0..ATTEMPTS_PER_HALVING).find_map(|_| {
+                network.walk(
+                    [
+                        spot_within(network, flow.from, flow.radius_m, random)?,
+                        spot_within(network, flow.to, flow.radius_m, random)?,
+                    ],
+                    heed,
+                )
+            }),
+            None => (0..ROUTE_ATTEMPTS).find_map(|attempt| {
+                let (least_m, origin) = (
+                    least_m / f64::from(1 << (attempt / ATTEMPTS_PER_HALVING)),
+                    match origins {
+                        Some(urn) => Spot::on(network, urn.draw(network, random, None)?),
+                        None => places.draw_spot(network, random)?,
+                    },
+                );
+                let (from, mut goals) = (
+                    origin.position(network),
+                    (0..DESTINATION_DRAWS).filter_map(|_| places.draw_spot(network, random)),
+                );
+                let goal = goals.find(|goal| {
+                    (least_m..0.8 * most_m).contains(&goal.position(network).distance(from))
+                })?;
+                network.walk([origin, goal], heed).filter(|walk| {
+                    walk.strides.iter().map(|it| it.length_m()).sum::<f64>() <= most_m
+                })
+            }),
+        }?;
+        let leeway = self.flow.as_ref().map(|flow| (flow.from, flow.radius_m));
+        Some(Outing {
+            id: self.id,
+            size: self.size,
+            is_hurried,
+            itinerary: Itinerary::new(network, &walk, random.random_range(0.15..1.0)),
+            leeway,
+        })
+    }
+
+    fn trip(
+        &self,
+        guide: &Guide,
+        places: &Places,
+        origins: Option<&Urn>,
+        random: &mut Pcg32,
+    ) -> Option<Trip> {
+        let network = &guide.network;
         let route = match &self.flow {
             Some(flow) => self.flow_route(guide, flow, random),
             None => self.background_route(guide, places, origins, random),
@@ -124,11 +240,9 @@ impl Booking {
     fn flow_route(&self, guide: &Guide, flow: &Flow, random: &mut Pcg32) -> Option<Route> {
         (0..ATTEMPTS_PER_HALVING).find_map(|_| {
             let [origins, goals] = [flow.from, flow.to].map(|centre| {
-                let offset = Point::from_angle(random.random_range(0.0..TAU))
-                    * random.random::<f64>().sqrt();
                 guide
                     .network
-                    .nearest_bays(self.mode, centre + offset * flow.radius_m)
+                    .nearest_bays(self.mode, within(centre, flow.radius_m, random))
             });
             guide.route(self.mode, self.id, [&origins, &goals], &[])
         })

@@ -1,6 +1,6 @@
 //! Moves cars and riders along their tracks.
 
-use super::agent::{Agent, Event, Gait};
+use super::agent::{Agent, Event};
 use super::atlas::Atlas;
 use super::cells::Hop;
 use super::claims::{Claims, Yield};
@@ -110,17 +110,14 @@ impl Simulation {
         for mode in Mode::ALL.into_iter().filter(|&mode| mode != Mode::Walk) {
             self.tallies[mode].updates += self.tallies[mode].active;
         }
-        self.agents.act(
-            Gait::Rolling,
-            &mut self.events,
-            |slot, agent, motions, events| {
+        self.agents
+            .act(&mut self.events, |slot, agent, motions, events| {
                 road.step(slot, agent, motions, |event| events.push((slot, event)));
                 events.extend(
                     (looks_for_gridlock && gridlock::may_be_stuck(agent))
                         .then_some((slot, Event::IsStuck)),
                 );
-            },
-        );
+            });
     }
 }
 
@@ -161,13 +158,13 @@ impl Road<'_> {
         let mut outlook = Outlook {
             braking_ms2: driver.braking_ms2,
             odometer_m,
-            stop_m: if journey.is_fully_granted() {
+            stop_m: agent.stop_m.min(if journey.is_fully_granted() {
                 f64::INFINITY
             } else {
                 journey.gate_m()
-            },
+            }),
             leader: None,
-            limit_m: journey.limit_m(),
+            limit_m: journey.limit_m().min(agent.stop_m),
         };
         agent.leaders.retain(|duty| outlook.heed(duty, motions));
         agent.yields.retain(|duty| outlook.heed(duty, motions));

@@ -14,6 +14,9 @@ const HELD_SHARE: f64 = 0.6;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Doing {
     Going,
+    Hurrying,
+    WithOthers,
+    Crossing,
     ChangingLane,
     Following,
     /// Letting through someone who was granted the junction first.
@@ -29,11 +32,16 @@ pub struct Watch {
     pub left_m: f64,
     /// What is left of it.
     pub route: Vec<DVec3>,
+    pub is_hurried: bool,
+    /// Of a walker in a hurry, with how long it has run.
+    pub plan: Option<(std::sync::Arc<super::Hurry>, f64)>,
 }
 
 impl Simulation {
     pub(crate) fn watch(&self, id: u64) -> Option<Watch> {
-        let (_, agent) = self.agents.iter().find(|(_, agent)| agent.id.0 == id)?;
+        let Some((_, agent)) = self.agents.iter().find(|(_, agent)| agent.id.0 == id) else {
+            return self.watch_walker(id);
+        };
         let (journey, mut route, mut left_m) = (&agent.journey, Vec::new(), 0.0);
         let tracks = &journey.route().tracks[journey.leg().step as usize..];
         for (step, track) in tracks.iter().map(|&id| self.network.track(id)).enumerate() {
@@ -58,6 +66,8 @@ impl Simulation {
             delay_s: agent.delay_s,
             left_m,
             route,
+            is_hurried: false,
+            plan: None,
         })
     }
 

@@ -81,6 +81,14 @@ fn an_hour_of_city_traffic_drains_with_one_rescue_in_a_thousand_at_most() {
 
 #[test]
 #[ignore = "needs real data"]
+fn walkers_in_london_all_arrive() {
+    let desk = Desk::new();
+    desk.copy(&data("osm/london-centre.osm.pbf"), "map");
+    assert_trips_get_home(&desk.json("simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 1200 --drain 3600 --step 0.5"), 0.999);
+}
+
+#[test]
+#[ignore = "needs real data"]
 fn awkward_junctions_bring_every_trip_home() {
     let (desk, maps) = (Desk::new(), files_in("osm/junctions"));
     assert_eq!(maps.len(), 15);

@@ -30,6 +30,16 @@ impl Easel {
         {
             self.region(region, project.selection == Selection::Region(id));
         }
+        if let Selection::Feature(index) = project.selection {
+            for ring in document
+                .scenery
+                .get(index)
+                .into_iter()
+                .flat_map(|it| it.rings())
+            {
+                self.line(ring.iter().chain(ring.first()).copied(), 2.5, ACCENT);
+            }
+        }
         project
             .selected_roads()
             .for_each(|road| self.selected_road(road));

@@ -64,7 +64,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
         });
 }
 
-const TOOLS: [(Icon, &str, Tool); 13] = [
+const TOOLS: [(Icon, &str, Tool); 16] = [
     (Icon::PEN, "Draw", Tool::Draw),
     (Icon::POINTER, "Select", Tool::Select),
     (Icon::SHAPE, "Shape", Tool::Shape),
@@ -75,6 +75,9 @@ const TOOLS: [(Icon, &str, Tool); 13] = [
     (Icon::CIRCLE, "Circle", Tool::Circle),
     (Icon::POLYGON, "Polygon", Tool::Polygon),
     (Icon::BRUSH, "Ground", Tool::Ground),
+    (Icon::AREA, "Area", Tool::Area),
+    (Icon::PLANTER, "Obstacle", Tool::Obstacle),
+    (Icon::ZEBRA, "Crossing", Tool::Crossing),
     (Icon::FLOW, "Flow", Tool::Flow),
     (Icon::BARRIER, "Close", Tool::Close),
     (Icon::MOVE, "Pan", Tool::Pan),

@@ -9,6 +9,7 @@ mod tablet;
 mod terrain;
 mod tools;
 mod traffic;
+mod walking;
 
 use std::path::Path;
 use std::time::{Duration, Instant};

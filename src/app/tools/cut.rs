@@ -6,8 +6,37 @@ use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ERROR;
 use crate::design::edit;
-use crate::document::RoadId;
+use crate::document::{Cover, RoadId};
 use crate::geometry::Point;
+
+/// Draws a line across the road under the pointer.
+pub(super) fn mark_across(
+    easel: &Easel,
+    &Sight { project, hover, .. }: &Sight,
+    colour: eframe::egui::Color32,
+) {
+    if let Some((id, at_m)) = hover.and_then(|at| {
+        Picker {
+            project,
+            at,
+            pixel_m: easel.view.metres_per_pixel,
+        }
+        .road()
+    }) {
+        let road = &project.document().roads()[&id];
+        let (pose, reach_m) = (
+            road.plan.pose_at(at_m),
+            road.traits.lanes.reach_m() + 6.0 * easel.view.metres_per_pixel,
+        );
+        easel.line(
+            [reach_m, -reach_m]
+                .map(|left_m| pose.local(0.0, left_m))
+                .into_iter(),
+            2.5,
+            colour,
+        );
+    }
+}
 
 pub struct Split;
 
@@ -20,28 +49,8 @@ impl Behaviour for Split {
         bench.project.selection = node.map_or(Selection::Nothing, Selection::Node);
     }
 
-    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
-        if let Some((id, at_m)) = hover.and_then(|at| {
-            Picker {
-                project,
-                at,
-                pixel_m: easel.view.metres_per_pixel,
-            }
-            .road()
-        }) {
-            let road = &project.document().roads()[&id];
-            let (pose, reach_m) = (
-                road.plan.pose_at(at_m),
-                road.traits.lanes.reach_m() + 6.0 * easel.view.metres_per_pixel,
-            );
-            easel.line(
-                [reach_m, -reach_m]
-                    .map(|left_m| pose.local(0.0, left_m))
-                    .into_iter(),
-                2.5,
-                ERROR,
-            );
-        }
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        mark_across(easel, sight, ERROR);
     }
 
     fn hint(&self, _: &Project) -> &'static str {
@@ -81,6 +90,10 @@ impl Behaviour for Erase {
         ) {
             (Release::Drag { .. }, ..) => doomed,
             (_, region, road) => region
+                .or(bench
+                    .picker(at)
+                    .feature(Cover::is_obstacle)
+                    .map(Hit::Feature))
                 .or(road.map(|(id, at_m)| Hit::Road(id, at_m)))
                 .map(Hit::selection)
                 .unwrap_or_default(),

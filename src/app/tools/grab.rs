@@ -6,6 +6,7 @@ use super::pick::{Hit, Part, Picker};
 use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
+use crate::design::shift_feature;
 use crate::design::{SketchError, edit};
 use crate::document::{Document, Outline, Region, Underlay};
 use crate::geometry::Point;
@@ -46,6 +47,7 @@ impl Grab {
                 id,
                 Some(self.reshaped(&document.regions[&id], part, to)),
             ),
+            Hit::Feature(index) => shift_feature(document, index, shift),
             Hit::Picture(part) => {
                 document
                     .underlay
@@ -107,7 +109,8 @@ impl Behaviour for Shape {
         // The picture lies under everything, and moves only once it has been selected.
         let hit = bench.picker(at).anything();
         let held = hit.filter(|hit| {
-            !matches!(hit, Hit::Picture(_)) || bench.project.selection == Selection::Picture
+            !matches!(hit, Hit::Picture(_) | Hit::Feature(_))
+                || bench.project.selection == hit.selection()
         });
         self.0 = held.map(|hit| Grab::new(hit, at, bench));
     }

@@ -4,12 +4,14 @@ mod cut;
 mod draw;
 mod grab;
 mod ground;
+mod lasso;
 mod overpass;
 mod pick;
 mod pointer;
 mod regions;
 mod select;
 mod traffic;
+mod walking;
 
 use eframe::egui::{CursorIcon, Id, Rect, Ui};
 
@@ -18,7 +20,7 @@ use super::canvas::{Canvas, Easel, Lens};
 use super::notices::Notices;
 use super::project::Project;
 use crate::design::SketchError;
-use crate::document::{Document, Region, RoadKind, Sketch};
+use crate::document::{Cover, Document, Region, RoadKind, Sketch};
 use crate::geometry::Point;
 use crate::sim::Snapshot;
 
@@ -42,6 +44,9 @@ pub enum Tool {
     Circle,
     Polygon,
     Ground,
+    Area,
+    Obstacle,
+    Crossing,
     Flow,
     Close,
     Pan,
@@ -60,6 +65,9 @@ impl Tool {
             Self::Ground => Box::new(ground::Ground::default()),
             Self::Circle => Box::new(regions::Circle::default()),
             Self::Polygon => Box::new(regions::Polygon::default()),
+            Self::Area => Box::new(walking::Area::default()),
+            Self::Obstacle => Box::new(walking::Obstacles::default()),
+            Self::Crossing => Box::new(walking::Crossings),
             Self::Flow => Box::new(traffic::Flows::default()),
             Self::Close => Box::new(traffic::Close),
             Self::Pan => Box::new(select::Pan::default()),
@@ -82,6 +90,8 @@ pub struct Settings {
     pub ghosts: bool,
     pub flow: traffic::FlowSettings,
     pub closes_one_lane: bool,
+    pub obstacle: Cover,
+    pub crossings_have_signals: bool,
     /// Whether the view goes with the selected traveller.
     pub follows: bool,
     /// Whether vehicles out of view move by cells.
@@ -103,6 +113,8 @@ impl Default for Settings {
             ghosts: false,
             flow: Default::default(),
             closes_one_lane: false,
+            obstacle: Cover::Planter,
+            crossings_have_signals: false,
             follows: false,
             is_mixed: false,
             shows_shares: false,

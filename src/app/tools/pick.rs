@@ -2,8 +2,8 @@
 
 use crate::app::project::{Project, Selection};
 use crate::design::{node_at, places_near};
-use crate::document::{Document, NodeId, Outline, Region, RegionId, RoadId};
-use crate::geometry::{Path, Point};
+use crate::document::{Cover, Document, NodeId, Outline, Region, RegionId, RoadId};
+use crate::geometry::{Path, Point, polyline};
 
 /// How close the pointer must be to a handle, and to a line.
 const HANDLE_PX: f64 = 14.0;
@@ -30,6 +30,8 @@ pub enum Hit {
     Road(RoadId, f64),
     Region(RegionId, Part),
     Picture(Part),
+    /// An area or an obstacle, by its place in the scenery.
+    Feature(usize),
 }
 
 impl Hit {
@@ -39,6 +41,7 @@ impl Hit {
             Self::Node(id) => Selection::Node(id),
             Self::Region(id, _) => Selection::Region(id),
             Self::Picture(_) => Selection::Picture,
+            Self::Feature(index) => Selection::Feature(index),
         }
     }
 }
@@ -65,6 +68,7 @@ impl Picker<'_> {
             .pin()
             .or_else(|| self.region_handle())
             .or_else(|| self.picture_corner()))
+        .or_else(|| self.feature(Cover::is_obstacle).map(Hit::Feature))
         .or_else(|| node_at(self.document(), self.at, LINE_PX * self.pixel_m).map(Hit::Node))
         .or_else(|| self.road().map(|(id, at_m)| Hit::Road(id, at_m)))
         .or_else(|| self.surface())
@@ -76,6 +80,16 @@ impl Picker<'_> {
         places
             .into_iter()
             .min_by_key(|(id, _)| self.document().roads()[id].traits.layer < 0)
+    }
+
+    /// The latest of some covers that is under the pointer.
+    pub fn feature(&self, is_wanted: fn(Cover) -> bool) -> Option<usize> {
+        let reach_m = TRAVELLER_PX * self.pixel_m;
+        self.document().scenery.iter().rposition(|it| {
+            is_wanted(it.cover)
+                && it.bounds().grown(reach_m).contains(self.at)
+                && polyline::distance_to_area_m(&[self.at; 2], &it.outline) <= reach_m
+        })
     }
 
     pub fn pin(&self) -> Option<Hit> {
@@ -146,7 +160,12 @@ impl Picker<'_> {
             .underlay
             .as_ref()
             .is_some_and(|picture| picture.bounds().contains(self.at));
-        smallest.or(on_picture.then_some(Hit::Picture(Part::Body)))
+        smallest
+            .or_else(|| {
+                self.feature(|cover| cover == Cover::Square)
+                    .map(Hit::Feature)
+            })
+            .or(on_picture.then_some(Hit::Picture(Part::Body)))
     }
 }
 

@@ -60,6 +60,7 @@ impl Behaviour for Flows {
                         radius_m: 0.0,
                         per_hour,
                         count: None,
+                        shares: None,
                     })
                 });
                 Some(index)

@@ -22,7 +22,6 @@ mod scenery;
 mod side;
 mod sides;
 mod sieve;
-mod squares;
 #[cfg(feature = "gui")]
 mod survey;
 mod tags;
@@ -150,7 +149,6 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     let mut runs = runs::of_highways(map, &mut notes);
     progress.reach(0.85)?;
     beside::fit_in(&mut runs, map, &mut notes);
-    runs.extend(squares::ways_across(&areas, &runs));
     let extent = Bounds::of(runs.iter().flat_map(|run| &run.spots).map(|spot| spot.1));
     let marks = marks::read(&map.extract);
     let graph = graph::add_roads(&mut document, runs, &marks, &mut notes);
@@ -162,12 +160,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     restrictions::apply(&mut document, &graph, map, &mut notes);
     graph::ground_idle_layers(&mut document);
     document.measure_streets();
-    document.scenery = Arc::new(
-        coast::sea(map, extent)
-            .into_iter()
-            .chain(areas.into_iter().map(|area| area.feature))
-            .collect(),
-    );
+    document.scenery = Arc::new(coast::sea(map, extent).into_iter().chain(areas).collect());
     drape(&mut document);
     set_demand(&mut document);
     let (findings, warnings) = notes.summary();

@@ -6,7 +6,7 @@ use super::extract::Kind;
 use super::notes::{Note, Notes};
 use super::rings::chained;
 use super::tags::Tags;
-use super::{Map, Spot, access};
+use super::{Map, access};
 use crate::document::{Cover, Feature, Mode, Modes};
 use crate::geometry::{Point, polyline};
 
@@ -53,29 +53,16 @@ pub fn relation_cover(tags: &Tags) -> Option<Cover> {
         .filter(|_| tags.is("type", &["multipolygon"]))
 }
 
-pub struct Area {
-    pub id: i64,
-    pub feature: Feature,
-    /// Of a square that is open to walkers and on the ground, the rings with their nodes.
-    pub walkable: Vec<Vec<Spot>>,
-}
-
 /// A ring without its last node, which repeats the first. Each node is an id, and a longitude and latitude.
 type Ring = Vec<(i64, Point)>;
 
-pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Area> {
+pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Feature> {
     let of_ways = map.extract.ways.par_iter().filter_map(|way| {
         let cover = cover(&way.tags).filter(|_| way.nodes.first() == way.nodes.last())?;
         Some((
             way.id,
             cover,
-            assemble(
-                map,
-                way.id,
-                cover,
-                &way.tags,
-                [vec![&way.nodes], Vec::new()],
-            ),
+            assemble(map, cover, &way.tags, [vec![&way.nodes], Vec::new()]),
             Some(way.id),
         ))
     });
@@ -94,7 +81,6 @@ pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Area> {
             cover,
             assemble(
                 map,
-                relation.id,
                 cover,
                 &relation.tags,
                 [ways(&["outer", ""]), ways(&["inner"])],
@@ -116,7 +102,7 @@ pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Area> {
             id,
             areas
                 .first()
-                .map(|it| it.feature.outline[0])
+                .map(|it| it.outline[0])
                 .or_else(|| map.position_of(way?)),
         );
         all.extend(areas);
@@ -125,13 +111,7 @@ pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Area> {
 }
 
 /// From its outer and its inner ways. Also says whether an outline had to be closed.
-fn assemble(
-    map: &Map,
-    id: i64,
-    cover: Cover,
-    tags: &Tags,
-    ways: [Vec<&[i64]>; 2],
-) -> (Vec<Area>, bool) {
+fn assemble(map: &Map, cover: Cover, tags: &Tags, ways: [Vec<&[i64]>; 2]) -> (Vec<Feature>, bool) {
     let [(mut outers, fragments), (inners, _)] = ways.map(|ways| rings(map, ways));
     let patched = closed(fragments).filter(|_| cover != Cover::Building);
     let was_open = patched.is_some();
@@ -149,8 +129,8 @@ fn assemble(
             .collect();
         points.filter(|points| points.len() >= 3)
     };
-    let is_walkable =
-        cover == Cover::Square && access::modes(tags, Modes::only(Mode::Walk)).contains(Mode::Walk);
+    let is_closed = cover == Cover::Square
+        && !access::modes(tags, Modes::only(Mode::Walk)).contains(Mode::Walk);
     let area = |outer: &Ring| {
         let holds = (!inners.is_empty())
             .then(|| polyline::inside_test(&outer.iter().map(|node| node.1).collect::<Vec<_>>()));
@@ -161,21 +141,10 @@ fn assemble(
                     .is_some_and(|holds| inner.iter().take(3).any(|node| holds(node.1)))
             })
         };
-        let spots = |ring: &Ring| ring.iter().filter_map(|node| map.spot(node.0)).collect();
-        let walkable = [outer]
-            .into_iter()
-            .chain(holes())
-            .filter(|_| is_walkable)
-            .map(spots)
-            .collect();
-        Some(Area {
-            id,
-            feature: Feature {
-                cover,
-                outline: place(outer)?,
-                holes: holes().filter_map(place).collect(),
-            },
-            walkable,
+        Some(Feature {
+            cover: if is_closed { Cover::Yard } else { cover },
+            outline: place(outer)?,
+            holes: holes().filter_map(place).collect(),
         })
     };
     (outers.iter().filter_map(area).collect(), was_open)

@@ -76,6 +76,7 @@ pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Vec<Note>) -> Option
         structure,
         layer,
         roundabout: access::is_roundabout(tags),
+        has_steps: tags.is("highway", &["steps"]),
         ..of_path(way.id, access)
     };
     if is_street {
@@ -91,7 +92,7 @@ pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Vec<Note>) -> Option
 }
 
 /// Those of a plain path on the ground.
-pub fn of_path(way: i64, access: Modes) -> RoadTraits {
+fn of_path(way: i64, access: Modes) -> RoadTraits {
     RoadTraits {
         kind: if access.has_riders() {
             RoadKind::Cycleway
@@ -109,7 +110,7 @@ pub fn of_path(way: i64, access: Modes) -> RoadTraits {
         osm_ways: vec![way],
         street_m: 0,
         has_footways_beside: false,
-        crosses_a_square: false,
+        has_steps: false,
         is_restyled: false,
     }
 }

@@ -137,7 +137,7 @@ fn assert_waves(detail: Detail) {
     // Drivers who noticed the queues would stop going round, and take the short way to their goals.
     let mut second = |simulation: &mut Simulation| {
         audit.run(simulation, 0.95);
-        for slot in simulation.agents.slots() {
+        for slot in simulation.agents.filled().to_vec() {
             simulation.agents[slot].granted_delay_s = f64::INFINITY;
         }
     };

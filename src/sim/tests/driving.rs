@@ -91,6 +91,7 @@ fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
         radius_m: 0.0,
         per_hour: 0.0,
         count: None,
+        shares: None,
     };
     let bypass = curve(|t| Point::new(800.0 * t - 400.0, -1000.0 * t * (1.0 - t)));
     let [idle, busy] = [30.0, 1300.0].map(|per_hour| {

@@ -72,6 +72,34 @@ fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junctio
     audit.drain(&mut simulation);
 }
 
+#[test]
+fn a_wall_that_is_built_during_a_run_is_walked_round() {
+    let mut document = scripted(
+        json!({"areas": [room([-20.0, -15.0], [20.0, 15.0])], "flows": [{"mode": "walk", "from": [-15, 0], "to": [15, 0], "radius_m": 3, "per_hour": 3000}]}),
+    );
+    let mut simulation = seeded_run(&document, 1);
+    Audit::default().run(&mut simulation, 30.0);
+    crate::design::add_obstacle(
+        &mut document,
+        &crate::design::Obstacle {
+            kind: crate::document::Cover::Wall,
+            from: Point::Y * -20.0,
+            to: Point::Y * 10.0,
+        },
+    )
+    .unwrap();
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    assert!(simulation.report().mode(Mode::Walk).removed <= 3);
+    watch_all_arrive(simulation, 60.0, |frame| {
+        assert!(
+            frame
+                .agents
+                .iter()
+                .all(|it| it.pose.position.x.abs() > 0.15 || it.pose.position.y > 10.0)
+        )
+    });
+}
+
 proptest! {
     #![proptest_config(seeded(16))]
 

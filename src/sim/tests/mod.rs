@@ -1,12 +1,17 @@
 mod capacity;
+mod crossing;
 mod driving;
 mod edits;
 mod fleet;
+mod hurry;
+mod validation;
+mod walking;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use geo::Intersects;
 use proptest::prelude::*;
+use serde_json::json;
 
 use super::*;
 use crate::document::{
@@ -25,9 +30,10 @@ impl Audit {
     fn check(&mut self, simulation: &Simulation) {
         let Frame { time_s, agents, .. } = simulation.frame();
         for (index, a) in agents.iter().enumerate() {
-            let near = agents[..index]
-                .iter()
-                .filter(|b| a.pose.position.distance(b.pose.position) < 10.0);
+            let near = agents[..index].iter().filter(|b| {
+                2.0 * a.pose.position.distance(b.pose.position)
+                    < a.body.length_m + a.body.width_m + b.body.length_m + b.body.width_m
+            });
             for b in near.filter(|b| (a.z_m - b.z_m).abs() < 2.5) {
                 assert!(
                     !outline(a).intersects(&outline(b)),
@@ -117,6 +123,61 @@ pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -
     simulation.report().mode(Mode::Car).mean_delay_s
 }
 
+/// A script, with no background trips unless it asks for them.
+fn scripted(mut script: serde_json::Value) -> Document {
+    let folder = tempfile::tempdir().unwrap();
+    script
+        .as_object_mut()
+        .unwrap()
+        .entry("demand")
+        .or_insert(json!({"car": 0, "walk": 0, "bike": 0}));
+    std::fs::write(folder.path().join("script.json"), script.to_string()).unwrap();
+    let opened = crate::open(folder.path().join("script.json")).unwrap();
+    assert_eq!(opened.warnings, [""; 0]);
+    opened.document
+}
+
+fn scene(name: &str) -> Document {
+    crate::open(format!("{}/maps/{name}.json", env!("CARGO_MANIFEST_DIR")))
+        .unwrap()
+        .document
+}
+
+fn room([west, south]: [f64; 2], [east, north]: [f64; 2]) -> serde_json::Value {
+    json!({"outline": [[west, south], [east, south], [east, north], [west, north]]})
+}
+
+fn seeded_run(document: &Document, seed: u64) -> Simulation {
+    Simulation::new(
+        Arc::new(Network::compile(document)),
+        document,
+        Settings {
+            seed,
+            ..Settings::default()
+        },
+    )
+}
+
+/// Trips start for a while, and then all arrive untouched. `see` gets a frame every half second. Gives the time of the last.
+fn watch_all_arrive(mut simulation: Simulation, for_s: f64, mut see: impl FnMut(&Frame)) -> f64 {
+    let mut audit = Audit::default();
+    while simulation.time_s() < for_s || !simulation.is_empty() {
+        audit.run(&mut simulation, 0.45);
+        see(&simulation.frame());
+        if simulation.time_s() >= for_s {
+            simulation.stop_demand();
+        }
+        assert!(
+            simulation.time_s() < for_s + 900.0,
+            "{:#?}",
+            simulation.report()
+        );
+    }
+    audit.drain(&mut simulation);
+    assert!(simulation.report().mode(Mode::Walk).arrived > 0);
+    simulation.time_s()
+}
+
 fn with_many_lorries(mut document: Document) -> Document {
     document.demand.shares = Shares {
         lorries: 0.2,
@@ -134,6 +195,7 @@ fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)])
         radius_m: 0.0,
         per_hour,
         count: None,
+        shares: None,
     };
     document.demand.flows = flows.iter().map(flow).collect();
     start(document, [0.0; 4], Settings::default())
@@ -318,32 +380,6 @@ fn a_lone_car_keeps_the_limit_and_slows_for_a_bend() {
     assert!((12.5..14.6).contains(&fastest_ms(drawn([line([0.0, 0.0], [900.0, 0.0])]))));
     // No more than 0.3 g sideways, in the outer lane.
     assert!((5.0..(2.95_f64 * 26.7).sqrt()).contains(&fastest_ms(drawn([circle(25.0)]))));
-}
-
-#[test]
-fn walkers_keep_to_pavements_and_crossings() {
-    let mut simulation = start(crossroads(), [400.0, 1500.0, 0.0, 0.0], Settings::default());
-    let mut on_crossings = 0;
-    while simulation.time_s() < 400.0 {
-        simulation.step();
-        for walker in simulation
-            .frame()
-            .agents
-            .iter()
-            .filter(|agent| agent.mode == Mode::Walk)
-        {
-            let at = walker.pose.position.abs();
-            let (across_m, along_m) = (at.min_element(), at.max_element());
-            let on_crossing = (along_m - 8.75).abs() < 1.0 && across_m < 3.25;
-            let rounds_an_end = along_m > if at.x > at.y { 249.0 } else { 199.0 };
-            assert!(
-                across_m > 3.25 || on_crossing || rounds_an_end,
-                "{walker:?}"
-            );
-            on_crossings += usize::from(on_crossing);
-        }
-    }
-    assert!(on_crossings > 1000);
 }
 
 #[test]

@@ -1,6 +1,7 @@
-//! The drawer under the map: the selected road's profile or its curvature, against distance.
+//! The drawer under the map: the selected road's profile or its curvature, against distance, or a hurrying walker's plan.
 
 mod curvature;
+mod hurry;
 mod profile;
 
 use eframe::egui::{Margin, Panel, Ui, Vec2};
@@ -9,10 +10,11 @@ use egui_plot::{GridInput, GridMark, Plot, PlotUi, VLine};
 use super::Desk;
 use super::inspector::heights;
 use crate::app::canvas::Easel;
-use crate::app::project::Project;
+use crate::app::project::{Project, Selection};
 use crate::app::style::{self, WARNING, distance_text, radius_text};
 use crate::app::widgets::button_row;
 use crate::document::Road;
+use crate::sim::Snapshot;
 
 const HEIGHT: f32 = 236.0;
 const CONTROLS_WIDTH: f32 = 230.0;
@@ -38,9 +40,13 @@ pub struct Drawer {
 }
 
 impl Drawer {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
         self.on_plot_m = None;
-        if !self.is_open {
+        let hurried = traffic
+            .watch
+            .as_ref()
+            .filter(|it| it.is_hurried && desk.project.selection == Selection::Traveller(it.id));
+        if !self.is_open && hurried.is_none() {
             return;
         }
         let panel = Panel::bottom("drawer")
@@ -48,6 +54,12 @@ impl Drawer {
             .exact_size(HEIGHT)
             .frame(style::panel(ui.style(), Margin::same(10)));
         panel.show(ui, |ui| {
+            if let Some(watch) = hurried {
+                return watch
+                    .plan
+                    .iter()
+                    .for_each(|(plan, now_s)| hurry::show(ui, plan, *now_s));
+            }
             let ids = desk.project.selection.roads();
             let Some((id, road)) = ids
                 .first()

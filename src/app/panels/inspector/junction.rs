@@ -37,6 +37,26 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
             .change(|document| document.set_regime(node, REGIMES[pressed]));
     }
     signals(ui, desk);
+    if desk
+        .project
+        .document()
+        .rules
+        .get(&node)
+        .is_some_and(|it| it.crossing.is_some())
+        && button_row(ui, &["Take the crossing away"], None).is_some()
+    {
+        desk.project.change(|document| {
+            let rules = document.rules.get_or_default(node);
+            (rules.crossing, rules.regime) = (
+                None,
+                if arms.len() > 2 {
+                    rules.regime
+                } else {
+                    Regime::Priority
+                },
+            );
+        });
+    }
     if arms.len() > 2 {
         ui.weak("Tap a turn to ban it");
         egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, desk, node, &arms));

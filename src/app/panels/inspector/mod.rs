@@ -10,6 +10,7 @@ mod road;
 mod section;
 mod signals;
 mod travel;
+mod walking;
 mod works;
 
 use eframe::egui::{
@@ -75,6 +76,14 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                     (Selection::Node(node), _) => junction::show(ui, desk, *node, |ui, desk| {
                         signals::show(ui, desk, *node, &built.network, snapshot)
                     }),
+                    (Selection::Feature(index), _) => {
+                        if tool == Tool::Obstacle {
+                            walking::new_obstacles(ui, desk);
+                        }
+                        walking::feature(ui, desk, *index)
+                    }
+                    (Selection::Nothing, Tool::Obstacle) => walking::new_obstacles(ui, desk),
+                    (Selection::Nothing, Tool::Crossing) => walking::new_crossings(ui, desk),
                     (Selection::Flow(index), _) => travel::flow(ui, desk, *index),
                     (Selection::Traveller(id), _) => travel::agent(ui, desk, *id, snapshot),
                     (Selection::Nothing, Tool::Flow) => travel::new_flows(ui, desk),

@@ -105,6 +105,9 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
         fact(ui, "Delay so far", &format!("{:.0} s", watch.delay_s));
         ui.weak(match watch.doing {
             Doing::Going => "On its way",
+            Doing::Hurrying => "In a hurry",
+            Doing::WithOthers => "Walking with others",
+            Doing::Crossing => "Crossing the road",
             Doing::ChangingLane => "Changing lane",
             Doing::Following => "Held up by the vehicle ahead",
             Doing::Yielding => "Letting another through first",
@@ -123,10 +126,12 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
 /// A setting's label, and where it is kept.
 type Share = (&'static str, fn(&mut Shares) -> &mut f64);
 
-const SHARES: [Share; 3] = [
+const SHARES: [Share; 5] = [
     ("Vans", |it| &mut it.vans),
     ("Lorries", |it| &mut it.lorries),
     ("Buses", |it| &mut it.buses),
+    ("Walkers in groups", |it| &mut it.groups),
+    ("Walkers in a hurry", |it| &mut it.hurried),
 ];
 
 fn shares(ui: &mut Ui, desk: &mut Desk) {
@@ -160,6 +165,7 @@ pub fn simulation(ui: &mut Ui, desk: &mut Desk) {
     );
     if desk.settings.shows_shares {
         shares(ui, desk);
+        super::walking::model(ui, desk);
     }
     if toggle(ui, ui.available_width(), "Night", is_night(ui.ctx())) {
         set_night(ui.ctx(), !is_night(ui.ctx()));

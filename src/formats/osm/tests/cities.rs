@@ -82,7 +82,6 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
     document
         .roads()
         .values()
-        .filter(|road| !road.traits.crosses_a_square)
         .for_each(|road| roads.entry(road.traits.osm_ways[0]).or_default().push(road));
     let of_way = |(&way, roads): (&i64, &Vec<&Road>)| {
         let lines: Vec<_> = roads

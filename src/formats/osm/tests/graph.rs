@@ -211,7 +211,7 @@ fn walkers_cross_a_square_round_its_fountain_and_it_is_no_ring_road() {
         (town.length_m(Mode::Walk, [-90, -50], [90, 50]) - (80.0 + 100.0 * 2_f64.sqrt())).abs()
             < 3.0
     );
-    assert!((town.document.length_m() - (80.0 + 100.0 * 2_f64.sqrt())).abs() < 0.1);
+    assert!((town.document.length_m() - 80.0).abs() < 0.1);
 
     let mut sheet = sheet.way(
         4,

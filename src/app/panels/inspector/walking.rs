@@ -1,0 +1,97 @@
+//! Areas, obstacles and crossings, and how walkers avoid one another.
+
+use eframe::egui::Ui;
+
+use super::{Desk, fact, heading};
+use crate::app::command::Command;
+use crate::app::widgets::button_row;
+use crate::document::{Cover, WalkerModel};
+use crate::geometry::polyline::ring_area_m2;
+
+const OBSTACLES: [(Cover, &str); 3] = [
+    (Cover::Wall, "Wall"),
+    (Cover::Planter, "Planter"),
+    (Cover::ParkedCar, "Parked car"),
+];
+
+const MODELS: [[(WalkerModel, &str); 3]; 2] = [
+    [
+        (WalkerModel::Ellipses, "Ellipses"),
+        (WalkerModel::Steering, "Steering"),
+        (WalkerModel::Priority, "Priority"),
+    ],
+    [
+        (WalkerModel::EllipsesFit, "Turn to fit"),
+        (WalkerModel::EllipsesFixed, "Never turn"),
+        (WalkerModel::Discs, "Discs"),
+    ],
+];
+
+/// Gives the one that was pressed, unless it is the `chosen` one.
+fn choice<T: Copy + PartialEq>(ui: &mut Ui, options: [(T, &str); 3], chosen: T) -> Option<T> {
+    button_row(
+        ui,
+        &options.map(|it| it.1),
+        options.iter().position(|it| it.0 == chosen),
+    )
+    .map(|index| options[index].0)
+    .filter(|&it| it != chosen)
+}
+
+pub fn new_obstacles(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "New obstacles");
+    desk.settings.obstacle =
+        choice(ui, OBSTACLES, desk.settings.obstacle).unwrap_or(desk.settings.obstacle);
+}
+
+pub fn new_crossings(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "New crossings");
+    if let Some(pressed) = button_row(
+        ui,
+        &["Zebra", "With signals"],
+        Some(desk.settings.crossings_have_signals.into()),
+    ) {
+        desk.settings.crossings_have_signals = pressed == 1;
+    }
+}
+
+pub fn feature(ui: &mut Ui, desk: &mut Desk, index: usize) {
+    let Some(feature) = desk.project.document().scenery.get(index) else {
+        return;
+    };
+    heading(
+        ui,
+        OBSTACLES
+            .iter()
+            .find(|it| it.0 == feature.cover)
+            .map_or("Area", |it| it.1),
+    );
+    if feature.cover == Cover::Square {
+        fact(
+            ui,
+            "Size",
+            &format!(
+                "{:.0} m²",
+                2.0 * ring_area_m2(&feature.outline).abs()
+                    - feature
+                        .rings()
+                        .map(|ring| ring_area_m2(ring).abs())
+                        .sum::<f64>()
+            ),
+        );
+    }
+    ui.weak("Shape moves it");
+    if button_row(ui, &["Delete"], None).is_some() {
+        desk.commands.push(Command::Delete);
+    }
+}
+
+pub fn model(ui: &mut Ui, desk: &mut Desk) {
+    ui.weak("Walkers avoid each other by");
+    for row in MODELS {
+        if let Some(model) = choice(ui, row, desk.project.document().demand.walker_model) {
+            desk.project
+                .change(|document| document.demand.walker_model = model);
+        }
+    }
+}

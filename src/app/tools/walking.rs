@@ -1,0 +1,126 @@
+//! The tools for what walkers use: areas, obstacles and crossings.
+
+use eframe::egui::CursorIcon;
+
+use super::lasso::Lasso;
+use super::{Behaviour, Release, Sight, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::ACCENT;
+use crate::design::{Obstacle, add_area, add_crossing, add_obstacle};
+use crate::document::Cover;
+use crate::geometry::Point;
+
+/// A crossing goes on a street that passes this near to the tap.
+const REACH_PX: f64 = 8.0;
+
+#[derive(Default)]
+pub struct Area(Lasso);
+
+impl Behaviour for Area {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.0.press(at);
+    }
+
+    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+        self.0.drag(through);
+    }
+
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+        let outline = self.0.release(at, how, bench.pixel_m());
+        bench.project.selection = outline
+            .and_then(|outline| bench.edit(|document| add_area(document, outline)))
+            .map_or(Selection::Nothing, Selection::Feature);
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        self.0.paint(easel, sight.hover);
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        if self.is_unfinished() {
+            "Tap the next corner, or the first one to close the area"
+        } else {
+            "Lasso a square, or tap its corners. Walkers enter wherever a way touches it"
+        }
+    }
+
+    fn is_unfinished(&self) -> bool {
+        self.0.is_unfinished()
+    }
+}
+
+/// The two ends of the one that is being dragged out.
+#[derive(Default)]
+pub struct Obstacles(Option<[Point; 2]>);
+
+impl Behaviour for Obstacles {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.0 = Some([at; 2]);
+    }
+
+    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+        self.0 = self.0.map(|[from, _]| [from, through[through.len() - 1]]);
+    }
+
+    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+        let (Some([from, to]), kind) = (self.0.take(), bench.settings.obstacle) else {
+            return;
+        };
+        let tapped = bench
+            .picker(at)
+            .feature(Cover::is_obstacle)
+            .filter(|_| matches!(how, Release::Tap { .. }));
+        let index = tapped.or_else(|| {
+            bench.edit(|document| add_obstacle(document, &Obstacle { kind, from, to }))
+        });
+        bench.project.selection = index.map_or(Selection::Nothing, Selection::Feature);
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        if let Some([from, to]) = self.0.or(sight.hover.map(|at| [at; 2])) {
+            easel.line(
+                Obstacle {
+                    kind: sight.settings.obstacle,
+                    from,
+                    to,
+                }
+                .corners()
+                .into_iter()
+                .cycle()
+                .take(5),
+                2.0,
+                ACCENT,
+            );
+        }
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Drag along where it is to stand, or tap"
+    }
+}
+
+pub struct Crossings;
+
+impl Behaviour for Crossings {
+    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+        let (reach_m, has_signals) = (
+            REACH_PX * bench.pixel_m(),
+            bench.settings.crossings_have_signals,
+        );
+        bench.edit(|document| add_crossing(document, at, reach_m, has_signals));
+        bench.project.selection = Selection::Nothing;
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        super::cut::mark_across(easel, sight, ACCENT);
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Tap a street to put a crossing there"
+    }
+
+    fn cursor(&self) -> CursorIcon {
+        CursorIcon::PointingHand
+    }
+}

@@ -1,0 +1,242 @@
+//! Open ground: where walkers go freely between walls, and the corners that their shortest ways turn on.
+
+use std::sync::Arc;
+
+use geo::algorithm::buffer::{BufferStyle, LineCap, LineJoin};
+use geo::{BooleanOps, Buffer, MultiPolygon, Orient};
+use rstar::primitives::Line;
+use rstar::{AABB, PointDistance, RTree};
+
+use crate::document::Feature;
+use crate::geometry::{Bounds, Point, polyline};
+use crate::terrain::Heightmap;
+
+/// Half the depth of a chest. A gap of twice this can be passed sideways.
+pub const SQUEEZE_M: f64 = 0.14;
+
+/// Corners lie this much further out.
+const SPARE_M: f64 = 0.005;
+
+/// Nearer corners than this are joined whichever way they face.
+const NEAR_M: f64 = 3.0;
+
+/// Nobody gives a corner a wider berth.
+const MOST_ROOM_M: f64 = 3.0;
+
+/// A line of some width.
+pub struct Band {
+    pub points: Vec<Point>,
+    pub reach_m: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Corner {
+    pub position: Point,
+    /// Away from its walls, as far as there is room.
+    pub room: Point,
+    /// The directions of its two walls.
+    walls: [Point; 2],
+}
+
+impl Corner {
+    /// Whether a shortest way could turn here on its way to a point.
+    pub fn leads_to(&self, point: Point) -> bool {
+        let (way, distance_m) = (point - self.position).normalize_and_length();
+        let [a, b] = self.walls.map(|wall| way.perp_dot(wall));
+        distance_m < NEAR_M || a * b >= 0.0 || a.abs().min(b.abs()) < 0.15
+    }
+}
+
+#[derive(Debug)]
+pub struct Ground {
+    pub bounds: Bounds,
+    pub corners: Vec<Corner>,
+    walls: RTree<Line<[f64; 2]>>,
+    terrain: Option<Arc<Heightmap>>,
+}
+
+fn nearest_on([a, b]: [Point; 2], point: Point) -> Point {
+    a.lerp(b, polyline::nearest_fraction(a, b, point))
+}
+
+impl Ground {
+    /// The `squares` less the `buildings`, with the `ways` that meet them, and then less the `lanes` and `obstacles`.
+    pub fn new(
+        [squares, buildings, obstacles]: [&[&Feature]; 3],
+        [ways, lanes]: [&[Band]; 2],
+        terrain: Option<Arc<Heightmap>>,
+    ) -> Self {
+        let origin = squares
+            .iter()
+            .chain(obstacles)
+            .next()
+            .map_or(Point::ZERO, |it| it.outline[0]);
+        let line = |points: &[Point]| {
+            points
+                .iter()
+                .map(|&point| <(f64, f64)>::from(point - origin))
+                .collect::<geo::LineString>()
+        };
+        // A union with nothing untangles an outline that crosses itself.
+        let of_feature = |it: &&Feature| {
+            let whole = |ring: &[Point]| {
+                geo::Polygon::new(line(ring), Vec::new()).union(&MultiPolygon::empty())
+            };
+            it.holes
+                .iter()
+                .filter(|hole| hole.len() > 2)
+                .fold(whole(&it.outline), |area, hole| {
+                    area.difference(&whole(hole))
+                })
+        };
+        let features = |features: &[&Feature]| {
+            geo::unary_union(&features.iter().map(of_feature).collect::<Vec<_>>())
+        };
+        let of_band = |band: &Band| {
+            line(&band.points).buffer_with_style(
+                BufferStyle::new(band.reach_m)
+                    .line_cap(LineCap::Square)
+                    .line_join(LineJoin::Miter(1.5)),
+            )
+        };
+        let bands =
+            |bands: &[Band]| geo::unary_union(&bands.iter().map(of_band).collect::<Vec<_>>());
+        let area = features(squares)
+            .difference(&features(buildings))
+            .union(&bands(ways))
+            .difference(&bands(lanes))
+            .difference(&features(obstacles));
+        let rings: Vec<Vec<Point>> = (area.orient(geo::orient::Direction::Default).iter())
+            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+            .map(|ring| {
+                polyline::simplify(
+                    &ring
+                        .coords()
+                        .map(|at| origin + Point::new(at.x, at.y))
+                        .collect::<Vec<_>>(),
+                    0.002,
+                )
+            })
+            .filter(|ring| ring.len() > 3)
+            .collect();
+        let walls = rings.iter().flat_map(|ring| {
+            ring.windows(2)
+                .map(|it| Line::new(it[0].into(), it[1].into()))
+        });
+        let mut ground = Self {
+            bounds: Bounds::of(rings.iter().flatten().copied()),
+            corners: Vec::new(),
+            walls: RTree::bulk_load(walls.collect()),
+            terrain,
+        };
+        let turns = rings.iter().flat_map(|ring| {
+            (1..ring.len()).map(|at| [ring[at - 1], ring[at], ring[at % (ring.len() - 1) + 1]])
+        });
+        ground.corners = turns.filter_map(|turn| ground.corner(turn)).collect();
+        ground
+    }
+
+    /// The ground lies to the left of its walls, so they jut into it where they turn right.
+    fn corner(&self, [before, tip, after]: [Point; 3]) -> Option<Corner> {
+        let walls = [
+            (before - tip).try_normalize()?,
+            (after - tip).try_normalize()?,
+        ];
+        (walls[0].perp_dot(walls[1]) > 0.0).then_some(())?;
+        let out = (walls[1].perp() - walls[0].perp()).try_normalize()?;
+        let position = tip + out * (SQUEEZE_M + SPARE_M) / out.dot(walls[1].perp()).max(0.1);
+        self.holds(position, SQUEEZE_M).then_some(())?;
+        let far = position + out * MOST_ROOM_M;
+        let hits = self
+            .walls_within(Bounds::of([position, far]))
+            .filter_map(|wall| polyline::crossing([position, far], wall));
+        // Along a passage there is room for ever, but no more berth is given than half its width.
+        let room_m = (MOST_ROOM_M * hits.fold(1.0, |least, hit| hit.0.min(least)) / 2.0)
+            .min(MOST_ROOM_M / 2.0);
+        let mut shares = [1.0, 0.5, 0.25, 0.1].into_iter();
+        let share = shares.find(|share| {
+            self.clearance_m(position + out * room_m * share) > SQUEEZE_M + 0.45 * room_m * share
+        });
+        Some(Corner {
+            position,
+            room: out * room_m * share.unwrap_or(0.0),
+            walls,
+        })
+    }
+
+    pub fn walls_within(&self, area: Bounds) -> impl Iterator<Item = [Point; 2]> {
+        self.walls
+            .locate_in_envelope_intersecting(AABB::from_corners(area.min.into(), area.max.into()))
+            .map(|wall| [wall.from.into(), wall.to.into()])
+    }
+
+    /// The nearest point of any wall.
+    pub fn nearest_wall(&self, point: Point) -> Option<Point> {
+        Some(
+            self.walls
+                .nearest_neighbor(point.into())?
+                .nearest_point(&point.into())
+                .into(),
+        )
+    }
+
+    pub fn clearance_m(&self, point: Point) -> f64 {
+        self.walls
+            .nearest_neighbor(point.into())
+            .map_or(0.0, |wall| wall.distance_2(&point.into()).sqrt())
+    }
+
+    /// Whether a point is inside, and at least so far from every wall.
+    pub fn holds(&self, point: Point, clearance_m: f64) -> bool {
+        let ray = || self.walls_within(Bounds::of([point, Point::new(self.bounds.max.x, point.y)]));
+        let is_crossed = |[a, b]: &[Point; 2]| {
+            (a.y > point.y) != (b.y > point.y)
+                && a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y) > point.x
+        };
+        self.bounds.contains(point)
+            && ray().filter(is_crossed).count() % 2 == 1
+            && self.clearance_m(point) >= clearance_m
+    }
+
+    /// Whether the line between two points keeps so far from every wall.
+    pub fn is_clear(&self, line: [Point; 2], clearance_m: f64) -> bool {
+        let across = (line[1] - line[0]).normalize_or(Point::X).perp();
+        let is_near = |line: [Point; 2], point: Point| {
+            nearest_on(line, point).distance_squared(point) < clearance_m * clearance_m
+        };
+        self.walls_within(Bounds::of(line).grown(clearance_m))
+            .all(|wall| {
+                let [a, b] = wall.map(|end| across.dot(end - line[0]));
+                a.min(b) > clearance_m
+                    || a.max(b) < -clearance_m
+                    || polyline::crossing(line, wall).is_none()
+                        && !wall.iter().any(|&end| is_near(line, end))
+                        && !line.iter().any(|&end| is_near(wall, end))
+            })
+    }
+
+    /// The point itself, or else one just inside the nearest wall.
+    pub fn place_near(&self, point: Point) -> Option<Point> {
+        let wall = self.nearest_wall(point)?;
+        let round = |reach_m: f64| {
+            (0..16).map(move |step| {
+                wall + reach_m * Point::from_angle(std::f64::consts::TAU * f64::from(step) / 16.0)
+            })
+        };
+        let inside = |reach_m: f64| {
+            round(reach_m)
+                .filter(|&it| self.holds(it, SQUEEZE_M.max(0.6 * reach_m)))
+                .min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
+        };
+        Some(point)
+            .filter(|&it| self.holds(it, SQUEEZE_M))
+            .or_else(|| inside(0.5))
+            .or_else(|| inside(SQUEEZE_M + 2.0 * SPARE_M))
+    }
+
+    pub fn height_m(&self, point: Point) -> f64 {
+        self.terrain
+            .as_ref()
+            .map_or(0.0, |terrain| terrain.height_m(point))
+    }
+}

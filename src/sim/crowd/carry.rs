@@ -1,0 +1,149 @@
+//! Gives walkers new itineraries: when they are lost, when they give up on crossing, and when the network is edited.
+
+use std::sync::Arc;
+
+use super::itinerary::{Itinerary, Over};
+use super::walker::{Passing, Walker};
+use crate::document::Mode;
+use crate::geometry::Bounds;
+use crate::network::{Heed, Network};
+use crate::sim::Simulation;
+use crate::sim::report::Outcome;
+
+/// A walker whom an edit puts into a road is removed if a vehicle is this near to the rest of their way over it.
+const DANGER_M: f64 = 10.0;
+
+/// Whether an itinerary is as good on the new network. `obstacles` are those that have come or gone.
+fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[Bounds]) -> bool {
+    itinerary
+        .tracks
+        .iter()
+        .all(|&track| new.has_the_same(old, track))
+        && itinerary
+            .grounds
+            .iter()
+            .all(|ground| new.walk_map().grounds().any(|it| Arc::ptr_eq(it.1, ground)))
+        && (obstacles.is_empty()
+            || !obstacles
+                .iter()
+                .any(|it| it.intersects(itinerary.bounds().grown(4.0))))
+}
+
+impl Simulation {
+    /// From where they stand. Says `None`, and changes nothing, if there is no way.
+    pub(super) fn find_another_way(&self, walker: &mut Walker, heed: Heed) -> Option<()> {
+        let ends = [
+            self.network
+                .spot_under(walker.position(), walker.z_m.into())?,
+            walker.itinerary.goal_on(&self.network)?,
+        ];
+        walker.divert(Itinerary::new(
+            &self.network,
+            &self.network.walk(ends, heed)?,
+            walker.person.aside.into(),
+        ));
+        Some(())
+    }
+
+    /// The claims are new and empty. Those who are in the road come first, as they did before, so this precedes the vehicles' grants.
+    pub(in crate::sim) fn carry_walkers(&mut self, old: &Network) {
+        let new = self.network.clone();
+        let [before, after] = [old, &new].map(|it| {
+            it.scenery()
+                .iter()
+                .filter(|it| it.cover.is_obstacle())
+                .collect::<Vec<_>>()
+        });
+        let changed = before
+            .iter()
+            .filter(|it| !after.contains(it))
+            .chain(after.iter().filter(|it| !before.contains(it)));
+        let obstacles: Vec<Bounds> = changed.map(|it| it.bounds()).collect();
+        self.crowd.waiting.retain_mut(|outing| {
+            let replanned = || {
+                Some(Itinerary::new(
+                    &new,
+                    &new.walk(
+                        [
+                            new.nearest_spot(outing.itinerary.origin)?,
+                            outing.itinerary.goal_on(&new)?,
+                        ],
+                        Heed::Comfort,
+                    )?,
+                    0.5,
+                ))
+            };
+            let is_kept = is_unchanged(&outing.itinerary, [old, &new], &obstacles)
+                || replanned().map(|it| outing.itinerary = it).is_some();
+            self.tallies[Mode::Walk].removed += if is_kept { 0 } else { outing.size.into() };
+            is_kept
+        });
+        for place in 0..self.crowd.walkers.len() {
+            if let Some(mut walker) = self.crowd.walkers[place].take() {
+                let is_kept = self.carry_walker(&mut walker, old, &obstacles).is_some();
+                self.settle(place, walker, (!is_kept).then_some(Outcome::Removed));
+            }
+        }
+        self.crowd.figures.refill(&self.crowd.latest);
+    }
+
+    fn carry_walker(
+        &mut self,
+        walker: &mut Walker,
+        old: &Network,
+        obstacles: &[Bounds],
+    ) -> Option<()> {
+        let (is_unchanged, was_in_the_road) = (
+            is_unchanged(&walker.itinerary, [old, &self.network], obstacles),
+            walker.is_in_the_road(),
+        );
+        if let Some(passing) = walker.passing.take() {
+            match &*passing {
+                Passing::Street(dash) if dash.has_set_out && is_unchanged => {
+                    self.block(dash);
+                    walker.passing = Some(passing);
+                    return Some(());
+                }
+                _ => self.agents.release(passing.slot()),
+            }
+        }
+        if is_unchanged && !was_in_the_road {
+            walker.expect_crossing(walker.crossing, walker.range_m[0]);
+            return Some(());
+        }
+        let far_kerb = |walker: &Walker| {
+            Some(
+                walker.itinerary.point(
+                    walker
+                        .itinerary
+                        .at(walker.leg, walker.next_crossing()?.span_m[1])
+                        .0,
+                ),
+            )
+        };
+        let granted = far_kerb(walker).filter(|_| was_in_the_road);
+        if !is_unchanged {
+            self.find_another_way(walker, Heed::Comfort)?;
+        }
+        let Some(span_m) = walker
+            .next_crossing()
+            .filter(|it| matches!(it.over, Over::Zones(_)) && (is_unchanged || it.span_m[0] == 0.0))
+            .map(|it| it.span_m)
+        else {
+            return Some(());
+        };
+        let kerb = far_kerb(walker)?;
+        let rest = Bounds::of([walker.position(), kerb]).grown(DANGER_M);
+        (granted.is_some_and(|it| it.distance(kerb) < 0.5)
+            || !self
+                .agents
+                .iter()
+                .any(|(_, vehicle)| rest.contains(vehicle.vertex(&self.network).pose.position)))
+        .then_some(())?;
+        let mut passage = self.passage(walker)?;
+        self.claim_zones(&mut passage);
+        self.cross_zones(walker, &mut passage, span_m);
+        walker.passing = Some(Box::new(Passing::Zones(passage)));
+        Some(())
+    }
+}

@@ -1,0 +1,164 @@
+//! Walkers at crossings, and wherever else their paths meet those of vehicles. They ask for grants as vehicles do.
+
+use super::itinerary::Over;
+use super::walker::{Passing, Walker};
+use crate::network::{Duty, Kind};
+use crate::sim::Simulation;
+use crate::sim::agent::Refusal;
+use crate::sim::claims::{Claim, Yield};
+use crate::sim::leg::Leg;
+use crate::sim::lights::Call;
+use crate::sim::store::Slot;
+
+/// A walker wants the time to cross and this much more. After the second figure they take their turn, and drivers give way.
+const MARGIN_S: f64 = 1.0;
+const PATIENCE_S: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub struct Passage {
+    /// By which vehicles know the walker.
+    pub slot: Slot,
+    /// Those that are not yet behind.
+    pub legs: Vec<Leg>,
+    pub is_granted: bool,
+    /// The vehicles that go first. The walker waits on the kerb until the whole way is clear, never in the road.
+    pub yields: Vec<Yield>,
+}
+
+impl Simulation {
+    pub(super) fn passage(&mut self, walker: &Walker) -> Option<Passage> {
+        let Over::Zones(links) = &walker.next_crossing()?.over else {
+            return None;
+        };
+        let legs = links
+            .iter()
+            .map(|&(link, zero_m)| self.atlas.leg(link, Kind::Walker).moved(zero_m.into()))
+            .filter(|leg| leg.to_m >= walker.reading_m.into())
+            .collect();
+        Some(Passage {
+            slot: self.agents.reserve(walker.id, walker.reading_m.into()),
+            legs,
+            is_granted: false,
+            yields: Vec::new(),
+        })
+    }
+
+    pub(super) fn cross_zones(
+        &mut self,
+        walker: &mut Walker,
+        passage: &mut Passage,
+        [from_m, to_m]: [f32; 2],
+    ) {
+        if !passage.is_granted {
+            walker.refusal = self.ask_to_cross(walker, passage, to_m - from_m).err();
+            walker.refused_s += if walker.refusal == Some(Refusal::Gap) {
+                self.settings.step_s
+            } else {
+                0.0
+            };
+        }
+        passage
+            .yields
+            .retain(|duty| duty.other(self.agents.motions()).is_some());
+        if passage.is_granted && passage.yields.is_empty() {
+            // The next may begin where this ends.
+            walker.range_m[1] = walker
+                .itinerary
+                .crossings
+                .get(walker.crossing + 1)
+                .map_or(f32::INFINITY, |next| next.span_m[0].max(to_m));
+        }
+        for leg in passage.legs.extract_if(.., |leg| {
+            passage.is_granted && leg.to_m < walker.reading_m.into()
+        }) {
+            self.claims.release(leg.index, passage.slot);
+        }
+    }
+
+    fn ask_to_cross(
+        &mut self,
+        walker: &Walker,
+        passage: &mut Passage,
+        length_m: f32,
+    ) -> Result<(), Refusal> {
+        let clock_s = [self.time_s(), self.settings.step_s];
+        let light = passage.legs.iter().find_map(|leg| match leg.duty {
+            Duty::Signal(signal) => Some((leg.unit?, signal)),
+            _ => None,
+        });
+        if light.is_some_and(|light| {
+            !self
+                .lights
+                .call(&self.network, light, Call::Extend, clock_s)
+        }) {
+            return Err(Refusal::Signal);
+        }
+        let insists = light.is_some()
+            || passage.legs.iter().any(|leg| leg.is_a_zebra)
+            || walker.refused_s > PATIENCE_S;
+        let walking_s = |distance_m: f32| f64::from(distance_m / walker.person.cruising_ms);
+        let mut meetings = std::mem::take(&mut self.desk.meetings);
+        let comes_first = |other: Slot, [_, at_m]: [f64; 2]| {
+            !insists
+                && matches!(self.agents[other].refusal, None | Some(Refusal::Gap))
+                && self.until_s(other, at_m) < MARGIN_S + walking_s(length_m)
+        };
+        meetings.clear();
+        let is_clear = self.find_meetings(
+            passage.slot,
+            false,
+            &passage.legs,
+            &mut meetings,
+            comes_first,
+        ) && (insists
+            || meetings.iter().all(|it| {
+                self.until_s(it.owed.slot, it.owed.clear_m)
+                    <= walking_s(walker.range_m[1] - walker.reading_m)
+            }));
+        if is_clear {
+            passage.yields.extend(meetings.iter().map(|it| it.owed));
+            self.claim_zones(passage);
+        }
+        self.desk.meetings = meetings;
+        is_clear.then_some(()).ok_or(Refusal::Gap)
+    }
+
+    pub(super) fn claim_zones(&mut self, passage: &mut Passage) {
+        (self.claims.latest, passage.is_granted) = (self.claims.latest.next(), true);
+        for leg in &passage.legs {
+            let claim = Claim {
+                zero_m: leg.zero_m,
+                until_m: leg.to_m,
+                order: self.claims.latest,
+                slot: passage.slot,
+                footprint_m: 0.0,
+                short_m: 0.0,
+                berthed: false,
+                is_long: false,
+            };
+            self.claims
+                .change(leg.index, |queue| queue.claims.push(claim));
+        }
+    }
+
+    /// Gives up all that a walker holds of the road.
+    pub(super) fn leave_the_road(&mut self, passing: &Passing) {
+        match passing {
+            Passing::Zones(passage) => passage
+                .legs
+                .iter()
+                .for_each(|leg| _ = self.claims.release(leg.index, passage.slot)),
+            Passing::Street(dash) => self.unblock(dash),
+        }
+        self.agents.release(passing.slot());
+    }
+}
+
+impl Passing {
+    pub fn slot(&self) -> Slot {
+        match self {
+            Self::Zones(passage) => passage.slot,
+            Self::Street(dash) => dash.slot,
+        }
+    }
+}

@@ -1,0 +1,356 @@
+//! One walker's step. The models differ in the velocity and the facing that they ask for. In all of them a walker then
+//! takes at most half the gap to each neighbour and slides along whatever is in the way, so that bodies never overlap.
+
+use glam::{Vec2, Vec4};
+
+use super::ellipse::{Ellipse, Ellipses};
+use super::figures::Figures;
+use super::neighbours::Neighbours;
+use super::program::{Limit, best_velocity};
+use super::walker::Walker;
+use super::wish::Wish;
+use super::{facing, priority, steering};
+use crate::document::WalkerModel;
+use crate::geometry::Bounds;
+
+/// ORCA looks this far ahead, and takes bodies to be this much larger than they are. Of two of unequal standing, the lower
+/// takes the third figure more than half of the avoiding.
+const HORIZON_S: f32 = 0.6;
+const GROWN: f32 = 1.03;
+const DEFERENCE: f32 = 0.3;
+
+/// No two bodies touch from further apart.
+const WIDEST_M: f32 = 0.55;
+
+/// Walls are heeded from this far, and approached over this time.
+const WALL_M: f32 = 1.3;
+const WALL_S: f32 = 0.18;
+
+/// Kept between two bodies, and from a wall.
+const GAPS_M: [f32; 2] = [0.015, 0.002];
+
+/// The general direction of a walk is that to the place so far along it.
+const ONWARD_M: f32 = 5.0;
+
+const STEPPING_BACK_MS: f32 = 0.8;
+const ACCELERATION_MS2: f32 = 3.5;
+const TURNING_RAD_PER_S: f32 = std::f32::consts::TAU;
+const CLIMBING_MS: f32 = 3.0;
+
+/// A walker can go this much faster than they like to.
+const SPURT: f32 = 1.35;
+
+/// Headway is a gain of this much. After the first time without any, a walker asks others to make way, for the second.
+const HEADWAY_M: f32 = 0.15;
+const INSISTING_S: [f32; 2] = [1.2, 1.0];
+
+/// In the open, a walker looks for what has come into view once in so many steps.
+const LOOKING_STEPS: u64 = 5;
+
+/// All that a walker reads in a step.
+pub struct Surroundings<'a> {
+    pub figures: &'a Figures,
+    pub model: WalkerModel,
+    /// 1 where traffic keeps left, and −1 where it keeps right.
+    pub side: f32,
+    pub step_s: f32,
+    pub steps: u64,
+}
+
+/// Something that a body may come only so much nearer to.
+#[derive(Clone, Copy)]
+pub struct Bound {
+    pub way: Vec2,
+    pub room_m: f32,
+    /// The least time in which that room may be used.
+    within_s: f32,
+    /// How far the body reaches that way, if turning it uses room too.
+    reach_m: Option<f32>,
+}
+
+/// Working memory for one thread's steps.
+pub struct Scratch<'a> {
+    near: Neighbours<'a>,
+    walls: Vec<[Vec2; 2]>,
+    bounds: Vec<Bound>,
+    limits: Vec<Limit>,
+}
+
+impl Default for Scratch<'_> {
+    fn default() -> Self {
+        Self {
+            near: Neighbours::none(),
+            walls: Vec::new(),
+            bounds: Vec::with_capacity(16),
+            limits: Vec::with_capacity(32),
+        }
+    }
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn step(
+        &self,
+        walker: &mut Walker,
+        Scratch {
+            near,
+            walls,
+            bounds,
+            limits,
+        }: &mut Scratch<'a>,
+    ) {
+        walker.aimed = walker.aim(self.side);
+        let (alone, shape) = (
+            Wish::alone(walker),
+            Ellipse::new(walker.facing, walker.half_m(self.model)),
+        );
+        let (top_ms, is_orca) = (
+            SPURT * walker.person.cruising_ms.max(alone.speed_ms),
+            !matches!(self.model, WalkerModel::Steering | WalkerModel::Priority),
+        );
+        let (reach_m, onward_m) = (
+            WIDEST_M + 2.0 * self.step_s * top_ms,
+            walker.reading_m + ONWARD_M,
+        );
+        if (self.steps + walker.id.0).is_multiple_of(LOOKING_STEPS) {
+            walker.onward = (walker.itinerary.at(walker.leg, onward_m).0 - walker.place)
+                .normalize_or(alone.way);
+        }
+        near.find(self.figures, walker, reach_m);
+        self.find_edges(walker, shape, walls, bounds);
+
+        let together = alone.with_the_group(walker, self.figures);
+        let wish = together.in_a_stream(walker, &near.quads).in_counterflow(
+            walker,
+            &near.quads,
+            bounds,
+            self.side,
+            self.step_s,
+        );
+        let mut wish = wish
+            .in_a_crowd(&near.quads, bounds, is_orca && !walker.is_held())
+            .with_manners(walker, near.each());
+        if let Some((towards, _)) = walker.overhang.filter(|it| it.1 < 0.1) {
+            wish = Wish::of(
+                wish.velocity()
+                    - towards * (STEPPING_BACK_MS + wish.velocity().dot(towards).max(0.0)),
+                -towards,
+            );
+        }
+        let asked = match self.model {
+            WalkerModel::Steering => {
+                steering::steer(walker, wish, near.each(), bounds, self.side, self.step_s)
+            }
+            WalkerModel::Priority => {
+                priority::give_way(walker, wish, near.each(), bounds, self.side)
+            }
+            _ => wish.velocity(),
+        };
+        let asked = walker.velocity
+            + (asked - walker.velocity).clamp_length_max(ACCELERATION_MS2 * self.step_s);
+        let wanted = facing::wanted(
+            walker,
+            self.model,
+            alone.way,
+            &near.quads,
+            walls,
+            self.step_s,
+        );
+
+        self.keep_clear(shape, near, reach_m, bounds);
+        limits.clear();
+        limits.extend(bounds.iter().map(|it| Limit {
+            way: it.way,
+            most_ms: 0.0,
+        }));
+        if is_orca {
+            avoid(walker, shape, near, top_ms, limits);
+        }
+        let velocity = self.turn_and_go(walker, wanted, bounds, limits, |limits| {
+            best_velocity(limits, bounds.len(), asked, top_ms)
+        });
+        walker.way = if walker.makes_way.is_some() {
+            wish.way
+        } else {
+            alone.way
+        };
+        self.go(walker, velocity, together.speed_ms < 0.3 * alone.speed_ms);
+    }
+
+    /// Adds half the gap to each neighbour who is within `reach_m`.
+    fn keep_clear(&self, shape: Ellipse, near: &Neighbours, reach_m: f32, bounds: &mut Vec<Bound>) {
+        for quad in &near.quads {
+            let is_near = quad
+                .offset
+                .dot(quad.offset)
+                .cmplt(Vec4::splat(reach_m * reach_m))
+                .bitmask();
+            let way = quad.shape.plus(shape, 1.0).normal(quad.offset).normalized();
+            let own_m = Ellipses::of([shape; 4]).reach_m(way);
+            let room_m = (quad.offset.dot(way) - own_m - quad.shape.reach_m(way) - GAPS_M[0])
+                .max(Vec4::ZERO)
+                / 2.0;
+            bounds.extend(lanes(is_near).map(|at| Bound {
+                way: way.at(at),
+                room_m: room_m[at],
+                within_s: self.step_s,
+                reach_m: Some(own_m[at]),
+            }));
+        }
+    }
+
+    /// The walls near by, from where the walker stands, and how near they or the edge of the path may come.
+    fn find_edges(
+        &self,
+        walker: &mut Walker,
+        shape: Ellipse,
+        walls: &mut Vec<[Vec2; 2]>,
+        bounds: &mut Vec<Bound>,
+    ) {
+        let (position, within_s) = (walker.position(), WALL_S.max(self.step_s));
+        walls.clear();
+        bounds.clear();
+        bounds.extend(walker.overhang.map(|(way, room_m)| Bound {
+            way,
+            room_m: room_m.max(0.0),
+            within_s: 1.0,
+            reach_m: None,
+        }));
+        let Some(ground) = walker.itinerary.ground(walker.on()) else {
+            let (way, distance_m) = (walker.place - walker.lead.anchor).normalize_and_length();
+            return bounds.push(Bound {
+                way,
+                room_m: (walker.lead.slack_m - distance_m).max(0.0),
+                within_s,
+                reach_m: None,
+            });
+        };
+        if walker.open_m > WALL_M {
+            return;
+        }
+        walls.extend(
+            ground
+                .walls_within(Bounds::around(position, WALL_M.into()))
+                .map(|wall| wall.map(|end| (end - position).as_vec2())),
+        );
+        if walls.is_empty() {
+            walker.open_m = ground.clearance_m(position) as f32;
+        }
+        for foot in walls
+            .iter()
+            .map(|&wall| shape.nearest_on(wall))
+            .filter(|foot| foot.length_squared() < WALL_M * WALL_M)
+        {
+            let way = shape.normal(foot).normalize_or(Vec2::X);
+            bounds.push(Bound {
+                way,
+                room_m: (foot.dot(way) - shape.reach_m(way) - GAPS_M[1]).max(0.0),
+                within_s,
+                reach_m: Some(shape.reach_m(way)),
+            });
+        }
+    }
+
+    /// Turns the body as far as there is a velocity that leaves room for it, and gives that velocity.
+    fn turn_and_go(
+        &self,
+        walker: &mut Walker,
+        wanted: Vec2,
+        bounds: &[Bound],
+        limits: &mut [Limit],
+        solve: impl Fn(&[Limit]) -> Option<Vec2>,
+    ) -> Vec2 {
+        let (most_rad, cosine) = (TURNING_RAD_PER_S * self.step_s, walker.facing.dot(wanted));
+        let whole = if cosine > 1.0 - 0.48 * most_rad * most_rad {
+            wanted
+        } else {
+            Vec2::from_angle(most_rad.copysign(walker.facing.perp_dot(wanted)))
+                .rotate(walker.facing)
+        };
+        let mut facings = [1.0, 0.25, 0.0]
+            .into_iter()
+            .map(|share| walker.facing.lerp(whole, share).normalize());
+        let found = facings.find_map(|facing| {
+            let shape = Ellipse::new(facing, walker.half_m(self.model));
+            for (limit, bound) in limits.iter_mut().zip(bounds) {
+                let room_m = bound.room_m
+                    - bound
+                        .reach_m
+                        .map_or(0.0, |reach_m| shape.reach_m(bound.way) - reach_m - 1e-6);
+                limit.most_ms = room_m
+                    / if room_m > 0.0 {
+                        bound.within_s
+                    } else {
+                        self.step_s
+                    };
+            }
+            Some((facing, solve(limits)?))
+        });
+        let velocity;
+        (walker.facing, velocity) = found.unwrap_or((walker.facing, Vec2::ZERO));
+        velocity
+    }
+
+    fn go(&self, walker: &mut Walker, velocity: Vec2, waits_for_the_group: bool) {
+        let (step_s, speed_ms) = (self.step_s, velocity.length());
+        (walker.velocity, walker.place, walker.open_m) = (
+            velocity,
+            walker.place + velocity * step_s,
+            walker.open_m - speed_ms * step_s,
+        );
+        walker.progress((self.steps + walker.id.0).is_multiple_of(LOOKING_STEPS));
+        walker.z_m +=
+            (walker.height_m() - walker.z_m).clamp(-CLIMBING_MS * step_s, CLIMBING_MS * step_s);
+        let is_waiting = waits_for_the_group || walker.is_held();
+        if walker.reading_m > walker.furthest_m + HEADWAY_M || is_waiting {
+            (walker.furthest_m, walker.stalled_s) = (walker.reading_m, 0.0);
+        }
+        (walker.furthest_m, walker.stalled_s) = (
+            walker.furthest_m.min(walker.reading_m + HEADWAY_M),
+            walker.stalled_s + step_s,
+        );
+        (walker.best_m, walker.wedged_s) =
+            if walker.reading_m > walker.best_m + HEADWAY_M || is_waiting {
+                (walker.reading_m, 0.0)
+            } else {
+                (walker.best_m, walker.wedged_s + step_s)
+            };
+        walker.insists_s = if walker.stalled_s > INSISTING_S[0] {
+            INSISTING_S[1]
+        } else {
+            walker.insists_s - step_s
+        };
+        walker.walked_m += f64::from(speed_ms * step_s);
+        let free_ms = walker.person.cruising_ms * walker.itinerary.waypoints[walker.leg].pace;
+        walker.delay_s += f64::from(step_s * (1.0 - velocity.dot(walker.way) / free_ms).max(0.0));
+    }
+}
+
+/// The places of a mask's bits.
+fn lanes(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask > 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Adds those of ORCA's half-planes that a velocity within `top_ms` could break.
+fn avoid(walker: &Walker, shape: Ellipse, near: &Neighbours, top_ms: f32, limits: &mut Vec<Limit>) {
+    let standing = f32::from(walker.makes_way.map_or(walker.rank(), |it| it.0).0 as u8);
+    for quad in &near.quads {
+        let share = 0.5 + DEFERENCE * (quad.standing - standing).clamp(Vec4::NEG_ONE, Vec4::ONE);
+        let (way, most_ms) = quad.shape.plus(shape, GROWN).avoidance(
+            quad.offset,
+            walker.velocity,
+            quad.velocity,
+            share,
+            HORIZON_S,
+        );
+        limits.extend(
+            lanes(most_ms.cmplt(Vec4::splat(top_ms)).bitmask()).map(|at| Limit {
+                way: way.at(at),
+                most_ms: most_ms[at],
+            }),
+        );
+    }
+}
