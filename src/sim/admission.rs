@@ -310,29 +310,20 @@ impl Simulation {
         meetings: &[Meeting],
         is_far_off: impl Fn(Slot, [f64; 2]) -> bool,
     ) -> Option<Order> {
-        let nimble = |slot: Slot| {
-            self.agents
-                .get(slot)
-                .filter(|it| !it.character.kind.is_long())
-        };
-        let can_stop = |other: Slot, at_m: f64| {
-            nimble(other).is_some_and(|it| {
-                at_m > it.hop.map_or(it.journey.odometer_m, |hop| hop.to_m)
-                    + it.character.driver.stopping_m(it.speed_ms)
-            })
-        };
-        let journey = &nimble(slot)?.journey;
+        let journey = &Some(&self.agents[slot])
+            .filter(|it| !it.character.kind.is_long())?
+            .journey;
         let met = meetings.iter().map(|it| {
             (
                 it.order,
-                can_stop(it.owed.slot, it.owing.hold_m)
+                self.can_stop(it.owed.slot, it.owing.hold_m)
                     && is_far_off(it.owed.slot, [it.owed.hold_m, it.owing.hold_m]),
             )
         });
         let in_line = journey.passage().iter().flat_map(|leg| {
             let may_pass = move |claim: &super::claims::Claim| {
                 claim.berthed == (leg.kind == LinkKind::Bay)
-                    && can_stop(
+                    && self.can_stop(
                         claim.slot,
                         claim.zero_m + leg.from_m - leg.zero_m - MOST_SPACING_M / 2.0,
                     )
@@ -347,18 +338,19 @@ impl Simulation {
             .on(journey.berth().index)
             .iter()
             .filter(|claim| claim.slot == slot || !claim.berthed);
-        let all: smallvec::SmallVec<[(Order, bool); 64]> = met
-            .chain(in_line)
-            .chain(own_bay.map(|claim| (claim.order, false)))
-            .collect();
-        let after = all
-            .iter()
-            .filter(|it| !it.1)
-            .fold(Order::default(), |latest, it| latest.max(it.0));
-        after.between(
-            all.iter()
-                .filter(|it| it.0 > after)
-                .fold(Order::LAST, |first, it| first.min(it.0)),
+        Order::before(
+            met.chain(in_line)
+                .chain(own_bay.map(|claim| (claim.order, false))),
         )
+    }
+
+    /// Whether the holder of a grant could still be asked to wait at a reading. A walker or a long vehicle never is.
+    pub(super) fn can_stop(&self, slot: Slot, at_m: f64) -> bool {
+        self.agents.get(slot).is_some_and(|agent| {
+            !agent.character.kind.is_long()
+                && at_m
+                    > agent.hop.map_or(agent.journey.odometer_m, |hop| hop.to_m)
+                        + agent.character.driver.stopping_m(agent.speed_ms)
+        })
     }
 }

@@ -25,12 +25,20 @@ impl Order {
         Self(self.0.max(other.0))
     }
 
-    pub fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-
-    pub fn between(self, later: Self) -> Option<Self> {
-        Some(Self(self.0.midpoint(later.0))).filter(|&it| self < it && it < later)
+    /// A place after every grant that may not be passed, and before the later ones. Each is given with whether it may.
+    pub fn before(grants: impl Iterator<Item = (Self, bool)>) -> Option<Self> {
+        let grants: SmallVec<[_; 64]> = grants.collect();
+        let after = grants
+            .iter()
+            .filter(|it| !it.1)
+            .fold(0.0, |latest, it| it.0.0.max(latest));
+        let next = grants
+            .iter()
+            .filter(|it| it.0.0 > after)
+            .fold(f64::INFINITY, |first, it| it.0.0.min(first));
+        Some(after.midpoint(next))
+            .filter(|&it| after < it && it < next)
+            .map(Self)
     }
 }
 

@@ -152,9 +152,7 @@ impl Simulation {
             order = self.claims.latest;
         }
         self.announce(slot, false);
-        for meeting in meetings.iter().filter(|it| it.order > order) {
-            self.agents[meeting.owed.slot].yields.push(meeting.owing);
-        }
+        self.go_before(order, meetings);
         let agent = &mut self.agents[slot];
         let journey = &mut agent.journey;
         agent.yields.extend(
@@ -203,6 +201,13 @@ impl Simulation {
             .into_iter()
             .chain([slot])
             .for_each(|slot| self.find_leaders(slot));
+    }
+
+    /// Tells the holders of grants that are later than `order` to wait.
+    pub(super) fn go_before(&mut self, order: Order, meetings: &[Meeting]) {
+        for Meeting { owed, owing, .. } in meetings.iter().filter(|it| it.order > order) {
+            self.agents[owed.slot].yields.push(*owing);
+        }
     }
 
     /// Puts a vehicle among those in a bay.

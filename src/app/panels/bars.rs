@@ -10,7 +10,8 @@ use crate::app::style::{self, TARGET};
 use crate::app::tools::Tool;
 use crate::app::widgets::{Caption, CommandButton, float};
 
-const RAIL_WIDTH: f32 = 76.0;
+/// Of a tool's button with the space after it.
+const TOOL_SIZE: Vec2 = Vec2::new(69.0, 57.0);
 
 pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
     let frame = style::panel(ui.style(), Margin::symmetric(8, 3));
@@ -85,19 +86,29 @@ const TOOLS: [(Icon, &str, Tool); 16] = [
 
 pub fn tool_rail(ui: &mut Ui, current: Tool, commands: &mut Vec<Command>) {
     let frame = style::panel(ui.style(), Margin::symmetric(5, 8));
+    // It has a second column where one would not show every tool.
+    let columns = if ui.available_height() > TOOLS.len() as f32 * TOOL_SIZE.y + 16.0 {
+        1
+    } else {
+        2
+    };
     Panel::left("tool rail")
         .resizable(false)
-        .exact_size(RAIL_WIDTH)
+        .exact_size(7.0 + columns as f32 * TOOL_SIZE.x)
         .frame(frame)
         .show(ui, |ui| {
             egui::ScrollArea::vertical().show(ui, |ui| {
-                ui.spacing_mut().item_spacing.y = 3.0;
-                for (icon, label, tool) in TOOLS {
-                    let button = CommandButton {
-                        selected: tool == current,
-                        ..CommandButton::new(icon, label, Command::Use(tool))
-                    };
-                    button.show(ui, Caption::Below, commands);
+                ui.spacing_mut().item_spacing = Vec2::splat(3.0);
+                for row in TOOLS.chunks(columns) {
+                    ui.columns(columns, |cells| {
+                        for (ui, &(icon, label, tool)) in cells.iter_mut().zip(row) {
+                            let button = CommandButton {
+                                selected: tool == current,
+                                ..CommandButton::new(icon, label, Command::Use(tool))
+                            };
+                            button.show(ui, Caption::Below, commands);
+                        }
+                    });
                 }
             });
         });

@@ -398,26 +398,29 @@ impl Network {
         })
     }
 
-    /// Where a walker who is already under way can be said to stand.
-    pub(crate) fn spot_under(&self, point: Point, z_m: f64) -> Option<Spot> {
+    /// Where a walker who is already under way can be said to stand, and whether that is in the road.
+    pub(crate) fn spot_under(&self, point: Point, z_m: f64) -> Option<(Spot, bool)> {
         let lines = self
             .tracks_within(Bounds::around(point, 0.0), Mode::Walk)
             .filter(|&it| !self.track(it).path.is_reversed());
-        let under = lines.filter_map(|line| {
-            let (track, near) = (self.track(line), self.track(line).path.nearest(point));
-            let beyond_m = near.pose.position.distance(point) - f64::from(track.slack_m);
-            let is_in_the_road =
-                self.link(self.place_on(line, near.at_m).link).kind == LinkKind::Zone;
-            (beyond_m < 0.02 && (near.z_m - z_m).abs() < LEVEL_M).then_some((
-                is_in_the_road,
-                beyond_m,
-                line,
-                near.at_m,
-            ))
+        let under = lines.flat_map(|line| {
+            let (track, nearest_m) = (self.track(line), self.track(line).path.nearest(point).at_m);
+            self.links_along(line).filter_map(move |(_, link)| {
+                let at_m = nearest_m.clamp(link.start_m(), link.end_m());
+                let (near, slack_m) = (track.path.at(at_m), f64::from(track.slack_m));
+                let beyond_m = near.pose.position.distance(point) - slack_m;
+                (beyond_m < 0.02 && (near.z_m - z_m).abs() < LEVEL_M).then_some((
+                    link.kind == LinkKind::Zone,
+                    beyond_m,
+                    line,
+                    at_m,
+                ))
+            })
         });
         let best = under.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
         self.walk_map()
             .spot_in_the_open(point, Some(z_m), 0.05)
-            .or(best.map(|it| Spot::On(it.2, it.3)))
+            .map(|spot| (spot, false))
+            .or(best.map(|it| (Spot::On(it.2, it.3), it.0)))
     }
 }

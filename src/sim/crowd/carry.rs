@@ -8,6 +8,7 @@ use crate::document::Mode;
 use crate::geometry::Bounds;
 use crate::network::{Heed, Network};
 use crate::sim::Simulation;
+use crate::sim::claims::Order;
 use crate::sim::report::Outcome;
 
 /// A walker whom an edit puts into a road is removed if a vehicle is this near to the rest of their way over it.
@@ -30,19 +31,18 @@ fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[B
 }
 
 impl Simulation {
-    /// From where they stand. Says `None`, and changes nothing, if there is no way.
-    pub(super) fn find_another_way(&self, walker: &mut Walker, heed: Heed) -> Option<()> {
-        let ends = [
-            self.network
-                .spot_under(walker.position(), walker.z_m.into())?,
-            walker.itinerary.goal_on(&self.network)?,
-        ];
+    /// From where they stand. Says whether that is in the road, or changes nothing if there is no way.
+    pub(super) fn find_another_way(&self, walker: &mut Walker, heed: Heed) -> Option<bool> {
+        let (spot, is_in_the_road) = self
+            .network
+            .spot_under(walker.position(), walker.z_m.into())?;
+        let ends = [spot, walker.itinerary.goal_on(&self.network)?];
         walker.divert(Itinerary::new(
             &self.network,
             &self.network.walk(ends, heed)?,
             walker.person.aside.into(),
         ));
-        Some(())
+        Some(is_in_the_road)
     }
 
     /// The claims are new and empty. Those who are in the road come first, as they did before, so this precedes the vehicles' grants.
@@ -122,12 +122,10 @@ impl Simulation {
             )
         };
         let granted = far_kerb(walker).filter(|_| was_in_the_road);
-        if !is_unchanged {
-            self.find_another_way(walker, Heed::Comfort)?;
-        }
+        let is_in_the_road = is_unchanged || self.find_another_way(walker, Heed::Comfort)?;
         let Some(span_m) = walker
             .next_crossing()
-            .filter(|it| matches!(it.over, Over::Zones(_)) && (is_unchanged || it.span_m[0] == 0.0))
+            .filter(|it| matches!(it.over, Over::Zones(_)) && is_in_the_road)
             .map(|it| it.span_m)
         else {
             return Some(());
@@ -141,7 +139,7 @@ impl Simulation {
                 .any(|(_, vehicle)| rest.contains(vehicle.vertex(&self.network).pose.position)))
         .then_some(())?;
         let mut passage = self.passage(walker)?;
-        self.claim_zones(&mut passage);
+        self.claim_zones(&mut passage, Order::LAST);
         self.cross_zones(walker, &mut passage, span_m);
         walker.passing = Some(Box::new(Passing::Zones(passage)));
         Some(())

@@ -5,7 +5,7 @@ use super::walker::{Passing, Walker};
 use crate::network::{Duty, Kind};
 use crate::sim::Simulation;
 use crate::sim::agent::Refusal;
-use crate::sim::claims::{Claim, Yield};
+use crate::sim::claims::{Claim, Order, Yield};
 use crate::sim::leg::Leg;
 use crate::sim::lights::Call;
 use crate::sim::store::Slot;
@@ -13,6 +13,13 @@ use crate::sim::store::Slot;
 /// A walker wants the time to cross and this much more. After the second figure they take their turn, and drivers give way.
 const MARGIN_S: f64 = 1.0;
 const PATIENCE_S: f64 = 10.0;
+
+/// A longer passage than this is more than its zebra, and gives no right of way.
+const LONGEST_ZEBRA_M: f32 = 28.0;
+
+/// A driver who is slower than this is being held up, and after the second figure has the next turn.
+const HELD_MS: f64 = 3.0;
+const DRIVERS_TURN_S: f64 = 10.0;
 
 #[derive(Clone, Debug)]
 pub struct Passage {
@@ -94,7 +101,7 @@ impl Simulation {
             return Err(Refusal::Signal);
         }
         let insists = light.is_some()
-            || passage.legs.iter().any(|leg| leg.is_a_zebra)
+            || length_m < LONGEST_ZEBRA_M && passage.legs.iter().any(|leg| leg.is_a_zebra)
             || walker.refused_s > PATIENCE_S;
         let walking_s = |distance_m: f32| f64::from(distance_m / walker.person.cruising_ms);
         let mut meetings = std::mem::take(&mut self.desk.meetings);
@@ -116,20 +123,46 @@ impl Simulation {
                     <= walking_s(walker.range_m[1] - walker.reading_m)
             }));
         if is_clear {
-            passage.yields.extend(meetings.iter().map(|it| it.owed));
-            self.claim_zones(passage);
+            // On a zebra, a walker goes before a driver who is being held up anyway, unless that has gone on too long.
+            let is_held = |slot: Slot| {
+                self.agents
+                    .get(slot)
+                    .is_some_and(|it| it.speed_ms < HELD_MS && it.stalled_s < DRIVERS_TURN_S)
+            };
+            let order = Order::before(meetings.iter().map(|it| {
+                (
+                    it.order,
+                    insists
+                        && is_held(it.owed.slot)
+                        && self.can_stop(it.owed.slot, it.owing.hold_m),
+                )
+            }))
+            .unwrap_or(Order::LAST);
+            passage.yields.extend(
+                meetings
+                    .iter()
+                    .filter(|it| it.order < order)
+                    .map(|it| it.owed),
+            );
+            self.go_before(order, &meetings);
+            self.claim_zones(passage, order);
         }
         self.desk.meetings = meetings;
         is_clear.then_some(()).ok_or(Refusal::Gap)
     }
 
-    pub(super) fn claim_zones(&mut self, passage: &mut Passage) {
+    pub(super) fn claim_zones(&mut self, passage: &mut Passage, order: Order) {
         (self.claims.latest, passage.is_granted) = (self.claims.latest.next(), true);
+        let order = if order == Order::LAST {
+            self.claims.latest
+        } else {
+            order
+        };
         for leg in &passage.legs {
             let claim = Claim {
                 zero_m: leg.zero_m,
                 until_m: leg.to_m,
-                order: self.claims.latest,
+                order,
                 slot: passage.slot,
                 footprint_m: 0.0,
                 short_m: 0.0,

@@ -119,7 +119,12 @@ impl<'a> Surroundings<'a> {
         self.find_edges(walker, shape, walls, bounds);
 
         let together = alone.with_the_group(walker, self.figures);
-        let wish = together.in_a_stream(walker, &near.quads).in_counterflow(
+        let wish = if walker.is_held() {
+            together
+        } else {
+            together.along_edges(bounds)
+        };
+        let wish = wish.in_a_stream(walker, &near.quads).in_counterflow(
             walker,
             &near.quads,
             bounds,
@@ -127,14 +132,18 @@ impl<'a> Surroundings<'a> {
             self.step_s,
         );
         let mut wish = wish
-            .in_a_crowd(&near.quads, bounds, is_orca && !walker.is_held())
-            .with_manners(walker, near.each());
+            .in_a_crowd(walker, &near.quads, bounds, is_orca && !walker.is_held())
+            .with_manners(walker, near.each())
+            .in_a_doorway(walker, near.each(), bounds);
         if let Some((towards, _)) = walker.overhang.filter(|it| it.1 < 0.1) {
             wish = Wish::of(
                 wish.velocity()
                     - towards * (STEPPING_BACK_MS + wish.velocity().dot(towards).max(0.0)),
                 -towards,
             );
+        }
+        if walker.makes_way.is_some() {
+            wish = wish.along_edges(bounds);
         }
         let asked = match self.model {
             WalkerModel::Steering => {

@@ -262,8 +262,8 @@ impl Walker {
 
     pub fn rank(&self) -> Rank {
         let standing = match self.is_held() {
-            _ if self.is_in_the_road() => Standing::InTheRoad,
             true => Standing::Waiting,
+            false if self.is_in_the_road() => Standing::InTheRoad,
             false if self.person.is_hurried => Standing::Hurrying,
             false => Standing::Walking,
         };

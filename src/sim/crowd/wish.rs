@@ -11,11 +11,14 @@ use super::walker::Walker;
 const STOPPING_S: f32 = 0.5;
 
 /// Speed is the free space ahead, less the first figure, over the second, and at least the third. These are fitted to the Jülich corridor runs.
-const STANDING_M: f32 = 0.43;
+const STANDING_M: f32 = 0.44;
 const HEADWAY_S: f32 = 0.66;
 const CREEP_MS: f32 = 0.08;
 
-/// In that space, distance to the side counts this many times in the open and beside an edge, and that to someone oncoming the second. Someone who
+/// Someone in a hurry comes close enough to push.
+const HURRIED_HEADWAY_S: f32 = 0.3;
+
+/// In that space, distance to the side counts this many times, which is less for those who go along in the open, and that to someone oncoming the second. Someone who
 /// is cutting in counts as where they will be after the third.
 const ASIDE: [f32; 2] = [1.8, 2.95];
 const ONCOMING: f32 = 0.35;
@@ -46,6 +49,8 @@ const MAKE_WAY_MS: f32 = 0.8;
 
 /// Two who have been wedged side by side for this long are freed by one stepping back.
 const WEDGED_S: f32 = 2.2;
+/// Between the posts of a door, that is clear much sooner.
+const JAMMED_S: f32 = 0.5;
 
 /// Fu's μ, and his M times the top speed: someone in a hurry pushes others aside.
 const PUSHING_M: f32 = 1.5;
@@ -59,6 +64,8 @@ const REPULSION_PER_S2: f32 = 5.0;
 
 /// A leader waits for someone who is further behind than the first figure, unless they are beyond the second.
 const STRAGGLING_M: [f32; 2] = [3.0, 30.0];
+
+const TOUCHING_M: f32 = 0.03;
 
 #[derive(Clone, Copy)]
 pub struct Wish {
@@ -147,6 +154,25 @@ impl Wish {
         }
     }
 
+    /// One who has come up against an edge goes along it, and does not push.
+    pub fn along_edges(self, bounds: &[Bound]) -> Self {
+        let mut against = bounds
+            .iter()
+            .filter(|it| it.room_m < TOUCHING_M && it.way.dot(self.way) > 0.2);
+        let Some(first) = against.next() else {
+            return self;
+        };
+        let along = |edge: &Bound| edge.way.perp() * edge.way.perp_dot(self.way).signum();
+        if against.all(|it| along(it).dot(along(first)) > 0.5) {
+            Self {
+                way: (along(first) + 0.15 * first.way).normalize(),
+                ..self
+            }
+        } else {
+            self
+        }
+    }
+
     /// Slow walkers step out when someone is on their heels.
     pub fn in_a_stream(self, walker: &Walker, near: &[Quad]) -> Self {
         let is_behind = |it: &Quad| {
@@ -216,7 +242,7 @@ impl Wish {
         for quad in near {
             let ([ahead_m, left_m], is_oncoming) = (
                 quad.offset.seen_along(way),
-                quad.agreement.cmplt(Vec4::splat(-0.3)),
+                quad.agreement.cmplt(Vec4::splat(0.3)),
             );
             // Of two who converge, one is ahead of the other and not both.
             let is_ahead = quad.is_stranger
@@ -233,9 +259,12 @@ impl Wish {
             };
             let (along_m, across_m) = (
                 Vec4::select(is_oncoming, ahead_m * ONCOMING, ahead_m),
-                aside
-                    * (left_m.abs() - Vec4::select(is_oncoming, Vec4::ZERO, cutting_in_m))
-                        .max(Vec4::ZERO),
+                Vec4::select(
+                    quad.agreement.cmpgt(Vec4::splat(0.6)),
+                    Vec4::splat(aside),
+                    Vec4::splat(ASIDE[1]),
+                ) * (left_m.abs() - Vec4::select(is_oncoming, Vec4::ZERO, cutting_in_m))
+                    .max(Vec4::ZERO),
             );
             let squared_m2 =
                 Vec4::select(is_ahead, along_m * along_m + across_m * across_m, Vec4::MAX);
@@ -248,10 +277,15 @@ impl Wish {
     }
 
     /// Slows with the free space ahead. If it `veers`, it also turns a little to where there is more.
-    pub fn in_a_crowd(self, near: &[Quad], bounds: &[Bound], veers: bool) -> Self {
+    pub fn in_a_crowd(self, walker: &Walker, near: &[Quad], bounds: &[Bound], veers: bool) -> Self {
+        let headway_s = if walker.person.is_hurried {
+            HURRIED_HEADWAY_S
+        } else {
+            HEADWAY_S
+        };
         let aside = ASIDE[usize::from(!bounds.is_empty())];
         let speeds_ms = |squares_m2: Vec4| {
-            ((roots(squares_m2) - STANDING_M) / HEADWAY_S)
+            ((roots(squares_m2) - STANDING_M) / headway_s)
                 .max(Vec4::splat(CREEP_MS))
                 .min(Vec4::splat(self.speed_ms))
         };
@@ -289,6 +323,35 @@ impl Wish {
         best
     }
 
+    /// Of two who have stuck side by side in a doorway, the one who is less far in backs out.
+    pub fn in_a_doorway(self, walker: &mut Walker, near: &[Near], bounds: &[Bound]) -> Self {
+        let is_jammed = walker.stalled_s > JAMMED_S
+            && walker.itinerary.ground(walker.on()).is_some()
+            && bounds
+                .iter()
+                .any(|it| it.room_m < TOUCHING_M && it.way.dot(self.way) > -0.1);
+        let is_further_in = |it: &&Near| {
+            it.squared_m2 < 0.25
+                && it.figure.velocity.length() < 0.1
+                && it.figure.onward.dot(walker.onward) > 0.0
+                && it.offset.dot(walker.onward + it.figure.onward) > 0.0
+        };
+        match near.iter().take_while(|_| is_jammed).find(is_further_in) {
+            Some(other)
+                if bounds
+                    .iter()
+                    .any(|it| it.room_m < TOUCHING_M && it.way.dot(other.offset) < -0.15) =>
+            {
+                walker.makes_way = Some(((Standing::Hurrying, other.figure.rank.1), 1));
+                Self {
+                    way: -walker.onward,
+                    speed_ms: MAKE_WAY_MS,
+                }
+            }
+            _ => self,
+        }
+    }
+
     /// Stops behind a queue at the kerb, makes way for those with more right who are stuck, and is pushed aside by those in a hurry (Fu 3.3).
     pub fn with_manners(self, walker: &mut Walker, near: &[Near]) -> Self {
         let (rank, mut wish) = (walker.rank(), self);
@@ -321,7 +384,9 @@ impl Wish {
             let away = -offset.normalize_or_zero();
             let request = (figure.relays > 0 && figure.rank > rank && figure.way.dot(away) > 0.1)
                 .then(|| (figure.rank, figure.relays - 1));
-            let is_a_rival = rank.0 != Standing::Waiting && figure.onward.dot(walker.onward) > 0.0;
+            let is_a_rival = rank.0 != Standing::Waiting
+                && figure.onward.dot(walker.onward) > 0.0
+                && figure.rank.0 != Standing::Hurrying;
             if let Some(request) = request.filter(|it| {
                 walker.makes_way.is_none_or(|known| *it > known)
                     && (!is_a_rival || walker.stalled_s > WEDGED_S)
