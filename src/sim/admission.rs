@@ -7,11 +7,12 @@ use super::Simulation;
 use super::agent::{Agent, Refusal};
 use super::claims::Order;
 use super::grants::{MOST_SPACING_M, Meeting};
+use super::leg::Leg;
 use super::lights::Call;
 use super::store::Slot;
 use super::vehicles::Road;
 use crate::document::Mode;
-use crate::network::{Duty, LinkKind};
+use crate::network::{Duty, LinkIndex, LinkKind};
 
 /// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
 /// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
@@ -33,6 +34,9 @@ const ASK_AHEAD_M: f64 = 5.0;
 /// On a side road they slow down and look first, from this precedence on and at this distance.
 const SIDE_ROAD_PRECEDENCE: usize = 2;
 const LOOKING_M: f64 = 12.0;
+
+/// From this far, a driver asks early if someone is waiting for the room.
+const FAR_OFF_M: f64 = 30.0;
 
 /// A driver who would have to brake harder than this is past giving way.
 const COMMITTED_MS2: f64 = 4.0;
@@ -79,7 +83,7 @@ impl Road<'_> {
         let sight_m =
             ask_m(agent, self.settings.step_s).max(HORIZON_S * agent.speed_ms.max(PULLING_AWAY_MS));
         if agent.asks_s > self.time_s
-            || agent.to_gate_m() > sight_m
+            || agent.to_gate_m() > sight_m && !agent.asks_early
             || agent.journey.is_fully_granted()
         {
             return false;
@@ -146,6 +150,11 @@ impl Simulation {
                 );
                 continue;
             }
+            if refusal.is_some() {
+                let journey = &self.agents[slot].journey;
+                self.hurry_through(journey.legs[journey.passage_end].index);
+            }
+            let agent = &self.agents[slot];
             let pause_s = match refusal {
                 Some(_) if agent.stalled_s > 0.0 => IDLE_S,
                 _ => LOOKING_S,
@@ -156,6 +165,22 @@ impl Simulation {
             agent.refused_s += step_s * (pause_s / step_s).ceil().max(1.0);
         }
         self.desk = Desk { requests, meetings };
+    }
+
+    /// Has the first of those who are bound for a full bay ask for the way on from it, if they are still far off. Otherwise a
+    /// long junction with a short bay behind it would take one vehicle at a time.
+    fn hurry_through(&mut self, bay: LinkIndex) {
+        let Some(first) = self.claims.first_in(bay) else {
+            return;
+        };
+        let (time_s, agent) = (self.time_s(), &mut self.agents[first]);
+        let is_unsigned = |leg: &Leg| !matches!(leg.duty, Duty::Stop | Duty::Signal(_));
+        if !agent.asks_early
+            && agent.to_gate_m() > FAR_OFF_M
+            && agent.journey.passage().iter().all(is_unsigned)
+        {
+            (agent.asks_early, agent.asks_s) = (true, time_s);
+        }
     }
 
     /// The time that a vehicle, or a walker in the road, will take to a reading if they are not held up.
@@ -213,14 +238,17 @@ impl Simulation {
         agent.asks_s = time_s
             + IDLE_S.min((to_gate_m - ask_m) / (2.0 * speed_ms + PULLING_AWAY_MS) - step_s / 2.0);
         let insists = committed || refused_s > DRIVER_PATIENCE_S;
+        let is_early = std::mem::take(&mut agent.asks_early);
         self.desk
             .requests
-            .extend((committed || to_gate_m <= ask_m).then_some(Request {
-                slot,
-                precedence,
-                insists,
-                refused_s,
-            }));
+            .extend(
+                (committed || is_early || to_gate_m <= ask_m).then_some(Request {
+                    slot,
+                    precedence,
+                    insists,
+                    refused_s,
+                }),
+            );
     }
 
     /// By the first signal or stop sign on a vehicle's way.

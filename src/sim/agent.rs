@@ -36,6 +36,8 @@ pub struct Agent {
     pub braking: bool,
     /// A vehicle pays no heed to its gate until this time.
     pub asks_s: f64,
+    /// Whether it is to ask once more from afar, because someone waits for the room in its berth.
+    pub asks_early: bool,
     /// How long the current request for a grant has been refused.
     pub refused_s: f64,
     pub refusal: Option<Refusal>,

@@ -90,6 +90,7 @@ impl Simulation {
             yields: Vec::new(),
             trail: None,
             asks_s: 0.0,
+            asks_early: false,
 
             speed_ms,
             change: None,

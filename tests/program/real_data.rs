@@ -87,6 +87,26 @@ fn walkers_in_london_all_arrive() {
     assert_trips_get_home(&desk.json("simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 1200 --drain 3600 --step 0.5"), 0.999);
 }
 
+/// There is nowhere to stand for 100 m, from the fork before it to the exit, where there is room for one.
+#[test]
+#[ignore = "needs real data"]
+fn a_roundabout_with_flared_arms_takes_more_than_one_car_at_a_time() {
+    let desk = Desk::new();
+    desk.copy(&data("osm/milan.osm.pbf"), "map");
+    desk.write(
+        "flow.json",
+        br#"{"flows": [{"from": [105, -373], "to": [-15, 227], "per_hour": 800}]}"#,
+    );
+    desk.run("import map --bbox 9.295,45.478,9.305,45.489 -o crop.roads");
+    desk.run("sketch flow.json --base crop.roads -o flow.roads");
+    assert_trips_get_home(
+        &desk.json(
+            "simulate flow.roads --cars 0 --walkers 0 --cyclists 0 --duration 900 --drain 200",
+        ),
+        1.0,
+    );
+}
+
 #[test]
 #[ignore = "needs real data"]
 fn awkward_junctions_bring_every_trip_home() {
