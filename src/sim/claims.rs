@@ -228,6 +228,10 @@ impl Claims {
         Some(self.berthed(bay).next()?.slot)
     }
 
+    pub fn blocks(&self, bay: LinkIndex) -> &[Block] {
+        self.queue(bay).map_or(&[], |queue| &queue.blocks)
+    }
+
     /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with room for `spare` more if
     /// it is not alone there. Those who join from a side road leave some, so that a ring of main roads cannot fill and lock.
     pub fn has_room(&self, bay: &Leg, (slot, character): (Slot, &Character), spare: usize) -> bool {

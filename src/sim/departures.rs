@@ -3,13 +3,16 @@
 use super::Simulation;
 use super::agent::Agent;
 use super::character::Character;
-use super::claims::{Claim, Order, fits_with};
+use super::claims::{Block, Claim, Order, fits_with};
 use super::gipps::Leader;
 use super::journey::Journey;
 use super::leg::Leg;
 use super::trip::{Planned, Trip};
 use crate::document::Mode;
 use crate::network::{EASING_MS2, Place, Route};
+
+/// Nobody sets out nearer than this to a walker in the road.
+const WALKER_CLEARANCE_M: f64 = 3.0;
 
 /// How often trips that found no room look again, if they are more than a few.
 const RETRY_S: f64 = 0.5;
@@ -151,10 +154,6 @@ impl Simulation {
         character: &Character,
         speed_ms: f64,
     ) -> Option<(usize, f64)> {
-        self.claims
-            .queue(bay.index)
-            .is_none_or(|queue| queue.blocks.is_empty())
-            .then_some(())?;
         let (queue, motions) = (self.claims.on(bay.index), self.agents.motions());
         let gap_m = |claim: &Claim| (claim.at_m(motions) - at_m).abs() - claim.spacing_m(character);
         let (before, after) = queue.split_at(
@@ -163,6 +162,19 @@ impl Simulation {
                 .take_while(|claim| claim.at_m(motions) > at_m)
                 .count(),
         );
+
+        // A walker who is crossing must be behind or far enough ahead, and not be waiting for someone whom this would hold up.
+        let standoff_m = Block::standoff_m(character) + WALKER_CLEARANCE_M;
+        let is_clear = |block: &Block| {
+            (block.passing.is_empty() || after.is_empty())
+                && (at_m > block.span_m[1] + standoff_m
+                    || at_m + character.driver.stopping_m(speed_ms) + standoff_m < block.span_m[0])
+        };
+        self.claims
+            .blocks(bay.index)
+            .iter()
+            .all(is_clear)
+            .then_some(())?;
 
         // One who is on the way out of the bay already must stay first in line, and a change of lane keeps its room.
         let clear_behind = after.first().is_none_or(|claim| {

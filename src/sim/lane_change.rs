@@ -240,6 +240,7 @@ impl Simulation {
         let (position, safe_ms) =
             self.gap_in_traffic(&bay, there.at_m, &character, agent.speed_ms)?;
         (safe_ms > agent.speed_ms - 0.5
+            && self.claims.blocks(bay.index).is_empty()
             && is_clear(bay.index, there.at_m)
             && is_clear(leg.index, from_m - leg.zero_m))
         .then_some(())?;

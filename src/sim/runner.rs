@@ -11,7 +11,7 @@ use crate::geometry::{Bounds, Point};
 use crate::network::{Light, Network, Plan};
 
 /// A newly opened project is run for this long before it is shown, so that its streets are busy,
-/// unless that takes longer than the second figure.
+/// unless that takes longer than the second figure, or it has a flow that ends.
 const WARM_UP_S: f64 = 300.0;
 const WARM_UP_WAIT: Duration = Duration::from_millis(700);
 
@@ -214,7 +214,9 @@ impl Worker {
                     Simulation::new(network, &document, Settings::default()),
                     Instant::now(),
                 );
+                let would_end = document.demand.flows.iter().any(|it| it.count.is_some());
                 while (document.road_count() > 0 || !document.scenery.is_empty())
+                    && !would_end
                     && simulation.time_s() < WARM_UP_S
                     && began.elapsed() < WARM_UP_WAIT
                 {

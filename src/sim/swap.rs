@@ -128,6 +128,7 @@ impl Simulation {
         }
         self.carry_walkers(&old);
         self.grant_afresh(&precedents);
+        self.remove_walkers_who_are_cut_off();
         for slot in self.agents.slots() {
             self.resume_change(slot);
             self.resume_trail(slot);

@@ -14,6 +14,9 @@ use crate::sim::report::Outcome;
 /// A walker whom an edit puts into a road is removed if a vehicle is this near to the rest of their way over it.
 const DANGER_M: f64 = 10.0;
 
+/// A vehicle that is this far past the place where it should wait for a walker is in their way.
+const OVERRUN_M: f64 = 0.1;
+
 /// Whether an itinerary is as good on the new network. `obstacles` are those that have come or gone.
 fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[Bounds]) -> bool {
     itinerary
@@ -82,6 +85,28 @@ impl Simulation {
             if let Some(mut walker) = self.crowd.walkers[place].take() {
                 let is_kept = self.carry_walker(&mut walker, old, &obstacles).is_some();
                 self.settle(place, walker, (!is_kept).then_some(Outcome::Removed));
+            }
+        }
+    }
+
+    /// Once the vehicles have their grants again: removes those in the road whose way the edit has laid through a vehicle.
+    pub(in crate::sim) fn remove_walkers_who_are_cut_off(&mut self) {
+        let overrun: Vec<_> = self
+            .agents
+            .iter()
+            .flat_map(|(_, vehicle)| {
+                let reading_m = vehicle.journey.odometer_m - OVERRUN_M;
+                vehicle
+                    .yields
+                    .iter()
+                    .filter(move |it| it.hold_m < reading_m)
+                    .map(|it| it.slot)
+            })
+            .collect();
+        let is_cut_off = |walker: &Walker| matches!(walker.passing.as_deref(), Some(Passing::Zones(it)) if overrun.contains(&it.slot));
+        for place in 0..self.crowd.walkers.len() {
+            if let Some(walker) = self.crowd.walkers[place].take_if(|it| is_cut_off(it)) {
+                self.settle(place, walker, Some(Outcome::Removed));
             }
         }
         self.crowd.figures.refill(&self.crowd.latest);

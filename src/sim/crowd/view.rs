@@ -63,9 +63,11 @@ impl Simulation {
         let free_run = || {
             let length_m =
                 f64::from(walker.range_m[1].min(itinerary.last().reading_m) - walker.reading_m);
+            let speed_ms = top_ms.min(walker.velocity.length().into());
+            let stopping_m = speed_ms * speed_ms / (2.0 * super::dash::HURRYING_MS2);
             let task = Task {
-                length_m,
-                speeds_ms: [top_ms.min(walker.velocity.length().into()), 0.0],
+                length_m: length_m.max(stopping_m + 0.01),
+                speeds_ms: [speed_ms, 0.0],
                 top_ms,
                 acceleration_ms2: super::dash::HURRYING_MS2,
             };

@@ -73,6 +73,23 @@ fn a_zebra_draws_walkers_and_drivers_stop_for_them_but_signals_make_them_wait() 
 }
 
 #[test]
+fn cars_set_out_on_a_street_that_someone_is_always_crossing() {
+    let mut document = street(300.0, -30.0, json!([]));
+    document.demand.flows[2].per_hour = 2500.0;
+    let mut simulation = seeded_run(&document, 1);
+    Audit::default().run(&mut simulation, 120.0);
+    assert!(
+        simulation
+            .frame()
+            .agents
+            .iter()
+            .filter(|it| it.mode == Mode::Car)
+            .count()
+            > 5
+    );
+}
+
+#[test]
 fn those_in_a_hurry_cross_a_busy_street_sooner_and_touch_nothing() {
     let mut document = street(600.0, -30.0, json!([]));
     let patient_s = mean(&crossings(&document), |it| it.1);
