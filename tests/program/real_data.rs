@@ -99,12 +99,9 @@ fn a_roundabout_with_flared_arms_takes_more_than_one_car_at_a_time() {
     );
     desk.run("import map --bbox 9.295,45.478,9.305,45.489 -o crop.roads");
     desk.run("sketch flow.json --base crop.roads -o flow.roads");
-    assert_trips_get_home(
-        &desk.json(
-            "simulate flow.roads --cars 0 --walkers 0 --cyclists 0 --duration 900 --drain 200",
-        ),
-        1.0,
-    );
+    let report = desk
+        .json("simulate flow.roads --cars 0 --walkers 0 --cyclists 0 --duration 900 --drain 200");
+    assert_eq!(number(&report["modes"]["car"]["arrived"]), 200.0);
 }
 
 #[test]
