@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::leg::Leg;
+use super::spare::Spare;
 use crate::document::Mode;
 use crate::network::{
     Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Swath, TrackId,
@@ -34,7 +35,7 @@ pub struct Atlas {
     encounters: Vec<Encounter>,
     bends_ms: Vec<f32>,
     /// The memory of journeys that are over.
-    pub spare: Vec<Vec<Leg>>,
+    pub spare: Spare<Leg>,
 }
 
 impl Atlas {
@@ -44,7 +45,7 @@ impl Atlas {
             tracks: FxHashMap::default(),
             legs: Vec::new(),
             encounters: Vec::new(),
-            spare: Vec::new(),
+            spare: Spare::default(),
             bends_ms: Vec::new(),
         }
     }

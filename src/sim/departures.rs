@@ -90,7 +90,7 @@ impl Simulation {
             character,
             journey,
             leaders: Default::default(),
-            yields: Vec::new(),
+            yields: self.spare_yields.take(16),
             trail: None,
             asks_s: 0.0,
             asks_early: false,

@@ -41,7 +41,7 @@ impl Journey {
             odometer_m,
             current: 0,
             berth: 0,
-            legs: atlas.spare.pop().unwrap_or_else(|| Vec::with_capacity(32)),
+            legs: atlas.spare.take(32),
             passage_end: 0,
             precedence: 0,
             goal_m: f64::INFINITY,

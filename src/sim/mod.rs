@@ -29,6 +29,7 @@ mod places;
 mod report;
 #[cfg(feature = "gui")]
 mod runner;
+mod spare;
 mod store;
 mod swap;
 #[cfg(test)]
@@ -105,6 +106,7 @@ pub struct Simulation {
     /// What the latest moves have left to be done.
     events: Vec<Events>,
     desk: admission::Desk,
+    spare_yields: spare::Spare<claims::Yield>,
     crowd: crowd::Crowd,
 }
 
@@ -120,6 +122,7 @@ impl Simulation {
             claims: claims::Claims::new(&network),
             trips: demand::TripMaker::new(document.demand.clone(), settings.seed),
             desk: Default::default(),
+            spare_yields: Default::default(),
             guidance: guidance::Guidance::new(network.clone()),
             network,
             settings,
@@ -221,7 +224,8 @@ impl Simulation {
                     delay_s: agent.delay_s,
                 },
             );
-            self.atlas.spare.push(agent.journey.legs);
+            self.atlas.spare.keep(agent.journey.legs);
+            self.spare_yields.keep(agent.yields);
         }
     }
 }

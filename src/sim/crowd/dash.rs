@@ -77,8 +77,8 @@ struct Approach {
 
 impl Simulation {
     /// Lane by lane, each in the order in which they come.
-    fn approaches(&self, cuts: &[Cut], span_m: [f32; 2]) -> Vec<Approach> {
-        let (motions, mut approaches) = (self.agents.motions(), Vec::new());
+    fn approaches(&self, cuts: &[Cut], span_m: [f32; 2]) -> SmallVec<[Approach; 32]> {
+        let (motions, mut approaches) = (self.agents.motions(), SmallVec::new());
         for (index, cut) in cuts.iter().enumerate() {
             let mut soonest_s = 0.0;
             for claim in self.claims.on(self.network.numbering().of(cut.bay)) {

@@ -137,7 +137,8 @@ impl Itinerary {
         if let [only] = itinerary.waypoints[..] {
             itinerary.waypoints.push(only);
         }
-        itinerary.add_slopes();
+        itinerary.cut_spurs();
+itinerary.add_slopes();
         itinerary
     }
 

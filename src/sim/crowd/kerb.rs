@@ -1,5 +1,6 @@
 //! Walkers at crossings, and wherever else their paths meet those of vehicles. They ask for grants as vehicles do.
 
+use super::dash::Dash;
 use super::itinerary::Over;
 use super::walker::{Passing, Walker};
 use crate::network::{Duty, Kind};
@@ -37,16 +38,18 @@ impl Simulation {
         let Over::Zones(links) = &walker.next_crossing()?.over else {
             return None;
         };
-        let legs = links
-            .iter()
-            .map(|&(link, zero_m)| self.atlas.leg(link, Kind::Walker).moved(zero_m.into()))
-            .filter(|leg| leg.to_m >= walker.reading_m.into())
-            .collect();
+        let mut legs = self.atlas.spare.take(32);
+        legs.extend(
+            links
+                .iter()
+                .map(|&(link, zero_m)| self.atlas.leg(link, Kind::Walker).moved(zero_m.into()))
+                .filter(|leg| leg.to_m >= walker.reading_m.into()),
+        );
         Some(Passage {
             slot: self.agents.reserve(walker.id, walker.reading_m.into()),
             legs,
             is_granted: false,
-            yields: Vec::new(),
+            yields: self.spare_yields.take(16),
         })
     }
 
@@ -172,6 +175,33 @@ impl Simulation {
             self.claims
                 .change(leg.index, |queue| queue.claims.push(claim));
         }
+    }
+
+    pub(super) fn begin_passing(&mut self, walker: &Walker) -> Box<Passing> {
+        let passing = self.passage(walker).map_or_else(
+            || {
+                Passing::Street(Dash::new(
+                    self.agents.reserve(walker.id, walker.reading_m.into()),
+                ))
+            },
+            Passing::Zones,
+        );
+        match self.crowd.spare_passings.pop().flatten() {
+            Some(mut spare) => {
+                *spare = passing;
+                spare
+            }
+            None => Box::new(passing),
+        }
+    }
+
+    pub(super) fn end_passing(&mut self, mut passing: Box<Passing>) {
+        self.leave_the_road(&passing);
+        if let Passing::Zones(passage) = &mut *passing {
+            self.atlas.spare.keep(std::mem::take(&mut passage.legs));
+            self.spare_yields.keep(std::mem::take(&mut passage.yields));
+        }
+        self.crowd.spare_passings.push(Some(passing));
     }
 
     /// Gives up all that a walker holds of the road.

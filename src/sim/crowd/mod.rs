@@ -13,6 +13,7 @@ mod overhang;
 mod priority;
 mod program;
 mod setting_out;
+mod spurs;
 mod steering;
 mod stride;
 mod view;
@@ -24,7 +25,7 @@ use rayon::prelude::*;
 pub use self::itinerary::Itinerary;
 pub use self::setting_out::Outing;
 
-use self::dash::{Dash, GIVING_UP_S};
+use self::dash::GIVING_UP_S;
 use self::figures::{Figure, Figures};
 use self::itinerary::Over;
 use self::stride::{Scratch, Surroundings};
@@ -58,6 +59,10 @@ pub struct Crowd {
     pub waiting: Vec<Outing>,
     /// What each that is on the move may soon sweep over.
     long_vehicles: Vec<Bounds>,
+    /// One for each task.
+    scratches: Vec<Scratch>,
+    /// The memory of crossings that are over.
+    spare_passings: Vec<Option<Box<Passing>>>,
     steps: u64,
 }
 
@@ -83,9 +88,17 @@ impl Crowd {
             step_s,
             steps: self.steps,
         };
-        type Chunk<'a> = (usize, (&'a mut [Option<Walker>], &'a mut [Option<Figure>]));
-        let step = |(chunk, (walkers, figures)): Chunk| {
-            let mut scratch = Scratch::default();
+        self.scratches
+            .resize_with(self.walkers.len().div_ceil(CHUNK), Scratch::default);
+        type Chunk<'a> = (
+            usize,
+            (
+                (&'a mut [Option<Walker>], &'a mut [Option<Figure>]),
+                &'a mut Scratch,
+            ),
+        );
+        let step = |(chunk, ((walkers, figures), scratch)): Chunk| {
+            let mut near = neighbours::Neighbours::none();
             for ((walker, figure), place) in walkers
                 .iter_mut()
                 .zip(figures)
@@ -93,7 +106,7 @@ impl Crowd {
                 .filter(|it| it.0.1.is_some())
             {
                 if let Some(walker) = walker.as_mut().filter(|it| !it.has_arrived) {
-                    surroundings.step(walker, &mut scratch);
+                    surroundings.step(walker, &mut near, scratch);
                     *figure = Some(walker.figure(place, model));
                 }
             }
@@ -102,12 +115,14 @@ impl Crowd {
             self.walkers
                 .chunks_mut(CHUNK)
                 .zip(self.latest.chunks_mut(CHUNK))
+                .zip(&mut self.scratches)
                 .enumerate()
                 .for_each(step);
         } else {
             self.walkers
                 .par_chunks_mut(CHUNK)
                 .zip(self.latest.par_chunks_mut(CHUNK))
+                .zip(&mut self.scratches)
                 .enumerate()
                 .for_each(step);
         }
@@ -165,7 +180,8 @@ impl Simulation {
             walker
                 .passing
                 .take()
-                .inspect(|passing| self.leave_the_road(passing));
+                .into_iter()
+                .for_each(|passing| self.end_passing(passing));
             if self
                 .find_another_way(
                     walker,
@@ -192,18 +208,12 @@ impl Simulation {
                 None
             },
         );
-        let mut passing = walker.passing.take().unwrap_or_else(|| {
-            Box::new(self.passage(walker).map_or_else(
-                || {
-                    Passing::Street(Dash::new(
-                        self.agents.reserve(walker.id, walker.reading_m.into()),
-                    ))
-                },
-                Passing::Zones,
-            ))
-        });
+        let mut passing = walker
+            .passing
+            .take()
+            .unwrap_or_else(|| self.begin_passing(walker));
         if walker.reading_m >= span_m[1] && walker.range_m[1] > span_m[0] {
-            self.leave_the_road(&passing);
+            self.end_passing(passing);
             walker.expect_crossing(walker.crossing + 1, span_m[1]);
             return None;
         }

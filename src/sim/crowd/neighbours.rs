@@ -123,7 +123,7 @@ impl Quad {
 pub struct Neighbours<'a> {
     all: [Near<'a>; MOST + 1],
     count: usize,
-    pub quads: SmallVec<[Quad; 6]>,
+    pub quads: SmallVec<[Quad; MOST / 4]>,
 }
 
 impl<'a> Neighbours<'a> {

@@ -68,35 +68,24 @@ pub struct Bound {
     reach_m: Option<f32>,
 }
 
-/// Working memory for one thread's steps.
-pub struct Scratch<'a> {
-    near: Neighbours<'a>,
+/// Working memory for one task's steps.
+#[derive(Default)]
+pub struct Scratch {
     walls: Vec<[Vec2; 2]>,
     bounds: Vec<Bound>,
     limits: Vec<Limit>,
-}
-
-impl Default for Scratch<'_> {
-    fn default() -> Self {
-        Self {
-            near: Neighbours::none(),
-            walls: Vec::new(),
-            bounds: Vec::with_capacity(16),
-            limits: Vec::with_capacity(32),
-        }
-    }
 }
 
 impl<'a> Surroundings<'a> {
     pub fn step(
         &self,
         walker: &mut Walker,
+        near: &mut Neighbours<'a>,
         Scratch {
-            near,
             walls,
             bounds,
             limits,
-        }: &mut Scratch<'a>,
+        }: &mut Scratch,
     ) {
         walker.aimed = walker.aim(self.side);
         let (alone, shape) = (

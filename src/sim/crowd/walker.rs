@@ -299,7 +299,7 @@ impl Walker {
                 || self.passing.is_some()
                 || self.overhang.is_some()
                 || self.range_m[1] < self.reading_m + ASK_M
-                || self.wedged_s > super::WEDGED_S,
+ || self.wedged_s > super::WEDGED_S,
         }
     }
 
