@@ -1,7 +1,13 @@
-//! Importing, compiling and editing a city. `ROADSKETCH_CITY` names its map; without it, nothing is run.
+//! Importing, compiling, editing and driving in a city. `ROADSKETCH_CITY` names its map; without it, nothing is run.
+
+use std::sync::Arc;
 
 use divan::Bencher;
-use roadsketch::{Document, Network, Stroke};
+use roadsketch::{Document, Mode, Network, Settings, Simulation, Stroke};
+
+/// As in the program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() {
     if std::env::var_os("ROADSKETCH_CITY").is_some() {
@@ -42,4 +48,31 @@ fn recompile_with_one_more_street(bencher: Bencher) {
     let network = Network::compile(&city);
     city.sketch(&street()).expect("the street is drawn");
     bencher.bench(|| network.recompile(&city));
+}
+
+/// Ten simulated seconds at a step of 0.5 s, while so many trips a second are being routed. The map must be a large one.
+#[divan::bench(args = [53, 0], sample_count = 6, sample_size = 1)]
+fn drive_50000_vehicles(bencher: Bencher, trips_per_s: u32) {
+    let (mut city, mut settings) = (city(), Settings::default());
+    for (mode, per_hour) in [(Mode::Car, 190_000.0), (Mode::Walk, 0.0), (Mode::Bike, 0.0)] {
+        city.set_trips_per_hour(mode, per_hour);
+    }
+    settings.step_s = 0.5;
+    let (network, pool) = (
+        Arc::new(Network::compile(&city)),
+        rayon::ThreadPoolBuilder::new()
+            .build()
+            .expect("the threads start"),
+    );
+    let mut simulation = Simulation::new(network.clone(), &city, settings);
+    while simulation.report().mode(Mode::Car).active < 50_500 {
+        assert!(
+            simulation.time_s() < 1800.0,
+            "the map has no room for so many"
+        );
+        pool.install(|| simulation.step());
+    }
+    city.set_trips_per_hour(Mode::Car, 3600.0 * f64::from(trips_per_s));
+    simulation.edit(network, &city);
+    bencher.bench_local(|| pool.install(|| (0..20).for_each(|_| simulation.step())));
 }

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::document::MAX_COORDINATE_M;
-use crate::formats::{PictureScale, TerrainFiles};
+use crate::document::{CyclistModel, MAX_COORDINATE_M, Riding, ScooterModel};
+use crate::formats::{FileError, PictureScale, TerrainFiles, riders};
 use crate::geometry::Point;
 
 pub fn number_within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -22,6 +22,35 @@ pub fn point(text: &str) -> Result<Point, String> {
     let coordinate = number_within(-MAX_COORDINATE_M..=MAX_COORDINATE_M);
     let (x, y) = text.split_once(',').ok_or("give two numbers: X,Y")?;
     Ok(Point::new(coordinate(x)?, coordinate(y)?))
+}
+
+#[derive(clap::Args)]
+pub struct Riders {
+    /// How cyclists plan their way [default: the project's]
+    #[arg(long, value_name = "MODEL")]
+    cyclist_model: Option<CyclistModel>,
+    /// Whether e-scooter riders look ahead [default: the project's]
+    #[arg(long, value_name = "MODEL")]
+    scooter_model: Option<ScooterModel>,
+    /// Riders' parameters, as `calibrate` writes them
+    #[arg(long, value_name = "FILE.json")]
+    riders: Option<PathBuf>,
+}
+
+impl Riders {
+    pub fn applied_to(&self, riding: Riding) -> Result<Riding, FileError> {
+        let riding = self
+            .riders
+            .as_deref()
+            .map(riders::read)
+            .transpose()?
+            .map_or(riding, |it| riding.with_the_parameters_of(it));
+        Ok(Riding {
+            cyclist_model: self.cyclist_model.unwrap_or(riding.cyclist_model),
+            scooter_model: self.scooter_model.unwrap_or(riding.scooter_model),
+            ..riding
+        })
+    }
 }
 
 #[derive(clap::Args)]

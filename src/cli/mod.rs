@@ -1,10 +1,12 @@
 //! The command line: one file a command.
 
 mod arguments;
+mod calibrate;
 mod editor;
 mod export;
 mod import;
 mod info;
+mod progress;
 mod route;
 mod simulate;
 mod sketch;
@@ -41,6 +43,8 @@ enum Command {
     Route(route::Arguments),
     /// Run traffic without a window, and report on it
     Simulate(simulate::Arguments),
+    /// Fit a rider model to observed tracks
+    Calibrate(calibrate::Arguments),
     /// Draw a project as a picture
     Export(export::Arguments),
 }
@@ -56,6 +60,7 @@ pub fn run() -> ExitCode {
         Some(Command::Info(arguments)) => info::run(&arguments),
         Some(Command::Route(arguments)) => route::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Calibrate(arguments)) => calibrate::run(&arguments),
         Some(Command::Export(arguments)) => export::run(&arguments),
     };
     outcome.map_or_else(

@@ -1,15 +1,16 @@
 //! `roadsketch simulate`: traffic without a window.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-use super::arguments::number_within;
-use crate::document::{MAX_TRIPS_PER_HOUR, Mode, WalkerModel};
+use super::arguments::{Riders, number_within};
+use super::progress::Progress;
+use crate::document::{MAX_TRIPS_PER_HOUR, Mode, Riding, WalkerModel};
 use crate::formats::trajectories::Recorder;
 use crate::formats::write_atomically;
 use crate::network::Network;
@@ -17,8 +18,6 @@ use crate::sim::{Detail, Report, Settings, Simulation};
 
 /// A year.
 const LONGEST_RUN_S: f64 = 365.0 * 86_400.0;
-
-const PROGRESS_PERIOD: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,6 +50,11 @@ pub struct Arguments {
     /// How walkers avoid one another [default: the project's]
     #[arg(long, value_name = "MODEL")]
     walker_model: Option<WalkerModel>,
+    #[command(flatten)]
+    riders: Riders,
+    /// Whether e-scooters may use pavements [default: the project's]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    scooters_on_pavements: Option<bool>,
     /// One seed gives one result
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
@@ -105,6 +109,13 @@ fn simulate(arguments: &Arguments) -> Result<TimedReport> {
     document.demand.walker_model = arguments
         .walker_model
         .unwrap_or(document.demand.walker_model);
+    let riding = arguments.riders.applied_to(document.demand.riding)?;
+    document.demand.riding = Riding {
+        scooters_on_pavements: arguments
+            .scooters_on_pavements
+            .unwrap_or(riding.scooters_on_pavements),
+        ..riding
+    };
     let network = Arc::new(Network::compile(&document));
     let began = Instant::now();
     let mut simulation = Simulation::new(
@@ -139,53 +150,23 @@ fn run_to_the_end(
     arguments: &Arguments,
     mut step: impl FnMut(&mut Simulation) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut progress = Progress {
-        shown: io::stderr().is_terminal().then(Instant::now),
-    };
+    let mut progress = Progress::new();
     let before =
         |simulation: &Simulation, end_s: f64| simulation.time_s() + arguments.step / 2.0 < end_s;
     while before(simulation, arguments.duration) {
         step(simulation)?;
-        progress.show(simulation);
+        progress.show(|| state(simulation));
     }
     simulation.stop_demand();
     while before(simulation, arguments.duration + arguments.drain) && !simulation.is_empty() {
         step(simulation)?;
-        progress.show(simulation);
+        progress.show(|| state(simulation));
     }
     Ok(())
 }
 
-/// A line on the terminal, if there is one, that is wiped at the end.
-struct Progress {
-    shown: Option<Instant>,
-}
-
-impl Progress {
-    fn show(&mut self, simulation: &Simulation) {
-        if self
-            .shown
-            .is_some_and(|shown| shown.elapsed() > PROGRESS_PERIOD)
-        {
-            self.shown = Some(Instant::now());
-            let report = simulation.report();
-            let active: u64 = Mode::ALL.iter().map(|&mode| report.mode(mode).active).sum();
-            rewrite_line(&format!(
-                "{:.0} s simulated, {active} under way",
-                simulation.time_s()
-            ));
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if self.shown.is_some() {
-            rewrite_line("");
-        }
-    }
-}
-
-fn rewrite_line(text: &str) {
-    write!(io::stderr(), "\r{text:<50}\r").ok();
+fn state(simulation: &Simulation) -> String {
+    let report = simulation.report();
+    let active: u64 = Mode::ALL.iter().map(|&mode| report.mode(mode).active).sum();
+    format!("{:.0} s simulated, {active} under way", simulation.time_s())
 }

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
+use super::Riding;
 use crate::geometry::Point;
 
 /// Far above any city's demand for one mode. It keeps a slip of the keyboard from filling memory.
@@ -179,6 +180,8 @@ pub struct Shares {
     /// Of walkers: those who go with others, and those in a hurry.
     pub groups: f64,
     pub hurried: f64,
+    /// Of e-scooter riders: those who go far above the legal speed.
+    pub aggressive: f64,
 }
 
 /// How walkers avoid one another.
@@ -209,6 +212,7 @@ impl Default for Shares {
             buses: 0.01,
             groups: 0.2,
             hurried: 0.02,
+            aggressive: 0.1,
         }
     }
 }
@@ -222,6 +226,8 @@ pub struct Demand {
     pub shares: Shares,
     #[serde(default)]
     pub walker_model: WalkerModel,
+    #[serde(default)]
+    pub riding: Riding,
 }
 
 impl Default for Demand {
@@ -237,6 +243,7 @@ impl Default for Demand {
             flows: Vec::new(),
             shares: Shares::default(),
             walker_model: WalkerModel::default(),
+            riding: Riding::default(),
         }
     }
 }

@@ -15,6 +15,7 @@ mod region;
 mod report;
 #[cfg(feature = "gui")]
 mod restyle;
+mod riding;
 mod road;
 mod rules;
 mod scenery;
@@ -42,6 +43,7 @@ pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
 pub use region::{Outline, Region};
 pub use report::{Finding, Verdict};
+pub use riding::{Cycling, CyclistModel, Parameter, Riding, ScooterModel, Scooting};
 pub use road::{End, Road, RoadTraits, Structure};
 pub use rules::{ArmId, Crossing, MAX_STAGES, Regime, Restriction, Rules, Sign, Timing};
 pub use scenery::{Cover, Feature};

@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Point, polyline};
 #[serde(rename_all = "snake_case")]
 pub enum Cover {
     Park,
-    /// Open ground for walkers.
+    /// Open ground for walkers and riders.
     Square,
     /// Paved, and closed to them.
     Yard,
@@ -34,6 +34,9 @@ pub struct Feature {
     pub outline: Vec<Point>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holes: Vec<Vec<Point>>,
+    /// Of a square.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bars_riders: bool,
 }
 
 impl Feature {
@@ -42,6 +45,7 @@ impl Feature {
             cover,
             outline,
             holes: Vec::new(),
+            bars_riders: false,
         }
     }
 

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::ids::MAX_ID;
 use super::{
-    Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Rates, Region, Road, Shares, Sketch,
+    Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Parameter, Rates, Region, Riding, Road,
+    Shares, Sketch,
 };
 use crate::geometry::Point;
 
@@ -100,6 +101,7 @@ impl Document {
             )?;
         }
         validate_shares(self.demand.shares)?;
+        self.demand.riding.validate()?;
         self.demand.flows.iter().try_for_each(validate_flow)
     }
 
@@ -197,6 +199,15 @@ impl Region {
     }
 }
 
+impl Riding {
+    pub fn validate(&self) -> Result<(), String> {
+        Mode::ALL
+            .into_iter()
+            .flat_map(Parameter::of)
+            .try_for_each(|it| within(it.name, it.value(*self), it.range.clone()))
+    }
+}
+
 fn validate_shares(
     Shares {
         vans,
@@ -204,6 +215,7 @@ fn validate_shares(
         buses,
         groups,
         hurried,
+        aggressive,
     }: Shares,
 ) -> Result<(), String> {
     let named = [
@@ -212,6 +224,7 @@ fn validate_shares(
         ("buses", buses),
         ("groups", groups),
         ("hurried", hurried),
+        ("aggressive", aggressive),
     ];
     named
         .into_iter()

@@ -15,6 +15,15 @@ pub struct FileError {
 
 #[cfg(feature = "gui")]
 impl FileError {
+    /// The file was read, but does not serve.
+    pub(crate) fn unusable(path: &Path, cause: &impl Display) -> Self {
+        Self {
+            action: "use",
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+
     /// The thread that was working on the file has gone without an answer.
     pub(crate) fn unfinished(path: &Path) -> Self {
         Self {

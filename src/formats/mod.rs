@@ -12,10 +12,12 @@ pub mod png;
 mod progress;
 mod project;
 mod projection;
+pub mod riders;
 mod script;
 mod source;
 #[cfg(test)]
 mod tests;
+pub mod tracks;
 pub mod trajectories;
 
 use std::path::Path;

@@ -12,13 +12,13 @@ use crate::design::{
     Obstacle, SketchError, add_crossing, add_obstacle, drape, follow_regions, houses,
 };
 use crate::document::{
-    Cover, Document, DriveSide, Feature, Flow, Mode, Region, RoadKind, Shares, Standard, Stroke,
-    WalkerModel,
+    Cover, Document, DriveSide, Feature, Flow, Mode, Region, Riding, RoadKind, Shares, Standard,
+    Stroke, WalkerModel,
 };
 use crate::geometry::Point;
 use crate::terrain::Landform;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "standard",
     "drive",
     "land",
@@ -33,6 +33,7 @@ const KEYS: [&str; 14] = [
     "obstacles",
     "crossings",
     "walker_model",
+    "riding",
 ];
 
 /// A crossing goes on the nearest road within this.
@@ -57,6 +58,7 @@ pub struct Script {
     obstacles: Vec<Obstacle>,
     crossings: Vec<PlacedCrossing>,
     walker_model: Option<WalkerModel>,
+    riding: Option<Riding>,
     #[serde(flatten)]
     unknown: BTreeMap<String, IgnoredAny>,
 }
@@ -81,6 +83,8 @@ struct Area {
     outline: Vec<Point>,
     #[serde(default)]
     holes: Vec<Vec<Point>>,
+    #[serde(default)]
+    bars_riders: bool,
 }
 
 #[derive(Deserialize)]
@@ -201,9 +205,11 @@ impl Script {
             cover: Cover::Square,
             outline: it.outline.clone(),
             holes: it.holes.clone(),
+            bars_riders: it.bars_riders,
         });
         Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned().chain(areas));
         document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
+        document.demand.riding = self.riding.unwrap_or(document.demand.riding);
         if let Some(Land { form, seed }) = self.land {
             if document.terrain.is_some() {
                 return Err(Fault::new(

@@ -207,6 +207,12 @@ impl Source {
         Ok(text)
     }
 
+    /// Where it is not Unicode, it is taken to be in the Western code page that spreadsheets save in.
+    pub fn spreadsheet_text(&self) -> Cow<'_, str> {
+        self.text()
+            .unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(&self.bytes).0)
+    }
+
     pub fn kind(&self) -> Result<Kind, Fault> {
         if is_pbf(&self.bytes) {
             return Ok(Kind::Map(osm::Syntax::Pbf));

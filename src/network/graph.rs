@@ -9,8 +9,7 @@ use super::landmarks::Landmarks;
 use super::{Duty, Network, Piece, Role, Track, TrackId};
 use crate::document::{Id, Mode, Restriction};
 
-/// What travellers make of a stretch, as factors on its time. Riders avoid lanes that they share with cars.
-const RIDING_IN_TRAFFIC: f64 = 1.3;
+/// A factor on the time of a turn that moves over by a lane.
 const CHANGING_LANE: f64 = 1.15;
 
 /// What drivers expect to lose at a junction with no queue, in slowing, waiting and pulling away.
@@ -163,7 +162,7 @@ impl Graph {
 fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
     let (length_m, junction) = (track.path.length_m(), piece.junction());
     let factor = match track.role {
-        _ if mode.is_rider() && track.modes.contains(Mode::Car) => RIDING_IN_TRAFFIC,
+        _ if mode.is_rider() => super::riding::effort(piece, track, mode),
         Role::Turn {
             changes_lane: true, ..
         } => CHANGING_LANE,

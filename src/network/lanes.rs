@@ -3,12 +3,17 @@
 use super::line::Draft;
 use super::track::{Port, Role, Side, Track, WALKER_SLACK_M};
 use crate::document::{
-    ArmId, Direction, DriveSide, End, Lane, LaneUse, Mode, Modes, RoadId, RoadTraits, Turns,
+    ArmId, Direction, DriveSide, End, Lane, LaneUse, Mode, Modes, RoadId, RoadKind, RoadTraits,
+    Turns,
 };
 use crate::geometry::{Path, Pose};
 
-/// From the edge of a car lane to the wheels of a rider who keeps to its side.
+/// From the edge of a lane to the wheels of a rider who keeps as far to its side as anyone does.
 const RIDER_FROM_EDGE_M: f64 = 0.55;
+
+/// One who overtakes goes no further out than the first figure. They keep the second from the other edge of a cycle lane, or
+/// the third if riders come the other way there. In a car's lane they stay within the fourth of its line.
+const RIDER_ROOM_M: [f64; 4] = [1.0, 0.35, 0.6, 0.55];
 
 /// From the kerb to the line that walkers follow where there is no pavement.
 const VERGE_M: f64 = 1.0;
@@ -74,6 +79,8 @@ pub struct Strip {
     pub turns: Turns,
     pub left_m: f64,
     pub rider_left_m: f64,
+    /// How much further from the kerb riders may go.
+    pub room_m: f64,
 }
 
 impl Strip {
@@ -130,12 +137,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
                 _ if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS.or(Modes::only(Mode::Car)),
                 _ => Modes::only(Mode::Car),
             });
-            let keeps_aside = lane.usage != LaneUse::Bike || lane.direction == Direction::Both;
-            let aside_m = if keeps_aside {
-                (lane.width_m / 2.0 - RIDER_FROM_EDGE_M).max(0.0)
-            } else {
-                0.0
-            };
+            let aside_m = (lane.width_m / 2.0 - RIDER_FROM_EDGE_M).max(0.0);
             let rider_left_m = left_m + kerb_sign * aside_m;
             let pulled_m = if is_single_track(&lane) {
                 kerb_sign * PULLED_ASIDE_M[0]
@@ -147,6 +149,21 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
             } else {
                 rider_left_m
             };
+            let is_oncoming = |at: Option<usize>| {
+                at.and_then(|at| traits.lanes.0.get(at))
+                    .is_some_and(|it| it.usage == LaneUse::Bike && it.direction != direction)
+            };
+            let room_m = match lane.direction {
+                _ if !modes.has_riders() => 0.0,
+                _ if modes.contains(Mode::Car) => aside_m - pulled_m.abs() + RIDER_ROOM_M[3],
+                Direction::Both => aside_m - RIDER_ROOM_M[2],
+                _ => {
+                    aside_m + lane.width_m / 2.0
+                        - RIDER_ROOM_M[1 + usize::from(
+                            is_oncoming(index.checked_sub(1)) || is_oncoming(Some(index + 1)),
+                        )]
+                }
+            };
             if !modes.is_empty() {
                 strips.push(Strip {
                     lane: index,
@@ -155,6 +172,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
                     turns: lane.turns,
                     left_m,
                     rider_left_m,
+                    room_m: room_m.clamp(0.0, RIDER_ROOM_M[0]),
                 });
             }
         }
@@ -251,6 +269,8 @@ pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveS
         );
         tracks.push(Track {
             side: Side::Parallel([aside_m as f32; 2]),
+            room_left_m: (-drive.kerb_sign() * strip.room_m) as f32,
+            has_a_kerb: traits.lanes.has(LaneUse::Walk) && traits.kind != RoadKind::Shared,
             ..track
         });
     }

@@ -10,7 +10,7 @@ use crate::geometry::{Bounds, Point, Pose, Vertex, polyline, wrap_angle};
 const ORIGIN_STEP_M: f64 = 2048.0;
 
 /// The sideways acceleration that drivers and riders accept in a bend.
-const CORNERING_MS2: f32 = 2.6;
+pub const CORNERING_MS2: f32 = 2.6;
 /// How gently they slow for one.
 pub const EASING_MS2: f32 = 1.6;
 /// However tight the bend, they can creep round it.
@@ -341,6 +341,14 @@ impl Line {
     pub fn grade(&self) -> f64 {
         let rise_m = self.knots[self.knots.len() - 1].z_m - self.knots[0].z_m;
         f64::from(if self.is_reversed { -rise_m } else { rise_m }) / self.length_m().max(1.0)
+    }
+
+    /// The sum of its rises, on a line that is driven.
+    pub fn climb_m(&self) -> f64 {
+        self.knots
+            .windows(2)
+            .map(|it| f64::from(it[1].z_m - it[0].z_m).max(0.0))
+            .sum()
     }
 
     /// How long its bends let it be driven in, at no more than `top_ms`.

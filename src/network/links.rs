@@ -29,7 +29,7 @@ impl LinkId {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LinkKind {
-    /// A body whose centre is here touches nobody on any other track, and may stand.
+    /// A body whose centre is here may stand. It touches nobody on any other track, unless that [runs beside](Track::runs_beside) it.
     Bay,
     /// Entered only with a grant that reaches the next bay.
     Zone,

@@ -93,6 +93,29 @@ impl Network {
             .map(move |(_, index)| TrackId { index, ..own })
     }
 
+    /// The lane next to one in which traffic comes the other way.
+    pub(crate) fn oncoming_lane(&self, own: TrackId) -> Option<TrackId> {
+        let lane = self.track(own);
+        let is_opposite = |other: &Track| {
+            matches!((lane.role, other.role), (Role::Along(a), Role::Along(b)) if a != b)
+                && !other.is_walked()
+                && other.ports[0].index.abs_diff(lane.ports[0].index) <= 1
+        };
+        let is_outward = |other: &Track| {
+            other.ports[0].index == lane.ports[0].index
+                || other.ports[0].is_left_of(lane.ports[0]) == (self.drive().kerb_sign() > 0.0)
+        };
+        let index = self
+            .piece_of(own)
+            .tracks
+            .iter()
+            .position(|it| is_opposite(it) && is_outward(it))?;
+        Some(TrackId {
+            index: index as u16,
+            ..own
+        })
+    }
+
     /// The other lanes that merge with one at the junction ahead of it.
     pub(crate) fn merging_lanes(&self, own: TrackId) -> impl Iterator<Item = TrackId> {
         let is_in_line = |turn: &Track| {

@@ -22,6 +22,7 @@ mod overlap;
 mod piece;
 mod priority;
 mod reach;
+mod riding;
 mod router;
 mod signal;
 mod surface;
@@ -43,16 +44,17 @@ pub use body::{Body, Kind};
 pub use directions::Directions;
 pub use graph::TrackIndex;
 pub use junction::{Control, Duty, Junction, Mouth};
-pub use line::EASING_MS2;
+pub use line::{CORNERING_MS2, EASING_MS2};
 pub use links::{Conflict, Link, LinkId, LinkIndex, LinkKind, Place};
 pub use piece::{Piece, PieceId, Shape, Stretch};
+pub use riding::slope_share;
 pub use router::{Route, Router, Search};
 #[cfg(feature = "gui")]
 pub use signal::Signals;
 pub use signal::{Aspect, Light, Plan, Signal};
 pub use swath::Swath;
-pub use track::{Role, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
-pub use walking::{Cut, Ground, Heed, Spot, Stride, Walk};
+pub use track::{RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use walking::{Cut, Ground, Heed, POST_M, Portal, Ride, Spot, Stride, Walk};
 
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 

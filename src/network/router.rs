@@ -47,7 +47,7 @@ pub enum Search {
 
 /// Each time that a guided search has settled so many more tracks, its factor grows by the second figure. That bounds the
 /// work of a long trip through a jammed city.
-const PATIENCE: u32 = 800;
+const PATIENCE: u32 = 600;
 const IMPATIENCE: f32 = 1.15;
 
 /// A track with nothing pending has its index. The few other states come after those.

@@ -267,7 +267,11 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
             let (mut low, mut high) = (-grown(own_m, swing_rad), grown(own_m, swing_rad));
             let mut hold_rider = |centre: Vec2, askew_rad: f32| {
                 let reach = grown(half_m(Kind::Bicycle.body()), askew_rad);
-                (low, high) = (low.min(centre - reach), high.max(centre + reach));
+                let outer = centre + Vec2::Y * track.room_left_m;
+                (low, high) = (
+                    low.min(centre.min(outer) - reach),
+                    high.max(centre.max(outer) + reach),
+                );
             };
             match &track.side {
                 Side::Parallel(lefts_m) => lefts_m

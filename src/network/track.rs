@@ -12,6 +12,12 @@ pub const WALKER_RADIUS_M: f64 = 0.25;
 /// How far a walker's centre may stray from their track, unless that is a wide one. With the radius, it fits a pavement.
 pub const WALKER_SLACK_M: f64 = 0.68;
 
+/// No footway that merely crosses a cycle track touches it for this long.
+const BESIDE_M: f64 = 5.5;
+
+/// A rider who is not overtaking stays within this of their line.
+pub const RIDER_SLACK_M: f64 = 0.35;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TrackId {
     pub piece: PieceId,
@@ -77,6 +83,9 @@ pub struct Track {
     pub ports: [Port; 2],
     pub path: Line,
     pub side: Side,
+    /// How far from their line riders may go, to the left. That is always away from the kerb.
+    pub room_left_m: f32,
+    pub has_a_kerb: bool,
     pub limit_ms: f32,
     /// How far a walker may stray from it.
     pub slack_m: f32,
@@ -117,6 +126,8 @@ impl Track {
             ports,
             path,
             side: Side::Parallel([0.0; 2]),
+            room_left_m: 0.0,
+            has_a_kerb: false,
             limit_ms: limit_ms as f32,
             slack_m: WALKER_SLACK_M as f32,
             is_makeshift: false,
@@ -134,6 +145,20 @@ impl Track {
 
     pub fn is_walked(&self) -> bool {
         self.modes.contains(Mode::Walk)
+    }
+
+    /// Whether this is a track for riders alone, and a contact over a span of it is with a footway that runs along it. Such a
+    /// contact makes no zone for the riders, or a cycle track beside a pavement would have nowhere to wait.
+    pub fn runs_beside<'a>(
+        &self,
+        other: impl FnOnce() -> &'a Self,
+        [from_m, to_m]: [f64; 2],
+    ) -> bool {
+        let is_a_footway = |it: &Self| it.is_walked() && !matches!(it.role, Role::Crossing(_));
+        to_m - from_m > BESIDE_M
+            && !self.is_walked()
+            && !self.modes.contains(Mode::Car)
+            && is_a_footway(other())
     }
 
     pub fn path_for(&self, mode: Mode) -> Way<'_> {

@@ -7,8 +7,8 @@ use super::lanes::Strip;
 use super::line::Draft;
 use super::outline::Arm;
 use super::priority::Ranking;
-use super::track::{Role, Side, Track};
-use crate::document::{DriveSide, Mode, Modes, Turns};
+use super::track::{RIDER_SLACK_M, Role, Side, Track};
+use crate::document::{DriveSide, LaneUse, Mode, Modes, Turns};
 use crate::geometry::{Pose, Vertex, blend, blend_steps, wrap_angle};
 
 /// Turning round within one lane swings this far into the dead end.
@@ -165,6 +165,7 @@ pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
                 precedence,
                 changes_lane: same[0].2,
             },
+            drive,
         )
     };
     joined
@@ -174,7 +175,7 @@ pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
         .collect()
 }
 
-fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
+fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role, drive: DriveSide) -> Track {
     let left_m = |gate: Gate| {
         if modes.contains(Mode::Car) {
             gate.strip.left_m
@@ -221,8 +222,15 @@ fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role) -> Track {
         ))
     };
     let ports = gates.map(|gate| gate.strip.port(gate.arm.id));
+    let room_m = if modes.has_riders() {
+        RIDER_SLACK_M.min(from.strip.room_m).min(to.strip.room_m)
+    } else {
+        0.0
+    };
     Track {
         side,
+        room_left_m: (-drive.kerb_sign() * room_m) as f32,
+        has_a_kerb: from.arm.road.traits.lanes.has(LaneUse::Walk),
         ..Track::new(role, modes, ports, path, limit_ms)
     }
 }

@@ -141,7 +141,19 @@ impl Network {
             );
             each_part(
                 track.path.length_m() as f32,
-                own,
+                own.iter()
+                    .filter(|it| {
+                        !track.runs_beside(
+                            || {
+                                self.track(TrackId {
+                                    piece: it.other_piece,
+                                    index: it.other_track,
+                                })
+                            },
+                            it.reach.span_m(0).map(f64::from),
+                        )
+                    })
+                    .map(|it| it.reach.span_m(0)),
                 min_bay_m,
                 if track.is_walked() { KERB_M } else { 0.0 },
                 |kind, span_m| {
@@ -216,15 +228,13 @@ impl Network {
 /// A bay for each long enough gap between a track's contacts, and zones between the bays.
 fn each_part(
     length_m: f32,
-    contacts: &[Contact],
+    contacts_m: impl Iterator<Item = [f32; 2]>,
     min_bay_m: f32,
     margin_m: f32,
     mut add: impl FnMut(LinkKind, [f32; 2]),
 ) {
     let (mut linked_m, mut covered_m) = (0.0, 0.0_f32);
-    for [from_m, to_m] in contacts
-        .iter()
-        .map(|it| it.reach.span_m(0))
+    for [from_m, to_m] in contacts_m
         .map(|[from_m, to_m]| [from_m - margin_m, to_m + margin_m])
         .chain([[length_m; 2]])
     {

@@ -9,10 +9,11 @@ use super::claims::Order;
 use super::grants::{MOST_SPACING_M, Meeting};
 use super::leg::Leg;
 use super::lights::Call;
+use super::overtaking::Phase;
 use super::store::Slot;
 use super::vehicles::Road;
 use crate::document::Mode;
-use crate::network::{Duty, LinkIndex, LinkKind};
+use crate::network::{Duty, LinkIndex, LinkKind, Role};
 
 /// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
 /// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
@@ -85,6 +86,7 @@ impl Road<'_> {
         if agent.asks_s > self.time_s
             || agent.to_gate_m() > sight_m && !agent.asks_early
             || agent.journey.is_fully_granted()
+            || agent.pass.is_some_and(|it| it.phase != Phase::Returning)
         {
             return false;
         }
@@ -302,13 +304,23 @@ impl Simulation {
                     + (own_m - agent.journey.gate_m() - LOOKING_M).max(0.0)
                         / agent.speed_ms.max(2.0 * PULLING_AWAY_MS)
         };
+        let turns = agent.mode == Mode::Car && self.has_riders() && legs.iter().any(|it| it.turns);
         let comes_first = |other: Slot, at_m: [f64; 2]| {
             let rival = || &self.agents[other];
+            // A driver who turns gives way to a rider who goes straight on.
+            let is_cut_up = || {
+                turns
+                    && rival().mode.is_rider()
+                    && usize::from(rival().journey.precedence) == precedence
+                    && !rival().journey.passage().iter().any(|it| it.turns)
+            };
+            let is_in_time = || self.until_s(other, at_m[1]) < self.until_s(slot, at_m[0]) + gap_s;
             !insists
-                && precedence > 0
-                && usize::from(rival().journey.precedence) < precedence
+                && (precedence > 0
+                    && usize::from(rival().journey.precedence) < precedence
+                    && !is_far_off(other, at_m)
+                    || is_cut_up() && is_in_time())
                 && matches!(rival().refusal, None | Some(Refusal::Gap))
-                && !is_far_off(other, at_m)
         };
         self.find_meetings(
             slot,
@@ -322,11 +334,22 @@ impl Simulation {
             self.until_s(owed.slot, owed.clear_m.min(owed.hold_m - owed.follow_m))
                 > self.until_s(slot, owed.hold_m) + ACCEPTED_HOLD_S
         };
-        if !meetings.iter().any(holds_up) {
+        // The rider goes first even if the driver has been granted the turn, as long as they can stop.
+        let rides_on = agent.mode.is_rider() && !legs.iter().any(|it| it.turns);
+        let must_let_by = |other: Slot| {
+            rides_on && self.agents.get(other).is_some_and(|it| it.mode == Mode::Car && it.stalled_s < DRIVER_PATIENCE_S && it.journey.granted_legs().iter().any(|leg| leg.turns && matches!(leg.role, Role::Turn { precedence: own, .. } if usize::from(own) >= precedence)))
+        };
+        if !meetings
+            .iter()
+            .any(|it| holds_up(it) || must_let_by(it.owed.slot))
+        {
             return Some(Order::LAST);
         }
         let order = self
-            .early_order(slot, meetings, is_far_off)
+            .early_order(slot, meetings, |other, at_m| {
+                must_let_by(other)
+                    || is_far_off(other, at_m) && !(turns && self.agents[other].mode.is_rider())
+            })
             .unwrap_or(Order::LAST);
         (insists || !meetings.iter().filter(|it| it.order < order).any(holds_up)).then_some(order)
     }

@@ -7,13 +7,15 @@ use super::character::Character;
 use super::claims::Yield;
 use super::journey::Journey;
 use super::lane_change::{LaneChange, Wish};
+use super::overtaking::Pass;
 use super::store::Motion;
+use super::sway::Sway;
 use crate::document::Mode;
 use crate::geometry::Vertex;
 use crate::network::{LinkIndex, LinkKind, Network, TrackId};
 
 /// Counts trips in the order of their request. Never reused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AgentId(pub u64);
 
 #[derive(Clone, Debug)]
@@ -28,11 +30,15 @@ pub struct Agent {
     pub yields: Vec<Yield>,
     pub trail: Option<Trail>,
     pub change: Option<LaneChange>,
+    pub pass: Option<Pass>,
+    /// Of a rider.
+    pub sway: Option<Box<Sway>>,
     /// While it moves by cells.
     pub hop: Option<Hop>,
     pub speed_ms: f64,
-    /// The reading at which a long vehicle would touch a walker on the pavement.
+    /// The reading at which it would touch someone who is not on its track, and the speed that such people allow it.
     pub stop_m: f64,
+    pub most_ms: f32,
     pub braking: bool,
     /// A vehicle pays no heed to its gate until this time.
     pub asks_s: f64,
@@ -87,6 +93,8 @@ pub enum Event {
     Arrived,
     NearsItsGate,
     Wishes(Wish),
+    WouldPass,
+    IsPassing,
     IsStuck,
 }
 
@@ -95,18 +103,45 @@ impl Agent {
         Motion::new(self.id, self.journey.odometer_m, self.speed_ms)
     }
 
+    /// Reads what its next step will need from far off in memory. The result means nothing.
+    pub fn far_reads(&self, motions: &[Motion]) -> f64 {
+        let duties = [
+            self.leaders.first(),
+            self.leaders.last(),
+            self.yields.first(),
+        ]
+        .into_iter()
+        .flatten();
+        let next_leg = self
+            .journey
+            .legs
+            .get(self.journey.current + 1)
+            .filter(|_| self.journey.leg().to_m < self.journey.odometer_m + self.speed_ms);
+        duties
+            .map(|it| motions[it.slot.get()].odometer_m)
+            .sum::<f64>()
+            + next_leg.map_or(0.0, |it| it.to_m + f64::from(it.exit_ms2))
+            + self.character.driver.reaction_s
+    }
+
     pub fn to_gate_m(&self) -> f64 {
         self.journey.gate_m() - self.journey.odometer_m
     }
 
     /// Of the body's centre.
     pub fn vertex(&self, network: &Network) -> Vertex {
-        let in_lane = self
-            .journey
-            .vertex(network, self.mode, self.journey.odometer_m);
-        self.change.map_or(in_lane, |change| {
-            change.bend(in_lane, self.journey.odometer_m)
-        })
+        self.vertex_at(network, self.journey.odometer_m)
+    }
+
+    /// The same at another reading. A rider is taken to stay as far from their line as they are.
+    pub fn vertex_at(&self, network: &Network, reading_m: f64) -> Vertex {
+        let in_lane = || self.journey.vertex(network, self.mode, reading_m);
+        match (&self.sway, self.change, self.pass) {
+            (Some(sway), ..) => sway.body(network, &self.journey, reading_m),
+            (_, Some(change), _) => change.bend(in_lane(), reading_m),
+            (.., Some(pass)) => pass.bend(in_lane(), reading_m, network.drive().kerb_sign()),
+            _ => in_lane(),
+        }
     }
 
     /// Moves the odometer, and tells what is left behind.

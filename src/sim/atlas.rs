@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::leg::Leg;
 use super::spare::Spare;
-use crate::document::Mode;
+use crate::document::{Mode, Riding};
 use crate::network::{
     Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Swath, TrackId,
 };
@@ -15,6 +15,8 @@ use crate::network::{
 /// On a link that is shorter than this, one speed serves for all its bends. On others they are sampled this often.
 const WINDING_M: f64 = 14.0;
 const SAMPLE_M: f64 = 3.0;
+
+const TURNING_RAD: f64 = 0.6;
 
 /// No driver goes this much faster than the limit.
 const TOP_SHARE: f64 = 1.1;
@@ -25,10 +27,13 @@ pub struct Encounter {
     pub conflict: Conflict,
     /// Whether it is with long vehicles, or with everyone else. Only a long vehicle has the first sort.
     pub is_with_long: bool,
+    /// It is a walker's, with a cycle track that runs along their way. No grant covers it.
+    pub is_beside: bool,
 }
 
 pub struct Atlas {
     pub network: Arc<Network>,
+    pub riding: Riding,
     tracks: FxHashMap<(TrackId, Kind), Range<u32>>,
     /// As they are for a traveller who keeps the limit, and whose odometer is at zero where the track begins.
     legs: Vec<Leg>,
@@ -39,9 +44,10 @@ pub struct Atlas {
 }
 
 impl Atlas {
-    pub fn new(network: Arc<Network>) -> Self {
+    pub fn new(network: Arc<Network>, riding: Riding) -> Self {
         Self {
             network,
+            riding,
             tracks: FxHashMap::default(),
             legs: Vec::new(),
             encounters: Vec::new(),
@@ -110,13 +116,21 @@ impl Atlas {
                 (LinkKind::Zone, Some(Swath { conflicts, .. })) => [&conflicts[0], &conflicts[1]],
             };
             for (conflicts, is_with_long) in lists.into_iter().zip([false, true]) {
-                let here = conflicts
-                    .iter()
-                    .filter(|it| it.own_span_m()[0] <= to_m && it.own_span_m()[1] >= from_m);
-                self.encounters.extend(here.map(|&conflict| Encounter {
-                    other: numbering.of(conflict.other),
-                    conflict,
-                    is_with_long,
+                let here = conflicts.iter().filter(|it| {
+                    it.own_span_m()[0] <= to_m
+                        && it.own_span_m()[1] >= from_m
+                        && !track.runs_beside(|| network.track_of(it.other), it.own_span_m())
+                });
+                self.encounters.extend(here.map(|&conflict| {
+                    Encounter {
+                        other: numbering.of(conflict.other),
+                        conflict,
+                        is_with_long,
+                        is_beside: mode == Mode::Walk
+                            && network
+                                .track_of(conflict.other)
+                                .runs_beside(|| track, conflict.other_span_m()),
+                    }
                 }));
             }
             let least_ms = if mode == Mode::Walk {
@@ -155,6 +169,10 @@ impl Atlas {
                         .junction()
                         .is_some_and(|it| it.mouth(track.ports[0].arm()).zebra),
                 has_neighbours: mode == Mode::Car && network.lanes_abreast(id).next().is_some(),
+                turns: matches!(track.role, Role::Turn { .. })
+                    && track.path.turn_rad().abs() > TURNING_RAD,
+                room_m: track.room_left_m.abs(),
+                has_a_kerb: track.has_a_kerb,
                 grade: line.grade() as f32,
                 others: [first_other, self.encounters.len() as u32],
                 bends,

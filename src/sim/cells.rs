@@ -52,6 +52,7 @@ impl Road<'_> {
         };
         agent.mode == Mode::Car
             && agent.change.is_none()
+            && agent.pass.is_none()
             && (self.settings.detail == Detail::Cells || self.detailed_area.is_some_and(is_far))
     }
 

@@ -56,6 +56,8 @@ pub struct Claim {
     /// The holder has been granted nothing beyond this link, and takes up room in it.
     pub berthed: bool,
     pub is_long: bool,
+    /// The holder may be level with those before it, so whoever follows it must follow them too.
+    pub is_passing: bool,
 }
 
 impl Claim {
@@ -69,6 +71,7 @@ impl Claim {
             short_m: leg.short_m,
             berthed: leg.kind == LinkKind::Bay,
             is_long: character.kind.is_long(),
+            is_passing: false,
         }
     }
 
@@ -111,13 +114,13 @@ pub struct Shadow {
     pub conflict: Conflict,
 }
 
-/// A walker who is crossing a bay.
+/// A walker who is crossing a bay, or someone who is overtaking through it the other way.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub slot: Slot,
     /// Along the bay's track.
     pub span_m: [f64; 2],
-    /// The walker's reading at which they are past.
+    /// Their reading at which they are past. An overtaker's is infinite.
     pub clear_m: f64,
     /// The serials of the vehicles that go first.
     pub passing: SmallVec<[u32; 4]>,

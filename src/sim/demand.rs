@@ -219,6 +219,7 @@ impl TripMaker {
             seed: self.streams[mode].0.random(),
             size: size as u8,
             shares,
+            may_use_pavements: mode == Mode::Scooter && self.demand.riding.scooters_on_pavements,
             flow,
         }
     }
@@ -233,6 +234,9 @@ impl TripMaker {
 
     /// It is due when the last of its members is.
     fn send(&mut self, guide: &Guide, booking: Booking, members: Members) {
+        if booking.may_use_pavements {
+            guide.network.prepare_routing(Mode::Walk);
+        }
         let (places, guide) = (self.places(guide, booking.mode), guide.clone());
         self.errands.send(
             members[members.len() - 1],

@@ -1,12 +1,16 @@
 //! Puts requested trips on to the network as soon as there is room for them.
 
 use super::Simulation;
-use super::agent::Agent;
+use super::agent::{Agent, AgentId};
 use super::character::Character;
 use super::claims::{Block, Claim, Order, fits_with};
 use super::gipps::Leader;
 use super::journey::Journey;
 use super::leg::Leg;
+use super::overtaking::ALONE_M;
+use super::report::Ending;
+use super::store::Slot;
+use super::sway::Sway;
 use super::trip::{Planned, Trip};
 use crate::document::Mode;
 use crate::network::{EASING_MS2, Place, Route};
@@ -33,12 +37,14 @@ impl Simulation {
 
     pub(super) fn enqueue(&mut self, planned: Planned) {
         match planned {
-            Planned::Ride(trip) => {
+            Planned::Ride(mut trip) => {
+                self.keep_stages(trip.id, &mut trip.onward);
                 self.tallies[trip.kind.mode()].requested += 1;
                 self.waiting.push(trip);
             }
-            Planned::Walk(outing) => {
-                self.tallies[Mode::Walk].requested += u64::from(outing.size);
+            Planned::Walk(mut outing) => {
+                self.keep_stages(outing.id, &mut outing.onward);
+                self.tallies[outing.mode()].requested += u64::from(outing.size);
                 self.crowd.waiting.push(outing);
             }
         }
@@ -60,33 +66,63 @@ impl Simulation {
     fn start(&mut self, trip: &mut Trip) -> bool {
         let (place, character) = (
             trip.route.ends[0],
-            Character::draw(trip.kind, trip.id, self.settings.seed),
+            Character::draw((trip.kind, trip.is_aggressive), trip.id, self.settings.seed),
         );
         let bay = self.atlas.leg(place.link, trip.kind);
-        let Some((position, speed_ms)) = self.way_in(&bay, place, &character) else {
+        let Some((position, speed_ms)) =
+            self.way_in(&bay, place, &character)
+                .and_then(|(position, speed_ms)| {
+                    Some((
+                        position,
+                        speed_ms.min(self.speed_among_the_crowd_ms(&character, place)?),
+                    ))
+                })
+        else {
             return false;
         };
-        let journey = Journey::new(
-            &mut self.atlas,
-            &character,
-            Route {
-                tracks: std::mem::take(&mut trip.route.tracks),
-                ..trip.route
+        let route = Route {
+            tracks: std::mem::take(&mut trip.route.tracks),
+            ..trip.route
+        };
+        let slot = self.launch(
+            (trip.id, character),
+            route,
+            (position, speed_ms),
+            Ending {
+                length_m: 0.0,
+                started_s: self.time_s(),
+                delay_s: 0.0,
             },
-            0.0,
         );
+        self.agents[slot].accepted_s = trip.queued_s;
+        self.tallies[trip.kind.mode()].active += 1;
+        true
+    }
+
+    /// Puts a vehicle at the start of a route, at a place in the queue there and at no more than a speed.
+    pub(super) fn launch(
+        &mut self,
+        (id, character): (AgentId, Character),
+        route: Route,
+        (position, speed_ms): (usize, f64),
+        so_far: Ending,
+    ) -> Slot {
+        let journey = Journey::new(&mut self.atlas, &character, route, so_far.length_m);
         let leg = *journey.leg();
         let speed_ms = speed_ms.min(f64::from(
             journey
                 .leg()
                 .entry_ms
                 .powi(2)
-                .min(journey.leg().exit_ms2 + 2.0 * EASING_MS2 * journey.gate_m() as f32)
+                .min(
+                    journey.leg().exit_ms2
+                        + 2.0 * EASING_MS2 * (journey.gate_m() - journey.odometer_m) as f32,
+                )
                 .sqrt(),
         ));
         let slot = self.agents.insert(Agent {
-            id: trip.id,
-            mode: trip.kind.mode(),
+            id,
+            mode: character.kind.mode(),
             character,
             journey,
             leaders: Default::default(),
@@ -97,27 +133,36 @@ impl Simulation {
 
             speed_ms,
             change: None,
+            pass: None,
+            sway: character.kind.mode().is_rider().then(|| {
+                Box::new(Sway::new(
+                    character.kind,
+                    character.cruising_ms,
+                    so_far.length_m,
+                    (id.0 % 97) as f64,
+                ))
+            }),
             hop: None,
             stop_m: f64::INFINITY,
+            most_ms: f32::INFINITY,
             braking: false,
             refused_s: 0.0,
             refusal: None,
             is_announced: false,
             has_an_old_route: false,
-            accepted_s: trip.queued_s,
+            accepted_s: 0.0,
             stalled_s: 0.0,
 
-            started_s: self.time_s(),
-            delay_s: 0.0,
-            granted_delay_s: 0.0,
+            started_s: so_far.started_s,
+            delay_s: so_far.delay_s,
+            granted_delay_s: so_far.delay_s,
         });
-        self.tallies[trip.kind.mode()].active += 1;
         self.cut_in(
-            bay.index,
+            leg.index,
             position,
             Claim::new(slot, &character, &leg, Order::default()),
         );
-        true
+        slot
     }
 
     /// A vehicle's place in the queue, and its first speed.
@@ -162,6 +207,13 @@ impl Simulation {
                 .take_while(|claim| claim.at_m(motions) > at_m)
                 .count(),
         );
+
+        let is_near_a_pass = |claim: &Claim| {
+            claim.is_passing
+                && (claim.at_m(motions) - at_m).abs()
+                    < ALONE_M[usize::from(self.agents[claim.slot].mode.is_rider())]
+        };
+        (!queue.iter().any(is_near_a_pass)).then_some(())?;
 
         // A walker who is crossing must be behind or far enough ahead, and not be waiting for someone whom this would hold up.
         let standoff_m = Block::standoff_m(character) + WALKER_CLEARANCE_M;

@@ -3,6 +3,7 @@
 use super::Simulation;
 use super::agent::Agent;
 use super::lights::Lights;
+use super::overtaking::Phase;
 use crate::document::{Mode, Structure};
 use crate::geometry::{Point, Pose};
 use crate::network::{Body, Kind, Role};
@@ -116,6 +117,13 @@ impl Simulation {
     fn indicator(&self, agent: &Agent) -> Indicator {
         if let Some(change) = agent.change {
             return if change.left_m < 0.0 {
+                Indicator::Left
+            } else {
+                Indicator::Right
+            };
+        }
+        if let Some(pass) = agent.pass.filter(|it| it.phase != Phase::Beside) {
+            return if (pass.phase == Phase::Leaving) == (self.network.drive().kerb_sign() < 0.0) {
                 Indicator::Left
             } else {
                 Indicator::Right

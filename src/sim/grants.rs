@@ -7,7 +7,7 @@ use super::character::{CAR_GAP_M, Character};
 use super::claims::{Block, Claim, Order, Shadow, Yield};
 use super::leg::Leg;
 use super::store::Slot;
-use crate::network::{Conflict, Kind, LinkIndex, LinkKind, Role};
+use crate::network::{Conflict, Kind, LinkId, LinkIndex, LinkKind, Role};
 
 /// A conflict with a grant that someone holds already.
 #[derive(Clone, Copy)]
@@ -19,10 +19,16 @@ pub struct Meeting {
     pub owing: Yield,
 }
 
+/// A turn that can be taken this fast is not tight.
+const GENTLE_MS: f32 = 3.0;
+
 /// From centre to centre, behind the holder of a claim.
 fn spacing_m(character: &Character, leg: &Leg, claim: &Claim) -> f64 {
     // The inside of a tight turn is much shorter than its track, so riders leave more.
-    let least_m = if matches!(leg.role, Role::Turn { .. }) {
+    let is_gentle = leg.entry_ms > GENTLE_MS
+        && character.kind.mode().is_rider()
+        && claim.footprint_m < Kind::Car.body().length_m as f32;
+    let least_m = if matches!(leg.role, Role::Turn { .. }) && !is_gentle {
         Kind::Car.body().length_m + character.gap_m
     } else {
         0.0
@@ -79,7 +85,12 @@ impl Simulation {
             }
         };
         for leg in legs.iter().filter(|leg| leg.kind == LinkKind::Zone) {
-            for encounter in self.atlas.encounters(leg.others) {
+            for encounter in self
+                .atlas
+                .encounters(leg.others)
+                .iter()
+                .filter(|it| !it.is_beside)
+            {
                 let Some(queue) = self.claims.queue(encounter.other) else {
                     continue;
                 };
@@ -245,6 +256,7 @@ impl Simulation {
 
     /// Ends all of an agent's claims.
     pub(super) fn disclaim(&mut self, slot: Slot) {
+        self.end_pass(slot);
         self.announce(slot, false);
         let agent = &self.agents[slot];
         for bay in [agent.trail.map(|it| it.bay), agent.change.map(|it| it.bay)]
@@ -264,18 +276,38 @@ impl Simulation {
         }
     }
 
+    /// Has the vehicles in a bay stop short of someone who is in it.
+    pub(super) fn add_block(&mut self, bay: LinkId, block: Block) {
+        let bay = self.network.numbering().of(bay);
+        self.claims.change(bay, |queue| queue.blocks.push(block));
+        self.find_all_leaders(bay);
+    }
+
+    pub(super) fn find_all_leaders(&mut self, bay: LinkIndex) {
+        for place in 0..self.claims.on(bay).len() {
+            self.find_leaders(self.claims.on(bay)[place].slot);
+        }
+    }
+
     /// Must follow any change of who is next ahead of a vehicle, other than by their driving on.
     pub(super) fn find_leaders(&mut self, slot: Slot) {
         let mut leaders = std::mem::take(&mut self.agents[slot].leaders);
         leaders.clear();
         let (agent, motions) = (&self.agents[slot], self.agents.motions());
         let ahead_on = |link: LinkIndex, zero_m: f64| {
-            let before = self
-                .claims
-                .on(link)
+            let claims = self.claims.on(link);
+            let before = claims
                 .iter()
-                .take_while(|claim| claim.slot != slot || claim.zero_m != zero_m);
-            before.last().filter(|claim| claim.slot != slot)
+                .take_while(|claim| claim.slot != slot || claim.zero_m != zero_m)
+                .count();
+            let mut goes_on = true;
+            let heeded = claims[..before]
+                .iter()
+                .rev()
+                .filter(|claim| agent.pass.is_none() || !self.is_clear_of(agent, claim.slot));
+            heeded.take_while(move |claim| {
+                std::mem::replace(&mut goes_on, claim.is_passing) && claim.slot != slot
+            })
         };
         let mut follow = |claim: &Claim, [zero_m, from_m]: [f64; 2], spacing_m: f64| {
             // A leader that has yet to reach the link, by another way, is waited for outside it.
@@ -296,7 +328,7 @@ impl Simulation {
             }
         };
         for leg in agent.journey.granted_legs() {
-            if let Some(claim) = ahead_on(leg.index, leg.zero_m) {
+            for claim in ahead_on(leg.index, leg.zero_m) {
                 follow(
                     claim,
                     [leg.zero_m, leg.from_m],
@@ -304,9 +336,10 @@ impl Simulation {
                 );
             }
         }
-        if let Some((change, claim)) = agent
+        for (change, claim) in agent
             .change
-            .and_then(|it| Some((it, ahead_on(it.bay, it.zero_m)?)))
+            .into_iter()
+            .flat_map(|it| ahead_on(it.bay, it.zero_m).map(move |claim| (it, claim)))
         {
             follow(
                 claim,

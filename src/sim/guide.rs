@@ -115,6 +115,17 @@ impl Guide {
         None
     }
 
+    /// What a route seems to take in an empty network.
+    pub fn time_s(&self, mode: Mode, route: &Route) -> f64 {
+        let graph = self.network.graph(mode);
+        let stages = route
+            .lengths_m(&self.network)
+            .filter_map(|(track, length_m)| Some((graph.stage(graph.index(track)?), length_m)));
+        stages
+            .map(|(stage, length_m)| length_m * f64::from(stage.free_s / stage.length_m.max(1e-6)))
+            .sum()
+    }
+
     pub fn queued_s(&self, mode: Mode, tracks: &[TrackId]) -> f32 {
         let tracks = tracks
             .iter()

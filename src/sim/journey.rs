@@ -125,15 +125,16 @@ impl Journey {
         is_wanted: impl Fn(&Leg) -> bool,
     ) {
         let (is_last, goal) = (step + 1 == self.route.tracks.len(), self.goal());
+        let riding = atlas.riding;
         let legs = atlas.legs(self.route.tracks[step], character.kind).iter();
         self.legs.extend(
             legs.filter(|leg| is_wanted(leg) && (!is_last || leg.link <= goal.link))
-                .map(|leg| leg.taken(character, step, zero_m)),
+                .map(|leg| leg.taken((character, &riding), step, zero_m)),
         );
         if is_last {
             (self.goal_m, self.parks) = (
                 (zero_m + goal.at_m).min(self.legs[self.legs.len() - 1].to_m),
-                !atlas.network.is_at_a_dead_end(goal, 1),
+                character.kind.mode().is_rider() || !atlas.network.is_at_a_dead_end(goal, 1),
             );
         }
     }

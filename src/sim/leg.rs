@@ -1,8 +1,9 @@
 //! One link of an agent's route, with all that a step needs to know of it.
 
 use super::character::{CAR_GAP_M, Character};
-use crate::document::NodeId;
-use crate::network::{Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
+use super::riding::{cornering_ms, cruising_on};
+use crate::document::{NodeId, Riding};
+use crate::network::{CORNERING_MS2, Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
 
 /// Above the first grade, a vehicle gives up the second times the rest from its speed, down to the third.
 const CLIMBING: [f32; 3] = [0.04, 2.5, 0.6];
@@ -32,6 +33,11 @@ pub struct Leg {
     pub is_a_zebra: bool,
     /// Whether a car could change lanes here.
     pub has_neighbours: bool,
+    /// Whether it is part of a turn that leaves the line of the road.
+    pub turns: bool,
+    /// How far from their line a rider may go.
+    pub room_m: f32,
+    pub has_a_kerb: bool,
     pub grade: f32,
     /// Where the atlas has its encounters, and the speeds of its bends if they vary.
     pub others: [u32; 2],
@@ -43,17 +49,40 @@ pub struct Leg {
     pub exit_ms2: f32,
 }
 
+/// The speed at which a rider can steer a bend that a driver takes at `bend_ms`.
+pub fn steered_ms(kind: Kind, riding: &Riding, bend_ms: f32) -> f32 {
+    bend_ms.min(cornering_ms(kind, riding, f64::from(bend_ms * bend_ms / CORNERING_MS2)) as f32)
+}
+
 impl Leg {
     /// A leg of the atlas as one traveller takes it, on a track that starts at the reading `zero_m`.
-    pub fn taken(&self, character: &Character, step: usize, zero_m: f64) -> Self {
+    pub fn taken(
+        &self,
+        (character, riding): (&Character, &Riding),
+        step: usize,
+        zero_m: f64,
+    ) -> Self {
         let weight = if character.kind.is_long() { LADEN } else { 1.0 };
         let climbing =
             (1.0 - weight * CLIMBING[1] * (self.grade - CLIMBING[0]).max(0.0)).max(CLIMBING[2]);
-        let open_ms = climbing
-            * character
-                .cruising_ms
-                .min(f64::from(self.open_ms) * character.limit_share) as f32;
-        let entry_ms = self.entry_ms.min(open_ms);
+        let limit_ms = f64::from(self.open_ms) * character.limit_share;
+        let (open_ms, entry_ms) = match character.kind.mode().is_rider() {
+            true => (
+                cruising_on(
+                    character.kind,
+                    riding,
+                    character.cruising_ms,
+                    self.grade.into(),
+                )
+                .min(limit_ms) as f32,
+                steered_ms(character.kind, riding, self.entry_ms),
+            ),
+            false => (
+                climbing * character.cruising_ms.min(limit_ms) as f32,
+                self.entry_ms,
+            ),
+        };
+        let entry_ms = entry_ms.min(open_ms);
         Self {
             step: step as u32,
             open_ms: if self.bends.is_some() {

@@ -22,16 +22,23 @@ mod gridlock;
 mod guidance;
 mod guide;
 mod journey;
+mod kinks;
 mod lane_change;
 mod leg;
 mod lights;
+mod oncoming;
+mod overtaking;
 mod places;
+mod relay;
 mod report;
+mod rides;
+mod riding;
 #[cfg(feature = "gui")]
 mod runner;
 mod spare;
 mod store;
 mod swap;
+mod sway;
 #[cfg(test)]
 pub mod tests;
 mod trip;
@@ -44,6 +51,7 @@ use std::sync::Arc;
 pub use cells::Detail;
 pub use frame::{AgentState, Frame};
 pub use report::{ModeReport, Report};
+pub(crate) use riding::calibration;
 #[cfg(feature = "gui")]
 pub use {
     agent::Refusal,
@@ -108,6 +116,8 @@ pub struct Simulation {
     desk: admission::Desk,
     spare_yields: spare::Spare<claims::Yield>,
     crowd: crowd::Crowd,
+    /// What is left of the rides that go partly on lanes and partly over open ground, last first.
+    onward: rustc_hash::FxHashMap<agent::AgentId, Vec<rides::Stage>>,
 }
 
 impl Simulation {
@@ -118,7 +128,7 @@ impl Simulation {
             .max(*Settings::STEPS_S.start())
             .min(*Settings::STEPS_S.end());
         Self {
-            atlas: atlas::Atlas::new(network.clone()),
+            atlas: atlas::Atlas::new(network.clone(), document.demand.riding),
             claims: claims::Claims::new(&network),
             trips: demand::TripMaker::new(document.demand.clone(), settings.seed),
             desk: Default::default(),
@@ -135,6 +145,7 @@ impl Simulation {
             lights: Default::default(),
             events: Vec::new(),
             crowd: Default::default(),
+            onward: Default::default(),
         }
     }
 
@@ -186,8 +197,12 @@ impl Simulation {
                     self.withdraw(bay, slot);
                     self.find_leaders(slot);
                 }
-                Event::Arrived => self.retire(slot, Outcome::Arrived),
-                Event::NearsItsGate | Event::Wishes(_) | Event::IsStuck => {}
+                Event::Arrived => self.arrive(slot),
+                Event::NearsItsGate
+                | Event::Wishes(_)
+                | Event::WouldPass
+                | Event::IsPassing
+                | Event::IsStuck => {}
             }
         }
         for (slot, event) in events.iter_mut().flat_map(|it| it.drain(..)) {
@@ -196,6 +211,8 @@ impl Simulation {
                 Event::Wishes(wish) if self.agents.get(slot).is_some() => {
                     _ = self.change_lane(slot, wish)
                 }
+                Event::WouldPass if self.agents.get(slot).is_some() => _ = self.begin_pass(slot),
+                Event::IsPassing if self.agents.get(slot).is_some() => _ = self.go_on_passing(slot),
                 Event::IsStuck if self.agents.get(slot).is_some() => self.break_gridlock(slot),
                 _ => {}
             }
@@ -224,6 +241,7 @@ impl Simulation {
                     delay_s: agent.delay_s,
                 },
             );
+            self.onward.remove(&agent.id);
             self.atlas.spare.keep(agent.journey.legs);
             self.spare_yields.keep(agent.yields);
         }

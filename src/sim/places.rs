@@ -4,7 +4,7 @@ use rand::Rng;
 use rand_pcg::Pcg32;
 use rustc_hash::FxHashMap;
 
-use crate::document::{Cover, Mode, RoadClass};
+use crate::document::{Cover, LaneUse, Mode, RoadClass};
 use crate::geometry::Point;
 use crate::network::{Link, LinkId, LinkKind, Network, Piece, Place, Spot, TrackId};
 
@@ -19,6 +19,9 @@ const MOST_THROUGH: f64 = 0.4;
 /// For walkers, so much open ground counts as a metre of one pavement in one direction. A place in it is sought so many times.
 const OPEN_M2: f64 = 2.0;
 const OPEN_DRAWS: usize = 40;
+
+/// Few walks start on the verge of a main road, or on one that has a footway beside it.
+const ON_A_VERGE: f64 = 0.03;
 
 /// What a metre of a road counts for.
 fn weight(mode: Mode, class: RoadClass) -> f64 {
@@ -74,6 +77,8 @@ pub struct Places {
     edges: [Urn; 2],
     /// The open grounds, each with the weight of all up to and including it.
     grounds: Vec<f64>,
+    /// For a rider: whether there may be open ground to ride over.
+    pub has_ridden_ground: bool,
 }
 
 pub fn is_bay_for(link: &Link, mode: Mode) -> bool {
@@ -83,6 +88,10 @@ pub fn is_bay_for(link: &Link, mode: Mode) -> bool {
 impl Places {
     pub fn new(network: &Network, mode: Mode) -> Self {
         let (mut places, mut buildings) = (Self::default(), FxHashMap::<_, f64>::default());
+        places.has_ridden_ground = mode.is_rider() && network.may_have_ridden_ground();
+        if places.has_ridden_ground {
+            network.prepare_routing(Mode::Walk);
+        }
         let block = |point: Point| (point / BLOCK_M).floor().as_ivec2();
         for building in network
             .scenery()
@@ -104,7 +113,14 @@ impl Places {
                 .links_on(piece.id)
                 .filter(|it| is_bay_for(it.1, mode))
             {
-                places.streets.add(id, per_m * link.length_m());
+                let is_no_address = mode == Mode::Walk
+                    && (network.track_of(id).is_makeshift
+                        || class >= RoadClass::Primary
+                            && !stretch.road.traits.lanes.has(LaneUse::Walk));
+                places.streets.add(
+                    id,
+                    per_m * link.length_m() * if is_no_address { ON_A_VERGE } else { 1.0 },
+                );
             }
             if mode == Mode::Car && beyond_m(class) > 0.0 {
                 places.add_edges(network, piece, beyond_m(class));

@@ -126,7 +126,10 @@ impl Simulation {
         self.waiting
             .iter()
             .for_each(|trip| modes[trip.kind.mode()].waiting += 1);
-        modes[Mode::Walk].waiting = self.crowd.waiting.iter().map(|it| u64::from(it.size)).sum();
+        self.crowd
+            .waiting
+            .iter()
+            .for_each(|it| modes[it.mode()].waiting += u64::from(it.size));
         Report {
             simulated_s: self.time_s(),
             modes,

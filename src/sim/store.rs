@@ -143,6 +143,16 @@ impl Agents {
         let task = |(chunk, ((agents, motions), events)): Task| {
             let first = chunk * CHUNK;
             motions.copy_from_slice(&old[first..first + motions.len()]);
+            if filled.len() >= PARALLEL_AGENTS {
+                // In a city a step waits mostly for memory. These reads do not depend on one another, so they wait together.
+                std::hint::black_box(
+                    agents
+                        .iter()
+                        .flatten()
+                        .map(|agent| agent.far_reads(old))
+                        .sum::<f64>(),
+                );
+            }
             for &slot in filled[filled.partition_point(|slot| slot.get() < first)..]
                 .iter()
                 .take_while(|slot| slot.get() < first + CHUNK)

@@ -102,6 +102,7 @@ impl Simulation {
     /// no road under them, or no way on, are counted as removed.
     pub fn edit(&mut self, network: Arc<Network>, document: &Document) {
         self.trips.set_demand(document.demand.clone());
+        self.atlas.riding = document.demand.riding;
         if Arc::ptr_eq(&network, &self.network) {
             return;
         }
@@ -116,7 +117,7 @@ impl Simulation {
             areas: pieces.flatten().map(|it| it.bounds).collect(),
         };
         network.inherit_swaths(&old, &change.areas);
-        self.atlas = super::atlas::Atlas::new(network.clone());
+        self.atlas = super::atlas::Atlas::new(network.clone(), document.demand.riding);
         self.guidance = super::guidance::Guidance::new(network.clone());
         self.trips.book_again(&self.guidance.guide);
         self.lights.set_network(&network);
@@ -132,6 +133,7 @@ impl Simulation {
         for slot in self.agents.slots() {
             self.resume_change(slot);
             self.resume_trail(slot);
+            self.hold_the_road(slot);
         }
         for place in 0..self.agents.filled().len() {
             self.find_leaders(self.agents.filled()[place]);
@@ -239,7 +241,15 @@ impl Simulation {
             [journey.place(), journey.goal()],
         );
         let route = kept.and_then(|route| new.fitted(kind, route)).or_else(|| {
-            let origins = change.places(mode, journey.place(), agent.vertex(change.old));
+            let origins = change.places(
+                mode,
+                journey.place(),
+                if mode.is_rider() || agent.pass.is_some() {
+                    journey.vertex(change.old, mode, journey.odometer_m)
+                } else {
+                    agent.vertex(change.old)
+                },
+            );
             let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
             self.guidance
                 .guide
@@ -268,6 +278,12 @@ impl Simulation {
             route,
             agent.journey.odometer_m,
         );
+        if let Some(pass) = agent.pass {
+            agent.pass = pass.carried(new, agent);
+            if agent.pass.is_none() {
+                return self.forget(slot, Outcome::Removed, None);
+            }
+        }
         agent.yields.clear();
         agent.hop = None;
         // These have their bays in the new network, but no claims yet.

@@ -9,6 +9,7 @@ use super::agent::AgentId;
 use super::crowd::{Itinerary, Outing};
 use super::guide::Guide;
 use super::places::{Places, Urn};
+use super::rides::Stage;
 use crate::document::{Flow, Mode, Shares};
 use crate::geometry::Point;
 use crate::network::{Heed, Kind, Network, Route, Spot};
@@ -27,8 +28,12 @@ pub struct Trip {
     pub route: Route,
     /// The queues that were on it when it was chosen.
     pub queued_s: f32,
+    pub is_aggressive: bool,
+    /// The stages that follow, last first.
+    pub onward: Vec<Stage>,
 }
 
+/// By how it begins: on a lane, or in the crowd.
 pub enum Planned {
     Ride(Trip),
     Walk(Outing),
@@ -43,6 +48,7 @@ pub struct Booking {
     /// How many go together, with the ids that follow.
     pub size: u8,
     pub shares: Shares,
+    pub may_use_pavements: bool,
     /// `None` for a background trip.
     pub flow: Option<Flow>,
 }
@@ -56,7 +62,7 @@ fn trip_lengths_m(mode: Mode) -> (f64, f64) {
     }
 }
 
-fn within(centre: Point, radius_m: f64, random: &mut Pcg32) -> Point {
+pub fn within(centre: Point, radius_m: f64, random: &mut Pcg32) -> Point {
     centre
         + radius_m
             * random.random::<f64>().sqrt()
@@ -99,7 +105,10 @@ impl Booking {
             Mode::Walk => self
                 .outing(&guide.network, places, origins, random)
                 .map(Planned::Walk),
-            _ => self.trip(guide, places, origins, random).map(Planned::Ride),
+            Mode::Car => self.trip(guide, places, origins, random).map(Planned::Ride),
+            Mode::Bike | Mode::Scooter => self.ride(guide, places, random, |random| {
+                self.route(guide, places, origins, random)
+            }),
         }
     }
 
@@ -157,6 +166,8 @@ impl Booking {
             is_hurried,
             itinerary: Itinerary::new(network, &walk, random.random_range(0.15..1.0)),
             leeway,
+            saddle: None,
+            onward: Vec::new(),
         })
     }
 
@@ -168,10 +179,7 @@ impl Booking {
         random: &mut Pcg32,
     ) -> Option<Trip> {
         let network = &guide.network;
-        let route = match &self.flow {
-            Some(flow) => self.flow_route(guide, flow, random),
-            None => self.background_route(guide, places, origins, random),
-        }?;
+        let route = self.route(guide, places, origins, random)?;
         let kind = self.kind(random);
         let fitting = match &self.flow {
             _ if !kind.is_long() => None,
@@ -191,7 +199,22 @@ impl Booking {
             kind,
             queued_s: guide.queued_s(self.mode, &route.tracks),
             route,
+            is_aggressive: false,
+            onward: Vec::new(),
         })
+    }
+
+    fn route(
+        &self,
+        guide: &Guide,
+        places: &Places,
+        origins: Option<&Urn>,
+        random: &mut Pcg32,
+    ) -> Option<Route> {
+        match &self.flow {
+            Some(flow) => self.flow_route(guide, flow, random),
+            None => self.background_route(guide, places, origins, random),
+        }
     }
 
     fn kind(&self, random: &mut Pcg32) -> Kind {
@@ -206,8 +229,7 @@ impl Booking {
             drawn -= share;
             drawn < 0.0
         });
-        kind.filter(|_| self.mode == Mode::Car)
-            .map_or(Kind::usual(self.mode), |it| it.0)
+        kind.map_or(Kind::Car, |it| it.0)
     }
 
     fn background_route(

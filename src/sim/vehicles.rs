@@ -5,7 +5,9 @@ use super::atlas::Atlas;
 use super::cells::Hop;
 use super::claims::{Claims, Yield};
 use super::gipps::{Driver, Leader};
+use super::leg::steered_ms;
 use super::store::{Motion, Slot};
+use super::sway::Stride;
 use super::{Settings, Simulation, gridlock};
 use crate::document::Mode;
 use crate::geometry::Bounds;
@@ -44,6 +46,7 @@ pub struct Road<'a> {
     pub detailed_area: Option<Bounds>,
     pub ticks: u64,
     pub time_s: f64,
+    pub has_riders: bool,
 }
 
 /// The constraints on one vehicle, gathered one by one. Distances are readings.
@@ -97,6 +100,10 @@ impl Outlook {
 }
 
 impl Simulation {
+    pub(super) fn has_riders(&self) -> bool {
+        self.tallies[Mode::Bike].active + self.tallies[Mode::Scooter].active > 0
+    }
+
     pub(super) fn move_vehicles(&mut self) {
         let road = Road {
             atlas: &self.atlas,
@@ -105,6 +112,7 @@ impl Simulation {
             detailed_area: self.detailed_area,
             ticks: self.ticks,
             time_s: self.time_s(),
+            has_riders: self.has_riders(),
         };
         let looks_for_gridlock = self.every(gridlock::CHECK_S);
         for mode in Mode::ALL.into_iter().filter(|&mode| mode != Mode::Walk) {
@@ -134,7 +142,21 @@ impl Road<'_> {
         };
         agent.delay_s += step_s * (1.0 - next.speed_ms / next.desired_ms).max(0.0);
         (agent.speed_ms, agent.hop) = (next.speed_ms, next.hop);
-        if let Some(wish) = self.better_lane(slot, agent, motions) {
+        if let Some(sway) = &mut agent.sway {
+            sway.follow(Stride {
+                journey: &agent.journey,
+                pass: agent.pass,
+                speed_ms: agent.speed_ms,
+                time_s: self.time_s,
+                riding: &self.atlas.riding,
+                kerb_side: self.atlas.network.drive().kerb_sign(),
+            });
+        }
+        if agent.pass.is_some() {
+            tell(Event::IsPassing);
+        } else if self.may_pass(agent) {
+            tell(Event::WouldPass);
+        } else if let Some(wish) = self.better_lane(slot, agent, motions) {
             tell(Event::Wishes(wish));
         }
         if self.nears_its_gate(slot, agent) {
@@ -155,20 +177,33 @@ impl Road<'_> {
         driver.reaction_s = driver.reaction_s.max(step_s);
         driver.acceleration_ms2 *=
             (1.0 - CLIMBING[0] * f64::from(leg.grade)).clamp(CLIMBING[1], 1.0);
+        let stop_m = agent
+            .pass
+            .map_or(agent.stop_m, |it| it.limit_m(agent).min(agent.stop_m));
         let mut outlook = Outlook {
             braking_ms2: driver.braking_ms2,
             odometer_m,
-            stop_m: agent.stop_m.min(if journey.is_fully_granted() {
+            stop_m: stop_m.min(if journey.is_fully_granted() {
                 f64::INFINITY
             } else {
                 journey.gate_m()
             }),
             leader: None,
-            limit_m: journey.limit_m().min(agent.stop_m),
+            limit_m: journey.limit_m().min(stop_m),
         };
-        agent.leaders.retain(|duty| outlook.heed(duty, motions));
+        let mut is_stale = false;
+        for duty in &agent.leaders {
+            is_stale |= !outlook.heed(duty, motions);
+        }
+        if is_stale {
+            agent.leaders.retain(|duty| duty.other(motions).is_some());
+        }
         agent.yields.retain(|duty| outlook.heed(duty, motions));
-        let desired_ms = eased_speed_ms(self.atlas, agent, step_s);
+        let kink_ms = agent.sway.as_mut().map_or(f64::INFINITY, |it| {
+            it.kinks
+                .most_ms(&self.atlas.network, agent.mode, journey, [speed_ms, step_s])
+        });
+        let desired_ms = eased_speed_ms(self.atlas, agent, step_s).min(kink_ms);
         if self.moves_by_cells(agent) {
             return self.glide(
                 agent,
@@ -184,6 +219,10 @@ impl Road<'_> {
         let mut wanted_ms = free_ms
             .min(desired_ms)
             .min(outlook.speed_ms(driver, speed_ms, step_s));
+        let most_ms = agent
+            .pass
+            .map_or(agent.most_ms, |it| it.most_ms.min(agent.most_ms));
+        wanted_ms = wanted_ms.min(f64::from(most_ms).max(speed_ms - driver.braking_ms2 * step_s));
         if speed_ms > PARKING_MS && self.chance(agent) < DAWDLING_SHARE {
             wanted_ms = wanted_ms.min(speed_ms - DAWDLING_MS2 * step_s);
         }
@@ -192,7 +231,11 @@ impl Road<'_> {
             .min(outlook.limit_m)
             .max(odometer_m);
         Move {
-            speed_ms: (reached_m - odometer_m) / step_s,
+            speed_ms: if reached_m < journey.goal_m {
+                (reached_m - odometer_m) / step_s
+            } else {
+                braked_ms.max(0.0)
+            },
             odometer_m: reached_m,
             desired_ms,
             hop: None,
@@ -239,5 +282,13 @@ pub fn eased_speed_ms(atlas: &Atlas, agent: &Agent, step_s: f64) -> f64 {
         .min(parking)
         .sqrt()
         .min(leg.open_ms.into());
-    speed_ms.min(atlas.bend_ms(leg, journey.odometer_m).into())
+    let bend_ms = atlas.bend_ms(leg, journey.odometer_m);
+    speed_ms.min(
+        if agent.mode.is_rider() && bend_ms.is_finite() {
+            steered_ms(agent.character.kind, &atlas.riding, bend_ms)
+        } else {
+            bend_ms
+        }
+        .into(),
+    )
 }

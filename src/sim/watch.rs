@@ -18,6 +18,8 @@ pub enum Doing {
     WithOthers,
     Crossing,
     ChangingLane,
+    Overtaking,
+    Abreast,
     Following,
     /// Letting through someone who was granted the junction first.
     Yielding,
@@ -77,6 +79,8 @@ impl Simulation {
                 * super::vehicles::eased_speed_ms(&self.atlas, agent, self.settings.step_s);
         match agent.refusal {
             Some(refusal) => Doing::Refused(refusal),
+            None if agent.pass.is_some_and(|it| it.is_sociable) => Doing::Abreast,
+            None if agent.pass.is_some() => Doing::Overtaking,
             None if agent.change.is_some() => Doing::ChangingLane,
             None if is_slow && !agent.leaders.is_empty() => Doing::Following,
             None if is_slow && !agent.yields.is_empty() => Doing::Yielding,

@@ -1,5 +1,6 @@
 //! Tests of the program from outside, in one binary so that it is linked once.
 
+mod calibrating;
 mod commands;
 mod layers;
 mod pen;

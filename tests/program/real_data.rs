@@ -84,7 +84,7 @@ fn an_hour_of_city_traffic_drains_with_one_rescue_in_a_thousand_at_most() {
 fn walkers_in_london_all_arrive() {
     let desk = Desk::new();
     desk.copy(&data("osm/london-centre.osm.pbf"), "map");
-    assert_trips_get_home(&desk.json("simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 1200 --drain 3600 --step 0.5"), 0.999);
+    assert_trips_get_home(&desk.json("simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 3600 --drain 3600 --step 0.5"), 0.999);
 }
 
 /// There is nowhere to stand for 100 m, from the fork before it to the exit, where there is room for one.
@@ -155,5 +155,52 @@ fn monaco_lies_on_its_terrain_and_is_routed_by_longitude_and_latitude() {
     );
     assert!(
         (1500.0..4000.0).contains(&number(&way["length_m"])) && !list(&way["osm_ways"]).is_empty()
+    );
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn all_four_modes_get_home_in_three_cities() {
+    let desk = Desk::new();
+    for map in [
+        "delft-station.osm.pbf",
+        "leeds-cycleway.osm.gz",
+        "london-centre.osm.pbf",
+    ] {
+        desk.copy(&data(&format!("osm/{map}")), "map");
+        let report = desk.json("simulate map --cars 600 --walkers 600 --cyclists 400 --scooters 200 --duration 1800 --drain 3600");
+        assert_trips_get_home(&report, 0.995);
+        assert!(
+            number(&report["modes"]["scooter"]["arrived"]) >= 99.5,
+            "{map}: {report}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn the_default_cyclist_strays_less_from_real_riders_than_a_metre_and_a_half() {
+    let desk = Desk::new();
+    for kind in ["moving", "starting", "stopping"] {
+        for track in files_in(&format!("trajectories/vru-cyclists/{kind}")) {
+            desk.copy(
+                &track,
+                &format!("{kind}-{}", track.file_name().unwrap().display()),
+            );
+        }
+    }
+    let report = desk.json("calibrate . --generations 5 --json");
+    assert_eq!(
+        (
+            number(&report["fitted_tracks"]),
+            number(&report["held_out_tracks"])
+        ),
+        (85.0, 42.0)
+    );
+    assert!(
+        ["before", "after"]
+            .iter()
+            .all(|&when| number(&report[when]["frechet_m"]) < 1.5),
+        "{report}"
     );
 }

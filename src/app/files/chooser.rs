@@ -37,6 +37,7 @@ pub enum Purpose {
     Export,
     Trace,
     Terrain,
+    Tracks(crate::document::Mode),
 }
 
 impl Purpose {
@@ -45,6 +46,7 @@ impl Purpose {
             Self::Open => "Open a project, map or terrain",
             Self::Trace => "Lay a picture under the map",
             Self::Terrain => "Lay the project on terrain",
+            Self::Tracks(_) => "Fit riders to observed tracks, or load their parameters",
             Self::Save => "Save the project",
             Self::Export => "Export this view as a picture",
         }
@@ -53,7 +55,7 @@ impl Purpose {
     /// The ending of the file that is written.
     fn ending(self) -> Option<&'static str> {
         match self {
-            Self::Open | Self::Trace | Self::Terrain => None,
+            Self::Open | Self::Trace | Self::Terrain | Self::Tracks(_) => None,
             Self::Save => Some("roads"),
             Self::Export => Some("png"),
         }
@@ -76,7 +78,7 @@ impl Purpose {
 pub enum Answer {
     Pending,
     Chosen(PathBuf),
-    /// Several tiles of terrain.
+    /// Several tiles of terrain, or files of tracks.
     Many(Vec<PathBuf>),
     Cancelled,
 }
@@ -121,6 +123,14 @@ impl Dialog {
                 None if purpose == Purpose::Trace => {
                     one(dialog.add_filter("Pictures", &PICTURE_ENDINGS).pick_file())
                 }
+                None if matches!(purpose, Purpose::Tracks(_)) => Box::pin(
+                    dialog
+                        .add_filter(
+                            "Tracks or parameters",
+                            &["csv", "tsv", "txt", "json", "CSV"],
+                        )
+                        .pick_files(),
+                ),
                 None if purpose == Purpose::Terrain => Box::pin(
                     dialog
                         .add_filter("Elevation files", &TERRAIN_ENDINGS)

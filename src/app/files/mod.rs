@@ -1,6 +1,7 @@
 //! New, open, save, export and quit, none of which may block the window or lose work.
 
 mod chooser;
+mod fitting;
 mod import;
 mod questions;
 mod task;
@@ -19,7 +20,7 @@ use super::notices::Notices;
 use super::project::{Project, Selection};
 use super::studio::Built;
 use super::widgets;
-use crate::document::{Document, Revision, Underlay};
+use crate::document::{Document, Mode, Revision, Underlay};
 use crate::formats::{
     self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, picture, png,
 };
@@ -45,6 +46,7 @@ pub enum Request {
     Examine(Vec<PathBuf>, Errand),
     OpenTerrain(TerrainFiles),
     AddTerrain(TerrainFiles),
+    Calibrate(Mode),
     Quit,
 }
 
@@ -66,6 +68,7 @@ enum State {
     Saving(Task<()>, Revision),
     Exporting(Task<()>),
     Tracing(Task<Underlay>),
+    Fitting(Task<fitting::Fit>),
     Quitting,
 }
 
@@ -108,6 +111,7 @@ impl Files {
                 | State::Surveying(..)
                 | State::Opening(_)
                 | State::Laying(_)
+                | State::Fitting(_)
         )
     }
 
@@ -119,6 +123,7 @@ impl Files {
                 | State::Opening(_)
                 | State::Laying(_)
                 | State::Tracing(_)
+                | State::Fitting(_)
                 | State::Saving(..)
                 | State::Exporting(_)
         )
@@ -253,6 +258,13 @@ impl Files {
                 project.selection = Selection::Picture;
                 notices.remark("set the picture's width on the right, or move and scale it with the Shape tool");
             }
+            State::Fitting(task) => {
+                let Some((riding, told)) = task.poll()? else {
+                    return Ok(None);
+                };
+                project.change(|document| document.demand.riding = riding);
+                notices.remark(&told);
+            }
             State::Saving(task, revision) if task.poll()?.is_some() => {
                 notices.remark(&format!("Saved {}", task.path().display()));
                 project.mark_saved(*revision, task.path().to_owned());
@@ -314,6 +326,7 @@ impl Files {
                     )
                 })
             }
+            (Request::Calibrate(mode), _) => ask(Purpose::Tracks(mode)),
             (Request::Terrain, _) => ask(Purpose::Terrain),
             (Request::OpenTerrain(files), _) => {
                 State::Opening(self.lay(Document::default(), files))
@@ -380,6 +393,18 @@ impl Files {
         )
     }
 
+    fn fit(&self, paths: Vec<PathBuf>, mode: Mode, project: &Project) -> State {
+        let (first, riding) = (
+            paths.first().cloned().unwrap_or_default(),
+            project.document().demand.riding,
+        );
+        State::Fitting(Task::watched(
+            &self.context,
+            first,
+            move |first, progress| fitting::fit(&paths, &first, mode, riding, progress),
+        ))
+    }
+
     fn save(&self, path: PathBuf, project: &Project) -> State {
         let document = project.history().current().clone();
         let task = Task::spawn(&self.context, path, move |path| {
@@ -401,6 +426,8 @@ impl Files {
                 self.after_saving = None;
                 State::Idle
             }
+            (Answer::Many(paths), Purpose::Tracks(mode)) => self.fit(paths, mode, project),
+            (Answer::Chosen(path), Purpose::Tracks(mode)) => self.fit(vec![path], mode, project),
             (Answer::Many(paths), _) => self.begin(Request::Examine(paths, Errand::Add), project),
             (Answer::Chosen(path), Purpose::Terrain) => {
                 self.begin(Request::Examine(vec![path], Errand::Add), project)

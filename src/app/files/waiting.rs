@@ -20,6 +20,7 @@ impl Files {
     pub fn show_progress(&mut self, ui: &Ui, area: Rect) {
         let (path, share) = match &self.state {
             State::Opening(task) | State::Laying(task) => (task.path(), task.share()),
+            State::Fitting(task) => (task.path(), task.share()),
             State::Surveying(task, _) => (task.path(), task.share()),
             State::Saving(task, _) | State::Exporting(task) => {
                 return widgets::float(ui, "writing", area, Align2::LEFT_TOP, |ui| {
@@ -33,7 +34,15 @@ impl Files {
         let answer = widgets::modal(&self.context, "opening").show(ui.ctx(), |ui| {
             ui.spacing_mut().interact_size.y = style::TARGET;
             let row = ui.horizontal(|ui| {
-                busy(ui, "Opening", path);
+                busy(
+                    ui,
+                    if matches!(self.state, State::Fitting(_)) {
+                        "Fitting to"
+                    } else {
+                        "Opening"
+                    },
+                    path,
+                );
                 widgets::text_button(ui, "Cancel")
             });
             if let Some(share) = share {

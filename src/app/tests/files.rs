@@ -102,3 +102,34 @@ fn the_view_is_exported_as_a_picture_of_its_own_size() {
         editor.app().canvas.view.size_px.x
     );
 }
+
+#[test]
+fn riders_are_set_and_fitted_to_tracks_from_the_inspector() {
+    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let rows = (0..3).flat_map(|id| {
+        (0..=40).map(move |step| {
+            format!(
+                "{id};{step};{};{}\n",
+                4 * step.min(20),
+                4 * (step - 20).max(0)
+            )
+        })
+    });
+    std::fs::write(
+        folder.path().join("rides.csv"),
+        "id;t;x;y\n".to_owned() + &rows.collect::<String>(),
+    )
+    .unwrap();
+    editor.click("Select");
+    editor.click("Riders");
+    editor.click("E-scooters may use pavements");
+    let before = editor.document().demand.riding;
+    editor.click("Cyclists…");
+    editor.type_path(&folder.path().join("rides.csv"));
+    assert!(
+        editor.shows("Fitted to 2 tracks")
+            && editor.document().demand.riding.cyclist != before.cyclist
+    );
+    editor.click("Forget the fit");
+    assert!(before.scooters_on_pavements && editor.document().demand.riding == before);
+}

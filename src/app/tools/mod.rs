@@ -97,6 +97,7 @@ pub struct Settings {
     /// Whether vehicles out of view move by cells.
     pub is_mixed: bool,
     pub shows_shares: bool,
+    pub shows_riders: bool,
 }
 
 impl Default for Settings {
@@ -118,6 +119,7 @@ impl Default for Settings {
             follows: false,
             is_mixed: false,
             shows_shares: false,
+            shows_riders: false,
         }
     }
 }

@@ -41,7 +41,7 @@ impl Behaviour for Area {
         if self.is_unfinished() {
             "Tap the next corner, or the first one to close the area"
         } else {
-            "Lasso a square, or tap its corners. Walkers enter wherever a way touches it"
+            "Lasso a square, or tap its corners. People enter wherever a way meets it"
         }
     }
 

@@ -55,6 +55,7 @@ pub fn sea(map: &Map, extent: Bounds) -> Vec<Feature> {
     let feature = |outline: Vec<Point>| {
         let holds = polyline::inside_test(&outline);
         Feature {
+            bars_riders: false,
             holes: islands
                 .iter()
                 .filter(|island| holds(island[0]))

@@ -145,6 +145,8 @@ fn assemble(map: &Map, cover: Cover, tags: &Tags, ways: [Vec<&[i64]>; 2]) -> (Ve
             cover: if is_closed { Cover::Yard } else { cover },
             outline: place(outer)?,
             holes: holes().filter_map(place).collect(),
+            bars_riders: cover == Cover::Square
+                && !access::modes(tags, Modes::only(Mode::Walk)).contains(Mode::Bike),
         })
     };
     (outers.iter().filter_map(area).collect(), was_open)

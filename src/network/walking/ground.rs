@@ -23,6 +23,9 @@ const NEAR_M: f64 = 3.0;
 /// Nobody gives a corner a wider berth.
 const MOST_ROOM_M: f64 = 3.0;
 
+/// An obstacle that is less than this across is a post.
+pub const POST_M: f64 = 1.0;
+
 /// A line of some width.
 pub struct Band {
     pub points: Vec<Point>,
@@ -52,6 +55,9 @@ pub struct Ground {
     pub bounds: Bounds,
     pub corners: Vec<Corner>,
     walls: RTree<Line<[f64; 2]>>,
+    origin: Point,
+    /// From the origin.
+    area: MultiPolygon,
     terrain: Option<Arc<Heightmap>>,
 }
 
@@ -106,6 +112,48 @@ impl Ground {
             .union(&bands(ways))
             .difference(&bands(lanes))
             .difference(&features(obstacles));
+        Self::of_area(origin, area, terrain)
+    }
+
+    /// What is left when one keeps the first clearance from walls, and the second from posts.
+    pub fn narrowed(&self, [wall_m, post_m]: [f64; 2]) -> Self {
+        let grown = |area: &MultiPolygon, by_m: f64| {
+            area.buffer_with_style(
+                BufferStyle::new(by_m - SQUEEZE_M).line_join(LineJoin::Miter(1.5)),
+            )
+        };
+        let is_a_post = |ring: &&geo::LineString| {
+            Bounds::of(ring.coords().map(|it| Point::new(it.x, it.y)))
+                .size()
+                .length()
+                < POST_M
+        };
+        let posts = self
+            .area
+            .iter()
+            .flat_map(|it| it.interiors())
+            .filter(is_a_post)
+            .map(|it| geo::Polygon::new(it.clone(), Vec::new()));
+        let rest = self.area.iter().map(|it| {
+            geo::Polygon::new(
+                it.exterior().clone(),
+                it.interiors()
+                    .iter()
+                    .filter(|it| !is_a_post(it))
+                    .cloned()
+                    .collect(),
+            )
+        });
+        let area = grown(&rest.collect(), 2.0 * SQUEEZE_M - wall_m).difference(&grown(
+            &posts
+                .collect::<MultiPolygon>()
+                .orient(geo::orient::Direction::Default),
+            post_m,
+        ));
+        Self::of_area(self.origin, area, self.terrain.clone())
+    }
+
+    fn of_area(origin: Point, area: MultiPolygon, terrain: Option<Arc<Heightmap>>) -> Self {
         let rings: Vec<Vec<Point>> = (area.orient(geo::orient::Direction::Default).iter())
             .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
             .map(|ring| {
@@ -128,6 +176,8 @@ impl Ground {
             corners: Vec::new(),
             walls: RTree::bulk_load(walls.collect()),
             terrain,
+            origin,
+            area,
         };
         let turns = rings.iter().flat_map(|ring| {
             (1..ring.len()).map(|at| [ring[at - 1], ring[at], ring[at % (ring.len() - 1) + 1]])

@@ -3,6 +3,7 @@
 mod cuts;
 mod ground;
 mod search;
+mod sharing;
 mod squares;
 
 use std::sync::{Arc, OnceLock};
@@ -11,11 +12,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 pub use cuts::Cut;
-pub use ground::Ground;
+pub use ground::{Ground, POST_M};
 pub use search::{Heed, Walk};
+pub use sharing::{Portal, Ride};
 
 use self::squares::{LEVEL_M, Square};
-use super::{LinkKind, Network, Place, TrackId};
+use super::{LinkKind, Network, Place, Role, TrackId};
 use crate::document::Mode;
 use crate::geometry::{Bounds, Point};
 
@@ -25,6 +27,9 @@ const IN_THE_ROAD: f64 = 4.0;
 const ON_A_VERGE: f64 = 2.0;
 const ON_A_PATH: f64 = 1.02;
 const ON_STEPS: f64 = 2.0;
+/// A stretch among vehicles that is longer than the second figure, and no crossing, is walked along their way and holds them up.
+const ALONG_THE_ROAD: f64 = 14.0;
+const LONGEST_CROSSING_M: f64 = 12.0;
 /// Crossing away from a crossing is worth this much more of a detour for each metre of it.
 const UNPROTECTED: f64 = 3.0;
 
@@ -342,10 +347,15 @@ impl WalkMap {
         };
         let links = network.links_along(line).map(|(_, link)| {
             (link.end_m().min(a_m.max(b_m)) - link.start_m().max(a_m.min(b_m))).max(0.0)
-                * if link.kind == LinkKind::Zone {
-                    IN_THE_ROAD
-                } else {
-                    factor
+                * match link.kind {
+                    LinkKind::Bay => factor,
+                    LinkKind::Zone
+                        if link.length_m() > LONGEST_CROSSING_M
+                            && !matches!(network.track(line).role, Role::Crossing(_)) =>
+                    {
+                        ALONG_THE_ROAD
+                    }
+                    LinkKind::Zone => IN_THE_ROAD,
                 }
         });
         (!self.is_blocked(line, [a_m, b_m])).then(|| links.sum())

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use super::ground::SQUEEZE_M;
 use super::{By, Edge, IN_THE_ROAD, Spot, Stride, UNPROTECTED, WalkMap};
 use crate::geometry::Point;
-use crate::network::Network;
+use crate::network::{Network, TrackId};
 
 /// A walker takes what is left to be this many times the straight line, which is about what streets make of it.
 const HASTE: f64 = 1.2;
@@ -21,6 +21,8 @@ pub enum Heed {
     LengthAlone,
     /// The pleasantest that does.
     Crossings,
+    /// The same, with no steps.
+    Wheels,
     /// The pleasantest of all.
     Comfort,
     /// That of someone who crosses wherever it is quickest.
@@ -148,10 +150,19 @@ impl Quest<'_> {
     /// For each metre of crossing a street away from its crossings.
     fn crossing_factor(&self) -> f64 {
         match self.heed {
-            Heed::LengthAlone | Heed::Crossings => f64::INFINITY,
+            Heed::LengthAlone | Heed::Crossings | Heed::Wheels => f64::INFINITY,
             Heed::Comfort => IN_THE_ROAD + UNPROTECTED,
             Heed::Haste => 1.0,
         }
+    }
+
+    fn is_barred(&self, line: TrackId) -> bool {
+        self.heed == Heed::Wheels
+            && self
+                .network
+                .piece_of(line)
+                .stretch()
+                .is_some_and(|it| it.road.traits.has_steps)
     }
 
     fn ends(&self, spot: Spot, factor: f64) -> Vec<End> {
@@ -197,7 +208,9 @@ impl Quest<'_> {
     /// Two spots on one line, or in sight of each other.
     fn between(&self, from: Spot, to: Spot) -> Option<(f64, Stride)> {
         match (from, to) {
-            (Spot::On(line, a_m), Spot::On(other, b_m)) if line == other => {
+            (Spot::On(line, a_m), Spot::On(other, b_m))
+                if line == other && !self.is_barred(line) =>
+            {
                 let cost_m = self.map.along_m(self.network, line, [a_m, b_m])?;
                 Some((
                     if self.heed == Heed::LengthAlone {
@@ -285,6 +298,7 @@ impl Quest<'_> {
     fn cost_m(&self, edge: &Edge) -> f64 {
         match edge.by {
             By::Line(_, [a_m, b_m]) if self.heed == Heed::LengthAlone => (b_m - a_m).abs().into(),
+            By::Line(line, _) if self.is_barred(line) => f64::INFINITY,
             By::Street(_) => {
                 f64::from(edge.cost_m) * self.crossing_factor() / (IN_THE_ROAD + UNPROTECTED)
             }

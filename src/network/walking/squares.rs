@@ -8,10 +8,11 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::ground::{Band, Ground, SQUEEZE_M};
+use super::sharing::{MEETING_M, Sharing, shared_streets};
 use super::{Known, Parts};
 use crate::document::{Cover, Feature, Mode};
 use crate::geometry::{Bounds, Point};
-use crate::network::{LinkKind, Network, Piece, Role, Track, TrackId, WALKER_RADIUS_M};
+use crate::network::{LinkKind, Network, Piece, PieceId, Role, Track, TrackId, WALKER_RADIUS_M};
 
 /// A way is part of the ground for this far beyond what it touches, and may miss that by the second figure.
 const APRON_M: f64 = 3.0;
@@ -45,13 +46,17 @@ pub struct Square {
     pub blocked: Vec<(TrackId, [f64; 2])>,
     /// Of what was drawn as a square, roughly.
     pub area_m2: f64,
+    /// `None` if it is for walkers alone.
+    pub sharing: Option<Sharing>,
 }
 
 /// Those that are in `known` are not made again.
 pub fn squares(network: &Network, known: &Known) -> Vec<(u64, Arc<Square>)> {
+    let streets = shared_streets(network);
     let seeds: Vec<&Feature> = network
         .scenery()
         .iter()
+        .chain(&streets)
         .filter(|it| it.cover == Cover::Square || it.cover.is_obstacle())
         .collect();
     let envelope = |bounds: Bounds| AABB::from_corners(bounds.min.into(), bounds.max.into());
@@ -147,7 +152,7 @@ impl<'a> Site<'a> {
     fn key(&self) -> u64 {
         let mut hasher = std::hash::DefaultHasher::new();
         for feature in &self.features {
-            (feature.cover as u8).hash(&mut hasher);
+            (feature.cover as u8, feature.bars_riders).hash(&mut hasher);
             feature
                 .rings()
                 .flatten()
@@ -212,8 +217,11 @@ impl<'a> Site<'a> {
             .collect()
     }
 
-    fn lanes(&self) -> Vec<Band> {
-        let driven = self.tracks().filter(|it| !it.1.is_walked());
+    /// But for those of the `shared` pieces.
+    fn lanes(&self, shared: &[PieceId]) -> Vec<Band> {
+        let driven = self
+            .tracks()
+            .filter(|it| !it.1.is_walked() && !shared.contains(&it.0.piece));
         let bands = driven.flat_map(|(id, track)| {
             let is_sharp =
                 matches!(track.role, Role::Turn { .. }) && track.path.turn_rad().abs() > 0.5;
@@ -292,9 +300,25 @@ impl<'a> Site<'a> {
             });
             blocked.extend(stood_on.map(|at_m| (id, [at_m - 0.125, at_m + 0.125])));
         }
+        let ridden: Vec<&Feature> = squares
+            .iter()
+            .copied()
+            .filter(|it| !it.bars_riders)
+            .collect();
+        let sharing = (!ridden.is_empty()).then(|| {
+            let ridden = covering(&ridden);
+            Sharing::new(self.network, &self.pieces, |point, z_m| {
+                is_within(&ridden, point, MEETING_M)
+                    && (z_m - self.network.source.ground_m(point)).abs() < LEVEL_M
+            })
+        });
+        ways.extend(sharing.iter().flat_map(|it| it.aprons(self.network)));
         let ground = Ground::new(
             [&squares, &buildings, &obstacles],
-            [&ways, &self.lanes()],
+            [
+                &ways,
+                &self.lanes(sharing.as_ref().map_or(&[], |it| &it.pieces)),
+            ],
             self.network.source.terrain.clone(),
         );
         let gates: Vec<_> = runs
@@ -333,6 +357,7 @@ impl<'a> Site<'a> {
             sights,
             blocked,
             area_m2,
+            sharing,
         }
     }
 

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::itinerary::{Itinerary, Over};
 use super::walker::{Passing, Walker};
-use crate::document::Mode;
 use crate::geometry::Bounds;
 use crate::network::{Heed, Network};
 use crate::sim::Simulation;
@@ -36,9 +35,23 @@ fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[B
 impl Simulation {
     /// From where they stand. Says whether that is in the road, or changes nothing if there is no way.
     pub(super) fn find_another_way(&self, walker: &mut Walker, heed: Heed) -> Option<bool> {
-        let (spot, is_in_the_road) = self
-            .network
-            .spot_under(walker.position(), walker.z_m.into())?;
+        let (position, under) = (
+            walker.position(),
+            self.network
+                .spot_under(walker.position(), walker.z_m.into()),
+        );
+        if let Some(mount) = &mut walker.mount {
+            let itinerary;
+            (mount.saddle, itinerary) = mount.saddle.again(
+                &self.network,
+                under.map(|it| it.0),
+                position,
+                &walker.itinerary,
+            )?;
+            walker.divert(itinerary);
+            return Some(under.is_some_and(|it| it.1));
+        }
+        let (spot, is_in_the_road) = under?;
         let ends = [spot, walker.itinerary.goal_on(&self.network)?];
         walker.divert(Itinerary::new(
             &self.network,
@@ -51,6 +64,7 @@ impl Simulation {
     /// The claims are new and empty. Those who are in the road come first, as they did before, so this precedes the vehicles' grants.
     pub(in crate::sim) fn carry_walkers(&mut self, old: &Network) {
         let new = self.network.clone();
+        self.crowd.shared = None;
         let [before, after] = [old, &new].map(|it| {
             it.scenery()
                 .iter()
@@ -64,6 +78,10 @@ impl Simulation {
         let obstacles: Vec<Bounds> = changed.map(|it| it.bounds()).collect();
         self.crowd.waiting.retain_mut(|outing| {
             let replanned = || {
+                let (old, origin) = (&outing.itinerary, outing.itinerary.origin);
+                if let Some(saddle) = outing.saddle {
+                    return Some(saddle.again(&new, new.nearest_spot(origin), origin, old)?.1);
+                }
                 Some(Itinerary::new(
                     &new,
                     &new.walk(
@@ -78,7 +96,7 @@ impl Simulation {
             };
             let is_kept = is_unchanged(&outing.itinerary, [old, &new], &obstacles)
                 || replanned().map(|it| outing.itinerary = it).is_some();
-            self.tallies[Mode::Walk].removed += if is_kept { 0 } else { outing.size.into() };
+            self.tallies[outing.mode()].removed += if is_kept { 0 } else { outing.size.into() };
             is_kept
         });
         for place in 0..self.crowd.walkers.len() {
@@ -109,7 +127,11 @@ impl Simulation {
                 self.settle(place, walker, Some(Outcome::Removed));
             }
         }
-        self.crowd.figures.refill(&self.crowd.latest);
+        self.free_the_drivers();
+        if self.crowd.count() > 0 {
+            self.find_the_drivers();
+        }
+        self.crowd.refill();
     }
 
     fn carry_walker(
@@ -165,6 +187,7 @@ impl Simulation {
         .then_some(())?;
         let mut passage = self.passage(walker)?;
         self.claim_zones(&mut passage, Order::LAST);
+        self.go_alongside(&mut passage, true);
         self.cross_zones(walker, &mut passage, span_m);
         walker.passing = Some(Box::new(Passing::Zones(passage)));
         Some(())

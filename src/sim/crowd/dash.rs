@@ -197,6 +197,13 @@ impl Simulation {
             [kerb.place, end].map(|it| itinerary.point(it)),
             kerb.z_m.into(),
         )?;
+        let is_overtaken_in = |cut: &Cut| {
+            self.claims
+                .blocks(self.network.numbering().of(cut.bay))
+                .iter()
+                .any(|it| it.clear_m.is_infinite())
+        };
+        (!cuts.iter().any(is_overtaken_in)).then_some(())?;
         let (approaches, length_m) = (
             self.approaches(&cuts, [from_m, to_m]),
             f64::from(kerb.place.distance(end)),
@@ -358,12 +365,7 @@ impl Simulation {
 
     pub(super) fn block(&mut self, dash: &Dash) {
         for (bay, block) in &dash.blocks {
-            let bay = self.network.numbering().of(*bay);
-            self.claims
-                .change(bay, |queue| queue.blocks.push(block.clone()));
-            for place in 0..self.claims.on(bay).len() {
-                self.find_leaders(self.claims.on(bay)[place].slot);
-            }
+            self.add_block(*bay, block.clone());
         }
     }
 

@@ -1,6 +1,7 @@
 //! What walkers see of one another, and the grid in which they find it.
 
 use std::cmp::Reverse;
+use std::num::NonZeroU32;
 
 use glam::Vec2;
 
@@ -46,6 +47,11 @@ pub struct Figure {
     /// If they are stuck and ask others to make way, through how many more people that request may go.
     pub relays: u8,
     pub is_hurried: bool,
+    pub is_in_the_open: bool,
+    /// A rider is among the hulls. The figure is only the front wheel, by which walkers form lanes and make way.
+    pub is_mounted: bool,
+    /// The same for all of one group.
+    pub party: Option<NonZeroU32>,
     /// Whether the step has anything to do for them once all have moved.
     pub needs_attention: bool,
 }
@@ -65,6 +71,9 @@ impl Figure {
         rank: (Standing::Waiting, Reverse(u32::MAX)),
         relays: 0,
         is_hurried: false,
+        is_in_the_open: false,
+        is_mounted: false,
+        party: None,
         needs_attention: false,
     };
 
@@ -152,6 +161,12 @@ impl Figures {
             cell(position + f64::from(reach_m)),
         );
         (min[0]..max[0] + 1).flat_map(move |column| self.column(column, [min[1], max[1]]))
+    }
+
+    /// Those on foot in an area and on a level, some perhaps twice.
+    pub fn on_foot(&self, area: Bounds, z_m: f32) -> impl Iterator<Item = &Figure> {
+        self.within(area)
+            .filter(move |it| !it.is_mounted && it.is_level_with(z_m))
     }
 
     /// Everyone in a small area, some perhaps twice.

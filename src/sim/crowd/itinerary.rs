@@ -7,7 +7,7 @@ use glam::Vec2;
 use crate::document::Structure;
 use crate::geometry::{Bounds, Point};
 use crate::network::{
-    Ground, LinkId, LinkKind, Network, Spot, Stride, TrackId, WALKER_SLACK_M, Walk,
+    Ground, LinkId, LinkKind, Network, Ride, Spot, Stride, TrackId, WALKER_SLACK_M, Walk,
 };
 
 /// The least length of pavement between two crossings on which walkers wait.
@@ -138,7 +138,24 @@ impl Itinerary {
             itinerary.waypoints.push(only);
         }
         itinerary.cut_spurs();
-itinerary.add_slopes();
+        itinerary.add_slopes();
+        itinerary
+    }
+
+    pub fn across(ride: &Ride) -> Self {
+        let mut itinerary = Self {
+            origin: ride.points[0],
+            waypoints: Vec::new(),
+            crossings: Vec::new(),
+            grounds: vec![ride.ground.clone()],
+            tracks: Vec::new(),
+        };
+        ride.points.iter().for_each(|&point| {
+            _ = itinerary.add(point, ride.ground.height_m(point), Way::Open(0), 1.0)
+        });
+        itinerary
+            .waypoints
+            .resize(itinerary.waypoints.len().max(2), *itinerary.last());
         itinerary
     }
 

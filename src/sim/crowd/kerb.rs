@@ -1,5 +1,6 @@
 //! Walkers at crossings, and wherever else their paths meet those of vehicles. They ask for grants as vehicles do.
 
+use super::alongside::{Alongside, Verdict};
 use super::dash::Dash;
 use super::itinerary::Over;
 use super::walker::{Passing, Walker};
@@ -31,6 +32,7 @@ pub struct Passage {
     pub is_granted: bool,
     /// The vehicles that go first. The walker waits on the kerb until the whole way is clear, never in the road.
     pub yields: Vec<Yield>,
+    pub alongside: Alongside,
 }
 
 impl Simulation {
@@ -49,16 +51,18 @@ impl Simulation {
             slot: self.agents.reserve(walker.id, walker.reading_m.into()),
             legs,
             is_granted: false,
+            alongside: Alongside::default(),
             yields: self.spare_yields.take(16),
         })
     }
 
+    /// `None` if the walker must give the passage up, and ask again.
     pub(super) fn cross_zones(
         &mut self,
         walker: &mut Walker,
         passage: &mut Passage,
         [from_m, to_m]: [f32; 2],
-    ) {
+    ) -> Option<()> {
         if !passage.is_granted {
             walker.refusal = self.ask_to_cross(walker, passage, to_m - from_m).err();
             walker.refused_s += if walker.refusal == Some(Refusal::Gap) {
@@ -71,6 +75,11 @@ impl Simulation {
             .yields
             .retain(|duty| duty.other(self.agents.motions()).is_some());
         if passage.is_granted && passage.yields.is_empty() {
+            match self.go_alongside(passage, walker.reading_m > from_m + 0.01) {
+                Verdict::Go => {}
+                Verdict::Wait => return Some(()),
+                Verdict::GiveUp => return None,
+            }
             // The next may begin where this ends.
             walker.range_m[1] = walker
                 .itinerary
@@ -83,6 +92,7 @@ impl Simulation {
         }) {
             self.claims.release(leg.index, passage.slot);
         }
+        Some(())
     }
 
     fn ask_to_cross(
@@ -171,6 +181,7 @@ impl Simulation {
                 short_m: 0.0,
                 berthed: false,
                 is_long: false,
+                is_passing: false,
             };
             self.claims
                 .change(leg.index, |queue| queue.claims.push(claim));
@@ -207,10 +218,13 @@ impl Simulation {
     /// Gives up all that a walker holds of the road.
     pub(super) fn leave_the_road(&mut self, passing: &Passing) {
         match passing {
-            Passing::Zones(passage) => passage
-                .legs
-                .iter()
-                .for_each(|leg| _ = self.claims.release(leg.index, passage.slot)),
+            Passing::Zones(passage) => {
+                passage
+                    .legs
+                    .iter()
+                    .for_each(|leg| _ = self.claims.release(leg.index, passage.slot));
+                self.leave_the_cycle_tracks(passage);
+            }
             Passing::Street(dash) => self.unblock(dash),
         }
         self.agents.release(passing.slot());

@@ -1,28 +1,40 @@
-//! Walkers, who are free bodies in the plane. They have one grid and one route finder, whichever model they avoid each other by.
+//! Walkers, and riders who are off the lanes: free bodies in the plane. Walkers have one grid and one route finder, whichever model they avoid each other by.
 
+mod alongside;
 mod carry;
 mod dash;
 mod ellipse;
 mod facing;
 mod figures;
+mod hulls;
 pub mod hurry;
 mod itinerary;
 mod kerb;
+mod lead;
+mod minding;
+mod mount;
 mod neighbours;
 mod overhang;
 mod priority;
 mod program;
+mod rolling;
+mod saddle;
 mod setting_out;
 mod spurs;
 mod steering;
 mod stride;
+mod trail;
 mod view;
 mod walker;
 mod wish;
 
 use rayon::prelude::*;
 
+pub use self::ellipse::{Ellipse, Ellipses};
 pub use self::itinerary::Itinerary;
+pub use self::neighbours::Vectors;
+pub use self::program::{Limit, best_velocity};
+pub use self::saddle::Saddle;
 pub use self::setting_out::Outing;
 
 use self::dash::GIVING_UP_S;
@@ -31,10 +43,12 @@ use self::itinerary::Over;
 use self::stride::{Scratch, Surroundings};
 use self::walker::{ASK_M, Passing, Walker};
 use super::Simulation;
-use super::report::{Ending, Outcome};
-use crate::document::{Mode, WalkerModel};
+
+use super::report::Outcome;
+use super::store::Slot;
+use crate::document::{Mode, Riding, WalkerModel};
 use crate::geometry::Bounds;
-use crate::network::Heed;
+use crate::network::{Heed, LinkIndex};
 
 /// Walkers take as many steps within one of the vehicles' as keeps each below this.
 const MAX_STEP_S: f64 = 0.125;
@@ -55,6 +69,12 @@ pub struct Crowd {
     /// For each place, and then as a grid.
     latest: Vec<Option<Figure>>,
     figures: Figures,
+    /// The places of riders, in order.
+    mounted: Vec<usize>,
+    hulls: hulls::Hulls,
+    /// The links that are part of open ground, in order, and the vehicles that have a claim on one.
+    shared: Option<Vec<LinkIndex>>,
+    drivers: Vec<Slot>,
     /// Those who have not yet found room to start.
     pub waiting: Vec<Outing>,
     /// What each that is on the move may soon sweep over.
@@ -67,6 +87,25 @@ pub struct Crowd {
 }
 
 impl Crowd {
+    fn count(&self) -> usize {
+        self.walkers.len() - self.free.len()
+    }
+
+    fn refill(&mut self) {
+        self.figures.refill(&self.latest);
+        self.hulls.refill(
+            self.mounted
+                .iter()
+                .filter_map(|&place| self.walkers[place].as_ref()?.wheeled(place)),
+        );
+    }
+
+    fn vacate(&mut self, place: usize) {
+        self.latest[place] = None;
+        self.free.push(place);
+        self.mounted.retain(|&it| it != place);
+    }
+
     fn vacancy(&mut self) -> usize {
         self.free.pop().unwrap_or_else(|| {
             self.walkers.push(None);
@@ -80,9 +119,11 @@ impl Crowd {
             (Some(walker.figure(place, model)), Some(walker));
     }
 
-    fn step(&mut self, model: WalkerModel, side: f32, step_s: f32) {
+    fn step(&mut self, model: WalkerModel, riding: &Riding, side: f32, step_s: f32) {
         let surroundings = Surroundings {
             figures: &self.figures,
+            hulls: &self.hulls,
+            riding,
             model,
             side,
             step_s,
@@ -106,12 +147,14 @@ impl Crowd {
                 .filter(|it| it.0.1.is_some())
             {
                 if let Some(walker) = walker.as_mut().filter(|it| !it.has_arrived) {
-                    surroundings.step(walker, &mut near, scratch);
+                    if surroundings.steer(walker, &mut scratch.view).is_none() {
+                        surroundings.step(walker, &mut near, scratch);
+                    }
                     *figure = Some(walker.figure(place, model));
                 }
             }
         };
-        if self.walkers.len() - self.free.len() < PARALLEL_WALKERS {
+        if self.count() + 8 * self.mounted.len() < PARALLEL_WALKERS {
             self.walkers
                 .chunks_mut(CHUNK)
                 .zip(self.latest.chunks_mut(CHUNK))
@@ -126,32 +169,52 @@ impl Crowd {
                 .enumerate()
                 .for_each(step);
         }
+        if !self.mounted.is_empty() {
+            self.figures.refill(&self.latest);
+            self.move_riders(riding, side, step_s);
+        }
         self.steps += 1;
     }
 }
 
 impl Simulation {
     pub(super) fn move_walkers(&mut self) {
-        if self.tallies[Mode::Walk].active == 0 && self.crowd.waiting.is_empty() {
+        self.free_the_drivers();
+        if self.crowd.count() == 0 && self.crowd.waiting.is_empty() {
             return;
         }
-        self.crowd.figures.refill(&self.crowd.latest);
+        self.dock_riders();
+        self.find_the_drivers();
+        self.crowd.refill();
         self.mind_long_vehicles();
-        let before = self.tallies[Mode::Walk].active;
+        let before = self.crowd.count();
         if self.is_time_to_retry(self.crowd.waiting.len()) {
             self.set_out();
         }
         let steps = (self.settings.step_s / MAX_STEP_S).ceil();
         for step in 0..steps as usize {
-            if step > 0 || self.tallies[Mode::Walk].active > before {
-                self.crowd.figures.refill(&self.crowd.latest);
+            if step > 0 || self.crowd.count() > before {
+                self.crowd.refill();
             }
             self.crowd.step(
                 self.trips.walker_model(),
+                &self.atlas.riding,
                 self.network.drive().kerb_sign() as f32,
                 (self.settings.step_s / steps) as f32,
             );
             self.tallies[Mode::Walk].updates += self.tallies[Mode::Walk].active;
+        }
+        for rider in self
+            .crowd
+            .mounted
+            .iter()
+            .filter_map(|&place| self.crowd.walkers[place].as_ref())
+        {
+            // One is counted with the vehicles.
+            self.tallies[rider.mode()].updates += steps as u64 - 1;
+        }
+        if self.crowd.shared.as_ref().is_some_and(|it| !it.is_empty()) {
+            self.crowd.refill();
         }
         for place in 0..self.crowd.latest.len() {
             if let Some(mut walker) = self.crowd.latest[place]
@@ -162,6 +225,7 @@ impl Simulation {
                 self.settle(place, walker, outcome);
             }
         }
+        self.mind_the_crowd();
     }
 
     /// Says if their trip is over.
@@ -220,7 +284,12 @@ impl Simulation {
         self.agents
             .move_reserved(passing.slot(), walker.reading_m.into());
         match (&mut *passing, street) {
-            (Passing::Zones(passage), _) => self.cross_zones(walker, passage, span_m),
+            (Passing::Zones(passage), _) => {
+                if self.cross_zones(walker, passage, span_m).is_none() {
+                    self.end_passing(passing);
+                    return None;
+                }
+            }
             (Passing::Street(dash), line) => line
                 .into_iter()
                 .for_each(|line| self.cross_street(walker, dash, line, span_m)),
@@ -238,24 +307,15 @@ impl Simulation {
             .passing
             .as_deref()
             .inspect(|passing| self.leave_the_road(passing));
-        self.crowd.latest[place] = None;
-        self.crowd.free.push(place);
-        if self.tallies[Mode::Walk].active == 1 {
+        self.crowd.vacate(place);
+        self.onward.remove(&walker.id);
+        if self.crowd.count() == 0 {
             self.agents
                 .long()
                 .to_vec()
                 .into_iter()
                 .for_each(|slot| self.agents[slot].stop_m = f64::INFINITY);
         }
-        self.record(
-            Mode::Walk,
-            outcome,
-            walker.position(),
-            Ending {
-                length_m: walker.walked_m,
-                started_s: walker.started_s,
-                delay_s: walker.delay_s,
-            },
-        );
+        self.record(walker.mode(), outcome, walker.position(), walker.so_far());
     }
 }

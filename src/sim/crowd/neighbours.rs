@@ -30,7 +30,7 @@ impl Vectors {
         }
     }
 
-    fn of(four: [Vec2; 4]) -> Self {
+    pub fn of(four: [Vec2; 4]) -> Self {
         Self {
             x: Vec4::from_array(four.map(|it| it.x)),
             y: Vec4::from_array(four.map(|it| it.y)),

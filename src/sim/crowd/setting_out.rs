@@ -6,12 +6,16 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::itinerary::{Itinerary, Way};
+use super::saddle::Saddle;
 use super::walker::{Person, Walker};
 use crate::document::Mode;
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point, Pose};
 use crate::network::WALKER_RADIUS_M;
 use crate::sim::Simulation;
 use crate::sim::agent::AgentId;
+use crate::sim::report::Ending;
+use crate::sim::rides::Stage;
+use crate::sim::riding::Hull;
 
 /// A walker sets out only with this much space between centres. So many places are tried in a step.
 const ROOM_M: f64 = 2.0 * WALKER_RADIUS_M + 0.04;
@@ -28,6 +32,9 @@ pub struct Outing {
     pub itinerary: Itinerary,
     /// The centre and the radius of a flow, anywhere in which they may start if the itinerary's own start is taken.
     pub leeway: Option<(Point, f64)>,
+    /// Of a rider, with the stages that follow, last first.
+    pub saddle: Option<Saddle>,
+    pub onward: Vec<Stage>,
 }
 
 /// Those who have set out in this step, by the square metre that they stand in.
@@ -54,6 +61,14 @@ impl Fresh {
 }
 
 impl Outing {
+    pub fn mode(&self) -> Mode {
+        self.saddle.map_or(Mode::Walk, |it| it.kind.mode())
+    }
+
+    fn pose(&self, place: Point) -> Pose {
+        Pose::new(place, self.itinerary.at(0, 0.5).1.to_angle().into())
+    }
+
     /// `None` if the place that was drawn will not do.
     fn place(
         &self,
@@ -81,7 +96,9 @@ impl Outing {
                     within(leader.map(|it| (it, GATHERING_M)).or(self.leeway)?),
                 );
                 // A group in a passage stands one behind the other.
-                let clearance_m = WALKER_RADIUS_M
+                let clearance_m = self
+                    .saddle
+                    .map_or(WALKER_RADIUS_M, |_| 0.9)
                     .min(ground.clearance_m(itinerary.origin) - 0.01)
                     .max(0.14);
                 (ground.holds(place, clearance_m)
@@ -97,6 +114,44 @@ impl Simulation {
         let (mut waiting, mut fresh) = (std::mem::take(&mut self.crowd.waiting), Fresh::default());
         waiting.retain(|outing| self.start_outing(outing, &mut fresh).is_none());
         self.crowd.waiting = waiting;
+    }
+
+    /// Whether nobody on wheels is at a place or bearing down on it, and whether a rider has room there for the machine.
+    fn is_clear_of_wheels(&self, outing: &Outing, place: Point, fresh: &Fresh) -> bool {
+        let (z_m, pose) = (outing.itinerary.waypoints[0].z_m, outing.pose(place));
+        let own = outing
+            .saddle
+            .map_or(Hull::walker(place, Point::ZERO), |it| {
+                Hull::new(it.kind, it.kind.body(), pose, Point::ZERO)
+            });
+        let is_clear = |other: &Hull| {
+            let ((way, gap_m), speed_ms) = (own.gap_to(other), other.velocity.length());
+            gap_m
+                > 0.3
+                    + if way.dot(other.velocity) < -0.7 * speed_ms {
+                        speed_ms * (0.5 + speed_ms / 4.0)
+                    } else {
+                        0.0
+                    }
+        };
+        let is_on_a_path = outing
+            .itinerary
+            .ground(outing.itinerary.waypoints[0].way)
+            .is_none();
+        let has_room = || {
+            self.crowd
+                .figures
+                .within(Bounds::around(place, 2.0))
+                .all(|it| is_clear(&Hull::walker(it.position, Point::ZERO)))
+                && [-0.7, 0.7]
+                    .iter()
+                    .all(|&it| !fresh.has_any_near(pose.local(it, 0.0)))
+        };
+        self.crowd
+            .hulls
+            .near(place, z_m, 30.0)
+            .all(|it| is_on_a_path && it.place.is_none() || is_clear(&it.hull))
+            && (outing.saddle.is_none() || has_room())
     }
 
     /// `fresh` holds the walkers that the grid does not yet.
@@ -119,6 +174,7 @@ impl Simulation {
                     .chain(places.iter().copied())
                     .all(|it| it.distance(*place) > ROOM_M)
                     && !fresh.has_any_near(*place)
+                    && self.is_clear_of_wheels(outing, *place, fresh)
             };
             let mut tried = (0..ATTEMPTS * usize::from(outing.size)).filter_map(|attempt| {
                 outing.place(
@@ -137,6 +193,20 @@ impl Simulation {
             .iter()
             .any(|it| it.contains(places[0])))
         .then_some(())?;
+        if let Some(saddle) = outing.saddle {
+            self.mount(
+                outing.id,
+                (saddle, outing.itinerary.clone()),
+                (outing.pose(places[0]), 0.0),
+                Ending {
+                    length_m: 0.0,
+                    started_s: self.time_s(),
+                    delay_s: 0.0,
+                },
+            );
+            self.tallies[outing.mode()].active += 1;
+            return Some(());
+        }
         let leader = Person::draw(outing.id, self.settings.seed, outing.is_hurried);
         let group: SmallVec<[_; 4]> = (outing.id.0..)
             .take(places.len())

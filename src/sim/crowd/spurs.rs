@@ -17,7 +17,9 @@ impl Itinerary {
         for index in 0..self.crossings.len() {
             let span_m = self.crossings[index].span_m;
             if span_m[1] - span_m[0] < LONGEST_M {
-                span_m.into_iter().for_each(|reading_m| self.split_at(reading_m));
+                span_m
+                    .into_iter()
+                    .for_each(|reading_m| self.split_at(reading_m));
             }
         }
         let mut from = 0;
@@ -30,13 +32,25 @@ impl Itinerary {
     }
 
     fn split_at(&mut self, reading_m: f32) {
-        let after = self.waypoints.partition_point(|it| it.reading_m < reading_m - SAME_M);
-        if let Some(&[from, to]) = after.checked_sub(1).and_then(|before| self.waypoints.get(before..=after))
+        let after = self
+            .waypoints
+            .partition_point(|it| it.reading_m < reading_m - SAME_M);
+        if let Some(&[from, to]) = after
+            .checked_sub(1)
+            .and_then(|before| self.waypoints.get(before..=after))
             && to.reading_m > reading_m + SAME_M
             && matches!(from.way, Way::Path { .. })
         {
             let share = (reading_m - from.reading_m) / (to.reading_m - from.reading_m);
-            self.waypoints.insert(after, Waypoint { place: from.place.lerp(to.place, share), z_m: from.z_m + (to.z_m - from.z_m) * share, reading_m, ..from });
+            self.waypoints.insert(
+                after,
+                Waypoint {
+                    place: from.place.lerp(to.place, share),
+                    z_m: from.z_m + (to.z_m - from.z_m) * share,
+                    reading_m,
+                    ..from
+                },
+            );
         }
     }
 
@@ -49,11 +63,21 @@ impl Itinerary {
         };
         let (own_m, mut found) = (slack_m(&start)?, None);
         for (to, [before, end]) in (from + 1..).zip(self.waypoints[from..].array_windows()) {
-            let Some(other_m) = slack_m(before).filter(|_| end.reading_m < start.reading_m + LONGEST_M) else { break };
+            let Some(other_m) =
+                slack_m(before).filter(|_| end.reading_m < start.reading_m + LONGEST_M)
+            else {
+                break;
+            };
             let apart_m = start.place.distance(end.place);
-            let is_a_spur = apart_m < REACH_SHARE * 2.0 * own_m.min(other_m) && end.reading_m - start.reading_m > apart_m + WORTH_M && (end.z_m - start.z_m).abs() < 0.5;
+            let is_a_spur = apart_m < REACH_SHARE * 2.0 * own_m.min(other_m)
+                && end.reading_m - start.reading_m > apart_m + WORTH_M
+                && (end.z_m - start.z_m).abs() < 0.5;
             // A crossing is left out whole or not at all.
-            let splits = |[a_m, b_m]: [f32; 2]| [start, *end].iter().any(|it| a_m + SAME_M < it.reading_m && it.reading_m < b_m - SAME_M);
+            let splits = |[a_m, b_m]: [f32; 2]| {
+                [start, *end]
+                    .iter()
+                    .any(|it| a_m + SAME_M < it.reading_m && it.reading_m < b_m - SAME_M)
+            };
             if is_a_spur && !self.crossings.iter().any(|it| splits(it.span_m)) {
                 found = Some(to);
             }
@@ -65,9 +89,17 @@ impl Itinerary {
         let (start, end) = (self.waypoints[from], self.waypoints[to]);
         let saved_m = end.reading_m - start.reading_m - start.place.distance(end.place);
         self.waypoints.drain(from + 1..to);
-        self.waypoints[from + 1..].iter_mut().for_each(|it| it.reading_m -= saved_m);
-        self.crossings.retain(|it| it.span_m[0] < start.reading_m - SAME_M || it.span_m[1] > end.reading_m + SAME_M);
-        for crossing in self.crossings.iter_mut().filter(|it| it.span_m[1] > end.reading_m + SAME_M) {
+        self.waypoints[from + 1..]
+            .iter_mut()
+            .for_each(|it| it.reading_m -= saved_m);
+        self.crossings.retain(|it| {
+            it.span_m[0] < start.reading_m - SAME_M || it.span_m[1] > end.reading_m + SAME_M
+        });
+        for crossing in self
+            .crossings
+            .iter_mut()
+            .filter(|it| it.span_m[1] > end.reading_m + SAME_M)
+        {
             crossing.span_m = crossing.span_m.map(|it| it - saved_m);
             if let Over::Zones(links) = &mut crossing.over {
                 links.iter_mut().for_each(|link| link.1 -= saved_m);

@@ -5,13 +5,17 @@ use glam::{Vec2, Vec4};
 
 use super::ellipse::{Ellipse, Ellipses};
 use super::figures::Figures;
+use super::hulls::Hulls;
+use super::mount::View;
 use super::neighbours::Neighbours;
 use super::program::{Limit, best_velocity};
 use super::walker::Walker;
 use super::wish::Wish;
 use super::{facing, priority, steering};
-use crate::document::WalkerModel;
+use crate::document::{Riding, WalkerModel};
 use crate::geometry::Bounds;
+use crate::network::WALKER_RADIUS_M;
+use crate::sim::riding::Hull;
 
 /// ORCA looks this far ahead, and takes bodies to be this much larger than they are. Of two of unequal standing, the lower
 /// takes the third figure more than half of the avoiding.
@@ -25,6 +29,10 @@ const WIDEST_M: f32 = 0.55;
 /// Walls are heeded from this far, and approached over this time.
 const WALL_M: f32 = 1.3;
 const WALL_S: f32 = 0.18;
+
+/// Riders and vehicles are heeded from this far, and not come nearer to than the second figure.
+const WHEELS_M: f64 = 10.0;
+const FROM_WHEELS_M: f32 = 0.05;
 
 /// Kept between two bodies, and from a wall.
 const GAPS_M: [f32; 2] = [0.015, 0.002];
@@ -50,6 +58,8 @@ const LOOKING_STEPS: u64 = 5;
 /// All that a walker reads in a step.
 pub struct Surroundings<'a> {
     pub figures: &'a Figures,
+    pub hulls: &'a Hulls,
+    pub riding: &'a Riding,
     pub model: WalkerModel,
     /// 1 where traffic keeps left, and −1 where it keeps right.
     pub side: f32,
@@ -74,6 +84,7 @@ pub struct Scratch {
     walls: Vec<[Vec2; 2]>,
     bounds: Vec<Bound>,
     limits: Vec<Limit>,
+    pub view: View,
 }
 
 impl<'a> Surroundings<'a> {
@@ -85,6 +96,7 @@ impl<'a> Surroundings<'a> {
             walls,
             bounds,
             limits,
+            ..
         }: &mut Scratch,
     ) {
         walker.aimed = walker.aim(self.side);
@@ -107,7 +119,10 @@ impl<'a> Surroundings<'a> {
         near.find(self.figures, walker, reach_m);
         self.find_edges(walker, shape, walls, bounds);
 
-        let together = alone.with_the_group(walker, self.figures);
+        let mut together = alone.with_the_group(walker, self.figures);
+        if !self.hulls.is_empty() {
+            together = self.among_wheels(walker, shape, together, bounds);
+        }
         let wish = if walker.is_held() {
             together
         } else {
@@ -171,7 +186,36 @@ impl<'a> Surroundings<'a> {
         } else {
             alone.way
         };
-        self.go(walker, velocity, together.speed_ms < 0.3 * alone.speed_ms);
+        walker.go(
+            velocity,
+            self.step_s,
+            (self.steps + walker.id.0).is_multiple_of(LOOKING_STEPS),
+            together.speed_ms < 0.3 * alone.speed_ms,
+        );
+    }
+
+    /// Gives riders and vehicles room. They move after the walkers, so the whole gap to each may be used.
+    fn among_wheels(
+        &self,
+        walker: &Walker,
+        shape: Ellipse,
+        wish: Wish,
+        bounds: &mut Vec<Bound>,
+    ) -> Wish {
+        let own = Hull::walker(walker.position(), walker.velocity.as_dvec2());
+        walker
+            .wheeled_about(self.hulls, WHEELS_M)
+            .fold(wish, |wish, other| {
+                let (way, gap_m) = own.gap_to(&other.hull);
+                let (way, gap_m) = (way.as_vec2(), (gap_m + own.radius_m) as f32);
+                bounds.extend((gap_m < WALL_M).then(|| Bound {
+                    way,
+                    room_m: (gap_m - WALKER_RADIUS_M as f32 - FROM_WHEELS_M).max(0.0),
+                    within_s: WALL_S.max(self.step_s),
+                    reach_m: Some(shape.reach_m(way)).filter(|_| gap_m < WALKER_RADIUS_M as f32),
+                }));
+                wish.before(&own, other, self.side, walker.wedged_s)
+            })
     }
 
     /// Adds half the gap to each neighbour who is within `reach_m`.
@@ -287,39 +331,46 @@ impl<'a> Surroundings<'a> {
         (walker.facing, velocity) = found.unwrap_or((walker.facing, Vec2::ZERO));
         velocity
     }
+}
 
-    fn go(&self, walker: &mut Walker, velocity: Vec2, waits_for_the_group: bool) {
-        let (step_s, speed_ms) = (self.step_s, velocity.length());
-        (walker.velocity, walker.place, walker.open_m) = (
+impl Walker {
+    /// Moves, and keeps account of the headway. Only one who `looks_about` sees what has come into view.
+    pub fn go(
+        &mut self,
+        velocity: Vec2,
+        step_s: f32,
+        looks_about: bool,
+        waits_for_the_group: bool,
+    ) {
+        let speed_ms = velocity.length();
+        (self.velocity, self.place, self.open_m) = (
             velocity,
-            walker.place + velocity * step_s,
-            walker.open_m - speed_ms * step_s,
+            self.place + velocity * step_s,
+            self.open_m - speed_ms * step_s,
         );
-        walker.progress((self.steps + walker.id.0).is_multiple_of(LOOKING_STEPS));
-        walker.z_m +=
-            (walker.height_m() - walker.z_m).clamp(-CLIMBING_MS * step_s, CLIMBING_MS * step_s);
-        let is_waiting = waits_for_the_group || walker.is_held();
-        if walker.reading_m > walker.furthest_m + HEADWAY_M || is_waiting {
-            (walker.furthest_m, walker.stalled_s) = (walker.reading_m, 0.0);
+        self.progress(looks_about);
+        self.z_m += (self.height_m() - self.z_m).clamp(-CLIMBING_MS * step_s, CLIMBING_MS * step_s);
+        let is_waiting = waits_for_the_group || self.is_held();
+        if self.reading_m > self.furthest_m + HEADWAY_M || is_waiting {
+            (self.furthest_m, self.stalled_s) = (self.reading_m, 0.0);
         }
-        (walker.furthest_m, walker.stalled_s) = (
-            walker.furthest_m.min(walker.reading_m + HEADWAY_M),
-            walker.stalled_s + step_s,
+        (self.furthest_m, self.stalled_s) = (
+            self.furthest_m.min(self.reading_m + HEADWAY_M),
+            self.stalled_s + step_s,
         );
-        (walker.best_m, walker.wedged_s) =
-            if walker.reading_m > walker.best_m + HEADWAY_M || is_waiting {
-                (walker.reading_m, 0.0)
-            } else {
-                (walker.best_m, walker.wedged_s + step_s)
-            };
-        walker.insists_s = if walker.stalled_s > INSISTING_S[0] {
+        (self.best_m, self.wedged_s) = if self.reading_m > self.best_m + HEADWAY_M || is_waiting {
+            (self.reading_m, 0.0)
+        } else {
+            (self.best_m, self.wedged_s + step_s)
+        };
+        self.insists_s = if self.stalled_s > INSISTING_S[0] {
             INSISTING_S[1]
         } else {
-            walker.insists_s - step_s
+            self.insists_s - step_s
         };
-        walker.walked_m += f64::from(speed_ms * step_s);
-        let free_ms = walker.person.cruising_ms * walker.itinerary.waypoints[walker.leg].pace;
-        walker.delay_s += f64::from(step_s * (1.0 - velocity.dot(walker.way) / free_ms).max(0.0));
+        self.walked_m += f64::from(speed_ms * step_s);
+        let free_ms = self.person.cruising_ms * self.itinerary.waypoints[self.leg].pace;
+        self.delay_s += f64::from(step_s * (1.0 - velocity.dot(self.way) / free_ms).max(0.0));
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the window and the trajectory file are told of walkers.
 
 use super::itinerary::Way;
-use crate::document::{Mode, Structure};
+use crate::document::Structure;
 use crate::geometry::Pose;
 use crate::network::{Body, Kind};
 use crate::sim::frame::Indicator;
@@ -18,16 +18,19 @@ impl Simulation {
             let (layer, structure) = level(walker.leg);
             AgentState {
                 id: walker.id.0,
-                mode: Mode::Walk,
-                kind: Kind::Walker,
+                mode: walker.mode(),
+                kind: Kind::usual(walker.mode()),
                 pose: Pose::new(walker.position(), walker.facing.to_angle().into()),
                 z_m: walker.z_m.into(),
                 grade: 0.0,
                 speed_ms: walker.velocity.length().into(),
-                body: Body {
-                    length_m: size_m.x,
-                    width_m: size_m.y,
-                },
+                body: walker.mount.as_ref().map_or(
+                    Body {
+                        length_m: size_m.x,
+                        width_m: size_m.y,
+                    },
+                    |it| it.character.body,
+                ),
                 layer,
                 structure,
                 braking: false,

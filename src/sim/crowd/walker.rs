@@ -1,7 +1,4 @@
 //! One walker, and how far along their itinerary they are.
-//!
-//! On a path, a walker pulls a point along its line as if on a lead. That point waits at the kerb until the way is
-//! granted, and the lead keeps the body within the band that conflicts were computed for.
 
 use std::ops::Range;
 
@@ -15,28 +12,23 @@ use super::ellipse::Ellipse;
 use super::figures::{Figure, NOTICE_M, Rank, Standing};
 use super::itinerary::{Crossing, Itinerary, Way};
 use super::kerb::Passage;
+use super::mount::Mount;
 use super::steering::Priorities;
 use crate::document::{Mode, WalkerModel};
 use crate::geometry::Point;
 use crate::sim::agent::{AgentId, Refusal};
+use crate::sim::report::Ending;
 
 /// Best's average half depth and half width.
 const HALF_M: Vec2 = Vec2::new(0.149, 0.2286);
 
+const FRONT_WHEEL_M: f32 = 0.2;
+
 /// The aim is this far ahead along a path, and a little further on a wide one.
-const AIM_M: f32 = 1.3;
+pub const AIM_M: f32 = 1.3;
 
-/// A part of the path that is near, and this much further along it, lies beyond a hairpin.
-const HAIRPIN_M: f32 = 0.3;
-
-/// A walker asks to cross from this far, and has reached a goal in the open from the second figure.
+/// A walker asks to cross from this far.
 pub const ASK_M: f32 = 2.6;
-const GOAL_M: f32 = 0.3;
-
-/// In the open, a walker heads for the corner after the next once they can keep this far from the walls, or the second
-/// figure if they are near the first.
-const BERTH_M: [f64; 2] = [0.27, 0.11];
-
 /// A request to make way is passed on through at most so many people, one more for each so long that a walker is stuck.
 const MOST_RELAYS: u8 = 6;
 const RELAY_S: f32 = 3.0;
@@ -94,6 +86,8 @@ pub struct Lead {
 pub struct Walker {
     pub id: AgentId,
     pub person: Person,
+    /// Of a rider, who has an itinerary and crosses roads as a walker does.
+    pub mount: Option<Box<Mount>>,
     pub itinerary: Itinerary,
     /// From the itinerary's origin.
     pub place: Vec2,
@@ -157,6 +151,7 @@ impl Walker {
         let mut walker = Self {
             id,
             person,
+            mount: None,
             place: (position - itinerary.origin).as_vec2(),
             z_m: itinerary.waypoints[0].z_m,
             itinerary,
@@ -227,6 +222,20 @@ impl Walker {
         ];
     }
 
+    pub fn mode(&self) -> Mode {
+        self.mount
+            .as_ref()
+            .map_or(Mode::Walk, |it| it.saddle.kind.mode())
+    }
+
+    pub fn so_far(&self) -> Ending {
+        Ending {
+            length_m: self.walked_m,
+            started_s: self.started_s,
+            delay_s: self.delay_s,
+        }
+    }
+
     pub fn next_crossing(&self) -> Option<&Crossing> {
         self.itinerary.crossings.get(self.crossing)
     }
@@ -280,8 +289,9 @@ impl Walker {
     }
 
     pub fn figure(&self, place: usize, model: WalkerModel) -> Figure {
+        let front_m = self.mount.as_ref().map(|it| it.rider.hull().core_m.x);
         Figure {
-            position: self.position(),
+            position: self.position() + self.facing.as_dvec2() * front_m.unwrap_or(0.0),
             id: self.id,
             place: place as u32,
             z_m: self.z_m,
@@ -290,163 +300,25 @@ impl Walker {
             way: self.way,
             onward: self.onward,
             keeps_aside: self.keeps_aside,
-            shape: Ellipse::new(self.facing, self.half_m(model)),
+            shape: Ellipse::new(
+                self.facing,
+                front_m.map_or(self.half_m(model), |_| Vec2::splat(FRONT_WHEEL_M)),
+            ),
             rank: self.makes_way.map_or(self.rank(), |it| it.0),
             relays: self.makes_way.map_or(self.relays(), |it| it.1),
             is_hurried: self.person.is_hurried,
+            is_in_the_open: matches!(self.on(), Way::Open(_)),
+            is_mounted: self.mount.is_some(),
+            party: self
+                .group
+                .first()
+                .and_then(|it| std::num::NonZeroU32::new(it.0 + 1)),
             needs_attention: self.has_arrived
                 || self.is_lost
                 || self.passing.is_some()
                 || self.overhang.is_some()
                 || self.range_m[1] < self.reading_m + ASK_M
- || self.wedged_s > super::WEDGED_S,
-        }
-    }
-
-    /// The place to head for. `side` is 1 to keep left, and −1 to keep right.
-    pub fn aim(&self, side: f32) -> Vec2 {
-        let legs = &self.itinerary.waypoints[self.leg..];
-        if matches!(legs[0].way, Way::Open(_)) {
-            return legs[1].place;
-        }
-        let wanted_m = self.reading_m + AIM_M + self.lead.slack_m;
-        let mut near = legs.iter().take_while(|it| it.reading_m < wanted_m);
-        let end_m = near
-            .find(|it| matches!(it.way, Way::Open(_)))
-            .map_or(self.itinerary.last().reading_m, |it| it.reading_m);
-        let aim_m = wanted_m.min(end_m).min(self.range_m[1]);
-        let (place, along) = self.itinerary.at(self.leg, aim_m);
-        if aim_m == end_m && end_m < self.range_m[1] {
-            // An end that is only aimed at is never quite reached.
-            return place + along * if self.reading_m < end_m { 0.3 } else { 0.0 };
-        }
-        let slack_m = legs.iter().take_while(|it| it.reading_m <= aim_m).fold(
-            self.lead.slack_m,
-            |least_m, it| match it.way {
-                Way::Path { slack_m, .. } => least_m.min(slack_m),
-                Way::Open(_) => least_m,
-            },
-        );
-        place + along.perp() * side * self.person.aside * slack_m
-    }
-
-    /// Follows a step. Only if `looks_about` do they see what has come into view in the open.
-    pub fn progress(&mut self, looks_about: bool) {
-        let count = self.itinerary.waypoints.len();
-        if let Some(ground) = self.itinerary.ground(self.on()) {
-            let (waypoints, position) = (&self.itinerary.waypoints, self.position());
-            let (next, sees) = (waypoints[self.leg + 1], |at: usize, berth_m: f64| {
-                ground.is_clear(
-                    [position, self.itinerary.point(waypoints[at].place)],
-                    berth_m.min(ground.clearance_m(position) - 0.01),
-                )
-            });
-            let left_m = next.place.distance(self.place);
-            let is_past = waypoints
-                .get(self.leg + 2)
-                .is_some_and(|after| (after.place - next.place).dot(self.place - next.place) > 0.0);
-            self.reading_m = (next.reading_m - left_m).min(self.range_m[1]);
-            match next.way {
-                _ if self.leg + 2 == count && left_m < GOAL_M => self.has_arrived = true,
-                Way::Path { slack_m, .. } if left_m < slack_m - 0.05 => {
-                    (self.leg, self.reading_m, self.range_m[0]) =
-                        (self.leg + 1, next.reading_m, next.reading_m)
-                }
-                Way::Open(_)
-                    if self.leg + 2 < count
-                        && (left_m < 0.05
-                            || (looks_about || left_m < 0.6)
-                                && sees(
-                                    self.leg + 2,
-                                    BERTH_M[usize::from(left_m < 0.6 || is_past)],
-                                )) =>
-                {
-                    self.leg += 1
-                }
-                _ => {
-                    self.is_lost = looks_about && self.stalled_s > 0.5 && !sees(self.leg + 1, 0.02)
-                }
-            }
-        }
-        if matches!(self.on(), Way::Path { .. }) {
-            self.pull_the_lead(
-                looks_about && self.stalled_s > 0.3
-                    || self.aimed.distance_squared(self.place) < 0.5 && !self.is_held(),
-            );
-            let next = self.itinerary.waypoints[self.leg + 1];
-            let is_through = self
-                .next_crossing()
-                .is_none_or(|it| it.span_m[0] >= next.reading_m);
-            let has_room = |ground: &crate::network::Ground| {
-                next.place.distance(self.place) < 0.1 || ground.holds(self.position(), 0.26)
-            };
-            if self.leg + 2 == count {
-                self.has_arrived = self.reading_m > next.reading_m - 0.1;
-            } else if is_through
-                && self.reading_m > next.reading_m - 1.0
-                && self.itinerary.ground(next.way).is_some_and(has_room)
-            {
-                (self.leg, self.open_m) = (self.leg + 1, 0.0);
-            }
-        }
-    }
-
-    /// To the point of the path near by whose slack leaves the most room. Where the path doubles back, a walker who `leaps`
-    /// takes the furthest part that holds them, and does not go back.
-    fn pull_the_lead(&mut self, leaps: bool) {
-        let (waypoints, window_m) = (&self.itinerary.waypoints, AIM_M + self.lead.slack_m + 1.0);
-        let range_m = [
-            self.range_m[0].max(self.reading_m - window_m),
-            self.range_m[1].min(self.reading_m + window_m),
-        ];
-        let first = self.leg
-            - waypoints[..self.leg]
-                .iter()
-                .rev()
-                .zip(waypoints[..=self.leg].iter().rev())
-                .take_while(|(from, to)| {
-                    to.reading_m > range_m[0] && matches!(from.way, Way::Path { .. })
-                })
-                .count();
-        let (mut best_m, from_m) = (f32::INFINITY, self.reading_m);
-        for (leg, [from, to]) in (first..)
-            .zip(waypoints[first..].array_windows())
-            .take_while(|(leg, it)| *leg == first || it[0].reading_m < range_m[1])
-        {
-            let Way::Path { slack_m, .. } = from.way else {
-                break;
-            };
-            let (along, length_m) = (
-                to.place - from.place,
-                (to.reading_m - from.reading_m).max(1e-6),
-            );
-            let nearest = (self.place - from.place).dot(along) / along.length_squared().max(1e-9);
-            let reading_m = (from.reading_m + length_m * nearest)
-                .max(range_m[0])
-                .min(range_m[1])
-                .clamp(from.reading_m, to.reading_m.max(from.reading_m));
-            let anchor = from.place + along * (reading_m - from.reading_m) / length_m;
-            // Where two hold the walker, the later is taken as soon as it holds them as well as a narrow path does.
-            let beyond_m = (anchor.distance(self.place) - slack_m)
-                .max(-crate::network::WALKER_SLACK_M as f32 + anchor.distance(self.place) * 0.1);
-            let has_leapt =
-                leaps && reading_m > from_m + HAIRPIN_M && anchor.distance(self.place) < slack_m;
-            if has_leapt {
-                self.range_m[0] = from.reading_m.max(self.range_m[0]);
-            }
-            if beyond_m <= best_m || has_leapt {
-                (best_m, self.leg, self.reading_m, self.lead) =
-                    (beyond_m, leg, reading_m, Lead { anchor, slack_m });
-            }
-        }
-        self.place = self.lead.anchor
-            + (self.place - self.lead.anchor).clamp_length_max(if best_m.is_finite() {
-                self.lead.slack_m
-            } else {
-                f32::MAX
-            });
-        if self.is_in_the_road() {
-            self.range_m[0] = self.reading_m;
+                || self.wedged_s > super::WEDGED_S,
         }
     }
 

@@ -130,6 +130,8 @@ fn assert_waves(detail: Detail) {
             id: agent::AgentId(car as u64),
             kind: crate::network::Kind::Car,
             queued_s: 0.0,
+            is_aggressive: false,
+            onward: Vec::new(),
             route,
         });
     }

@@ -5,6 +5,9 @@ mod edits;
 mod fleet;
 mod hurry;
 mod memory;
+mod riders;
+mod scooters;
+mod sharing;
 mod validation;
 mod walking;
 
@@ -18,13 +21,13 @@ use super::*;
 use crate::document::{
     ArmId, DriveSide, Flow, Mode, Regime, RoadKind, Rules, Shares, Stroke, Timing,
 };
-use crate::geometry::Point;
+use crate::geometry::{Point, Pose};
 use crate::testing::*;
 
 /// Watches a run from outside, with other geometry than the simulation's own.
 #[derive(Default)]
 struct Audit {
-    last: BTreeMap<u64, (f64, Point, f64)>,
+    last: BTreeMap<u64, (f64, Pose, f64)>,
 }
 
 impl Audit {
@@ -41,10 +44,18 @@ impl Audit {
                     "at {time_s} s, {a:?} touches {b:?}"
                 );
             }
-            if let Some((then_s, position, speed_ms)) = self
-                .last
-                .insert(a.id, (time_s, a.pose.position, a.speed_ms))
+            if let Some((then_s, then @ Pose { position, .. }, speed_ms)) =
+                self.last.insert(a.id, (time_s, a.pose, a.speed_ms))
             {
+                let (moved, facing) = (
+                    a.pose.position - position,
+                    then.direction() + a.pose.direction(),
+                );
+                let slides = a.mode.is_rider()
+                    && time_s - then_s < 0.6
+                    && moved.length() > 1.5 * (time_s - then_s)
+                    && moved.angle_to(facing).abs() > 20.0_f64.to_radians();
+                assert!(!slides, "at {time_s} s, {a:?} slid from {then:?}");
                 let reach_m = (1.25 * speed_ms.max(a.speed_ms) + 1.5) * (time_s - then_s) + 0.35;
                 assert!(
                     position.distance(a.pose.position) <= reach_m,
@@ -175,7 +186,11 @@ fn watch_all_arrive(mut simulation: Simulation, for_s: f64, mut see: impl FnMut(
         );
     }
     audit.drain(&mut simulation);
-    assert!(simulation.report().mode(Mode::Walk).arrived > 0);
+    assert!(
+        Mode::ALL
+            .iter()
+            .any(|&mode| simulation.report().mode(mode).arrived > 0)
+    );
     simulation.time_s()
 }
 

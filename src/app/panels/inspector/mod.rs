@@ -6,6 +6,7 @@ mod lanes;
 mod map;
 mod pen;
 mod region;
+mod riding;
 mod road;
 mod section;
 mod signals;
@@ -256,4 +257,19 @@ fn problems(ui: &mut Ui, problems: &[Problem], view: &mut View) {
 fn go_to(view: &mut View, place: Point) {
     view.centre = place;
     view.metres_per_pixel = view.metres_per_pixel.min(PROBLEM_METRES_PER_PIXEL);
+}
+
+/// Gives the one that was pressed, unless it is the `chosen` one.
+fn choice<T: Copy + PartialEq, const N: usize>(
+    ui: &mut Ui,
+    options: [(T, &str); N],
+    chosen: T,
+) -> Option<T> {
+    crate::app::widgets::button_row(
+        ui,
+        &options.map(|it| it.1),
+        options.iter().position(|it| it.0 == chosen),
+    )
+    .map(|index| options[index].0)
+    .filter(|&it| it != chosen)
 }

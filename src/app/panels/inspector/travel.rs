@@ -109,6 +109,8 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
             Doing::WithOthers => "Walking with others",
             Doing::Crossing => "Crossing the road",
             Doing::ChangingLane => "Changing lane",
+            Doing::Overtaking => "Overtaking",
+            Doing::Abreast => "Riding abreast",
             Doing::Following => "Held up by the vehicle ahead",
             Doing::Yielding => "Letting another through first",
             Doing::Refused(Refusal::Signal) => "Waiting for green",
@@ -126,12 +128,13 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
 /// A setting's label, and where it is kept.
 type Share = (&'static str, fn(&mut Shares) -> &mut f64);
 
-const SHARES: [Share; 5] = [
+const SHARES: [Share; 6] = [
     ("Vans", |it| &mut it.vans),
     ("Lorries", |it| &mut it.lorries),
     ("Buses", |it| &mut it.buses),
     ("Walkers in groups", |it| &mut it.groups),
     ("Walkers in a hurry", |it| &mut it.hurried),
+    ("Aggressive e-scooters", |it| &mut it.aggressive),
 ];
 
 fn shares(ui: &mut Ui, desk: &mut Desk) {
@@ -166,6 +169,15 @@ pub fn simulation(ui: &mut Ui, desk: &mut Desk) {
     if desk.settings.shows_shares {
         shares(ui, desk);
         super::walking::model(ui, desk);
+    }
+    desk.settings.shows_riders ^= toggle(
+        ui,
+        ui.available_width(),
+        "Riders",
+        desk.settings.shows_riders,
+    );
+    if desk.settings.shows_riders {
+        super::riding::models(ui, desk);
     }
     if toggle(ui, ui.available_width(), "Night", is_night(ui.ctx())) {
         set_night(ui.ctx(), !is_night(ui.ctx()));

@@ -2,9 +2,9 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, fact, heading};
+use super::{Desk, choice, fact, heading};
 use crate::app::command::Command;
-use crate::app::widgets::button_row;
+use crate::app::widgets::{button_row, toggle};
 use crate::document::{Cover, WalkerModel};
 use crate::geometry::polyline::ring_area_m2;
 
@@ -26,17 +26,6 @@ const MODELS: [[(WalkerModel, &str); 3]; 2] = [
         (WalkerModel::Discs, "Discs"),
     ],
 ];
-
-/// Gives the one that was pressed, unless it is the `chosen` one.
-fn choice<T: Copy + PartialEq>(ui: &mut Ui, options: [(T, &str); 3], chosen: T) -> Option<T> {
-    button_row(
-        ui,
-        &options.map(|it| it.1),
-        options.iter().position(|it| it.0 == chosen),
-    )
-    .map(|index| options[index].0)
-    .filter(|&it| it != chosen)
-}
 
 pub fn new_obstacles(ui: &mut Ui, desk: &mut Desk) {
     heading(ui, "New obstacles");
@@ -79,6 +68,15 @@ pub fn feature(ui: &mut Ui, desk: &mut Desk, index: usize) {
                         .sum::<f64>()
             ),
         );
+        let is_open = !feature.bars_riders;
+        if toggle(ui, ui.available_width(), "Open to riders", is_open) {
+            desk.project.change(|document| {
+                std::sync::Arc::make_mut(&mut document.scenery)
+                    .get_mut(index)
+                    .into_iter()
+                    .for_each(|it| it.bars_riders = is_open)
+            });
+        }
     }
     ui.weak("Shape moves it");
     if button_row(ui, &["Delete"], None).is_some() {
