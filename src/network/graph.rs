@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::landmarks::Landmarks;
 use super::{Duty, Network, Piece, Role, Track, TrackId};
-use crate::document::{Id, Mode, Restriction};
+use crate::document::{Id, Mode, Restriction, RoadClass};
 
 /// A factor on the time of a turn that moves over by a lane.
 const CHANGING_LANE: f64 = 1.15;
@@ -36,6 +36,8 @@ pub struct Stage {
     pub start: Vec2,
     /// A restriction that runs through several junctions begins with it.
     pub is_guarded: bool,
+    /// For a driver, it is a lane of a minor road that the designer has not touched.
+    pub is_a_back_street: bool,
 }
 
 /// For each track, a list of others.
@@ -187,6 +189,10 @@ fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
         free_s: free_s as f32,
         length_m: length_m as f32,
         start: track.path.at(0.0).pose.position.as_vec2(),
+        is_a_back_street: mode == Mode::Car
+            && piece
+                .stretch()
+                .is_some_and(|it| it.road.traits.class <= RoadClass::Local && !it.road.is_edited()),
         is_guarded: junction.is_some_and(|it| it.site.rules.restrictions.iter().any(begins)),
     }
 }

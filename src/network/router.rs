@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Graph, TrackIndex};
+use super::graph::{Graph, Stage, TrackIndex};
 use super::landmarks::{Landmarks, NO_WAY_S};
 use super::{Network, Place, TrackId};
 use crate::document::{ArmId, Mode};
@@ -41,14 +41,13 @@ pub enum Search {
     /// For the cheapest route, by any costs.
     Exact,
     /// For one that is nearly the cheapest, by costs that are about so many times those of the empty network, or more.
-    /// A search that drags on takes that factor to have been too low.
     Guided(f32),
 }
 
-/// Each time that a guided search has settled so many more tracks, its factor grows by the second figure. That bounds the
-/// work of a long trip through a jammed city.
-const PATIENCE: u32 = 600;
-const IMPATIENCE: f32 = 1.15;
+/// Further than this from both ends of a trip, a guided search tries a back street only if nothing else promises to be
+/// within the second figure of it. Most of a city is back streets, and few long routes use them.
+const LOCAL_M: f32 = 1000.0;
+const PUT_OFF_S: f32 = 180.0;
 
 /// A track with nothing pending has its index. The few other states come after those.
 type State = u32;
@@ -76,8 +75,6 @@ pub struct Router {
     pending: Vec<Vec<Vec<ArmId>>>,
     /// The bits of an estimate, which sort as it does, and then a state.
     open: BinaryHeap<Reverse<u64>>,
-    /// The factor on the least time that is left.
-    haste: f32,
     search: u32,
 }
 
@@ -89,9 +86,7 @@ struct Quest<'a, C, E> {
     /// Each with the cost of getting there along its track.
     goals: &'a [(TrackIndex, Place, f32)],
     cost_s: C,
-    /// The least time to the start of a goal's track, and from there to the goal.
     left_s: E,
-    last_s: f32,
 }
 
 impl Mode {
@@ -145,19 +140,33 @@ impl Router {
             [origins, goals].map(|places| places.iter().filter_map(locate).collect::<Vec<_>>());
         goals.first()?;
         let last_s = goals.iter().map(|goal| goal.2).fold(f32::MAX, f32::min);
-        let bound_s;
-        (self.haste, bound_s) = match search {
-            Search::Exact => (0.0, None),
-            Search::Guided(factor) => (
+        let guide = match search {
+            Search::Exact => None,
+            Search::Guided(factor) => Some((
                 factor,
-                Some(
-                    network
-                        .landmarks(mode)
-                        .towards(goals.iter().map(|goal| goal.0)),
-                ),
-            ),
+                network
+                    .landmarks(mode)
+                    .towards(goals.iter().map(|goal| goal.0)),
+            )),
         };
-        let left_s = |track| bound_s.as_ref().map_or(0.0, |bound_s| bound_s(track));
+        let ends = [origins.first()?, &goals[0]].map(|it| graph.stage(it.0).start);
+        let is_put_off = |stage: &Stage| {
+            stage.is_a_back_street
+                && ends
+                    .iter()
+                    .all(|end| end.distance_squared(stage.start) > LOCAL_M * LOCAL_M)
+        };
+        let left_s = |track| {
+            guide.as_ref().map_or(0.0, |(factor, bound_s)| {
+                last_s
+                    + factor * bound_s(track)
+                    + if is_put_off(graph.stage(track)) {
+                        PUT_OFF_S
+                    } else {
+                        0.0
+                    }
+            })
+        };
         self.run(
             &Quest {
                 network,
@@ -166,7 +175,6 @@ impl Router {
                 goals: &goals,
                 cost_s: &cost_s,
                 left_s,
-                last_s,
             },
             &origins,
         )
@@ -196,7 +204,7 @@ impl Router {
                 ((quest.cost_s)(track) - before_s).max(0.0),
             );
         }
-        let mut settled = 0;
+
         while let Some(Reverse(entry)) = self
             .open
             .pop()
@@ -218,10 +226,6 @@ impl Router {
                 (track, pending),
                 entry_s + (quest.cost_s)(track),
             );
-            settled += 1;
-            if settled % PATIENCE == 0 && self.haste > 0.0 {
-                self.hasten(quest);
-            }
         }
         let ((mut state, goal), mut tracks) = (best?, Vec::new());
         while state < ORIGIN {
@@ -287,30 +291,12 @@ impl Router {
             if let Some((state, _, track, cost_s)) = reached {
                 let left_s = (quest.left_s)(track);
                 if left_s < NO_WAY_S / 2.0 {
-                    self.open
-                        .push(self.entry(state, cost_s + quest.last_s, left_s));
+                    self.open.push(Reverse(
+                        u64::from((cost_s + left_s).to_bits()) << 32 | u64::from(state),
+                    ));
                 }
             }
         }
-    }
-
-    fn entry(&self, state: State, known_s: f32, left_s: f32) -> Reverse<u64> {
-        Reverse(u64::from((known_s + self.haste * left_s).to_bits()) << 32 | u64::from(state))
-    }
-
-    fn hasten(&mut self, quest: &Quest<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>) {
-        self.haste *= IMPATIENCE;
-        let mut open = std::mem::take(&mut self.open).into_vec();
-        for entry in &mut open {
-            let state = entry.0 as State;
-            let left_s = (quest.left_s)(self.meaning(quest.graph, state).0);
-            *entry = self.entry(
-                state,
-                self.labels[state as usize].cost_s + quest.last_s,
-                left_s,
-            );
-        }
-        self.open = open.into();
     }
 
     fn reset(&mut self, graph: &Graph) {
