@@ -13,7 +13,7 @@ use super::overtaking::Phase;
 use super::store::Slot;
 use super::vehicles::Road;
 use crate::document::Mode;
-use crate::network::{Duty, LinkIndex, LinkKind, Role};
+use crate::network::{Duty, LinkIndex, LinkKind, Role, Signal};
 
 /// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
 /// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
@@ -269,7 +269,11 @@ impl Simulation {
         let is_near =
             agent.to_gate_m() <= ask_m || self.until_s(slot, agent.journey.gate_m()) < EXTENDING_S;
         let call = if is_near && !matches!(agent.refusal, Some(Refusal::Room)) {
-            Call::Extend
+            if signal == Signal::WALK {
+                Call::Ride
+            } else {
+                Call::Extend
+            }
         } else {
             Call::Request
         };

@@ -6,6 +6,7 @@ use crate::document::{MAX_STAGES, NodeId};
 use crate::network::{Aspect, Light, Network, Plan, Signal};
 
 const LEAST_GREEN_S: f64 = 6.0;
+const LONGEST_RIDDEN_S: f64 = 25.0;
 
 /// Those who wait call in every step. A call is forgotten after this long and one step.
 const MEMORY_S: f64 = 1.0;
@@ -17,6 +18,8 @@ pub enum Call {
     Request,
     /// That, or to keep its green a little longer.
     Extend,
+    /// The same, by riders on a cycle track. They have green with the walkers, but cannot all set out at once.
+    Ride,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +32,7 @@ struct Controller {
     /// Until when each stage is wanted, and the green is in use.
     wanted_s: [f64; MAX_STAGES + 1],
     used_s: f64,
+    ridden_s: f64,
 }
 
 impl Controller {
@@ -41,6 +45,7 @@ impl Controller {
             before: stage,
             wanted_s: [-1.0; MAX_STAGES + 1],
             used_s: -1.0,
+            ridden_s: -1.0,
         }
     }
 
@@ -57,10 +62,19 @@ impl Controller {
     fn hear(&mut self, signal: Signal, call: Call, time_s: f64, step_s: f64) {
         let (until_s, green_s) = (time_s + MEMORY_S + step_s, time_s - self.from_s);
         self.wanted_s[signal.index()] = until_s;
-        if signal == self.stage && call == Call::Extend {
+        if signal == self.stage && call != Call::Request {
             self.used_s = until_s;
+            self.ridden_s = if call == Call::Ride {
+                until_s
+            } else {
+                self.ridden_s
+            };
         }
-        let most_s = self.plan.green_s(self.stage);
+        let most_s = if self.ridden_s >= time_s {
+            LONGEST_RIDDEN_S
+        } else {
+            self.plan.green_s(self.stage)
+        };
         if signal != self.stage
             && (green_s >= most_s || green_s >= LEAST_GREEN_S && self.used_s < time_s)
         {
