@@ -1,11 +1,11 @@
-//! `roadsketch export`: a project to a picture.
+//! `roadsketch export`: a project to a picture, or to the format of another tool.
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::arguments::{number_within, point};
-use crate::formats::png;
+use crate::formats::export::{self, Format};
 use crate::geometry::Point;
 use crate::network::Network;
 use crate::scene::{Scene, Theme, View};
@@ -16,11 +16,14 @@ const SIDES_PX: std::ops::RangeInclusive<f64> = 64.0..=8000.0;
 const LONG_SIDE_PX: f64 = 2400.0;
 const SHORTEST_SIDE_SHARE: f64 = 0.4;
 
+const DRAWING_PIXEL_M: f64 = 0.8;
+const MOST_ENLARGED: f64 = 3.0;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A project, map or script
     file: PathBuf,
-    /// The file to write; its ending picks the format: .png
+    /// The file to write; its ending picks the format: .png .svg .geojson .xodr .landxml .glb
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The picture's size in pixels [default: 2400 on the longer side]
@@ -50,14 +53,7 @@ fn size(text: &str) -> Result<Point, String> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let output = &arguments.output;
-    let is_png = output
-        .extension()
-        .is_some_and(|ending| ending.eq_ignore_ascii_case("png"));
-    ensure!(
-        is_png,
-        "cannot write {}: its ending names no format that can be exported (.png)",
-        output.display()
-    );
+    let format = Format::of(output)?;
     let document = super::open(&arguments.file)?;
     let extent = document.extent();
     let shape =
@@ -66,16 +62,26 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         extent,
         arguments.size.unwrap_or((shape * LONG_SIDE_PX).round()),
     );
+    // A drawing can be enlarged, so it is made at a scale that shows the lanes.
+    let is_free = format == Format::Svg && arguments.size.is_none() && arguments.scale.is_none();
+    let times = if is_free {
+        (whole.metres_per_pixel / DRAWING_PIXEL_M).clamp(1.0, MOST_ENLARGED)
+    } else {
+        1.0
+    };
+    let whole = View {
+        metres_per_pixel: whole.metres_per_pixel / times,
+        size_px: (whole.size_px * times).round(),
+        ..whole
+    };
     let view = View {
         centre: arguments.centre.unwrap_or(whole.centre),
         metres_per_pixel: arguments.scale.unwrap_or(whole.metres_per_pixel),
         ..whole
     };
     let scene = Scene::default().rebuilt(&document, &Network::compile(&document), arguments.theme);
-    Ok(png::write(
-        output,
-        &scene,
-        view,
-        document.credit.as_deref(),
-    )?)
+    export::write(output, &scene, view)?
+        .iter()
+        .for_each(|line| super::tell(&format!("note: {line}")));
+    Ok(())
 }

@@ -41,6 +41,7 @@ pub use houses::houses;
 pub use resolve::follow_regions;
 pub use sketch::SketchError;
 pub use snap::places_near;
+pub use standard::{DECK_M, headroom_m};
 #[cfg(feature = "gui")]
 pub use {
     crossings::Overpass,
@@ -48,7 +49,6 @@ pub use {
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,
     snap::{SNAP_PIXELS, node_at, snap},
-    standard::{DECK_M, headroom_m},
 };
 
 /// A road remembers its stroke to within this.

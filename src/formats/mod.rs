@@ -3,12 +3,12 @@
 mod atomic;
 mod elevation;
 mod error;
+pub mod export;
 pub mod info;
 mod json;
 mod osm;
 #[cfg(feature = "gui")]
 pub mod picture;
-pub mod png;
 mod progress;
 mod project;
 mod projection;

@@ -15,7 +15,7 @@ pub fn blend_steps(from: Pose, to: Pose, step_rad: f64) -> usize {
 
 /// `steps + 1` poses from one to the other. A symmetric pair gives very nearly a circular arc.
 pub fn blend(from: Pose, to: Pose, steps: usize) -> Vec<Pose> {
-    let (out_m, in_m) = handles_m(from, to);
+    let (out_m, in_m) = blend_handles_m(from, to);
     let (a, d) = (from.position, to.position);
     let (b, c) = (from.local(out_m, 0.0), to.local(-in_m, 0.0));
     let inner = (1..steps).map(|step| {
@@ -34,7 +34,8 @@ pub fn blend(from: Pose, to: Pose, steps: usize) -> Vec<Pose> {
     [from].into_iter().chain(inner).chain([to]).collect()
 }
 
-fn handles_m(from: Pose, to: Pose) -> (f64, f64) {
+/// How far its inner control points lie from its two ends.
+pub fn blend_handles_m(from: Pose, to: Pose) -> (f64, f64) {
     let chord: Point = to.position - from.position;
     let turn_rad = wrap_angle(to.heading_rad - from.heading_rad);
     let quarter_rad = turn_rad.abs() / 4.0;

@@ -16,7 +16,7 @@ mod pose;
 mod spline;
 
 pub use banded::Banded;
-pub use blend::{blend, blend_steps};
+pub use blend::{blend, blend_handles_m, blend_steps};
 pub use bounds::Bounds;
 pub use clothoid::{Rule, Segment};
 pub use dubins::{Arcs, WORDS};

@@ -21,7 +21,8 @@ const TOLERANCE_PX: f64 = 0.15;
 /// Points closer than this are one point to the tessellator.
 const SAME_POINT_M: f32 = 1e-3;
 
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "gui", derive(bytemuck::Pod, bytemuck::Zeroable))]
 #[repr(C)]
 pub struct MeshVertex {
     /// Metres from the mesh's origin, and the height.

@@ -9,14 +9,17 @@ mod ground;
 mod labels;
 mod land;
 mod markings;
-#[cfg(feature = "gui")]
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the canvas draws by layer")
+)]
 mod mesh;
+mod model;
 mod overview;
 mod raster;
 mod regions;
 mod shape;
 mod slopes;
-#[cfg(feature = "gui")]
 mod solids;
 mod surfaces;
 #[cfg(test)]
@@ -30,9 +33,11 @@ mod view;
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 pub use labels::LABEL_PX;
 pub use raster::Raster;
-pub use shape::Shape;
+pub use shape::{Coat, Figure, Layer, Shape};
 pub use theme::{Colour, Theme};
 pub use tiles::Tile;
 pub use view::View;
@@ -42,7 +47,6 @@ pub use {
     ground::{Block, Pace},
     mesh::{Mesh, MeshVertex},
     regions::region_colour,
-    shape::Layer,
     theme::Palette,
     tile_meshes::{Raised, SURFACE_PIXEL_M},
     tiles::Subject,
@@ -61,8 +65,8 @@ pub struct Scene {
     tiles: tiles::Tiles,
     pub names: labels::Names,
     /// What it was made from.
-    document: Document,
-    network: Network,
+    pub document: Document,
+    pub network: Network,
 }
 
 impl Scene {
@@ -98,6 +102,14 @@ impl Scene {
             document: document.clone(),
             network: network.clone(),
         }
+    }
+
+    /// All that a picture of `view` needs, in no particular order.
+    pub fn shapes_in(&self, view: View) -> Vec<Shape> {
+        let (tiles, mut shapes): (Vec<_>, _) =
+            (self.tiles_in(view).collect(), self.ground.shapes_in(view));
+        shapes.par_extend(tiles.par_iter().flat_map_iter(|tile| tile.shapes()));
+        shapes
     }
 
     /// The tiles that have something to show in `view`.

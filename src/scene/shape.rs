@@ -36,8 +36,7 @@ pub enum Coat {
     ObstacleRim,
     Obstacle,
     ObstacleTop,
-    /// Not paint, but a body in the 3D view.
-    #[cfg(feature = "gui")]
+    /// Not paint, but a body in 3D.
     Solid,
 }
 
@@ -65,7 +64,6 @@ impl Layer {
     }
 
     /// Whether the 3D view paints it on its roads. The land is in the ground's own picture.
-    #[cfg(feature = "gui")]
     pub fn is_on_a_road(self) -> bool {
         self.level.is_some() && self.coat != Coat::Shadow && self.coat < Coat::ObstacleRim
     }

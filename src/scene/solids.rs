@@ -1,16 +1,17 @@
-//! What only the 3D view shows: decks, parapets, piers, tunnels, retaining walls and houses.
+//! What is seen only in 3D: decks, parapets, piers, tunnels, retaining walls and houses.
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Colour;
 use super::shape::{Coat, Figure, Sheet};
 use super::theme::Palette;
+use super::tiles::{Subject, Tile};
+use super::{Colour, Shape};
 use crate::design::{DECK_M, headroom_m};
 use crate::document::{Cover, Feature, Span, Standard, Structure};
 use crate::geometry::{Path, Point, Vertex};
-use crate::network::{Junction, Piece, Stretch};
+use crate::network::{Junction, Piece, Shape as PieceShape, Stretch};
 
 /// Under the edge of a road, for where the ground has had to give way to a road below it.
 const WALL_M: f64 = 6.0;
@@ -265,5 +266,45 @@ impl Builder<'_, '_> {
         roof.iter_mut()
             .for_each(|corner| corner.z = low_m.midpoint(high_m) + height_m);
         self.prism(colours, &roof, low_m - FOOTING_M);
+    }
+}
+
+impl Tile {
+    pub(super) fn ground_m(&self, at: crate::geometry::Point) -> f64 {
+        self.terrain
+            .as_ref()
+            .map_or(0.0, |terrain| terrain.height_m(at))
+    }
+
+    pub(super) fn solids(&self) -> Vec<Shape> {
+        let mut shapes = Vec::new();
+        let mut builder = Builder {
+            sheet: &mut Sheet {
+                shapes: &mut shapes,
+                level: None,
+            },
+            palette: self.theme.palette(),
+            ground_m: &|at| self.ground_m(at),
+        };
+        for piece in self
+            .content
+            .pieces
+            .iter()
+            .filter(|_| self.subject == Subject::Surfaces)
+        {
+            match &piece.shape {
+                PieceShape::Road(stretch) => builder.road(stretch, &self.content.neighbours),
+                PieceShape::Junction(junction) => builder.junction(junction),
+            }
+        }
+        let features = self
+            .content
+            .features
+            .iter()
+            .map(|&index| &self.scenery[index]);
+        features
+            .filter(|it| it.cover == Cover::Building || it.cover.is_obstacle())
+            .for_each(|house| builder.house(house));
+        shapes
     }
 }

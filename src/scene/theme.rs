@@ -83,12 +83,14 @@ pub struct Palette {
     pub path_line: Colour,
     pub text: Colour,
     pub halo: Colour,
-    #[cfg(feature = "gui")]
     pub solid: SolidPalette,
 }
 
 /// The colours that only the 3D view has.
-#[cfg(feature = "gui")]
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "a model has no sky, and no rock")
+)]
 pub struct SolidPalette {
     pub sky: Colour,
     pub turf: Colour,
@@ -153,7 +155,6 @@ const LIGHT: Palette = Palette {
     path_line: rgb(0xBFAE92),
     text: rgb(0x2F353D),
     halo: rgb(0xFFFFFF).faded(0.85),
-    #[cfg(feature = "gui")]
     solid: SolidPalette {
         sky: rgb(0xDCE8F0),
         turf: rgb(0xC5D0A8),
@@ -198,7 +199,6 @@ const DARK: Palette = Palette {
     path_line: rgb(0x625E52),
     text: rgb(0xE6E9EC),
     halo: rgb(0x14181B).faded(0.85),
-    #[cfg(feature = "gui")]
     solid: SolidPalette {
         sky: rgb(0x171E26),
         turf: rgb(0x323F38),

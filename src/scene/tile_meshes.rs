@@ -5,12 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::shape::Sheet;
-use super::solids::Builder;
 use super::tiles::Subject;
 use super::{Camera, Mesh, Pace, Scene, Tile, View};
-use crate::document::Cover;
-use crate::network::Shape as PieceShape;
 
 /// In 3D, roads are surfaces wherever a pixel is smaller than this, and lines beyond.
 pub const SURFACE_PIXEL_M: f64 = 2.5;
@@ -59,44 +55,6 @@ impl Tile {
         })
     }
 
-    fn ground_m(&self, at: crate::geometry::Point) -> f64 {
-        self.terrain
-            .as_ref()
-            .map_or(0.0, |terrain| terrain.height_m(at))
-    }
-
-    fn solid(&self) -> Mesh {
-        let mut shapes = Vec::new();
-        let mut builder = Builder {
-            sheet: &mut Sheet {
-                shapes: &mut shapes,
-                level: None,
-            },
-            palette: self.theme.palette(),
-            ground_m: &|at| self.ground_m(at),
-        };
-        for piece in self
-            .content
-            .pieces
-            .iter()
-            .filter(|_| self.subject == Subject::Surfaces)
-        {
-            match &piece.shape {
-                PieceShape::Road(stretch) => builder.road(stretch, &self.content.neighbours),
-                PieceShape::Junction(junction) => builder.junction(junction),
-            }
-        }
-        let features = self
-            .content
-            .features
-            .iter()
-            .map(|&index| &self.scenery[index]);
-        features
-            .filter(|it| it.cover == Cover::Building || it.cover.is_obstacle())
-            .for_each(|house| builder.house(house));
-        Mesh::new(shapes, self.bounds.centre(), 0.1)
-    }
-
     /// The lowest and the highest that it may reach.
     fn heights_m(&self) -> [f64; 2] {
         *self.meshes.heights_m.get_or_init(|| {
@@ -125,7 +83,9 @@ impl Tile {
         if self.subject != Subject::Scenery {
             self.mesh();
         }
-        self.meshes.solid.get_or_init(|| Arc::new(self.solid()));
+        self.meshes
+            .solid
+            .get_or_init(|| Arc::new(Mesh::new(self.solids(), self.bounds.centre(), 0.1)));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod calibrating;
 mod commands;
+mod exporting;
 mod layers;
 mod pen;
 mod real_data;

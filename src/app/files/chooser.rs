@@ -10,6 +10,7 @@ use rfd::{AsyncFileDialog, FileHandle};
 
 use crate::app::project::Project;
 use crate::app::{style, widgets};
+use crate::formats::export::{FORMATS, Format};
 
 /// A dialog that could not be shown ends just as a cancelled one does, but sooner than anyone
 /// could have cancelled it.
@@ -48,7 +49,7 @@ impl Purpose {
             Self::Terrain => "Lay the project on terrain",
             Self::Tracks(_) => "Fit riders to observed tracks, or load their parameters",
             Self::Save => "Save the project",
-            Self::Export => "Export this view as a picture",
+            Self::Export => "Export this view as a picture, or the project for another tool",
         }
     }
 
@@ -63,11 +64,10 @@ impl Purpose {
 
     /// Adds the ending if the user left it out.
     fn completed(self, path: &Path) -> PathBuf {
-        let missing = self.ending().filter(|&ending| {
-            !path
-                .extension()
-                .is_some_and(|own| own.eq_ignore_ascii_case(ending))
-        });
+        let is_known = self == Self::Export && Format::of(path).is_ok();
+        let missing = self
+            .ending()
+            .filter(|&ending| !is_known && !super::has_ending(path, &[ending]));
         missing.map_or_else(
             || path.to_owned(),
             |ending| path.with_added_extension(ending),
@@ -116,6 +116,13 @@ impl Dialog {
                 .set_title(purpose.title())
                 .set_directory(&folder);
             match purpose.ending() {
+                Some(_) if purpose == Purpose::Export => one(FORMATS
+                    .iter()
+                    .fold(dialog, |dialog, (_, ending, label)| {
+                        dialog.add_filter(*label, &[ending])
+                    })
+                    .set_file_name(&name)
+                    .save_file()),
                 Some(ending) => one(dialog
                     .add_filter(ending, &[ending])
                     .set_file_name(&name)
@@ -198,6 +205,20 @@ impl Dialog {
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if ui.memory(|memory| memory.focused().is_none()) {
                 field.request_focus();
+            }
+            if self.purpose == Purpose::Export {
+                ui.horizontal(|ui| {
+                    for (_, ending, label) in FORMATS {
+                        if widgets::text_button(ui, label) {
+                            self.typed = self
+                                .purpose
+                                .completed(Path::new(self.typed.trim()))
+                                .with_extension(ending)
+                                .display()
+                                .to_string();
+                        }
+                    }
+                });
             }
             let path = self.purpose.completed(Path::new(self.typed.trim()));
             let replaces = self.purpose.ending().is_some() && path.exists();

@@ -22,7 +22,7 @@ use super::studio::Built;
 use super::widgets;
 use crate::document::{Document, Mode, Revision, Underlay};
 use crate::formats::{
-    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, picture, png,
+    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, export, picture,
 };
 use crate::geometry::Bounds;
 use crate::scene::View;
@@ -66,7 +66,8 @@ enum State {
     /// The open project, on new terrain.
     Laying(Task<Opened>),
     Saving(Task<()>, Revision),
-    Exporting(Task<()>),
+    /// It gives what was left out.
+    Exporting(Task<Vec<String>>),
     Tracing(Task<Underlay>),
     Fitting(Task<fitting::Fit>),
     Quitting,
@@ -269,9 +270,17 @@ impl Files {
                 notices.remark(&format!("Saved {}", task.path().display()));
                 project.mark_saved(*revision, task.path().to_owned());
             }
-            State::Exporting(task) if task.poll()?.is_some() => {
-                notices.remark(&format!("Exported {}", task.path().display()))
-            }
+            State::Exporting(task) => match task.poll()? {
+                None => return Ok(None),
+                Some(notes) if notes.is_empty() => {
+                    notices.remark(&format!("Exported {}", task.path().display()))
+                }
+                Some(notes) => notices.warning(&format!(
+                    "Exported {}\n{}",
+                    task.path().display(),
+                    notes.join("\n")
+                )),
+            },
             _ => return Ok(None),
         }
         self.state = State::Idle;
@@ -439,8 +448,8 @@ impl Files {
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
             (Answer::Chosen(path), Purpose::Save) => self.save(path, project),
             (Answer::Chosen(path), Purpose::Export) => {
-                let (scene, credit) = (built.scene.clone(), built.document.credit.clone());
-                let write = move |path: PathBuf| png::write(&path, &scene, view, credit.as_deref());
+                let scene = built.scene.clone();
+                let write = move |path: PathBuf| export::write(&path, &scene, view);
                 State::Exporting(Task::spawn(&self.context, path, write))
             }
         }

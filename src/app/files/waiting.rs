@@ -15,6 +15,12 @@ fn busy(ui: &mut Ui, doing: &str, path: &Path) {
     ));
 }
 
+fn writing(ui: &Ui, area: Rect, path: &Path) {
+    widgets::float(ui, "writing", area, Align2::LEFT_TOP, |ui| {
+        style::card(ui.style()).show(ui, |ui| ui.horizontal(|ui| busy(ui, "Writing", path)));
+    });
+}
+
 impl Files {
     /// While a file is being read, the user can call that off but cannot edit what it will replace.
     pub fn show_progress(&mut self, ui: &Ui, area: Rect) {
@@ -22,13 +28,8 @@ impl Files {
             State::Opening(task) | State::Laying(task) => (task.path(), task.share()),
             State::Fitting(task) => (task.path(), task.share()),
             State::Surveying(task, _) => (task.path(), task.share()),
-            State::Saving(task, _) | State::Exporting(task) => {
-                return widgets::float(ui, "writing", area, Align2::LEFT_TOP, |ui| {
-                    style::card(ui.style()).show(ui, |ui| {
-                        ui.horizontal(|ui| busy(ui, "Writing", task.path()))
-                    });
-                });
-            }
+            State::Saving(task, _) => return writing(ui, area, task.path()),
+            State::Exporting(task) => return writing(ui, area, task.path()),
             _ => return,
         };
         let answer = widgets::modal(&self.context, "opening").show(ui.ctx(), |ui| {

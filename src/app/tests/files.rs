@@ -133,3 +133,16 @@ fn riders_are_set_and_fitted_to_tracks_from_the_inspector() {
     editor.click("Forget the fit");
     assert!(before.scooters_on_pavements && editor.document().demand.riding == before);
 }
+
+#[test]
+fn the_project_is_exported_for_another_tool_and_what_is_left_out_is_told() {
+    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    editor.click("Export");
+    editor.type_path(&folder.path().join("roads.xodr"));
+    assert!(
+        std::fs::read_to_string(folder.path().join("roads.xodr"))
+            .unwrap()
+            .contains("<junction ")
+    );
+    assert!(editor.shows("the crowns of roads"));
+}

@@ -90,11 +90,10 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
             editor.0.state_mut().canvas.view.metres_per_pixel = metres_per_pixel;
             editor.settle();
             let path = folder.path().join("view.png");
-            crate::formats::png::write(
+            crate::formats::export::write(
                 &path,
                 &editor.app().studio.built().scene,
                 editor.app().canvas.view,
-                None,
             )
             .unwrap();
             let (exported, shown) = (

@@ -30,7 +30,6 @@ pub fn with_margin_m(reach_m: f64) -> f64 {
 pub struct Finished {
     pub heights_m: Vec<f64>,
     /// A mesh that is nowhere above these has every triangle under every road, however coarse it is.
-    #[cfg(feature = "gui")]
     pub beds_m: Vec<f64>,
 }
 
@@ -60,7 +59,6 @@ impl Finished {
         };
         Self {
             heights_m: (0..lattice.len()).map(finished).collect(),
-            #[cfg(feature = "gui")]
             beds_m: limits.beds_m,
         }
     }

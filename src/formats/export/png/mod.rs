@@ -2,35 +2,36 @@
 
 mod lettering;
 
-use std::path::Path;
-
-use rayon::prelude::*;
 use tiny_skia::{Pixmap, Rect, Transform};
 
 use self::lettering::Lettering;
-use super::error::{Fault, FileError};
-use super::write_atomically;
+use crate::formats::error::Fault;
 use crate::geometry::Point;
 use crate::scene::{LABEL_PX, Raster, Scene, View};
 
 /// From the edge of the picture to the scale bar and the credit.
-const MARGIN_PX: f64 = 18.0;
+pub const MARGIN_PX: f64 = 18.0;
 
-pub fn write(
-    path: &Path,
-    scene: &Scene,
-    view: View,
-    credit: Option<&str>,
-) -> Result<(), FileError> {
-    let picture = draw(scene, view, credit)
-        .ok_or_else(|| Fault::new("the picture has no size").writing(path))?;
-    write_atomically(path, |out| out.write_all(&picture.encode_png()?))
+pub fn encode(scene: &Scene, view: View) -> Result<Vec<u8>, Fault> {
+    let picture = draw(scene, view, scene.document.credit.as_deref())
+        .ok_or_else(|| Fault::new("the picture has no size"))?;
+    picture
+        .encode_png()
+        .map_err(|error| Fault::new(error.to_string()))
+}
+
+/// How wide a name is in a picture.
+pub fn text_width_px(scene: &Scene) -> impl Fn(&str) -> f64 {
+    let lettering = Lettering::new(
+        LABEL_PX,
+        scene.theme.palette().text.paint(),
+        scene.theme.palette().halo.paint(),
+    );
+    move |text| lettering.as_ref().map_or(0.0, |it| it.width_px(text))
 }
 
 fn draw(scene: &Scene, view: View, credit: Option<&str>) -> Option<Pixmap> {
-    let tiles: Vec<_> = scene.tiles_in(view).collect();
-    let mut shapes = scene.ground.shapes_in(view);
-    shapes.par_extend(tiles.par_iter().flat_map_iter(|tile| tile.shapes()));
+    let shapes = scene.shapes_in(view);
     let mut pixmap = Raster::of(view, scene.theme.palette().ground, shapes)?.pixmap;
     annotate(&mut pixmap, view, scene, credit)?;
     Some(pixmap)

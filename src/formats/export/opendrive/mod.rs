@@ -1,0 +1,123 @@
+//! OpenDRIVE 1.7. A road keeps its lines, arcs and spirals between its junctions, and each turn is a connecting road of one lane.
+
+mod junction;
+mod layout;
+mod road;
+
+use std::collections::BTreeMap;
+
+use self::junction::Junctions;
+use self::layout::Layout;
+use super::xml::Xml;
+use super::{Losses, ensure_roads};
+use crate::document::{Document, DriveSide, LaneUse, RoadId};
+use crate::formats::error::Fault;
+use crate::network::Network;
+
+type Layouts<'a> = BTreeMap<RoadId, Layout<'a>>;
+
+fn rule(drive: DriveSide) -> &'static str {
+    if drive == DriveSide::Left {
+        "LHT"
+    } else {
+        "RHT"
+    }
+}
+
+/// A record for each stretch of a line through pairs of a distance and a value. Stretches in line are one.
+fn linear(xml: &mut Xml, name: &str, knots: &[[f64; 2]]) {
+    let mut last: Option<([f64; 2], f64)> = None;
+    for [from, to] in knots
+        .array_windows()
+        .filter(|[from, to]| to[0] - from[0] > 1e-6)
+    {
+        let slope = (to[1] - from[1]) / (to[0] - from[0]);
+        if last.is_none_or(|(start, known)| {
+            (start[1] + known * (to[0] - start[0]) - to[1]).abs() > 1e-4
+                && (known - slope).abs() > 1e-5
+        }) {
+            xml.empty(
+                name,
+                &[
+                    ("s", &from[0]),
+                    ("a", &from[1]),
+                    ("b", &slope),
+                    ("c", &0),
+                    ("d", &0),
+                ],
+            );
+            last = Some((*from, slope));
+        }
+    }
+}
+
+pub fn encode(
+    document: &Document,
+    network: &Network,
+    losses: &mut Losses,
+) -> Result<Vec<u8>, Fault> {
+    ensure_roads(document)?;
+    let layouts: Layouts = network
+        .pieces()
+        .filter_map(|it| it.stretch())
+        .map(|it| (it.id, Layout::new(it, document, losses)))
+        .collect();
+    let junctions = Junctions::new(network, &layouts, losses);
+    losses.add_surroundings(document);
+    losses.add(
+        "the crowns of roads",
+        document
+            .roads()
+            .values()
+            .filter(|it| it.traits.lanes.has(LaneUse::Car))
+            .count(),
+    );
+    losses.add(
+        "the ways of walkers through junctions",
+        network
+            .pieces()
+            .filter(|it| {
+                it.junction().is_some_and(|it| it.site.arms.len() > 1)
+                    && it.tracks.iter().any(|it| it.is_walked())
+            })
+            .count(),
+    );
+    losses.add(
+        "restrictions that run through several junctions",
+        document
+            .rules
+            .values()
+            .flat_map(|it| &it.restrictions)
+            .filter(|it| it.arms.len() > 2)
+            .count(),
+    );
+    losses.add("the timings of signal stages", junctions.controllers.len());
+
+    let (mut xml, extent) = (Xml::new(), document.extent());
+    xml.with("OpenDRIVE", &[], |xml| {
+        xml.with(
+            "header",
+            &[
+                ("revMajor", &1),
+                ("revMinor", &7),
+                ("name", &document.credit.as_deref().unwrap_or_default()),
+                ("vendor", &"roadsketch"),
+                ("north", &extent.max.y),
+                ("south", &extent.min.y),
+                ("east", &extent.max.x),
+                ("west", &extent.min.x),
+            ],
+            |xml| {
+                document
+                    .crs
+                    .iter()
+                    .for_each(|crs| xml.with_text("geoReference", &[], crs));
+            },
+        );
+        layouts
+            .values()
+            .for_each(|layout| road::write(xml, layout, &junctions, document.drive));
+        junctions.write(xml, document.drive);
+    });
+    Ok(xml.into_bytes())
+}
