@@ -34,6 +34,7 @@ mod geometry;
 mod network;
 mod scene;
 mod sim;
+mod study;
 mod terrain;
 #[cfg(test)]
 mod testing;

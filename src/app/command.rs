@@ -22,13 +22,14 @@ pub enum Command {
     /// So many steps round to the right, and down towards the ground.
     Orbit(i8, i8),
     ToggleDrawer,
+    ToggleComparison,
     SwitchTheme,
 }
 
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 41] = [
+const KEYS: [(Modifiers, Key, Command); 43] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -64,6 +65,8 @@ const KEYS: [(Modifiers, Key, Command); 41] = [
     (Modifiers::NONE, Key::U, Command::Use(Tool::Obstacle)),
     (Modifiers::NONE, Key::Z, Command::Use(Tool::Crossing)),
     (Modifiers::NONE, Key::X, Command::Use(Tool::Close)),
+    (Modifiers::NONE, Key::M, Command::Use(Tool::Measure)),
+    (Modifiers::NONE, Key::L, Command::ToggleComparison),
     (Modifiers::NONE, Key::T, Command::ToggleTilt),
     (Modifiers::NONE, Key::Num3, Command::ToggleTilt),
     (Modifiers::NONE, Key::ArrowLeft, Command::Orbit(-1, 0)),

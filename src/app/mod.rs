@@ -1,9 +1,11 @@
 //! The editor: tools, panels and the canvas. Nothing else knows egui or wgpu.
 
+mod analysis;
 mod canvas;
 mod command;
 mod files;
 mod icons;
+mod job;
 mod notices;
 mod panels;
 mod project;
@@ -20,6 +22,7 @@ use eframe::egui;
 
 pub use window::open_window;
 
+use self::analysis::{Analysis, Shown};
 use self::canvas::Canvas;
 use self::command::Command;
 use self::files::{Chooser, Files};
@@ -53,6 +56,7 @@ const TILT_STEP_RAD: f64 = 0.15;
 struct App {
     project: Project,
     studio: Studio,
+    analysis: Analysis,
     canvas: Canvas,
     tools: Toolbox,
     drawer: panels::Drawer,
@@ -73,6 +77,7 @@ impl App {
         let project = Project::new(Opened::new(valley_town()), "Valley town".to_owned(), None);
         Self {
             canvas: Canvas::showing(TOWN_CENTRE),
+            analysis: Analysis::new(&project),
             project,
             studio: Studio::new(&context.egui_ctx),
             tools: Toolbox::default(),
@@ -87,6 +92,7 @@ impl App {
     fn replace_project(&mut self, project: Project) {
         self.canvas = Canvas::showing(project.document().extent());
         self.tools.cancel(&mut self.project);
+        self.analysis = Analysis::new(&project);
         self.project = project;
         self.studio.begin_again();
     }
@@ -108,6 +114,7 @@ impl App {
                 self.notices.dismiss();
             }
             Command::ToggleDrawer => self.drawer.is_open ^= true,
+            Command::ToggleComparison => self.analysis.shows_comparison ^= true,
             Command::Use(tool) => {
                 self.tools.take_up(tool);
                 // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
@@ -119,6 +126,7 @@ impl App {
                         | Tool::Ground
                         | Tool::Flow
                         | Tool::Close
+                        | Tool::Measure
                 ) && !matches!(
                     (tool, &self.project.selection),
                     (Tool::Draw, Selection::Roads(_))
@@ -142,7 +150,12 @@ impl App {
     fn lay_out(&mut self, ui: &mut egui::Ui) -> Vec<Command> {
         let mut commands = Vec::new();
         let traffic = self.studio.traffic();
-        panels::top_bar(ui, &self.project, &mut commands);
+        panels::top_bar(
+            ui,
+            &self.project,
+            self.analysis.shows_comparison,
+            &mut commands,
+        );
         panels::transport(
             ui,
             &mut self.project,
@@ -155,13 +168,20 @@ impl App {
         let mut desk = panels::Desk {
             project: &mut self.project,
             settings: &mut self.tools.settings,
+            analysis: &mut self.analysis,
             view: &mut self.canvas.view,
             notices: &mut self.notices,
             commands: &mut commands,
             spotlight: &mut spotlight,
         };
         panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic);
-        self.drawer.show(ui, &mut desk, &traffic);
+        self.drawer.show(ui, &mut desk, tool, &traffic);
+        self.analysis.follow(
+            ui.ctx(),
+            &mut self.project,
+            (self.studio.built(), &traffic),
+            &mut self.notices,
+        );
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let terrain = self.project.history().current().terrain.clone();
             let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);
@@ -181,7 +201,18 @@ impl App {
                 self.studio.built(),
                 &traffic,
                 settings.ghosts,
+                self.analysis.overlay(),
             );
+            if let Some(Shown::Reach(from)) = self.analysis.shown {
+                easel.handle(from);
+            }
+            if self
+                .analysis
+                .overlay()
+                .is_some_and(|it| canvas::legend(ui, area, it))
+            {
+                self.analysis.show(None);
+            }
             spotlight.inspect(|&place| easel.spotlight(place));
             self.drawer.mark_the_map(ui, &easel, &self.project);
             self.tools.paint(ui, &easel, &self.project);
@@ -241,6 +272,8 @@ impl eframe::App for App {
                 Selection::Traveller(id) => Some(id),
                 _ => None,
             },
+            wants_readings: self.tools.current() == Tool::Measure
+                || matches!(self.analysis.shown, Some(Shown::Layer(_))),
             detailed_area: self
                 .tools
                 .settings

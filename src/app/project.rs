@@ -8,6 +8,7 @@ use eframe::egui::Id;
 use crate::design::{SketchError, edit};
 use crate::document::{Cover, Document, History, NodeId, RegionId, Revision, Road, RoadId};
 use crate::formats::Opened;
+use crate::geometry::Point;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Selection {
@@ -22,6 +23,9 @@ pub enum Selection {
     Feature(usize),
     Flow(usize),
     Traveller(u64),
+    Counter(usize),
+    /// To see how far one gets from it.
+    Place(Point),
 }
 
 impl Selection {
@@ -213,7 +217,10 @@ impl Project {
 
     pub fn delete_selection(&mut self) {
         match std::mem::take(&mut self.selection) {
-            Selection::Nothing | Selection::Traveller(_) => {}
+            Selection::Nothing | Selection::Traveller(_) | Selection::Place(_) => {}
+            Selection::Counter(index) => {
+                self.change(|document| _ = document.counters.remove(index))
+            }
             Selection::Feature(index) => self.change(|document| {
                 drop(std::sync::Arc::make_mut(&mut document.scenery).remove(index))
             }),
@@ -275,6 +282,7 @@ impl Project {
                 Selection::Nothing
             }
             Selection::Flow(index) if index >= document.demand.flows.len() => Selection::Nothing,
+            Selection::Counter(index) if index >= document.counters.len() => Selection::Nothing,
             kept => kept,
         };
     }

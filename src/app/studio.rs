@@ -121,6 +121,11 @@ impl Built {
         Some(context.load_texture("underlay", image, egui::TextureOptions::LINEAR))
     }
 
+    /// Of the project, when this was made from it.
+    pub fn stamp(&self) -> u64 {
+        self.edition.map_or(u64::MAX, |edition| edition.stamp)
+    }
+
     fn project(&self) -> Option<u64> {
         self.edition.map(|edition| edition.project)
     }

@@ -1,12 +1,15 @@
 //! The look of the frame around the map.
 
+use std::cell::Cell;
+
 use eframe::egui::{
     self, Color32, CornerRadius, FontId, Margin, Shadow, Stroke, TextStyle, Visuals, vec2,
 };
 
-use crate::document::{Mode, Problem, ProblemKind, Structure};
+use crate::document::{Problem, ProblemKind, Structure};
 use crate::network::Aspect;
-use crate::scene::{Colour, Theme};
+use crate::scene::{Colour, Theme, Units};
+pub use crate::scene::{mode_colour, round_figure};
 
 /// The least size of anything that is pressed, in points.
 pub const TARGET: f32 = 44.0;
@@ -19,36 +22,29 @@ pub const GO: Color32 = Color32::from_rgb(0x1F, 0xC1, 0x5C);
 
 pub const ROUNDING: CornerRadius = CornerRadius::same(8);
 
-/// Told apart by lightness as well as by hue.
-pub fn mode_colour(mode: Mode) -> Colour {
-    Colour::rgb(match mode {
-        Mode::Car => 0x1F5FD6,
-        Mode::Walk => 0xF2622A,
-        Mode::Bike => 0x0AA872,
-        Mode::Scooter => 0xB545D1,
-    })
-}
-
-pub fn mode_label(mode: Mode) -> &'static str {
-    match mode {
-        Mode::Car => "Cars",
-        Mode::Walk => "Walkers",
-        Mode::Bike => "Cyclists",
-        Mode::Scooter => "E-scooters",
-    }
-}
-
 impl From<Colour> for Color32 {
     fn from(Colour([red, green, blue, alpha]): Colour) -> Self {
         Self::from_rgba_unmultiplied(red, green, blue, alpha)
     }
 }
 
+thread_local! {
+    /// The window has one thread, and figures are written all over it.
+    static UNITS: Cell<Units> = Cell::default();
+}
+
+pub fn units() -> Units {
+    UNITS.get()
+}
+
 pub fn distance_text(length_m: f64) -> String {
-    if length_m < 1000.0 {
-        format!("{length_m:.0} m")
-    } else {
-        format!("{:.2} km", length_m / 1000.0)
+    units().distance(length_m)
+}
+
+pub fn volume_text(volume_m3: f64) -> String {
+    match units() {
+        Units::Metric => format!("{} m³", round_figure(volume_m3)),
+        Units::Imperial => format!("{} yd³", round_figure(volume_m3 / 0.9144_f64.powi(3))),
     }
 }
 
@@ -60,19 +56,6 @@ pub fn radius_text(curvature: f64) -> String {
     } else {
         format!("radius {}", distance_text(1.0 / curvature.abs()))
     }
-}
-
-/// To three figures, which is more than an estimate deserves, with its thousands apart.
-pub fn round_figure(figure: f64) -> String {
-    let unit = 10_f64.powf((figure.max(1.0).log10().floor() - 2.0).max(0.0));
-    let digits = format!("{:.0}", (figure / unit).round() * unit);
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    groups.join(",")
 }
 
 pub fn structure_label(structure: Structure) -> &'static str {

@@ -5,15 +5,17 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::arguments::{number_within, point};
-use crate::formats::export::{self, Format};
+use super::traffic::Trips;
+use crate::formats::export::{self, Format, Options};
 use crate::geometry::Point;
 use crate::network::Network;
 use crate::scene::{Scene, Theme, View};
 
-const SIDES_PX: std::ops::RangeInclusive<f64> = 64.0..=8000.0;
+const SIDES_PX: std::ops::RangeInclusive<f64> = 16.0..=32_000.0;
 
 /// Unless it is told its size, a picture has this long a side, and the other to suit the project.
 const LONG_SIDE_PX: f64 = 2400.0;
+const FILM_SIDE_PX: f64 = 960.0;
 const SHORTEST_SIDE_SHARE: f64 = 0.4;
 
 const DRAWING_PIXEL_M: f64 = 0.8;
@@ -23,10 +25,10 @@ const MOST_ENLARGED: f64 = 3.0;
 pub struct Arguments {
     /// A project, map or script
     file: PathBuf,
-    /// The file to write; its ending picks the format: .png .svg .geojson .xodr .landxml .glb
+    /// The file to write; its ending picks the format: .png .svg .gif .geojson .xodr .net.xml .landxml .glb
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// The picture's size in pixels [default: 2400 on the longer side]
+    /// The picture's size in pixels [default: 2400 on the longer side, or 960 for an animation]
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<Point>,
     /// The point in the middle of the picture [default: the middle of the project]
@@ -38,6 +40,14 @@ pub struct Arguments {
     /// The map's colours
     #[arg(long, value_enum, default_value_t)]
     theme: Theme,
+    /// How long an animation lasts
+    #[arg(long, value_name = "S", default_value_t = Options::FILM_S, value_parser = number_within(0.1..=120.0))]
+    seconds: f64,
+    /// How many times as fast as life it runs
+    #[arg(long, value_name = "N", default_value_t = Options::PACE, value_parser = number_within(0.25..=60.0))]
+    speed: f64,
+    #[command(flatten)]
+    trips: Trips,
 }
 
 fn size(text: &str) -> Result<Point, String> {
@@ -54,13 +64,19 @@ fn size(text: &str) -> Result<Point, String> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let output = &arguments.output;
     let format = Format::of(output)?;
-    let document = super::open(&arguments.file)?;
+    let mut document = super::open(&arguments.file)?;
+    arguments.trips.apply(&mut document)?;
+    let long_side_px = if format == Format::Gif {
+        FILM_SIDE_PX
+    } else {
+        LONG_SIDE_PX
+    };
     let extent = document.extent();
     let shape =
         (extent.size() / extent.size().max_element()).max(Point::splat(SHORTEST_SIDE_SHARE));
     let whole = View::of(
         extent,
-        arguments.size.unwrap_or((shape * LONG_SIDE_PX).round()),
+        arguments.size.unwrap_or((shape * long_side_px).round()),
     );
     // A drawing can be enlarged, so it is made at a scale that shows the lanes.
     let is_free = format == Format::Svg && arguments.size.is_none() && arguments.scale.is_none();
@@ -80,7 +96,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ..whole
     };
     let scene = Scene::default().rebuilt(&document, &Network::compile(&document), arguments.theme);
-    export::write(output, &scene, view)?
+    let options = Options {
+        view,
+        seed: arguments.trips.seed,
+        duration_s: arguments.trips.duration,
+        film_s: arguments.seconds,
+        pace: arguments.speed,
+    };
+    export::write(output, &scene, &options)?
         .iter()
         .for_each(|line| super::tell(&format!("note: {line}")));
     Ok(())

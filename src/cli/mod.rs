@@ -2,6 +2,7 @@
 
 mod arguments;
 mod calibrate;
+mod compare;
 mod editor;
 mod export;
 mod import;
@@ -10,6 +11,7 @@ mod progress;
 mod route;
 mod simulate;
 mod sketch;
+mod traffic;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -43,9 +45,13 @@ enum Command {
     Route(route::Arguments),
     /// Run traffic without a window, and report on it
     Simulate(simulate::Arguments),
+    /// Run the same trips through two designs, and say who gains and who loses
+    Compare(compare::Arguments),
+    /// Join the reports of comparisons that ran as separate jobs
+    Merge(compare::Merging),
     /// Fit a rider model to observed tracks
     Calibrate(calibrate::Arguments),
-    /// Draw a project as a picture
+    /// Write a project as a picture, an animation, or a file for another tool
     Export(export::Arguments),
 }
 
@@ -60,6 +66,8 @@ pub fn run() -> ExitCode {
         Some(Command::Info(arguments)) => info::run(&arguments),
         Some(Command::Route(arguments)) => route::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Compare(arguments)) => compare::run(&arguments),
+        Some(Command::Merge(arguments)) => compare::merge(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::run(&arguments),
         Some(Command::Export(arguments)) => export::run(&arguments),
     };

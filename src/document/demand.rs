@@ -38,6 +38,16 @@ impl Mode {
         }
     }
 
+    /// Those who travel by it, for people.
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Car => "Cars",
+            Self::Walk => "Walkers",
+            Self::Bike => "Cyclists",
+            Self::Scooter => "E-scooters",
+        }
+    }
+
     pub(crate) fn is_rider(self) -> bool {
         Modes::RIDERS.contains(self)
     }

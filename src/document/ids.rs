@@ -43,3 +43,9 @@ impl std::fmt::Display for RoadId {
         self.0.fmt(formatter)
     }
 }
+
+impl std::fmt::Display for NodeId {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}

@@ -76,6 +76,9 @@ pub struct Document {
     pub(crate) report: Arc<Vec<Finding>>,
     pub(crate) demand: Demand,
     pub(crate) brief: Brief,
+    /// Where traffic is counted. Each belongs to whichever road is under it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) counters: Vec<Point>,
     last_id: u32,
     nodes: IdMap<NodeId, Node>,
     roads: IdMap<RoadId, Arc<Road>>,

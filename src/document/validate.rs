@@ -100,6 +100,7 @@ impl Document {
                 0.0..=MAX_TRIPS_PER_HOUR,
             )?;
         }
+        on_earth("a counter", &self.counters)?;
         validate_shares(self.demand.shares)?;
         self.demand.riding.validate()?;
         self.demand.flows.iter().try_for_each(validate_flow)

@@ -1,6 +1,9 @@
 //! Every file that is read or written, one module a format.
 
 mod atomic;
+#[cfg(feature = "gui")]
+pub mod chart;
+pub mod comparison;
 mod elevation;
 mod error;
 pub mod export;
@@ -19,6 +22,7 @@ mod source;
 mod tests;
 pub mod tracks;
 pub mod trajectories;
+mod xml;
 
 use std::path::Path;
 
@@ -78,6 +82,19 @@ pub fn open(path: impl AsRef<Path>) -> Result<Opened, FileError> {
         Kind::Elevation(_) => return elevation::into_project(source),
     };
     opened.map_err(|fault| fault.reading(path))
+}
+
+/// Whether a file's name has one of some endings, in whatever case.
+pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    endings.iter().any(|ending| {
+        name.strip_suffix(ending)
+            .is_some_and(|stem| stem.ends_with('.'))
+    })
 }
 
 /// The town that the editor opens with.

@@ -10,6 +10,8 @@ mod contacts;
 mod directions;
 mod graph;
 mod index;
+#[cfg(feature = "gui")]
+mod isochrone;
 mod junction;
 mod landmarks;
 mod lane_pairs;
@@ -43,6 +45,8 @@ use rayon::prelude::*;
 pub use body::{Body, Kind};
 pub use directions::Directions;
 pub use graph::TrackIndex;
+#[cfg(feature = "gui")]
+pub use isochrone::Reached;
 pub use junction::{Control, Duty, Junction, Mouth};
 pub use line::{CORNERING_MS2, EASING_MS2};
 pub use links::{Conflict, Link, LinkId, LinkIndex, LinkKind, Place};
@@ -51,10 +55,10 @@ pub use riding::slope_share;
 pub use router::{Route, Router, Search};
 #[cfg(feature = "gui")]
 pub use signal::Signals;
-pub use signal::{Aspect, Light, Plan, Signal};
+pub use signal::{AMBER_S, Aspect, Light, Plan, Signal};
 pub use swath::Swath;
-pub use track::{RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
-pub use walking::{Cut, Ground, Heed, POST_M, Portal, Ride, Spot, Stride, Walk};
+pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
+pub use walking::{Cut, Ground, Heed, POST_M, Parts, Portal, Ride, Spot, Stride, Walk};
 
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 

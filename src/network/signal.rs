@@ -7,7 +7,7 @@ use super::lanes::strips;
 use crate::document::{ArmId, Document, LaneUse, MAX_STAGES, Mode, Node, NodeId, Regime, Timing};
 use crate::geometry::{Bounds, wrap_angle};
 
-const AMBER_S: f64 = 3.0;
+pub const AMBER_S: f64 = 3.0;
 const ALL_RED_S: f64 = 2.0;
 
 /// Walkers may set out for the first time, and have the second to finish before any vehicle may.

@@ -29,6 +29,11 @@ mod theme;
 mod tile_meshes;
 mod tiles;
 mod tiling;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has other units")
+)]
+mod units;
 mod view;
 
 use std::sync::Arc;
@@ -38,8 +43,9 @@ use rayon::prelude::*;
 pub use labels::LABEL_PX;
 pub use raster::Raster;
 pub use shape::{Coat, Figure, Layer, Shape};
-pub use theme::{Colour, Theme};
+pub use theme::{Colour, Theme, mode_colour};
 pub use tiles::Tile;
+pub use units::round_figure;
 pub use view::View;
 #[cfg(feature = "gui")]
 pub use {
@@ -50,6 +56,7 @@ pub use {
     theme::Palette,
     tile_meshes::{Raised, SURFACE_PIXEL_M},
     tiles::Subject,
+    units::Units,
 };
 
 use crate::design::Works;

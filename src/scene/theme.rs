@@ -1,6 +1,6 @@
 //! The map's colours.
 
-use crate::document::RoadClass;
+use crate::document::{Mode, RoadClass};
 
 /// Red, green, blue and opacity, in sRGB and not premultiplied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +22,12 @@ impl Colour {
             blue,
             (alpha as f64 * opacity.clamp(0.0, 1.0)) as u8,
         ])
+    }
+
+    /// As CSS and SVG write it, without its opacity.
+    pub fn hex(self) -> String {
+        let [red, green, blue, _] = self.0;
+        format!("#{red:02x}{green:02x}{blue:02x}")
     }
 
     pub fn mixed(self, other: Self, share: f64) -> Self {
@@ -207,3 +213,13 @@ const DARK: Palette = Palette {
         bore: rgb(0x07090B),
     },
 };
+
+/// Told apart by lightness as well as by hue.
+pub fn mode_colour(mode: Mode) -> Colour {
+    Colour::rgb(match mode {
+        Mode::Car => 0x1F5FD6,
+        Mode::Walk => 0xF2622A,
+        Mode::Bike => 0x0AA872,
+        Mode::Scooter => 0xB545D1,
+    })
+}

@@ -73,6 +73,8 @@ impl Clock {
 pub struct TripMaker {
     demand: Demand,
     stopped: bool,
+    /// The design on which trips find their ends, if that is not the one that they run on.
+    baseline: Option<(Guide, PerMode<Option<Arc<Places>>>)>,
     /// Found when a mode first needs them.
     places: PerMode<Option<Arc<Places>>>,
     /// One stream and one clock for each mode, so that changing one mode leaves the others' trips.
@@ -84,11 +86,20 @@ pub struct TripMaker {
     errands: Errands<(Booking, Members), Option<Planned>>,
 }
 
+fn places_on(guide: &Guide, known: &mut PerMode<Option<Arc<Places>>>, mode: Mode) -> Arc<Places> {
+    let prepare = || {
+        guide.network.prepare_routing(mode);
+        Arc::new(Places::new(&guide.network, mode))
+    };
+    known[mode].get_or_insert_with(prepare).clone()
+}
+
 impl TripMaker {
     pub fn new(demand: Demand, seed: u64) -> Self {
         let mut seeds = Pcg32::seed_from_u64(seed);
         Self {
             stopped: false,
+            baseline: None,
             places: PerMode::default(),
             streams: PerMode::from_fn(|_| (Pcg32::from_rng(&mut seeds), Clock::default())),
             flow_clocks: vec![Clock::default(); demand.flows.len()],
@@ -105,6 +116,10 @@ impl TripMaker {
         for (_, (booking, members)) in self.errands.recall() {
             self.send(guide, booking, members);
         }
+    }
+
+    pub fn draw_ends_on(&mut self, baseline: Guide) {
+        self.baseline = Some((baseline, PerMode::default()));
     }
 
     pub fn set_demand(&mut self, demand: Demand) {
@@ -141,9 +156,8 @@ impl TripMaker {
         let plan = |(flow, members): (Option<Flow>, Members)| {
             let size =
                 Some(members.iter().filter(|&&due| due < now).count()).filter(|&size| size > 0)?;
-            let places = self.places(guide, Mode::Walk);
-            self.booking(Mode::Walk, flow, size)
-                .plan(guide, &places, None)
+            let booking = self.booking(Mode::Walk, flow, size);
+            self.planning(guide, booking)()
         };
         parties.into_iter().filter_map(plan).collect()
     }
@@ -224,25 +238,36 @@ impl TripMaker {
         }
     }
 
-    fn places(&mut self, guide: &Guide, mode: Mode) -> Arc<Places> {
-        let prepare = || {
-            guide.network.prepare_routing(mode);
-            Arc::new(Places::new(&guide.network, mode))
+    /// The work of planning a trip, for any thread to do.
+    fn planning(
+        &mut self,
+        guide: &Guide,
+        booking: Booking,
+    ) -> impl FnOnce() -> Option<Planned> + use<> {
+        let prepared = |guide: &Guide, known: &mut PerMode<Option<Arc<Places>>>| {
+            if booking.may_use_pavements {
+                guide.network.prepare_routing(Mode::Walk);
+            }
+            (guide.clone(), places_on(guide, known, booking.mode))
         };
-        self.places[mode].get_or_insert_with(prepare).clone()
+        let (guide, places) = prepared(guide, &mut self.places);
+        let baseline = self
+            .baseline
+            .as_mut()
+            .map(|(guide, known)| prepared(guide, known));
+        move || match baseline {
+            Some((baseline, its_places)) => {
+                booking.plan_as_in((&baseline, &its_places), &guide, &places)
+            }
+            None => booking.plan(&guide, &places, None),
+        }
     }
 
     /// It is due when the last of its members is.
     fn send(&mut self, guide: &Guide, booking: Booking, members: Members) {
-        if booking.may_use_pavements {
-            guide.network.prepare_routing(Mode::Walk);
-        }
-        let (places, guide) = (self.places(guide, booking.mode), guide.clone());
-        self.errands.send(
-            members[members.len() - 1],
-            (booking.clone(), members),
-            move || booking.plan(&guide, &places, None),
-        );
+        let planning = self.planning(guide, booking.clone());
+        self.errands
+            .send(members[members.len() - 1], (booking, members), planning);
     }
 
     /// The trips that `origins` would have started in the last `period_s`, and at least
@@ -257,7 +282,7 @@ impl TripMaker {
         let mut trips = Vec::new();
         for mode in Mode::ALL {
             if origins[mode].weight() > 0.0 && self.demand.per_hour[mode] > 0.0 {
-                let places = self.places(guide, mode);
+                let places = places_on(guide, &mut self.places, mode);
                 let share = (origins[mode].weight() / places.streets.weight().max(1.0)).min(1.0);
                 let expected = share * self.demand.per_hour[mode] * period_s / 3600.0;
                 for _ in 0..(expected as u64).max(2) {

@@ -36,6 +36,15 @@ impl Simulation {
     }
 
     pub(super) fn enqueue(&mut self, planned: Planned) {
+        if let Some(ledger) = &mut self.ledger {
+            let entry = super::Entry {
+                mode: planned.mode(),
+                ends: planned.ends(&self.network),
+                due_s: self.ticks as f64 * self.settings.step_s,
+                end: None,
+            };
+            ledger.extend(planned.ids().map(|id| (id, entry)));
+        }
         match planned {
             Planned::Ride(mut trip) => {
                 self.keep_stages(trip.id, &mut trip.onward);

@@ -4,6 +4,7 @@ use super::Simulation;
 use super::agent::Agent;
 use super::lights::Lights;
 use super::overtaking::Phase;
+use super::riding::Hull;
 use crate::document::{Mode, Structure};
 use crate::geometry::{Point, Pose};
 use crate::network::{Body, Kind, Role};
@@ -46,6 +47,16 @@ pub struct Frame {
     pub rescues: Vec<Point>,
 }
 
+impl AgentState {
+    pub(super) fn hull(&self) -> Hull {
+        let velocity = self.pose.direction() * self.speed_ms;
+        match self.mode {
+            Mode::Walk => Hull::walker(self.pose.position, velocity),
+            _ => Hull::new(self.kind, self.body, self.pose, velocity),
+        }
+    }
+}
+
 impl Frame {
     /// The agents of this frame, moved back towards where they were in `earlier`: all the way at
     /// `t` = 0, and not at all at 1.
@@ -82,7 +93,7 @@ impl Simulation {
         }
     }
 
-    fn state(&self, agent: &Agent) -> AgentState {
+    pub(super) fn state(&self, agent: &Agent) -> AgentState {
         let vertex = agent.vertex(&self.network);
         let under_body = agent.journey.legs_within(agent.character.body.length_m);
         let pieces = under_body

@@ -26,8 +26,18 @@ mod kinks;
 mod lane_change;
 mod leg;
 mod lights;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(
+        dead_code,
+        unused_imports,
+        reason = "only the window has layers and charts"
+    )
+)]
+pub mod measure;
 mod oncoming;
 mod overtaking;
+mod pairing;
 mod places;
 mod relay;
 mod report;
@@ -41,6 +51,7 @@ mod swap;
 mod sway;
 #[cfg(test)]
 pub mod tests;
+mod timetable;
 mod trip;
 mod vehicles;
 #[cfg(feature = "gui")]
@@ -50,8 +61,10 @@ use std::sync::Arc;
 
 pub use cells::Detail;
 pub use frame::{AgentState, Frame};
-pub use report::{ModeReport, Report};
+pub use pairing::{Entry, Ledger};
+pub use report::{ModeReport, Outcome, Report};
 pub(crate) use riding::calibration;
+pub use timetable::{Course, Departure, timetable};
 #[cfg(feature = "gui")]
 pub use {
     agent::Refusal,
@@ -62,7 +75,7 @@ pub use {
 };
 
 use self::agent::Event;
-use self::report::{Ending, Outcome, Tally};
+use self::report::{Ending, Tally};
 use self::store::{Agents, Events, Slot};
 use crate::document::{Document, Mode, PerMode};
 use crate::geometry::{Bounds, Point};
@@ -94,6 +107,16 @@ impl Default for Settings {
     }
 }
 
+/// For how long trips start, and how much longer they are waited for.
+#[derive(Clone, Copy, Debug)]
+pub struct Period {
+    pub duration_s: f64,
+    pub drain_s: f64,
+}
+
+/// It takes this long for the streets to fill.
+const WARM_UP_S: f64 = 300.0;
+
 /// Traffic on a [`Network`].
 pub struct Simulation {
     network: Arc<Network>,
@@ -118,6 +141,8 @@ pub struct Simulation {
     crowd: crowd::Crowd,
     /// What is left of the rides that go partly on lanes and partly over open ground, last first.
     onward: rustc_hash::FxHashMap<agent::AgentId, Vec<rides::Stage>>,
+    meter: Option<Box<measure::Meter>>,
+    ledger: Option<Ledger>,
 }
 
 impl Simulation {
@@ -146,6 +171,8 @@ impl Simulation {
             events: Vec::new(),
             crowd: Default::default(),
             onward: Default::default(),
+            meter: None,
+            ledger: None,
         }
     }
 
@@ -159,6 +186,33 @@ impl Simulation {
         self.handle_events();
         self.admit_to_zones();
         self.ticks += 1;
+        self.take_readings();
+    }
+
+    /// Has `step` advance it to the end of a period, or until everyone has arrived after that.
+    pub(crate) fn run<E>(
+        &mut self,
+        period: Period,
+        mut step: impl FnMut(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let before = |it: &Self, end_s: f64| it.time_s() + it.settings.step_s / 2.0 < end_s;
+        while before(self, period.duration_s) {
+            step(self)?;
+        }
+        self.stop_demand();
+        while before(self, period.duration_s + period.drain_s) && !self.is_empty() {
+            step(self)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the streets, unless the project has a flow that ends, and would be over before anyone saw it.
+    pub(crate) fn warm_up(&mut self, document: &Document, goes_on: impl Fn() -> bool) {
+        let is_wanted = (document.road_count() > 0 || !document.scenery.is_empty())
+            && document.demand.flows.iter().all(|it| it.count.is_none());
+        while is_wanted && self.time_s() < WARM_UP_S && goes_on() {
+            self.step();
+        }
     }
 
     /// The simulated time.
@@ -232,7 +286,7 @@ impl Simulation {
         if let Some(agent) = self.agents.remove(slot) {
             let place = place.unwrap_or_else(|| agent.vertex(&self.network).pose.position);
             self.record(
-                agent.mode,
+                (agent.id, agent.mode),
                 outcome,
                 place,
                 Ending {

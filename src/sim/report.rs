@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use super::Simulation;
+use super::agent::AgentId;
 use crate::document::{Mode, PerMode};
 use crate::geometry::Point;
 
@@ -38,14 +39,24 @@ pub struct Tally {
 }
 
 impl Simulation {
-    pub(super) fn record(&mut self, mode: Mode, outcome: Outcome, place: Point, ending: Ending) {
+    pub(super) fn record(
+        &mut self,
+        (id, mode): (AgentId, Mode),
+        outcome: Outcome,
+        place: Point,
+        ending: Ending,
+    ) {
         let (time_s, tally) = (self.time_s(), &mut self.tallies[mode]);
         tally.active -= 1;
+        if let Some(entry) = self.ledger.as_mut().and_then(|it| it.get_mut(&id.0)) {
+            entry.end = Some((outcome, time_s));
+        }
         match outcome {
             Outcome::Rescued => {
                 tally.rescued += 1;
                 self.rescues.truncate(MAX_SHOWN_RESCUES - 1);
                 self.rescues.insert(0, place);
+                self.meter.iter_mut().for_each(|it| it.note_rescue(place));
             }
             Outcome::Removed => tally.removed += 1,
             Outcome::Arrived => {

@@ -5,14 +5,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::measure::{Memory, Readings};
 use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
 use crate::document::{Demand, Document, Mode, NodeId};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Light, Network, Plan};
 
-/// A newly opened project is run for this long before it is shown, so that its streets are busy,
-/// unless that takes longer than the second figure, or it has a flow that ends.
-const WARM_UP_S: f64 = 300.0;
+/// Readings are copied for the window this often.
+const READING_PERIOD: Duration = Duration::from_millis(500);
+
+/// The streets of a newly opened project are filled for no longer than this before it is shown.
 const WARM_UP_WAIT: Duration = Duration::from_millis(700);
 
 /// A frame is published at least this often, even if the simulation cannot keep up, and no more
@@ -37,6 +39,7 @@ pub enum Order {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Attention {
     pub agent: Option<u64>,
+    pub wants_readings: bool,
     /// Beyond it, vehicles move by cells.
     pub detailed_area: Option<Bounds>,
 }
@@ -49,6 +52,8 @@ pub struct Snapshot {
     glide: Duration,
     pub report: Report,
     pub watch: Option<Arc<Watch>>,
+    pub readings: Arc<Readings>,
+    read: Instant,
     /// How many projects had been opened. Frames of an earlier one are not published.
     openings: u64,
 }
@@ -61,6 +66,8 @@ impl Snapshot {
             glide: SHORTEST_WAIT,
             report: Report::default(),
             watch: None,
+            readings: Arc::default(),
+            read: Instant::now(),
             openings,
         }
     }
@@ -192,7 +199,10 @@ impl Worker {
             (Order::SetDemand(demand), Some(simulation)) => simulation.trips.set_demand(demand),
             (Order::SetDemand(_), None) => {}
             (Order::Attend(attention), _) => {
-                if std::mem::replace(&mut self.attention, attention).agent != attention.agent {
+                let before = std::mem::replace(&mut self.attention, attention);
+                if (before.agent, before.wants_readings)
+                    != (attention.agent, attention.wants_readings)
+                {
                     self.publish(None);
                 }
             }
@@ -214,14 +224,8 @@ impl Worker {
                     Simulation::new(network, &document, Settings::default()),
                     Instant::now(),
                 );
-                let would_end = document.demand.flows.iter().any(|it| it.count.is_some());
-                while (document.road_count() > 0 || !document.scenery.is_empty())
-                    && !would_end
-                    && simulation.time_s() < WARM_UP_S
-                    && began.elapsed() < WARM_UP_WAIT
-                {
-                    simulation.step();
-                }
+                simulation.measure(Memory::Recent, &document.counters);
+                simulation.warm_up(&document, || began.elapsed() < WARM_UP_WAIT);
                 (self.due_s, self.simulation, self.edit) =
                     (simulation.time_s(), Some(simulation), None);
                 self.publish(None);
@@ -283,7 +287,15 @@ impl Worker {
         } else {
             frame.clone()
         };
+        let is_due = self.attention.wants_readings
+            && (glide.is_none() || latest.read.elapsed() > READING_PERIOD);
+        let (readings, read) = simulation.readings().filter(|_| is_due).map_or_else(
+            || (latest.readings.clone(), latest.read),
+            |it| (Arc::new(it.clone()), Instant::now()),
+        );
         *latest = Snapshot {
+            readings,
+            read,
             frames: [earlier, frame],
             published: Instant::now(),
             glide: glide.unwrap_or(SHORTEST_WAIT),

@@ -103,6 +103,9 @@ impl Simulation {
     pub fn edit(&mut self, network: Arc<Network>, document: &Document) {
         self.trips.set_demand(document.demand.clone());
         self.atlas.riding = document.demand.riding;
+        self.meter
+            .iter_mut()
+            .for_each(|it| it.follow_edit([&self.network, &network], &document.counters));
         if Arc::ptr_eq(&network, &self.network) {
             return;
         }

@@ -2,6 +2,7 @@
 
 mod calibrating;
 mod commands;
+mod comparing;
 mod exporting;
 mod layers;
 mod pen;

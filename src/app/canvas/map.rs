@@ -10,6 +10,7 @@ use crate::app::studio::Built;
 use crate::app::style::is_night;
 use crate::scene::{Camera, Pace};
 use crate::sim::Snapshot;
+use crate::study::Overlay;
 
 impl Easel {
     /// The land, the roads with their traffic, and what is written over them. Says whether all of it is
@@ -20,12 +21,15 @@ impl Easel {
         built: &Built,
         traffic: &Snapshot,
         ghosts: bool,
+        overlay: Option<&Overlay>,
     ) -> bool {
         let is_final = match self.lens.camera {
             Some(camera) => self.perspective(camera, built, traffic),
             None => self.plan(project, built, traffic),
         };
+
         self.signals(&built.network, traffic);
+        overlay.inspect(|it| self.layer(it));
         self.trips(traffic);
         self.names(&built.scene);
         self.marks(project, ghosts);

@@ -3,6 +3,7 @@
 mod agents;
 mod easel;
 mod gpu;
+mod layer;
 mod lens;
 mod map;
 mod marks;
@@ -21,6 +22,7 @@ use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Rect, Sense, Ui};
 pub use easel::to_screen;
 pub use easel::{Easel, from_screen, is_on_canvas};
 pub use gpu::install_renderer;
+pub use layer::legend;
 pub use lens::Lens;
 
 use self::tilt::Tilt;

@@ -10,7 +10,7 @@ use rfd::{AsyncFileDialog, FileHandle};
 
 use crate::app::project::Project;
 use crate::app::{style, widgets};
-use crate::formats::export::{FORMATS, Format};
+use crate::formats::has_ending;
 
 /// A dialog that could not be shown ends just as a cancelled one does, but sooner than anyone
 /// could have cancelled it.
@@ -31,43 +31,44 @@ pub enum Chooser {
     Typed,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Purpose {
     Open,
     Save,
-    Export,
+    Keep(super::Keepsake),
     Trace,
     Terrain,
     Tracks(crate::document::Mode),
 }
 
 impl Purpose {
-    fn title(self) -> &'static str {
+    fn title(&self) -> &'static str {
         match self {
             Self::Open => "Open a project, map or terrain",
             Self::Trace => "Lay a picture under the map",
             Self::Terrain => "Lay the project on terrain",
             Self::Tracks(_) => "Fit riders to observed tracks, or load their parameters",
             Self::Save => "Save the project",
-            Self::Export => "Export this view as a picture, or the project for another tool",
+            Self::Keep(keepsake) => keepsake.title,
         }
     }
 
-    /// The ending of the file that is written.
-    fn ending(self) -> Option<&'static str> {
+    /// Those that the file may have, if it is one that is written.
+    fn endings(&self) -> &[&'static str] {
         match self {
-            Self::Open | Self::Trace | Self::Terrain | Self::Tracks(_) => None,
-            Self::Save => Some("roads"),
-            Self::Export => Some("png"),
+            Self::Open | Self::Trace | Self::Terrain | Self::Tracks(_) => &[],
+            Self::Save => &["roads"],
+            Self::Keep(keepsake) => &keepsake.endings,
         }
+    }
+
+    fn ending(&self) -> Option<&'static str> {
+        self.endings().first().copied()
     }
 
     /// Adds the ending if the user left it out.
-    fn completed(self, path: &Path) -> PathBuf {
-        let is_known = self == Self::Export && Format::of(path).is_ok();
-        let missing = self
-            .ending()
-            .filter(|&ending| !is_known && !super::has_ending(path, &[ending]));
+    fn completed(&self, path: &Path) -> PathBuf {
+        let missing = self.ending().filter(|_| !has_ending(path, self.endings()));
         missing.map_or_else(
             || path.to_owned(),
             |ending| path.with_added_extension(ending),
@@ -116,13 +117,6 @@ impl Dialog {
                 .set_title(purpose.title())
                 .set_directory(&folder);
             match purpose.ending() {
-                Some(_) if purpose == Purpose::Export => one(FORMATS
-                    .iter()
-                    .fold(dialog, |dialog, (_, ending, label)| {
-                        dialog.add_filter(*label, &[ending])
-                    })
-                    .set_file_name(&name)
-                    .save_file()),
                 Some(ending) => one(dialog
                     .add_filter(ending, &[ending])
                     .set_file_name(&name)
@@ -205,20 +199,6 @@ impl Dialog {
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if ui.memory(|memory| memory.focused().is_none()) {
                 field.request_focus();
-            }
-            if self.purpose == Purpose::Export {
-                ui.horizontal(|ui| {
-                    for (_, ending, label) in FORMATS {
-                        if widgets::text_button(ui, label) {
-                            self.typed = self
-                                .purpose
-                                .completed(Path::new(self.typed.trim()))
-                                .with_extension(ending)
-                                .display()
-                                .to_string();
-                        }
-                    }
-                });
             }
             let path = self.purpose.completed(Path::new(self.typed.trim()));
             let replaces = self.purpose.ending().is_some() && path.exists();

@@ -1,17 +1,20 @@
 //! New, open, save, export and quit, none of which may block the window or lose work.
 
 mod chooser;
+mod exporting;
 mod fitting;
 mod import;
+mod keepsake;
 mod questions;
 mod task;
 mod waiting;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use eframe::egui::{self, ViewportCommand};
 
 pub use chooser::Chooser;
+pub use keepsake::Keepsake;
 
 use self::chooser::{Answer, Dialog, PICTURE_ENDINGS, Purpose};
 use self::questions::{Errand, LANDFORMS, Question, Reply};
@@ -22,7 +25,7 @@ use super::studio::Built;
 use super::widgets;
 use crate::document::{Document, Mode, Revision, Underlay};
 use crate::formats::{
-    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, export, picture,
+    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, has_ending, picture,
 };
 use crate::geometry::Bounds;
 use crate::scene::View;
@@ -39,6 +42,7 @@ pub enum Request {
     Save,
     SaveAs,
     Export,
+    Keep(Keepsake),
     Trace,
     TracePath(PathBuf),
     Terrain,
@@ -81,14 +85,6 @@ pub struct Files {
     in_view: Bounds,
     /// What the user was about to do when they chose to save first.
     after_saving: Option<Request>,
-}
-
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|own| {
-        endings
-            .iter()
-            .any(|ending| own.eq_ignore_ascii_case(ending))
-    })
 }
 
 impl Files {
@@ -161,9 +157,12 @@ impl Files {
         self.in_view = view.bounds();
         self.listen_to_the_window(project);
         self.state = match std::mem::replace(&mut self.state, State::Idle) {
+            State::Cleared(Request::Export) => State::Asking(Question::Export(
+                exporting::Export::new(built.scene.clone(), view),
+            )),
             State::Cleared(request) => self.begin(request, project),
             State::Confirming(request) => self.confirm(request, project),
-            State::Choosing(dialog) => self.choose(dialog, project, built, view),
+            State::Choosing(dialog) => self.choose(dialog, project),
             State::Asking(mut question) => match question.show(&self.context) {
                 Reply::Pending => State::Asking(question),
                 Reply::Cancelled => State::Idle,
@@ -351,7 +350,8 @@ impl Files {
             }
             (Request::Save, Some(path)) => self.save(path.to_owned(), project),
             (Request::Save | Request::SaveAs, _) => ask(Purpose::Save),
-            (Request::Export, _) => ask(Purpose::Export),
+            (Request::Export, _) => State::Cleared(Request::Export),
+            (Request::Keep(keepsake), _) => ask(Purpose::Keep(keepsake)),
             (Request::Trace, _) => ask(Purpose::Trace),
             (Request::TracePath(path), _) => {
                 let area = self
@@ -422,14 +422,8 @@ impl Files {
         State::Saving(task, project.history().revision())
     }
 
-    fn choose(
-        &mut self,
-        mut dialog: Dialog,
-        project: &Project,
-        built: &Built,
-        view: View,
-    ) -> State {
-        match (dialog.show(&self.context), dialog.purpose) {
+    fn choose(&mut self, mut dialog: Dialog, project: &Project) -> State {
+        match (dialog.show(&self.context), dialog.purpose.clone()) {
             (Answer::Pending, _) => State::Choosing(dialog),
             (Answer::Cancelled, _) => {
                 self.after_saving = None;
@@ -447,10 +441,8 @@ impl Files {
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
             (Answer::Chosen(path), Purpose::Save) => self.save(path, project),
-            (Answer::Chosen(path), Purpose::Export) => {
-                let scene = built.scene.clone();
-                let write = move |path: PathBuf| export::write(&path, &scene, view);
-                State::Exporting(Task::spawn(&self.context, path, write))
+            (Answer::Chosen(path), Purpose::Keep(Keepsake { write, .. })) => {
+                State::Exporting(Task::spawn(&self.context, path, move |path| write(&path)))
             }
         }
     }

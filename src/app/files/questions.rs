@@ -28,6 +28,7 @@ pub enum Errand {
 
 pub enum Question {
     Map(Box<Import>),
+    Export(super::exporting::Export),
     Land {
         seed: u32,
     },
@@ -74,7 +75,7 @@ impl Errand {
     }
 }
 
-fn field(ui: &mut Ui, label: &str, field: DragValue) {
+pub fn field(ui: &mut Ui, label: &str, field: DragValue) {
     let label = ui.label(label);
     ui.add_sized(vec2(2.5 * TARGET, TARGET), field)
         .labelled_by(label.id);
@@ -87,6 +88,7 @@ impl Question {
             ui.spacing_mut().interact_size.y = TARGET;
             match self {
                 Self::Map(import) => import.show(ui),
+                Self::Export(export) => export.show(ui),
                 Self::Land { seed } => land(ui, seed),
                 Self::Scale {
                     files,

@@ -13,7 +13,7 @@ use crate::app::widgets::{Caption, CommandButton, float};
 /// Of a tool's button with the space after it.
 const TOOL_SIZE: Vec2 = Vec2::new(69.0, 57.0);
 
-pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
+pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mut Vec<Command>) {
     let frame = style::panel(ui.style(), Margin::symmetric(8, 3));
     Panel::top("top bar")
         .resizable(false)
@@ -50,6 +50,12 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
                 ] {
                     ui.add_enabled_ui(enabled, |ui| button.show(ui, Caption::Beside, commands));
                 }
+                ui.add(egui::Separator::default().spacing(16.0).shrink(10.0));
+                CommandButton {
+                    selected: is_comparing,
+                    ..CommandButton::new(Icon::SCALES, "Compare", Command::ToggleComparison)
+                }
+                .show(ui, Caption::Beside, commands);
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     CommandButton::new(Icon::THEME, "Light or dark", Command::SwitchTheme).show(
                         ui,
@@ -65,7 +71,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, commands: &mut Vec<Command>) {
         });
 }
 
-const TOOLS: [(Icon, &str, Tool); 16] = [
+const TOOLS: [(Icon, &str, Tool); 17] = [
     (Icon::PEN, "Draw", Tool::Draw),
     (Icon::POINTER, "Select", Tool::Select),
     (Icon::SHAPE, "Shape", Tool::Shape),
@@ -81,6 +87,7 @@ const TOOLS: [(Icon, &str, Tool); 16] = [
     (Icon::ZEBRA, "Crossing", Tool::Crossing),
     (Icon::FLOW, "Flow", Tool::Flow),
     (Icon::BARRIER, "Close", Tool::Close),
+    (Icon::BARS, "Measure", Tool::Measure),
     (Icon::MOVE, "Pan", Tool::Pan),
 ];
 

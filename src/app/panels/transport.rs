@@ -95,7 +95,7 @@ fn demand(ui: &mut Ui, width: f32, mode: Mode, project: &mut Project, studio: &S
     let value = format!("{rate:.0} /h");
     let slider = Slider {
         colour: style::mode_colour(mode).into(),
-        ..Slider::new(style::mode_label(mode), &value, (rate / TOP_RATE).cbrt())
+        ..Slider::new(mode.label(), &value, (rate / TOP_RATE).cbrt())
     };
     if let Some((id, share)) = slider.show(ui, width) {
         project.adjust(id, |document| {

@@ -95,6 +95,7 @@ fn a_typed_path_does_not_write_over_a_file_until_that_is_confirmed() {
 fn the_view_is_exported_as_a_picture_of_its_own_size() {
     let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
     editor.click("Export");
+    editor.click("Picture");
     editor.type_path(&folder.path().join("view"));
     let picture = tiny_skia::Pixmap::load_png(folder.path().join("view.png")).unwrap();
     assert_eq!(
@@ -138,7 +139,8 @@ fn riders_are_set_and_fitted_to_tracks_from_the_inspector() {
 fn the_project_is_exported_for_another_tool_and_what_is_left_out_is_told() {
     let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
     editor.click("Export");
-    editor.type_path(&folder.path().join("roads.xodr"));
+    editor.click("OpenDRIVE");
+    editor.type_path(&folder.path().join("roads"));
     assert!(
         std::fs::read_to_string(folder.path().join("roads.xodr"))
             .unwrap()

@@ -4,6 +4,7 @@ mod editing;
 mod files;
 mod inspector;
 mod maps;
+mod measuring;
 mod pictures;
 mod tablet;
 mod terrain;

@@ -93,7 +93,7 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
             crate::formats::export::write(
                 &path,
                 &editor.app().studio.built().scene,
-                editor.app().canvas.view,
+                &crate::formats::export::Options::of(editor.app().canvas.view),
             )
             .unwrap();
             let (exported, shown) = (

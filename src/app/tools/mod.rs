@@ -5,6 +5,7 @@ mod draw;
 mod grab;
 mod ground;
 mod lasso;
+mod measure;
 mod overpass;
 mod pick;
 mod pointer;
@@ -49,6 +50,7 @@ pub enum Tool {
     Crossing,
     Flow,
     Close,
+    Measure,
     Pan,
 }
 
@@ -70,6 +72,7 @@ impl Tool {
             Self::Crossing => Box::new(walking::Crossings),
             Self::Flow => Box::new(traffic::Flows::default()),
             Self::Close => Box::new(traffic::Close),
+            Self::Measure => Box::new(measure::Measure),
             Self::Pan => Box::new(select::Pan::default()),
         }
     }
@@ -98,6 +101,8 @@ pub struct Settings {
     pub is_mixed: bool,
     pub shows_shares: bool,
     pub shows_riders: bool,
+    /// Whether a tap with the Measure tool does, or else shows how far one gets.
+    pub places_counters: bool,
 }
 
 impl Default for Settings {
@@ -120,6 +125,7 @@ impl Default for Settings {
             is_mixed: false,
             shows_shares: false,
             shows_riders: false,
+            places_counters: true,
         }
     }
 }

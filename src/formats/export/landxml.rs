@@ -2,10 +2,10 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::xml::Xml;
 use super::{Losses, ensure_roads};
 use crate::document::{Document, Road};
 use crate::formats::error::Fault;
+use crate::formats::xml::Xml;
 use crate::geometry::{Point, Pose, Segment};
 
 /// A radius beyond this is a straight's.

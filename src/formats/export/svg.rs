@@ -4,17 +4,13 @@ use base64::Engine;
 use glam::DVec3;
 
 use super::png::{MARGIN_PX, text_width_px};
-use super::xml::Xml;
 use crate::formats::error::Fault;
+use crate::formats::xml::Xml;
 use crate::geometry::Point;
 use crate::scene::{Coat, Colour, Figure, LABEL_PX, Layer, Raster, Scene, Shape, View};
 
 /// Hill shading is a picture, of no more than this on its longer side.
 const RELIEF_PX: f64 = 2000.0;
-
-fn hex(Colour([red, green, blue, _]): Colour) -> String {
-    format!("#{red:02x}{green:02x}{blue:02x}")
-}
 
 fn opacity(colour: Colour) -> String {
     format!("{:.2}", f64::from(colour.0[3]) / 255.0)
@@ -69,7 +65,7 @@ pub fn encode(scene: &Scene, view: View) -> Result<Vec<u8>, Fault> {
                     &[
                         ("width", &width),
                         ("height", &height),
-                        ("fill", &hex(palette.ground)),
+                        ("fill", &palette.ground.hex()),
                     ],
                 )
             });
@@ -98,7 +94,7 @@ fn figure(xml: &mut Xml, view: View, figure: &Figure) {
             "polygon",
             &[
                 ("points", &points),
-                ("fill", &hex(colour)),
+                ("fill", &colour.hex()),
                 ("fill-opacity", &opacity(colour)),
             ],
         )
@@ -127,7 +123,7 @@ fn figure(xml: &mut Xml, view: View, figure: &Figure) {
                 &[
                     ("points", &listed(&mut points.iter())),
                     ("fill", &"none"),
-                    ("stroke", &hex(*colour)),
+                    ("stroke", &colour.hex()),
                     ("stroke-opacity", &opacity(*colour)),
                     ("stroke-width", &width),
                     ("stroke-linecap", &cap),
@@ -182,7 +178,7 @@ fn lettering(xml: &mut Xml, scene: &Scene, view: View) {
             ("y", &corner.y),
             ("width", &format!("{bar_px:.2}")),
             ("height", &2),
-            ("fill", &hex(palette.text)),
+            ("fill", &palette.text.hex()),
         ],
     );
     let names = scene
@@ -212,8 +208,8 @@ fn lettering(xml: &mut Xml, scene: &Scene, view: View) {
             ("font-family", &"Ubuntu, sans-serif"),
             ("font-size", &LABEL_PX),
             ("text-anchor", &"middle"),
-            ("fill", &hex(palette.text)),
-            ("stroke", &hex(palette.halo)),
+            ("fill", &palette.text.hex()),
+            ("stroke", &palette.halo.hex()),
             ("stroke-width", &3),
             ("paint-order", &"stroke"),
         ],

@@ -4,6 +4,8 @@ mod cuts;
 mod ground;
 mod search;
 mod sharing;
+#[cfg(feature = "gui")]
+mod spread;
 mod squares;
 
 use std::sync::{Arc, OnceLock};
@@ -127,14 +129,14 @@ struct Edge {
 }
 
 /// Which of some things are joined.
-struct Parts(Vec<u32>);
+pub struct Parts(Vec<u32>);
 
 impl Parts {
-    fn new(count: usize) -> Self {
+    pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }
 
-    fn of(&mut self, mut item: u32) -> u32 {
+    pub fn of(&mut self, mut item: u32) -> u32 {
         while self.0[item as usize] != item {
             self.0[item as usize] = self.0[self.0[item as usize] as usize];
             item = self.0[item as usize];
@@ -142,7 +144,7 @@ impl Parts {
         item
     }
 
-    fn join(&mut self, a: u32, b: u32) {
+    pub fn join(&mut self, a: u32, b: u32) {
         let (a, b) = (self.of(a), self.of(b));
         self.0[a.max(b) as usize] = a.min(b);
     }

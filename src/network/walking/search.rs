@@ -58,18 +58,18 @@ thread_local! {
 
 /// A spot that stands in for one end of the walk, with the crossing that it takes to get there.
 #[derive(Clone, Copy)]
-struct End {
+pub(super) struct End {
     spot: Spot,
     cost_m: f64,
     across: Option<Stride>,
 }
 
 /// From an end to a node.
-struct Access {
+pub(super) struct Access {
     end: End,
-    node: u32,
+    pub node: u32,
     cost_m: f64,
-    stride: Stride,
+    pub stride: Stride,
 }
 
 impl Stride {
@@ -96,10 +96,10 @@ impl Stride {
     }
 }
 
-struct Quest<'a> {
-    network: &'a Network,
-    map: &'a WalkMap,
-    heed: Heed,
+pub(super) struct Quest<'a> {
+    pub network: &'a Network,
+    pub map: &'a WalkMap,
+    pub heed: Heed,
 }
 
 impl Network {
@@ -165,7 +165,7 @@ impl Quest<'_> {
                 .is_some_and(|it| it.road.traits.has_steps)
     }
 
-    fn ends(&self, spot: Spot, factor: f64) -> Vec<End> {
+    pub fn ends(&self, spot: Spot, factor: f64) -> Vec<End> {
         let plain = |spot| End {
             spot,
             cost_m: 0.0,
@@ -244,7 +244,7 @@ impl Quest<'_> {
         }
     }
 
-    fn accesses(&self, ends: &[End]) -> Vec<Access> {
+    pub fn accesses(&self, ends: &[End]) -> Vec<Access> {
         let mut accesses = Vec::new();
         for &end in ends {
             let mut add = |node: u32, spot: Spot, corner: Point| {
@@ -306,7 +306,7 @@ impl Quest<'_> {
         }
     }
 
-    fn stride(&self, from: u32, edge: &Edge) -> Stride {
+    pub fn stride(&self, from: u32, edge: &Edge) -> Stride {
         let ends = [from, edge.to].map(|node| self.map.points[node as usize]);
         match edge.by {
             By::Line(line, span_m) => Stride::Along {

@@ -316,6 +316,11 @@ impl Simulation {
                 .into_iter()
                 .for_each(|slot| self.agents[slot].stop_m = f64::INFINITY);
         }
-        self.record(walker.mode(), outcome, walker.position(), walker.so_far());
+        self.record(
+            (walker.id, walker.mode()),
+            outcome,
+            walker.position(),
+            walker.so_far(),
+        );
     }
 }

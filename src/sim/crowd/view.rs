@@ -1,7 +1,7 @@
 //! What the window and the trajectory file are told of walkers.
 
 use super::itinerary::Way;
-use crate::document::Structure;
+use crate::document::{Mode, Structure};
 use crate::geometry::Pose;
 use crate::network::{Body, Kind};
 use crate::sim::frame::Indicator;
@@ -37,6 +37,15 @@ impl Simulation {
                 indicator: Indicator::Off,
             }
         })
+    }
+
+    /// The mode, the speed and the delay of each.
+    pub(in crate::sim) fn walker_progress(&self) -> impl Iterator<Item = (Mode, f64, f64)> {
+        self.crowd
+            .walkers
+            .iter()
+            .flatten()
+            .map(|it| (it.mode(), it.velocity.length().into(), it.delay_s))
     }
 
     #[cfg(feature = "gui")]

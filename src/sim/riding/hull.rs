@@ -1,6 +1,6 @@
 //! Anyone's outline, as a box with rounded corners: a disc for a walker, a capsule for a rider, and a plain box for a car.
 
-use crate::geometry::{Point, Pose};
+use crate::geometry::{OrientedBox, Point, Pose};
 use crate::network::{Body, Kind, WALKER_RADIUS_M};
 
 #[derive(Clone, Copy, Debug)]
@@ -126,7 +126,16 @@ impl Hull {
         )
     }
 
-    /// The same for a wall.
+    pub fn touches(&self, other: &Self) -> bool {
+        let core = |it: &Self| OrientedBox {
+            centre: it.centre,
+            axis: it.axis,
+            half_m: it.core_m,
+        };
+        self.gap_to(other).1 <= 0.0 || core(self).overlaps(&core(other))
+    }
+
+    /// The gap to a wall, with the way towards it.
     pub fn gap_to_wall(&self, [a, b]: [Point; 2]) -> (Point, f64) {
         let (axis, length_m) = (b - a).normalize_and_length();
         self.gap_to(&Self {

@@ -4,6 +4,7 @@ mod driving;
 mod edits;
 mod fleet;
 mod hurry;
+mod measuring;
 mod memory;
 mod riders;
 mod scooters;

@@ -1,5 +1,6 @@
-//! The drawer under the map: the selected road's profile or its curvature, against distance, or a hurrying walker's plan.
+//! The drawer under the map: the selected road's profile or its curvature, against distance, a hurrying walker's plan, or the charts of the traffic.
 
+mod charts;
 mod curvature;
 mod hurry;
 mod profile;
@@ -12,6 +13,7 @@ use super::inspector::heights;
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{self, WARNING, distance_text, radius_text};
+use crate::app::tools::Tool;
 use crate::app::widgets::button_row;
 use crate::document::Road;
 use crate::sim::Snapshot;
@@ -40,13 +42,13 @@ pub struct Drawer {
 }
 
 impl Drawer {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, tool: Tool, traffic: &Snapshot) {
         self.on_plot_m = None;
         let hurried = traffic
             .watch
             .as_ref()
             .filter(|it| it.is_hurried && desk.project.selection == Selection::Traveller(it.id));
-        if !self.is_open && hurried.is_none() {
+        if !self.is_open && hurried.is_none() && tool != Tool::Measure {
             return;
         }
         let panel = Panel::bottom("drawer")
@@ -60,6 +62,9 @@ impl Drawer {
                     .iter()
                     .for_each(|(plan, now_s)| hurry::show(ui, plan, *now_s));
             }
+            if tool == Tool::Measure {
+                return charts::show(ui, desk, traffic);
+            }
             let ids = desk.project.selection.roads();
             let Some((id, road)) = ids
                 .first()
@@ -70,21 +75,15 @@ impl Drawer {
                 });
                 return;
             };
-            ui.horizontal_top(|ui| {
-                ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, HEIGHT), |ui| {
-                    ui.vertical(|ui| {
-                        let pressed =
-                            button_row(ui, &["Heights", "Curvature"], Some(self.page as usize));
-                        self.page = pressed
-                            .map_or(self.page, |index| [Page::Profile, Page::Curvature][index]);
-                        heights::controls(ui, desk, &ids, &road);
-                    })
-                });
-                ui.add_space(12.0);
-                self.on_plot_m = match self.page {
-                    Page::Profile => self.profile.show(ui, desk, (id, &road), self.on_map_m),
-                    Page::Curvature => curvature::show(ui, &road, self.on_map_m),
-                };
+            let page = self.page;
+            let controls = |ui: &mut Ui, desk: &mut Desk| {
+                let pressed = button_row(ui, &["Heights", "Curvature"], Some(page as usize));
+                self.page = pressed.map_or(page, |index| [Page::Profile, Page::Curvature][index]);
+                heights::controls(ui, desk, &ids, &road);
+            };
+            self.on_plot_m = beside_controls(ui, desk, controls, |ui, desk| match page {
+                Page::Profile => self.profile.show(ui, desk, (id, &road), self.on_map_m),
+                Page::Curvature => curvature::show(ui, &road, self.on_map_m),
             });
         });
     }
@@ -134,6 +133,22 @@ impl Drawer {
             );
         }
     }
+}
+
+fn beside_controls<T>(
+    ui: &mut Ui,
+    desk: &mut Desk,
+    controls: impl FnOnce(&mut Ui, &mut Desk),
+    plot: impl FnOnce(&mut Ui, &mut Desk) -> T,
+) -> T {
+    let row = ui.horizontal_top(|ui| {
+        ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, HEIGHT), |ui| {
+            ui.vertical(|ui| controls(ui, desk))
+        });
+        ui.add_space(12.0);
+        plot(ui, desk)
+    });
+    row.inner
 }
 
 /// A plot against distance that stays where it is put.

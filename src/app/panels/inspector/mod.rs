@@ -1,9 +1,11 @@
 //! The panel on the right: the selection or the tool's settings, then the traffic and the problems.
 
+mod compare;
 pub mod heights;
 mod junction;
 mod lanes;
 mod map;
+mod measure;
 mod pen;
 mod region;
 mod riding;
@@ -18,6 +20,7 @@ use eframe::egui::{
     self, Align, Align2, DragValue, Id, Layout, Margin, Panel, RichText, Sense, TextStyle, Ui, vec2,
 };
 
+use crate::app::analysis::Analysis;
 use crate::app::command::Command;
 use crate::app::notices::Notices;
 use crate::app::project::{Project, Selection};
@@ -40,6 +43,7 @@ const MAX_PROBLEM_ROWS: usize = 12;
 pub struct Desk<'a> {
     pub project: &'a mut Project,
     pub settings: &'a mut Settings,
+    pub analysis: &'a mut Analysis,
     pub view: &'a mut View,
     pub notices: &'a mut Notices,
     pub commands: &'a mut Vec<Command>,
@@ -72,7 +76,12 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
             scroll.show(ui, |ui| {
                 // The scroll bar gets a margin of its own, clear of the ends of the sliders.
                 ui.set_max_width(ui.available_width() - SCROLL_BAR_WIDTH);
+                if desk.analysis.shows_comparison {
+                    compare::show(ui, desk);
+                }
                 match (&selection, tool) {
+                    (Selection::Nothing | Selection::Place(_), Tool::Measure)
+                    | (Selection::Counter(_), _) => measure::show(ui, desk),
                     (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads(), built),
                     (Selection::Node(node), _) => junction::show(ui, desk, *node, |ui, desk| {
                         signals::show(ui, desk, *node, &built.network, snapshot)
@@ -99,7 +108,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                         map::scenery(ui, desk);
                     }
                     (Selection::Nothing, Tool::Ground) => works::brush(ui, desk),
-                    (Selection::Nothing, _) => {}
+                    (Selection::Nothing | Selection::Place(_), _) => {}
                 }
                 problems(ui, &built.problems, desk.view);
                 traffic(ui, &snapshot.report);
@@ -211,7 +220,7 @@ fn traffic(ui: &mut Ui, report: &Report) {
             [report.mode(mode).active, report.mode(mode).arrived].map(|count| count.to_string());
         let area = row(
             ui,
-            [style::mode_label(mode), &counts[0], &counts[1]],
+            [mode.label(), &counts[0], &counts[1]],
             TextStyle::Body,
             ui.visuals().text_color(),
         );

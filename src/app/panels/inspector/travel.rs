@@ -12,7 +12,7 @@ use crate::sim::{Doing, Refusal, Snapshot};
 
 const MOST_PER_HOUR: f64 = 20_000.0;
 
-fn mode_row(ui: &mut Ui, mode: Mode) -> Option<Mode> {
+pub fn mode_row(ui: &mut Ui, mode: Mode) -> Option<Mode> {
     button_row(
         ui,
         &["Car", "Walk", "Bike", "Scooter"],

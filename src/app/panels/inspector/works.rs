@@ -5,7 +5,7 @@ use eframe::egui::Ui;
 use super::{Desk, NumberStyle, fact, heading, number};
 use crate::app::slider::Slider;
 use crate::app::studio::Built;
-use crate::app::style::{distance_text, round_figure};
+use crate::app::style::{distance_text, round_figure, volume_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::design::Quantities;
 use crate::document::{Rates, Standard};
@@ -14,16 +14,8 @@ use crate::terrain::Brush;
 const BRUSH_RADII_PX: [f64; 2] = [15.0, 300.0];
 
 pub fn quantities(ui: &mut Ui, quantities: Quantities, rates: &Rates) {
-    fact(
-        ui,
-        "Cut",
-        &format!("{} m³", round_figure(quantities.cut_m3)),
-    );
-    fact(
-        ui,
-        "Fill",
-        &format!("{} m³", round_figure(quantities.fill_m3)),
-    );
+    fact(ui, "Cut", &volume_text(quantities.cut_m3));
+    fact(ui, "Fill", &volume_text(quantities.fill_m3));
     for (name, length_m) in [
         ("Bridges", quantities.bridge_m),
         ("Tunnels", quantities.tunnel_m),

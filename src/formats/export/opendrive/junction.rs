@@ -6,7 +6,7 @@ use super::layout::Contact;
 use super::{Layouts, linear, rule};
 use crate::document::{ArmId, DriveSide, End, Id, Mode, NodeId};
 use crate::formats::export::Losses;
-use crate::formats::export::xml::Xml;
+use crate::formats::xml::Xml;
 use crate::geometry::{Point, blend_handles_m, wrap_angle};
 use crate::network::{Duty, Network, Role};
 

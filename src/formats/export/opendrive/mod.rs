@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use self::junction::Junctions;
 use self::layout::Layout;
-use super::xml::Xml;
 use super::{Losses, ensure_roads};
 use crate::document::{Document, DriveSide, LaneUse, RoadId};
 use crate::formats::error::Fault;
+use crate::formats::xml::Xml;
 use crate::network::Network;
 
 type Layouts<'a> = BTreeMap<RoadId, Layout<'a>>;

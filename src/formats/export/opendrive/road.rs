@@ -4,7 +4,7 @@ use super::junction::{Junctions, signal_id};
 use super::layout::{Layout, Numbered};
 use super::{linear, rule};
 use crate::document::{Direction, DriveSide, End, Id, LaneUse, Mode, RoadClass, Structure};
-use crate::formats::export::xml::Xml;
+use crate::formats::xml::Xml;
 use crate::geometry::wrap_angle;
 use crate::network::Duty;
 

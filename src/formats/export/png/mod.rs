@@ -12,10 +12,11 @@ use crate::scene::{LABEL_PX, Raster, Scene, View};
 /// From the edge of the picture to the scale bar and the credit.
 pub const MARGIN_PX: f64 = 18.0;
 
+/// This takes 1.6 GB while it is drawn.
+const MOST_PIXELS: f64 = 4e8;
+
 pub fn encode(scene: &Scene, view: View) -> Result<Vec<u8>, Fault> {
-    let picture = draw(scene, view, scene.document.credit.as_deref())
-        .ok_or_else(|| Fault::new("the picture has no size"))?;
-    picture
+    draw(scene, view)?
         .encode_png()
         .map_err(|error| Fault::new(error.to_string()))
 }
@@ -30,11 +31,16 @@ pub fn text_width_px(scene: &Scene) -> impl Fn(&str) -> f64 {
     move |text| lettering.as_ref().map_or(0.0, |it| it.width_px(text))
 }
 
-fn draw(scene: &Scene, view: View, credit: Option<&str>) -> Option<Pixmap> {
-    let shapes = scene.shapes_in(view);
-    let mut pixmap = Raster::of(view, scene.theme.palette().ground, shapes)?.pixmap;
-    annotate(&mut pixmap, view, scene, credit)?;
-    Some(pixmap)
+pub fn draw(scene: &Scene, view: View) -> Result<Pixmap, Fault> {
+    if view.size_px.element_product() > MOST_PIXELS {
+        return Err(Fault::new("a picture can have at most 400 million pixels"));
+    }
+    let raster = Raster::of(view, scene.theme.palette().ground, scene.shapes_in(view));
+    let mut pixmap = raster
+        .ok_or_else(|| Fault::new("the picture has no size"))?
+        .pixmap;
+    annotate(&mut pixmap, view, scene, scene.document.credit.as_deref());
+    Ok(pixmap)
 }
 
 /// Road names, the scale bar and the map's credit.

@@ -33,6 +33,14 @@ impl Xml {
         }
     }
 
+    /// For a page. Only the elements that HTML and SVG allow to be so may be empty.
+    pub fn html() -> Self {
+        Self {
+            text: "<!DOCTYPE html>\n".into(),
+            depth: 0,
+        }
+    }
+
     fn open(&mut self, name: &str, attributes: Attributes) {
         self.text += &format!("{}<{name}", " ".repeat(self.depth));
         for (key, value) in attributes {

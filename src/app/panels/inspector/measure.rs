@@ -1,0 +1,71 @@
+//! The choice of a map layer, and what a tap with the Measure tool has found.
+
+use eframe::egui::{Grid, Ui};
+
+use super::travel::mode_row;
+use super::{Desk, choice, heading};
+use crate::app::analysis::Shown;
+use crate::app::command::Command;
+use crate::app::project::Selection;
+use crate::app::style::units;
+use crate::app::widgets::button_row;
+use crate::document::Mode;
+use crate::study::Layer;
+
+const LAYERS: [(Option<Layer>, &str); 8] = [
+    (None, "No layer"),
+    (Some(Layer::Speed), "Speed"),
+    (Some(Layer::Volume), "Volume"),
+    (Some(Layer::Delay), "Junction delay"),
+    (Some(Layer::Queues), "Queues"),
+    (Some(Layer::Crowding), "Crowding"),
+    (Some(Layer::NearMisses), "Near misses"),
+    (Some(Layer::Rescues), "Rescues"),
+];
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "Map layer");
+    for row in LAYERS.as_chunks::<2>().0 {
+        if let Some(shown) = choice(
+            ui,
+            row.map(|(layer, label)| (layer.map(Shown::Layer), label)),
+            desk.analysis.shown,
+        ) {
+            desk.analysis.show(shown);
+        }
+    }
+    if matches!(
+        desk.analysis.shown,
+        Some(Shown::Layer(Layer::Volume) | Shown::Reach(_))
+    ) {
+        desk.analysis.mode = mode_row(ui, desk.analysis.mode).unwrap_or(desk.analysis.mode);
+    }
+    heading(ui, "A tap on the map");
+    let counts = &mut desk.settings.places_counters;
+    *counts = choice(
+        ui,
+        [(true, "Counts a road"), (false, "Shows reach")],
+        *counts,
+    )
+    .unwrap_or(*counts);
+    if matches!(desk.project.selection, Selection::Counter(_))
+        && button_row(ui, &["Delete the counter"], None).is_some()
+    {
+        desk.commands.push(Command::Delete);
+    }
+    if let Some(reach) = desk.analysis.reach() {
+        heading(ui, &format!("Furthest reach, {}", units().long().0));
+        Grid::new("reach").min_col_width(46.0).show(ui, |ui| {
+            ["", "5 min", "10 min", "15 min"]
+                .into_iter()
+                .for_each(|it| drop(ui.weak(it)));
+            for mode in Mode::ALL {
+                ui.end_row();
+                ui.label(mode.label());
+                reach.furthest_m[mode]
+                    .into_iter()
+                    .for_each(|it| drop(ui.label(format!("{:.2}", units().long().count(it)))));
+            }
+        });
+    }
+}

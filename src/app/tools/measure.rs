@@ -1,0 +1,89 @@
+//! The tool that places counters, and asks how far one gets from a place.
+
+use eframe::egui::CursorIcon;
+
+use super::{Behaviour, Release, Sight, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::{Project, Selection};
+use crate::app::style::ACCENT;
+use crate::design::places_near;
+use crate::geometry::Point;
+
+const BADGE_PX: f64 = 22.0;
+
+/// The arrow of the selected counter is this long, and this far from its road.
+const ARROW_PX: [f64; 2] = [60.0, 28.0];
+
+pub struct Measure;
+
+impl Behaviour for Measure {
+    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+        let document = bench.project.document();
+        let known = document
+            .counters
+            .iter()
+            .rposition(|it| it.distance(at) < BADGE_PX * bench.pixel_m());
+        let on_a_road = bench
+            .picker(at)
+            .road()
+            .map(|(id, at_m)| document.roads()[&id].plan.pose_at(at_m).position);
+        bench.project.selection = match (known, on_a_road) {
+            (Some(index), _) => Selection::Counter(index),
+            _ if !bench.settings.places_counters => Selection::Place(at),
+            (None, Some(place)) => {
+                let index = document.counters.len();
+                bench
+                    .project
+                    .change(|document| document.counters.push(place));
+                Selection::Counter(index)
+            }
+            (None, None) => Selection::Nothing,
+        };
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        let (document, pixel_m) = (sight.project.document(), easel.view.metres_per_pixel);
+        for (index, &place) in document.counters.iter().enumerate() {
+            let is_selected = sight.project.selection == Selection::Counter(index);
+            if let Some(&(id, at_m)) = places_near(document, place, 1.0)
+                .first()
+                .filter(|_| is_selected)
+            {
+                let (pose, [length, aside]) = (document.roads()[&id].plan.pose_at(at_m), ARROW_PX);
+                let corners = [
+                    [-length / 2.0, 0.0],
+                    [length / 2.0, 0.0],
+                    [length / 2.0 - 10.0, 6.0],
+                    [length / 2.0, 0.0],
+                    [length / 2.0 - 10.0, -6.0],
+                ];
+                for pair in corners.array_windows::<2>() {
+                    easel.line(
+                        pair.iter().map(|[ahead, left]| {
+                            pose.local(ahead * pixel_m, (aside + left) * pixel_m)
+                        }),
+                        2.5,
+                        ACCENT,
+                    );
+                }
+            }
+            easel.badge(
+                easel.at(place),
+                &format!("Counter {}", index + 1),
+                if is_selected {
+                    ACCENT
+                } else {
+                    eframe::egui::Color32::from_gray(70)
+                },
+            );
+        }
+    }
+
+    fn hint(&self, _: &Project) -> &'static str {
+        "Choose a layer on the right, or tap to count a road's traffic or to see how far one gets"
+    }
+
+    fn cursor(&self) -> CursorIcon {
+        CursorIcon::PointingHand
+    }
+}

@@ -1,0 +1,30 @@
+//! What a design does to its traffic: map layers, charts, and the comparison of two designs.
+
+#[cfg(feature = "gui")]
+mod charts;
+mod comparison;
+mod findings;
+#[cfg(feature = "gui")]
+mod layers;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has the other layers")
+)]
+mod overlay;
+#[cfg(feature = "gui")]
+mod reach;
+mod roads;
+#[cfg(test)]
+mod tests;
+
+pub use comparison::{CHANGE_CLASSES_S, Comparison, Design, Study};
+pub use findings::{Change, Findings, Verdict};
+pub use overlay::Overlay;
+#[cfg(feature = "gui")]
+pub use {
+    charts::{Chart, Plotted},
+    comparison::StudyError,
+    layers::Layer,
+    overlay::Glyph,
+    reach::Reach,
+};
