@@ -23,13 +23,17 @@ pub enum Command {
     Orbit(i8, i8),
     ToggleDrawer,
     ToggleComparison,
+    DriveAgain,
+    StopDriving,
+    /// Begins or ends the saving of frames.
+    Film,
     SwitchTheme,
 }
 
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 43] = [
+const KEYS: [(Modifiers, Key, Command); 44] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -66,6 +70,7 @@ const KEYS: [(Modifiers, Key, Command); 43] = [
     (Modifiers::NONE, Key::Z, Command::Use(Tool::Crossing)),
     (Modifiers::NONE, Key::X, Command::Use(Tool::Close)),
     (Modifiers::NONE, Key::M, Command::Use(Tool::Measure)),
+    (Modifiers::NONE, Key::Y, Command::Use(Tool::Drive)),
     (Modifiers::NONE, Key::L, Command::ToggleComparison),
     (Modifiers::NONE, Key::T, Command::ToggleTilt),
     (Modifiers::NONE, Key::Num3, Command::ToggleTilt),

@@ -4,6 +4,7 @@ mod analysis;
 mod canvas;
 mod command;
 mod files;
+mod film;
 mod icons;
 mod job;
 mod notices;
@@ -18,7 +19,7 @@ mod tools;
 mod widgets;
 mod window;
 
-use eframe::egui;
+use eframe::egui::{self, Key};
 
 pub use window::open_window;
 
@@ -30,9 +31,11 @@ use self::notices::Notices;
 use self::project::{Project, Selection};
 use self::studio::Studio;
 use self::tools::{Tool, Toolbox};
+use crate::document::Driver;
 use crate::formats::{Opened, valley_town};
 use crate::geometry::{Bounds, Point};
-use crate::sim::Attention;
+use crate::sim::autonomy::{Controls, Status};
+use crate::sim::{Attention, Order, Snapshot};
 
 /// The first view, which is close enough to show the traffic.
 const TOWN_CENTRE: Bounds = Bounds {
@@ -45,6 +48,9 @@ const MANY_ROADS: usize = 200;
 
 /// Vehicles are handed to the detailed model this far before they come into view.
 const DETAILED_MARGIN_M: f64 = 150.0;
+
+/// A project with a test drive opens on this much about its start.
+const TEST_DRIVE_M: f64 = 55.0;
 
 /// One press of a zoom key or button.
 const ZOOM_STEP: f64 = 1.6;
@@ -61,6 +67,7 @@ struct App {
     tools: Toolbox,
     drawer: panels::Drawer,
     files: Files,
+    film: film::Film,
     notices: Notices,
     title: String,
     /// Whether the last frame showed the map in all its detail.
@@ -84,6 +91,7 @@ impl App {
             drawer: panels::Drawer::default(),
             files: Files::new(&context.egui_ctx, chooser),
             notices: Notices::default(),
+            film: Default::default(),
             title: String::new(),
             is_detailed: false,
         }
@@ -93,6 +101,11 @@ impl App {
         self.canvas = Canvas::showing(project.document().extent());
         self.tools.cancel(&mut self.project);
         self.analysis = Analysis::new(&project);
+        if let [start, _, ..] = project.document().test_drive.stops[..] {
+            self.canvas.to_fit = Some(Bounds::around(start, TEST_DRIVE_M));
+            self.tools.take_up(Tool::Drive);
+            self.tools.settings.drive.follows = true;
+        }
         self.project = project;
         self.studio.begin_again();
     }
@@ -115,6 +128,16 @@ impl App {
             }
             Command::ToggleDrawer => self.drawer.is_open ^= true,
             Command::ToggleComparison => self.analysis.shows_comparison ^= true,
+            Command::DriveAgain => self
+                .studio
+                .order(Order::Drive(self.project.document().test_drive.clone())),
+            Command::StopDriving => self.studio.order(Order::StopDriving),
+            Command::Film => self
+                .film
+                .toggle()
+                .into_iter()
+                .for_each(|it| self.obey(it, context)),
+            Command::Orbit(..) if self.is_driven_by_hand() => {}
             Command::Use(tool) => {
                 self.tools.take_up(tool);
                 // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
@@ -127,6 +150,7 @@ impl App {
                         | Tool::Flow
                         | Tool::Close
                         | Tool::Measure
+                        | Tool::Drive
                 ) && !matches!(
                     (tool, &self.project.selection),
                     (Tool::Draw, Selection::Roads(_))
@@ -144,6 +168,42 @@ impl App {
                 TILT_STEP_RAD * f64::from(down),
             ),
             Command::SwitchTheme => style::switch_theme(context),
+        }
+    }
+
+    fn is_driven_by_hand(&self) -> bool {
+        self.project.document().test_drive.driver == Driver::Manual
+            && self
+                .studio
+                .traffic()
+                .drive
+                .is_some_and(|it| it.status == Status::UnderWay)
+    }
+
+    /// Takes the view along with the test vehicle.
+    fn ride_along(&mut self, context: &egui::Context, traffic: &Snapshot) {
+        let (vehicle, settings) = (
+            traffic
+                .drive
+                .as_ref()
+                .and_then(|drive| traffic.agents().find(|it| it.id == drive.id)),
+            self.tools.settings.drive,
+        );
+        let vehicle = vehicle.filter(|_| {
+            self.tools.current() == Tool::Drive
+                && !self.tools.is_pressed()
+                && (settings.follows || settings.is_in_the_seat)
+        });
+        self.canvas.seat = vehicle.filter(|_| settings.is_in_the_seat);
+        self.canvas.view.centre = vehicle.map_or(self.canvas.view.centre, |it| it.pose.position);
+        if self.canvas.seat.is_some() {
+            self.canvas.view.metres_per_pixel = self.canvas.view.metres_per_pixel.clamp(0.15, 0.5);
+            self.film.follow(
+                context,
+                self.canvas.area,
+                traffic.time_s(),
+                &mut self.notices,
+            );
         }
     }
 
@@ -169,6 +229,7 @@ impl App {
             project: &mut self.project,
             settings: &mut self.tools.settings,
             analysis: &mut self.analysis,
+            is_filming: self.film.is_running(),
             view: &mut self.canvas.view,
             notices: &mut self.notices,
             commands: &mut commands,
@@ -183,6 +244,7 @@ impl App {
             &mut self.notices,
         );
         egui::CentralPanel::no_frame().show(ui, |ui| {
+            self.ride_along(ui.ctx(), &traffic);
             let terrain = self.project.history().current().terrain.clone();
             let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);
             let mut bench = tools::Workbench {
@@ -213,21 +275,27 @@ impl App {
             {
                 self.analysis.show(None);
             }
+            easel.test_drive(&traffic, settings.drive);
             spotlight.inspect(|&place| easel.spotlight(place));
             self.drawer.mark_the_map(ui, &easel, &self.project);
             self.tools.paint(ui, &easel, &self.project);
-            panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);
+
+            if self.canvas.seat.is_none() {
+                panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);
+            }
             let is_building = self.studio.built().document.road_count() == 0
                 && self.project.document().road_count() > MANY_ROADS;
-            panels::hint(
-                ui,
-                area,
-                if is_building {
-                    "Building the map…"
-                } else {
-                    self.tools.hint(&self.project)
-                },
-            );
+            if self.canvas.seat.is_none() {
+                panels::hint(
+                    ui,
+                    area,
+                    if is_building {
+                        "Building the map…"
+                    } else {
+                        self.tools.hint(&self.project)
+                    },
+                );
+            }
             self.files.show_progress(ui, area);
             self.notices.show(ui, area);
         });
@@ -238,6 +306,10 @@ impl App {
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let context = ui.ctx().clone();
+        style::set_night(
+            &context,
+            self.project.document().demand.conditions.daylight() < 0.5,
+        );
         // Keys come first, so that Escape drops a stroke that is let go in the same frame.
         if !self.files.holds_the_keys() {
             for command in Command::typed(&context) {
@@ -267,7 +339,16 @@ impl eframe::App for App {
             self.canvas.lens(),
             &mut self.notices,
         );
+        let axis = |keys: [Key; 2]| {
+            context.input(|input| {
+                f64::from(i8::from(input.key_down(keys[1])) - i8::from(input.key_down(keys[0])))
+            })
+        };
         self.studio.attend(Attention {
+            keys: Controls {
+                throttle: axis([Key::ArrowDown, Key::ArrowUp]),
+                steering: axis([Key::ArrowRight, Key::ArrowLeft]),
+            },
             agent: match self.project.selection {
                 Selection::Traveller(id) => Some(id),
                 _ => None,

@@ -241,6 +241,10 @@ impl Studio {
         self.runner.send(Order::SetDemand(demand));
     }
 
+    pub fn order(&self, order: Order) {
+        self.runner.send(order);
+    }
+
     pub fn attend(&mut self, attention: Attention) {
         if std::mem::replace(&mut self.attention, attention) != attention {
             self.runner.send(Order::Attend(attention));

@@ -6,10 +6,11 @@ use eframe::egui::{
     self, Color32, CornerRadius, FontId, Margin, Shadow, Stroke, TextStyle, Visuals, vec2,
 };
 
-use crate::document::{Problem, ProblemKind, Structure};
+use crate::document::{HazardKind, Problem, ProblemKind, Structure};
 use crate::network::Aspect;
 use crate::scene::{Colour, Theme, Units};
 pub use crate::scene::{mode_colour, round_figure};
+use crate::sim::autonomy::{Moment, Trouble};
 
 /// The least size of anything that is pressed, in points.
 pub const TARGET: f32 = 44.0;
@@ -39,6 +40,35 @@ pub fn units() -> Units {
 
 pub fn distance_text(length_m: f64) -> String {
     units().distance(length_m)
+}
+
+pub fn speed_text(speed_ms: f64) -> String {
+    units().speed().text(speed_ms, 0)
+}
+
+pub fn hazard_label(kind: HazardKind) -> &'static str {
+    match kind {
+        HazardKind::Debris => "Debris",
+        HazardKind::Pothole => "Pothole",
+        HazardKind::WalkerStepsOut => "Walker steps out",
+        HazardKind::Cyclist => "Cyclist rides on",
+        HazardKind::CyclistSwerves => "Cyclist swerves",
+        HazardKind::CyclistStops => "Cyclist stops",
+        HazardKind::CarPullsOut => "Car pulls out",
+        HazardKind::CarBlocksTheRoad => "Car blocks road",
+        HazardKind::CarBrakes => "Car brakes",
+        HazardKind::SlowCar => "Slow car",
+    }
+}
+
+pub fn trouble_label(moment: &Moment) -> String {
+    match moment.kind {
+        Trouble::Collision => format!("Collided at {}", speed_text(moment.value)),
+        Trouble::GaveUp => "Gave up".to_owned(),
+        Trouble::HardBraking => format!("Braked at {:.1} m/s²", moment.value),
+        Trouble::HardCornering => format!("Swerved at {:.1} m/s²", moment.value),
+        Trouble::ClosePass => format!("Passed within {}", units().short().text(moment.value, 2)),
+    }
 }
 
 pub fn volume_text(volume_m3: f64) -> String {

@@ -1,10 +1,12 @@
 //! Flags that commands share, and parsers for their values.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::document::{CyclistModel, MAX_COORDINATE_M, Riding, ScooterModel};
-use crate::formats::{FileError, PictureScale, TerrainFiles, riders};
+use anyhow::Context;
+
+use crate::document::{CyclistModel, Document, MAX_COORDINATE_M, Riding, ScooterModel};
+use crate::formats::{FileError, PictureScale, Projection, TerrainFiles, riders};
 use crate::geometry::Point;
 
 pub fn number_within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -22,6 +24,27 @@ pub fn point(text: &str) -> Result<Point, String> {
     let coordinate = number_within(-MAX_COORDINATE_M..=MAX_COORDINATE_M);
     let (x, y) = text.split_once(',').ok_or("give two numbers: X,Y")?;
     Ok(Point::new(coordinate(x)?, coordinate(y)?))
+}
+
+/// A point of the project in `file`, which is given as a longitude and a latitude or else in metres.
+pub fn locate(
+    document: &Document,
+    file: &Path,
+    place: Point,
+    is_lonlat: bool,
+) -> anyhow::Result<Point> {
+    if !is_lonlat {
+        return Ok(place);
+    }
+    let (projection, name) = (
+        document.crs.as_deref().and_then(Projection::new),
+        file.display(),
+    );
+    let projection = projection
+        .with_context(|| format!("{name} is not placed on Earth, so --lonlat cannot be used"))?;
+    projection
+        .place(place)
+        .with_context(|| format!("{},{} is too far from {name}", place.x, place.y))
 }
 
 #[derive(clap::Args)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod calibrate;
 mod compare;
+mod drive;
 mod editor;
 mod export;
 mod import;
@@ -49,6 +50,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Join the reports of comparisons that ran as separate jobs
     Merge(compare::Merging),
+    /// Test-drive the network with an autonomous vehicle
+    Drive(drive::Arguments),
     /// Fit a rider model to observed tracks
     Calibrate(calibrate::Arguments),
     /// Write a project as a picture, an animation, or a file for another tool
@@ -68,6 +71,7 @@ pub fn run() -> ExitCode {
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::Compare(arguments)) => compare::run(&arguments),
         Some(Command::Merge(arguments)) => compare::merge(&arguments),
+        Some(Command::Drive(arguments)) => drive::run(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::run(&arguments),
         Some(Command::Export(arguments)) => export::run(&arguments),
     };

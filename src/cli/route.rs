@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::arguments::point;
+use super::arguments::{locate, point};
 use crate::document::Mode;
-use crate::formats::Projection;
 use crate::geometry::Point;
 use crate::network::Network;
 
@@ -40,18 +39,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ..
     } = arguments;
     let (document, name) = (super::open(file)?, file.display());
-    let locate = |place: Point| {
-        if !arguments.lonlat {
-            return Ok(place);
-        }
-        let projection = document.crs.as_deref().and_then(Projection::new);
-        let projection = projection.with_context(|| {
-            format!("{name} is not placed on Earth, so --lonlat cannot be used")
-        })?;
-        projection
-            .place(place)
-            .with_context(|| format!("{},{} is too far from {name}", place.x, place.y))
-    };
+    let locate = |place| locate(&document, file, place, arguments.lonlat);
     let way = Network::compile(&document)
         .directions(*mode, locate(*from)?, locate(*to)?)
         .with_context(|| {

@@ -15,7 +15,7 @@ use crate::document::{Document, Mode};
 use crate::formats::trajectories::Recorder;
 use crate::formats::write_atomically;
 use crate::network::Network;
-use crate::sim::{Report, Simulation};
+use crate::sim::{Report, Settings, Simulation};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,7 +47,7 @@ pub struct TimedReport {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let document = arguments.open()?;
     let report = arguments.on_its_threads(|| {
-        let (mut simulation, began) = arguments.begin(&document);
+        let (mut simulation, began) = arguments.begin(&document, arguments.settings());
         arguments.record(&mut simulation, began, |simulation, step| {
             simulation.run(arguments.running.period(&arguments.trips, 0.0), step)
         })
@@ -65,6 +65,10 @@ impl Arguments {
         Ok(document)
     }
 
+    pub fn settings(&self) -> Settings {
+        self.running.settings(&self.trips)
+    }
+
     pub fn on_its_threads<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.running.threads());
         threads
@@ -74,13 +78,10 @@ impl Arguments {
     }
 
     /// With the moment at which the network was ready.
-    pub fn begin(&self, document: &Document) -> (Simulation, Instant) {
+    pub fn begin(&self, document: &Document, settings: Settings) -> (Simulation, Instant) {
         let network = Arc::new(Network::compile(document));
         let began = Instant::now();
-        (
-            Simulation::new(network, document, self.running.settings(&self.trips)),
-            began,
-        )
+        (Simulation::new(network, document, settings), began)
     }
 
     /// Has `run` take steps that show progress and write the trajectories.
@@ -90,7 +91,7 @@ impl Arguments {
         began: Instant,
         run: impl FnOnce(&mut Simulation, Step) -> io::Result<()>,
     ) -> Result<TimedReport> {
-        let (mut progress, step_s) = (Progress::new(), self.running.settings(&self.trips).step_s);
+        let (mut progress, step_s) = (Progress::new(), simulation.step_s());
         let run = |mut recorder: Option<Recorder>| {
             run(simulation, &mut |simulation| {
                 match &mut recorder {

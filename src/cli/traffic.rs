@@ -1,7 +1,7 @@
 //! The flags that say what traffic to run, and how.
 
 use super::arguments::{Riders, number_within};
-use crate::document::{Document, MAX_TRIPS_PER_HOUR, Mode, Riding, WalkerModel};
+use crate::document::{Document, MAX_TRIPS_PER_HOUR, Mode, Riding, WalkerModel, Weather};
 use crate::formats::FileError;
 use crate::sim::{Detail, Period, Settings};
 
@@ -34,6 +34,12 @@ pub struct Trips {
     /// Whether e-scooters may use pavements [default: the project's]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     scooters_on_pavements: Option<bool>,
+    /// The weather [default: the project's]
+    #[arg(long)]
+    weather: Option<Weather>,
+    /// The time of day, in hours [default: the project's]
+    #[arg(long, value_name = "H", value_parser = number_within(0.0..=24.0))]
+    hour: Option<f64>,
     /// One seed gives one result
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     pub seed: u64,
@@ -63,6 +69,11 @@ impl Trips {
             document.set_trips_per_hour(mode, per_hour.unwrap_or(document.demand.per_hour[mode]));
         }
         document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
+        let conditions = &mut document.demand.conditions;
+        (conditions.weather, conditions.hour) = (
+            self.weather.unwrap_or(conditions.weather),
+            self.hour.unwrap_or(conditions.hour),
+        );
         let riding = self.riders.applied_to(document.demand.riding)?;
         document.demand.riding = Riding {
             scooters_on_pavements: self

@@ -40,6 +40,7 @@ pub use furnish::{add_area, shift_feature};
 pub use houses::houses;
 pub use resolve::follow_regions;
 pub use sketch::SketchError;
+pub use snap::node_at;
 pub use snap::places_near;
 pub use standard::{DECK_M, headroom_m};
 #[cfg(feature = "gui")]
@@ -48,7 +49,7 @@ pub use {
     rebuild::sketch_of,
     roundabout::suits as suits_a_roundabout,
     sketch::Proposal,
-    snap::{SNAP_PIXELS, node_at, snap},
+    snap::{SNAP_PIXELS, snap},
 };
 
 /// A road remembers its stroke to within this.

@@ -76,7 +76,6 @@ pub fn places_near(document: &Document, point: Point, radius_m: f64) -> Vec<(Roa
 }
 
 /// The junction or the road's end under a pointer.
-#[cfg(feature = "gui")]
 pub fn node_at(document: &Document, point: Point, radius_m: f64) -> Option<NodeId> {
     let roads = roads_near(document, Bounds::around(point, radius_m));
     let ends = roads.flat_map(|near| {

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::Riding;
+use super::{Conditions, Riding};
 use crate::geometry::Point;
 
 /// Far above any city's demand for one mode. It keeps a slip of the keyboard from filling memory.
@@ -238,6 +238,8 @@ pub struct Demand {
     pub walker_model: WalkerModel,
     #[serde(default)]
     pub riding: Riding,
+    #[serde(default)]
+    pub conditions: Conditions,
 }
 
 impl Default for Demand {
@@ -254,6 +256,7 @@ impl Default for Demand {
             shares: Shares::default(),
             walker_model: WalkerModel::default(),
             riding: Riding::default(),
+            conditions: Conditions::default(),
         }
     }
 }

@@ -11,6 +11,7 @@ mod ids;
 mod kind;
 mod problem;
 mod profile;
+mod proving;
 mod region;
 mod report;
 #[cfg(feature = "gui")]
@@ -41,6 +42,11 @@ pub use ids::{Id, NodeId, RegionId, RoadId};
 pub use kind::{RoadClass, RoadKind};
 pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
+#[cfg(feature = "gui")]
+pub use proving::MAX_SENSORS;
+pub use proving::{
+    Conditions, Driver, Hazard, HazardKind, MAX_HAZARDS_PER_KM, Sensor, TestDrive, Vehicle, Weather,
+};
 pub use region::{Outline, Region};
 pub use report::{Finding, Verdict};
 pub use riding::{Cycling, CyclistModel, Parameter, Riding, ScooterModel, Scooting};
@@ -79,6 +85,8 @@ pub struct Document {
     /// Where traffic is counted. Each belongs to whichever road is under it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) counters: Vec<Point>,
+    #[serde(default, skip_serializing_if = "rules::is_default")]
+    pub(crate) test_drive: TestDrive,
     last_id: u32,
     nodes: IdMap<NodeId, Node>,
     roads: IdMap<RoadId, Arc<Road>>,

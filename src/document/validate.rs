@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::ids::MAX_ID;
+use super::proving::{MAX_HAZARDS_PER_KM, MAX_SENSORS, Sensor, TestDrive};
 use super::{
     Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Parameter, Rates, Region, Riding, Road,
     Shares, Sketch,
@@ -100,6 +101,8 @@ impl Document {
                 0.0..=MAX_TRIPS_PER_HOUR,
             )?;
         }
+        within("hour", self.demand.conditions.hour, 0.0..=24.0)?;
+        validate_test_drive(&self.test_drive)?;
         on_earth("a counter", &self.counters)?;
         validate_shares(self.demand.shares)?;
         self.demand.riding.validate()?;
@@ -230,6 +233,30 @@ fn validate_shares(
     named
         .into_iter()
         .try_for_each(|(name, share)| within(&format!("the share \"{name}\""), share, 0.0..=1.0))
+}
+
+fn validate_test_drive(drive: &TestDrive) -> Result<(), String> {
+    on_earth("a stop of the test drive", &drive.stops)?;
+    on_earth("a hazard", drive.hazards.iter().map(|it| &it.at))?;
+    within(
+        "hazards_per_km",
+        drive.hazards_per_km,
+        0.0..=MAX_HAZARDS_PER_KM,
+    )?;
+    within(
+        "the number of sensors",
+        drive.sensors.len() as f64,
+        0.0..=MAX_SENSORS as f64,
+    )?;
+    drive.sensors.iter().try_for_each(|sensor| {
+        Sensor::SETTINGS.into_iter().try_for_each(|it| {
+            within(
+                &format!("a sensor's {}", it.label.to_lowercase()),
+                *(it.field)(&mut sensor.clone()),
+                it.range,
+            )
+        })
+    })
 }
 
 fn validate_flow(flow: &Flow) -> Result<(), String> {

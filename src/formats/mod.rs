@@ -4,6 +4,7 @@ mod atomic;
 #[cfg(feature = "gui")]
 pub mod chart;
 pub mod comparison;
+pub mod drive_log;
 mod elevation;
 mod error;
 pub mod export;

@@ -64,3 +64,13 @@ fn decode(file: &[u8]) -> Result<DynamicImage, Fault> {
         other => Fault::damaged(other),
     })
 }
+
+/// Writes rows of red, green, blue and opacity as a PNG.
+pub fn save(path: &Path, size: [usize; 2], pixels: &[u8]) -> Result<(), FileError> {
+    super::write_atomically(path, |out| {
+        let mut encoder = png::Encoder::new(out, size[0] as u32, size[1] as u32);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_compression(png::Compression::Fast);
+        Ok(encoder.write_header()?.write_image_data(pixels)?)
+    })
+}

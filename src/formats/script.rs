@@ -9,16 +9,16 @@ use serde::de::IgnoredAny;
 use super::error::Fault;
 use super::{Opened, json};
 use crate::design::{
-    Obstacle, SketchError, add_crossing, add_obstacle, drape, follow_regions, houses,
+    Obstacle, SketchError, add_crossing, add_obstacle, drape, follow_regions, houses, node_at,
 };
 use crate::document::{
-    Cover, Document, DriveSide, Feature, Flow, Mode, Region, Riding, RoadKind, Shares, Standard,
-    Stroke, WalkerModel,
+    Conditions, Cover, Document, DriveSide, Feature, Flow, Mode, Regime, Region, Riding, RoadKind,
+    Shares, Standard, Stroke, TestDrive, WalkerModel,
 };
 use crate::geometry::Point;
 use crate::terrain::Landform;
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 18] = [
     "standard",
     "drive",
     "land",
@@ -34,9 +34,12 @@ const KEYS: [&str; 15] = [
     "crossings",
     "walker_model",
     "riding",
+    "conditions",
+    "test_drive",
+    "junctions",
 ];
 
-/// A crossing goes on the nearest road within this.
+/// A crossing goes on the nearest road within this, and a control on the nearest junction.
 const CROSSING_REACH_M: f64 = 10.0;
 
 #[derive(Default, Deserialize)]
@@ -57,8 +60,11 @@ pub struct Script {
     areas: Vec<Area>,
     obstacles: Vec<Obstacle>,
     crossings: Vec<PlacedCrossing>,
+    junctions: Vec<Controlled>,
     walker_model: Option<WalkerModel>,
     riding: Option<Riding>,
+    conditions: Option<Conditions>,
+    test_drive: Option<TestDrive>,
     #[serde(flatten)]
     unknown: BTreeMap<String, IgnoredAny>,
 }
@@ -93,6 +99,13 @@ struct PlacedCrossing {
     at: Point,
     #[serde(default)]
     signals: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Controlled {
+    at: Point,
+    control: Regime,
 }
 
 #[derive(Deserialize)]
@@ -164,6 +177,14 @@ impl Script {
                 Err(error) => warnings.push(format!("strokes[{index}] made no road: {error}")),
             }
         }
+        for (index, junction) in self.junctions.iter().enumerate() {
+            match node_at(&document, junction.at, CROSSING_REACH_M) {
+                Some(node) => document.set_regime(node, junction.control),
+                None => warnings.push(format!(
+                    "junctions[{index}] was left out: there is no junction there"
+                )),
+            }
+        }
         for (index, crossing) in self.crossings.iter().enumerate() {
             let refusal = add_crossing(
                 &mut document,
@@ -210,6 +231,10 @@ impl Script {
         Arc::make_mut(&mut document.scenery).extend(self.scenery.iter().cloned().chain(areas));
         document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
         document.demand.riding = self.riding.unwrap_or(document.demand.riding);
+        document.demand.conditions = self.conditions.unwrap_or(document.demand.conditions);
+        self.test_drive
+            .iter()
+            .for_each(|it| document.test_drive = it.clone());
         if let Some(Land { form, seed }) = self.land {
             if document.terrain.is_some() {
                 return Err(Fault::new(

@@ -31,7 +31,7 @@ impl Network {
                             self.points_along(Stride::directed(self, line, span_m))
                         }
                         Stride::Over { ends, .. } | Stride::Across { ends, .. } => {
-                            ends.map(|it| it.extend(self.source.ground_m(it))).into()
+                            ends.map(|it| it.extend(self.ground_m(it))).into()
                         }
                     };
                     Reached {

@@ -88,6 +88,10 @@ impl Network {
         self.source.drive
     }
 
+    pub(crate) fn ground_m(&self, point: crate::geometry::Point) -> f64 {
+        self.source.ground_m(point)
+    }
+
     pub(crate) fn scenery(&self) -> &[Feature] {
         &self.source.scenery
     }

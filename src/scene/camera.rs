@@ -69,6 +69,20 @@ impl Camera {
         }
     }
 
+    /// From an eye that looks along a unit vector. It sees so far.
+    pub fn from_eye(size_px: Point, eye: DVec3, ahead: DVec3, far_m: f64) -> Self {
+        let right = ahead.cross(DVec3::Z).normalize_or(DVec3::X);
+        Self {
+            eye,
+            right,
+            up: right.cross(ahead),
+            ahead,
+            focal_px: size_px.y / 2.0 / (FIELD_OF_VIEW_RAD / 2.0).tan(),
+            size_px,
+            distance_m: far_m / FAR_SHARE,
+        }
+    }
+
     pub fn far_m(&self) -> f64 {
         FAR_SHARE * self.distance_m
     }

@@ -72,7 +72,7 @@ pub struct Desk {
 }
 
 /// How far from its gate a vehicle asks for a grant.
-fn ask_m(agent: &Agent, step_s: f64) -> f64 {
+pub fn ask_m(agent: &Agent, step_s: f64) -> f64 {
     agent.character.driver.stopping_m(agent.speed_ms)
         + agent.speed_ms * (ASK_AHEAD_S + 2.0 * step_s)
         + ASK_AHEAD_M

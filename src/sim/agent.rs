@@ -36,6 +36,8 @@ pub struct Agent {
     /// While it moves by cells.
     pub hop: Option<Hop>,
     pub speed_ms: f64,
+    /// It holds a test vehicle's place, goes at the speed that it is given, and is no trip.
+    pub is_proxy: bool,
     /// The reading at which it would touch someone who is not on its track, and the speed that such people allow it.
     pub stop_m: f64,
     pub most_ms: f32,

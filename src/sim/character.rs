@@ -77,6 +77,19 @@ impl Character {
         }
     }
 
+    /// A driver who goes this many times as fast, for the weather.
+    pub fn at_pace(self, pace: f64) -> Self {
+        Self {
+            limit_share: self.limit_share
+                * if self.kind.mode().is_rider() {
+                    1.0
+                } else {
+                    pace
+                },
+            ..self
+        }
+    }
+
     /// The length of a queue that this agent takes up.
     pub fn footprint_m(&self) -> f64 {
         self.body.length_m + self.gap_m

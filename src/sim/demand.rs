@@ -10,7 +10,7 @@ use super::errand::{Errands, LEAD_S};
 use super::guide::Guide;
 use super::places::Places;
 use super::trip::{Booking, Planned};
-use crate::document::{Demand, Flow, Mode, PerMode, WalkerModel};
+use crate::document::{Conditions, Demand, Flow, Mode, PerMode, WalkerModel};
 
 /// The shares of groups that have two, three and four members.
 const GROUP_SIZES: [f64; 3] = [0.6, 0.3, 0.1];
@@ -127,6 +127,10 @@ impl TripMaker {
             self.flow_clocks = vec![Clock::default(); demand.flows.len()];
         }
         self.demand = demand;
+    }
+
+    pub fn conditions(&self) -> Conditions {
+        self.demand.conditions
     }
 
     pub fn walker_model(&self) -> WalkerModel {

@@ -75,7 +75,8 @@ impl Simulation {
     fn start(&mut self, trip: &mut Trip) -> bool {
         let (place, character) = (
             trip.route.ends[0],
-            Character::draw((trip.kind, trip.is_aggressive), trip.id, self.settings.seed),
+            Character::draw((trip.kind, trip.is_aggressive), trip.id, self.settings.seed)
+                .at_pace(self.trips.conditions().pace()),
         );
         let bay = self.atlas.leg(place.link, trip.kind);
         let Some((position, speed_ms)) =
@@ -152,6 +153,7 @@ impl Simulation {
                 ))
             }),
             hop: None,
+            is_proxy: false,
             stop_m: f64::INFINITY,
             most_ms: f32::INFINITY,
             braking: false,

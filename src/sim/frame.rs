@@ -78,12 +78,7 @@ impl Frame {
 
 impl Simulation {
     pub(crate) fn frame(&self) -> Frame {
-        let mut agents: Vec<AgentState> = self
-            .agents
-            .iter()
-            .map(|(_, agent)| self.state(agent))
-            .chain(self.walker_states())
-            .collect();
+        let mut agents: Vec<AgentState> = self.states().collect();
         agents.sort_unstable_by_key(|agent| agent.id);
         Frame {
             time_s: self.time_s(),
@@ -91,6 +86,17 @@ impl Simulation {
             lights: self.lights.clone(),
             rescues: self.rescues.clone(),
         }
+    }
+
+    pub(super) fn states(&self) -> impl Iterator<Item = AgentState> {
+        let on_lanes = self
+            .agents
+            .iter()
+            .filter(|it| !it.1.is_proxy)
+            .map(|(_, agent)| self.state(agent));
+        on_lanes
+            .chain(self.walker_states())
+            .chain(self.proving.states())
     }
 
     pub(super) fn state(&self, agent: &Agent) -> AgentState {

@@ -73,7 +73,9 @@ impl Simulation {
                 .iter()
                 .all(|&slot| self.agents[slot].stalled_s > RESCUE_AFTER_S)
         {
-            self.retire(ring[0], Outcome::Rescued);
+            // A test vehicle cannot be taken out by its proxy.
+            let slot = ring.iter().find(|&&it| !self.agents[it].is_proxy);
+            self.retire(*slot.unwrap_or(&ring[0]), Outcome::Rescued);
         }
     }
 

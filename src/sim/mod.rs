@@ -8,6 +8,7 @@
 mod admission;
 mod agent;
 mod atlas;
+pub mod autonomy;
 mod cells;
 mod character;
 mod claims;
@@ -143,6 +144,7 @@ pub struct Simulation {
     onward: rustc_hash::FxHashMap<agent::AgentId, Vec<rides::Stage>>,
     meter: Option<Box<measure::Meter>>,
     ledger: Option<Ledger>,
+    proving: autonomy::Proving,
 }
 
 impl Simulation {
@@ -173,6 +175,7 @@ impl Simulation {
             onward: Default::default(),
             meter: None,
             ledger: None,
+            proving: Default::default(),
         }
     }
 
@@ -181,7 +184,9 @@ impl Simulation {
         self.request_trips();
         self.heed_the_queues();
         self.start_trips();
+        self.lift_warnings();
         self.move_walkers();
+        self.move_test_vehicles();
         self.move_vehicles();
         self.handle_events();
         self.admit_to_zones();
@@ -218,6 +223,10 @@ impl Simulation {
     /// The simulated time.
     pub fn time_s(&self) -> f64 {
         self.ticks as f64 * self.settings.step_s
+    }
+
+    pub(crate) fn step_s(&self) -> f64 {
+        self.settings.step_s
     }
 
     /// Requests no more trips. Those that were requested still start and finish.
@@ -285,16 +294,18 @@ impl Simulation {
     fn forget(&mut self, slot: Slot, outcome: Outcome, place: Option<Point>) {
         if let Some(agent) = self.agents.remove(slot) {
             let place = place.unwrap_or_else(|| agent.vertex(&self.network).pose.position);
-            self.record(
-                (agent.id, agent.mode),
-                outcome,
-                place,
-                Ending {
-                    length_m: agent.journey.odometer_m,
-                    started_s: agent.started_s,
-                    delay_s: agent.delay_s,
-                },
-            );
+            if !agent.is_proxy {
+                self.record(
+                    (agent.id, agent.mode),
+                    outcome,
+                    place,
+                    Ending {
+                        length_m: agent.journey.odometer_m,
+                        started_s: agent.started_s,
+                        delay_s: agent.delay_s,
+                    },
+                );
+            }
             self.onward.remove(&agent.id);
             self.atlas.spare.keep(agent.journey.legs);
             self.spare_yields.keep(agent.yields);

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::autonomy::{Controls, DriveView};
 use super::measure::{Memory, Readings};
 use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
-use crate::document::{Demand, Document, Mode, NodeId};
+use crate::document::{Demand, Document, Mode, NodeId, TestDrive, Vehicle};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Light, Network, Plan};
 
@@ -33,6 +34,9 @@ pub enum Order {
     /// Simulated seconds for each real one. 0 is paused.
     SetSpeed(f64),
     Attend(Attention),
+    /// In place of the last test drive.
+    Drive(TestDrive),
+    StopDriving,
 }
 
 /// What the user is looking at.
@@ -40,6 +44,8 @@ pub enum Order {
 pub struct Attention {
     pub agent: Option<u64>,
     pub wants_readings: bool,
+    /// Of a manual driver.
+    pub keys: Controls,
     /// Beyond it, vehicles move by cells.
     pub detailed_area: Option<Bounds>,
 }
@@ -54,6 +60,7 @@ pub struct Snapshot {
     pub watch: Option<Arc<Watch>>,
     pub readings: Arc<Readings>,
     read: Instant,
+    pub drive: Option<Arc<DriveView>>,
     /// How many projects had been opened. Frames of an earlier one are not published.
     openings: u64,
 }
@@ -68,6 +75,7 @@ impl Snapshot {
             watch: None,
             readings: Arc::default(),
             read: Instant::now(),
+            drive: None,
             openings,
         }
     }
@@ -110,6 +118,7 @@ impl Runner {
             simulation: None,
             edit: None,
             attention: Attention::default(),
+            test_trip: Default::default(),
             speed: 1.0,
             due_s: 0.0,
             openings: 0,
@@ -148,11 +157,20 @@ struct Worker {
     /// The newest edit, and what tells that its routing tables are made.
     edit: Option<(Arc<Network>, Document, Receiver<()>)>,
     attention: Attention,
+    /// The test drive begins again when either changes.
+    test_trip: (Vec<Point>, Vehicle),
     speed: f64,
     /// The simulated time that the wall clock has reached.
     due_s: f64,
     openings: u64,
     latest: Arc<Mutex<Snapshot>>,
+}
+
+fn drive_anew(simulation: &mut Simulation, setup: &TestDrive) {
+    simulation.end_drives();
+    if setup.stops.len() > 1 {
+        simulation.begin_drive(setup);
+    }
 }
 
 impl Worker {
@@ -196,8 +214,16 @@ impl Worker {
         self.openings += u64::from(matches!(order, Order::Open(..)));
         match (order, &mut self.simulation) {
             (Order::SetSpeed(speed), _) => self.speed = speed,
-            (Order::SetDemand(demand), Some(simulation)) => simulation.trips.set_demand(demand),
-            (Order::SetDemand(_), None) => {}
+            (Order::SetDemand(demand), Some(simulation)) => simulation.set_demand(demand),
+            (Order::Drive(setup), Some(simulation)) => {
+                drive_anew(simulation, &setup);
+                self.publish(None);
+            }
+            (Order::StopDriving, Some(simulation)) => {
+                simulation.stop_drive();
+                self.publish(None);
+            }
+            (Order::SetDemand(_) | Order::Drive(_) | Order::StopDriving, None) => {}
             (Order::Attend(attention), _) => {
                 let before = std::mem::replace(&mut self.attention, attention);
                 if (before.agent, before.wants_readings)
@@ -226,6 +252,8 @@ impl Worker {
                 );
                 simulation.measure(Memory::Recent, &document.counters);
                 simulation.warm_up(&document, || began.elapsed() < WARM_UP_WAIT);
+                drive_anew(&mut simulation, &document.test_drive);
+                self.test_trip = (document.test_drive.stops, document.test_drive.vehicle);
                 (self.due_s, self.simulation, self.edit) =
                     (simulation.time_s(), Some(simulation), None);
                 self.publish(None);
@@ -244,6 +272,13 @@ impl Worker {
         let old = simulation.network.clone();
         simulation.edit(network, &document);
         simulation.enliven(&old);
+        let test_trip = (
+            document.test_drive.stops.clone(),
+            document.test_drive.vehicle,
+        );
+        if std::mem::replace(&mut self.test_trip, test_trip) != self.test_trip {
+            drive_anew(simulation, &document.test_drive);
+        }
         self.publish(None);
         true
     }
@@ -256,6 +291,7 @@ impl Worker {
             return;
         };
         simulation.set_detailed_area(self.attention.detailed_area);
+        simulation.press_keys(self.attention.keys);
         let from_s = simulation.time_s();
         while simulation.time_s() <= self.due_s && began.elapsed() < LONGEST_BURST {
             simulation.step();
@@ -294,6 +330,7 @@ impl Worker {
             |it| (Arc::new(it.clone()), Instant::now()),
         );
         *latest = Snapshot {
+            drive: simulation.drive_view(latest.drive.as_deref()).map(Arc::new),
             readings,
             read,
             frames: [earlier, frame],

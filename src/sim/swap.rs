@@ -101,11 +101,12 @@ impl Simulation {
     /// Carries on with the network and the demand of an edited document. Agents who are left with
     /// no road under them, or no way on, are counted as removed.
     pub fn edit(&mut self, network: Arc<Network>, document: &Document) {
-        self.trips.set_demand(document.demand.clone());
+        self.set_demand(document.demand.clone());
         self.atlas.riding = document.demand.riding;
         self.meter
             .iter_mut()
             .for_each(|it| it.follow_edit([&self.network, &network], &document.counters));
+        self.revise_drives(&network, document);
         if Arc::ptr_eq(&network, &self.network) {
             return;
         }
@@ -141,6 +142,16 @@ impl Simulation {
         for place in 0..self.agents.filled().len() {
             self.find_leaders(self.agents.filled()[place]);
         }
+    }
+
+    /// Those under way take up the weather from their next stretch of road on.
+    pub(super) fn set_demand(&mut self, demand: crate::document::Demand) {
+        let change = demand.conditions.pace() / self.trips.conditions().pace();
+        for place in 0..self.agents.filled().len() {
+            let slot = self.agents.filled()[place];
+            self.agents[slot].character = self.agents[slot].character.at_pace(change);
+        }
+        self.trips.set_demand(demand);
     }
 
     /// Each agent with one that it yields to, where either is a long vehicle. In order.

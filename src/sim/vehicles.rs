@@ -154,6 +154,8 @@ impl Road<'_> {
         }
         if agent.pass.is_some() {
             tell(Event::IsPassing);
+        } else if agent.is_proxy {
+            // Its test vehicle chooses the lane.
         } else if self.may_pass(agent) {
             tell(Event::WouldPass);
         } else if let Some(wish) = self.better_lane(slot, agent, motions) {
@@ -166,6 +168,16 @@ impl Road<'_> {
 
     fn drive(&self, agent: &mut Agent, motions: &[Motion]) -> Move {
         let (journey, step_s) = (&agent.journey, self.settings.step_s);
+        if agent.is_proxy {
+            agent.yields.retain(|duty| duty.other(motions).is_some());
+            agent.leaders.retain(|duty| duty.other(motions).is_some());
+            return Move {
+                speed_ms: agent.speed_ms,
+                odometer_m: journey.odometer_m + agent.speed_ms * step_s,
+                desired_ms: journey.leg().open_ms.into(),
+                hop: None,
+            };
+        }
         if let Some(hop) = agent
             .hop
             .filter(|hop| hop.until_s > self.time_s + step_s / 2.0)

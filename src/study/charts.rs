@@ -2,6 +2,7 @@
 
 use crate::document::Mode;
 use crate::scene::{Colour, Units, mode_colour};
+use crate::sim::autonomy::Record;
 use crate::sim::measure::{Counter, Pulse, Readings};
 
 /// Cars that go along a road, and against it.
@@ -93,6 +94,42 @@ impl Plotted {
             Self::FlowDensity => flow_density(counter?, units),
             Self::SpaceTime => space_time(counter?, units),
         })
+    }
+}
+
+impl Chart {
+    /// A test drive's speed, lateral acceleration and clearance, against distance.
+    pub fn of_a_drive(records: &[Record], units: Units) -> [Self; 3] {
+        /// More than this is no concern, and would flatten what is.
+        const CLEAR_M: f64 = 10.0;
+        let chart = |y_label: String, value: &dyn Fn(&Record) -> f64| {
+            let points = records
+                .iter()
+                .map(|it| [units.short().count(it.distance_m), value(it)])
+                .collect();
+            let series = Series {
+                name: "Test vehicle",
+                id: None,
+                colour: mode_colour(Mode::Car),
+                points,
+            };
+            Self {
+                axes: [format!("Distance, {}", units.short().0), y_label],
+                series: vec![series],
+                is_scatter: false,
+            }
+        };
+        [
+            chart(format!("Speed, {}", units.speed().0), &|it| {
+                units.speed().count(it.chassis.speed_ms())
+            }),
+            chart("To the left, m/s²".to_owned(), &|it| {
+                it.chassis.acceleration_ms2.y
+            }),
+            chart(format!("Clearance, {}", units.short().0), &|it| {
+                units.short().count(it.clearance_m.min(CLEAR_M))
+            }),
+        ]
     }
 }
 

@@ -8,9 +8,13 @@ use super::{Easel, agents, gpu};
 use crate::app::project::Project;
 use crate::app::studio::Built;
 use crate::app::style::is_night;
+use crate::document::Weather;
 use crate::scene::{Camera, Pace};
 use crate::sim::Snapshot;
 use crate::study::Overlay;
+
+/// In fog the 3D view reaches this share as far.
+const FOG_SHARE: f64 = 0.13;
 
 impl Easel {
     /// The land, the roads with their traffic, and what is written over them. Says whether all of it is
@@ -28,6 +32,7 @@ impl Easel {
             None => self.plan(project, built, traffic),
         };
 
+        self.weather(project.document().demand.conditions, traffic.time_s());
         self.signals(&built.network, traffic);
         overlay.inspect(|it| self.layer(it));
         self.trips(traffic);
@@ -87,6 +92,12 @@ impl Easel {
             view: self.view,
             camera,
             palette: self.palette,
+            haze_m: camera.far_m()
+                * if built.document.demand.conditions.weather == Weather::Fog {
+                    FOG_SHARE
+                } else {
+                    1.0
+                },
             contour_m: built.scene.ground.contour_interval_m(self.view),
             ground: ground.patches,
             tiles,

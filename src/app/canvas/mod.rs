@@ -1,6 +1,7 @@
 //! The map in the middle of the window: moving about in it, and drawing it.
 
 mod agents;
+mod drive;
 mod easel;
 mod gpu;
 mod layer;
@@ -29,6 +30,7 @@ use self::tilt::Tilt;
 use super::style;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{Camera, Orbit, View};
+use crate::sim::AgentState;
 use crate::terrain::Heightmap;
 
 /// One notch of a mouse wheel magnifies by this.
@@ -43,9 +45,14 @@ const FOCUS_PX: f64 = 60.0;
 const EYE_CLEARANCE_SHARE: f64 = 0.06;
 const DUCK_RAD: f64 = 0.004;
 
+const EYE_HEIGHT_M: f64 = 1.5;
+const DRIVERS_SIGHT_M: f64 = 1200.0;
+
 pub struct Canvas {
     pub view: View,
     pub tilt: Tilt,
+    /// The vehicle whose driver's view it shows.
+    pub seat: Option<AgentState>,
     /// Where it is in the window.
     pub area: Rect,
     /// What to fit into the view, once the canvas's size is known.
@@ -59,6 +66,7 @@ impl Canvas {
         Self {
             view: View::of(extent, Point::splat(1000.0)),
             tilt: Tilt::default(),
+            seat: None,
             area: Rect::ZERO,
             to_fit: Some(extent),
             terrain: None,
@@ -99,7 +107,22 @@ impl Canvas {
                 .find(is_clear)
                 .unwrap_or_else(|| camera(0.0))
         });
-        Lens { camera, ..plan }
+        let drivers = self.seat.map(|it| {
+            let eye = it
+                .pose
+                .local(it.body.length_m / 2.0, 0.0)
+                .extend(it.z_m + EYE_HEIGHT_M + it.grade * it.body.length_m / 2.0);
+            Camera::from_eye(
+                self.view.size_px,
+                eye,
+                it.pose.direction().extend(it.grade - 0.06).normalize(),
+                DRIVERS_SIGHT_M,
+            )
+        });
+        Lens {
+            camera: drivers.or(camera),
+            ..plan
+        }
     }
 
     /// Moves the map with the pointer.

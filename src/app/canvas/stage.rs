@@ -30,6 +30,8 @@ pub struct Perspective {
     pub camera: Camera,
     pub palette: &'static Palette,
     pub contour_m: f64,
+    /// The distance at which all is haze.
+    pub haze_m: f64,
     pub ground: Vec<Arc<Block>>,
     pub tiles: Vec<Raised>,
     pub agents: Vec<Instance>,
@@ -117,7 +119,7 @@ impl Perspective {
                 .into(),
             pixel_per_m: self.camera.focal_px.recip() as f32,
             sky: self.sky(),
-            far_m: self.camera.far_m() as f32,
+            far_m: self.haze_m as f32,
             contour: self
                 .palette
                 .contour

@@ -71,7 +71,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mu
         });
 }
 
-const TOOLS: [(Icon, &str, Tool); 17] = [
+const TOOLS: [(Icon, &str, Tool); 18] = [
     (Icon::PEN, "Draw", Tool::Draw),
     (Icon::POINTER, "Select", Tool::Select),
     (Icon::SHAPE, "Shape", Tool::Shape),
@@ -88,6 +88,7 @@ const TOOLS: [(Icon, &str, Tool); 17] = [
     (Icon::FLOW, "Flow", Tool::Flow),
     (Icon::BARRIER, "Close", Tool::Close),
     (Icon::BARS, "Measure", Tool::Measure),
+    (Icon::CAR, "Drive", Tool::Drive),
     (Icon::MOVE, "Pan", Tool::Pan),
 ];
 

@@ -2,6 +2,7 @@
 
 mod cut;
 mod draw;
+mod drive;
 mod grab;
 mod ground;
 mod lasso;
@@ -16,6 +17,7 @@ mod walking;
 
 use eframe::egui::{CursorIcon, Id, Rect, Ui};
 
+pub use self::drive::DriveSettings;
 use self::pointer::{Contacts, Touch};
 use super::canvas::{Canvas, Easel, Lens};
 use super::notices::Notices;
@@ -51,6 +53,7 @@ pub enum Tool {
     Flow,
     Close,
     Measure,
+    Drive,
     Pan,
 }
 
@@ -73,6 +76,7 @@ impl Tool {
             Self::Flow => Box::new(traffic::Flows::default()),
             Self::Close => Box::new(traffic::Close),
             Self::Measure => Box::new(measure::Measure),
+            Self::Drive => Box::new(drive::Drive::default()),
             Self::Pan => Box::new(select::Pan::default()),
         }
     }
@@ -99,8 +103,7 @@ pub struct Settings {
     pub follows: bool,
     /// Whether vehicles out of view move by cells.
     pub is_mixed: bool,
-    pub shows_shares: bool,
-    pub shows_riders: bool,
+    pub drive: DriveSettings,
     /// Whether a tap with the Measure tool does, or else shows how far one gets.
     pub places_counters: bool,
 }
@@ -123,8 +126,7 @@ impl Default for Settings {
             crossings_have_signals: false,
             follows: false,
             is_mixed: false,
-            shows_shares: false,
-            shows_riders: false,
+            drive: DriveSettings::default(),
             places_counters: true,
         }
     }

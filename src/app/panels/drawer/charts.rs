@@ -1,4 +1,6 @@
-//! The live charts of the traffic, and of one counter.
+//! The live charts of the traffic, of one counter, and of a test drive.
+
+use std::sync::Arc;
 
 use eframe::egui::{Color32, Ui};
 use egui_plot::{Corner, Legend, Line, Points};
@@ -11,6 +13,7 @@ use crate::app::style::units;
 use crate::app::widgets::button_row;
 use crate::formats;
 use crate::sim::Snapshot;
+use crate::sim::autonomy::{Record, Summary};
 use crate::study::{Chart, Plotted};
 
 const ROWS: [[(Plotted, &str); 3]; 2] = [
@@ -26,7 +29,7 @@ const ROWS: [[(Plotted, &str); 3]; 2] = [
     ],
 ];
 
-pub fn plot(ui: &mut Ui, chart: &Chart) {
+fn plot(ui: &mut Ui, chart: &Chart) {
     let legend = Legend::default()
         .position(Corner::LeftTop)
         .follow_insertion_order(true);
@@ -49,7 +52,7 @@ pub fn plot(ui: &mut Ui, chart: &Chart) {
         });
 }
 
-pub fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
+fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
     if button_row(ui, &["Save as CSV…"], None).is_some() {
         let chart = chart.clone();
         desk.commands.push(Keepsake::command(
@@ -97,4 +100,22 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
             })),
         },
     );
+}
+
+pub fn drive(ui: &mut Ui, desk: &mut Desk, log: &Arc<(Summary, Vec<Record>)>) {
+    let chart = &Chart::of_a_drive(&log.1, units())[desk.settings.drive.chart];
+    let controls = |ui: &mut Ui, desk: &mut Desk| {
+        let shown = &mut desk.settings.drive.chart;
+        *shown = button_row(ui, &["Speed", "Lateral", "Clearance"], Some(*shown)).unwrap_or(*shown);
+        save_button(ui, desk, chart);
+        if button_row(ui, &["Save the whole log…"], None).is_some() {
+            let log = log.clone();
+            desk.commands.push(Keepsake::command(
+                "Save the log of the drive",
+                &["csv"],
+                move |path| formats::drive_log::write(path, &log.1),
+            ));
+        }
+    };
+    beside_controls(ui, desk, controls, |ui, _| plot(ui, chart));
 }

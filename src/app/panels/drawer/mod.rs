@@ -48,7 +48,12 @@ impl Drawer {
             .watch
             .as_ref()
             .filter(|it| it.is_hurried && desk.project.selection == Selection::Traveller(it.id));
-        if !self.is_open && hurried.is_none() && tool != Tool::Measure {
+        let log = traffic
+            .drive
+            .as_ref()
+            .and_then(|it| it.log.as_ref())
+            .filter(|it| tool == Tool::Drive && !it.1.is_empty());
+        if !self.is_open && log.is_none() && hurried.is_none() && tool != Tool::Measure {
             return;
         }
         let panel = Panel::bottom("drawer")
@@ -61,6 +66,9 @@ impl Drawer {
                     .plan
                     .iter()
                     .for_each(|(plan, now_s)| hurry::show(ui, plan, *now_s));
+            }
+            if let Some(log) = log {
+                return charts::drive(ui, desk, log);
             }
             if tool == Tool::Measure {
                 return charts::show(ui, desk, traffic);

@@ -1,6 +1,7 @@
 //! The panel on the right: the selection or the tool's settings, then the traffic and the problems.
 
 mod compare;
+mod drive;
 pub mod heights;
 mod junction;
 mod lanes;
@@ -47,6 +48,8 @@ pub struct Desk<'a> {
     pub view: &'a mut View,
     pub notices: &'a mut Notices,
     pub commands: &'a mut Vec<Command>,
+    /// Whether frames are being saved.
+    pub is_filming: bool,
     /// A place to ring on the map in this frame.
     pub spotlight: &'a mut Option<Point>,
 }
@@ -96,6 +99,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                     (Selection::Nothing, Tool::Crossing) => walking::new_crossings(ui, desk),
                     (Selection::Flow(index), _) => travel::flow(ui, desk, *index),
                     (Selection::Traveller(id), _) => travel::agent(ui, desk, *id, snapshot),
+                    (Selection::Nothing, Tool::Drive) => drive::show(ui, desk, snapshot),
                     (Selection::Nothing, Tool::Flow) => travel::new_flows(ui, desk),
                     (Selection::Nothing, Tool::Close) => travel::closures(ui, desk),
                     (Selection::Region(id), _) => region::show(ui, desk, *id),
@@ -118,6 +122,9 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                 map::report(ui, desk);
                 works::project(ui, desk, built);
                 works::standard(ui, desk);
+                if tool != Tool::Drive {
+                    drive::conditions(ui, desk);
+                }
                 travel::simulation(ui, desk);
                 ui.add_space(12.0);
             });
@@ -169,6 +176,17 @@ impl NumberStyle {
             decimals,
             unit: " m",
         }
+    }
+}
+
+/// A button that shows or hides what few users need.
+fn fold(ui: &mut Ui, label: &str, inside: impl FnOnce(&mut Ui)) {
+    let id = Id::unique(("fold", label));
+    let was_open = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    let is_open = was_open ^ crate::app::widgets::toggle(ui, ui.available_width(), label, was_open);
+    ui.data_mut(|data| data.insert_temp(id, is_open));
+    if is_open {
+        inside(ui);
     }
 }
 

@@ -2,9 +2,9 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, NumberStyle, fact, heading, number};
+use super::{Desk, NumberStyle, fact, fold, heading, number};
 use crate::app::command::Command;
-use crate::app::style::{distance_text, is_night, set_night};
+use crate::app::style::{distance_text, speed_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{Document, Mode, Shares};
 use crate::network::Kind;
@@ -99,7 +99,7 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
             Kind::Walker => "Walker",
         },
     );
-    fact(ui, "Speed", &format!("{:.0} km/h", 3.6 * agent.speed_ms));
+    fact(ui, "Speed", &speed_text(agent.speed_ms));
     if let Some(watch) = traffic.watch.as_ref().filter(|it| it.id == id) {
         fact(ui, "Still to go", &distance_text(watch.left_m));
         fact(ui, "Delay so far", &format!("{:.0} s", watch.delay_s));
@@ -160,28 +160,11 @@ fn shares(ui: &mut Ui, desk: &mut Desk) {
 
 pub fn simulation(ui: &mut Ui, desk: &mut Desk) {
     heading(ui, "Simulation");
-    desk.settings.shows_shares ^= toggle(
-        ui,
-        ui.available_width(),
-        "Who travels",
-        desk.settings.shows_shares,
-    );
-    if desk.settings.shows_shares {
+    fold(ui, "Who travels", |ui| {
         shares(ui, desk);
         super::walking::model(ui, desk);
-    }
-    desk.settings.shows_riders ^= toggle(
-        ui,
-        ui.available_width(),
-        "Riders",
-        desk.settings.shows_riders,
-    );
-    if desk.settings.shows_riders {
-        super::riding::models(ui, desk);
-    }
-    if toggle(ui, ui.available_width(), "Night", is_night(ui.ctx())) {
-        set_night(ui.ctx(), !is_night(ui.ctx()));
-    }
+    });
+    fold(ui, "Riders", |ui| super::riding::models(ui, desk));
     desk.settings.is_mixed ^= toggle(
         ui,
         ui.available_width(),

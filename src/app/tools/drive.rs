@@ -1,0 +1,119 @@
+//! The tool that sends the test vehicle on its way, and puts hazards in that way.
+
+use eframe::egui::Color32;
+
+use super::{Behaviour, Release, Sight, Workbench};
+use crate::app::canvas::Easel;
+use crate::app::project::Project;
+use crate::app::style::{ACCENT, hazard_label};
+use crate::document::Hazard;
+use crate::geometry::Point;
+
+const BADGE_PX: f64 = 20.0;
+
+/// Where the pointer was last pressed, and the start that is waiting for its destination.
+#[derive(Default)]
+pub struct Drive {
+    pressed: Point,
+    start: Option<Point>,
+}
+
+impl Behaviour for Drive {
+    fn press(&mut self, at: Point, _: &mut Workbench) {
+        self.pressed = at;
+    }
+
+    fn drag(&mut self, _: &[Point], _: &mut Workbench) {
+        self.start = Some(self.pressed);
+    }
+
+    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+        let known = bench
+            .project
+            .document()
+            .test_drive
+            .hazards
+            .iter()
+            .rposition(|it| it.at.distance(at) < BADGE_PX * bench.pixel_m());
+        match (self.start.take(), known, bench.settings.drive.hazard) {
+            (Some(start), ..) => bench
+                .project
+                .change(|document| document.test_drive.stops = vec![start, at]),
+            (_, Some(index), _) => bench
+                .project
+                .change(|document| _ = document.test_drive.hazards.remove(index)),
+            (.., Some(_)) if bench.picker(at).road().is_none() => {
+                bench.notices.remark("a hazard goes on a lane")
+            }
+            (.., Some(kind)) => bench
+                .project
+                .change(|document| document.test_drive.hazards.push(Hazard { kind, at })),
+            (.., None) => self.start = Some(at),
+        }
+    }
+
+    fn paint(&mut self, easel: &Easel, sight: &Sight) {
+        let drive = &sight.project.document().test_drive;
+        if let Some(start) = self.start {
+            easel.dashed([start].into_iter().chain(sight.hover), 2.0, ACCENT);
+            easel.handle(start);
+        }
+        let stops = drive
+            .stops
+            .iter()
+            .enumerate()
+            .map(|(index, &at)| (at, if index == 0 { "Start" } else { "Destination" }, ACCENT));
+        for (at, label, colour) in stops
+            .chain(
+                drive
+                    .hazards
+                    .iter()
+                    .map(|it| (it.at, hazard_label(it.kind), Color32::from_gray(70))),
+            )
+            .filter(|_| !sight.settings.drive.is_in_the_seat)
+        {
+            easel.painter.circle_filled(easel.at(at), 3.0, colour);
+            easel.badge(easel.at(at) - eframe::egui::Vec2::Y * 18.0, label, colour);
+        }
+    }
+
+    fn hint(&self, project: &Project) -> &'static str {
+        match (self.start, project.document().test_drive.stops.is_empty()) {
+            (Some(_), _) => "Now its destination",
+            (None, true) => "Tap where the test vehicle is to start, and then its destination",
+            (None, false) => {
+                "Drag for another trip. Choose a hazard on the right and tap a lane, or tap one to remove it"
+            }
+        }
+    }
+
+    fn is_unfinished(&self) -> bool {
+        self.start.is_some()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct DriveSettings {
+    /// What a tap places, if not the start.
+    pub hazard: Option<crate::document::HazardKind>,
+    pub shows_samples: bool,
+    pub shows_rays: bool,
+    pub follows: bool,
+    /// Whether the view is the driver's.
+    pub is_in_the_seat: bool,
+    /// Which of the charts of a drive is shown.
+    pub chart: usize,
+}
+
+impl Default for DriveSettings {
+    fn default() -> Self {
+        Self {
+            hazard: None,
+            shows_samples: true,
+            shows_rays: false,
+            follows: false,
+            is_in_the_seat: false,
+            chart: 0,
+        }
+    }
+}

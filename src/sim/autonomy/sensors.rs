@@ -1,0 +1,136 @@
+//! Casts a sensor's rays among bodies and walls, and reports what they meet, with errors (Best 3.6.1.2).
+
+use std::f64::consts::TAU;
+
+use rand::Rng;
+use rand_pcg::Pcg32;
+
+use super::thing::{Class, Outline, Thing};
+use crate::document::Sensor;
+use crate::geometry::{Point, Pose};
+
+/// A sensor sees what is no further above or below it than the first figure, and the second times its distance.
+const ELEVATION: [f64; 2] = [2.5, 0.2];
+
+#[derive(Clone, Copy)]
+pub struct Ray {
+    pub direction: Point,
+    pub length_m: f64,
+    pub has_returned: bool,
+    /// The place of what it met among the things, unless that is a wall.
+    thing: Option<usize>,
+}
+
+/// One sweep of a sensor.
+#[derive(Clone, Default)]
+pub struct Scan {
+    pub origin: Point,
+    pub rays: Vec<Ray>,
+    first_rad: f64,
+    spacing_rad: f64,
+}
+
+/// Normally distributed, near enough.
+fn noise(random: &mut Pcg32, deviation: f64) -> f64 {
+    2.0 * deviation * (0..3).map(|_| random.random::<f64>() - 0.5).sum::<f64>()
+}
+
+impl Scan {
+    /// `sight` is the share of its range that the weather leaves. Each sweep falls a little differently, so that a small thing cannot
+    /// hide between two rays.
+    pub fn begin(&mut self, sensor: &Sensor, pose: Pose, sight: f64, random: &mut Pcg32) {
+        let angle_rad = sensor.angle_deg.to_radians();
+        (self.origin, self.spacing_rad) = (pose.position, angle_rad / sensor.rays.round());
+        self.first_rad = pose.heading_rad + sensor.heading_deg.to_radians() - angle_rad / 2.0
+            + self.spacing_rad * random.random::<f64>();
+        let turn = Point::from_angle(self.spacing_rad);
+        let directions = std::iter::successors(Some(Point::from_angle(self.first_rad)), |it| {
+            Some(it.rotate(turn))
+        });
+        self.rays.clear();
+        self.rays.extend(
+            directions
+                .take(sensor.rays.round() as usize)
+                .map(|direction| Ray {
+                    direction,
+                    length_m: sight * sensor.range_m,
+                    has_returned: false,
+                    thing: None,
+                }),
+        );
+    }
+
+    /// Shortens the rays that meet an edge. Only those between its two ends are looked at.
+    pub fn block(&mut self, edge: [Point; 2], thing: Option<usize>) {
+        let [a, b] = edge.map(|it| it - self.origin);
+        let [a, b] = if a.perp_dot(b) < 0.0 { [b, a] } else { [a, b] };
+        let (from_rad, width_rad) = (
+            (a.to_angle() - self.first_rad).rem_euclid(TAU),
+            a.perp_dot(b).atan2(a.dot(b)),
+        );
+        for from_rad in [from_rad, from_rad - TAU] {
+            let [first, end] = [from_rad, from_rad + width_rad]
+                .map(|it| ((it / self.spacing_rad).ceil() as usize).min(self.rays.len()));
+            for ray in &mut self.rays[first..end.max(first)] {
+                let length_m = a.perp_dot(b) / ray.direction.perp_dot(b - a);
+                if length_m < ray.length_m {
+                    *ray = Ray {
+                        length_m,
+                        has_returned: true,
+                        thing,
+                        ..*ray
+                    };
+                }
+            }
+        }
+    }
+
+    /// Debris lies too low to hide anything, so it comes last, and has only the rays that nothing else has met before it.
+    pub fn look(&mut self, things: &[Thing], z_m: f64, range_m: f64) -> Vec<usize> {
+        let mut seen = Vec::new();
+        for is_low in [false, true] {
+            for (place, thing) in things
+                .iter()
+                .enumerate()
+                .filter(|it| (it.1.class == Class::Obstruction) == is_low)
+            {
+                let distance_m = thing.outline.centre.distance(self.origin);
+                if distance_m < range_m + thing.outline.half_m.x
+                    && (thing.z_m - z_m).abs() < ELEVATION[0] + ELEVATION[1] * distance_m
+                {
+                    let [a, b, c, d] = thing.outline.corners();
+                    // Whatever meets a rectangle meets one of its diagonals.
+                    [[a, c], [b, d]]
+                        .into_iter()
+                        .for_each(|it| self.block(it, Some(place)));
+                }
+            }
+            seen.extend(self.rays.iter().filter_map(|it| it.thing));
+        }
+        seen.sort_unstable();
+        seen.dedup();
+        seen
+    }
+}
+
+/// A thing as a sensor reports it.
+pub fn report(thing: &Thing, sensor: &Sensor, random: &mut Pcg32) -> Thing {
+    let centre = thing.outline.centre
+        + Point::new(noise(random, sensor.noise_m), noise(random, sensor.noise_m));
+    let is_mistaken = random.random::<f64>() < sensor.misclassification;
+    let class = if is_mistaken {
+        Class::ALL
+            [(thing.class as usize + random.random_range(1..Class::ALL.len())) % Class::ALL.len()]
+    } else {
+        thing.class
+    };
+    Thing {
+        class,
+        outline: Outline {
+            centre,
+            ..thing.outline
+        },
+        speed_ms: thing.speed_ms + noise(random, 2.0 * sensor.noise_m),
+        ..*thing
+    }
+}
