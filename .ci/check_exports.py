@@ -1,6 +1,6 @@
-"""Holds exported files against other tools: ASAM's OpenDRIVE checker, netconvert, the Khronos validator and ogrinfo.
+"""Holds exported files against other tools: ASAM's OpenDRIVE checker, netconvert, SUMO, the Khronos validator and ogrinfo.
 
-Usage: check_exports.py PROGRAM DATA_FOLDER OPENDRIVE_CHECK, with qc_opendrive, netconvert, node and ogrinfo on PATH,
+Usage: check_exports.py PROGRAM DATA_FOLDER OPENDRIVE_CHECK, with qc_opendrive, netconvert, sumo, node and ogrinfo on PATH,
 and gltf-validator on NODE_PATH.
 """
 
@@ -29,9 +29,9 @@ def run(*command):
     return done.stdout
 
 
-def export(source, ending):
+def export(source, ending, *flags):
     path = Path(folder, f"{source.name}.{ending}")
-    run(program, "export", source, "-o", path)
+    run(program, "export", source, "-o", path, *flags)
     return path
 
 
@@ -41,11 +41,26 @@ def check_opendrive(source):
     run("netconvert", "--opendrive-files", path, "--opendrive.import-all-lanes", "-o", f"{path}.net.xml")
 
 
+def run_in_sumo(source):
+    """Prints the mean time of a car's trip there and here."""
+    demand = "--cars 900 --walkers 300 --cyclists 100 --scooters 0 --duration 900".split()
+    network = export(source, "net.xml", *demand)
+    routes = str(network).replace(".net.xml", ".rou.xml")
+    log = run("sumo", "-n", network, "-r", routes, "--step-length", 0.5, "--duration-log.statistics", "--no-step-log")
+    count, time_s = re.search(r"^Statistics \(avg of (\d+)\):.*?Duration: (\S+)", log, re.DOTALL | re.MULTILINE).groups()
+    cars = json.loads(run(program, "simulate", source, *demand, "--drain", 3600, "--step", 0.5))["modes"]["car"]
+    assert int(count) == cars["arrived"] and "Pedestrian Statistics" in log, log
+    teleports = re.search(r"Teleports: (\d+)|$", log)[1] or 0
+    ours_s = cars["mean_length_m"] / cars["mean_speed_ms"]
+    print(f"{source.name}: {count} cars take {float(time_s):.0f} s in SUMO, with {teleports} teleports, and {ours_s:.0f} s here")
+
+
 with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
     scenes = [path for path in sorted(maps.glob("*.json")) if json.loads(path.read_text()).get("strokes")]
     junctions = sorted((data / "osm/junctions").glob("*.pbf"))
     assert len(junctions) == 15
     list(pool.map(check_opendrive, [monaco, *scenes, *junctions]))
+    list(pool.map(run_in_sumo, [monaco, maps / "valley-town.json"]))
     for source in (maps / "valley-town.json", maps / "mountain-pass.json", monaco):
         run("node", "-e", VALIDATE_GLTF, export(source, "glb"))
     summary = run("ogrinfo", "-so", "-al", "-where", "name = 'Boulevard Albert 1er'", export(monaco, "geojson"))

@@ -28,12 +28,16 @@ pub enum Command {
     /// Begins or ends the saving of frames.
     Film,
     SwitchTheme,
+    SwitchUnits,
+    Gallery,
+    Palette,
+    Guide,
 }
 
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A key with more modifiers comes before the same key with fewer, which would match it too.
-const KEYS: [(Modifiers, Key, Command); 44] = [
+const KEYS: [(Modifiers, Key, Command); 46] = [
     (SHIFTED, Key::S, Command::File(Request::SaveAs)),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::N, Command::File(Request::New)),
@@ -41,6 +45,8 @@ const KEYS: [(Modifiers, Key, Command); 44] = [
     (Modifiers::COMMAND, Key::S, Command::File(Request::Save)),
     (Modifiers::COMMAND, Key::E, Command::File(Request::Export)),
     (Modifiers::COMMAND, Key::Q, Command::File(Request::Quit)),
+    (Modifiers::COMMAND, Key::K, Command::Palette),
+    (Modifiers::COMMAND, Key::G, Command::Gallery),
     (Modifiers::COMMAND, Key::Z, Command::Undo),
     (Modifiers::COMMAND, Key::Y, Command::Redo),
     (Modifiers::NONE, Key::Delete, Command::Delete),
@@ -92,6 +98,7 @@ impl Command {
                 | Self::ToggleTilt
                 | Self::Orbit(..)
                 | Self::SwitchTheme
+                | Self::SwitchUnits
         )
     }
 

@@ -1,10 +1,13 @@
 //! The editor: tools, panels and the canvas. Nothing else knows egui or wgpu.
 
 mod analysis;
+mod autosave;
 mod canvas;
+mod catalogue;
 mod command;
 mod files;
 mod film;
+mod home;
 mod icons;
 mod job;
 mod notices;
@@ -19,6 +22,8 @@ mod tools;
 mod widgets;
 mod window;
 
+use std::path::Path;
+
 use eframe::egui::{self, Key};
 
 pub use window::open_window;
@@ -27,6 +32,7 @@ use self::analysis::{Analysis, Shown};
 use self::canvas::Canvas;
 use self::command::Command;
 use self::files::{Chooser, Files};
+use self::home::Home;
 use self::notices::Notices;
 use self::project::{Project, Selection};
 use self::studio::Studio;
@@ -34,6 +40,7 @@ use self::tools::{Tool, Toolbox};
 use crate::document::Driver;
 use crate::formats::{Opened, valley_town};
 use crate::geometry::{Bounds, Point};
+use crate::scene::Units;
 use crate::sim::autonomy::{Controls, Status};
 use crate::sim::{Attention, Order, Snapshot};
 
@@ -67,6 +74,10 @@ struct App {
     tools: Toolbox,
     drawer: panels::Drawer,
     files: Files,
+    home: Home,
+    gallery: Option<panels::Gallery>,
+    palette: Option<panels::Palette>,
+    guide: Option<panels::Guide>,
     film: film::Film,
     notices: Notices,
     title: String,
@@ -76,13 +87,18 @@ struct App {
 
 impl App {
     /// Opens on the valley town. `samples` is how many the render target has for each pixel.
-    fn new(context: &eframe::CreationContext, samples: u32, chooser: Chooser) -> Self {
+    fn new(context: &eframe::CreationContext, samples: u32, chooser: Chooser, home: &Path) -> Self {
         style::install(&context.egui_ctx);
         if let Some(gpu) = &context.wgpu_render_state {
             canvas::install_renderer(gpu, samples);
         }
         let project = Project::new(Opened::new(valley_town()), "Valley town".to_owned(), None);
+        let home = Home::new(home, &context.egui_ctx);
         Self {
+            guide: (!home.preferences.has_seen_the_guide).then(|| panels::Guide::new(&project)),
+            home,
+            gallery: None,
+            palette: None,
             canvas: Canvas::showing(TOWN_CENTRE),
             analysis: Analysis::new(&project),
             project,
@@ -100,6 +116,7 @@ impl App {
     fn replace_project(&mut self, project: Project) {
         self.canvas = Canvas::showing(project.document().extent());
         self.tools.cancel(&mut self.project);
+        self.guide = None;
         self.analysis = Analysis::new(&project);
         if let [start, _, ..] = project.document().test_drive.stops[..] {
             self.canvas.to_fit = Some(Bounds::around(start, TEST_DRIVE_M));
@@ -167,8 +184,37 @@ impl App {
                 TURN_STEP_RAD * f64::from(round),
                 TILT_STEP_RAD * f64::from(down),
             ),
-            Command::SwitchTheme => style::switch_theme(context),
+            Command::SwitchTheme => {
+                style::switch_theme(context);
+                self.home.preferences.is_dark = Some(context.theme() == egui::Theme::Dark);
+            }
+            Command::SwitchUnits => {
+                self.home.preferences.units = if style::units() == Units::Metric {
+                    Units::Imperial
+                } else {
+                    Units::Metric
+                };
+                style::set_units(self.home.preferences.units);
+            }
+            Command::Gallery => self.gallery = Some(panels::Gallery::new(context)),
+            Command::Palette => self.palette = Some(panels::Palette::default()),
+            Command::Guide => self.guide = Some(panels::Guide::new(&self.project)),
         }
+    }
+
+    /// Sees to what must outlast the window.
+    fn keep_house(&mut self, context: &egui::Context) {
+        self.home
+            .autosave
+            .follow(&self.project, self.files.is_quitting(), &mut self.notices);
+        if let Some(project) = self.home.offer_recovery(context, &mut self.notices) {
+            self.replace_project(project);
+        }
+        self.files
+            .latest
+            .take()
+            .inspect(|it| self.home.preferences.remember(it));
+        self.home.write_preferences();
     }
 
     fn is_driven_by_hand(&self) -> bool {
@@ -296,9 +342,16 @@ impl App {
                     },
                 );
             }
+            self.home.preferences.has_seen_the_guide |= self
+                .guide
+                .take_if(|it| !it.show(ui, area, &self.project, &self.analysis))
+                .is_some();
             self.files.show_progress(ui, area);
             self.notices.show(ui, area);
         });
+        self.gallery
+            .take_if(|it| !it.show(ui.ctx(), &self.home.preferences.recent, &mut commands));
+        self.palette.take_if(|it| !it.show(ui.ctx(), &mut commands));
         commands
     }
 }
@@ -311,7 +364,11 @@ impl eframe::App for App {
             self.project.document().demand.conditions.daylight() < 0.5,
         );
         // Keys come first, so that Escape drops a stroke that is let go in the same frame.
-        if !self.files.holds_the_keys() {
+        if !self.files.holds_the_keys()
+            && !self.home.is_asking()
+            && self.gallery.is_none()
+            && self.palette.is_none()
+        {
             for command in Command::typed(&context) {
                 self.obey(command, &context);
             }
@@ -333,6 +390,7 @@ impl eframe::App for App {
         ) {
             self.replace_project(project);
         }
+        self.keep_house(&context);
         self.studio.follow(
             &self.project,
             style::map_theme(&context),

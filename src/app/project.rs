@@ -8,6 +8,7 @@ use eframe::egui::Id;
 use crate::design::{SketchError, edit};
 use crate::document::{Cover, Document, History, NodeId, RegionId, Revision, Road, RoadId};
 use crate::formats::Opened;
+use crate::formats::recovery::Label;
 use crate::geometry::Point;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,7 +57,7 @@ pub struct Project {
     /// Where Save writes. A map or a script is never written over.
     path: Option<PathBuf>,
     /// The version that nothing would be lost by closing.
-    safe: Revision,
+    safe: Option<Revision>,
     pub selection: Selection,
 }
 
@@ -78,7 +79,7 @@ impl Project {
     pub fn new(opened: Opened, name: String, path: Option<PathBuf>) -> Self {
         let history = History::new(opened.document);
         Self {
-            safe: history.revision(),
+            safe: Some(history.revision()),
             history,
             draft: None,
             stamp: 0,
@@ -99,6 +100,13 @@ impl Project {
     pub fn from_file(opened: Opened, path: &Path) -> Self {
         let own_path = opened.is_project.then(|| path.to_owned());
         Self::new(opened, name_of(path), own_path)
+    }
+
+    pub fn recovered(opened: Opened, Label { name, path }: Label) -> Self {
+        Self {
+            safe: None,
+            ..Self::new(opened, name, path)
+        }
     }
 
     /// As it is shown, with the edit in hand.
@@ -129,7 +137,12 @@ impl Project {
     }
 
     pub fn has_unsaved_changes(&self) -> bool {
-        self.history.revision() != self.safe || self.has_draft()
+        !self.is_saved() || self.has_draft()
+    }
+
+    /// But for the edit in hand.
+    pub fn is_saved(&self) -> bool {
+        Some(self.history.revision()) == self.safe
     }
 
     pub fn caption(&self) -> String {
@@ -145,7 +158,7 @@ impl Project {
     }
 
     pub fn mark_saved(&mut self, revision: Revision, path: PathBuf) {
-        (self.safe, self.name, self.path) = (revision, name_of(&path), Some(path));
+        (self.safe, self.name, self.path) = (Some(revision), name_of(&path), Some(path));
     }
 
     pub fn selected_roads(&self) -> impl Iterator<Item = &Road> {

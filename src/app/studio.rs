@@ -141,13 +141,19 @@ pub struct Studio {
     attention: Attention,
     playing: bool,
     speed: f64,
-    failure_told: bool,
+    builder_has_failed: bool,
+    context: egui::Context,
+}
+
+fn runner(context: &egui::Context) -> Runner {
+    let context = context.clone();
+    Runner::spawn(move || context.request_repaint())
 }
 
 impl Studio {
     pub fn new(context: &egui::Context) -> Self {
         let ((jobs, inbox), (outbox, results)) = (mpsc::channel::<Job>(), mpsc::channel());
-        let [for_builder, for_runner] = [context.clone(), context.clone()];
+        let for_builder = context.clone();
         thread::spawn(move || {
             let mut built = Built::default();
             while let Ok(job) = inbox.recv() {
@@ -166,11 +172,12 @@ impl Studio {
             project: 0,
             requested: None,
             built: Built::default(),
-            runner: Runner::spawn(move || for_runner.request_repaint()),
+            runner: runner(context),
             attention: Attention::default(),
             playing: true,
             speed: 1.0,
-            failure_told: false,
+            builder_has_failed: false,
+            context: context.clone(),
         }
     }
 
@@ -215,9 +222,13 @@ impl Studio {
                 .ok();
         }
         let result = self.results.try_recv();
-        let failed = matches!(result, Err(TryRecvError::Disconnected)) || self.runner.has_failed();
-        if failed && !std::mem::replace(&mut self.failure_told, true) {
-            notices.error("The map or its traffic has stopped updating, through a fault in roadsketch. Save your work and start it again.");
+        if matches!(result, Err(TryRecvError::Disconnected))
+            && !std::mem::replace(&mut self.builder_has_failed, true)
+        {
+            notices.error("The map has stopped updating, through a fault in roadsketch. Save your work and start it again.");
+        }
+        if self.runner.has_failed() && std::mem::take(&mut self.playing) {
+            notices.error("The traffic has stopped, through a fault in roadsketch. Your work is untouched. Press Play to begin it anew.");
         }
         let newest = self.results.try_iter().last().or(result.ok());
         if let Some(built) = newest.filter(|built| built.project() == Some(self.project)) {
@@ -251,6 +262,11 @@ impl Studio {
         }
     }
 
+    #[cfg(test)]
+    pub fn has_failed(&self) -> bool {
+        self.builder_has_failed || self.runner.has_failed()
+    }
+
     pub fn is_playing(&self) -> bool {
         self.playing
     }
@@ -260,6 +276,13 @@ impl Studio {
     }
 
     pub fn set_playing(&mut self, playing: bool) {
+        if playing && self.runner.has_failed() {
+            (self.runner, self.attention) = (runner(&self.context), Attention::default());
+            self.runner.send(Order::Open(
+                self.built.network.clone(),
+                self.built.document.clone(),
+            ));
+        }
         self.playing = playing;
         self.runner
             .send(Order::SetSpeed(if playing { self.speed } else { 0.0 }));

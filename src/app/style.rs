@@ -38,6 +38,10 @@ pub fn units() -> Units {
     UNITS.get()
 }
 
+pub fn set_units(units: Units) {
+    UNITS.set(units);
+}
+
 pub fn distance_text(length_m: f64) -> String {
     units().distance(length_m)
 }
@@ -99,9 +103,17 @@ pub fn structure_label(structure: Structure) -> &'static str {
 /// The value and the limit, in few enough words to stand beside a marker.
 pub fn problem_label(problem: &Problem) -> Option<String> {
     let (value, limit) = problem.measure.map(|it| (it.value, it.limit))?;
+    let unit = units().short();
+    let lengths = |what: &str, decimals: usize| {
+        format!(
+            "{what} {}, needs {:.decimals$}",
+            unit.text(value, decimals),
+            unit.count(limit)
+        )
+    };
     Some(match problem.kind {
-        ProblemKind::RadiusTooSmall => format!("Radius {value:.0} m, needs {limit:.0}"),
-        ProblemKind::SpiralTooShort => format!("Spiral {value:.0} m, needs {limit:.0}"),
+        ProblemKind::RadiusTooSmall => lengths("Radius", 0),
+        ProblemKind::SpiralTooShort => lengths("Spiral", 0),
         ProblemKind::GradeTooSteep => {
             format!(
                 "Grade {:.1}%, limit {:.1}",
@@ -109,16 +121,16 @@ pub fn problem_label(problem: &Problem) -> Option<String> {
                 100.0 * limit
             )
         }
-        ProblemKind::EndOffGround => format!("Ends {value:.0} m from ground level"),
+        ProblemKind::EndOffGround => format!("Ends {} from ground level", unit.text(value, 0)),
         ProblemKind::CrestTooSharp => format!("Crest K {value:.1}, needs {limit:.1}"),
         ProblemKind::SagTooSharp => format!("Sag K {value:.1}, needs {limit:.1}"),
-        ProblemKind::SightTooShort => format!("Sight {value:.0} m, needs {limit:.0}"),
+        ProblemKind::SightTooShort => lengths("Sight", 0),
         ProblemKind::AngleTooSharp => format!(
             "Angle {:.0}°, needs {:.0}",
             value.to_degrees(),
             limit.to_degrees()
         ),
-        ProblemKind::ClearanceTooLow => format!("Headroom {value:.1} m, needs {limit:.1}"),
+        ProblemKind::ClearanceTooLow => lengths("Headroom", 1),
         ProblemKind::RoadsOverlap | ProblemKind::PinMissed => return None,
     })
 }

@@ -83,6 +83,10 @@ impl<'a> CommandButton<'a> {
         let tip = key.map_or(self.label.to_owned(), |key| {
             format!("{} ({key})", self.label)
         });
+        let tip = self
+            .command
+            .purpose()
+            .map_or(tip.clone(), |purpose| format!("{tip}\n{purpose}"));
         if response.on_hover_text(tip).clicked() {
             commands.push(self.command);
         }

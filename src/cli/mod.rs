@@ -24,9 +24,19 @@ use clap::{Parser, Subcommand};
 use crate::document::Document;
 use crate::formats::{self, Opened};
 
+const EXAMPLES: &str = "\
+Examples:
+  roadsketch                                          open the editor on the valley town
+  roadsketch import town.osm.pbf -o town.roads --terrain N43E007.hgt
+  roadsketch sketch bypass.json --base town.roads -o bypass.roads
+  roadsketch simulate town.roads --cars 2000 --walkers 500 --drain 3600
+  roadsketch compare town.roads bypass.roads --report report.html
+  roadsketch drive bypass.roads --from 0,0 --to 800,300 --weather rain
+  roadsketch export bypass.roads -o bypass.xodr";
+
 /// Sketch roads over terrain or import a map, and watch traffic use them.
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true)]
+#[command(version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 struct Cli {
     /// A project, map, script or elevation file to open in the editor
     file: Option<PathBuf>,

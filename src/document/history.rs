@@ -3,7 +3,7 @@
 use super::Document;
 
 /// Older steps are forgotten beyond this, which bounds the memory that a large map can hold.
-const MAX_STEPS: usize = 500;
+const MAX_STEPS: usize = 5000;
 
 /// Names one version within a [`History`]. Undoing and redoing return to the same revision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

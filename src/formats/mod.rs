@@ -8,14 +8,20 @@ pub mod drive_log;
 mod elevation;
 mod error;
 pub mod export;
+#[cfg(feature = "gui")]
+pub mod gallery;
 pub mod info;
 mod json;
 mod osm;
 #[cfg(feature = "gui")]
 pub mod picture;
+#[cfg(feature = "gui")]
+pub mod preferences;
 mod progress;
 mod project;
 mod projection;
+#[cfg(feature = "gui")]
+pub mod recovery;
 pub mod riders;
 mod script;
 mod source;

@@ -11,7 +11,7 @@ use super::{Opened, json, write_atomically};
 use crate::document::Document;
 
 const FORMAT: &str = "roadsketch";
-const VERSION: u64 = 1;
+pub const VERSION: u64 = 1;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope<D> {

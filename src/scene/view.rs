@@ -1,5 +1,6 @@
 //! Which part of the map is shown, and how large.
 
+use super::units::Units;
 use crate::geometry::{Bounds, Point};
 
 /// From a view of single walkers to one of a small country.
@@ -52,19 +53,26 @@ impl View {
 
     /// The length in pixels and the caption of a bar of some round length.
     pub fn scale_bar(self) -> (f64, String) {
+        self.scale_bar_in(Units::Metric)
+    }
+
+    pub fn scale_bar_in(self, units: Units) -> (f64, String) {
         let most_m = SCALE_BAR_PX * self.metres_per_pixel;
-        let decade_m = 10_f64.powf(most_m.log10().floor());
-        let length_m = [5.0, 2.0]
-            .map(|step| step * decade_m)
-            .into_iter()
-            .find(|&m| m <= most_m)
-            .unwrap_or(decade_m);
-        let caption = if length_m < 1000.0 {
-            format!("{length_m} m")
+        let unit = if most_m < units.long().1 {
+            units.short()
         } else {
-            format!("{} km", length_m / 1000.0)
+            units.long()
         };
-        (length_m / self.metres_per_pixel, caption)
+        let decade = 10_f64.powf(unit.count(most_m).log10().floor());
+        let length = [5.0, 2.0]
+            .map(|step| step * decade)
+            .into_iter()
+            .find(|&it| it <= unit.count(most_m))
+            .unwrap_or(decade);
+        (
+            length * unit.1 / self.metres_per_pixel,
+            format!("{length} {}", unit.0),
+        )
     }
 }
 

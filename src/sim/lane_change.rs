@@ -221,7 +221,9 @@ impl Simulation {
             agent.journey.odometer_m,
             change_m(agent),
         );
-        network.berth_for(character.kind, there)?;
+        network
+            .berth_for(character.kind, there)
+            .filter(|_| !self.is_intruded_on(there, agent.speed_ms))?;
         let bay = self.atlas.leg(there.link, character.kind);
         (there.at_m >= bay.from_m && there.at_m + length_m + 1.0 < bay.to_m).then_some(())?;
         // Someone may have come in ahead since the wish was made.

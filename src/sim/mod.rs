@@ -29,11 +29,7 @@ mod leg;
 mod lights;
 #[cfg_attr(
     not(feature = "gui"),
-    expect(
-        dead_code,
-        unused_imports,
-        reason = "only the window has layers and charts"
-    )
+    expect(dead_code, reason = "only the window has layers and charts")
 )]
 pub mod measure;
 mod oncoming;

@@ -37,6 +37,8 @@ pub enum Order {
     /// In place of the last test drive.
     Drive(TestDrive),
     StopDriving,
+    #[cfg(test)]
+    Fail,
 }
 
 /// What the user is looking at.
@@ -213,6 +215,8 @@ impl Worker {
     fn obey(&mut self, order: Order) {
         self.openings += u64::from(matches!(order, Order::Open(..)));
         match (order, &mut self.simulation) {
+            #[cfg(test)]
+            (Order::Fail, _) => panic!("a test asks for a fault"),
             (Order::SetSpeed(speed), _) => self.speed = speed,
             (Order::SetDemand(demand), Some(simulation)) => simulation.set_demand(demand),
             (Order::Drive(setup), Some(simulation)) => {

@@ -152,13 +152,18 @@ impl Change {
     /// The verdict in a few words.
     pub fn headline(&self) -> String {
         let time = |time_s: f64| format!("{:.*} s", usize::from(time_s < 10.0), time_s);
-        match self.verdict {
+        let verdict = match self.verdict {
             Verdict::Gain => format!("gain {} a trip", time(-self.change_s)),
             Verdict::Loss => format!("lose {} a trip", time(self.change_s)),
             Verdict::WithinNoise => "no change beyond the noise".to_owned(),
             Verdict::Same => "no change at all".to_owned(),
             Verdict::Unknown => format!("{:+.1} s a trip, in a single run", self.change_s),
             Verdict::NoTrips => "no trips to compare".to_owned(),
+        };
+        if self.became_impossible > 0 {
+            format!("{verdict}, but some trips became impossible")
+        } else {
+            verdict
         }
     }
 

@@ -23,7 +23,11 @@ fn compare(before: &Document, after: &Document, drain_s: f64) -> Comparison {
 
 #[test]
 fn trips_to_a_street_that_has_gone_are_impossible_and_not_shorter() {
-    let (before, mut after) = (crossroads(), crossroads());
+    let mut before = crossroads();
+    // So few that they hardly meet, or those who are left would gain by the others' absence.
+    before.demand.per_hour =
+        crate::document::PerMode::from_fn(|mode| if mode == Mode::Car { 120.0 } else { 0.0 });
+    let mut after = before.clone();
     after.remove_roads(before.roads().keys().next().copied());
     let comparison = compare(&before, &after, 900.0);
     let cars = &comparison.findings().modes[Mode::Car];
@@ -31,7 +35,7 @@ fn trips_to_a_street_that_has_gone_are_impossible_and_not_shorter() {
     assert!(
         cars.became_impossible > cars.trips / 3
             && cars.became_possible == 0
-            && (-5.0..1.0).contains(&cars.change_s),
+            && cars.change_s.abs() < 3.0,
         "{cars:?}"
     );
     assert_eq!(

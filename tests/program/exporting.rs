@@ -275,3 +275,27 @@ fn what_a_format_cannot_hold_is_told() {
             .contains("no roads")
     );
 }
+
+#[test]
+fn an_animation_has_its_frames_and_only_the_traffic_changes_between_them() {
+    let desk = Desk::new();
+    desk.write(
+        "street.json",
+        r#"{"demand": {"car": 2000}, "strokes": [{"points": [[0, 0], [400, 0]]}]}"#,
+    );
+    desk.run("export street.json -o street.GIF --size 400x100 --seconds 1.2");
+    let frames: Vec<_> = gif::Decoder::new(std::fs::File::open(desk.path("street.GIF")).unwrap())
+        .unwrap()
+        .into_iter()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(frames.iter().map(|it| it.delay).sum::<u16>(), 120);
+    for frame in &frames[1..] {
+        let changed = frame
+            .buffer
+            .iter()
+            .filter(|&&it| Some(it) != frame.transparent)
+            .count();
+        assert!((1..2000).contains(&changed), "{changed}");
+    }
+}

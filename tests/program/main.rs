@@ -3,6 +3,7 @@
 mod calibrating;
 mod commands;
 mod comparing;
+mod driving;
 mod exporting;
 mod layers;
 mod pen;

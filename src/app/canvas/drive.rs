@@ -29,15 +29,9 @@ impl Easel {
             Weather::Dry => {}
             // In 3D the haze does most of it.
             Weather::Fog => {
-                drop(self.painter.rect_filled(
-                    self.area,
-                    0.0,
-                    self.palette.solid.sky.faded(if self.lens.camera.is_some() {
-                        0.2
-                    } else {
-                        0.5
-                    }),
-                ))
+                let opacity = if self.lens.camera.is_some() { 0.2 } else { 0.5 };
+                self.painter
+                    .rect_filled(self.area, 0.0, self.palette.solid.sky.faded(opacity));
             }
             Weather::Rain => {
                 self.painter

@@ -177,7 +177,10 @@ impl Easel {
     }
 
     pub(super) fn margin_notes(&self, credit: Option<&str>) {
-        let (inside, (bar_px, caption)) = (self.area.shrink(MARGIN), self.view.scale_bar());
+        let (inside, (bar_px, caption)) = (
+            self.area.shrink(MARGIN),
+            self.view.scale_bar_in(style::units()),
+        );
         let (left, right, tick) = (
             inside.left_bottom(),
             inside.left_bottom() + Vec2::X * bar_px as f32,

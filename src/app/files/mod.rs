@@ -24,6 +24,7 @@ use super::project::{Project, Selection};
 use super::studio::Built;
 use super::widgets;
 use crate::document::{Document, Mode, Revision, Underlay};
+use crate::formats::gallery::Exhibit;
 use crate::formats::{
     self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, has_ending, picture,
 };
@@ -38,6 +39,7 @@ pub enum Request {
     Open,
     /// A map is imported at once, unless it is large.
     OpenPath(PathBuf),
+    OpenScene(&'static Exhibit),
     Import(PathBuf, MapOptions),
     Save,
     SaveAs,
@@ -85,6 +87,8 @@ pub struct Files {
     in_view: Bounds,
     /// What the user was about to do when they chose to save first.
     after_saving: Option<Request>,
+    /// The file that has just been opened or saved.
+    pub latest: Option<PathBuf>,
 }
 
 impl Files {
@@ -95,6 +99,7 @@ impl Files {
             state: State::Idle,
             in_view: Bounds::EMPTY,
             after_saving: None,
+            latest: None,
         }
     }
 
@@ -110,6 +115,10 @@ impl Files {
                 | State::Laying(_)
                 | State::Fitting(_)
         )
+    }
+
+    pub fn is_quitting(&self) -> bool {
+        matches!(self.state, State::Quitting)
     }
 
     pub fn is_working(&self) -> bool {
@@ -133,6 +142,7 @@ impl Files {
                 | Request::Open
                 | Request::OpenPath(_)
                 | Request::OpenTerrain(_)
+                | Request::OpenScene(_)
                 | Request::Quit
         );
         match self.state {
@@ -247,7 +257,10 @@ impl Files {
                 }
                 match self.state {
                     State::Laying(_) => project.change(|document| *document = opened.document),
-                    _ => replacement = Some(Project::from_file(opened, task.path())),
+                    _ => {
+                        self.latest = Some(task.path().to_owned()).filter(|it| it.is_file());
+                        replacement = Some(Project::from_file(opened, task.path()));
+                    }
                 }
             }
             State::Tracing(task) => {
@@ -267,6 +280,7 @@ impl Files {
             }
             State::Saving(task, revision) if task.poll()?.is_some() => {
                 notices.remark(&format!("Saved {}", task.path().display()));
+                self.latest = Some(task.path().to_owned());
                 project.mark_saved(*revision, task.path().to_owned());
             }
             State::Exporting(task) => match task.poll()? {
@@ -359,6 +373,11 @@ impl Files {
                     .grown(-0.05 * self.in_view.size().min_element());
                 State::Tracing(Task::spawn(&self.context, path, move |path| {
                     picture::open(&path, area)
+                }))
+            }
+            (Request::OpenScene(exhibit), _) => {
+                State::Opening(Task::spawn(&self.context, exhibit.title.into(), |_| {
+                    exhibit.open()
                 }))
             }
             (Request::Open, _) => ask(Purpose::Open),

@@ -13,6 +13,9 @@ use crate::app::widgets::{Caption, CommandButton, float};
 /// Of a tool's button with the space after it.
 const TOOL_SIZE: Vec2 = Vec2::new(69.0, 57.0);
 
+/// In a narrower window, the top bar has icons alone.
+const CAPTIONED_WIDTH: f32 = 1160.0;
+
 pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mut Vec<Command>) {
     let frame = style::panel(ui.style(), Margin::symmetric(8, 3));
     Panel::top("top bar")
@@ -22,20 +25,22 @@ pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mu
         .show(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.horizontal_centered(|ui| {
-                for (icon, label, request) in [
-                    (Icon::NEW, "New", Request::New),
-                    (Icon::OPEN, "Open", Request::Open),
-                    (Icon::SAVE, "Save", Request::Save),
-                    (Icon::SAVE_AS, "Save as", Request::SaveAs),
-                    (Icon::PICTURE, "Export", Request::Export),
-                    (Icon::TRACE, "Trace", Request::Trace),
-                    (Icon::HILLS, "Terrain", Request::Terrain),
+                let caption = if ui.available_width() > CAPTIONED_WIDTH {
+                    Caption::Beside
+                } else {
+                    Caption::Hidden
+                };
+                for (icon, label, command) in [
+                    (Icon::NEW, "New", Command::File(Request::New)),
+                    (Icon::OPEN, "Open", Command::File(Request::Open)),
+                    (Icon::TILES, "Gallery", Command::Gallery),
+                    (Icon::SAVE, "Save", Command::File(Request::Save)),
+                    (Icon::SAVE_AS, "Save as", Command::File(Request::SaveAs)),
+                    (Icon::PICTURE, "Export", Command::File(Request::Export)),
+                    (Icon::TRACE, "Trace", Command::File(Request::Trace)),
+                    (Icon::HILLS, "Terrain", Command::File(Request::Terrain)),
                 ] {
-                    CommandButton::new(icon, label, Command::File(request)).show(
-                        ui,
-                        Caption::Beside,
-                        commands,
-                    );
+                    CommandButton::new(icon, label, command).show(ui, caption, commands);
                 }
                 ui.add(egui::Separator::default().spacing(16.0).shrink(10.0));
                 for (enabled, button) in [
@@ -48,7 +53,7 @@ pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mu
                         CommandButton::new(Icon::REDO, "Redo", Command::Redo),
                     ),
                 ] {
-                    ui.add_enabled_ui(enabled, |ui| button.show(ui, Caption::Beside, commands));
+                    ui.add_enabled_ui(enabled, |ui| button.show(ui, Caption::Hidden, commands));
                 }
                 ui.add(egui::Separator::default().spacing(16.0).shrink(10.0));
                 CommandButton {
@@ -64,6 +69,11 @@ pub fn top_bar(ui: &mut Ui, project: &Project, is_comparing: bool, commands: &mu
                     );
                     CommandButton::new(Icon::PLOT, "Profile and curvature", Command::ToggleDrawer)
                         .show(ui, Caption::Hidden, commands);
+                    CommandButton::new(Icon::MAGNIFIER, "Find a command", Command::Palette).show(
+                        ui,
+                        Caption::Hidden,
+                        commands,
+                    );
                     ui.add_space(10.0);
                     ui.add(egui::Label::new(project.caption()).truncate());
                 });

@@ -2,10 +2,16 @@
 
 mod bars;
 mod drawer;
+mod gallery;
+mod guide;
 mod inspector;
+mod palette;
 mod transport;
 
 pub use bars::{hint, tool_rail, top_bar, zoom_buttons};
 pub use drawer::Drawer;
+pub use gallery::Gallery;
+pub use guide::Guide;
 pub use inspector::{Desk, inspector};
+pub use palette::Palette;
 pub use transport::transport;

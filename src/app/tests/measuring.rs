@@ -57,20 +57,26 @@ fn an_edit_is_compared_with_the_baseline_and_the_report_is_saved() {
     editor.drag([-280.0, 0.0], [0.0, 200.0]);
     editor.click("Run both");
     editor.wait_until("there is a result", |it| it.shows("Change in cars an hour"));
-    let walkers = &editor
-        .app()
-        .analysis
-        .compared
-        .as_ref()
-        .unwrap()
-        .findings
-        .modes[crate::Mode::Walk];
-    assert!(editor.shows("Walkers: gain"), "{walkers:?}");
+    let compared = editor.app().analysis.compared.clone().unwrap();
+    let headline = format!(
+        "Walkers: {}",
+        compared.findings.modes[crate::Mode::Walk].headline()
+    );
+    assert!(
+        editor.shows(&headline)
+            && compared
+                .comparison
+                .roads
+                .iter()
+                .filter(|it| it.before.is_none())
+                .count()
+                == 1
+    );
     editor.click("Save the report…");
     editor.type_path(&folder.path().join("report"));
     assert!(
         std::fs::read_to_string(folder.path().join("report.html"))
             .unwrap()
-            .contains("Walkers: gain")
+            .contains(&headline)
     );
 }

@@ -3,14 +3,17 @@
 mod editing;
 mod files;
 mod inspector;
+mod keeping;
 mod maps;
 mod measuring;
+mod monkey;
 mod pictures;
 mod tablet;
 mod terrain;
 mod tools;
 mod traffic;
 mod walking;
+mod welcome;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -28,14 +31,28 @@ use crate::geometry::Point;
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-struct Editor(Harness<'static, App>);
+/// With the folder of its preferences and its autosaves.
+struct Editor(Harness<'static, App>, tempfile::TempDir);
 
 impl Editor {
     fn launch(builder: HarnessBuilder<App>) -> Self {
+        let home = tempfile::tempdir().unwrap();
+        std::fs::write(
+            home.path().join("preferences.json"),
+            r#"{"has_seen_the_guide": true}"#,
+        )
+        .unwrap();
+        Self::launch_in(builder, home)
+    }
+
+    fn launch_in(builder: HarnessBuilder<App>, home: tempfile::TempDir) -> Self {
         let builder = builder
             .with_size([1280.0, 1100.0])
             .with_theme(eframe::egui::Theme::Light);
-        let mut editor = Self(builder.build_eframe(|context| App::new(context, 1, Chooser::Typed)));
+        let mut editor = Self(
+            builder.build_eframe(|context| App::new(context, 1, Chooser::Typed, home.path())),
+            home,
+        );
         editor.settle();
         editor
     }
@@ -85,6 +102,16 @@ impl Editor {
     }
 
     fn click(&mut self, label: &str) {
+        if !self
+            .0
+            .ctx
+            .content_rect()
+            .shrink2([0.0, 61.0].into())
+            .contains_rect(self.0.get_by_label(label).rect())
+        {
+            self.0.get_by_label(label).scroll_to_me();
+            self.0.run_steps(4);
+        }
         self.0.get_by_label(label).click();
         self.settle();
     }

@@ -24,7 +24,7 @@ const RIDING_MS: f64 = 4.5;
 const RIDER_ASIDE_M: f64 = 1.05;
 const SWERVE_M: f64 = 1.5;
 const CRAWLING_MS: f64 = 4.0;
-const DASHING_MS: f64 = 1.7;
+const WALKING_MS: f64 = 1.4;
 const DEBRIS_M: f64 = 0.6;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -260,7 +260,7 @@ impl Actor {
         );
         let stands = is_acting && acted_s < STANDING_S;
         match self.hazard.kind {
-            HazardKind::WalkerStepsOut if is_acting => ([DASHING_MS, 4.0], aside_m),
+            HazardKind::WalkerStepsOut if is_acting => ([WALKING_MS, 4.0], aside_m),
             HazardKind::CarPullsOut | HazardKind::CarBlocksTheRoad if is_acting => {
                 let left_m = aside_m
                     - if self.hazard.kind == HazardKind::CarPullsOut {
@@ -320,6 +320,10 @@ impl Actor {
         let closing_ms = vehicle.speed_ms - if self.crosses() { 0.0 } else { self.speed_ms };
         let is_due = match self.hazard.kind {
             HazardKind::CarBrakes => self.place_m.x >= self.mark_m,
+            // A walker is in the lane sooner than a car is.
+            HazardKind::WalkerStepsOut => {
+                is_ahead && offset.length() < 8.0 + (self.lead_s - 0.8) * closing_ms
+            }
             _ => is_ahead && offset.length() < 12.0 + self.lead_s * closing_ms.max(0.0),
         };
         self.act = match self.act {

@@ -73,8 +73,8 @@ pub struct Drive {
     walls: (Point, Vec<[Point; 2]>),
     controller: Controller,
     target: Target,
-/// The target speed moves on at this rate until the next plan.
-target_ms2: f64,
+    /// The target speed moves on at this rate until the next plan.
+    target_ms2: f64,
     controls: Controls,
     random: Pcg32,
     pub records: Vec<Record>,
@@ -110,7 +110,8 @@ impl Drive {
             lane_times: LaneTimes::default(),
             walls: (Point::MAX, Vec::new()),
             controller: Controller::default(),
-            target: Target::default(), target_ms2: 0.0,
+            target: Target::default(),
+            target_ms2: 0.0,
             controls: Controls::default(),
             random: Pcg32::seed_from_u64(seed.rotate_left(32) ^ id.0),
             records: Vec::new(),
@@ -460,7 +461,7 @@ impl Drive {
             if self.setup.driver == Driver::Manual {
                 self.obey_the_keys();
             }
-self.target_ms2 = (self.target.speed_ms - self.chassis.speed_ms()) / planner::STEP_S;
+            self.target_ms2 = (self.target.speed_ms - self.chassis.speed_ms()) / planner::STEP_S;
             self.record(things, &beliefs);
         }
         let steps = (step_s / chassis::STEP_S).ceil();
@@ -477,7 +478,8 @@ self.target_ms2 = (self.target.speed_ms - self.chassis.speed_ms()) / planner::ST
                 [self.limits.friction, self.grade],
                 step_s / steps,
             );
-self.target.speed_ms = (self.target.speed_ms + self.target_ms2 * step_s / steps).max(0.0);
+            self.target.speed_ms =
+                (self.target.speed_ms + self.target_ms2 * step_s / steps).max(0.0);
             self.distance_m += self.chassis.speed_ms() * step_s / steps;
         }
         self.time_s += step_s;

@@ -15,6 +15,8 @@ const DRIFTING_S: f64 = 1.2;
 /// A vehicle that heads for the line from within the first figure is crossing it, and anyone else from within the second.
 const CROSSING_M: [f64; 2] = [4.0, 2.2];
 
+const IN_THE_LANE_M: f64 = 1.3;
+
 const OTHER_LEVEL_M: f64 = 2.5;
 
 pub struct Forecast {
@@ -43,15 +45,38 @@ impl Forecast {
             && thing.class != Class::Pedestrian
             && left_m.abs() < ROADSIDE_M
             && way.x.abs() > ALIGNED;
-let reach_m = Point::new(thing.outline.reach_m(near.direction), thing.outline.reach_m(near.direction.perp()));
-// Whoever is about to cross the lane may stop in it.
-let is_crossing = way.y * left_m < 0.0 && way.x.abs() < ALIGNED && left_m.abs() < reach_m.y + if thing.class == Class::Vehicle { CROSSING_M[0] } else { CROSSING_M[1] };
-let most_m = if is_crossing { -left_m / way.y } else { f64::MAX };
+        let reach_m = Point::new(
+            thing.outline.reach_m(near.direction),
+            thing.outline.reach_m(near.direction.perp()),
+        );
+        // Whoever is about to cross the lane may stop in it.
+        let is_crossing = (way.y * left_m < 0.0
+            || thing.class == Class::Pedestrian && left_m.abs() < IN_THE_LANE_M)
+            && way.x.abs() < ALIGNED
+            && left_m.abs()
+                < reach_m.y
+                    + if thing.class == Class::Vehicle {
+                        CROSSING_M[0]
+                    } else {
+                        CROSSING_M[1]
+                    };
+        let most_m = if is_crossing {
+            (-left_m / way.y).max(0.0)
+        } else {
+            f64::MAX
+        };
         let outlines = std::array::from_fn(|step| {
             let time_s = STEP_S * (step + 1) as f64;
             if !follows {
                 let is_there = thing.travel(time_s)[0] > most_m;
-return if is_there { Outline { centre: thing.outline.centre + thing.outline.axis * most_m, ..thing.outline } } else { thing.after(time_s).outline };
+                return if is_there {
+                    Outline {
+                        centre: thing.outline.centre + thing.outline.axis * most_m,
+                        ..thing.outline
+                    }
+                } else {
+                    thing.after(time_s).outline
+                };
             }
             let at = line.at(reading_m
                 + thing.travel(time_s)[0] * way.x

@@ -3,6 +3,7 @@
 use super::thing::Thing;
 use crate::document::Mode;
 use crate::geometry::Bounds;
+use crate::network::{Kind, Place};
 use crate::sim::Simulation;
 
 /// A test vehicle is out of line beyond this.
@@ -15,14 +16,27 @@ const SHORT_M: f64 = 1.5;
 /// It is not expected to stop more sharply than this.
 const HARDEST_MS2: f64 = 6.0;
 
+/// Nobody moves over into its lane within this distance of it, and this time before it.
+const CLEAR_M: f64 = 20.0;
+const CLEAR_S: f64 = 8.0;
+
 impl Simulation {
     /// Forgets what was found in the last step.
     pub(in crate::sim) fn lift_warnings(&mut self) {
+        self.proving.intruded.clear();
         while let Some(slot) = self.proving.warned.pop() {
             if self.agents.get(slot).is_some() {
                 self.agents[slot].stop_m = f64::INFINITY;
             }
         }
+    }
+
+    /// Whether a driver who moved over to a place at a speed would find such a body beside them, or too close ahead.
+    pub(in crate::sim) fn is_intruded_on(&self, place: Place, speed_ms: f64) -> bool {
+        self.proving.intruded.iter().any(|&(track, at_m)| {
+            track == place.link.track()
+                && (-CLEAR_M..CLEAR_M + CLEAR_S * speed_ms).contains(&(at_m - place.at_m))
+        })
     }
 
     pub(super) fn warn_of_intruders(&mut self) {
@@ -61,6 +75,12 @@ impl Simulation {
             .into_iter()
             .flat_map(|mode| network.tracks_within(area, mode))
         {
+            let middle = network.track(track).path.nearest(outline.centre);
+            let is_in_the_lane = middle.pose.position.distance(outline.centre)
+                < outline.reach_m(middle.pose.direction().perp()) + Kind::Bus.body().width_m / 2.0;
+            self.proving
+                .intruded
+                .extend(is_in_the_lane.then_some((track, middle.at_m)));
             for claim in network
                 .links_along(track)
                 .flat_map(|(link, _)| self.claims.on(network.numbering().of(link)))

@@ -46,7 +46,7 @@ use super::store::Slot;
 use super::{AgentState, Simulation};
 use crate::document::{Document, Driver, Hazard, HazardKind, MAX_COORDINATE_M, Mode, TestDrive};
 use crate::geometry::Point;
-use crate::network::{LinkKind, Network, Route};
+use crate::network::{LinkKind, Network, Route, TrackId};
 
 /// Test vehicles and actors have ids from here on, which no trip reaches. Their lower halves differ from the trips' too.
 const FIRST_ID: u64 = 0xFFFF_0000_0000 | 1 << 31;
@@ -73,6 +73,8 @@ pub struct Proving {
     buildings: Option<Buildings>,
     /// The drivers who are stopping for a body that is not on the lanes.
     warned: Vec<Slot>,
+    /// Where along which lanes such bodies are.
+    intruded: Vec<(TrackId, f64)>,
     made: u64,
 }
 

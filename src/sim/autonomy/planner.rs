@@ -290,7 +290,8 @@ impl Situation<'_> {
             cost += (free[step][1] - speed_ms).powi(2)
                 + DRIFT * drift_m * drift_m
                 + ACCELERATION * acceleration_ms2.abs()
-                + YAW * speed_ms * bend.abs() + SWAY * (speed_ms * speed_ms * bend).powi(2);
+                + YAW * speed_ms * bend.abs()
+                + SWAY * (speed_ms * speed_ms * bend).powi(2);
             let reach_m = swept.half_m.x + swept.half_m.y + NEAR_M;
             for &(neighbour, now_m) in neighbours.iter().filter(|_| moved_m > 0.01) {
                 let other = &neighbour.outlines[step];

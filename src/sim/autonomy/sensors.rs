@@ -16,6 +16,10 @@ const ELEVATION: [f64; 2] = [2.5, 0.2];
 pub struct Ray {
     pub direction: Point,
     pub length_m: f64,
+    #[cfg_attr(
+        not(feature = "gui"),
+        expect(dead_code, reason = "only the window draws rays")
+    )]
     pub has_returned: bool,
     /// The place of what it met among the things, unless that is a wall.
     thing: Option<usize>,

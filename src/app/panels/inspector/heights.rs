@@ -146,7 +146,12 @@ pub fn overpasses(ui: &mut Ui, desk: &mut Desk, id: RoadId, built: &Built) {
         fact(
             ui,
             &format!("{name} a road at {}", distance_text(at_m)),
-            &format!("{:.1} m clear", overpass.clearance_m(&built.document)),
+            &format!(
+                "{} clear",
+                crate::app::style::units()
+                    .short()
+                    .text(overpass.clearance_m(&built.document), 1)
+            ),
         );
         if let Some(pressed) = button_row(ui, &[offer, "Make a junction"], None) {
             desk.notices

@@ -30,7 +30,7 @@ use crate::app::style::{self, TARGET, distance_text};
 use crate::app::tools::{Settings, Tool};
 use crate::document::{Mode, Problem};
 use crate::geometry::Point;
-use crate::scene::View;
+use crate::scene::{Units, View};
 use crate::sim::{Report, Snapshot};
 
 const WIDTH: f32 = 272.0;
@@ -126,6 +126,16 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                     drive::conditions(ui, desk);
                 }
                 travel::simulation(ui, desk);
+                heading(ui, "Units");
+                if choice(
+                    ui,
+                    [(Units::Metric, "Metric"), (Units::Imperial, "Imperial")],
+                    style::units(),
+                )
+                .is_some()
+                {
+                    desk.commands.push(Command::SwitchUnits);
+                }
                 ui.add_space(12.0);
             });
         });
@@ -133,7 +143,17 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
 
 /// A labelled number to type or drag. Gives the field's id and the new value, if there is one.
 fn number(ui: &mut Ui, label: &str, value: f64, style: NumberStyle) -> Option<(Id, f64)> {
-    let mut edited = value;
+    // Lengths and speeds come and go in metric units, and are shown in the user's.
+    let (unit, size) = match (style.unit, style::units()) {
+        (" m", units) => (format!(" {}", units.short().0), units.short().1),
+        (" km/h", units) => (format!(" {}", units.speed().0), units.long().1 / 1000.0),
+        (other, _) => (other.to_owned(), 1.0),
+    };
+    let (value, mut edited, [least, most]) = (
+        value / size,
+        value / size,
+        [*style.range.start(), *style.range.end()],
+    );
     let row = ui.allocate_ui_with_layout(
         vec2(ui.available_width(), TARGET),
         Layout::left_to_right(Align::Center),
@@ -141,10 +161,10 @@ fn number(ui: &mut Ui, label: &str, value: f64, style: NumberStyle) -> Option<(I
             let label = ui.label(label);
             ui.spacing_mut().interact_size = vec2(2.0 * TARGET, TARGET);
             let field = DragValue::new(&mut edited)
-                .range(style.range)
-                .speed(style.per_point)
+                .range(least / size..=most / size)
+                .speed(style.per_point / size)
                 .max_decimals(style.decimals)
-                .suffix(style.unit);
+                .suffix(unit);
             let field = field
                 .update_while_editing(false)
                 .clamp_existing_to_range(false);
@@ -157,7 +177,7 @@ fn number(ui: &mut Ui, label: &str, value: f64, style: NumberStyle) -> Option<(I
     // Opening a field and leaving it gives back the value as it was shown, which is no change.
     let is_new =
         edited.is_finite() && (edited - value).abs() > 0.501 * 0.1_f64.powi(style.decimals as i32);
-    is_new.then_some((row.inner.id, edited))
+    is_new.then_some((row.inner.id, (edited * size).clamp(least, most)))
 }
 
 struct NumberStyle {

@@ -1,3 +1,5 @@
+mod damage;
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -28,7 +30,7 @@ fn saved(document: &Document) -> String {
 
 #[test]
 fn the_valley_town_draws_whole_and_without_problems() {
-    let script = script::read(include_str!("../../maps/valley-town.json")).unwrap();
+    let script = script::read(include_str!("../../../maps/valley-town.json")).unwrap();
     let Opened {
         document, warnings, ..
     } = script.draw(Document::default()).unwrap();
@@ -145,5 +147,36 @@ proptest! {
             (0..300).for_each(|_| simulation.step());
             prop_assert!(simulation.frame().agents.iter().all(|agent| agent.pose.position.is_finite()));
         }
+    }
+}
+
+/// A project that is saved again may gain fields, but must keep all that it had.
+#[test]
+fn a_project_of_every_format_version_opens_whole() {
+    fn holds(new: &serde_json::Value, old: &serde_json::Value) -> bool {
+        match (
+            new.as_object().zip(old.as_object()),
+            new.as_array().zip(old.as_array()),
+        ) {
+            (Some((new, old)), _) => old
+                .iter()
+                .all(|(key, old)| new.get(key).is_some_and(|new| holds(new, old))),
+            (_, Some((new, old))) => {
+                new.len() == old.len() && new.iter().zip(old).all(|(new, old)| holds(new, old))
+            }
+            _ => new == old,
+        }
+    }
+    for version in 1..=project::VERSION {
+        let path = format!(
+            "{}/tests/projects/version-{version}.roads",
+            env!("CARGO_MANIFEST_DIR")
+        );
+        let [new, old] = [
+            saved(&open(&path).unwrap().document),
+            std::fs::read_to_string(path).unwrap(),
+        ]
+        .map(|it| serde_json::from_str::<serde_json::Value>(&it).unwrap());
+        assert!(holds(&new["project"], &old["project"]), "version {version}");
     }
 }
