@@ -46,16 +46,6 @@ fn mesh_fragment(point: MeshPoint) -> @location(0) vec4<f32> {
     return to_target(point.colour);
 }
 
-// The figures of `app::canvas::agents`.
-const DOT = 0u;
-const CAR = 1u;
-const WALKER = 2u;
-const BICYCLE = 3u;
-const SCOOTER = 4u;
-const VAN = 5u;
-const LORRY = 6u;
-const BUS = 7u;
-
 // Its lamps.
 const BRAKING = 1u;
 const HEADLIGHTS = 2u;

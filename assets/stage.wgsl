@@ -114,13 +114,6 @@ fn paint_fragment(point: Point) -> @location(0) vec4<f32> {
     return vec4(hazed(point.colour.rgb, point.sight), 1.0) * point.colour.a;
 }
 
-// The figures of `app::canvas::agents`.
-const CAR = 1u;
-const WALKER = 2u;
-const VAN = 5u;
-const LORRY = 6u;
-const BUS = 7u;
-
 const INK = vec3(0.13, 0.15, 0.19);
 const SKIN = vec3(0.87, 0.72, 0.6);
 

@@ -1,5 +1,7 @@
 //! Walkers: a dense counterflow, and the planner for those in a hurry.
 
+mod common;
+
 use std::sync::Arc;
 
 use divan::Bencher;
@@ -29,12 +31,7 @@ fn counterflow_of_5000(bencher: Bencher) {
         "areas": [{"outline": [[-300, -10], [400, -10], [400, 80], [-300, 80]]}],
         "flows": (0..5000).map(flow).collect::<Vec<_>>(),
     });
-    let folder = tempfile::tempdir().expect("there is a scratch folder");
-    std::fs::write(folder.path().join("script.json"), script.to_string())
-        .expect("the script is written");
-    let document = roadsketch::open(folder.path().join("script.json"))
-        .expect("the script is sound")
-        .document;
+    let document = common::scripted(&script);
     let (network, pool) = (
         Arc::new(Network::compile(&document)),
         rayon::ThreadPoolBuilder::new()

@@ -1,5 +1,7 @@
 //! 5,000 riders, on streets and in the open. Each sample is ten simulated seconds.
 
+mod common;
+
 use std::sync::Arc;
 
 use divan::Bencher;
@@ -12,12 +14,7 @@ fn main() {
 
 /// Runs until so many are under way, and then times them on every core.
 fn time(bencher: Bencher, script: &Value) {
-    let folder = tempfile::tempdir().expect("there is a scratch folder");
-    std::fs::write(folder.path().join("script.json"), script.to_string())
-        .expect("the script is written");
-    let document = roadsketch::open(folder.path().join("script.json"))
-        .expect("the script is sound")
-        .document;
+    let document = common::scripted(script);
     let mut simulation = Simulation::new(
         Arc::new(Network::compile(&document)),
         &document,

@@ -10,7 +10,7 @@ use super::notices::Notices;
 use super::project::{Project, Selection};
 use super::studio::Built;
 use super::style;
-use crate::document::{Document, Mode, Revision};
+use crate::document::{Document, History, Mode, Revision};
 use crate::geometry::Point;
 use crate::scene::Units;
 use crate::sim::{Period, Settings, Snapshot};
@@ -19,6 +19,9 @@ use crate::study::{
 };
 
 const DRAIN_S: f64 = 3600.0;
+
+/// Coarser than the window's own, since the designer is waiting.
+const STEP_S: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shown {
@@ -47,6 +50,8 @@ pub struct Analysis {
     reach: Derived<(Point, u64), Reach>,
     pub shows_comparison: bool,
     pub baseline: (Revision, Document),
+    /// Whether the project was the baseline in the last frame.
+    was_at_the_baseline: bool,
     pub runs: f64,
     pub minutes: f64,
     pub studying: Option<Studying>,
@@ -67,11 +72,28 @@ impl Analysis {
                 project.history().revision(),
                 project.history().current().clone(),
             ),
+            was_at_the_baseline: true,
             runs: 5.0,
             minutes: 30.0,
             studying: None,
             compared: None,
         }
+    }
+
+    pub fn mark_the_baseline(&mut self, history: &History) {
+        (self.baseline, self.compared) = ((history.revision(), history.current().clone()), None);
+        self.shown.take_if(|it| *it == Shown::Moved);
+    }
+
+    /// Laying terrain under a flat baseline is no change of design.
+    fn take_up_first_terrain(&mut self, history: &History) {
+        if self.was_at_the_baseline
+            && self.baseline.1.terrain.is_none()
+            && history.current().terrain.is_some()
+        {
+            self.mark_the_baseline(history);
+        }
+        self.was_at_the_baseline = self.baseline.0 == history.revision();
     }
 
     pub fn show(&mut self, shown: Option<Shown>) {
@@ -111,7 +133,10 @@ impl Analysis {
                     document: after,
                 },
             ],
-            settings: Settings::default(),
+            settings: Settings {
+                step_s: STEP_S,
+                ..Settings::default()
+            },
             period: Period {
                 duration_s: 60.0 * self.minutes,
                 drain_s: DRAIN_S,
@@ -152,6 +177,7 @@ impl Analysis {
         notices: &mut Notices,
     ) {
         self.take_in_the_study(notices);
+        self.take_up_first_terrain(project.history());
         if let Selection::Place(place) = project.selection {
             project.selection = Selection::Nothing;
             self.show(Some(Shown::Reach(place)));

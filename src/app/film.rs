@@ -45,14 +45,11 @@ impl Film {
         };
         let write = move |path: &Path| {
             sender.send(path.to_owned()).ok();
-            Ok(vec![format!(
-                "the frames are numbered, from {} on",
-                numbered(path, 1).display()
-            )])
+            Ok(Vec::new())
         };
         (!was_running).then(|| {
             Command::File(super::files::Request::Keep(Keepsake {
-                title: "Save the frames",
+                title: "Save the frames, numbered after this name",
                 endings: vec!["png"],
                 write: std::sync::Arc::new(write),
             }))

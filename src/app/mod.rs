@@ -122,6 +122,8 @@ impl App {
             self.canvas.to_fit = Some(Bounds::around(start, TEST_DRIVE_M));
             self.tools.take_up(Tool::Drive);
             self.tools.settings.drive.follows = true;
+        } else if self.tools.current() == Tool::Drive {
+            self.tools.take_up(Tool::Draw);
         }
         self.project = project;
         self.studio.begin_again();
@@ -347,7 +349,10 @@ impl App {
                 .take_if(|it| !it.show(ui, area, &self.project, &self.analysis))
                 .is_some();
             self.files.show_progress(ui, area);
-            self.notices.show(ui, area);
+            // They would be in the pictures.
+            if !(self.film.is_running() && self.canvas.seat.is_some()) {
+                self.notices.show(ui, area);
+            }
         });
         self.gallery
             .take_if(|it| !it.show(ui.ctx(), &self.home.preferences.recent, &mut commands));

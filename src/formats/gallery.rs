@@ -3,10 +3,18 @@
 use std::path::Path;
 
 use super::{FileError, Opened, script};
-use crate::document::Document;
+use crate::document::{Document, Mode};
 use crate::geometry::Point;
 use crate::network::Network;
-use crate::scene::{Raster, Scene, Theme, View};
+use crate::scene::{
+    Coat, Colour, Figure, Layer, Pen, Raster, Scene, Shape, Theme, View, mode_colour,
+};
+
+/// A thumbnail shows a hazard from at least this close.
+const HAZARD_PIXEL_M: f64 = 0.3;
+const HAZARD: Colour = Colour::rgb(0xD73027);
+const DOT_PX: f64 = 11.0;
+const FLOW_PX: f64 = 2.0;
 
 #[derive(Debug, PartialEq)]
 pub struct Exhibit {
@@ -90,9 +98,8 @@ impl Exhibit {
             .map_err(|fault| fault.reading(Path::new(self.title)))
     }
 
-    /// Rows of red, green, blue and opacity. A long road is shown from close enough to be seen.
+    /// Rows of red, green, blue and opacity.
     pub fn thumbnail(&self, size_px: Point, theme: Theme) -> Option<Vec<u8>> {
-        const HAZARD_PIXEL_M: f64 = 0.3;
         let document = self.open().ok()?.document;
         let extent = document
             .regions
@@ -100,19 +107,51 @@ impl Exhibit {
             .fold(document.extent(), |all, it| all.union(it.bounds()));
         let mut view = View::of(extent, size_px);
         if let Some(hazard) = document.test_drive.hazards.first() {
-            view = View {
-                centre: hazard.at,
-                metres_per_pixel: view.metres_per_pixel.min(HAZARD_PIXEL_M),
-                ..view
-            };
+            view.centre = hazard.at;
+            view.metres_per_pixel = view.metres_per_pixel.min(HAZARD_PIXEL_M);
         }
         let scene = Scene::default().rebuilt(&document, &Network::compile(&document), theme);
+        let mut shapes = scene.shapes_in(view);
+        shapes.extend(movements(&document));
         Some(
-            Raster::of(view, theme.palette().ground, scene.shapes_in(view))?
+            Raster::of(view, theme.palette().ground, shapes)?
                 .pixmap
                 .take(),
         )
     }
+}
+
+/// What a scene is about: a dot where each flow starts and a line to where it ends, and a dot on each hazard.
+fn movements(document: &Document) -> Vec<Shape> {
+    let line = |from: Point, to: Point, colour, width_px| Shape {
+        layer: Layer {
+            level: Some(i8::MAX),
+            coat: Coat::Paint,
+        },
+        figure: Figure::Line(
+            [from, to].map(|it| it.extend(0.0)).into(),
+            colour,
+            Pen::pixels(width_px).rounded(),
+        ),
+    };
+    let dot = |at: Point, colour| line(at, at + 0.01, colour, DOT_PX);
+    let flows = document
+        .demand
+        .flows
+        .iter()
+        .filter(|it| it.mode != Mode::Car)
+        .flat_map(|flow| {
+            let colour = mode_colour(flow.mode);
+            [
+                line(flow.from, flow.to, colour, FLOW_PX),
+                dot(flow.from, colour),
+            ]
+        });
+    let (drive, car) = (&document.test_drive, mode_colour(Mode::Car));
+    flows
+        .chain(drive.stops.iter().map(|&it| dot(it, car)))
+        .chain(drive.hazards.iter().map(|it| dot(it.at, HAZARD)))
+        .collect()
 }
 
 #[cfg(test)]

@@ -284,11 +284,15 @@ impl Comparison {
             .rev()
             .chain(sizes.iter().map(|it| format!("{it} fewer")));
         let colours: Vec<u32> = LESS_TO_MORE.into_iter().rev().collect();
-        let mut overlay = Overlay::new(
-            format!("Change in {} an hour", mode.label().to_lowercase()),
-            &colours,
-            labels,
-        );
+        let who = mode.label().to_lowercase();
+        if findings.moved.iter().all(|it| it.mode != mode) {
+            return Overlay::new(
+                format!("No road gains or loses {who}, beyond the noise"),
+                &[],
+                [],
+            );
+        }
+        let mut overlay = Overlay::new(format!("Change in {who} an hour"), &colours, labels);
         for shift in findings.moved.iter().filter(|it| it.mode == mode) {
             let (size, points) = (
                 class_of(&SHIFTS_PER_HOUR[1..], shift.change_per_hour().abs()),

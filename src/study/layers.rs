@@ -1,6 +1,7 @@
 //! Turns the readings of the running traffic into map layers.
 
-use std::collections::BTreeMap;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::overlay::{FEW_TO_MANY, GOOD_TO_BAD, Glyph, Mark, Overlay, class_of};
 use crate::document::{Direction, Document, LaneUse, Mode};
@@ -24,8 +25,8 @@ const DENSITIES: [f64; 5] = [0.31, 0.43, 0.72, 1.08, 2.15];
 /// A shorter queue than the first is not shown.
 const QUEUES_M: [f64; 5] = [3.0, 15.0, 40.0, 80.0, 150.0];
 
-/// Incidents within one square of this size are one mark.
-const INCIDENT_CELL_M: f64 = 20.0;
+/// An incident within this of an earlier mark is added to it.
+const INCIDENTS_APART_M: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Layer {
@@ -279,17 +280,28 @@ impl Survey<'_> {
         mut overlay: Overlay,
         incidents: impl Iterator<Item = (Point, usize)>,
     ) -> Overlay {
-        let mut cells = BTreeMap::<[i32; 2], (Point, f64, usize)>::new();
+        let mut marks = RTree::<GeomWithData<[f64; 2], usize>>::new();
+        let mut tallies: Vec<(Point, f64, usize)> = Vec::new();
         for (place, class) in incidents {
-            let cell = cells
-                .entry((place / INCIDENT_CELL_M).floor().as_ivec2().into())
-                .or_default();
-            *cell = (cell.0 + place, cell.1 + 1.0, cell.2.max(class));
+            let near = marks
+                .nearest_neighbor(place.to_array())
+                .map(|it| it.data)
+                .filter(|&it| tallies[it].0.distance(place) < INCIDENTS_APART_M);
+            match near {
+                Some(mark) => {
+                    (tallies[mark].1, tallies[mark].2) =
+                        (tallies[mark].1 + 1.0, tallies[mark].2.max(class))
+                }
+                None => {
+                    marks.insert(GeomWithData::new(place.to_array(), tallies.len()));
+                    tallies.push((place, 1.0, class));
+                }
+            }
         }
-        for (sum, count, class) in cells.into_values() {
+        for (place, count, class) in tallies {
             overlay.disc(
                 class,
-                (sum / count).extend(self.document.ground_m(sum / count)),
+                place.extend(self.document.ground_m(place)),
                 9.0 + 2.0 * count.ln(),
                 count.to_string(),
             );

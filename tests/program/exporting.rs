@@ -163,6 +163,63 @@ fn a_connecting_road_ends_in_the_middle_of_the_lane_that_it_names() {
 }
 
 #[test]
+fn where_three_lanes_drop_to_two_the_kerb_lane_tapers_and_the_others_meet() {
+    for (drive, side) in [("right", -1), ("left", 1)] {
+        let way = |id: u32, lanes: u32| {
+            format!(
+                r#"<way id="{id}"><nd ref="{id}"/><nd ref="{}"/><tag k="highway" v="motorway"/><tag k="lanes" v="{lanes}"/></way>"#,
+                id + 1
+            )
+        };
+        let nodes: String = (1..=3)
+            .map(|id| format!(r#"<node id="{id}" lat="0" lon="0.00{}"/>"#, 3 * id))
+            .collect();
+        let desk = Desk::new();
+        desk.write(
+            "drop.osm",
+            format!("<osm>{nodes}{}{}</osm>", way(1, 3), way(2, 2)),
+        );
+        desk.run(&format!("import drop.osm --drive {drive} -o drop.roads"));
+        desk.run("export drop.roads -o drop.xodr");
+        let all = elements(&std::fs::read_to_string(desk.path("drop.xodr")).unwrap());
+        let owner = |mut at: usize, name: &str| {
+            while all[at].name != name {
+                at = all[at].parent;
+            }
+            &all[at]
+        };
+        let tapers: Vec<&Element> = named(&all, "width")
+            .filter(|it| it.number("c") != 0.0)
+            .collect();
+        let [taper] = tapers[..] else {
+            panic!("{} tapers", tapers.len())
+        };
+        let rest_m = owner(taper.parent, "road").number("length") - taper.number("sOffset");
+        let last_m = ["d", "c", "b", "a"]
+            .iter()
+            .fold(0.0, |sum, it| sum * rest_m + taper.number(it));
+        assert!(rest_m > 30.0 && last_m.abs() < 1e-6, "{rest_m} {last_m}");
+        assert_eq!(all[taper.parent].number("id"), f64::from(3 * side));
+        let linked: Vec<f64> = named(&all, "laneLink")
+            .map(|it| it.number("from").abs())
+            .collect();
+        assert!(
+            linked.contains(&1.0) && linked.contains(&2.0) && !linked.contains(&3.0),
+            "{linked:?}"
+        );
+        // The roads run along the x axis, so the middle of a lane is found by adding up widths.
+        for start in named(&all, "paramPoly3").map(|it| &all[it.parent]) {
+            let lanes = named(&all, "laneOffset").next().unwrap().number("a") - start.number("y");
+            let number = lanes.abs() / taper.number("a") + 0.5;
+            assert!(
+                (number - number.round()).abs() < 0.003 && number < 2.1,
+                "{number}"
+            );
+        }
+    }
+}
+
+#[test]
 fn landxml_elements_join_up_and_have_the_roads_lengths() {
     let (desk, all) = xml("landxml");
     let point = |it: &Element| {

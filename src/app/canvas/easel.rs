@@ -30,6 +30,8 @@ pub struct Easel {
     pub palette: &'static Palette,
     /// Whether the map under it shows the project as it now is.
     pub is_up_to_date: bool,
+    /// A driver's view has none.
+    pub has_a_scale: bool,
 }
 
 /// From the window's points to pixels from the canvas's corner.

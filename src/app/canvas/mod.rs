@@ -201,6 +201,7 @@ impl Canvas {
             lens: self.lens(),
             palette: style::map_theme(ui.ctx()).palette(),
             is_up_to_date,
+            has_a_scale: self.seat.is_none(),
         }
     }
 }

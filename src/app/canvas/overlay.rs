@@ -177,6 +177,17 @@ impl Easel {
     }
 
     pub(super) fn margin_notes(&self, credit: Option<&str>) {
+        if self.has_a_scale {
+            self.scale_bar();
+        }
+        if let Some(credit) = credit {
+            let place = Align2::RIGHT_BOTTOM
+                .anchor_size(self.area.shrink(6.0).right_bottom(), self.text_size(credit));
+            self.write(credit, place.center(), 0.0);
+        }
+    }
+
+    fn scale_bar(&self) {
         let (inside, (bar_px, caption)) = (
             self.area.shrink(MARGIN),
             self.view.scale_bar_in(style::units()),
@@ -193,10 +204,5 @@ impl Easel {
             );
         }
         self.write(&caption, left.lerp(right, 0.5) - Vec2::Y * 11.0, 0.0);
-        if let Some(credit) = credit {
-            let place = Align2::RIGHT_BOTTOM
-                .anchor_size(self.area.shrink(6.0).right_bottom(), self.text_size(credit));
-            self.write(credit, place.center(), 0.0);
-        }
     }
 }

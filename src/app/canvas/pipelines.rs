@@ -83,13 +83,22 @@ impl Recipe<'_> {
     }
 }
 
+/// The shader may use the numbers of the agents' figures.
+pub fn shader_with_figures(device: &wgpu::Device, source: &str) -> wgpu::ShaderModule {
+    let source = [include_str!("../../../assets/figures.wgsl"), source].concat();
+    device.create_shader_module(wgpu::ShaderModuleDescriptor {
+        label: None,
+        source: wgpu::ShaderSource::Wgsl(source.into()),
+    })
+}
+
 impl Pipelines {
     pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat, samples: u32) -> Self {
         let (camera, camera_layout, bindings) = uniform::<Camera>(device);
         let vertex = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Unorm8x4];
         let origin = vertex_attr_array![3 => Float32x2];
         let meshes = Recipe {
-            shader: &device.create_shader_module(wgpu::include_wgsl!("../../../assets/map.wgsl")),
+            shader: &shader_with_figures(device, include_str!("../../../assets/map.wgsl")),
             entries: ["mesh_vertex", "mesh_fragment"],
             layouts: &[Some(&camera_layout)],
             buffers: &[

@@ -4,7 +4,7 @@ use eframe::wgpu::util::DeviceExt;
 use eframe::wgpu::{self, TextureFormat, TextureUsages, VertexStepMode, vertex_attr_array};
 
 use super::agents::Instance;
-use super::pipelines::{Recipe, buffer_of, uniform};
+use super::pipelines::{Recipe, buffer_of, shader_with_figures, uniform};
 use crate::scene::{Block, MeshVertex};
 
 /// Colours are kept as they are shown, as egui keeps its own.
@@ -104,7 +104,7 @@ fn picture_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
 impl StagePipelines {
     /// `format` and `samples` are the window's.
     pub fn new(device: &wgpu::Device, format: TextureFormat, samples: u32) -> Self {
-        let shader = device.create_shader_module(wgpu::include_wgsl!("../../../assets/stage.wgsl"));
+        let shader = shader_with_figures(device, include_str!("../../../assets/stage.wgsl"));
         let ((uniforms, camera_layout, bindings), picture_layout) =
             (uniform::<Uniforms>(device), picture_layout(device));
         let corner = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Unorm8x4];

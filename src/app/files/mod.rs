@@ -285,6 +285,8 @@ impl Files {
             }
             State::Exporting(task) => match task.poll()? {
                 None => return Ok(None),
+                // A film has only been given the name of its frames.
+                Some(_) if !task.path().exists() => {}
                 Some(notes) if notes.is_empty() => {
                     notices.remark(&format!("Exported {}", task.path().display()))
                 }

@@ -171,6 +171,16 @@ pub fn write(path: &Path, scene: &Scene, options: &Options) -> Result<Vec<String
     Ok(told)
 }
 
+/// How many turn restrictions run through several junctions.
+fn long_restrictions(document: &Document) -> usize {
+    document
+        .rules
+        .values()
+        .flat_map(|it| &it.restrictions)
+        .filter(|it| it.arms.len() > 2)
+        .count()
+}
+
 fn ensure_roads(document: &Document) -> Result<(), Fault> {
     (document.road_count() > 0)
         .then_some(())

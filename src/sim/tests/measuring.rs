@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::document::{Document, Flow, Mode, PerMode, Regime};
+use super::with_flows;
+use crate::document::{Document, Mode, Regime};
 use crate::geometry::Point;
 use crate::network::Network;
 use crate::sim::measure::Memory;
@@ -10,28 +11,11 @@ use crate::sim::{Settings, Simulation};
 use crate::testing::{crossroads, drawn, line};
 
 fn run(
-    mut document: Document,
+    document: Document,
     flows: &[(Mode, [f64; 2], [f64; 2], f64)],
     memory: Option<Memory>,
 ) -> Simulation {
-    document.demand.per_hour = PerMode::default();
-    document.demand.flows = flows
-        .iter()
-        .map(|&(mode, from, to, per_hour)| Flow {
-            mode,
-            from: from.into(),
-            to: to.into(),
-            radius_m: 0.0,
-            per_hour,
-            count: None,
-            shares: None,
-        })
-        .collect();
-    let mut simulation = Simulation::new(
-        Arc::new(Network::compile(&document)),
-        &document,
-        Settings::default(),
-    );
+    let mut simulation = with_flows(document, flows);
     memory
         .into_iter()
         .for_each(|it| simulation.measure(it, &[Point::X * 60.0]));

@@ -28,13 +28,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     }
     if analysis.baseline.0 == history.revision() {
         ui.weak("The design as it is now is the baseline. Change it, and then run both.");
-    } else if let Some(pressed) = button_row(ui, &["Run both", "Mark as baseline"], None) {
-        if pressed == 0 {
-            return analysis.compare(ui.ctx(), desk.project);
+    } else {
+        ui.weak("The baseline is the design as it was opened, or last marked.");
+        match button_row(ui, &["Run both", "Mark as baseline"], None) {
+            Some(0) => return analysis.compare(ui.ctx(), desk.project),
+            Some(_) => analysis.mark_the_baseline(history),
+            None => {}
         }
-        (analysis.baseline, analysis.compared) =
-            ((history.revision(), history.current().clone()), None);
-        analysis.shown.take_if(|it| *it == Shown::Moved);
     }
     if let Some(compared) = analysis.compared.clone() {
         results(ui, desk, &compared);

@@ -36,6 +36,9 @@ pub fn new_regions(ui: &mut Ui, desk: &mut Desk) {
     if let Some((_, weight)) = weight_slider(ui, desk.settings.weight) {
         desk.settings.weight = weight;
     }
+    if desk.settings.weight < 0.0 {
+        ui.weak("A road may graze the edge, so make it a little larger than what it protects.");
+    }
     pen::ghosts(ui, desk.settings);
 }
 

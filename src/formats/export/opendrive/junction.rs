@@ -8,7 +8,7 @@ use crate::document::{ArmId, DriveSide, End, Id, Mode, NodeId};
 use crate::formats::export::Losses;
 use crate::formats::xml::Xml;
 use crate::geometry::{Point, blend_handles_m, wrap_angle};
-use crate::network::{Duty, Network, Role};
+use crate::network::{Duty, Network, Port, Role};
 
 /// Lanes that end nearer together than this cannot be joined by a road.
 const SHORTEST_M: f64 = 0.02;
@@ -56,6 +56,14 @@ impl Junctions {
                 .iter()
                 .filter(|it| matches!(it.role, Role::Turn { .. }))
             {
+                let is_dropped = |port: &Port| {
+                    layouts
+                        .get(&port.road)
+                        .is_some_and(|it| it.is_dropped_at(port.end, port.index.into()))
+                };
+                if turn.ports.iter().any(is_dropped) {
+                    continue;
+                }
                 let [from, to] = turn.ports.map(|port| {
                     layouts
                         .get(&port.road)?

@@ -1,5 +1,8 @@
 //! One road in OpenDRIVE's terms: the part between its junctions, and its lanes numbered outwards from where the two directions meet.
 
+use std::collections::BTreeSet;
+
+use super::drops::LaneId;
 use crate::document::{Direction, Document, DriveSide, End, Lane, LaneUse};
 use crate::formats::export::Losses;
 use crate::geometry::{Path, Pose, Spline};
@@ -8,6 +11,10 @@ use crate::network::Stretch;
 /// A junction takes at least this much of each road, so that no connecting road is a sliver, and no more than the share.
 const LEAST_TRIM_M: f64 = 0.5;
 const MOST_TRIMMED: f64 = 0.96;
+
+/// A dropped lane narrows over the first figure, or the whole of a shorter road. Under the second, it merges in the junction.
+const TAPER_M: f64 = 50.0;
+const SHORTEST_TAPER_M: f64 = 10.0;
 
 #[derive(Clone, Copy)]
 pub struct Numbered {
@@ -19,6 +26,8 @@ pub struct Numbered {
     left_m: f64,
     /// Whether it goes the way that its side of the road does.
     pub is_usual: bool,
+    /// The end of the road at which it has narrowed to nothing.
+    ends_at: Option<End>,
 }
 
 /// Where a lane meets a junction. All is as one sees it who drives there.
@@ -44,7 +53,12 @@ pub struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(stretch: &'a Stretch, document: &Document, losses: &mut Losses) -> Self {
+    pub fn new(
+        stretch: &'a Stretch,
+        document: &Document,
+        dropped: &BTreeSet<LaneId>,
+        losses: &mut Losses,
+    ) -> Self {
         let (road, length_m) = (&stretch.road, stretch.road.length_m());
         let trims_m = [0, 1].map(|at| {
             if document.arms_at(road.node(End::BOTH[at])).len() > 1 {
@@ -69,6 +83,16 @@ impl<'a> Layout<'a> {
                 index,
                 left_m,
                 is_usual: true,
+                ends_at: match lane.direction {
+                    _ if span_m[1] - span_m[0] < SHORTEST_TAPER_M
+                        || !dropped.contains(&(stretch.id, index)) =>
+                    {
+                        None
+                    }
+                    Direction::Forward => Some(End::Finish),
+                    Direction::Backward => Some(End::Start),
+                    Direction::Both => None,
+                },
             };
             let is_split = lane.is_driven() && lane.direction == Direction::Both;
             losses.add(
@@ -178,6 +202,34 @@ impl<'a> Layout<'a> {
         })
     }
 
+    /// Each record is the distance where it begins, and the coefficients of a cubic from there.
+    pub fn widths_m(&self, lane: &Numbered) -> Vec<(f64, [f64; 4])> {
+        let (width_m, length_m) = (lane.lane.width_m, self.plan.length_m());
+        let has_a_full_part = length_m > TAPER_M + SHORTEST_TAPER_M;
+        let (taper_m, full) = (
+            if has_a_full_part { TAPER_M } else { length_m },
+            [width_m, 0.0, 0.0, 0.0],
+        );
+        let (c, d) = (
+            3.0 * width_m / taper_m.powi(2),
+            -2.0 * width_m / taper_m.powi(3),
+        );
+        let (widening, narrowing) = ([0.0, 0.0, c, d], [width_m, 0.0, -c, -d]);
+        match (lane.ends_at, has_a_full_part) {
+            (None, _) => vec![(0.0, full)],
+            (Some(End::Start), false) => vec![(0.0, widening)],
+            (Some(End::Start), true) => vec![(0.0, widening), (taper_m, full)],
+            (Some(End::Finish), false) => vec![(0.0, narrowing)],
+            (Some(End::Finish), true) => vec![(0.0, full), (length_m - taper_m, narrowing)],
+        }
+    }
+
+    pub fn is_dropped_at(&self, end: End, index: usize) -> bool {
+        self.lanes
+            .iter()
+            .any(|it| it.index == index && it.ends_at == Some(end))
+    }
+
     /// `None` for a lane that OpenDRIVE cannot have going that way.
     pub fn contact(&self, end: End, index: usize, direction: Direction) -> Option<Contact> {
         let lane = self
@@ -190,11 +242,16 @@ impl<'a> Layout<'a> {
             (self.plan.end(), self.span_m[1])
         };
         let (roll_rad, is_forward) = (self.roll_rad(at_m), direction == Direction::Forward);
-        let pose = pose.shifted(lane.left_m * roll_rad.cos());
+        let gone_within = self.lanes.iter().filter(|it| {
+            it.ends_at == Some(end) && it.id * lane.id > 0 && it.id.abs() < lane.id.abs()
+        });
+        let left_m = lane.left_m
+            - f64::from(lane.id.signum()) * gone_within.map(|it| it.lane.width_m).sum::<f64>();
+        let pose = pose.shifted(left_m * roll_rad.cos());
         Some(Contact {
             lane: lane.id,
             pose: if is_forward { pose } else { pose.reversed() },
-            z_m: self.stretch.road.height_m(at_m) + lane.left_m * roll_rad.sin(),
+            z_m: self.stretch.road.height_m(at_m) + left_m * roll_rad.sin(),
             roll_rad: if is_forward { roll_rad } else { -roll_rad },
             width_m: lane.lane.width_m,
         })

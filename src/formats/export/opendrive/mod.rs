@@ -1,5 +1,6 @@
 //! OpenDRIVE 1.7. A road keeps its lines, arcs and spirals between its junctions, and each turn is a connecting road of one lane.
 
+mod drops;
 mod junction;
 mod layout;
 mod road;
@@ -8,7 +9,7 @@ use std::collections::BTreeMap;
 
 use self::junction::Junctions;
 use self::layout::Layout;
-use super::{Losses, ensure_roads};
+use super::{Losses, ensure_roads, long_restrictions};
 use crate::document::{Document, DriveSide, LaneUse, RoadId};
 use crate::formats::error::Fault;
 use crate::formats::xml::Xml;
@@ -57,10 +58,11 @@ pub fn encode(
     losses: &mut Losses,
 ) -> Result<Vec<u8>, Fault> {
     ensure_roads(document)?;
+    let dropped = drops::dropped_lanes(network);
     let layouts: Layouts = network
         .pieces()
         .filter_map(|it| it.stretch())
-        .map(|it| (it.id, Layout::new(it, document, losses)))
+        .map(|it| (it.id, Layout::new(it, document, &dropped, losses)))
         .collect();
     let junctions = Junctions::new(network, &layouts, losses);
     losses.add_surroundings(document);
@@ -84,12 +86,7 @@ pub fn encode(
     );
     losses.add(
         "restrictions that run through several junctions",
-        document
-            .rules
-            .values()
-            .flat_map(|it| &it.restrictions)
-            .filter(|it| it.arms.len() > 2)
-            .count(),
+        long_restrictions(document),
     );
     losses.add("the timings of signal stages", junctions.controllers.len());
 

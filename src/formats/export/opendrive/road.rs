@@ -155,16 +155,18 @@ fn lanes(xml: &mut Xml, layout: &Layout) {
                             ("level", &false),
                         ],
                         |xml| {
-                            xml.empty(
-                                "width",
-                                &[
-                                    ("sOffset", &0),
-                                    ("a", &lanes[at].lane.width_m),
-                                    ("b", &0),
-                                    ("c", &0),
-                                    ("d", &0),
-                                ],
-                            );
+                            for (at_m, [a, b, c, d]) in layout.widths_m(&lanes[at]) {
+                                xml.empty(
+                                    "width",
+                                    &[
+                                        ("sOffset", &at_m),
+                                        ("a", &a),
+                                        ("b", &b),
+                                        ("c", &c),
+                                        ("d", &d),
+                                    ],
+                                );
+                            }
                             mark(xml, at + usize::from(at >= split));
                         },
                     );

@@ -139,12 +139,7 @@ pub fn encode(
     losses.add_surroundings(document);
     losses.add(
         "restrictions that run through several junctions, which only the routes keep",
-        document
-            .rules
-            .values()
-            .flat_map(|it| &it.restrictions)
-            .filter(|it| it.arms.len() > 2)
-            .count(),
+        super::long_restrictions(document),
     );
 
     let mut xml = Xml::new();

@@ -3,16 +3,20 @@
 //! The passer follows as usual until it is out to the side, then pays no heed to the riders there, and changes places with
 //! each in the queue once it is clear ahead. The oncoming lane is held for it. If it cannot finish, it falls back.
 
+mod pass;
+
+pub use self::pass::{Pass, Phase};
+
+use self::pass::class;
 use super::Simulation;
 use super::agent::Agent;
 use super::claims::{Block, Claim};
 use super::gipps::Leader;
-use super::oncoming::{self, Stretch};
+use super::oncoming;
 use super::store::Slot;
 use super::vehicles::Road;
 use crate::document::Mode;
-use crate::geometry::{Vertex, smoothstep};
-use crate::network::{Kind, LinkKind, Network, RIDER_SLACK_M, Side};
+use crate::network::{Kind, LinkKind, RIDER_SLACK_M, Side};
 
 /// What a driver leaves beside a rider, and the least from middle to middle of two riders.
 const SPARE_M: f64 = 1.5;
@@ -43,89 +47,6 @@ const HEADWAY_S: f64 = 0.6;
 
 /// One who falls back is this much slower.
 const FALLING_BACK_MS: f64 = 1.5;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    Leaving,
-    Beside,
-    Returning,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Pass {
-    pub phase: Phase,
-    /// How far from its line the passer goes.
-    pub out_m: f64,
-    /// The readings between which a driver moves out, or back.
-    span_m: [f64; 2],
-    /// The reading by which it is back.
-    pub end_m: f64,
-    /// What is held of the oncoming lane.
-    pub oncoming: Option<Stretch>,
-    pub most_ms: f32,
-    /// It keeps level with the other.
-    pub is_sociable: bool,
-}
-
-fn class(agent: &Agent) -> usize {
-    agent.mode.is_rider().into()
-}
-
-impl Pass {
-    /// The reading beyond which the passer must not go as it is.
-    pub fn limit_m(&self, agent: &Agent) -> f64 {
-        if self.phase == Phase::Returning {
-            f64::INFINITY
-        } else {
-            self.end_m - MOVING_M[class(agent)]
-        }
-    }
-
-    /// The same on an edited network, where the agent has a new journey. `None` if there is no longer room for it.
-    pub fn carried(self, network: &Network, agent: &Agent) -> Option<Self> {
-        let (journey, end_m) = (
-            &agent.journey,
-            self.end_m
-                .min(agent.journey.gate_m().min(agent.journey.goal_m)),
-        );
-        let has_room = journey.leg().kind == LinkKind::Bay
-            && (end_m >= self.end_m
-                || self.phase == Phase::Beside
-                    && end_m > journey.odometer_m + MOVING_M[class(agent)]);
-        let oncoming = match self.oncoming {
-            Some(_) => Some(oncoming::beside(
-                network,
-                agent,
-                self.out_m,
-                end_m - journey.odometer_m,
-            )?),
-            None => (self.out_m <= journey.leg().room_m.into()).then_some(None)?,
-        };
-        has_room.then_some(Self {
-            end_m,
-            oncoming,
-            ..self
-        })
-    }
-
-    /// A driver's body, given the place in the lane.
-    pub fn bend(&self, in_lane: Vertex, reading_m: f64, kerb_side: f64) -> Vertex {
-        let left_m = |reading_m: f64| {
-            let share =
-                smoothstep((reading_m - self.span_m[0]) / (self.span_m[1] - self.span_m[0]));
-            -kerb_side
-                * self.out_m
-                * if self.phase == Phase::Returning {
-                    1.0 - share
-                } else {
-                    share
-                }
-        };
-        let mut vertex = in_lane.shifted(left_m(reading_m));
-        vertex.pose.heading_rad += (left_m(reading_m + 0.5) - left_m(reading_m - 0.5)).atan();
-        vertex
-    }
-}
 
 /// How long and how far it takes to gain a distance on someone, and the speed by then. `None` if it takes minutes.
 fn effort(agent: &Agent, other_ms: f64, mut gain_m: f64) -> Option<(f64, f64, f64)> {
