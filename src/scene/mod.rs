@@ -42,7 +42,9 @@ use rayon::prelude::*;
 
 pub use labels::LABEL_PX;
 pub use raster::Raster;
-pub use shape::{Coat, Figure, Layer, Pen, Shape};
+#[cfg(feature = "gui")]
+pub use shape::Pen;
+pub use shape::{Coat, Figure, Layer, Shape};
 pub use theme::{Colour, Theme, mode_colour};
 pub use tiles::Tile;
 pub use units::round_figure;

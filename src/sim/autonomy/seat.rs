@@ -217,9 +217,13 @@ impl Simulation {
             .map(|it| (it, true))
             .chain(leaders.map(|it| (it, it.0.hold_m > journey.odometer_m - SHORT_M)))
             .map(|((duty, other), is_held)| {
-                let follow_m =
-                    other.odometer_m + duty.follow_m + f64::from(other.speed_ms).powi(2) / 6.0;
+                let behind_m = other.odometer_m + duty.follow_m;
+                let follow_m = behind_m + f64::from(other.speed_ms).powi(2) / 6.0;
                 match is_held {
+                    // Their speed is of no help until they have come past.
+                    true if behind_m < journey.odometer_m && journey.odometer_m < duty.hold_m => {
+                        duty.hold_m
+                    }
                     true => duty.hold_m.max(follow_m),
                     false if may_pass => f64::MAX,
                     // The order through a junction cannot be changed by overtaking.
