@@ -87,6 +87,13 @@ fn a_junction_gets_signals_a_banned_turn_and_then_a_roundabout() {
         (degrees(editor.document()), editor.document().rules.len()),
         (vec![1, 1, 1, 1, 3, 3, 3, 3], 0)
     );
+    let ring: Vec<_> = editor
+        .app()
+        .project
+        .selected_roads()
+        .map(|it| it.traits.roundabout)
+        .collect();
+    assert_eq!(ring, [true; 4]);
     editor.assert_one_step_from(&before);
 }
 

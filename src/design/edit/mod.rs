@@ -23,7 +23,7 @@ use super::resolve::{follow_regions, solved};
 use super::roundabout::{RADII_M, Ring};
 use super::sketch::SketchError;
 use crate::document::{Document, NodeId, Region, RegionId, Road, RoadId, Sketch};
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point};
 
 /// Dragging a point by a metre bends this many metres of road, to each side.
 const DRAG_RATIO: f64 = 4.0;
@@ -155,8 +155,8 @@ pub fn set_region(
     Ok(())
 }
 
-/// With a radius that leaves room for the mouths of all its arms.
-pub fn make_roundabout(document: &mut Document, node: NodeId) -> Result<(), SketchError> {
+/// With a radius that leaves room for the mouths of all its arms. Gives the roads of the ring.
+pub fn make_roundabout(document: &mut Document, node: NodeId) -> Result<Vec<RoadId>, SketchError> {
     let widths_m: f64 = document
         .arms_at(node)
         .iter()
@@ -164,5 +164,11 @@ pub fn make_roundabout(document: &mut Document, node: NodeId) -> Result<(), Sket
         .sum();
     let radius_m = (RING_PER_WIDTH * widths_m / std::f64::consts::TAU)
         .clamp(*RADII_M.start() + 4.0, *RADII_M.end());
-    Ring::new(document, node, radius_m).apply(document)
+    let before = document.clone();
+    Ring::new(document, node, radius_m).apply(document)?;
+    let area = Bounds::around(before.nodes()[&node].position, radius_m);
+    let ring = document
+        .roads_within(area)
+        .filter(|(id, road)| road.traits.roundabout && before.roads().get(id).is_none());
+    Ok(ring.map(|(&id, _)| id).collect())
 }

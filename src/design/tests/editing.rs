@@ -250,19 +250,30 @@ proptest! {
         }
         for (choice, which, share, shift) in edits {
             let ids: Vec<RoadId> = document.roads().keys().copied().collect();
-            let Some(&id) = ids.get(which.index(ids.len().max(1))) else { break };
-            let (road, shift, mut draft) = (&document.roads()[&id], Point::from(shift), document.clone());
-            let (at_m, place) = (share * road.length_m(), road.plan.pose_at(share * road.length_m()).position + shift);
+            let Some(&id) = ids.get(which.index(ids.len().max(1))) else {
+                break;
+            };
+            let (road, shift, mut draft) =
+                (&document.roads()[&id], Point::from(shift), document.clone());
+            let (at_m, place) = (
+                share * road.length_m(),
+                road.plan.pose_at(share * road.length_m()).position + shift,
+            );
             let outcome = match choice {
                 0 => edit::drag_point(&mut draft, id, at_m, shift, 80.0),
                 1 => edit::drag_node(&mut draft, road.from, road.plan.start.position + shift),
                 2 => edit::split(&mut draft, id, at_m).map(drop),
                 3 if ids[0] != id => edit::join(&mut draft, [id, ids[0]]).map(drop),
-                4 => edit::add_region(&mut draft, circle_at(place.into(), 70.0, 2.0 * share - 1.0)).map(drop),
+                4 => edit::add_region(&mut draft, circle_at(place.into(), 70.0, 2.0 * share - 1.0))
+                    .map(drop),
                 5 => edit::resketch(&mut draft, &[id], |sketch| sketch.pins.push(place)),
                 6 => edit::resketch(&mut draft, &[id], |sketch| sketch.easing = share),
-                7 if suits_a_roundabout(&draft, road.to) => edit::make_roundabout(&mut draft, road.to),
-                8 => edit::bends(&road.plan).first().map_or(Ok(()), |&bend| edit::set_radius(&mut draft, id, bend, 300.0 * share)),
+                7 if suits_a_roundabout(&draft, road.to) => {
+                    edit::make_roundabout(&mut draft, road.to).map(drop)
+                }
+                8 => edit::bends(&road.plan).first().map_or(Ok(()), |&bend| {
+                    edit::set_radius(&mut draft, id, bend, 300.0 * share)
+                }),
                 _ => {
                     edit::reverse(&mut draft, ids[0]);
                     edit::delete(&mut draft, &[id]);

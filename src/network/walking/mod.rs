@@ -1,4 +1,5 @@
-//! Everywhere that one can walk, as one graph: along pavements, paths and crossings, over open ground, and across streets.
+//! Everywhere that one can walk, as one graph: along pavements, paths and crossings, over open
+//! ground, and across streets.
 
 mod cuts;
 mod ground;
@@ -23,19 +24,22 @@ use super::{LinkKind, Network, Place, Role, TrackId};
 use crate::document::Mode;
 use crate::geometry::{Bounds, Point};
 
-/// What walkers make of a stretch, as factors on its length. They avoid being in the carriageway, and take the
-/// verge only where the footway beside it does not serve. Open ground is a little better than a path across it.
+/// What walkers make of a stretch, as factors on its length. They avoid being in the carriageway,
+/// and take the verge only where the footway beside it does not serve. Open ground is a little
+/// better than a path across it.
 const IN_THE_ROAD: f64 = 4.0;
 const ON_A_VERGE: f64 = 2.0;
 const ON_A_PATH: f64 = 1.02;
 const ON_STEPS: f64 = 2.0;
-/// A stretch among vehicles that is longer than the second figure, and no crossing, is walked along their way and holds them up.
+/// A stretch among vehicles that is longer than the second figure, and no crossing, is walked along
+/// their way and holds them up.
 const ALONG_THE_ROAD: f64 = 14.0;
 const LONGEST_CROSSING_M: f64 = 12.0;
 /// Crossing away from a crossing is worth this much more of a detour for each metre of it.
 const UNPROTECTED: f64 = 3.0;
 
-/// A street that is longer than this is crossed in its middle, by those who do not start or end on it.
+/// A street that is longer than this is crossed in its middle, by those who do not start or end on
+/// it.
 const CROSSED_STREET_M: f64 = 40.0;
 
 /// The same walking line the other way.
@@ -153,7 +157,8 @@ impl Parts {
 /// Squares, by a key of what they were made from.
 type Known = FxHashMap<u64, Arc<Square>>;
 
-/// A network's map, which is made when it is first needed, and the squares of the last version that had one.
+/// A network's map, which is made when it is first needed, and the squares of the last version that
+/// had one.
 #[derive(Debug, Default)]
 pub struct Cache {
     map: OnceLock<WalkMap>,
@@ -400,17 +405,46 @@ impl Network {
     /// The nearest place at which a walk can start or end.
     pub(crate) fn nearest_spot(&self, point: Point) -> Option<Spot> {
         let map = self.walk_map();
-        map.spot_in_the_open(point, None, ground::SQUEEZE_M).or_else(|| {
-            let on_a_line = self.nearest_bays(Mode::Walk, point).first().map(|&place| Spot::on(self, place));
-            let gap_m = |spot: &Spot| spot.position(self).distance(point);
-            let area = Bounds::around(point, on_a_line.as_ref().map_or(1e12, gap_m) + 2.0);
-            let in_the_open = map.grounds().filter(|it| it.1.bounds.intersects(area)).filter_map(|(index, ground, _)| Some(Spot::In(index, ground.place_near(point)?)));
-            let on_a_line = on_a_line.filter(|spot| !matches!(*spot, Spot::On(line, at_m) if map.is_blocked(line, [at_m; 2])));
-            on_a_line.into_iter().chain(in_the_open).min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))
-        })
+        if let Some(spot) = map.spot_in_the_open(point, None, ground::SQUEEZE_M) {
+            return Some(spot);
+        }
+        let on_a_line = self
+            .nearest_bays(Mode::Walk, point)
+            .first()
+            .map(|&place| Spot::on(self, place));
+        let gap_m = |spot: &Spot| spot.position(self).distance(point);
+        let area = Bounds::around(point, on_a_line.as_ref().map_or(1e12, gap_m) + 2.0);
+        let in_the_open = map
+            .grounds()
+            .filter(|it| it.1.bounds.intersects(area))
+            .filter_map(|(index, ground, _)| Some(Spot::In(index, ground.place_near(point)?)));
+        let on_a_line = on_a_line.filter(|spot| match *spot {
+            Spot::On(line, at_m) => !map.is_blocked(line, [at_m; 2]),
+            Spot::In(..) => true,
+        });
+        on_a_line
+            .into_iter()
+            .chain(in_the_open)
+            .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))
     }
 
-    /// Where a walker who is already under way can be said to stand, and whether that is in the road.
+    /// The height to which an edit has taken the way that a walker stood on in `old`.
+    pub(crate) fn carried_height_m(&self, old: &Self, point: Point, z_m: f64) -> Option<f64> {
+        match old.spot_under(point, z_m)?.0 {
+            Spot::On(was_on, _) => self
+                .tracks_within(Bounds::around(point, 0.0), Mode::Walk)
+                .find(|it| it.piece == was_on.piece)
+                .map(|it| self.track(it).path.nearest(point).z_m),
+            Spot::In(..) => self
+                .walk_map()
+                .grounds()
+                .find(|it| it.1.holds(point, 0.0))
+                .map(|it| it.1.height_m(point)),
+        }
+    }
+
+    /// Where a walker who is already under way can be said to stand, and whether that is in the
+    /// road.
     pub(crate) fn spot_under(&self, point: Point, z_m: f64) -> Option<(Spot, bool)> {
         let lines = self
             .tracks_within(Bounds::around(point, 0.0), Mode::Walk)

@@ -1,4 +1,5 @@
-//! Gives walkers new itineraries: when they are lost, when they give up on crossing, and when the network is edited.
+//! Gives walkers new itineraries: when they are lost, when they give up on crossing, and when the
+//! network is edited.
 
 use std::sync::Arc;
 
@@ -10,13 +11,15 @@ use crate::sim::Simulation;
 use crate::sim::claims::Order;
 use crate::sim::report::Outcome;
 
-/// A walker whom an edit puts into a road is removed if a vehicle is this near to the rest of their way over it.
+/// A walker whom an edit puts into a road is removed if a vehicle is this near to the rest of their
+/// way over it.
 const DANGER_M: f64 = 10.0;
 
 /// A vehicle that is this far past the place where it should wait for a walker is in their way.
 const OVERRUN_M: f64 = 0.1;
 
-/// Whether an itinerary is as good on the new network. `obstacles` are those that have come or gone.
+/// Whether an itinerary is as good on the new network. `obstacles` are those that have come or
+/// gone.
 fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[Bounds]) -> bool {
     itinerary
         .tracks
@@ -33,7 +36,8 @@ fn is_unchanged(itinerary: &Itinerary, [old, new]: [&Network; 2], obstacles: &[B
 }
 
 impl Simulation {
-    /// From where they stand. Says whether that is in the road, or changes nothing if there is no way.
+    /// From where they stand. Says whether that is in the road, or changes nothing if there is no
+    /// way.
     pub(super) fn find_another_way(&self, walker: &mut Walker, heed: Heed) -> Option<bool> {
         let (position, under) = (
             walker.position(),
@@ -61,7 +65,8 @@ impl Simulation {
         Some(is_in_the_road)
     }
 
-    /// The claims are new and empty. Those who are in the road come first, as they did before, so this precedes the vehicles' grants.
+    /// The claims are new and empty. Those who are in the road come first, as they did before, so
+    /// this precedes the vehicles' grants.
     pub(in crate::sim) fn carry_walkers(&mut self, old: &Network) {
         let new = self.network.clone();
         self.crowd.shared = None;
@@ -107,7 +112,8 @@ impl Simulation {
         }
     }
 
-    /// Once the vehicles have their grants again: removes those in the road whose way the edit has laid through a vehicle.
+    /// Once the vehicles have their grants again: removes those in the road whose way the edit has
+    /// laid through a vehicle.
     pub(in crate::sim) fn remove_walkers_who_are_cut_off(&mut self) {
         let overrun: Vec<_> = self
             .agents
@@ -121,7 +127,10 @@ impl Simulation {
                     .map(|it| it.slot)
             })
             .collect();
-        let is_cut_off = |walker: &Walker| matches!(walker.passing.as_deref(), Some(Passing::Zones(it)) if overrun.contains(&it.slot));
+        let is_cut_off = |walker: &Walker| match walker.passing.as_deref() {
+            Some(Passing::Zones(it)) => overrun.contains(&it.slot),
+            _ => false,
+        };
         for place in 0..self.crowd.walkers.len() {
             if let Some(walker) = self.crowd.walkers[place].take_if(|it| is_cut_off(it)) {
                 self.settle(place, walker, Some(Outcome::Removed));
@@ -169,6 +178,13 @@ impl Simulation {
             )
         };
         let granted = far_kerb(walker).filter(|_| was_in_the_road);
+        let (position, z_m) = (walker.position(), walker.z_m.into());
+        if !is_unchanged && self.network.spot_under(position, z_m).is_none() {
+            walker.z_m = self
+                .network
+                .carried_height_m(old, position, z_m)
+                .unwrap_or(z_m) as f32;
+        }
         let is_in_the_road = is_unchanged || self.find_another_way(walker, Heed::Comfort)?;
         let Some(span_m) = walker
             .next_crossing()

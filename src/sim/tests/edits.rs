@@ -39,6 +39,37 @@ fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
 }
 
 #[test]
+fn walkers_go_with_a_street_that_is_raised_under_them() {
+    let mut document = crossroads();
+    let (mut simulation, mut audit) = (
+        start(
+            document.clone(),
+            [0.0, 900.0, 0.0, 0.0],
+            Settings::default(),
+        ),
+        Audit::default(),
+    );
+    audit.run(&mut simulation, 200.0);
+    let before = simulation.frame().agents.len();
+    let middle = document
+        .arms()
+        .iter()
+        .find(|it| it.1.len() == 4)
+        .map(|it| *it.0)
+        .unwrap();
+    crate::design::edit::set_height(&mut document, middle, 9.0).unwrap();
+    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    let after = simulation.frame().agents;
+    assert!(
+        before > 30 && after.len() == before,
+        "{} of {before}",
+        after.len()
+    );
+    assert!(after.iter().any(|it| it.z_m > 6.0));
+    Audit::default().drain(&mut simulation);
+}
+
+#[test]
 fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junction() {
     let first = with_many_lorries(crossroads());
     let mut split = first.clone();
@@ -74,9 +105,10 @@ fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junctio
 
 #[test]
 fn a_wall_that_is_built_during_a_run_is_walked_round() {
-    let mut document = scripted(
-        json!({"areas": [room([-20.0, -15.0], [20.0, 15.0])], "flows": [{"mode": "walk", "from": [-15, 0], "to": [15, 0], "radius_m": 3, "per_hour": 3000}]}),
-    );
+    let mut document = scripted(json!({
+        "areas": [room([-20.0, -15.0], [20.0, 15.0])],
+        "flows": [{"mode": "walk", "from": [-15, 0], "to": [15, 0], "radius_m": 3, "per_hour": 3000}],
+    }));
     let mut simulation = seeded_run(&document, 1);
     Audit::default().run(&mut simulation, 30.0);
     crate::design::add_obstacle(
@@ -104,15 +136,25 @@ proptest! {
     #![proptest_config(seeded(16))]
 
     #[test]
-    fn edits_and_undos_during_a_run_lose_nobody_and_touch_nobody(strokes in prop::collection::vec((any_stroke(), 0..4), 3..6)) {
+    fn edits_and_undos_during_a_run_lose_nobody_and_touch_nobody(
+        strokes in prop::collection::vec((any_stroke(), 0..4), 3..6),
+    ) {
         let mut versions = vec![with_many_lorries(crossroads())];
-        let (mut simulation, mut audit) = (start(versions[0].clone(), [600.0, 600.0, 200.0, 0.0], Settings::default()), Audit::default());
+        let (mut simulation, mut audit) = (
+            start(
+                versions[0].clone(),
+                [600.0, 600.0, 200.0, 0.0],
+                Settings::default(),
+            ),
+            Audit::default(),
+        );
         for (stroke, choice) in strokes {
             audit.run(&mut simulation, 60.0);
             let mut document = versions[versions.len() - 1].clone();
             match choice {
                 0 => document = versions[versions.len() / 2].clone(),
-                1 => document.remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
+                1 => document
+                    .remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
                 _ => document.sketch(&stroke).unwrap_or_default(),
             }
             simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);

@@ -4,6 +4,7 @@ use eframe::egui::{self, Align2, TextStyle, Ui, Vec2};
 
 use super::{Desk, heading, road};
 use crate::app::command::Command;
+use crate::app::project::Selection;
 use crate::app::style::{ERROR, TARGET, arm_letter};
 use crate::app::widgets::{button_row, pad};
 use crate::design::{edit, suits_a_roundabout};
@@ -64,10 +65,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
     if suits_a_roundabout(desk.project.document(), node)
         && button_row(ui, &["Make a roundabout"], None).is_some()
     {
-        desk.notices.unless_refused(
-            desk.project
-                .edit(|document| edit::make_roundabout(document, node)),
-        );
+        let ring = desk
+            .project
+            .edit(|document| edit::make_roundabout(document, node));
+        if let Some(ring) = desk.notices.unless_refused(ring) {
+            desk.project.selection = Selection::of_roads(ring);
+            return;
+        }
     }
     if edit::through_roads(desk.project.document(), node).is_some()
         && button_row(ui, &["Make an overpass"], None).is_some()
