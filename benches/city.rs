@@ -1,4 +1,5 @@
-//! Importing, compiling, editing and driving in a city. `ROADSKETCH_CITY` names its map; without it, nothing is run.
+//! Importing, compiling, editing and driving in a city. `ROADSKETCH_CITY` names its map; without
+//! it, nothing is run.
 
 use std::sync::Arc;
 
@@ -50,7 +51,8 @@ fn recompile_with_one_more_street(bencher: Bencher) {
     bencher.bench(|| network.recompile(&city));
 }
 
-/// Ten simulated seconds at a step of 0.5 s, while so many trips a second are being routed. The map must be a large one.
+/// Ten simulated seconds at a step of 0.5 s, while so many trips a second are being routed. The map
+/// must be a large one.
 #[divan::bench(args = [53, 0], sample_count = 6, sample_size = 1)]
 fn drive_50000_vehicles(bencher: Bencher, trips_per_s: u32) {
     let (mut city, mut settings) = (city(), Settings::default());

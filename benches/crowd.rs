@@ -18,12 +18,19 @@ fn main() {
     divan::main();
 }
 
-/// 5,000 walkers on a grid of 1 m, with alternate rows heading opposite ways, for 100 steps on one thread.
+/// 5,000 walkers on a grid of 1 m, with alternate rows heading opposite ways, for 100 steps on one
+/// thread.
 #[divan::bench(sample_count = 10)]
 fn counterflow_of_5000(bencher: Bencher) {
     let flow = |walker: i32| {
         let (x, y) = (walker % 71, walker / 71);
-        json!({"mode": "walk", "from": [x, y], "to": [x + 500 * (y % 2) - 250, y], "per_hour": 1e6, "count": 1})
+        json!({
+            "mode": "walk",
+            "from": [x, y],
+            "to": [x + 500 * (y % 2) - 250, y],
+            "per_hour": 1e6,
+            "count": 1,
+        })
     };
     let script = json!({
         "demand": {"car": 0, "walk": 0, "bike": 0},

@@ -17,7 +17,8 @@ fn begun(document: &Document) -> Simulation {
     )
 }
 
-/// One step of the whole simulation: the sensors, the plan, the vehicle's dynamics, and the 20 others.
+/// One step of the whole simulation: the sensors, the plan, the vehicle's dynamics, and the 20
+/// others.
 #[divan::bench(sample_count = 100, sample_size = 1)]
 fn one_planning_step_with_20_neighbours(bencher: Bencher) {
     let folder = tempfile::tempdir().unwrap();

@@ -68,7 +68,10 @@ fn fit_a_stroke_among_20_regions(bencher: Bencher) {
         let weight = if index % 3 == 0 { 0.6 } else { -0.8 };
         match index % 2 {
             0 => json!({"circle": {"centre": [x, y], "radius_m": 45}, "weight": weight}),
-            _ => json!({"polygon": [[x - 40.0, y - 35.0], [x + 45.0, y - 30.0], [x + 15.0, y], [x + 40.0, y + 40.0], [x - 35.0, y + 30.0]], "weight": weight}),
+            _ => json!({
+                "polygon": [[x - 40.0, y - 35.0], [x + 45.0, y - 30.0], [x + 15.0, y], [x + 40.0, y + 40.0], [x - 35.0, y + 30.0]],
+                "weight": weight,
+            }),
         }
     });
     let (document, stroke) = (
@@ -78,7 +81,8 @@ fn fit_a_stroke_among_20_regions(bencher: Bencher) {
     bencher.bench(|| document.clone().sketch(&stroke));
 }
 
-/// All that a stroke of 2 km over mountains sets off: the fit, the profile, structures and earthworks.
+/// All that a stroke of 2 km over mountains sets off: the fit, the profile, structures and
+/// earthworks.
 #[divan::bench]
 fn profile_and_earthworks_of_2_km(bencher: Bencher) {
     let land = scripted(&json!({"land": {"form": "mountains", "seed": 1}}));

@@ -46,7 +46,10 @@ fn on_streets(bencher: Bencher) {
     });
     time(
         bencher,
-        &json!({"demand": {"car": 0, "walk": 0, "bike": 60_000, "scooter": 20_000}, "strokes": strokes.collect::<Vec<_>>()}),
+        &json!({
+            "demand": {"car": 0, "walk": 0, "bike": 60_000, "scooter": 20_000},
+            "strokes": strokes.collect::<Vec<_>>(),
+        }),
     );
 }
 
@@ -55,10 +58,20 @@ fn on_streets(bencher: Bencher) {
 fn in_the_open(bencher: Bencher) {
     let flow = |rider: i32| {
         let (x, row) = (5 * (rider % 100), rider / 100);
-        json!({"mode": if rider % 4 == 0 { "scooter" } else { "bike" }, "from": [x, 5 * row], "to": [x + 2000 * (row % 2) - 1000, 5 * row], "per_hour": 1e6, "count": 1})
+        json!({
+            "mode": if rider % 4 == 0 { "scooter" } else { "bike" },
+            "from": [x, 5 * row],
+            "to": [x + 2000 * (row % 2) - 1000, 5 * row],
+            "per_hour": 1e6,
+            "count": 1,
+        })
     };
     time(
         bencher,
-        &json!({"demand": {"car": 0, "walk": 0, "bike": 0}, "areas": [{"outline": [[-1100, -20], [1600, -20], [1600, 270], [-1100, 270]]}], "flows": (0..5000).map(flow).collect::<Vec<_>>()}),
+        &json!({
+            "demand": {"car": 0, "walk": 0, "bike": 0},
+            "areas": [{"outline": [[-1100, -20], [1600, -20], [1600, 270], [-1100, 270]]}],
+            "flows": (0..5000).map(flow).collect::<Vec<_>>(),
+        }),
     );
 }

@@ -1,4 +1,5 @@
-//! Keeps a copy of unsaved work, on a thread of its own, so that it goes on while the window is idle, hidden or stuck.
+//! Keeps a copy of unsaved work, on a thread of its own, so that it goes on while the window is
+//! idle, hidden or stuck.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -11,7 +12,8 @@ use crate::document::{Document, Revision};
 use crate::formats::FileError;
 use crate::formats::recovery::{Label, Locker};
 
-/// An edit is copied at once, unless the last copy is younger than this. A city takes seconds to write.
+/// An edit is copied at once, unless the last copy is younger than this. A city takes seconds to
+/// write.
 const PERIOD: Duration = Duration::from_secs(15);
 
 enum Order {

@@ -1,4 +1,5 @@
-//! Every command that a user can look up: its name, and what it is for. Tooltips and the palette both read this.
+//! Every command that a user can look up: its name, and what it is for. Tooltips and the palette
+//! both read this.
 
 use super::command::Command;
 use super::files::Request;

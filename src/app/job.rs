@@ -43,7 +43,8 @@ impl<T> Drop for Job<T> {
     }
 }
 
-/// A value that is made again in the background whenever its key changes. The last one stands meanwhile.
+/// A value that is made again in the background whenever its key changes. The last one stands
+/// meanwhile.
 pub struct Derived<K, T> {
     key: Option<K>,
     job: Option<Job<T>>,

@@ -159,7 +159,8 @@ impl App {
             Command::Orbit(..) if self.is_driven_by_hand() => {}
             Command::Use(tool) => {
                 self.tools.take_up(tool);
-                // The inspector then has room for the tool's own settings. Roads stay, to be redrawn.
+                // The inspector then has room for the tool's own settings. Roads stay, to be
+                // redrawn.
                 if matches!(
                     tool,
                     Tool::Draw

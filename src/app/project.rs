@@ -169,8 +169,8 @@ impl Project {
             .map(|road| &**road)
     }
 
-    /// Shows `change` of the last committed version, in place of whatever `maker` showed before. If it
-    /// fails, that stays. Someone else's edit in hand is committed first.
+    /// Shows `change` of the last committed version, in place of whatever `maker` showed before. If
+    /// it fails, that stays. Someone else's edit in hand is committed first.
     pub fn preview<T>(
         &mut self,
         maker: Id,

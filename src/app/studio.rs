@@ -1,4 +1,5 @@
-//! Keeps the network, the scene and the traffic in step with the project, off the interface's thread.
+//! Keeps the network, the scene and the traffic in step with the project, off the interface's
+//! thread.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
@@ -225,10 +226,16 @@ impl Studio {
         if matches!(result, Err(TryRecvError::Disconnected))
             && !std::mem::replace(&mut self.builder_has_failed, true)
         {
-            notices.error("The map has stopped updating, through a fault in roadsketch. Save your work and start it again.");
+            notices.error(
+                "The map has stopped updating, through a fault in roadsketch. Save your work \
+                 and start it again.",
+            );
         }
         if self.runner.has_failed() && std::mem::take(&mut self.playing) {
-            notices.error("The traffic has stopped, through a fault in roadsketch. Your work is untouched. Press Play to begin it anew.");
+            notices.error(
+                "The traffic has stopped, through a fault in roadsketch. Your work is \
+                 untouched. Press Play to begin it anew.",
+            );
         }
         let newest = self.results.try_iter().last().or(result.ok());
         if let Some(built) = newest.filter(|built| built.project() == Some(self.project)) {

@@ -16,7 +16,8 @@ const SAMPLES: u16 = 4;
 const OPENING_SIZE: [f32; 2] = [1440.0, 900.0];
 const SMALLEST_SIZE: [f32; 2] = [960.0, 560.0];
 
-/// The editor, which prints the zoom of each frame in metres a pixel, and how many milliseconds it took to lay out.
+/// The editor, which prints the zoom of each frame in metres a pixel, and how many milliseconds it
+/// took to lay out.
 struct Timed(App);
 
 impl eframe::App for Timed {

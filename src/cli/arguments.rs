@@ -26,7 +26,8 @@ pub fn point(text: &str) -> Result<Point, String> {
     Ok(Point::new(coordinate(x)?, coordinate(y)?))
 }
 
-/// A point of the project in `file`, which is given as a longitude and a latitude or else in metres.
+/// A point of the project in `file`, which is given as a longitude and a latitude or else in
+/// metres.
 pub fn locate(
     document: &Document,
     file: &Path,
@@ -78,14 +79,26 @@ impl Riders {
 
 #[derive(clap::Args)]
 pub struct Terrain {
-    /// An elevation file to lay the roads on (.hgt, .tif, .asc or .png); repeat it for several tiles
+    /// An elevation file to lay the roads on (.hgt, .tif, .asc or .png); repeat it for several
+    /// tiles
     #[arg(long, value_name = "DEM")]
     terrain: Vec<PathBuf>,
     /// How wide a PNG heightmap is, in metres [default: 10 for each pixel]
-    #[arg(long, value_name = "M", requires = "terrain", value_parser = number_within(PictureScale::WIDTHS_M))]
+    #[arg(
+        long,
+        value_name = "M",
+        requires = "terrain",
+        value_parser = number_within(PictureScale::WIDTHS_M),
+    )]
     terrain_width: Option<f64>,
     /// The heights of black and of white in a grey PNG [default: 0,1000]
-    #[arg(long, value_name = "LOW,HIGH", requires = "terrain", value_parser = heights, allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "LOW,HIGH",
+        requires = "terrain",
+        value_parser = heights,
+        allow_hyphen_values = true,
+    )]
     terrain_heights: Option<[f64; 2]>,
 }
 

@@ -33,7 +33,12 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE.roads")]
     project: Option<PathBuf>,
     /// How many generations to breed; 0 takes the best of the first
-    #[arg(long, value_name = "N", default_value_t = GENERATIONS, value_parser = clap::value_parser!(u32).range(0..=100_000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = GENERATIONS,
+        value_parser = clap::value_parser!(u32).range(0..=100_000),
+    )]
     generations: u32,
     /// One seed gives one result
     #[arg(long, value_name = "N", default_value_t = 1)]

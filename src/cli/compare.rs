@@ -25,7 +25,12 @@ pub struct Arguments {
     /// The changed design
     after: PathBuf,
     /// How many seeds to run, counting up from --seed
-    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 5,
+        value_parser = clap::value_parser!(u64).range(1..=10_000),
+    )]
     runs: u64,
     /// Write the whole report: a page if OUT ends in .html, and otherwise JSON
     #[arg(long, value_name = "OUT")]
@@ -111,7 +116,13 @@ fn conclude(comparison: &Comparison, report: Option<&Path>) -> Result<()> {
     let mut findings = comparison.findings();
     findings.moved.truncate(PRINTED_ROADS);
     let seeds: Vec<u64> = comparison.runs.iter().map(|it| it.seed).collect();
-    let summary = json!({"before": comparison.before, "after": comparison.after, "seeds": seeds, "modes": findings.modes, "moved": findings.moved});
+    let summary = json!({
+        "before": comparison.before,
+        "after": comparison.after,
+        "seeds": seeds,
+        "modes": findings.modes,
+        "moved": findings.moved,
+    });
     super::print(&serde_json::to_string_pretty(&summary)?)?;
     Ok(report.map_or(Ok(()), |path| comparison::write(path, comparison))?)
 }

@@ -16,10 +16,22 @@ use crate::sim::autonomy::{PLANNING_S, Status, Summary};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Where to start, in metres [default: the project's]
-    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "to")]
+    #[arg(
+        long,
+        value_name = "X,Y",
+        value_parser = point,
+        allow_hyphen_values = true,
+        requires = "to",
+    )]
     from: Option<Point>,
     /// Where to arrive, in metres; repeat it to call at several places [default: the project's]
-    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "from")]
+    #[arg(
+        long,
+        value_name = "X,Y",
+        value_parser = point,
+        allow_hyphen_values = true,
+        requires = "from",
+    )]
     to: Vec<Point>,
     /// Read the points as longitude,latitude
     #[arg(long)]
@@ -36,7 +48,8 @@ pub struct Arguments {
     /// The delay of every sensor [default: the project's]
     #[arg(long, value_name = "S", value_parser = number_within(Sensor::DELAYS_S))]
     sensor_delay: Option<f64>,
-    /// For how long the traffic runs before the vehicle sets out [default: 120, or a quarter of the duration if that is less]
+    /// For how long the traffic runs before the vehicle sets out [default: 120, or a quarter of the
+    /// duration if that is less]
     #[arg(long, value_name = "S", value_parser = number_within(0.0..=86_400.0))]
     start: Option<f64>,
     /// Write its states, controls and detections to this file

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 
-const WITHOUT_A_WINDOW: &str = "These commands need no display: import, sketch, info, route, simulate, compare, drive and export. See roadsketch --help.";
+const WITHOUT_A_WINDOW: &str = "These commands need no display: import, sketch, info, route, \
+     simulate, compare, drive and export. See roadsketch --help.";
 
 pub fn run(file: Option<PathBuf>) -> Result<()> {
     if let Some(missing) = file.as_deref().filter(|file| !file.exists()) {

@@ -25,7 +25,8 @@ const MOST_ENLARGED: f64 = 3.0;
 pub struct Arguments {
     /// A project, map or script
     file: PathBuf,
-    /// The file to write; its ending picks the format: .png .svg .gif .geojson .xodr .net.xml .landxml .glb
+    /// The file to write; its ending picks the format: .png .svg .gif .geojson .xodr .net.xml
+    /// .landxml .glb
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The picture's size in pixels [default: 2400 on the longer side, or 960 for an animation]
@@ -41,10 +42,20 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t)]
     theme: Theme,
     /// How long an animation lasts
-    #[arg(long, value_name = "S", default_value_t = Options::FILM_S, value_parser = number_within(0.1..=120.0))]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = Options::FILM_S,
+        value_parser = number_within(0.1..=120.0),
+    )]
     seconds: f64,
     /// How many times as fast as life it runs
-    #[arg(long, value_name = "N", default_value_t = Options::PACE, value_parser = number_within(0.25..=60.0))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = Options::PACE,
+        value_parser = number_within(0.25..=60.0),
+    )]
     speed: f64,
     #[command(flatten)]
     trips: Trips,

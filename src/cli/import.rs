@@ -41,7 +41,8 @@ pub fn run(
         &Progress::default(),
     )?;
     let document = opened.document.clone();
-    // Saving waits for the disk, so it has a thread of its own and leaves every core to the compiler.
+    // Saving waits for the disk, so it has a thread of its own and leaves every core to the
+    // compiler.
     let saving = std::thread::spawn(move || super::save(opened, &output));
     let network = Network::compile(&document);
     saving

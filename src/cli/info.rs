@@ -72,7 +72,11 @@ fn summary(document: &Document, info: &Info) -> String {
     }));
     let (works, cost) = (info.works.quantities, info.works.cost);
     lines.extend((cost > 0.0).then(|| {
-        format!("New work: cut {:.0} m³, fill {:.0} m³, bridges {:.0} m, tunnels {:.0} m, cost {cost:.0}", works.cut_m3, works.fill_m3, works.bridge_m, works.tunnel_m)
+        format!(
+            "New work: cut {:.0} m³, fill {:.0} m³, bridges {:.0} m, tunnels {:.0} m, cost \
+             {cost:.0}",
+            works.cut_m3, works.fill_m3, works.bridge_m, works.tunnel_m
+        )
     }));
     lines.extend(
         document

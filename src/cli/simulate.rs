@@ -28,7 +28,12 @@ pub struct Arguments {
     #[arg(long, value_name = "OUT.csv")]
     trajectories: Option<PathBuf>,
     /// The time between two rows of one agent's trajectory
-    #[arg(long, value_name = "S", default_value_t = 0.5, value_parser = number_within(0.001..=LONGEST_RUN_S))]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = 0.5,
+        value_parser = number_within(0.001..=LONGEST_RUN_S),
+    )]
     sample: f64,
 
     #[command(flatten)]

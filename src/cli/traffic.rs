@@ -24,7 +24,12 @@ pub struct Trips {
     #[arg(long, value_name = "N", value_parser = number_within(0.0..=MAX_TRIPS_PER_HOUR))]
     scooters: Option<f64>,
     /// For how long trips start
-    #[arg(long, value_name = "S", default_value_t = 3600.0, value_parser = number_within(0.0..=LONGEST_RUN_S))]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = 3600.0,
+        value_parser = number_within(0.0..=LONGEST_RUN_S),
+    )]
     pub duration: f64,
     /// How walkers avoid one another [default: the project's]
     #[arg(long, value_name = "MODEL")]
@@ -52,7 +57,12 @@ pub struct Running {
     #[arg(long, value_name = "S", value_parser = number_within(0.0..=LONGEST_RUN_S))]
     drain: Option<f64>,
     /// The vehicles' time step
-    #[arg(long, value_name = "S", default_value_t = Settings::default().step_s, value_parser = number_within(Settings::STEPS_S))]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = Settings::default().step_s,
+        value_parser = number_within(Settings::STEPS_S),
+    )]
     step: f64,
     /// How closely motor vehicles are simulated
     #[arg(long, default_value = "full")]

@@ -1,5 +1,5 @@
-//! Puts a fitted plan into the document: junctions where it meets roads, overpasses where it does not,
-//! and heights that agree with both.
+//! Puts a fitted plan into the document: junctions where it meets roads, overpasses where it does
+//! not, and heights that agree with both.
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;

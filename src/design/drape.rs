@@ -198,8 +198,8 @@ impl Junctions {
         }
     }
 
-    /// A mapped structure runs straight between its junctions, and a road on the ground is where that is.
-    /// A sketched road makes its own room.
+    /// A mapped structure runs straight between its junctions, and a road on the ground is where
+    /// that is. A sketched road makes its own room.
     fn clearance(&self, document: &Document, overpass: &Overpass) -> Option<Demand> {
         let least_m = DECK_M
             + headroom_m(

@@ -15,7 +15,8 @@ const FROM_THE_END_M: f64 = 8.0;
 
 const LONGEST_M: f64 = 2000.0;
 
-/// An obstacle lies from one point towards another. A parked car, and one whose points are the same, has its usual length.
+/// An obstacle lies from one point towards another. A parked car, and one whose points are the
+/// same, has its usual length.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Obstacle {

@@ -13,7 +13,8 @@ const SMOOTHING_M: [f64; 2] = [10.0, 450.0];
 /// A mapped road lies on the ground as it is, so only the grid's own noise is ironed out.
 const MAPPED_SMOOTHING_M: f64 = 8.0;
 
-/// Where a mapped main road, or a lesser one, seems steeper than this, the terrain is too coarse to show its bench.
+/// Where a mapped main road, or a lesser one, seems steeper than this, the terrain is too coarse to
+/// show its bench.
 const MAPPED_MAX_GRADES: [f64; 2] = [0.16, 0.3];
 
 /// Without terrain, from one layer's surface to the next: the clearance for a lorry, and a deck.
@@ -125,8 +126,8 @@ fn fairing(document: &Document, road: &Road, line: &Path, ties: &Ties) -> Fairin
     fairing
 }
 
-/// A road on the ground follows it, and a bridge or a tunnel spans straight between its ends. With no
-/// terrain to span, each keeps to the height of its layer.
+/// A road on the ground follows it, and a bridge or a tunnel spans straight between its ends. With
+/// no terrain to span, each keeps to the height of its layer.
 fn as_mapped(
     document: &Document,
     road: &Road,

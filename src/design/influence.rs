@@ -46,7 +46,8 @@ pub fn touches(region: &Region, points: &[Point]) -> bool {
     })
 }
 
-/// `points` are evenly spaced. Those at the `held` indices stay, and the rest move by at most `limit_m`.
+/// `points` are evenly spaced. Those at the `held` indices stay, and the rest move by at most
+/// `limit_m`.
 pub fn deflect(points: &[Point], held: &[usize], regions: &[&Region], limit_m: f64) -> Vec<Point> {
     let Some(corridor) = Corridor::new(points, held, regions, limit_m) else {
         return points.to_vec();
@@ -229,7 +230,8 @@ impl<'a> Corridor<'a> {
         offsets_m
     }
 
-    /// Each round replaces the regions' cost by a parabola that lies above it, and solves the rest exactly.
+    /// Each round replaces the regions' cost by a parabola that lies above it, and solves the rest
+    /// exactly.
     fn smooth(&self, mut offsets_m: Vec<f64>) -> Vec<f64> {
         let probe_m = self.smallest_m / 20.0;
         let bending = 0.5 * (BEND_RADII * self.smallest_m).powi(2) / self.step_m.powi(4);

@@ -140,8 +140,8 @@ struct Draft<'a> {
 }
 
 impl Draft<'_> {
-    /// The tangents that a first fit shows to be meant, unless it has them already: one at both ends
-    /// of a loop, and a right angle at a T.
+    /// The tangents that a first fit shows to be meant, unless it has them already: one at both
+    /// ends of a loop, and a right angle at a T.
     fn refine(
         &mut self,
         plan: &Spline,

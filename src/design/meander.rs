@@ -1,8 +1,8 @@
 //! Lets a road's plan give way to the land, to save earthwork: Applegate's meandering road.
 //!
-//! Two steps take turns. The profile is solved for the line as it is, and then dynamic programming finds
-//! the line whose ground is nearest to that profile, at a charge for length and for bending. The line
-//! that moves the least earth is kept, which may be the stroke itself.
+//! Two steps take turns. The profile is solved for the line as it is, and then dynamic programming
+//! finds the line whose ground is nearest to that profile, at a charge for length and for bending.
+//! The line that moves the least earth is kept, which may be the stroke itself.
 
 use super::grading::smoothing_m;
 use super::influence::interpolate;
@@ -14,7 +14,8 @@ use crate::terrain::Heightmap;
 const STATION_M: f64 = 30.0;
 const STATIONS: std::ops::Range<f64> = 8.0..240.0;
 
-/// The search tries this many offsets to each side, and moves by at most the second figure between stations.
+/// The search tries this many offsets to each side, and moves by at most the second figure between
+/// stations.
 const OFFSETS: usize = 20;
 const MAX_JUMP: usize = 4;
 const MAX_SLOPE: f64 = 1.0;
@@ -26,7 +27,8 @@ const FREE_M: f64 = 200.0;
 /// The fit and the smoothing move the road too, so the search uses this share of the limit.
 const USED_SHARE: f64 = 0.92;
 
-/// A metre of road costs as much as a cross-section of this area, and one at the least radius as the second figure.
+/// A metre of road costs as much as a cross-section of this area, and one at the least radius as
+/// the second figure.
 const LENGTH_M2: f64 = 6.0;
 const BEND_M2: f64 = 12.0;
 
@@ -56,7 +58,8 @@ struct Station {
 }
 
 impl Meander<'_> {
-    /// `points` are evenly spaced, and have been moved from `drawn`. Those at the `held` indices stay.
+    /// `points` are evenly spaced, and have been moved from `drawn`. Those at the `held` indices
+    /// stay.
     pub fn bend(&self, points: &[Point], drawn: &[Point], held: &[usize]) -> Vec<Point> {
         let length_m = polyline::length_m(points);
         let steps = (length_m / STATION_M).clamp(STATIONS.start, STATIONS.end) as usize;
@@ -95,11 +98,13 @@ impl Meander<'_> {
         let (own, mut least_m3) = self.judge(points);
         let [first_m, last_m] = [own.height_m(0.0), own.height_m(1.0)];
         let (mut best, knots) = (points.to_vec(), Path::through(points).knots());
-        // From the stroke's own profile the road stays near it. From an even slope it follows a contour.
+        // From the stroke's own profile the road stays near it. From an even slope it follows a
+        // contour.
         for mut profile in [own, Profile(vec![first_m, last_m])] {
             for _ in 0..if spacing_m > 0.0 { ROUNDS } else { 0 } {
                 let mut offsets_m = self.search(&stations, spacing_m, &profile);
-                // The search's bends are eased until none is tighter than the radius, or than the stroke was there.
+                // The search's bends are eased until none is tighter than the radius, or than the
+                // stroke was there.
                 let is_gentle = |_: &usize| {
                     smooth(&mut offsets_m, &stations);
                     bends(&offsets_m).iter().zip(&own_bends).all(|(new, own)| {
@@ -163,7 +168,8 @@ impl Meander<'_> {
             + REGION_M2 * (influence(station.position) - influence(point)).max(0.0)
     }
 
-    /// The cheapest offsets on a grid. A state is an offset and the jump that led to it, so bending has a cost.
+    /// The cheapest offsets on a grid. A state is an offset and the jump that led to it, so bending
+    /// has a cost.
     fn search(&self, stations: &[Station], spacing_m: f64, profile: &Profile) -> Vec<f64> {
         const JUMPS: usize = 2 * MAX_JUMP + 1;
         const PLACES: usize = 2 * OFFSETS + 1;

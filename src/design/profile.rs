@@ -1,7 +1,8 @@
 //! Smooth heights along a road (Applegate, equation 4.1.2), under limits of grade and curvature.
 //!
-//! The three terms are squares of differences between neighbouring heights, and every limit ties at most
-//! three of them. So the minimum is found by a few banded solves. The paper reaches it by small increments.
+//! The three terms are squares of differences between neighbouring heights, and every limit ties at
+//! most three of them. So the minimum is found by a few banded solves. The paper reaches it by
+//! small increments.
 
 use crate::document::Profile;
 use crate::geometry::{Banded, Limit};
@@ -52,7 +53,8 @@ pub struct Fairing {
 
 impl Fairing {
     /// `wanted` gives, by distance, the height to stay near and how much that counts, up to 1.
-    /// Vertical curves are made sharper than their limits only if that brings a stranded end down to the ground.
+    /// Vertical curves are made sharper than their limits only if that brings a stranded end down
+    /// to the ground.
     pub fn solve(&self, wanted: impl Fn(f64) -> (f64, f64)) -> Profile {
         let is_stranded = |profile: &Profile| {
             let mut ends = self.landings_m.iter().zip([0.0, 1.0]);
@@ -115,7 +117,8 @@ impl Fairing {
         )
     }
 
-    /// For each step. Between pins that are too far apart in height, it is what an even slope needs.
+    /// For each step. Between pins that are too far apart in height, it is what an even slope
+    /// needs.
     fn greatest_rises_m(&self, steps: usize, step_m: f64) -> Vec<f64> {
         let (mut rises_m, mut pins) = (vec![self.max_grade * step_m; steps], self.pins.clone());
         pins.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -125,8 +125,8 @@ pub fn spliced(
     }
 }
 
-/// The road with each point of a stretch moved by `shift` of its distance. At an end of the road the
-/// stretch has the tangent given for that end, and elsewhere the road's own.
+/// The road with each point of a stretch moved by `shift` of its distance. At an end of the road
+/// the stretch has the tangent given for that end, and elsewhere the road's own.
 pub fn warped(
     document: &Document,
     road: &Road,
@@ -163,7 +163,8 @@ pub fn rebuild(document: &mut Document, roads: Vec<(RoadId, Road)>) -> Result<()
     rebuild_with(document, roads, |_| {})
 }
 
-/// The same, with a say in which of their crossings are overpasses. Left alone, those are the ones that were.
+/// The same, with a say in which of their crossings are overpasses. Left alone, those are the ones
+/// that were.
 pub fn rebuild_with(
     document: &mut Document,
     roads: Vec<(RoadId, Road)>,

@@ -10,8 +10,9 @@ use super::tidy::Ink;
 use crate::document::{Document, End, RoadId, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, wrap_angle};
 
-/// Unless the road is selected, a stroke redraws it only if it sets off and arrives within one of these
-/// angles of it, and stays within the snapping radii beside that. Anything bolder is a new road.
+/// Unless the road is selected, a stroke redraws it only if it sets off and arrives within one of
+/// these angles of it, and stays within the snapping radii beside that. Anything bolder is a new
+/// road.
 const CORRECTIONS: [(f64, f64); 2] = [(0.3, 6.0), (0.8, 2.0)];
 
 /// A street carries on across a junction within this angle: the 40° of Applegate's section 3.1.

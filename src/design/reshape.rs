@@ -7,7 +7,8 @@ use super::sketch::{MIN_LENGTH_M, SketchError};
 use crate::document::{Document, End, NodeId, Road, RoadId};
 use crate::geometry::{Point, smoothstep};
 
-/// A move of a metre bends at least this many metres of road, and never fewer than the second figure.
+/// A move of a metre bends at least this many metres of road, and never fewer than the second
+/// figure.
 const BEND_RATIO: f64 = 8.0;
 const LEAST_BENT_M: f64 = 200.0;
 

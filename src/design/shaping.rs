@@ -1,4 +1,5 @@
-//! From a line that the designer meant to a plan: through its pins, past the regions and the hills, eased, and fitted.
+//! From a line that the designer meant to a plan: through its pins, past the regions and the hills,
+//! eased, and fitted.
 
 use super::easing::{eased_goal, relax};
 use super::fit::{Goal, Tangent, approximate, fit};
@@ -17,10 +18,12 @@ const MIN_RADIUS_IN_WIDTHS: f64 = 0.6;
 /// Detail far below the least radius cannot be built, however close the zoom was.
 const FINEST_PIXEL_IN_RADII: f64 = 1.0 / 15.0;
 
-/// If a road's ends leave no room for all of its easing, it gets the first of these shares that fits.
+/// If a road's ends leave no room for all of its easing, it gets the first of these shares that
+/// fits.
 const EASING_SHARES: [f64; 5] = [1.0, 0.85, 0.7, 0.5, 0.25];
 
-/// A stroke with more detail than its road can follow is ironed out, and judged this much more coarsely.
+/// A stroke with more detail than its road can follow is ironed out, and judged this much more
+/// coarsely.
 const COARSENINGS: [f64; 3] = [1.5, 3.0, 6.0];
 
 /// A pin that is a metre off the stroke bends this many metres of it, to each side.
@@ -88,7 +91,8 @@ impl<'a> Shaper<'a> {
         if self.regions.is_empty() || knots(&shaped) == 0 {
             return Some(shaped);
         }
-        // Two close branches of a stroke can be pressed across each other. No region is worth a knot.
+        // Two close branches of a stroke can be pressed across each other. No region is worth a
+        // knot.
         [Some(shaped), self.shape_among(&[], ink, pins, tangents)]
             .into_iter()
             .flatten()

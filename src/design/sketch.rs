@@ -113,9 +113,9 @@ impl Proposal {
 }
 
 impl Document {
-    /// Draws `stroke` as the pen would. Most often that adds a road, joined to those that it touches
-    /// or crosses. Drawn along a road it redraws that stretch, and a small circle round a junction
-    /// makes a roundabout.
+    /// Draws `stroke` as the pen would. Most often that adds a road, joined to those that it
+    /// touches or crosses. Drawn along a road it redraws that stretch, and a small circle round a
+    /// junction makes a roundabout.
     ///
     /// # Errors
     /// If the stroke makes no road. The document is then unchanged.

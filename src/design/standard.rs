@@ -1,5 +1,5 @@
-//! What a standard asks of a road at a speed. The figures are based on AASHTO's Green Book and on DMRB
-//! CD 109, by transcription: they guide a sketch, and certify nothing.
+//! What a standard asks of a road at a speed. The figures are based on AASHTO's Green Book and on
+//! DMRB CD 109, by transcription: they guide a sketch, and certify nothing.
 
 use crate::document::{LaneUse, RoadClass, RoadTraits, Standard};
 

@@ -4,7 +4,8 @@ use super::crossings::Passing;
 use crate::document::{Cover, Document, Profile, Sketch, Span, Structure};
 use crate::geometry::{Bounds, Path};
 
-/// Fill that is anywhere higher than the first figure is a bridge, for as far as it is higher than the second.
+/// Fill that is anywhere higher than the first figure is a bridge, for as far as it is higher than
+/// the second.
 const BRIDGE_FILL_M: [f64; 2] = [12.0, 6.0];
 
 /// The same for cut and a tunnel, which needs ground over its portals.

@@ -104,7 +104,8 @@ impl Ink {
         self.between(seam, seam)
     }
 
-    /// Swings the two ends round, so that a curve can take up their tangents gently and not with a hook.
+    /// Swings the two ends round, so that a curve can take up their tangents gently and not with a
+    /// hook.
     pub fn leaning_into(mut self, [start, end]: [Option<Tangent>; 2]) -> Self {
         for tangent in [end, start.map(Tangent::reversed)] {
             if let Some(tangent) = tangent {

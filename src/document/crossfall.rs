@@ -1,5 +1,5 @@
-//! How a road's surface leans: from a crown on the straight, and into a bend by its radius and speed.
-//! The rule is based on DMRB CD 109.
+//! How a road's surface leans: from a crown on the straight, and into a bend by its radius and
+//! speed. The rule is based on DMRB CD 109.
 
 use super::{LaneUse, Road};
 use crate::geometry::{Path, Vertex};
@@ -28,8 +28,8 @@ fn slopes(speed_kmh: f64, curvature: f64, most: f64) -> [f64; 2] {
 }
 
 impl Road {
-    /// The centre line with the lean of the surface. A map does not say how its roads are banked, so an
-    /// imported one has only its crown.
+    /// The centre line with the lean of the surface. A map does not say how its roads are banked,
+    /// so an imported one has only its crown.
     pub fn surface_line(&self) -> Path {
         let (line, lanes) = (self.centre_line().thinned(), &self.traits.lanes);
         if !lanes.has(LaneUse::Car) {
@@ -59,7 +59,8 @@ impl Road {
             );
         }
         let (half_m, mut vertices) = (RUN_OFF_S * self.speed_ms() / 2.0, line.vertices().to_vec());
-        // The running sums of the slopes that each step would like, from which their means are taken.
+        // The running sums of the slopes that each step would like, from which their means are
+        // taken.
         let mut sums = vec![[0.0; 2]];
         for (step, pair) in line.vertices().windows(2).enumerate() {
             let length_m = (pair[1].at_m - pair[0].at_m).max(1e-9);

@@ -1,5 +1,5 @@
-//! A table by id whose versions share their pages, so that cloning it and finding what has changed cost
-//! next to nothing, however large it is.
+//! A table by id whose versions share their pages, so that cloning it and finding what has changed
+//! cost next to nothing, however large it is.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -96,8 +96,8 @@ impl<K: Id, V> IdMap<K, V> {
             .flat_map_iter(|page| page.iter())
     }
 
-    /// The entries whose `bounds` meet `area`. That must be the same function in every call. It is quick
-    /// where things with neighbouring ids lie near each other.
+    /// The entries whose `bounds` meet `area`. That must be the same function in every call. It is
+    /// quick where things with neighbouring ids lie near each other.
     pub fn within(&self, area: Bounds, bounds: fn(&V) -> Bounds) -> impl Iterator<Item = (&K, &V)> {
         let near = self
             .pages
@@ -268,19 +268,30 @@ mod tests {
         #![proptest_config(crate::testing::seeded(50))]
 
         #[test]
-        fn it_holds_and_tells_apart_what_an_ordered_map_does(edits in prop::collection::vec((0..600_u32, prop::option::of(0..3)), 2..80)) {
-            let (mut map, mut plain, mut halfway) = (IdMap::default(), BTreeMap::new(), Default::default());
+        fn it_holds_and_tells_apart_what_an_ordered_map_does(
+            edits in prop::collection::vec((0..600_u32, prop::option::of(0..3)), 2..80),
+        ) {
+            let (mut map, mut plain, mut halfway) =
+                (IdMap::default(), BTreeMap::new(), Default::default());
             for (index, &(number, value)) in edits.iter().enumerate() {
                 if index == edits.len() / 2 {
                     halfway = (map.clone(), plain.clone());
                 }
                 match value {
-                    Some(value) => prop_assert_eq!(map.insert(NodeId(number), value), plain.insert(NodeId(number), value)),
-                    None => prop_assert_eq!(map.remove(&NodeId(number)), plain.remove(&NodeId(number))),
+                    Some(value) => prop_assert_eq!(
+                        map.insert(NodeId(number), value),
+                        plain.insert(NodeId(number), value)
+                    ),
+                    None => {
+                        prop_assert_eq!(map.remove(&NodeId(number)), plain.remove(&NodeId(number)))
+                    }
                 }
             }
             prop_assert!(map.iter().eq(plain.iter()) && map.len() == plain.len());
-            let changed: Vec<NodeId> = (0..600).map(NodeId).filter(|id| plain.get(id) != halfway.1.get(id)).collect();
+            let changed: Vec<NodeId> = (0..600)
+                .map(NodeId)
+                .filter(|id| plain.get(id) != halfway.1.get(id))
+                .collect();
             prop_assert_eq!(map.changes(&halfway.0, i32::eq), changed);
         }
     }

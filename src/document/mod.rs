@@ -372,7 +372,8 @@ impl Document {
         );
     }
 
-    /// Adds the consecutive parts of a road. If it is one that had an id, the first part keeps that.
+    /// Adds the consecutive parts of a road. If it is one that had an id, the first part keeps
+    /// that.
     pub(crate) fn put_parts(&mut self, id: Option<RoadId>, parts: impl IntoIterator<Item = Road>) {
         let (mut unused, mut last) = (id, id);
         for part in parts {

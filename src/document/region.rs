@@ -1,4 +1,5 @@
-//! Influence regions, which attract or repel the roads that are sketched through them (Applegate 4.2).
+//! Influence regions, which attract or repel the roads that are sketched through them (Applegate
+//! 4.2).
 
 use serde::{Deserialize, Serialize};
 

@@ -8,7 +8,8 @@ use super::{
 const NEW_LANE_M: f64 = 3.25;
 
 impl Document {
-    /// Closes some of a road's lanes, or opens them if all are closed. That is no change to its design.
+    /// Closes some of a road's lanes, or opens them if all are closed. That is no change to its
+    /// design.
     pub(crate) fn switch_closure(&mut self, id: RoadId, lanes: &[usize]) {
         if let Some(mut road) = self.take_road(id).as_deref().cloned() {
             let is_closed = !lanes

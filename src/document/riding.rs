@@ -1,4 +1,5 @@
-//! How cyclists and e-scooter riders behave: their models, and the parameters that can be fitted to observed tracks.
+//! How cyclists and e-scooter riders behave: their models, and the parameters that can be fitted to
+//! observed tracks.
 
 use std::ops::RangeInclusive;
 
@@ -61,7 +62,8 @@ impl Default for Cycling {
 pub struct Scooting {
     /// τ, the time in which the wanted velocity is taken up.
     pub relaxation_s: f64,
-    /// How many times more a force across the scooter does than one along it. It stands for the force's arm.
+    /// How many times more a force across the scooter does than one along it. It stands for the
+    /// force's arm.
     pub leverage: f64,
     /// α and κ, the strength and the range of the social force.
     pub social_ms2: f64,
@@ -97,7 +99,8 @@ pub struct Riding {
 }
 
 impl Riding {
-    /// With the models that they were fitted for. Where scooters may go is the project's own matter.
+    /// With the models that they were fitted for. Where scooters may go is the project's own
+    /// matter.
     pub fn with_the_parameters_of(self, other: Self) -> Self {
         Self {
             scooters_on_pavements: self.scooters_on_pavements,

@@ -46,7 +46,8 @@ pub const MAX_STAGES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Timing {
-    /// Fixed signals run by the clock. Others give green to a stage that someone waits for, while its traffic keeps coming.
+    /// Fixed signals run by the clock. Others give green to a stage that someone waits for, while
+    /// its traffic keeps coming.
     pub is_fixed: bool,
     /// For each stage, its green or the longest that it may be.
     pub greens_s: [u8; MAX_STAGES],
@@ -179,7 +180,8 @@ impl Document {
             .unwrap_or_default()
     }
 
-    /// The nodes that can be reached from `node` over the roads that `leads` on to a node, `node` first.
+    /// The nodes that can be reached from `node` over the roads that `leads` on to a node, `node`
+    /// first.
     pub(crate) fn reach(&self, node: NodeId, leads: impl Fn(&Road, NodeId) -> bool) -> Vec<NodeId> {
         let (mut nodes, mut done) = (vec![node], 0);
         while let Some(&from) = nodes.get(done) {
@@ -194,8 +196,8 @@ impl Document {
         nodes
     }
 
-    /// Sets a junction's control. Signals are set and taken away for all the junctions of a divided road's
-    /// crossing at once.
+    /// Sets a junction's control. Signals are set and taken away for all the junctions of a divided
+    /// road's crossing at once.
     pub(crate) fn set_regime(&mut self, node: NodeId, regime: Regime) {
         let is_street = |road: &Road| {
             road.traits.lanes.has(LaneUse::Car) && road.traits.class > RoadClass::Service

@@ -89,7 +89,8 @@ pub struct Sketch {
     pub overrules: Vec<Overrule>,
 }
 
-/// A height that the road must have where it is nearest to a point. So it outlasts a change of plan.
+/// A height that the road must have where it is nearest to a point. So it outlasts a change of
+/// plan.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct HeightPin {
     pub position: Point,

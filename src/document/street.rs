@@ -1,7 +1,7 @@
 //! Joins roads into whole streets (Applegate 3.1).
 //!
-//! The paper carries a road on through a junction along the edge that turns least, if that is by under 40°.
-//! Here a roundabout's ring, a shared name and a shared class come before straightness.
+//! The paper carries a road on through a junction along the edge that turns least, if that is by
+//! under 40°. Here a roundabout's ring, a shared name and a shared class come before straightness.
 
 use std::sync::Arc;
 

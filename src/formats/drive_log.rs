@@ -1,4 +1,5 @@
-//! The log of a test drive as CSV: a row for each planning step, with the vehicle's state, its controls and what it detected.
+//! The log of a test drive as CSV: a row for each planning step, with the vehicle's state, its
+//! controls and what it detected.
 
 use std::path::Path;
 

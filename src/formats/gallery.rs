@@ -121,7 +121,8 @@ impl Exhibit {
     }
 }
 
-/// What a scene is about: a dot where each flow starts and a line to where it ends, and a dot on each hazard.
+/// What a scene is about: a dot where each flow starts and a line to where it ends, and a dot on
+/// each hazard.
 fn movements(document: &Document) -> Vec<Shape> {
     let line = |from: Point, to: Point, colour, width_px| Shape {
         layer: Layer {

@@ -51,7 +51,8 @@ pub fn read(text: &str) -> Result<Opened, Fault> {
     }
     if version.as_u64().is_some_and(|version| version > VERSION) {
         return Err(Fault::new(format!(
-            "it was saved in format {version} by a newer roadsketch, and this one reads up to format {VERSION}"
+            "it was saved in format {version} by a newer roadsketch, and this one reads \
+             up to format {VERSION}"
         )));
     }
     let mut document = json::parse::<Envelope<Document>>(text)?.project;

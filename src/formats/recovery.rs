@@ -1,4 +1,5 @@
-//! Copies of unsaved work. Each running editor has a folder, and holds a lock on it that the system lifts however the editor ends.
+//! Copies of unsaved work. Each running editor has a folder, and holds a lock on it that the system
+//! lifts however the editor ends.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};

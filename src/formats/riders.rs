@@ -1,4 +1,5 @@
-//! A file of riders' parameters. It is a script with the one key `riding`, so `sketch` takes it too.
+//! A file of riders' parameters. It is a script with the one key `riding`, so `sketch` takes it
+//! too.
 
 use std::path::Path;
 

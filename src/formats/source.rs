@@ -100,7 +100,8 @@ impl Source {
         of_file.map_or(self.bytes.len() as u64, |file| file.len())
     }
 
-    /// The unpacked content from its start, as often as it is wanted. Reading it takes `progress` through `shares`.
+    /// The unpacked content from its start, as often as it is wanted. Reading it takes `progress`
+    /// through `shares`.
     pub fn stream(
         &self,
         progress: &Progress,
@@ -207,7 +208,8 @@ impl Source {
         Ok(text)
     }
 
-    /// Where it is not Unicode, it is taken to be in the Western code page that spreadsheets save in.
+    /// Where it is not Unicode, it is taken to be in the Western code page that spreadsheets save
+    /// in.
     pub fn spreadsheet_text(&self) -> Cow<'_, str> {
         self.text()
             .unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(&self.bytes).0)

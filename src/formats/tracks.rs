@@ -27,7 +27,8 @@ const Y: [&str; 4] = ["y", "north", "northing", "posy"];
 const ID: [&str; 6] = ["id", "track", "trackid", "agent", "rider", "objectid"];
 const MODE: [&str; 4] = ["mode", "type", "class", "agenttype"];
 
-/// The travellers of some files and folders, in groups that were observed together. Those of no stated mode have `mode`.
+/// The travellers of some files and folders, in groups that were observed together. Those of no
+/// stated mode have `mode`.
 pub fn read(paths: &[PathBuf], mode: Mode) -> Result<Vec<Vec<Observed>>, FileError> {
     let mut recordings = Vec::new();
     for path in paths.iter().flat_map(|path| files(path, MOST_DEPTH)) {
@@ -106,7 +107,8 @@ fn no_heading() -> Fault {
     Fault::new("no row at its top names the columns time, x and y, which are in seconds and metres")
 }
 
-/// How many lines and bytes lie before the row that names the columns, and its separator. A spreadsheet may have titles there.
+/// How many lines and bytes lie before the row that names the columns, and its separator. A
+/// spreadsheet may have titles there.
 fn heading(text: &str) -> Result<(u64, usize, u8), Fault> {
     let mut bytes = 0;
     for (line, skipped) in text.split_inclusive('\n').zip(0..MOST_TITLE_ROWS) {
@@ -297,11 +299,25 @@ mod tests {
         #![proptest_config(crate::testing::seeded(200))]
 
         #[test]
-        fn an_altered_file_gives_finite_tracks_or_an_error(at in 0..PLAIN.len(), byte: u8, length in 0..=PLAIN.len()) {
+        fn an_altered_file_gives_finite_tracks_or_an_error(
+            at in 0..PLAIN.len(),
+            byte: u8,
+            length in 0..=PLAIN.len(),
+        ) {
             let mut bytes = PLAIN.as_bytes().to_vec();
             bytes[at] = byte;
-            for track in parse(&String::from_utf8_lossy(&bytes[..length]), Mode::Bike).into_iter().flatten().flatten() {
-                prop_assert!(!track.samples.is_empty() && track.samples.iter().all(|it| it.0.is_finite() && it.1.is_finite()));
+            for track in parse(&String::from_utf8_lossy(&bytes[..length]), Mode::Bike)
+                .into_iter()
+                .flatten()
+                .flatten()
+            {
+                prop_assert!(
+                    !track.samples.is_empty()
+                        && track
+                            .samples
+                            .iter()
+                            .all(|it| it.0.is_finite() && it.1.is_finite())
+                );
             }
         }
     }

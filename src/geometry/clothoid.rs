@@ -21,7 +21,8 @@ const GAUSS_5: [(f64, f64); 5] = [
 /// The most turning that one panel of a quadrature covers.
 const PANEL_TURN_RAD: f64 = 0.75;
 
-/// Curves that part by less than this, over their length and at least the second figure, are the same.
+/// Curves that part by less than this, over their length and at least the second figure, are the
+/// same.
 const SAME_CURVE_M: f64 = 1e-7;
 const LEAST_LEVER_M: f64 = 10.0;
 
@@ -142,7 +143,8 @@ impl Segment {
     }
 }
 
-/// Most spirals turn so little that a short series is exact to rounding, and several times as quick as a sine.
+/// Most spirals turn so little that a short series is exact to rounding, and several times as quick
+/// as a sine.
 fn unit_vector(angle_rad: f64) -> Point {
     if angle_rad.abs() > 0.25 {
         return Point::from_angle(angle_rad);

@@ -1,4 +1,5 @@
-//! The shortest ways between two poses for something that goes forwards only and cannot turn below a radius (Dubins 1957).
+//! The shortest ways between two poses for something that goes forwards only and cannot turn below
+//! a radius (Dubins 1957).
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
@@ -106,7 +107,8 @@ impl Arcs {
         })
     }
 
-    /// A turn to one `side` and then a line, with whatever heading that ends. `None` for a point within the turning circle.
+    /// A turn to one `side` and then a line, with whatever heading that ends. `None` for a point
+    /// within the turning circle.
     pub fn to_point(side: f64, from: Pose, point: Point, radius_m: f64) -> Option<Self> {
         let apart = point - from.local(0.0, side * radius_m);
         let line_m = Some(apart.length_squared() - radius_m * radius_m)
@@ -173,7 +175,8 @@ mod tests {
     use super::*;
     use crate::geometry::wrap_angle;
 
-    /// Shkel and Lumelsky's lengths (2001), for a radius of 1, a goal `d` along the x axis and the headings `a` and `b`.
+    /// Shkel and Lumelsky's lengths (2001), for a radius of 1, a goal `d` along the x axis and the
+    /// headings `a` and `b`.
     fn closed_form(word: Word, d: f64, a: f64, b: f64) -> Option<[f64; 3]> {
         // A word that begins to the right is the mirror image of one that begins to the left.
         let (a, b) = if word[0] < 0 { (-a, -b) } else { (a, b) };
@@ -206,18 +209,38 @@ mod tests {
         #![proptest_config(crate::testing::seeded(500))]
 
         #[test]
-        fn all_six_words_have_the_lengths_of_their_closed_forms(d in 0.1..6.0, a in -PI..PI, b in -PI..PI, radius_m in 0.5..20.0, askew_rad in -PI..PI) {
+        fn all_six_words_have_the_lengths_of_their_closed_forms(
+            d in 0.1..6.0,
+            a in -PI..PI,
+            b in -PI..PI,
+            radius_m in 0.5..20.0,
+            askew_rad in -PI..PI,
+        ) {
             let from = Pose::new(Point::new(40.0, -7.0), askew_rad + a);
-            let to = Pose::new(from.position + d * radius_m * Point::from_angle(askew_rad), askew_rad + b);
+            let to = Pose::new(
+                from.position + d * radius_m * Point::from_angle(askew_rad),
+                askew_rad + b,
+            );
             for word in WORDS {
-                let (path, lengths) = (Arcs::dubins(word, [from, to], radius_m), closed_form(word, d, a, b));
+                let (path, lengths) = (
+                    Arcs::dubins(word, [from, to], radius_m),
+                    closed_form(word, d, a, b),
+                );
                 prop_assert_eq!(path.is_some(), lengths.is_some());
-                let Some((path, lengths)) = path.zip(lengths) else { continue };
+                let Some((path, lengths)) = path.zip(lengths) else {
+                    continue;
+                };
                 for (part, length) in path.parts.iter().zip(lengths) {
-                    prop_assert!((part.length_m - radius_m * length).abs() < 1e-6, "{word:?}: {path:?} against {lengths:?}");
+                    prop_assert!(
+                        (part.length_m - radius_m * length).abs() < 1e-6,
+                        "{word:?}: {path:?} against {lengths:?}"
+                    );
                 }
                 let end = path.at(path.length_m());
-                prop_assert!(end.position.distance(to.position) < 1e-3 && wrap_angle(end.heading_rad - to.heading_rad).abs() < 1e-6);
+                prop_assert!(
+                    end.position.distance(to.position) < 1e-3
+                        && wrap_angle(end.heading_rad - to.heading_rad).abs() < 1e-6
+                );
             }
         }
     }

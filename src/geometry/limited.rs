@@ -14,7 +14,8 @@ const FINAL_GAP: f64 = 1e-5;
 const CENTRING: f64 = 0.1;
 const DAMPING: f64 = 0.995;
 
-/// No term gets more weight than the inverse of this, or it would drown the others in rounding error.
+/// No term gets more weight than the inverse of this, or it would drown the others in rounding
+/// error.
 const SOFTNESS: f64 = 1e-12;
 
 /// `Σ factor · unknown ≤ most`, over up to three neighbouring unknowns.

@@ -172,8 +172,8 @@ impl Path {
         Self::with_distances(shifted.collect())
     }
 
-    /// The vertices of the parallel to the left. Inside a bend that is tighter than the offset a parallel
-    /// runs backwards: those vertices are left out.
+    /// The vertices of the parallel to the left. Inside a bend that is tighter than the offset a
+    /// parallel runs backwards: those vertices are left out.
     pub fn parallel(&self, left_m: f64) -> impl Iterator<Item = Vertex> {
         let (mut kept, last) = (Point::ZERO, self.vertices.len() - 1);
         self.vertices
@@ -206,7 +206,8 @@ impl Path {
     pub fn thinned(mut self) -> Self {
         const MAX_STEP_M: f64 = 64.0;
         const MAX_TURN_RAD: f64 = 0.125;
-        /// A step's turn times its length, which is at least four times its distance from the curve.
+        /// A step's turn times its length, which is at least four times its distance from the
+        /// curve.
         const MAX_SWAY_M: f64 = 0.25;
         const MAX_HUMP_M: f64 = 0.005;
         let (mut kept, mut turned_rad, last) = (0, 0.0, self.vertices.len() - 1);

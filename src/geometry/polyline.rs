@@ -71,7 +71,8 @@ pub fn simplified_indices(points: &[Point], tolerance_m: f64) -> Vec<usize> {
     line_string(points).simplify_idx(tolerance_m)
 }
 
-/// One round of Chaikin's corner cutting. The ends of an open line stay, and a closed one stays closed.
+/// One round of Chaikin's corner cutting. The ends of an open line stay, and a closed one stays
+/// closed.
 pub fn cut_corners(points: &[Point]) -> Vec<Point> {
     let mut cut: Vec<Point> = points
         .windows(2)
@@ -169,7 +170,8 @@ pub fn ring_area_m2(points: &[Point]) -> f64 {
         .sum()
 }
 
-/// The outside of all that anticlockwise rings cover, without its first corner again. `None` unless that is one piece.
+/// The outside of all that anticlockwise rings cover, without its first corner again. `None` unless
+/// that is one piece.
 pub fn union_outline(rings: &[Vec<Point>]) -> Option<Vec<Point>> {
     let polygons: Vec<_> = rings
         .iter()

@@ -1,7 +1,7 @@
 //! The one compiler, for imports, loads, edits and undo alike.
 //!
-//! It compares a document with the one that it last compiled, and builds only the pieces whose inputs
-//! differ. A first compile is the same, against an empty document.
+//! It compares a document with the one that it last compiled, and builds only the pieces whose
+//! inputs differ. A first compile is the same, against an empty document.
 
 use std::sync::{Arc, OnceLock};
 
@@ -26,7 +26,8 @@ impl Network {
         Self::default().recompile(document)
     }
 
-    /// The same as [`Network::compile`], but it costs only what `document` has changed from this one's.
+    /// The same as [`Network::compile`], but it costs only what `document` has changed from this
+    /// one's.
     pub fn recompile(&self, document: &Document) -> Self {
         if self.source.drive != document.drive && self.slots.len() > 0 {
             return Self::compile(document);
@@ -75,14 +76,16 @@ impl Network {
             links.flat_map(|(id, _)| self.conflicts(id).iter().map(move |it| (id, it)))
         {
             let ([from_m, to_m], other) = (conflict.own_span_m(), conflict.other.track().piece);
-            // Two mapped roads exist side by side, and overlap only because their widths are guesses.
+            // Two mapped roads exist side by side, and overlap only because their widths are
+            // guesses.
             let is_reported = to_m - from_m > REPORTED_OVERLAP_M
                 && other > piece
                 && self.link(conflict.other).modes.contains(Mode::Car)
                 && road(other).is_some_and(|other| own.sketch.is_some() || other.sketch.is_some());
             if is_reported && found.iter().all(|(known, _)| *known != other) {
                 let message = format!(
-                    "Two roads share {:.0} m of ground, so their traffic has to take turns. Delete one, or draw it further away.",
+                    "Two roads share {:.0} m of ground, so their traffic has to take \
+                     turns. Delete one, or draw it further away.",
                     to_m - from_m
                 );
                 let position = self
@@ -159,7 +162,8 @@ impl Builder<'_> {
             .chain(document.nodes().changes(source.nodes(), PartialEq::eq))
             .chain(document.rules.changes(&source.rules, PartialEq::eq));
         let mut touched: IdMap<NodeId, ()> = nodes.map(|id| (id, ())).collect();
-        // Junctions that share a signal plan depend on one another. If all are new, all are here already.
+        // Junctions that share a signal plan depend on one another. If all are new, all are here
+        // already.
         for node in touched
             .keys()
             .copied()
@@ -176,7 +180,8 @@ impl Builder<'_> {
         touched.keys().copied().collect()
     }
 
-    /// A number that was a node's in one project may be a road's in the next, so only a piece of the same kind is removed.
+    /// A number that was a node's in one project may be a road's in the next, so only a piece of
+    /// the same kind is removed.
     fn replace(
         &mut self,
         pieces: Vec<(PieceId, Option<Arc<Piece>>)>,

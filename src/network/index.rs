@@ -1,4 +1,5 @@
-//! Finds pieces by position. Versions of a network share one tree, and list what has changed since it was made.
+//! Finds pieces by position. Versions of a network share one tree, and list what has changed since
+//! it was made.
 
 use std::sync::Arc;
 

@@ -152,7 +152,8 @@ impl Junction {
         index.map(|index| self.mouths[index]).unwrap_or_default()
     }
 
-    /// It is on the layer nearest to the ground, and in a tunnel or on a bridge only if all of its roads are.
+    /// It is on the layer nearest to the ground, and in a tunnel or on a bridge only if all of its
+    /// roads are.
     pub fn level(&self) -> (i8, Structure) {
         let levels = self
             .site

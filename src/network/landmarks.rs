@@ -1,5 +1,5 @@
-//! Lower bounds on the time between two tracks, from their times to and from a few landmarks (Goldberg and
-//! Harrelson's ALT). Queues only add to a time, so the bounds hold in any traffic.
+//! Lower bounds on the time between two tracks, from their times to and from a few landmarks
+//! (Goldberg and Harrelson's ALT). Queues only add to a time, so the bounds hold in any traffic.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -20,8 +20,9 @@ const LANDMARKS: usize = 8;
 /// Times are counted in units of which the longest has the first figure. The second is no way.
 const UNITS: [i16; 2] = [15_000, 32_000];
 
-/// A track's times to the landmarks, and its negated times from them. None of these falls along a route by more than
-/// the route takes. A search spends most of its time fetching these, so they fill half a cache line.
+/// A track's times to the landmarks, and its negated times from them. None of these falls along a
+/// route by more than the route takes. A search spends most of its time fetching these, so they
+/// fill half a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
 struct Row([i16; 2 * LANDMARKS]);
@@ -112,7 +113,8 @@ impl Landmarks {
     }
 }
 
-/// The times from the start of one track to that of every other, or the other way, by Dijkstra's method.
+/// The times from the start of one track to that of every other, or the other way, by Dijkstra's
+/// method.
 fn spread(graph: &Graph, lists: &Lists, source: TrackIndex, is_forward: bool) -> Vec<f32> {
     let (mut times_s, mut open) = (
         vec![NO_WAY_S; graph.len()],

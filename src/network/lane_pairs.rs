@@ -1,7 +1,7 @@
 //! Which lanes of one arm lead to which lanes of another.
 //!
-//! Every lane out is reached from some lane in, so no route depends on a change between junctions: one that
-//! picks its lanes early can make any sequence of turns.
+//! Every lane out is reached from some lane in, so no route depends on a change between junctions:
+//! one that picks its lanes early can make any sequence of turns.
 
 use super::priority::STRAIGHT_RAD;
 use crate::document::{DriveSide, Turn, Turns};
@@ -76,8 +76,8 @@ enum Side {
     Far,
 }
 
-/// Whether a lane with these arrows leads to the exits on one `side`. An arrow for which there is no exit
-/// here is for a junction just beyond, so that lane goes through.
+/// Whether a lane with these arrows leads to the exits on one `side`. An arrow for which there is
+/// no exit here is for a junction just beyond, so that lane goes through.
 fn leads(marks: Turns, side: Side, sides: &[Side], drive: DriveSide) -> bool {
     let (left, right) = if drive == DriveSide::Left {
         (Side::Kerb, Side::Far)
@@ -102,8 +102,8 @@ fn leads(marks: Turns, side: Side, sides: &[Side], drive: DriveSide) -> bool {
     }
 }
 
-/// Without arrows, turns are made from the outer lanes. Those lanes go through as well, unless the road ahead
-/// has too few for all.
+/// Without arrows, turns are made from the outer lanes. Those lanes go through as well, unless the
+/// road ahead has too few for all.
 fn usual(count: usize, side: Side, exit: &Exit, exits: &[Exit], sides: &[Side]) -> Vec<usize> {
     let widest = |side: Side| {
         exits
@@ -133,7 +133,8 @@ fn usual(count: usize, side: Side, exit: &Exit, exits: &[Exit], sides: &[Side]) 
     .collect()
 }
 
-/// In order, from the side that is turned to. The last lane takes up what is left over on either side.
+/// In order, from the side that is turned to. The last lane takes up what is left over on either
+/// side.
 fn join(lanes: &[usize], exit: &Exit, side: Side) -> Vec<Pair> {
     let (ins, outs) = (lanes.len(), exit.lanes);
     let all = (0..ins).flat_map(|a| (0..outs).map(move |b| (a, b)));
@@ -213,9 +214,16 @@ mod tests {
             marks in prop::collection::vec(prop::sample::subsequence(vec![Turn::Left, Turn::Through, Turn::Right], 0..3), 1..6),
             exits in prop::collection::vec((1..4_usize, -3.0..3.0), 1..5),
         ) {
-            let (marks, exits): (Vec<Turns>, Vec<Exit>) = (marks.into_iter().map(Turns::from).collect(), exits.into_iter().map(|it| exit(it.0, it.1)).collect());
-            for (exit, pairs) in exits.iter().zip(lane_pairs(&marks, &exits, DriveSide::Right)) {
-                prop_assert!((0..exit.lanes).all(|lane| pairs.iter().any(|pair| pair.1 == lane && pair.0 < marks.len())));
+            let (marks, exits): (Vec<Turns>, Vec<Exit>) = (
+                marks.into_iter().map(Turns::from).collect(),
+                exits.into_iter().map(|it| exit(it.0, it.1)).collect(),
+            );
+            for (exit, pairs) in exits
+                .iter()
+                .zip(lane_pairs(&marks, &exits, DriveSide::Right))
+            {
+                let is_fed = |lane| pairs.iter().any(|it| it.1 == lane && it.0 < marks.len());
+                prop_assert!((0..exit.lanes).all(is_fed));
             }
         }
     }

@@ -11,8 +11,9 @@ use crate::geometry::{Path, Pose};
 /// From the edge of a lane to the wheels of a rider who keeps as far to its side as anyone does.
 const RIDER_FROM_EDGE_M: f64 = 0.55;
 
-/// One who overtakes goes no further out than the first figure. They keep the second from the other edge of a cycle lane, or
-/// the third if riders come the other way there. In a car's lane they stay within the fourth of its line.
+/// One who overtakes goes no further out than the first figure. They keep the second from the other
+/// edge of a cycle lane, or the third if riders come the other way there. In a car's lane they stay
+/// within the fourth of its line.
 const RIDER_ROOM_M: [f64; 4] = [1.0, 0.35, 0.6, 0.55];
 
 /// From the kerb to the line that walkers follow where there is no pavement.
@@ -21,18 +22,21 @@ const VERGE_M: f64 = 1.0;
 /// The least width of a wide pavement or footway, and the most of it that is used.
 const WIDE_M: [f64; 2] = [2.4, 6.0];
 
-/// On a single lane that is used both ways, cars pull this far aside to pass, and walkers keep the second figure further out.
+/// On a single lane that is used both ways, cars pull this far aside to pass, and walkers keep the
+/// second figure further out.
 const PULLED_ASIDE_M: [f64; 2] = [1.1, 0.5];
 
-/// They can at both its ends, and about this often between. Otherwise a car would hold a junction from the far end of the
-/// road. A passing place is as long as the second figure, and is left within the third.
+/// They can at both its ends, and about this often between. Otherwise a car would hold a junction
+/// from the far end of the road. A passing place is as long as the second figure, and is left
+/// within the third.
 const PASSING_M: [f64; 3] = [130.0, 28.0, 12.0];
 
 fn is_single_track(lane: &Lane) -> bool {
     lane.usage == LaneUse::Car && lane.direction == Direction::Both
 }
 
-/// The line of a single track that runs `left_m` from the centre in its passing places, and `middle_m` between them.
+/// The line of a single track that runs `left_m` from the centre in its passing places, and
+/// `middle_m` between them.
 fn by_passing_places(centre: &Path, [middle_m, left_m]: [f64; 2]) -> Vec<(Pose, f64)> {
     let [spacing_m, place_m, taper_m] = PASSING_M;
     let (first_m, length_m) = (
@@ -190,7 +194,8 @@ pub struct WalkLine {
     pub slack_m: f64,
 }
 
-/// Walkers use the whole of a way that is wider than maps are taken to mean by default, up to a limit.
+/// Walkers use the whole of a way that is wider than maps are taken to mean by default, up to a
+/// limit.
 fn slack_m(width_m: f64) -> f64 {
     if width_m < WIDE_M[0] {
         WALKER_SLACK_M

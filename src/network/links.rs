@@ -29,7 +29,8 @@ impl LinkId {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LinkKind {
-    /// A body whose centre is here may stand. It touches nobody on any other track, unless that [runs beside](Track::runs_beside) it.
+    /// A body whose centre is here may stand. It touches nobody on any other track, unless that
+    /// [runs beside](Track::runs_beside) it.
     Bay,
     /// Entered only with a grant that reaches the next bay.
     Zone,
@@ -43,7 +44,8 @@ pub struct Link {
     pub(super) track: u16,
     /// Where it lies on its track.
     pub(super) span_m: [f32; 2],
-    /// Where its parts of the piece's onward links and of its conflicts end. They begin where the link before's do.
+    /// Where its parts of the piece's onward links and of its conflicts end. They begin where the
+    /// link before's do.
     pub(super) ends: [u32; 2],
 }
 

@@ -149,7 +149,8 @@ impl Network {
         })
     }
 
-    /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be the edge of the map.
+    /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be
+    /// the edge of the map.
     pub(crate) fn is_at_a_dead_end(&self, place: Place, side: usize) -> bool {
         let (track, stretch) = (
             self.track_of(place.link),

@@ -4,8 +4,8 @@
 //! tight for two cars, a single lane used both ways and two roads mapped on top of one another all
 //! come out of the same test.
 //!
-//! One track is taken a step at a time, as a box that stands still. By the separating axis theorem, a
-//! box that slides along the other touches it for one interval, which is found in closed form.
+//! One track is taken a step at a time, as a box that stands still. By the separating axis theorem,
+//! a box that slides along the other touches it for one interval, which is found in closed form.
 
 use glam::{Vec2, Vec4};
 
@@ -30,7 +30,8 @@ pub struct Overlap {
     pub leads_m: [f32; 2],
 }
 
-/// The least and the greatest of the two distances, their difference and their sum, where bodies touch.
+/// The least and the greatest of the two distances, their difference and their sum, where bodies
+/// touch.
 #[derive(Clone, Copy)]
 struct Hull {
     low: Vec4,
@@ -103,7 +104,8 @@ impl Finder {
         }
     }
 
-    /// The first is driven. If the second is walked, the track after it is the same line the other way.
+    /// The first is driven. If the second is walked, the track after it is the same line the other
+    /// way.
     fn between(
         &mut self,
         (firsts, first): (&Sweeps, &Sweep),

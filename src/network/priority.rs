@@ -13,8 +13,9 @@ pub const STRAIGHT_RAD: f64 = 0.6;
 /// one that crosses it only a little straighter.
 const STRAIGHTNESS_STEP_RAD: f64 = 0.5;
 
-/// The two arms of the main road: those without a sign, then a roundabout's ring, the highest classes, one name,
-/// the straightest pair and the longest street. `None` where fewer than three carriageways meet.
+/// The two arms of the main road: those without a sign, then a roundabout's ring, the highest
+/// classes, one name, the straightest pair and the longest street. `None` where fewer than three
+/// carriageways meet.
 pub fn main_road(arms: &[Arm], rules: &Rules) -> Option<[usize; 2]> {
     let driven: Vec<usize> = (0..arms.len())
         .filter(|&index| arms[index].has_carriageway())

@@ -5,8 +5,9 @@ const UNITS_M: [f32; 4] = [1.0 / 256.0, 1.0 / 32.0, 1.0 / 2.0, 16.0];
 /// The same, as powers of two times the first.
 const SHIFTS: [u32; 4] = [0, 3, 7, 12];
 
-/// Bodies can touch only while both of their centres are within the spans. Each is also clear while the other's
-/// distance exceeds its own by a lead, which lets it follow the other through a merge or a fork.
+/// Bodies can touch only while both of their centres are within the spans. Each is also clear while
+/// the other's distance exceeds its own by a lead, which lets it follow the other through a merge
+/// or a fork.
 ///
 /// Figures are rounded to the safe side. The lowest bit of each lead is a bit of the unit's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,12 +80,23 @@ mod tests {
         #[test]
         fn rounding_is_slight_and_to_the_safe_side(scale in 0..5, shares: [u8; 4]) {
             let [a, b, c, d] = shares.map(|share| f32::from(share) / 255.0 * 10_f32.powi(scale));
-            let (spans_m, leads_m, slack_m) = ([[a, a + b], [c, c + d]], [c + d - a, a + b - c], 0.01 + 10_f32.powi(scale) / 250.0);
+            let (spans_m, leads_m, slack_m) = (
+                [[a, a + b], [c, c + d]],
+                [c + d - a, a + b - c],
+                0.01 + 10_f32.powi(scale) / 250.0,
+            );
             let reach = Reach::new(spans_m, leads_m);
             for side in 0..2 {
                 let [from_m, to_m] = reach.span_m(side);
-                for more_m in [spans_m[side][0] - from_m, to_m - spans_m[side][1], reach.lead_m(side) - leads_m[side]] {
-                    prop_assert!((-0.002 * reach.unit_m()..slack_m.max(3.0 * reach.unit_m())).contains(&more_m));
+                for more_m in [
+                    spans_m[side][0] - from_m,
+                    to_m - spans_m[side][1],
+                    reach.lead_m(side) - leads_m[side],
+                ] {
+                    prop_assert!(
+                        (-0.002 * reach.unit_m()..slack_m.max(3.0 * reach.unit_m()))
+                            .contains(&more_m)
+                    );
                 }
             }
         }

@@ -3,14 +3,15 @@
 use super::{Piece, Track};
 use crate::document::{Mode, RoadClass};
 
-/// A cyclist loses the first figure's share of their speed for each unit of grade uphill, and gains the second downhill.
-/// The last two are the least and the most that is left.
+/// A cyclist loses the first figure's share of their speed for each unit of grade uphill, and gains
+/// the second downhill. The last two are the least and the most that is left.
 const SLOPE: [f64; 4] = [6.7, 4.0, 0.3, 1.5];
 
 /// Above the first grade, a climb seems longer than it is by the second figure times the rest.
 const DREAD: [f64; 2] = [0.02, 10.0];
 
-/// Factors on the time: in a lane of their own beside the traffic, and among it in a quiet, a busy and a main street.
+/// Factors on the time: in a lane of their own beside the traffic, and among it in a quiet, a busy
+/// and a main street.
 const BESIDE_TRAFFIC: f64 = 1.1;
 const IN_TRAFFIC: [f64; 3] = [1.3, 1.7, 2.1];
 
@@ -19,7 +20,8 @@ pub fn slope_share(grade: f64) -> f64 {
     (1.0 - grade * SLOPE[usize::from(grade < 0.0)]).clamp(SLOPE[2], SLOPE[3])
 }
 
-/// A factor on the time that a track takes on the level. It is 1 for a flat cycle track, and never less.
+/// A factor on the time that a track takes on the level. It is 1 for a flat cycle track, and never
+/// less.
 pub fn effort(piece: &Piece, track: &Track, mode: Mode) -> f64 {
     let traits = piece.stretch().map(|it| &it.road.traits);
     let stress = match traits {

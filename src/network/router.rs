@@ -40,12 +40,14 @@ impl Route {
 pub enum Search {
     /// For the cheapest route, by any costs.
     Exact,
-    /// For one that is nearly the cheapest, by costs that are about so many times those of the empty network, or more.
+    /// For one that is nearly the cheapest, by costs that are about so many times those of the
+    /// empty network, or more.
     Guided(f32),
 }
 
-/// Further than this from both ends of a trip, a guided search tries a back street only if nothing else promises to be
-/// within the second figure of it. Most of a city is back streets, and few long routes use them.
+/// Further than this from both ends of a trip, a guided search tries a back street only if nothing
+/// else promises to be within the second figure of it. Most of a city is back streets, and few long
+/// routes use them.
 const LOCAL_M: f32 = 1000.0;
 const PUT_OFF_S: f32 = 180.0;
 
@@ -69,7 +71,8 @@ struct Label {
 #[derive(Default)]
 pub struct Router {
     labels: Vec<Label>,
-    /// Tracks that have been reached part of the way through a restriction, each with an index into `pending`.
+    /// Tracks that have been reached part of the way through a restriction, each with an index into
+    /// `pending`.
     restricted: Vec<(TrackIndex, u16)>,
     /// Each is the ways on that would complete a restriction. The first is empty.
     pending: Vec<Vec<Vec<ArmId>>>,
@@ -106,7 +109,8 @@ impl Network {
         graph.landmarks.get_or_init(|| Landmarks::new(graph))
     }
 
-    /// Makes a mode's routing tables now. That uses the thread pool, so a task of the pool must not be the first to need them.
+    /// Makes a mode's routing tables now. That uses the thread pool, so a task of the pool must not
+    /// be the first to need them.
     pub(crate) fn prepare_routing(&self, mode: Mode) {
         if mode == Mode::Walk {
             self.walk_map();
@@ -117,7 +121,8 @@ impl Network {
 }
 
 impl Router {
-    /// A route from any of `origins` to any of `goals`, which lie close together. `cost_s` is that of a whole track.
+    /// A route from any of `origins` to any of `goals`, which lie close together. `cost_s` is that
+    /// of a whole track.
     pub fn find(
         &mut self,
         network: &Network,

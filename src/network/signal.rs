@@ -1,5 +1,6 @@
 //! Signal plans. Junctions that are too close to queue between are one control unit, with one plan:
-//! the arms that lie along one line have green together unless the designer parts them, and walkers have a stage of their own.
+//! the arms that lie along one line have green together unless the designer parts them, and walkers
+//! have a stage of their own.
 
 use std::f64::consts::PI;
 
@@ -16,8 +17,8 @@ const WALK_S: [f64; 2] = [8.0, 7.0];
 /// Arms that are within this of one line share a stage.
 const ALIGNED_RAD: f64 = 0.6;
 
-/// Signals that a road shorter than the first figure joins are one unit. If that unit would be too large,
-/// the next figure is tried.
+/// Signals that a road shorter than the first figure joins are one unit. If that unit would be too
+/// large, the next figure is tried.
 const LINKS_M: [f64; 4] = [36.0, 24.0, 14.0, 0.0];
 const MAX_UNIT_M: f64 = 130.0;
 

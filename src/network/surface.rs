@@ -1,4 +1,5 @@
-//! The paved surface of a junction. Traffic never depends on it, so it is made only when it is looked at.
+//! The paved surface of a junction. Traffic never depends on it, so it is made only when it is
+//! looked at.
 
 use super::junction::Junction;
 use super::outline::{Arm, Corner, shape};
@@ -53,8 +54,9 @@ impl Junction {
 
 /// The edge of each corner, with a share of the pavements, and whether that is a fallback.
 ///
-/// The surface is the union of the arms and the corners between them. Most often the corners, joined up, are
-/// its outline. But a shallow merge or a very short road ends before it is clear of its neighbour.
+/// The surface is the union of the arms and the corners between them. Most often the corners,
+/// joined up, are its outline. But a shallow merge or a very short road ends before it is clear of
+/// its neighbour.
 fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Point>>, bool) {
     let reach_m = |arm: &Arm, side: usize| arm.kerb_m() + pavement_share * arm.pavements_m()[side];
     let curve = |corner: &Corner| {

@@ -1,7 +1,8 @@
-//! The swept paths of lorries and buses. They are found for one track at a time, when a trip first needs them.
+//! The swept paths of lorries and buses. They are found for one track at a time, when a trip first
+//! needs them.
 //!
-//! A long vehicle may sweep over other tracks' zones, where the grants keep it apart from others, but not over a bay
-//! where someone may be standing. If it would, it does not fit the track.
+//! A long vehicle may sweep over other tracks' zones, where the grants keep it apart from others,
+//! but not over a bay where someone may be standing. If it would, it does not fit the track.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -37,7 +38,8 @@ const OWN_TURN_RAD: f32 = 0.05;
 /// Two long vehicles are clear of each other if their tracks are this far apart.
 const APART_M: f64 = 11.0;
 
-/// A long vehicle has up to this much less of a bay than a car has, at each end, and needs the second figure.
+/// A long vehicle has up to this much less of a bay than a car has, at each end, and needs the
+/// second figure.
 const MOST_CUT_M: f32 = 9.0;
 const LEAST_BAY_M: f32 = 0.3;
 
@@ -53,7 +55,8 @@ pub struct Swath {
     pub conflicts: [Vec<Conflict>; 2],
     /// Whether it reaches over ground where walkers may stand.
     overhangs: bool,
-    /// The lanes whose bays it reaches into, and from where. It fits only on a route that takes them.
+    /// The lanes whose bays it reaches into, and from where. It fits only on a route that takes
+    /// them.
     in_line: Vec<(TrackId, [f32; 2])>,
 }
 
@@ -176,7 +179,8 @@ impl Swath {
         Some(is_in_the_way)
     }
 
-    /// Leaves of each bay the longest part in which nothing is touched, and gives the rest to the zones beside it.
+    /// Leaves of each bay the longest part in which nothing is touched, and gives the rest to the
+    /// zones beside it.
     fn cut_bays(&mut self, network: &Network, id: TrackId, touched_m: &[[f32; 2]]) -> Option<()> {
         for (place, (_, link)) in network
             .links_along(id)
@@ -278,7 +282,8 @@ impl Network {
         .then_some(route)
     }
 
-    /// The first part of a route that a long vehicle fits and that is either the whole or at least `least_m` long.
+    /// The first part of a route that a long vehicle fits and that is either the whole or at least
+    /// `least_m` long.
     pub(crate) fn fitting_part(&self, kind: Kind, route: &Route, least_m: f64) -> Option<Route> {
         let (mut first, count) = (0, route.tracks.len());
         while first < count {

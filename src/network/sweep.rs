@@ -31,7 +31,8 @@ impl Gauge {
     };
 }
 
-/// A box of one heading that slides from one knot to the next. It is grown to hold the body as that turns.
+/// A box of one heading that slides from one knot to the next. It is grown to hold the body as that
+/// turns.
 #[derive(Clone, Copy)]
 pub struct Slab {
     pub start: Vec2,
@@ -240,7 +241,8 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
             [a.z_m.min(b.z_m), a.z_m.max(b.z_m)],
         );
         if track.is_walked() {
-            // A walker's reach is a disc, so it is swept along the step, whichever way the track heads.
+            // A walker's reach is a disc, so it is swept along the step, whichever way the track
+            // heads.
             let half_m = Vec2::splat(gauge.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
             add(Slab {
                 start: a.place,

@@ -207,13 +207,20 @@ proptest! {
     #![proptest_config(seeded(12))]
 
     #[test]
-    fn an_incremental_compile_equals_a_full_one(strokes in prop::collection::vec(any_stroke(), 2..5), doomed: prop::sample::Index) {
+    fn an_incremental_compile_equals_a_full_one(
+        strokes in prop::collection::vec(any_stroke(), 2..5),
+        doomed: prop::sample::Index,
+    ) {
         let (mut document, mut network) = (crossroads(), Network::default());
         for stroke in strokes {
             document.sketch(&stroke).ok();
             network = network.recompile(&document);
             assert_same(&network, &Network::compile(&document));
-            let doomed = document.roads().keys().nth(doomed.index(document.road_count())).copied();
+            let doomed = document
+                .roads()
+                .keys()
+                .nth(doomed.index(document.road_count()))
+                .copied();
             document.remove_roads(doomed);
         }
     }

@@ -9,7 +9,8 @@ use crate::geometry::{Point, Vertex};
 /// A walker fits in a disc of this radius, whichever way they face.
 pub const WALKER_RADIUS_M: f64 = 0.25;
 
-/// How far a walker's centre may stray from their track, unless that is a wide one. With the radius, it fits a pavement.
+/// How far a walker's centre may stray from their track, unless that is a wide one. With the
+/// radius, it fits a pavement.
 pub const WALKER_SLACK_M: f64 = 0.68;
 
 /// No footway that merely crosses a cycle track touches it for this long.
@@ -147,8 +148,9 @@ impl Track {
         self.modes.contains(Mode::Walk)
     }
 
-    /// Whether this is a track for riders alone, and a contact over a span of it is with a footway that runs along it. Such a
-    /// contact makes no zone for the riders, or a cycle track beside a pavement would have nowhere to wait.
+    /// Whether this is a track for riders alone, and a contact over a span of it is with a footway
+    /// that runs along it. Such a contact makes no zone for the riders, or a cycle track beside a
+    /// pavement would have nowhere to wait.
     pub fn runs_beside<'a>(
         &self,
         other: impl FnOnce() -> &'a Self,

@@ -14,7 +14,8 @@ use crate::geometry::{Pose, Vertex, blend, blend_steps, wrap_angle};
 /// Turning round within one lane swings this far into the dead end.
 const TURN_ROUND_M: f64 = 2.5;
 
-/// A rider follows a car's turn at a fixed distance, unless that is more than this share of its radius.
+/// A rider follows a car's turn at a fixed distance, unless that is more than this share of its
+/// radius.
 const MAX_INSIDE_SHARE: f32 = 0.5;
 
 /// That distance may change by this much, and by this share of the turn's length.

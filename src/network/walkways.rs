@@ -11,7 +11,8 @@ use crate::geometry::{Point, Pose};
 /// Walkers round a corner in steps of this.
 const STEP_RAD: f64 = 0.5;
 
-/// A road shorter than this lies within one junction, though the map has a node at each of its ends.
+/// A road shorter than this lies within one junction, though the map has a node at each of its
+/// ends.
 const INNER_ROAD_M: f64 = 18.0;
 
 /// Tracks are counted in 16 bits. No real junction comes near this many.
@@ -152,8 +153,8 @@ pub fn walkways(
         .filter(|stops| stops.iter().any(|stop| stop.line.walked))
         .count();
     let is_mapped = arms.iter().all(|arm| arm.road.sketch.is_none());
-    // The corners are all reached with one crossing fewer. A map does without one that would lie within a larger
-    // junction, or else without one of the two that flank a driveway.
+    // The corners are all reached with one crossing fewer. A map does without one that would lie
+    // within a larger junction, or else without one of the two that flank a driveway.
     let needless = (0..corners.len()).filter(|&index| {
         let arm = &arms[corners[index].arms[0]];
         is_mapped

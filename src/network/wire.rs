@@ -21,14 +21,17 @@ const MIN_ROUNDABOUT_BAY_M: f32 = 35.0;
 /// Walkers wait this far short of where a car could touch them, which is about the kerb.
 const KERB_M: f32 = 0.75;
 
-/// A piece's links are counted in 16 bits. Beyond this many it gets no more bays, and so one link a track.
+/// A piece's links are counted in 16 bits. Beyond this many it gets no more bays, and so one link a
+/// track.
 const MAX_CUT_LINKS: usize = 30_000;
 
 impl Network {
-    /// `changed` are the pieces that are new, rebuilt or gone since `old`. Gives all that were wired anew.
+    /// `changed` are the pieces that are new, rebuilt or gone since `old`. Gives all that were
+    /// wired anew.
     pub(super) fn wire(&mut self, old: &Self, changed: &IdMap<PieceId, ()>) -> Vec<PieceId> {
         let ledger = self.find_contacts(changed);
-        // The links of whatever touches a change are cut again, and whatever refers to those is told.
+        // The links of whatever touches a change are cut again, and whatever refers to those is
+        // told.
         let mut rewired = changed.clone();
         rewired.extend(ledger.met().map(|piece| (piece, ())));
         let touching = |pieces: &IdMap<PieceId, ()>| -> Vec<(PieceId, ())> {
@@ -120,8 +123,8 @@ impl Network {
         })
     }
 
-    /// The links of a piece, and for all of them in turn the links that they lead to. The first link of a track
-    /// is given with an index of 0, since its piece may not have been cut yet.
+    /// The links of a piece, and for all of them in turn the links that they lead to. The first
+    /// link of a track is given with an index of 0, since its piece may not have been cut yet.
     fn cut(&self, piece: &Piece, mut contacts: &[Contact]) -> (Arc<[Link]>, Box<[LinkId]>) {
         let (mut links, mut onward, mut done) = (
             Vec::with_capacity(3 * piece.tracks.len()),
@@ -194,7 +197,8 @@ impl Network {
         (links.into(), onward[..].into())
     }
 
-    /// The tracks that begin where `track` ends: on the road of that port, or in the junction there.
+    /// The tracks that begin where `track` ends: on the road of that port, or in the junction
+    /// there.
     fn following<'a>(
         &'a self,
         piece: &'a Piece,

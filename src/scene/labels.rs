@@ -63,8 +63,8 @@ impl Names {
         names
     }
 
-    /// The names to write in a view of `area`, the more important roads first. `to_screen` gives nothing for
-    /// a place that is hidden, and `width_px` measures a name.
+    /// The names to write in a view of `area`, the more important roads first. `to_screen` gives
+    /// nothing for a place that is hidden, and `width_px` measures a name.
     pub fn place(
         &self,
         (view, area): (View, Bounds),

@@ -1,7 +1,7 @@
 //! The map as styled shapes, shared by the canvas and by picture exports.
 //!
-//! A [`Scene`] is its ground, and what stands on that cut into [`Tile`]s. An edit keeps every tile that it
-//! did not touch, and with it whatever has been derived from that tile.
+//! A [`Scene`] is its ground, and what stands on that cut into [`Tile`]s. An edit keeps every tile
+//! that it did not touch, and with it whatever has been derived from that tile.
 
 #[cfg(feature = "gui")]
 mod camera;

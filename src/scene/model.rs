@@ -10,7 +10,8 @@ use crate::design::Finished;
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Lattice;
 
-/// The ground has about so many corners along its longer side, and no finer cells than the second figure.
+/// The ground has about so many corners along its longer side, and no finer cells than the second
+/// figure.
 const CORNERS: f64 = 600.0;
 const FINEST_CELL_M: f64 = 2.0;
 
@@ -18,7 +19,8 @@ const FINEST_CELL_M: f64 = 2.0;
 const MARGIN_M: f64 = 100.0;
 const SUNK_M: f64 = 0.05;
 
-/// Each coat of paint on a road lies this much above the last, because a model has no order of drawing.
+/// Each coat of paint on a road lies this much above the last, because a model has no order of
+/// drawing.
 const COAT_M: f64 = 0.004;
 const COATS: [Coat; 7] = [
     Coat::Footway,

@@ -143,7 +143,8 @@ pub struct Relief {
 pub enum Figure {
     /// The inside of an outline, by the non-zero rule.
     Fill(Vec<DVec3>, Colour),
-    /// The ribbon through rungs of so many points each. Unlike a fill, it keeps to the height of each.
+    /// The ribbon through rungs of so many points each. Unlike a fill, it keeps to the height of
+    /// each.
     Strip(Vec<DVec3>, usize, Colour),
     Line(Vec<DVec3>, Colour, Pen),
     Relief(Relief),
@@ -189,7 +190,8 @@ impl Sheet<'_> {
         );
     }
 
-    /// The surface between two offsets to the left of `centre`, with its crown if that lies between them.
+    /// The surface between two offsets to the left of `centre`, with its crown if that lies between
+    /// them.
     pub fn band(&mut self, coat: Coat, colour: Colour, centre: &Path, [left_m, right_m]: [f64; 2]) {
         let offsets_m = if left_m > 0.0 && right_m < 0.0 {
             vec![left_m, 0.0, right_m]

@@ -1,4 +1,5 @@
-//! Marks cuttings and embankments as a map does: with hachures that run down from the top of each slope.
+//! Marks cuttings and embankments as a map does: with hachures that run down from the top of each
+//! slope.
 
 use super::shape::{Coat, Pen, Sheet};
 use super::theme::Palette;

@@ -30,7 +30,8 @@ const LINING_M: f64 = 0.8;
 const HEADWALL_M: f64 = 5.0;
 const HIGHEST_HEADWALL_M: f64 = 11.0;
 
-/// A house is this high, and higher by the second figure for each metre of its size, up to the third.
+/// A house is this high, and higher by the second figure for each metre of its size, up to the
+/// third.
 const HOUSE_M: [f64; 3] = [3.5, 0.2, 14.0];
 
 pub struct Builder<'a, 'b> {

@@ -145,7 +145,8 @@ pub fn road(
     );
 }
 
-/// The parts of a carriageway that no other lies on. Lines anywhere else would cross those of the other.
+/// The parts of a carriageway that no other lies on. Lines anywhere else would cross those of the
+/// other.
 fn own_stretches(stretch: &Stretch, part: Span, others: &[Arc<Piece>]) -> Vec<Span> {
     let (traits, area) = (&stretch.road.traits, stretch.centre.bounds());
     let others = others

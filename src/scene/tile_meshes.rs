@@ -112,7 +112,8 @@ fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace
 }
 
 impl Scene {
-    /// The meshes of the plan, and whether all of them are ready. Until the roads' surfaces are, their lines stand in.
+    /// The meshes of the plan, and whether all of them are ready. Until the roads' surfaces are,
+    /// their lines stand in.
     pub fn flat(&self, view: View, pace: Pace) -> (Vec<Arc<Mesh>>, bool) {
         let ready = |view: View| {
             let meshes: Vec<_> = self

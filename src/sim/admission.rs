@@ -15,8 +15,9 @@ use super::vehicles::Road;
 use crate::document::Mode;
 use crate::network::{Duty, LinkIndex, LinkKind, Role, Signal};
 
-/// By precedence, the least time for which other traffic must still be short of a conflict. From the second on, these are
-/// the Highway Capacity Manual's critical gaps, less the second that it takes to cover the conflict's near half.
+/// By precedence, the least time for which other traffic must still be short of a conflict. From
+/// the second on, these are the Highway Capacity Manual's critical gaps, less the second that it
+/// takes to cover the conflict's near half.
 const CRITICAL_GAPS_S: [f64; 5] = [3.1, 3.1, 5.2, 5.5, 6.1];
 const ROUNDABOUT_GAP_S: f64 = 3.0;
 
@@ -52,7 +53,8 @@ const PULLING_AWAY_MS: f64 = 3.0;
 /// A vehicle that is this near to its gate keeps a green going.
 const EXTENDING_S: f64 = 4.5;
 
-/// A vehicle that stands at a red light or behind a full bay looks up this often, and one that waits for a gap at the second.
+/// A vehicle that stands at a red light or behind a full bay looks up this often, and one that
+/// waits for a gap at the second.
 const IDLE_S: f64 = 0.9;
 const LOOKING_S: f64 = 0.25;
 
@@ -169,8 +171,9 @@ impl Simulation {
         self.desk = Desk { requests, meetings };
     }
 
-    /// Has the first of those who are bound for a full bay ask for the way on from it, if they are still far off. Otherwise a
-    /// long junction with a short bay behind it would take one vehicle at a time.
+    /// Has the first of those who are bound for a full bay ask for the way on from it, if they are
+    /// still far off. Otherwise a long junction with a short bay behind it would take one vehicle
+    /// at a time.
     fn hurry_through(&mut self, bay: LinkIndex) {
         let Some(first) = self.claims.first_in(bay) else {
             return;
@@ -185,7 +188,8 @@ impl Simulation {
         }
     }
 
-    /// The time that a vehicle, or a walker in the road, will take to a reading if they are not held up.
+    /// The time that a vehicle, or a walker in the road, will take to a reading if they are not
+    /// held up.
     pub(super) fn until_s(&self, slot: Slot, reading_m: f64) -> f64 {
         let (motion, floor_ms) = (
             self.agents.motions()[slot.get()],
@@ -283,7 +287,8 @@ impl Simulation {
         .then_some(Refusal::Signal)
     }
 
-    /// The request's place among the grants, if it cuts in before nobody and would not be held up for long.
+    /// The request's place among the grants, if it cuts in before nobody and would not be held up
+    /// for long.
     fn courteous_order(
         &self,
         Request {
@@ -338,10 +343,26 @@ impl Simulation {
             self.until_s(owed.slot, owed.clear_m.min(owed.hold_m - owed.follow_m))
                 > self.until_s(slot, owed.hold_m) + ACCEPTED_HOLD_S
         };
-        // The rider goes first even if the driver has been granted the turn, as long as they can stop.
+        // The rider goes first even if the driver has been granted the turn, as long as they can
+        // stop.
         let rides_on = agent.mode.is_rider() && !legs.iter().any(|it| it.turns);
+        let ranks_no_higher = |role: Role| match role {
+            Role::Turn {
+                precedence: own, ..
+            } => usize::from(own) >= precedence,
+            _ => false,
+        };
         let must_let_by = |other: Slot| {
-            rides_on && self.agents.get(other).is_some_and(|it| it.mode == Mode::Car && it.stalled_s < DRIVER_PATIENCE_S && it.journey.granted_legs().iter().any(|leg| leg.turns && matches!(leg.role, Role::Turn { precedence: own, .. } if usize::from(own) >= precedence)))
+            rides_on
+                && self.agents.get(other).is_some_and(|it| {
+                    it.mode == Mode::Car
+                        && it.stalled_s < DRIVER_PATIENCE_S
+                        && it
+                            .journey
+                            .granted_legs()
+                            .iter()
+                            .any(|leg| leg.turns && ranks_no_higher(leg.role))
+                })
         };
         if !meetings
             .iter()
@@ -358,7 +379,8 @@ impl Simulation {
         (insists || !meetings.iter().filter(|it| it.order < order).any(holds_up)).then_some(order)
     }
 
-    /// A place before those grants whose holders are still so far off that they will not be troubled, and after all others.
+    /// A place before those grants whose holders are still so far off that they will not be
+    /// troubled, and after all others.
     fn early_order(
         &self,
         slot: Slot,
@@ -399,7 +421,8 @@ impl Simulation {
         )
     }
 
-    /// Whether the holder of a grant could still be asked to wait at a reading. A walker or a long vehicle never is.
+    /// Whether the holder of a grant could still be asked to wait at a reading. A walker or a long
+    /// vehicle never is.
     pub(super) fn can_stop(&self, slot: Slot, at_m: f64) -> bool {
         self.agents.get(slot).is_some_and(|agent| {
             !agent.character.kind.is_long()

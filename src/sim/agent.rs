@@ -38,7 +38,8 @@ pub struct Agent {
     pub speed_ms: f64,
     /// It holds a test vehicle's place, goes at the speed that it is given, and is no trip.
     pub is_proxy: bool,
-    /// The reading at which it would touch someone who is not on its track, and the speed that such people allow it.
+    /// The reading at which it would touch someone who is not on its track, and the speed that such
+    /// people allow it.
     pub stop_m: f64,
     pub most_ms: f32,
     pub braking: bool,
@@ -63,7 +64,8 @@ pub struct Agent {
     pub granted_delay_s: f64,
 }
 
-/// The bay that a vehicle has just left. It keeps its claim there for as long as the next in line could reach its tail.
+/// The bay that a vehicle has just left. It keeps its claim there for as long as the next in line
+/// could reach its tail.
 #[derive(Clone, Copy, Debug)]
 pub struct Trail {
     pub track: TrackId,

@@ -1,4 +1,5 @@
-//! The parts of the network that traffic has used, copied into flat arrays. A step reads nothing else of it.
+//! The parts of the network that traffic has used, copied into flat arrays. A step reads nothing
+//! else of it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,7 +13,8 @@ use crate::network::{
     Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Swath, TrackId,
 };
 
-/// On a link that is shorter than this, one speed serves for all its bends. On others they are sampled this often.
+/// On a link that is shorter than this, one speed serves for all its bends. On others they are
+/// sampled this often.
 const WINDING_M: f64 = 14.0;
 const SAMPLE_M: f64 = 3.0;
 
@@ -25,7 +27,8 @@ const TOP_SHARE: f64 = 1.1;
 pub struct Encounter {
     pub other: LinkIndex,
     pub conflict: Conflict,
-    /// Whether it is with long vehicles, or with everyone else. Only a long vehicle has the first sort.
+    /// Whether it is with long vehicles, or with everyone else. Only a long vehicle has the first
+    /// sort.
     pub is_with_long: bool,
     /// It is a walker's, with a cycle track that runs along their way. No grant covers it.
     pub is_beside: bool,
@@ -35,7 +38,8 @@ pub struct Atlas {
     pub network: Arc<Network>,
     pub riding: Riding,
     tracks: FxHashMap<(TrackId, Kind), Range<u32>>,
-    /// As they are for a traveller who keeps the limit, and whose odometer is at zero where the track begins.
+    /// As they are for a traveller who keeps the limit, and whose odometer is at zero where the
+    /// track begins.
     legs: Vec<Leg>,
     encounters: Vec<Encounter>,
     bends_ms: Vec<f32>,

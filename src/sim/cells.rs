@@ -1,7 +1,8 @@
-//! The coarse model: Nagel and Schreckenberg's rule on cells of 6 m, once a second (Applegate 3.1.3 and 5.2).
+//! The coarse model: Nagel and Schreckenberg's rule on cells of 6 m, once a second (Applegate 3.1.3
+//! and 5.2).
 //!
-//! A vehicle glides through its cells between decisions. It keeps its grants and claims, so it can be handed to
-//! the detailed model and back at any step.
+//! A vehicle glides through its cells between decisions. It keeps its grants and claims, so it can
+//! be handed to the detailed model and back at any step.
 
 use super::agent::Agent;
 use super::vehicles::Road;

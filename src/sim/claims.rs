@@ -25,7 +25,8 @@ impl Order {
         Self(self.0.max(other.0))
     }
 
-    /// A place after every grant that may not be passed, and before the later ones. Each is given with whether it may.
+    /// A place after every grant that may not be passed, and before the later ones. Each is given
+    /// with whether it may.
     pub fn before(grants: impl Iterator<Item = (Self, bool)>) -> Option<Self> {
         let grants: SmallVec<[_; 64]> = grants.collect();
         let after = grants
@@ -135,15 +136,18 @@ impl Block {
 
 #[derive(Default)]
 pub struct Queue {
-    /// In the order in which their holders pass along the link. Walkers claim zones only: in a bay they steer round each other.
+    /// In the order in which their holders pass along the link. Walkers claim zones only: in a bay
+    /// they steer round each other.
     pub claims: SmallVec<[Claim; 2]>,
-    /// The vehicles that are about to ask for it, each with its reading at the start of the link's track.
+    /// The vehicles that are about to ask for it, each with its reading at the start of the link's
+    /// track.
     pub wants: SmallVec<[(Slot, f64); 1]>,
     pub shadows: Vec<Shadow>,
     pub blocks: Vec<Block>,
 }
 
-/// Only a link that is in use has a queue, and queues are used again, so empty roads cost four bytes a link.
+/// Only a link that is in use has a queue, and queues are used again, so empty roads cost four
+/// bytes a link.
 pub struct Claims {
     /// By link. The first queue is always empty.
     places: Vec<u32>,
@@ -199,7 +203,8 @@ impl Claims {
         })
     }
 
-    /// Drops the holder's earliest claim on the link, if it has one, and gives whoever was next behind it.
+    /// Drops the holder's earliest claim on the link, if it has one, and gives whoever was next
+    /// behind it.
     pub fn release(&mut self, link: LinkIndex, slot: Slot) -> Option<Slot> {
         self.change(link, |queue| {
             let position = queue.claims.iter().position(|claim| claim.slot == slot)?;
@@ -208,7 +213,8 @@ impl Claims {
         })
     }
 
-    /// The holder is on its way out of the bay, and takes up no more room in it. Gives whoever is then first in line.
+    /// The holder is on its way out of the bay, and takes up no more room in it. Gives whoever is
+    /// then first in line.
     pub fn unberth(&mut self, bay: LinkIndex, slot: Slot, order: Order) -> Option<Slot> {
         self.change(bay, |queue| {
             for claim in queue
@@ -235,15 +241,17 @@ impl Claims {
         self.queue(bay).map_or(&[], |queue| &queue.blocks)
     }
 
-    /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with room for `spare` more if
-    /// it is not alone there. Those who join from a side road leave some, so that a ring of main roads cannot fill and lock.
+    /// Whether the agent can join the back of `bay` and stand clear of the zone before it, with
+    /// room for `spare` more if it is not alone there. Those who join from a side road leave some,
+    /// so that a ring of main roads cannot fill and lock.
     pub fn has_room(&self, bay: &Leg, (slot, character): (Slot, &Character), spare: usize) -> bool {
         let others = self.berthed(bay.index).filter(|claim| claim.slot != slot);
         fits_with(others, bay, character, spare)
     }
 }
 
-/// Whether one more, and `spare` cars after it, have all their centres within a bay, in whatever order they stand.
+/// Whether one more, and `spare` cars after it, have all their centres within a bay, in whatever
+/// order they stand.
 pub fn fits_with<'a>(
     others: impl Iterator<Item = &'a Claim>,
     bay: &Leg,

@@ -45,7 +45,8 @@ impl Clock {
         self.made - before
     }
 
-    /// Adds a trip to the next party, and gives that once it is whole. `groups` is the share of walkers who go in one.
+    /// Adds a trip to the next party, and gives that once it is whole. `groups` is the share of
+    /// walkers who go in one.
     fn gather(
         &mut self,
         step: u64,
@@ -137,7 +138,8 @@ impl TripMaker {
         self.demand.walker_model
     }
 
-    /// Gives the walkers who fell due before the step `now`, and were still waiting for the rest of their groups.
+    /// Gives the walkers who fell due before the step `now`, and were still waiting for the rest of
+    /// their groups.
     pub fn stop(&mut self, guide: &Guide, now: u64) -> Vec<Planned> {
         self.stopped = true;
         let mut parties: Vec<(Option<Flow>, Members)> = self

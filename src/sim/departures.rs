@@ -109,7 +109,8 @@ impl Simulation {
         true
     }
 
-    /// Puts a vehicle at the start of a route, at a place in the queue there and at no more than a speed.
+    /// Puts a vehicle at the start of a route, at a place in the queue there and at no more than a
+    /// speed.
     pub(super) fn launch(
         &mut self,
         (id, character): (AgentId, Character),
@@ -201,8 +202,8 @@ impl Simulation {
         (safe_ms >= wanted_ms).then_some((position, wanted_ms))
     }
 
-    /// Where in the queue of a bay of the atlas a vehicle can come in, at a distance and a speed, without troubling anyone
-    /// behind, and how fast those ahead let it go.
+    /// Where in the queue of a bay of the atlas a vehicle can come in, at a distance and a speed,
+    /// without troubling anyone behind, and how fast those ahead let it go.
     pub(super) fn gap_in_traffic(
         &self,
         bay: &Leg,
@@ -226,7 +227,8 @@ impl Simulation {
         };
         (!queue.iter().any(is_near_a_pass)).then_some(())?;
 
-        // A walker who is crossing must be behind or far enough ahead, and not be waiting for someone whom this would hold up.
+        // A walker who is crossing must be behind or far enough ahead, and not be waiting for
+        // someone whom this would hold up.
         let standoff_m = Block::standoff_m(character) + WALKER_CLEARANCE_M;
         let is_clear = |block: &Block| {
             (block.passing.is_empty() || after.is_empty())
@@ -239,7 +241,8 @@ impl Simulation {
             .all(is_clear)
             .then_some(())?;
 
-        // One who is on the way out of the bay already must stay first in line, and a change of lane keeps its room.
+        // One who is on the way out of the bay already must stay first in line, and a change of
+        // lane keeps its room.
         let clear_behind = after.first().is_none_or(|claim| {
             let (follower, gap_m) = (&self.agents[claim.slot], gap_m(claim));
             let safe_ms = follower

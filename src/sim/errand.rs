@@ -1,6 +1,8 @@
-//! Work that is asked for some steps before it is needed, so that a spare thread can do it meanwhile.
+//! Work that is asked for some steps before it is needed, so that a spare thread can do it
+//! meanwhile.
 //!
-//! Its result depends only on what it was given, and is taken at a fixed step, so threads change nothing but the speed.
+//! Its result depends only on what it was given, and is taken at a fixed step, so threads change
+//! nothing but the speed.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -51,7 +53,8 @@ impl<N, T: Send + 'static> Errands<N, T> {
         self.0.push_back((due, note, errand));
     }
 
-    /// The first that is due by the step `now`. While another thread is still at it, this one does later ones.
+    /// The first that is due by the step `now`. While another thread is still at it, this one does
+    /// later ones.
     pub fn collect(&mut self, now: u64) -> Option<(N, T)> {
         let (_, note, first) = self.0.pop_front_if(|it| it.0 <= now)?;
         for (_, _, later) in self

@@ -1,7 +1,8 @@
 //! Gipps' car-following rule (1981): drive no faster than still lets you stop behind the leader.
 
-/// A driver closes a gap that has opened within about the first time, and wins back one that has shrunk within the second.
-/// Past about 1.3 reaction times, that lag makes dense traffic break into waves.
+/// A driver closes a gap that has opened within about the first time, and wins back one that has
+/// shrunk within the second. Past about 1.3 reaction times, that lag makes dense traffic break into
+/// waves.
 const CLOSING_S: f64 = 1.4;
 const OPENING_S: f64 = 2.2;
 
@@ -47,7 +48,8 @@ impl Driver {
             .max(0.0)
     }
 
-    /// The speed after `step_s` behind another vehicle. It eases towards the safe one, and is never less safe than an alert driver's.
+    /// The speed after `step_s` behind another vehicle. It eases towards the safe one, and is never
+    /// less safe than an alert driver's.
     pub fn following_speed_ms(&self, speed_ms: f64, leader: Leader, step_s: f64) -> f64 {
         let wary = Self {
             reaction_s: self.reaction_s * (1.0 + speed_ms / WARY_MS),

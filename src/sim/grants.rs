@@ -40,8 +40,8 @@ fn spacing_m(character: &Character, leg: &Leg, claim: &Claim) -> f64 {
 pub const MOST_SPACING_M: f64 = Kind::Bus.body().length_m + CAR_GAP_M;
 
 impl Simulation {
-    /// Finds the meetings on `legs`. It gives up, and says `false`, if `is_put_off` by someone who wants a conflicting
-    /// link. That is told the own reading at the conflict, and the other's.
+    /// Finds the meetings on `legs`. It gives up, and says `false`, if `is_put_off` by someone who
+    /// wants a conflicting link. That is told the own reading at the conflict, and the other's.
     pub(super) fn find_meetings(
         &self,
         slot: Slot,
@@ -129,7 +129,8 @@ impl Simulation {
         true
     }
 
-    /// Tells those who give way whether the agent wants its next passage. That must be taken back before the passage changes.
+    /// Tells those who give way whether the agent wants its next passage. That must be taken back
+    /// before the passage changes.
     pub(super) fn announce(&mut self, slot: Slot, wants: bool) {
         let agent = &mut self.agents[slot];
         if std::mem::replace(&mut agent.is_announced, wants) != wants {
@@ -150,7 +151,8 @@ impl Simulation {
         }
     }
 
-    /// Gives the agent `passage`, in its place among the `meetings`. [`Order::LAST`] is after every grant so far.
+    /// Gives the agent `passage`, in its place among the `meetings`. [`Order::LAST`] is after every
+    /// grant so far.
     pub(super) fn grant(
         &mut self,
         slot: Slot,

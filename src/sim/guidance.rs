@@ -10,8 +10,8 @@ use super::store::Slot;
 use crate::document::Mode;
 use crate::network::{Network, Route, TrackId, TrackIndex};
 
-/// Queues are looked at this often. What is known of one fades by the second figure each time, and grows by the third
-/// times what is new.
+/// Queues are looked at this often. What is known of one fades by the second figure each time, and
+/// grows by the third times what is new.
 const SURVEY_S: f64 = 10.0;
 const FADING: f32 = 0.9;
 const LEARNING: f32 = 0.35;
@@ -25,7 +25,8 @@ const RETHINK_S: f64 = 90.0;
 const RETHINK_DELAY_S: f32 = 60.0;
 const WORTH_CHANGING: f32 = 0.9;
 
-/// In a jammed city, searches would take all the time. At most so many are made in a second, or a few at once.
+/// In a jammed city, searches would take all the time. At most so many are made in a second, or a
+/// few at once.
 const SEARCHES_PER_S: f64 = 6.0;
 const MOST_SEARCHES: f64 = 30.0;
 

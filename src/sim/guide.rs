@@ -7,14 +7,16 @@ use super::agent::AgentId;
 use crate::document::Mode;
 use crate::network::{Kind, Network, Place, Route, Router, Search, TrackId, TrackIndex};
 
-/// Each traveller sees each stretch as up to this much slower than it is, which spreads traffic over lanes and over
-/// routes that are nearly equal.
+/// Each traveller sees each stretch as up to this much slower than it is, which spreads traffic
+/// over lanes and over routes that are nearly equal.
 const TASTE: f32 = 0.25;
 
-/// A search takes what is left to be this many times its least possible time. The more, the quicker and the less exact.
+/// A search takes what is left to be this many times its least possible time. The more, the quicker
+/// and the less exact.
 const HASTE: f32 = 1.4;
 
-/// So many routes are tried for a long vehicle, each round the tracks that it did not fit in those before.
+/// So many routes are tried for a long vehicle, each round the tracks that it did not fit in those
+/// before.
 const FITTING_ATTEMPTS: usize = 4;
 
 thread_local! {

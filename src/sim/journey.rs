@@ -9,7 +9,8 @@ use crate::document::Mode;
 use crate::geometry::Vertex;
 use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route, TrackId};
 
-/// Legs are laid out this far beyond the gate, and as much further as it takes to slow down. They are kept for the second figure behind.
+/// Legs are laid out this far beyond the gate, and as much further as it takes to slow down. They
+/// are kept for the second figure behind.
 const AHEAD_M: f64 = 30.0;
 const BEHIND_M: f64 = 12.0;
 
@@ -19,7 +20,8 @@ pub struct Journey {
     pub current: usize,
     /// The last leg that has been granted: the bay in which there is room for this agent.
     pub berth: usize,
-    /// Those about the agent. They reach to the goal, or else at least to one more bay than has been granted.
+    /// Those about the agent. They reach to the goal, or else at least to one more bay than has
+    /// been granted.
     pub legs: Vec<Leg>,
     /// The legs that are to be granted next end with this one, and have this precedence.
     pub passage_end: usize,

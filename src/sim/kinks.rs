@@ -1,14 +1,15 @@
 //! Finds the kinks in a rider's line, and the speed at which they can be taken without sliding.
 //!
-//! A track's own speeds are those of its middle, and know nothing of where it joins the next. A rider's line lies to the
-//! side of that, where a tight turn can fold up.
+//! A track's own speeds are those of its middle, and know nothing of where it joins the next. A
+//! rider's line lies to the side of that, where a tight turn can fold up.
 
 use super::journey::Journey;
 use crate::document::Mode;
 use crate::geometry::Point;
 use crate::network::{EASING_MS2, Network};
 
-/// The line is looked along in chords of this length. Two that differ by the second figure make a kink.
+/// The line is looked along in chords of this length. Two that differ by the second figure make a
+/// kink.
 const CHORD_M: f64 = 0.6;
 const KINK_RAD: f64 = 0.22;
 

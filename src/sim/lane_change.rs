@@ -1,8 +1,9 @@
-//! Changes of lane between junctions: to pass, to join a shorter queue, to line up for a turn or a merge, and back
-//! to the kerb.
+//! Changes of lane between junctions: to pass, to join a shorter queue, to line up for a turn or a
+//! merge, and back to the kerb.
 //!
-//! A change is made only from one bay to another, only with room to finish it, and only if the driver's roads can be
-//! followed from the new lane. The driver has a claim on both lanes until it is done.
+//! A change is made only from one bay to another, only with room to finish it, and only if the
+//! driver's roads can be followed from the new lane. The driver has a claim on both lanes until it
+//! is done.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -22,20 +23,22 @@ const LOOK_S: f64 = 2.0;
 const CHANGE_S: f64 = 3.0;
 const SHORTEST_M: f64 = 14.0;
 
-/// Lanes are neighbours if they are nearer than this. In a bend one gains on the other, by no more than the second figure.
+/// Lanes are neighbours if they are nearer than this. In a bend one gains on the other, by no more
+/// than the second figure.
 const NEIGHBOURS_M: f64 = 5.2;
 const MOST_GAIN_M: f64 = 0.7;
 
 /// A lane is worth the speed at which one would catch up with its next vehicle in this time.
 const FORESIGHT_S: f64 = 8.0;
 
-/// What a lane must gain, in speed. It is less towards the kerb, and less again if it saves a change in the junction.
+/// What a lane must gain, in speed. It is less towards the kerb, and less again if it saves a
+/// change in the junction.
 const OUTWARD_MS: f64 = 1.5;
 const KERBWARD_MS: f64 = -0.1;
 const FOR_THE_ROUTE_MS: f64 = 3.0;
 
-/// On a road of this speed, and this near to a merge, a lane is worth the third figure less to a driver who would reach
-/// the merge within the fourth of someone in the other lane.
+/// On a road of this speed, and this near to a merge, a lane is worth the third figure less to a
+/// driver who would reach the merge within the fourth of someone in the other lane.
 const FAST_ROAD_MS: f32 = 19.0;
 const MERGE_AHEAD_M: f64 = 600.0;
 const COURTESY_MS: f64 = 3.0;
@@ -107,7 +110,8 @@ impl Road<'_> {
             .find_map(|lane| self.weigh_lane(slot, agent, motions, lane))
     }
 
-    /// The speed that a bay offers a driver at a distance along it, and how far they can surely go there.
+    /// The speed that a bay offers a driver at a distance along it, and how far they can surely go
+    /// there.
     fn prospect(&self, slot: Slot, agent: &Agent, motions: &[Motion], place: Place) -> (f64, f64) {
         let (open_ms, bay) = (
             f64::from(agent.journey.leg().open_ms),
@@ -280,7 +284,8 @@ impl Simulation {
     }
 }
 
-/// 0 if `lane` leads in line to the next road of `tracks`, and 1 if only by moving over in the junction.
+/// 0 if `lane` leads in line to the next road of `tracks`, and 1 if only by moving over in the
+/// junction.
 fn awkwardness(network: &Network, lane: TrackId, tracks: &[TrackId]) -> f64 {
     let Some(&turn) = tracks.get(1) else {
         return 0.0;
@@ -299,7 +304,8 @@ fn awkwardness(network: &Network, lane: TrackId, tracks: &[TrackId]) -> f64 {
     }))
 }
 
-/// The tracks by which another lane leads back to the driver's route, keeping in line for as long as that leads on, and the goal.
+/// The tracks by which another lane leads back to the driver's route, keeping in line for as long
+/// as that leads on, and the goal.
 fn rejoining(
     network: &Network,
     agent: &Agent,

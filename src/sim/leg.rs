@@ -5,7 +5,8 @@ use super::riding::{cornering_ms, cruising_on};
 use crate::document::{NodeId, Riding};
 use crate::network::{CORNERING_MS2, Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
 
-/// Above the first grade, a vehicle gives up the second times the rest from its speed, down to the third.
+/// Above the first grade, a vehicle gives up the second times the rest from its speed, down to the
+/// third.
 const CLIMBING: [f32; 3] = [0.04, 2.5, 0.6];
 
 /// A lorry or a bus gives up this much more.
@@ -55,7 +56,8 @@ pub fn steered_ms(kind: Kind, riding: &Riding, bend_ms: f32) -> f32 {
 }
 
 impl Leg {
-    /// A leg of the atlas as one traveller takes it, on a track that starts at the reading `zero_m`.
+    /// A leg of the atlas as one traveller takes it, on a track that starts at the reading
+    /// `zero_m`.
     pub fn taken(
         &self,
         (character, riding): (&Character, &Riding),
@@ -104,7 +106,8 @@ impl Leg {
         }
     }
 
-    /// The reading at which a claim on it ends. That on a bay lasts until the next in line can stand at the gate.
+    /// The reading at which a claim on it ends. That on a bay lasts until the next in line can
+    /// stand at the gate.
     pub fn claimed_until_m(&self, character: &Character) -> f64 {
         match self.kind {
             LinkKind::Zone => self.to_m,

@@ -1,4 +1,5 @@
-//! Runs the signals. An actuated unit changes only when somebody calls it, so an idle one costs nothing.
+//! Runs the signals. An actuated unit changes only when somebody calls it, so an idle one costs
+//! nothing.
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,8 @@ pub enum Call {
     Request,
     /// That, or to keep its green a little longer.
     Extend,
-    /// The same, by riders on a cycle track. They have green with the walkers, but cannot all set out at once.
+    /// The same, by riders on a cycle track. They have green with the walkers, but cannot all set
+    /// out at once.
     Ride,
 }
 

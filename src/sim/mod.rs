@@ -1,9 +1,9 @@
 //! The traffic simulation: a fixed step, in which everyone decides from the old state and then
 //! all move.
 //!
-//! Nobody leaves a bay without a grant for the whole way to the next one. Grants are in one order, and a holder
-//! yields to every earlier grant that it conflicts with, so bodies never touch, and those who hold
-//! grants cannot wait for one another in a circle. Priority only decides that order.
+//! Nobody leaves a bay without a grant for the whole way to the next one. Grants are in one order,
+//! and a holder yields to every earlier grant that it conflicts with, so bodies never touch, and
+//! those who hold grants cannot wait for one another in a circle. Priority only decides that order.
 
 mod admission;
 mod agent;
@@ -207,7 +207,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// Fills the streets, unless the project has a flow that ends, and would be over before anyone saw it.
+    /// Fills the streets, unless the project has a flow that ends, and would be over before anyone
+    /// saw it.
     pub(crate) fn warm_up(&mut self, document: &Document, goes_on: impl Fn() -> bool) {
         let is_wanted = (document.road_count() > 0 || !document.scenery.is_empty())
             && document.demand.flows.iter().all(|it| it.count.is_none());
@@ -286,7 +287,8 @@ impl Simulation {
         self.forget(slot, outcome, None);
     }
 
-    /// Takes out a vehicle that has no claims. `place` is where it was, if that is no longer on the network.
+    /// Takes out a vehicle that has no claims. `place` is where it was, if that is no longer on the
+    /// network.
     fn forget(&mut self, slot: Slot, outcome: Outcome, place: Option<Point>) {
         if let Some(agent) = self.agents.remove(slot) {
             let place = place.unwrap_or_else(|| agent.vertex(&self.network).pose.position);

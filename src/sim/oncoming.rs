@@ -6,16 +6,19 @@ use super::claims::{Block, Claim};
 use crate::geometry::wrap_angle;
 use crate::network::{LinkId, LinkKind, Network};
 
-/// Nobody passes where the road turns by more than this, and hides what is coming. The second is for a long vehicle.
+/// Nobody passes where the road turns by more than this, and hides what is coming. The second is
+/// for a long vehicle.
 const BLIND_RAD: [f64; 2] = [0.6, 0.2];
 
-/// Oncoming traffic may have to ease off, but for no more than the rest of a pass after this share of it.
+/// Oncoming traffic may have to ease off, but for no more than the rest of a pass after this share
+/// of it.
 const UNTROUBLED: f64 = 0.7;
 
 /// A bay, and a part of its track.
 pub type Stretch = (LinkId, [f32; 2]);
 
-/// What lies beside the next `length_m` of an agent's lane, if it is a plain bay and no less than `out_m` away.
+/// What lies beside the next `length_m` of an agent's lane, if it is a plain bay and no less than
+/// `out_m` away.
 pub fn beside(network: &Network, agent: &Agent, out_m: f64, length_m: f64) -> Option<Stretch> {
     let (here, half_m) = (agent.journey.place(), agent.character.body.length_m / 2.0);
     let lane = network.oncoming_lane(here.link.track())?;

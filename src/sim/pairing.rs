@@ -12,7 +12,8 @@ use crate::document::{Flow, Mode};
 use crate::geometry::Point;
 use crate::network::Network;
 
-/// A trip is impossible if it would have to start or end this much further from its place than in the baseline.
+/// A trip is impossible if it would have to start or end this much further from its place than in
+/// the baseline.
 const STRANDED_M: f64 = 60.0;
 
 /// One trip that had a route.
@@ -100,7 +101,8 @@ impl Booking {
 }
 
 impl Simulation {
-    /// Before the first step: trips are to have the ends that they would have on `baseline`, and to be kept in a ledger.
+    /// Before the first step: trips are to have the ends that they would have on `baseline`, and to
+    /// be kept in a ledger.
     pub(crate) fn pair_with(&mut self, baseline: Arc<Network>) {
         self.trips.draw_ends_on(Guide::new(baseline));
         self.ledger = Some(Ledger::new());

@@ -1,4 +1,5 @@
-//! Where background trips start and end: along streets, most where there are buildings, and at the edges of the map.
+//! Where background trips start and end: along streets, most where there are buildings, and at the
+//! edges of the map.
 
 use rand::Rng;
 use rand_pcg::Pcg32;
@@ -8,7 +9,8 @@ use crate::document::{Cover, LaneUse, Mode, RoadClass};
 use crate::geometry::Point;
 use crate::network::{Link, LinkId, LinkKind, Network, Piece, Place, Spot, TrackId};
 
-/// Buildings are counted in squares of this size. Each adds the second figure to its streets' weight, up to the third.
+/// Buildings are counted in squares of this size. Each adds the second figure to its streets'
+/// weight, up to the third.
 const BLOCK_M: f64 = 120.0;
 const PER_BUILDING: f64 = 0.25;
 const MOST_FOR_BUILDINGS: f64 = 3.0;
@@ -16,7 +18,8 @@ const MOST_FOR_BUILDINGS: f64 = 3.0;
 /// At most this share of drives start at the edge of the map, and as many end there.
 const MOST_THROUGH: f64 = 0.4;
 
-/// For walkers, so much open ground counts as a metre of one pavement in one direction. A place in it is sought so many times.
+/// For walkers, so much open ground counts as a metre of one pavement in one direction. A place in
+/// it is sought so many times.
 const OPEN_M2: f64 = 2.0;
 const OPEN_DRAWS: usize = 40;
 
@@ -33,7 +36,8 @@ fn weight(mode: Mode, class: RoadClass) -> f64 {
     }
 }
 
-/// A main road that stops is taken to run on beyond the map. Each of its lanes counts for this much street.
+/// A main road that stops is taken to run on beyond the map. Each of its lanes counts for this much
+/// street.
 fn beyond_m(class: RoadClass) -> f64 {
     match class {
         RoadClass::Motorway => 6000.0,

@@ -12,7 +12,8 @@ use super::store::Slot;
 use crate::geometry::{Pose, wrap_angle};
 use crate::network::{Place, RIDER_SLACK_M};
 
-/// A rider is on a lane when this near to its portal, along it and across it, and when heading within the angle of it.
+/// A rider is on a lane when this near to its portal, along it and across it, and when heading
+/// within the angle of it.
 const DOCKED_M: [f64; 2] = [1.5, 0.3];
 const DOCKED_RAD: f64 = 0.25;
 
@@ -68,7 +69,8 @@ impl Simulation {
         }
     }
 
-    /// The place in a bay before someone who has stopped for the rider, and would otherwise be waited for in turn.
+    /// The place in a bay before someone who has stopped for the rider, and would otherwise be
+    /// waited for in turn.
     fn gap_in_a_queue(&self, bay: &Leg, at_m: f64, character: &Character) -> Option<(usize, f64)> {
         let (claims, motions) = (self.claims.on(bay.index), self.agents.motions());
         let (before, after) = claims.split_at(

@@ -1,4 +1,5 @@
-//! Plans a rider's trip: on lanes, over open ground, by both in stages, or by scooter on the pavements.
+//! Plans a rider's trip: on lanes, over open ground, by both in stages, or by scooter on the
+//! pavements.
 
 use rand::Rng;
 use rand_pcg::Pcg32;
@@ -11,7 +12,8 @@ use crate::document::{Flow, Mode};
 use crate::geometry::{Point, polyline};
 use crate::network::{Heed, Kind, Network, Place, Portal, Route, Spot};
 
-/// So many squares near the straight line are tried as a short cut. One is near if it adds no more than a share and a distance.
+/// So many squares near the straight line are tried as a short cut. One is near if it adds no more
+/// than a share and a distance.
 const SQUARES_TRIED: usize = 3;
 const NEAR: [f64; 2] = [1.3, 60.0];
 
@@ -19,7 +21,8 @@ const NEAR: [f64; 2] = [1.3, 60.0];
 const OPEN_PACE: f64 = 0.8;
 const PORTALS_S: f64 = 6.0;
 
-/// Where they may, this share of scooters take the pavement, for trips of no more than the distance.
+/// Where they may, this share of scooters take the pavement, for trips of no more than the
+/// distance.
 const ON_PAVEMENTS: f64 = 0.2;
 const PAVEMENT_TRIP_M: f64 = 3000.0;
 
@@ -261,7 +264,8 @@ impl Booking {
             .position
     }
 
-    /// From lane to lane across one square, if that is better than the `direct` route or there is none.
+    /// From lane to lane across one square, if that is better than the `direct` route or there is
+    /// none.
     fn by_a_square(
         &self,
         guide: &Guide,

@@ -23,7 +23,8 @@ const WARM_UP_WAIT: Duration = Duration::from_millis(700);
 const LONGEST_BURST: Duration = Duration::from_millis(50);
 const SHORTEST_WAIT: Duration = Duration::from_millis(8);
 
-/// An edit waits this long for its routing tables. After that, traffic goes on over the old network until they are made.
+/// An edit waits this long for its routing tables. After that, traffic goes on over the old network
+/// until they are made.
 const PREPARING_WAIT: Duration = Duration::from_millis(100);
 
 pub enum Order {

@@ -22,7 +22,8 @@ impl Slot {
     }
 }
 
-/// All that one vehicle needs to know of another in a step. It is small, so that a whole city's stay in the cache.
+/// All that one vehicle needs to know of another in a step. It is small, so that a whole city's
+/// stay in the cache.
 #[derive(Clone, Copy, Debug)]
 pub struct Motion {
     pub odometer_m: f64,
@@ -128,7 +129,8 @@ impl Agents {
         self.filled.iter().map(|&slot| (slot, &self[slot]))
     }
 
-    /// Lets each agent change itself, given everyone's old motions. `events` get theirs in order of slot.
+    /// Lets each agent change itself, given everyone's old motions. `events` get theirs in order of
+    /// slot.
     pub fn act(
         &mut self,
         events: &mut Vec<Events>,
@@ -144,7 +146,8 @@ impl Agents {
             let first = chunk * CHUNK;
             motions.copy_from_slice(&old[first..first + motions.len()]);
             if filled.len() >= PARALLEL_AGENTS {
-                // In a city a step waits mostly for memory. These reads do not depend on one another, so they wait together.
+                // In a city a step waits mostly for memory. These reads do not depend on one
+                // another, so they wait together.
                 std::hint::black_box(
                     agents
                         .iter()

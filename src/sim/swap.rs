@@ -360,7 +360,8 @@ impl Simulation {
         }
     }
 
-    /// Gives a driver who is changing lanes their claim on the old one again, if that is still a bay.
+    /// Gives a driver who is changing lanes their claim on the old one again, if that is still a
+    /// bay.
     fn resume_change(&mut self, slot: Slot) -> Option<()> {
         let agent = self.agents.get(slot)?;
         let (change, odometer_m) = (agent.change?, agent.journey.odometer_m);

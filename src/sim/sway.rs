@@ -1,4 +1,5 @@
-//! A rider's place across their lane. They steer as they would in the open, but on the lane unrolled: x is the odometer.
+//! A rider's place across their lane. They steer as they would in the open, but on the lane
+//! unrolled: x is the odometer.
 
 use super::journey::Journey;
 use super::kinks::Kinks;
@@ -8,10 +9,12 @@ use crate::document::Riding;
 use crate::geometry::{Point, Pose, Vertex};
 use crate::network::{Kind, Network, RIDER_SLACK_M};
 
-/// How much further out than they could a rider keeps, without a kerb and with one. The second makes Rosman's 0.5 m.
+/// How much further out than they could a rider keeps, without a kerb and with one. The second
+/// makes Rosman's 0.5 m.
 const KERB_SHY_M: [f64; 2] = [0.0, 0.25];
 
-/// The room narrows by no more than this for each metre, and a rider heads no further off the lane than the second figure.
+/// The room narrows by no more than this for each metre, and a rider heads no further off the lane
+/// than the second figure.
 const TAPER: f64 = 0.14;
 const MOST_YAW_RAD: f64 = 0.22;
 

@@ -1,4 +1,5 @@
-//! The trips that a demand makes, with their routes through the empty network, for another simulator to run.
+//! The trips that a demand makes, with their routes through the empty network, for another
+//! simulator to run.
 
 use std::sync::Arc;
 

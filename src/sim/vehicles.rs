@@ -27,7 +27,8 @@ const PARKING_MS: f64 = 2.5;
 const DAWDLING_SHARE: f64 = 0.06;
 const DAWDLING_MS2: f64 = 0.7;
 
-/// A vehicle's acceleration falls by this much for each unit of grade, down to the second figure's share.
+/// A vehicle's acceleration falls by this much for each unit of grade, down to the second figure's
+/// share.
 const CLIMBING: [f64; 2] = [3.0, 0.4];
 
 struct Move {
@@ -62,7 +63,8 @@ struct Outlook {
 }
 
 impl Outlook {
-    /// Either stop at the duty's hold, or stay behind the other. Each is safe by itself. Says whether the duty still stands.
+    /// Either stop at the duty's hold, or stay behind the other. Each is safe by itself. Says
+    /// whether the duty still stands.
     fn heed(&mut self, duty: &Yield, motions: &[Motion]) -> bool {
         let Some(other) = duty.other(motions) else {
             return false;
@@ -254,7 +256,8 @@ impl Road<'_> {
         }
     }
 
-    /// From 0 to 1, by the driver and the second alone, so that it is the same at any step and on any thread.
+    /// From 0 to 1, by the driver and the second alone, so that it is the same at any step and on
+    /// any thread.
     pub(super) fn chance(&self, agent: &Agent) -> f64 {
         let hash = (agent.id.0 << 32 ^ self.time_s as u64 ^ self.settings.seed << 20)
             .wrapping_mul(0x9E37_79B9_7F4A_7C15);

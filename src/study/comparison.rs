@@ -1,4 +1,5 @@
-//! Runs the same trips through two designs, seed by seed. Each seed's run stands alone, so runs from anywhere can be merged.
+//! Runs the same trips through two designs, seed by seed. Each seed's run stands alone, so runs
+//! from anywhere can be merged.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,7 +15,8 @@ use crate::network::Network;
 use crate::sim::measure::{Memory, Readings};
 use crate::sim::{Entry, Ledger, Outcome, Period, Settings, Simulation};
 
-/// Trips are classed by how much longer they take. Those of the middle class have neither gained nor lost.
+/// Trips are classed by how much longer they take. Those of the middle class have neither gained
+/// nor lost.
 pub const CHANGE_CLASSES_S: [f64; 8] = [-300.0, -120.0, -30.0, -10.0, 10.0, 30.0, 120.0, 300.0];
 
 /// A trip may use either side of its street.
@@ -125,7 +127,8 @@ impl Bill {
 }
 
 impl Tally {
-    /// A trip takes from when it was due. One that never finishes counts until the end of its run, so that a jam cannot look like a gain.
+    /// A trip takes from when it was due. One that never finishes counts until the end of its run,
+    /// so that a jam cannot look like a gain.
     fn add(&mut self, entries: [Option<&Entry>; 2], ends_s: [f64; 2]) {
         let times_s = [0, 1].map(|design| {
             let Some(entry) = entries[design] else {

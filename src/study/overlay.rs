@@ -5,8 +5,8 @@ use glam::DVec3;
 use crate::geometry::Bounds;
 use crate::scene::Colour;
 
-/// From good to bad. These scales are from Cynthia Brewer's ColorBrewer, and from viridis, and are made to be told apart without
-/// full colour vision.
+/// From good to bad. These scales are from Cynthia Brewer's ColorBrewer, and from viridis, and are
+/// made to be told apart without full colour vision.
 pub const GOOD_TO_BAD: [u32; 6] = [0x4575B4, 0x91BFDB, 0xFEE090, 0xFC8D59, 0xD73027, 0x67001F];
 pub const FEW_TO_MANY: [u32; 6] = [0xFDE725, 0x7AD151, 0x22A884, 0x2A788E, 0x414487, 0x440154];
 pub const LESS_TO_MORE: [u32; 6] = [0x542788, 0x8073AC, 0xB2ABD2, 0xFDB863, 0xE08214, 0x8C4507];

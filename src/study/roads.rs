@@ -1,4 +1,5 @@
-//! Finds which road of one design is which of another. That goes by where they lie, as an edit splits roads and files number them freely.
+//! Finds which road of one design is which of another. That goes by where they lie, as an edit
+//! splits roads and files number them freely.
 
 use serde::{Deserialize, Serialize};
 

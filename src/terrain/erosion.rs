@@ -1,7 +1,7 @@
 //! Lets streams carve valleys, by the stream power law in Braun and Willett's implicit form.
 //!
-//! Each corner drains to one neighbour, and is lowered towards it at a rate that grows with the root
-//! of the area upstream. That gives the branching valleys and the sharp ridges of real land.
+//! Each corner drains to one neighbour, and is lowered towards it at a rate that grows with the
+//! root of the area upstream. That gives the branching valleys and the sharp ridges of real land.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,7 +13,8 @@ use super::Lattice;
 
 const ROUNDS: usize = 22;
 
-/// The land starts at this share of its height, and is lifted by the rest as the streams cut into it.
+/// The land starts at this share of its height, and is lifted by the rest as the streams cut into
+/// it.
 const FIRST_SHARE: f64 = 0.3;
 
 pub struct Weather {
@@ -24,8 +25,8 @@ pub struct Weather {
     pub creep: f64,
 }
 
-/// The land that is left of `uplift_m`. Water leaves by the edges of the map, and wherever it is at or
-/// below height 0.
+/// The land that is left of `uplift_m`. Water leaves by the edges of the map, and wherever it is at
+/// or below height 0.
 pub fn erode(uplift_m: &[f64], lattice: Lattice, weather: &Weather) -> Vec<f64> {
     let mut land_m: Vec<f64> = uplift_m
         .iter()
@@ -79,8 +80,8 @@ fn neighbours(lattice: Lattice, at: usize) -> impl Iterator<Item = (usize, f64)>
     })
 }
 
-/// Each corner with the one that it drains to, from the outlets upwards. The land is flooded from its
-/// lowest outlet on, so a hollow drains over its lowest rim.
+/// Each corner with the one that it drains to, from the outlets upwards. The land is flooded from
+/// its lowest outlet on, so a hollow drains over its lowest rim.
 fn drain(heights_m: &[f64], lattice: Lattice, random: &mut Pcg32) -> Vec<(usize, usize)> {
     #[derive(Clone, Copy, PartialEq)]
     enum State {

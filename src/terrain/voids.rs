@@ -3,8 +3,8 @@
 /// Each void is replaced by the mean of its neighbours this often, at each scale.
 const RELAXING_ROUNDS: usize = 6;
 
-/// Replaces every NaN, so that holes are spanned as by a membrane. A large hole takes its shape from a
-/// grid of half the size. The grid must hold at least one height.
+/// Replaces every NaN, so that holes are spanned as by a membrane. A large hole takes its shape
+/// from a grid of half the size. The grid must hold at least one height.
 pub fn fill_voids(heights_m: &mut [f32], columns: usize) {
     let rows = heights_m.len() / columns;
     let voids: Vec<usize> = (0..heights_m.len())

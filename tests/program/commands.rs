@@ -87,7 +87,10 @@ fn route_gives_the_way_or_says_that_there_is_none() {
 #[test]
 fn simulate_reports_every_trip_and_samples_every_agent() {
     let desk = desk_with_crossroads();
-    let printed = desk.json("simulate cross.roads --cars 360 --walkers 0 --scooters 72 --duration 200 --drain 900 --step 0.2 --report r.json --trajectories t.csv");
+    let printed = desk.json(
+        "simulate cross.roads --cars 360 --walkers 0 --scooters 72 --duration 200 --drain 900 \
+         --step 0.2 --report r.json --trajectories t.csv",
+    );
     assert_eq!(
         printed,
         serde_json::from_slice::<Value>(&std::fs::read(desk.path("r.json")).unwrap()).unwrap()

@@ -1,4 +1,5 @@
-//! `export` to the formats of other tools. `.ci/check_exports.py` holds the same files against those tools' own checkers.
+//! `export` to the formats of other tools. `.ci/check_exports.py` holds the same files against
+//! those tools' own checkers.
 
 use serde_json::json;
 use std::collections::BTreeMap;

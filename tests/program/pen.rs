@@ -137,7 +137,8 @@ fn real_pen_strokes_are_followed_closely_with_few_segments() {
         percentile(&smooth_px, 0.5),
     ];
     println!(
-        "median and 95th percentile RMS, 95th percentile worst, median length of a segment, in pixels: {figures:.2?}"
+        "median and 95th percentile RMS, 95th percentile worst, median length of a \
+         segment, in pixels: {figures:.2?}"
     );
     assert!(
         rms_px.len() == 120

@@ -49,7 +49,10 @@ fn monaco_brings_its_trips_home() {
     let desk = Desk::new();
     desk.copy(&data("osm/monaco.osm.pbf"), "monaco.osm.pbf");
     desk.run("import monaco.osm.pbf -o monaco.roads");
-    let report = desk.json("simulate monaco.roads --cars 1000 --walkers 500 --cyclists 200 --duration 1800 --drain 7200");
+    let report = desk.json(
+        "simulate monaco.roads --cars 1000 --walkers 500 --cyclists 200 --duration 1800 \
+         --drain 7200",
+    );
     assert_eq!(
         ["car", "walk", "bike"].map(|mode| number(&report["modes"][mode]["requested"])),
         [500.0, 250.0, 100.0]
@@ -84,10 +87,17 @@ fn an_hour_of_city_traffic_drains_with_one_rescue_in_a_thousand_at_most() {
 fn walkers_in_london_all_arrive() {
     let desk = Desk::new();
     desk.copy(&data("osm/london-centre.osm.pbf"), "map");
-    assert_trips_get_home(&desk.json("simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 3600 --drain 3600 --step 0.5"), 0.999);
+    assert_trips_get_home(
+        &desk.json(
+            "simulate map --cars 1500 --walkers 5000 --cyclists 100 --duration 3600 --drain 3600 \
+         --step 0.5",
+        ),
+        0.999,
+    );
 }
 
-/// There is nowhere to stand for 100 m, from the fork before it to the exit, where there is room for one.
+/// There is nowhere to stand for 100 m, from the fork before it to the exit, where there is room
+/// for one.
 #[test]
 #[ignore = "needs real data"]
 fn a_roundabout_with_flared_arms_takes_more_than_one_car_at_a_time() {
@@ -143,7 +153,10 @@ fn monaco_lies_on_its_terrain_and_is_routed_by_longitude_and_latitude() {
     let desk = Desk::new();
     desk.copy(&data("osm/monaco.osm.pbf"), "monaco.osm.pbf");
     desk.copy(&data("terrain/N43E007.hgt.zip"), "N43E007.hgt.zip");
-    desk.run("import monaco.osm.pbf --terrain N43E007.hgt.zip --bbox 7.40,43.72,7.44,43.76 -o monaco.roads");
+    desk.run(
+        "import monaco.osm.pbf --terrain N43E007.hgt.zip --bbox 7.40,43.72,7.44,43.76 -o \
+         monaco.roads",
+    );
     let info = desk.json("info monaco.roads --json");
     let heights_m = list(&info["roads"])
         .iter()
@@ -168,7 +181,10 @@ fn all_four_modes_get_home_in_three_cities() {
         "london-centre.osm.pbf",
     ] {
         desk.copy(&data(&format!("osm/{map}")), "map");
-        let report = desk.json("simulate map --cars 600 --walkers 600 --cyclists 400 --scooters 200 --duration 1800 --drain 3600");
+        let report = desk.json(
+            "simulate map --cars 600 --walkers 600 --cyclists 400 --scooters 200 --duration \
+             1800 --drain 3600",
+        );
         assert_trips_get_home(&report, 0.995);
         assert!(
             number(&report["modes"]["scooter"]["arrived"]) >= 99.5,

@@ -77,7 +77,11 @@ fn random_strokes_over_andorra_keep_their_grade_limit_or_say_why_not() {
                     (1.0 - t).powi(2) * a[axis] + 2.0 * t * (1.0 - t) * b[axis] + t * t * c[axis]
                 })
             };
-            json!({"points": (0..=60).map(|step| point(f64::from(step) / 60.0)).collect::<Vec<_>>(), "metres_per_pixel": 4, "max_grade": LIMIT})
+            json!({
+                "points": (0..=60).map(|step| point(f64::from(step) / 60.0)).collect::<Vec<_>>(),
+                "metres_per_pixel": 4,
+                "max_grade": LIMIT,
+            })
         };
         desk.write(
             "a.json",

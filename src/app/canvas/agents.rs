@@ -47,14 +47,18 @@ pub struct Instance {
     ahead: [f32; 2],
     half_m: [f32; 2],
     colour: [u8; 4],
-    /// The figure, its lamps (1 for braking and 2 for headlights), and whether it indicates left and right.
+    /// The figure, its lamps (1 for braking and 2 for headlights), and whether it indicates left
+    /// and right.
     state: [u8; 4],
     grade: f32,
 }
 
 impl Instance {
     pub fn layout() -> Option<wgpu::VertexBufferLayout<'static>> {
-        const ATTRIBUTES: [wgpu::VertexAttribute; 6] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint8x4, 5 => Float32];
+        const ATTRIBUTES: [wgpu::VertexAttribute; 6] = wgpu::vertex_attr_array![
+            0 => Float32x3, 1 => Float32x2, 2 => Float32x2,
+            3 => Unorm8x4, 4 => Uint8x4, 5 => Float32,
+        ];
         super::pipelines::buffer_of::<Self>(wgpu::VertexStepMode::Instance, &ATTRIBUTES)
     }
 }

@@ -1,4 +1,5 @@
-//! The paint callback of the plan. A mesh is uploaded once; a frame uploads the camera and the agents.
+//! The paint callback of the plan. A mesh is uploaded once; a frame uploads the camera and the
+//! agents.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -70,7 +71,8 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// `agents` are in order of layer. Those on each are drawn over its roads, and under the next's.
+    /// `agents` are in order of layer. Those on each are drawn over its roads, and under the
+    /// next's.
     pub fn new(
         view: View,
         mut tiles: Vec<Arc<Mesh>>,

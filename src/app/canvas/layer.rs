@@ -8,7 +8,8 @@ use crate::app::{style, widgets};
 use crate::geometry::Path;
 use crate::study::{Glyph, Overlay};
 
-/// egui makes each mark's triangles anew for every frame, so of a whole city only those that matter most are drawn.
+/// egui makes each mark's triangles anew for every frame, so of a whole city only those that matter
+/// most are drawn.
 const MOST_MARKS: usize = 12_000;
 
 /// Further out than this, discs are small and have no label.

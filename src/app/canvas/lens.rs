@@ -10,7 +10,8 @@ use crate::geometry::{Bounds, Point};
 use crate::scene::{Camera, View};
 use crate::terrain::Heightmap;
 
-/// A pointer that is on the sky means the ground this many times as far away as the middle of the view.
+/// A pointer that is on the sky means the ground this many times as far away as the middle of the
+/// view.
 const HORIZON_SHARE: f64 = 4.0;
 
 /// A place is hidden if the ground is met this far before it. Cuttings are not in the terrain.
@@ -104,7 +105,8 @@ impl Lens {
         .truncate()
     }
 
-    /// The same, but a road on a bridge or in a cutting is met where it is, and not where the ground is.
+    /// The same, but a road on a bridge or in a cutting is met where it is, and not where the
+    /// ground is.
     pub fn to_road_or_map(&self, pixel: Point, document: &Document) -> Point {
         let on_ground = self.to_map(pixel);
         let Some((eye, ray)) = self

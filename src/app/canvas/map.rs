@@ -17,8 +17,8 @@ use crate::study::Overlay;
 const FOG_SHARE: f64 = 0.13;
 
 impl Easel {
-    /// The land, the roads with their traffic, and what is written over them. Says whether all of it is
-    /// as detailed as it will get.
+    /// The land, the roads with their traffic, and what is written over them. Says whether all of
+    /// it is as detailed as it will get.
     pub fn paint_map(
         &self,
         project: &Project,

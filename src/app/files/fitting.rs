@@ -1,4 +1,5 @@
-//! Gives the project riders' parameters from a file: fitted to the tracks in a CSV, or as `calibrate` wrote them.
+//! Gives the project riders' parameters from a file: fitted to the tracks in a CSV, or as
+//! `calibrate` wrote them.
 
 use std::path::{Path, PathBuf};
 
@@ -34,7 +35,8 @@ pub fn fit(
         .calibrate(|share| progress.reach(share).is_ok())
         .map_err(|error| FileError::unusable(first, &error))?;
     let told = format!(
-        "Fitted to {} tracks. On {} others, riders now stray {:.2} m at the most, on average. They strayed {:.2} m",
+        "Fitted to {} tracks. On {} others, riders now stray {:.2} m at the most, on \
+         average. They strayed {:.2} m",
         fitted.fitted_tracks,
         fitted.held_out_tracks,
         fitted.after.frechet_m,

@@ -103,7 +103,8 @@ impl Files {
         }
     }
 
-    /// Whether the editor's keys must wait: for an answer, or for a file that will replace the project.
+    /// Whether the editor's keys must wait: for an answer, or for a file that will replace the
+    /// project.
     pub fn holds_the_keys(&self) -> bool {
         matches!(
             self.state,
@@ -204,7 +205,8 @@ impl Files {
         replacement
     }
 
-    /// With what a question or a look at a file has led to. Of a dropped file, nothing has been confirmed yet.
+    /// With what a question or a look at a file has led to. Of a dropped file, nothing has been
+    /// confirmed yet.
     fn carry_on(&self, request: Request, was_dropped: bool, project: &Project) -> State {
         match request {
             Request::OpenTerrain(_) if was_dropped && project.has_unsaved_changes() => {
@@ -269,7 +271,10 @@ impl Files {
                 };
                 project.change(|document| document.underlay = Some(picture));
                 project.selection = Selection::Picture;
-                notices.remark("set the picture's width on the right, or move and scale it with the Shape tool");
+                notices.remark(
+                    "set the picture's width on the right, or move and scale it with the \
+                     Shape tool",
+                );
             }
             State::Fitting(task) => {
                 let Some((riding, told)) = task.poll()? else {

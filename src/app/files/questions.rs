@@ -1,4 +1,5 @@
-//! What must be asked before there can be a project: which land to make, how large a picture is, or what of a map to take.
+//! What must be asked before there can be a project: which land to make, how large a picture is, or
+//! what of a map to take.
 
 use eframe::egui::{self, DragValue, Ui, vec2};
 
@@ -54,7 +55,8 @@ impl Errand {
         }
     }
 
-    /// What follows once the first of `files` has been looked at: a question, or else the work itself.
+    /// What follows once the first of `files` has been looked at: a question, or else the work
+    /// itself.
     pub fn after_a_look(
         self,
         mut files: TerrainFiles,

@@ -4,7 +4,8 @@ use super::*;
 use crate::app::tools::Tool;
 use crate::document::DriveSide;
 
-/// Two streets that cross, each 445 m long, with a wood in the north-east. One speed limit cannot be read.
+/// Two streets that cross, each 445 m long, with a wood in the north-east. One speed limit cannot
+/// be read.
 const MAP: &str = "<osm><node id='1' lat='0' lon='-0.002'/><node id='2' lat='0' lon='0'/><node id='3' lat='0' lon='0.002'/>\
     <node id='4' lat='-0.002' lon='0'/><node id='5' lat='0.002' lon='0'/><node id='6' lat='0.0005' lon='0.0005'/>\
     <node id='7' lat='0.0005' lon='0.0015'/><node id='8' lat='0.0015' lon='0.001'/>\

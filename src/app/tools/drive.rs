@@ -82,7 +82,8 @@ impl Behaviour for Drive {
             (Some(_), _) => "Now its destination",
             (None, true) => "Tap where the test vehicle is to start, and then its destination",
             (None, false) => {
-                "Drag for another trip. Choose a hazard on the right and tap a lane, or tap one to remove it"
+                "Drag for another trip. Choose a hazard on the right and tap a lane, or \
+                 tap one to remove it"
             }
         }
     }

@@ -29,7 +29,8 @@ pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {
     let steepest: Vec<usize> = (0..heights_m.len() - 1).filter(is_steepest).collect();
     let remedy = match &road.sketch {
         Some(_) if grade > own + GRADE_TOLERANCE => format!(
-            "The junctions or height pins that hold it are too far apart in height: draw it about {:.0} m longer, or move one of them",
+            "The junctions or height pins that hold it are too far apart in height: draw \
+             it about {:.0} m longer, or move one of them",
             (steepest.len() as f64 * spacing_m * (grade / own.max(0.01) - 1.0)).max(1.0)
         ),
         _ => "Lower its grade limit".to_owned(),
@@ -71,7 +72,8 @@ pub fn curves(road: &Road, limits: Limits) -> Vec<Problem> {
         let k = 0.01 / curvature;
         (curvature > 0.0 && k < limit * (1.0 - CURVE_TOLERANCE)).then(|| {
             let message = format!(
-                "A {name} has a K of {k:.1}, but {:.0} km/h needs {limit:.1}. Give it more room from the heights that hold it, or lower the speed.",
+                "A {name} has a K of {k:.1}, but {:.0} km/h needs {limit:.1}. Give it \
+                 more room from the heights that hold it, or lower the speed.",
                 limits.speed_kmh
             );
             Problem::new(kind, road.plan.pose_at(at_m).position, message).measured(k, limit)

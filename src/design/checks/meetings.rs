@@ -31,12 +31,14 @@ pub fn loose_ends(document: &Document, nodes: &BTreeSet<NodeId>) -> Vec<Problem>
             .any(|pin| pin.position.distance(node.position) < 1.0);
         (above_m.abs() > STRANDED_M && !is_pinned).then(|| {
             let message = format!(
-                "This road ends {:.0} m {} the ground, and may climb at no more than {:.1}%. Draw a longer way round, or raise its grade limit.",
+                "This road ends {:.0} m {} the ground, and may climb at no more than \
+                 {:.1}%. Draw a longer way round, or raise its grade limit.",
                 above_m.abs(),
                 if above_m > 0.0 { "above" } else { "below" },
                 100.0 * sketch.max_grade
             );
-            Problem::new(ProblemKind::EndOffGround, node.position, message).measured(above_m.abs(), STRANDED_M)
+            Problem::new(ProblemKind::EndOffGround, node.position, message)
+                .measured(above_m.abs(), STRANDED_M)
         })
     };
     nodes.iter().filter_map(problem).collect()
@@ -97,24 +99,35 @@ pub fn angles(
             .reduce(f64::min)?;
         (angle_deg < LEAST_ANGLE_DEG * (1.0 - TOLERANCE)).then(|| {
             let message = format!(
-                "Two roads meet at {angle_deg:.0}°, but drivers need {LEAST_ANGLE_DEG:.0}° to see each other. Bend one to meet squarely, or make a roundabout."
+                "Two roads meet at {angle_deg:.0}°, but drivers need \
+                 {LEAST_ANGLE_DEG:.0}° to see each other. Bend one to meet squarely, or \
+                 make a roundabout."
             );
-            Problem::new(ProblemKind::AngleTooSharp, position, message).measured(angle_deg.to_radians(), LEAST_ANGLE_DEG.to_radians())
+            Problem::new(ProblemKind::AngleTooSharp, position, message)
+                .measured(angle_deg.to_radians(), LEAST_ANGLE_DEG.to_radians())
         })
     };
     nodes.iter().filter_map(problem).collect()
 }
 
 pub fn clearances(document: &Document, roads: Vec<RoadId>) -> Vec<Problem> {
-    let low = overpasses_of(document, roads).into_iter().filter_map(|overpass| {
-        let clearance_m = overpass.clearance_m(document).max(0.0);
-        let limit_m = headroom_m(document.brief.standard, &document.roads()[&overpass.lower.0].traits);
-        (clearance_m < limit_m * (1.0 - TOLERANCE)).then(|| {
-            let message = format!(
-                "An overpass leaves {clearance_m:.1} m of headroom, but the road beneath needs {limit_m:.1} m. Give either road a longer run from its junctions, or raise its grade limit."
+    let low = overpasses_of(document, roads)
+        .into_iter()
+        .filter_map(|overpass| {
+            let clearance_m = overpass.clearance_m(document).max(0.0);
+            let limit_m = headroom_m(
+                document.brief.standard,
+                &document.roads()[&overpass.lower.0].traits,
             );
-            Problem::new(ProblemKind::ClearanceTooLow, overpass.position, message).measured(clearance_m, limit_m)
-        })
-    });
+            (clearance_m < limit_m * (1.0 - TOLERANCE)).then(|| {
+                let message = format!(
+                    "An overpass leaves {clearance_m:.1} m of headroom, but the road beneath \
+                     needs {limit_m:.1} m. Give either road a longer run from its junctions, \
+                     or raise its grade limit."
+                );
+                Problem::new(ProblemKind::ClearanceTooLow, overpass.position, message)
+                    .measured(clearance_m, limit_m)
+            })
+        });
     low.collect()
 }

@@ -1,5 +1,5 @@
-//! Holds roads against the project's standard. Imported roads exist already, so they are checked only on
-//! request or once they have been edited.
+//! Holds roads against the project's standard. Imported roads exist already, so they are checked
+//! only on request or once they have been edited.
 
 mod heights;
 mod meetings;

@@ -30,10 +30,12 @@ pub fn radii(road: &Road, limits: Option<Limits>) -> Vec<Problem> {
         let radius_m = 1.0 / bend.iter().map(|knot| knot.1.abs()).fold(0.0, f64::max);
         let message = match limits.filter(|_| limit_m > by_width_m) {
             Some(Limits { speed_kmh, .. }) => format!(
-                "A bend has a radius of {radius_m:.0} m, but {speed_kmh:.0} km/h needs {limit_m:.0} m. Raise the easing, or lower the speed."
+                "A bend has a radius of {radius_m:.0} m, but {speed_kmh:.0} km/h needs \
+                 {limit_m:.0} m. Raise the easing, or lower the speed."
             ),
             None => format!(
-                "A bend has a radius of {radius_m:.1} m, but a road this wide needs {limit_m:.1} m. Draw it wider."
+                "A bend has a radius of {radius_m:.1} m, but a road this wide needs \
+                 {limit_m:.1} m. Draw it wider."
             ),
         };
         let position = road
@@ -69,10 +71,16 @@ pub fn spiral(road: &Road, limits: Limits) -> Option<Problem> {
     let (at_m, length_m, limit_m) = needs.min_by(|a, b| (a.1 / a.2).total_cmp(&(b.1 / b.2)))?;
     (length_m < limit_m * (1.0 - TOLERANCE)).then(|| {
         let message = format!(
-            "A bend is entered over a spiral of {length_m:.0} m, but {:.0} km/h needs {limit_m:.0} m. Raise the easing.",
+            "A bend is entered over a spiral of {length_m:.0} m, but {:.0} km/h needs \
+             {limit_m:.0} m. Raise the easing.",
             limits.speed_kmh
         );
-        Problem::new(ProblemKind::SpiralTooShort, road.plan.pose_at(at_m).position, message).measured(length_m, limit_m)
+        Problem::new(
+            ProblemKind::SpiralTooShort,
+            road.plan.pose_at(at_m).position,
+            message,
+        )
+        .measured(length_m, limit_m)
     })
 }
 

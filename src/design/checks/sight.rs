@@ -1,7 +1,7 @@
 //! Whether a driver can see far enough to stop, past the sides of cuttings, hills and tunnels.
 //!
-//! The line from the eye to the road ahead is held against each cross-section that it passes. The road's
-//! own crests are left to the check of vertical curves.
+//! The line from the eye to the road ahead is held against each cross-section that it passes. The
+//! road's own crests are left to the check of vertical curves.
 
 use super::TOLERANCE;
 use crate::design::earthworks::{Corridor, Section};
@@ -53,7 +53,8 @@ pub fn stopping_sight(corridor: &Corridor, limits: Limits) -> Option<Problem> {
         .into_iter()
         .min_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?;
     let message = format!(
-        "The side of this bend hides all but {seen_m:.0} m of road, and stopping from {:.0} km/h takes {limit_m:.0} m. Raise the easing, or lower the speed.",
+        "The side of this bend hides all but {seen_m:.0} m of road, and stopping from \
+         {:.0} km/h takes {limit_m:.0} m. Raise the easing, or lower the speed.",
         limits.speed_kmh
     );
     Some(Problem::new(ProblemKind::SightTooShort, position, message).measured(seen_m, limit_m))
@@ -68,7 +69,8 @@ struct Lane<'a> {
 }
 
 impl Lane<'_> {
-    /// From the first of the sections `ahead`: how far is seen, how far should be, and the middle of that view.
+    /// From the first of the sections `ahead`: how far is seen, how far should be, and the middle
+    /// of that view.
     fn shortfall(
         &self,
         ahead: &[(&Section, Structure)],

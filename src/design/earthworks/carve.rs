@@ -1,7 +1,7 @@
 //! The ground with its earthworks, on a grid of any fineness.
 //!
-//! Each road gives the ground a floor, which is its embankment, and a ceiling, which is its cutting. Where
-//! roads disagree the ceiling wins, so that none is ever buried.
+//! Each road gives the ground a floor, which is its embankment, and a ceiling, which is its
+//! cutting. Where roads disagree the ceiling wins, so that none is ever buried.
 
 use std::f64::consts::SQRT_2;
 
@@ -11,14 +11,17 @@ use crate::document::Structure;
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Lattice;
 
-/// Under a road, the ground's mesh is lower by this and by the second figure for each metre of cell.
+/// Under a road, the ground's mesh is lower by this and by the second figure for each metre of
+/// cell.
 const BEDDING_M: f64 = 0.08;
 const BEDDING_IN_CELLS: f64 = 0.03;
 
-/// Beyond its toe a slope steepens by this much more, so that it comes to the ground without a step.
+/// Beyond its toe a slope steepens by this much more, so that it comes to the ground without a
+/// step.
 const BEYOND_TOE: f64 = 3.0;
 
-/// Ahead of the end of a road, or under a bridge, a slope is this many times as steep as at the side.
+/// Ahead of the end of a road, or under a bridge, a slope is this many times as steep as at the
+/// side.
 const END_STEEPNESS: f64 = 3.0;
 
 /// A slope is carried on a little beyond its toe, which was found on ground that is not smoothed.
@@ -29,7 +32,8 @@ pub fn with_margin_m(reach_m: f64) -> f64 {
 /// Heights for each corner of a lattice.
 pub struct Finished {
     pub heights_m: Vec<f64>,
-    /// A mesh that is nowhere above these has every triangle under every road, however coarse it is.
+    /// A mesh that is nowhere above these has every triangle under every road, however coarse it
+    /// is.
     pub beds_m: Vec<f64>,
 }
 
@@ -105,7 +109,8 @@ impl Limits {
         }
     }
 
-    /// Holds the corner at `at` within the slopes of `side`, from an edge at `z_m` that is `out_m` away.
+    /// Holds the corner at `at` within the slopes of `side`, from an edge at `z_m` that is `out_m`
+    /// away.
     fn hold(&mut self, at: usize, z_m: f64, out_m: f64, side: Side) {
         if out_m <= with_margin_m(side.reach_m) {
             let beyond_m = BEYOND_TOE * (out_m - side.reach_m - 1.0).max(0.0);

@@ -1,7 +1,8 @@
-//! The cuttings and embankments of every road, as a layer over the untouched ground (Applegate 4.1.7).
+//! The cuttings and embankments of every road, as a layer over the untouched ground (Applegate
+//! 4.1.7).
 //!
-//! Nothing here is saved. It is derived from the roads and the terrain, road by road and on first use,
-//! and is kept for as long as neither changes.
+//! Nothing here is saved. It is derived from the roads and the terrain, road by road and on first
+//! use, and is kept for as long as neither changes.
 
 mod carve;
 mod quantities;

@@ -1,5 +1,5 @@
-//! A cross-section of a road in its ground: a level formation with verges, and a slope from each edge to
-//! where it meets the ground. Crossfall is made in the paving, and moves no earth.
+//! A cross-section of a road in its ground: a level formation with verges, and a slope from each
+//! edge to where it meets the ground. Crossfall is made in the paving, and moves no earth.
 
 use crate::document::{LaneUse, Road, Structure};
 use crate::geometry::{Path, Point, Vertex, wrap_angle};
@@ -134,7 +134,8 @@ impl Template {
         section
     }
 
-    /// Follows a slope from the `edge`, where the ground is so far above the road, until it meets the ground.
+    /// Follows a slope from the `edge`, where the ground is so far above the road, until it meets
+    /// the ground.
     fn daylight(
         &self,
         edge: (f64, f64),
@@ -179,7 +180,8 @@ struct Areas {
 }
 
 impl Areas {
-    /// Adds the strip between two distances from the centre line, each with the ground's height above the works.
+    /// Adds the strip between two distances from the centre line, each with the ground's height
+    /// above the works.
     fn add(&mut self, a: (f64, f64), b: (f64, f64)) {
         if a.1 * b.1 < 0.0 {
             let level = (zero_m(a, b), 0.0);

@@ -16,7 +16,8 @@ const NEW_GROUND_M: f64 = 2000.0;
 const NEW_CELL_M: f64 = 10.0;
 const NEW_CELLS_ACROSS: f64 = 1500.0;
 
-/// Changes the sketches of roads, such as their levelling or their grade limit, and solves their heights again.
+/// Changes the sketches of roads, such as their levelling or their grade limit, and solves their
+/// heights again.
 pub fn regrade(
     document: &mut Document,
     ids: &[RoadId],
@@ -38,7 +39,8 @@ pub fn regrade(
     rebuild(document, roads)
 }
 
-/// Gives the sketched ones among `ids` the vertical curves that their speed and the standard now ask for.
+/// Gives the sketched ones among `ids` the vertical curves that their speed and the standard now
+/// ask for.
 pub fn refresh_heights(document: &mut Document, ids: &[RoadId]) -> Result<(), SketchError> {
     let is_sloping =
         |road: &Road| road.sketch.is_some() && road.profile.steepest_grade(road.length_m()) > 1e-9;
@@ -122,7 +124,8 @@ pub fn overrule(
     rebuild(document, vec![(id, road)])
 }
 
-/// Brushes the ground. Roads keep their heights, and get the bridges and tunnels that the new ground asks for.
+/// Brushes the ground. Roads keep their heights, and get the bridges and tunnels that the new
+/// ground asks for.
 pub fn brush(document: &mut Document, dabs: &[Dab]) {
     let brushed = Bounds::of(dabs.iter().map(|dab| dab.centre));
     if brushed.is_empty() {

@@ -74,7 +74,9 @@ fn lift(
     }
     match overpass_at(document, position, 1.0).map(|it| it.clearance_m(document)) {
         Some(clearance_m) if clearance_m < LEAST_CLEARANCE_M => Err(SketchError::Invalid(
-            "the next junctions are too near for either road to climb over the other. Raise a grade limit, or move them".to_owned(),
+            "the next junctions are too near for either road to climb over the other. \
+             Raise a grade limit, or move them"
+                .to_owned(),
         )),
         _ => Ok(()),
     }
@@ -84,7 +86,8 @@ fn is_same(a: &Overpass, b: &Overpass) -> bool {
     a.position.distance(b.position) < 1.0
 }
 
-/// A mapped bridge or tunnel is one from end to end. Here it gets structures only where it needs them.
+/// A mapped bridge or tunnel is one from end to end. Here it gets structures only where it needs
+/// them.
 fn on_the_ground(document: &Document, id: RoadId) -> Road {
     let mut road = Road::clone(&document.roads()[&id]);
     (road.traits.structure, road.traits.layer) = (Structure::Ground, 0);

@@ -53,7 +53,8 @@ pub fn set_radius(
     }
     let [start, end] = kept_tangents(document, id);
     let plain = plain_goal(&crate::design::rebuild::sketch_of(road), &road.traits);
-    // Nothing else on the road may become tighter than both the new radius and what is there already.
+    // Nothing else on the road may become tighter than both the new radius and what is there
+    // already.
     let others_m = bends(&road.plan)
         .into_iter()
         .filter(|other| other.index != index)

@@ -13,7 +13,8 @@ const MAX_REGIONS: usize = 3000;
 /// An outline loses its wobbles of under this share of its size.
 const WOBBLE: f64 = 0.01;
 
-/// Makes a repelling region of each feature of `covers` that reaches into `area` and has none. Gives how many.
+/// Makes a repelling region of each feature of `covers` that reaches into `area` and has none.
+/// Gives how many.
 pub fn repel_from(
     document: &mut Document,
     covers: &[Cover],

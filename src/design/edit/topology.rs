@@ -124,7 +124,8 @@ pub fn join(document: &mut Document, mut ids: [RoadId; 2]) -> Result<RoadId, Ske
     rebuild(document, vec![(id, whole)]).map(|()| id)
 }
 
-/// Makes one road of two, with the direction and the traits of the first. It is still to be rebuilt.
+/// Makes one road of two, with the direction and the traits of the first. It is still to be
+/// rebuilt.
 pub fn join_arms(
     document: &mut Document,
     [(kept, end), (other, other_end)]: [ArmId; 2],

@@ -22,8 +22,8 @@ const MAX_STEPS: usize = 220;
 /// Samples are rounded to this.
 const GRAIN_M: f64 = 1.0 / 4096.0;
 
-/// What each attempt charges for a piece, and how many times it smooths the stroke before reading its
-/// headings: at a cusp, a tremor can pass for a full turn. Most strokes need only the first.
+/// What each attempt charges for a piece, and how many times it smooths the stroke before reading
+/// its headings: at a cusp, a tremor can pass for a full turn. Most strokes need only the first.
 const ATTEMPTS: [(f64, usize); 5] = [(1.0, 0), (0.3, 0), (0.08, 0), (1.0, 4), (0.3, 20)];
 
 /// A fit whose worst miss is within this many pixels, plus half the least radius, ends the search.

@@ -11,7 +11,8 @@ use crate::geometry::Segment;
 /// Wobble with no more than this root mean square, in pixels, is the hand and not the design.
 const WOBBLE_PIXELS: f64 = 0.7;
 
-/// A piece that even a spiral misses by this much costs more than several would, and so do all longer ones.
+/// A piece that even a spiral misses by this much costs more than several would, and so do all
+/// longer ones.
 const HOPELESS: f64 = 600.0;
 
 /// The fewest steps in a piece: enough to determine a spiral.

@@ -14,14 +14,14 @@ use crate::geometry::{Point, Pose, Rule, Segment};
 /// A sample may slip along the curve far more cheaply than it may lie beside it.
 const SLIP_WEIGHT: f64 = 0.12;
 
-/// A spiral that is a metre too short costs as much as a sample that misses by this many. The margin
-/// lets that penalty settle on the safe side.
+/// A spiral that is a metre too short costs as much as a sample that misses by this many. The
+/// margin lets that penalty settle on the safe side.
 const SPIRAL_WEIGHT: f64 = 12.0;
 const SPIRAL_MARGIN: f64 = 1.05;
 
-/// Any change of curvature costs a little, so that a hook or a kink must earn its place. A change of the
-/// second figure for each step costs about as much as a sample that misses by the first figure in steps.
-/// Beyond that the cost grows slowly, which leaves real corners sharp.
+/// Any change of curvature costs a little, so that a hook or a kink must earn its place. A change
+/// of the second figure for each step costs about as much as a sample that misses by the first
+/// figure in steps. Beyond that the cost grows slowly, which leaves real corners sharp.
 const FAIRNESS: [f64; 2] = [0.5, 0.02];
 
 /// Residuals, and a column of derivatives for each of them.
@@ -234,7 +234,8 @@ impl Measure {
         }
     }
 
-    /// For each spiral that may be too short for its change of curvature, a residual and its slopes.
+    /// For each spiral that may be too short for its change of curvature, a residual and its
+    /// slopes.
     fn shortfalls(self, model: &Model) -> impl Iterator<Item = (f64, [(usize, f64); 3])> {
         let limited = model.segments.iter().filter(move |slots| {
             self == Self::Position && model.spiral_m2 > 0.0 && slots.knots[0] != slots.knots[1]

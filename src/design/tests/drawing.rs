@@ -272,7 +272,12 @@ proptest! {
         for stroke in strokes {
             document.sketch(&stroke).ok();
             assert_sound(&document);
-            prop_assert!(document.roads().values().all(|road| road.plan.max_curvature() * road.traits.lanes.width_m() <= 2.0));
+            prop_assert!(
+                document
+                    .roads()
+                    .values()
+                    .all(|road| road.plan.max_curvature() * road.traits.lanes.width_m() <= 2.0)
+            );
         }
     }
 }

@@ -169,36 +169,72 @@ proptest! {
         let stroke = shaky(traced(&truth), 1.0);
         let document = drawn([stroke.clone()]);
         let plan = &only_road(&document).plan;
-        prop_assert!(plan.start.position == stroke.points[0] && plan.end().position.distance(stroke.points[stroke.points.len() - 1]) < 1e-6);
-        prop_assert!(truth.path(|_| 0.0).points().all(|point| gap_m(&document, point) < 2.0));
+        prop_assert!(
+            plan.start.position == stroke.points[0]
+                && plan
+                    .end()
+                    .position
+                    .distance(stroke.points[stroke.points.len() - 1])
+                    < 1e-6
+        );
+        prop_assert!(
+            truth
+                .path(|_| 0.0)
+                .points()
+                .all(|point| gap_m(&document, point) < 2.0)
+        );
         prop_assert!(plan.segments.len() <= 7, "{:?}", plan.segments);
         let curvature = plan.state_at(plan.length_m() / 2.0).1;
-        prop_assert!((curvature / truth.segments[2].curvature_start - 1.0).abs() < 0.1, "{:?}", plan.segments);
+        prop_assert!(
+            (curvature / truth.segments[2].curvature_start - 1.0).abs() < 0.1,
+            "{:?}",
+            plan.segments
+        );
     }
 
     #[test]
-    fn a_stroke_gives_the_same_road_wherever_it_lies_and_however_it_is_turned(stroke in any_stroke(), angle_rad in -3.1..3.1, x in -5e5..5e5) {
+    fn a_stroke_gives_the_same_road_wherever_it_lies_and_however_it_is_turned(
+        stroke in any_stroke(),
+        angle_rad in -3.1..3.1,
+        x in -5e5..5e5,
+    ) {
         let placed = |point: Point| Point::from_angle(angle_rad).rotate(point) + Point::new(x, 4e6);
         let (mut here, mut there) = (Document::default(), Document::default());
-        let moved = Stroke { points: stroke.points.iter().copied().map(placed).collect(), ..stroke.clone() };
+        let moved = Stroke {
+            points: stroke.points.iter().copied().map(placed).collect(),
+            ..stroke.clone()
+        };
         prop_assert_eq!(here.sketch(&stroke), there.sketch(&moved));
         prop_assert_eq!(here.road_count(), there.road_count());
         for (a, b) in here.roads().values().zip(there.roads().values()) {
             prop_assert_eq!(a.plan.segments.len(), b.plan.segments.len());
             let points = polyline::resample(&a.centre_line().points().collect::<Vec<_>>(), 20);
-            let worst_m = points.into_iter().map(|point| b.centre_line().distance_m(placed(point))).fold(0.0, f64::max);
-prop_assert!(worst_m < 0.05, "{worst_m}");
+            let worst_m = points
+                .into_iter()
+                .map(|point| b.centre_line().distance_m(placed(point)))
+                .fold(0.0, f64::max);
+            prop_assert!(worst_m < 0.05, "{worst_m}");
         }
     }
 
     #[test]
-    fn a_stroke_from_a_road_end_is_g2_across_the_join(first in any_bend(), turn_rad in -0.5..0.5, bend in -150.0..150.0) {
+    fn a_stroke_from_a_road_end_is_g2_across_the_join(
+        first in any_bend(),
+        turn_rad in -0.5..0.5,
+        bend in -150.0..150.0,
+    ) {
         let end = first.end();
         let onward = Pose::new(end.local(3.0, -4.0), end.heading_rad + turn_rad);
-        let document = drawn([traced(&first), shaky(curve(|t| onward.local(250.0 * t, bend * t * t * t)), 1.0)]);
+        let document = drawn([
+            traced(&first),
+            shaky(curve(|t| onward.local(250.0 * t, bend * t * t * t)), 1.0),
+        ]);
         let [a, b] = [0, 1].map(|index| &document.roads().values().nth(index).unwrap().plan);
         let (before, after) = (a.state_at(a.length_m()), b.state_at(0.0));
         prop_assert!(before.0.position.distance(after.0.position) < 1e-6);
-        prop_assert!(same_heading(before.0.heading_rad, after.0.heading_rad) && (before.1 - after.1).abs() < 1e-9);
+        prop_assert!(
+            same_heading(before.0.heading_rad, after.0.heading_rad)
+                && (before.1 - after.1).abs() < 1e-9
+        );
     }
 }

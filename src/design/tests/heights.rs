@@ -58,7 +58,8 @@ fn a_level_road_through_a_ridge_or_over_a_dip_has_the_volume_of_its_prismoids() 
 #[test]
 fn a_ring_on_a_cone_has_the_volume_that_pappus_gives() {
     let quantities = drawn_on(|at| 0.3 * (60.0 - at.length()), [rural(circle(60.0))]).quantities();
-    // The cut is a triangle from the centre line to the edge to the top of the slope, on the inside.
+    // The cut is a triangle from the centre line to the edge to the top of the slope, on the
+    // inside.
     let top_m = HALF_M + 0.3 * HALF_M / (1.0 / 1.5 - 0.3);
     let (area_m2, centroid_m) = (0.3 * top_m * HALF_M / 2.0, (HALF_M + top_m) / 3.0);
     assert!(
@@ -86,7 +87,8 @@ fn high_fill_is_a_bridge_and_deep_cut_a_tunnel() {
         spans.iter().map(|span| span.structure).collect::<Vec<_>>(),
         [Structure::Bridge, Structure::Tunnel]
     );
-    // The bridge runs for as far as the fill would be over 6 m, and the tunnel as far as the cut over 10.
+    // The bridge runs for as far as the fill would be over 6 m, and the tunnel as far as the cut
+    // over 10.
     assert!(
         (spans[0].length_m() - 170.0).abs() < 5.0 && (spans[1].length_m() - 150.0).abs() < 5.0,
         "{spans:?}"
@@ -254,15 +256,23 @@ proptest! {
         strokes in prop::collection::vec(any_stroke(), 1..5),
         relief_m in 0.0..80.0,
     ) {
-        let mut document = on_terrain(|at| relief_m * (at.x / 70.0).sin() * (at.y / 110.0 + 1.0).cos());
+        let mut document =
+            on_terrain(|at| relief_m * (at.x / 70.0).sin() * (at.y / 110.0 + 1.0).cos());
         for (index, stroke) in strokes.iter().enumerate() {
             document.sketch(stroke).ok();
             assert_sound(&document);
-            let is_too_steep = |road: &&std::sync::Arc<crate::document::Road>| road.profile.steepest_grade(road.length_m()) > road.traits.kind.max_grade() + 1e-4;
+            let is_too_steep = |road: &&std::sync::Arc<crate::document::Road>| {
+                road.profile.steepest_grade(road.length_m()) > road.traits.kind.max_grade() + 1e-4
+            };
             let too_steep = document.roads().values().filter(is_too_steep).count();
-            prop_assert_eq!(too_steep, measures(&document, ProblemKind::GradeTooSteep).len());
+            prop_assert_eq!(
+                too_steep,
+                measures(&document, ProblemKind::GradeTooSteep).len()
+            );
             prop_assert!(index > 0 || too_steep == 0);
-            prop_assert!((document.quantities().cut_m3 + document.quantities().fill_m3).is_finite());
+            prop_assert!(
+                (document.quantities().cut_m3 + document.quantities().fill_m3).is_finite()
+            );
         }
     }
 }

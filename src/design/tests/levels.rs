@@ -200,10 +200,24 @@ proptest! {
         edits in prop::collection::vec((0..7, any::<prop::sample::Index>(), 0.0..1.0_f64), 1..8),
     ) {
         let mut document = on_terrain(|at| 25.0 * (at.x / 60.0).sin());
-        strokes.iter().for_each(|stroke| drop(document.sketch(stroke)));
+        strokes
+            .iter()
+            .for_each(|stroke| drop(document.sketch(stroke)));
         for (kind, which, share) in edits {
-            let Some((&id, road)) = document.roads().iter().nth(which.index(document.road_count().max(1))) else { break };
-            let (mut draft, at_m, overpass) = (document.clone(), share * road.length_m(), crate::design::crossings::overpasses(&document).first().copied());
+            let Some((&id, road)) = document
+                .roads()
+                .iter()
+                .nth(which.index(document.road_count().max(1)))
+            else {
+                break;
+            };
+            let (mut draft, at_m, overpass) = (
+                document.clone(),
+                share * road.length_m(),
+                crate::design::crossings::overpasses(&document)
+                    .first()
+                    .copied(),
+            );
             let edited = match (kind, overpass) {
                 (0, _) => edit::pin_height(&mut draft, id, None, at_m, 40.0 * share),
                 (1, _) => edit::set_height(&mut draft, road.to, -30.0 * share),

@@ -163,26 +163,57 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn a_full_repeller_keeps_a_road_at_eight_tenths_of_its_radius(radius_m in 25.0..300.0_f64, legs in [1.3..8.0_f64, 1.3..8.0], off in prop_oneof![Just(0.0_f64), -0.7..0.7]) {
-        let stroke = line([-legs[0] * radius_m, off * radius_m], [legs[1] * radius_m, off * radius_m]);
+    fn a_full_repeller_keeps_a_road_at_eight_tenths_of_its_radius(
+        radius_m in 25.0..300.0_f64,
+        legs in [1.3..8.0_f64, 1.3..8.0],
+        off in prop_oneof![Just(0.0_f64), -0.7..0.7],
+    ) {
+        let stroke = line(
+            [-legs[0] * radius_m, off * radius_m],
+            [legs[1] * radius_m, off * radius_m],
+        );
         let document = among([circle_at([0.0, 0.0], radius_m, -1.0)], stroke);
-        prop_assert!((0.8..1.05).contains(&(gap_m(&document, Point::ZERO) / radius_m)), "{} {radius_m} {legs:?} {off}", gap_m(&document, Point::ZERO) / radius_m);
+        prop_assert!(
+            (0.8..1.05).contains(&(gap_m(&document, Point::ZERO) / radius_m)),
+            "{} {radius_m} {legs:?} {off}",
+            gap_m(&document, Point::ZERO) / radius_m
+        );
     }
 
     #[test]
-    fn a_full_attractor_draws_a_road_in_without_knotting_it_or_moving_its_ends(radius_m in 25.0..300.0_f64, legs in [1.3..8.0_f64, 1.3..8.0]) {
-        let ends = [Point::new(-legs[0], 0.6) * radius_m, Point::new(legs[1], 0.6) * radius_m];
+    fn a_full_attractor_draws_a_road_in_without_knotting_it_or_moving_its_ends(
+        radius_m in 25.0..300.0_f64,
+        legs in [1.3..8.0_f64, 1.3..8.0],
+    ) {
+        let ends = [
+            Point::new(-legs[0], 0.6) * radius_m,
+            Point::new(legs[1], 0.6) * radius_m,
+        ];
         let document = among([circle_at([0.0, 0.0], radius_m, 1.0)], Stroke::new(ends));
         let plan = &only_road(&document).plan;
-        prop_assert!(gap_m(&document, Point::ZERO) < 0.3 * radius_m && plan.length_m() < 1.25 * ends[0].distance(ends[1]));
-        prop_assert!(plan.start.position.distance(ends[0]) < 1e-6 && plan.end().position.distance(ends[1]) < 1e-6);
+        prop_assert!(
+            gap_m(&document, Point::ZERO) < 0.3 * radius_m
+                && plan.length_m() < 1.25 * ends[0].distance(ends[1])
+        );
+        prop_assert!(
+            plan.start.position.distance(ends[0]) < 1e-6
+                && plan.end().position.distance(ends[1]) < 1e-6
+        );
     }
 
     #[test]
-    fn no_regions_tie_a_knot_in_any_stroke(stroke in any_stroke(), regions in prop::collection::vec(([-150.0..150.0, -150.0..150.0], 15.0..120.0, -1.0..1.0), 1..8)) {
+    fn no_regions_tie_a_knot_in_any_stroke(
+        stroke in any_stroke(),
+        regions in prop::collection::vec(([-150.0..150.0, -150.0..150.0], 15.0..120.0, -1.0..1.0), 1..8),
+    ) {
         let mut plain = Document::default();
         prop_assume!(plain.sketch(&stroke).is_ok());
-        let document = among(regions.into_iter().map(|(centre, radius_m, weight)| circle_at(centre, radius_m, weight)), stroke);
+        let document = among(
+            regions
+                .into_iter()
+                .map(|(centre, radius_m, weight)| circle_at(centre, radius_m, weight)),
+            stroke,
+        );
         let loops = |document: &Document| document.road_count() + 1 - document.nodes().len();
         prop_assert!(loops(&document) <= loops(&plain));
     }

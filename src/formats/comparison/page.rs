@@ -127,14 +127,18 @@ pub fn encode(comparison: &Comparison, findings: &Findings) -> Vec<u8> {
     xml.with("html", &[("lang", &"en")], |xml| {
         xml.with("head", &[], |xml| {
             xml.empty("meta", &[("charset", &"utf-8")]);
-            xml.empty("meta", &[("name", &"viewport"), ("content", &"width=device-width")]);
+            xml.empty(
+                "meta",
+                &[("name", &"viewport"), ("content", &"width=device-width")],
+            );
             xml.with_text("title", &[], &title);
             xml.with_text("style", &[], STYLE);
         });
         xml.with("body", &[], |xml| {
             xml.with_text("h1", &[], &title);
             let method = format!(
-                "The same trips were run through both designs. Runs: {}, each with {:.0} minutes of trips and up to {:.0} more for them to finish.",
+                "The same trips were run through both designs. Runs: {}, each with {:.0} \
+                 minutes of trips and up to {:.0} more for them to finish.",
                 comparison.runs.len(),
                 comparison.duration_s / 60.0,
                 comparison.drain_s / 60.0
@@ -144,7 +148,12 @@ pub fn encode(comparison: &Comparison, findings: &Findings) -> Vec<u8> {
             verdicts(xml, findings, &modes);
             xml.with_text("h2", &[], "How sure that is");
             figures::intervals(xml, findings, &modes);
-            xml.with_text("p", &[("class", &"weak")], "Each dot is one run, and each bar the 95% interval of their mean. A bar that reaches zero is within the noise.");
+            xml.with_text(
+                "p",
+                &[("class", &"weak")],
+                "Each dot is one run, and each bar the 95% interval of their mean. A bar that \
+                 reaches zero is within the noise.",
+            );
             movements(xml, comparison, findings);
             xml.with_text("h2", &[], "Earthworks and cost");
             let rows = [
@@ -155,8 +164,17 @@ pub fn encode(comparison: &Comparison, findings: &Findings) -> Vec<u8> {
                 ("Tunnels, m", [before.tunnel_m, after.tunnel_m]),
                 ("Cost", [before.cost, after.cost]),
             ];
-            table(xml, ["", "Before", "After", "Change"], rows.into_iter().map(|(name, pair)| (name.to_owned(), pair)));
-            xml.with_text("p", &[("class", &"weak")], "Made by roadsketch. The times come from a simulation, and are a guide and not a forecast.");
+            table(
+                xml,
+                ["", "Before", "After", "Change"],
+                rows.into_iter().map(|(name, pair)| (name.to_owned(), pair)),
+            );
+            xml.with_text(
+                "p",
+                &[("class", &"weak")],
+                "Made by roadsketch. The times come from a simulation, and are a guide and \
+                 not a forecast.",
+            );
         });
     });
     xml.into_bytes()

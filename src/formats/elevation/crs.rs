@@ -1,4 +1,5 @@
-//! Finds an elevation file's coordinate system: by its EPSG code, its well-known text or its GeoTIFF keys.
+//! Finds an elevation file's coordinate system: by its EPSG code, its well-known text or its
+//! GeoTIFF keys.
 
 use std::collections::BTreeMap;
 use std::path::Path;

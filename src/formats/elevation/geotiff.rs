@@ -163,7 +163,8 @@ fn placement(decoder: &mut Decoder<impl Read + Seek>) -> Result<DAffine2, Fault>
             y + row * height,
         ])),
         _ => Err(Fault::new(
-            "it is a plain TIFF, which does not say how large its cells are. Save it as a GeoTIFF or a grey PNG",
+            "it is a plain TIFF, which does not say how large its cells are. Save it as a \
+             GeoTIFF or a grey PNG",
         )),
     }
 }

@@ -1,7 +1,8 @@
 //! Unpacks the LZW strips and tiles of a TIFF.
 //!
-//! Version 0.11 of the `tiff` crate refuses some sound tiles at the edge of a picture, with "no lzw end
-//! code found" (its issue 395). Each is therefore unpacked in one go here, with the same decoder.
+//! Version 0.11 of the `tiff` crate refuses some sound tiles at the edge of a picture, with "no lzw
+//! end code found" (its issue 395). Each is therefore unpacked in one go here, with the same
+//! decoder.
 
 use std::io::{Read, Seek, SeekFrom};
 
@@ -54,7 +55,8 @@ impl Lzw {
         })
     }
 
-    /// The values of a chunk of so many columns and rows, which is packed into `length` bytes at `offset`.
+    /// The values of a chunk of so many columns and rows, which is packed into `length` bytes at
+    /// `offset`.
     pub fn unpack(
         &self,
         file: &mut (impl Read + Seek),

@@ -1,7 +1,7 @@
 //! Elevation files, joined and resampled into a project's terrain.
 //!
-//! Every file's header is read first. That settles the project's grid and the part of each file that
-//! it needs, and only those parts are then read.
+//! Every file's header is read first. That settles the project's grid and the part of each file
+//! that it needs, and only those parts are then read.
 
 mod ascii_grid;
 mod crs;
@@ -103,8 +103,8 @@ pub fn into_project(source: Source) -> Result<Opened, FileError> {
     Ok(opened)
 }
 
-/// Lays the project on the terrain in `files`, if there are any. Roads are about to be drawn through the
-/// `planned` points.
+/// Lays the project on the terrain in `files`, if there are any. Roads are about to be drawn
+/// through the `planned` points.
 pub fn add_terrain(
     opened: &mut Opened,
     files: &TerrainFiles,
@@ -207,7 +207,8 @@ fn projection(
         .position(|header| is_on_earth && header.projection.is_none())
     {
         let fault = Fault::new(
-            "it does not state its projection, so it cannot be placed under a map or beside other tiles",
+            "it does not state its projection, so it cannot be placed under a map or \
+             beside other tiles",
         );
         return Err(fault.reading(&paths[unplaced]));
     }

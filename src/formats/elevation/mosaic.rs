@@ -17,7 +17,8 @@ pub struct Warped {
     raster: Raster,
     step: usize,
     across: usize,
-    /// The raster's column and row at every `step`th corner. NaN where its projection does not reach.
+    /// The raster's column and row at every `step`th corner. NaN where its projection does not
+    /// reach.
     cells: Vec<Point>,
 }
 
@@ -64,8 +65,8 @@ pub fn resample(rasters: &[Warped], lattice: Lattice) -> Vec<f32> {
     heights_m
 }
 
-/// Of heights with their distances outside their rasters. The gap between the outermost heights of two
-/// tiles is bridged, and beyond all tiles the nearest edge carries on level.
+/// Of heights with their distances outside their rasters. The gap between the outermost heights of
+/// two tiles is bridged, and beyond all tiles the nearest edge carries on level.
 fn join(samples: impl Iterator<Item = (f64, f64)>) -> f64 {
     let (mut sum_m, mut weights, mut nearest) = (0.0, 0.0, (f64::NAN, f64::INFINITY));
     for (height_m, outside) in samples {

@@ -15,7 +15,8 @@ use crate::geometry::Point;
 const USUAL_PIXEL_M: f64 = 10.0;
 const USUAL_HEIGHTS_M: [f64; 2] = [0.0, 1000.0];
 
-/// Terrarium's red is 128 at sea level, and counts in 256 m: these reach from the deepest sea to Everest.
+/// Terrarium's red is 128 at sea level, and counts in 256 m: these reach from the deepest sea to
+/// Everest.
 const TERRARIUM_REDS: std::ops::RangeInclusive<u8> = 84..=163;
 
 const WEB_MERCATOR: u16 = 3857;
@@ -100,7 +101,8 @@ impl Picture {
         }
     }
 
-    /// Unless it is a named tile, it has its middle at `centre`, or else its south-west corner at the origin.
+    /// Unless it is a named tile, it has its middle at `centre`, or else its south-west corner at
+    /// the origin.
     pub fn into_tile(mut self, given: PictureScale, centre: Option<Point>) -> Result<Tile, Fault> {
         let (usual, size) = (
             self.usual_scale(),

@@ -113,7 +113,8 @@ impl Raster {
     }
 
     /// The height at a column and a row of the file, and how many cells outside the window that is.
-    /// It is bicubic, so it passes through the file's heights, and bilinear beside an edge or a void.
+    /// It is bicubic, so it passes through the file's heights, and bilinear beside an edge or a
+    /// void.
     pub fn sample(&self, cell: Point) -> (f64, f64) {
         let (columns, rows) = (self.window.columns.len(), self.window.rows.len());
         let wanted = cell

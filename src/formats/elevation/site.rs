@@ -1,4 +1,5 @@
-//! Decides where on a project's map its elevation files lie, and on what grid their heights are kept.
+//! Decides where on a project's map its elevation files lie, and on what grid their heights are
+//! kept.
 
 use super::raster::{Header, Window, unusable};
 use crate::formats::Projection;
@@ -11,7 +12,8 @@ const MARGIN_M: f64 = 1500.0;
 
 /// A grid that is turned against its file's is up to this many times as fine, to keep the ridges.
 const OVERSAMPLING: f64 = 3.0;
-/// It is made finer only up to this many cells, and is coarser than its file only beyond the second figure.
+/// It is made finer only up to this many cells, and is coarser than its file only beyond the second
+/// figure.
 const EASY_CELLS: f64 = 4e6;
 const MAX_CELLS: f64 = 16e6;
 const MAX_CELL_M: f64 = 10_000.0;
@@ -101,8 +103,8 @@ fn edge(bounds: Bounds) -> impl Iterator<Item = Point> {
     (0..4).flat_map(move |side| polyline::resample(&ring[side..side + 2], EDGE_POINTS / 4))
 }
 
-/// The projection for a project that has none: the files' own, or else one about their middle. Roads
-/// that were drawn about the origin then lie in that middle.
+/// The projection for a project that has none: the files' own, or else one about their middle.
+/// Roads that were drawn about the origin then lie in that middle.
 pub fn projection_for(headers: &[&Header], roads: Bounds) -> Result<Option<Projection>, Fault> {
     let Some((first, own)) = headers
         .first()

@@ -229,7 +229,8 @@ fn a_terrarium_tile_is_placed_by_its_name_and_a_photograph_is_refused() {
     );
 }
 
-/// A GeoTIFF of 32-bit floats in UTM, built byte by byte. Its one chunk is a strip, or a tile of 16 by 16.
+/// A GeoTIFF of 32-bit floats in UTM, built byte by byte. Its one chunk is a strip, or a tile of 16
+/// by 16.
 fn geotiff(
     [columns, rows]: [u32; 2],
     is_tiled: bool,

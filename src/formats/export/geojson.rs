@@ -45,17 +45,49 @@ pub fn encode(
     let raised = |point: Point, z_m: f64| {
         lonlat(point).map(|[lon, lat]| [lon, lat, rounded(z_m, PER_METRE)])
     };
-    let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}});
+    let feature = |kind: &str, coordinates: Value, properties: Value| {
+        let geometry = json!({"type": kind, "coordinates": coordinates});
+        json!({"type": "Feature", "properties": properties, "geometry": geometry})
+    };
 
     let pieces = network.pieces().map(|piece| {
         Some(match &piece.shape {
             Shape::Road(stretch) => {
                 let (road, traits) = (&stretch.road, &stretch.road.traits);
-                let line: Vec<_> = stretch.centre.vertices().iter().map(|it| raised(it.pose.position, it.z_m)).collect::<Option<_>>()?;
-                let properties = json!({"feature": "road", "id": stretch.id, "from": road.from, "to": road.to, "name": traits.name, "kind": traits.kind, "class": traits.class, "speed_kmh": traits.speed_kmh, "length_m": rounded(road.length_m(), PER_METRE), "width_m": rounded(traits.lanes.width_m(), PER_METRE), "lanes": traits.lanes, "access": traits.access, "runs": road.runs(), "osm_ways": traits.osm_ways});
+                let line: Vec<_> = stretch
+                    .centre
+                    .vertices()
+                    .iter()
+                    .map(|it| raised(it.pose.position, it.z_m))
+                    .collect::<Option<_>>()?;
+                let properties = json!({
+                    "feature": "road",
+                    "id": stretch.id,
+                    "from": road.from,
+                    "to": road.to,
+                    "name": traits.name,
+                    "kind": traits.kind,
+                    "class": traits.class,
+                    "speed_kmh": traits.speed_kmh,
+                    "length_m": rounded(road.length_m(), PER_METRE),
+                    "width_m": rounded(traits.lanes.width_m(), PER_METRE),
+                    "lanes": traits.lanes,
+                    "access": traits.access,
+                    "runs": road.runs(),
+                    "osm_ways": traits.osm_ways,
+                });
                 feature("LineString", json!(line), properties)
             }
-            Shape::Junction(it) => feature("Point", json!(raised(it.site.node.position, it.site.node.height_m)?), json!({"feature": "junction", "id": it.site.id, "control": it.control, "arms": it.site.arms.len()})),
+            Shape::Junction(it) => {
+                let point = raised(it.site.node.position, it.site.node.height_m)?;
+                let properties = json!({
+                    "feature": "junction",
+                    "id": it.site.id,
+                    "control": it.control,
+                    "arms": it.site.arms.len(),
+                });
+                feature("Point", json!(point), properties)
+            }
         })
     });
     let areas = document.scenery.iter().map(|area| {

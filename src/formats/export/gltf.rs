@@ -1,4 +1,5 @@
-//! The terrain, the roads, their markings and their structures as binary glTF 2.0, in metres and with Y up.
+//! The terrain, the roads, their markings and their structures as binary glTF 2.0, in metres and
+//! with Y up.
 
 use glam::Vec3;
 use serde_json::json;
@@ -8,7 +9,8 @@ use crate::formats::error::Fault;
 use crate::geometry::Point;
 use crate::scene::Scene;
 
-/// Further than this from the project's origin, a model gets its own, or its numbers would be too coarse.
+/// Further than this from the project's origin, a model gets its own, or its numbers would be too
+/// coarse.
 const FAR_M: f64 = 10_000.0;
 
 /// glTF's codes for the types of numbers, and for what a part of the buffer holds.
@@ -69,14 +71,25 @@ pub fn encode(
             let start = buffer.len();
             buffer.extend(words.flatten());
             accessor["bufferView"] = json!(views.len());
-            views.push(json!({"buffer": 0, "byteOffset": start, "byteLength": buffer.len() - start, "target": target}));
+            views.push(json!({
+                "buffer": 0,
+                "byteOffset": start,
+                "byteLength": buffer.len() - start,
+                "target": target,
+            }));
             accessors.push(accessor);
             accessors.len() - 1
         };
         let position = add(
             &mut places.iter().flat_map(Vec3::to_array).map(f32::to_le_bytes),
             VERTICES,
-            json!({"componentType": FLOAT, "type": "VEC3", "count": places.len(), "min": min, "max": max}),
+            json!({
+                "componentType": FLOAT,
+                "type": "VEC3",
+                "count": places.len(),
+                "min": min,
+                "max": max,
+            }),
         );
         let colour = add(
             &mut mesh
@@ -93,12 +106,17 @@ pub fn encode(
             json!({"componentType": UNSIGNED, "type": "SCALAR", "count": mesh.indices.len()}),
         );
         nodes.push(json!({"name": name, "mesh": meshes.len()}));
-        meshes.push(json!({"name": name, "primitives": [{"attributes": {"POSITION": position, "COLOR_0": colour}, "indices": indices, "material": 0}]}));
+        let attributes = json!({"POSITION": position, "COLOR_0": colour});
+        let primitive = json!({"attributes": attributes, "indices": indices, "material": 0});
+        meshes.push(json!({"name": name, "primitives": [primitive]}));
     }
+    let extras = json!({"origin": origin, "crs": document.crs});
+    let matt = json!({"metallicFactor": 0, "roughnessFactor": 1});
     let mut head = json!({
-        "asset": {"version": "2.0", "generator": "roadsketch", "extras": {"origin": origin, "crs": document.crs}},
-        "scene": 0, "scenes": [{"nodes": (0..nodes.len()).collect::<Vec<_>>()}], "nodes": nodes, "meshes": meshes,
-        "materials": [{"name": "matt", "doubleSided": true, "pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 1}}],
+        "asset": {"version": "2.0", "generator": "roadsketch", "extras": extras},
+        "scene": 0, "scenes": [{"nodes": (0..nodes.len()).collect::<Vec<_>>()}],
+        "nodes": nodes, "meshes": meshes,
+        "materials": [{"name": "matt", "doubleSided": true, "pbrMetallicRoughness": matt}],
         "accessors": accessors, "bufferViews": views, "buffers": [{"byteLength": buffer.len()}],
     });
     document

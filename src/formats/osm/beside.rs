@@ -1,5 +1,5 @@
-//! Makes a street's guesses fit what runs beside it: it gets no pavement in a median or next to a mapped
-//! one, and no more width than there is room for.
+//! Makes a street's guesses fit what runs beside it: it gets no pavement in a median or next to a
+//! mapped one, and no more width than there is room for.
 
 use rayon::prelude::*;
 

@@ -83,7 +83,8 @@ fn clockwise(Bounds { min, max }: Bounds) -> [Point; 4] {
     [min, Point::new(min.x, max.y), max, Point::new(max.x, min.y)]
 }
 
-/// From the end of each shore, the water's edge goes clockwise round the frame to the start of the next.
+/// From the end of each shore, the water's edge goes clockwise round the frame to the start of the
+/// next.
 fn outlines(mut shores: Vec<Vec<Point>>, frame: Bounds) -> Vec<Vec<Point>> {
     let mut outlines = Vec::new();
     while let Some(mut outline) = shores.pop() {

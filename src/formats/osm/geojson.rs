@@ -1,5 +1,5 @@
-//! Reads GeoJSON centre lines as ways. They are joined wherever they touch or cross on one level, and their
-//! properties count as tags.
+//! Reads GeoJSON centre lines as ways. They are joined wherever they touch or cross on one level,
+//! and their properties count as tags.
 
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
@@ -14,7 +14,8 @@ use crate::formats::error::Fault;
 use crate::formats::json;
 use crate::geometry::{Bounds, Point, polyline};
 
-/// An end that stops this near to another line, in degrees of latitude, is meant to meet it. It is a metre.
+/// An end that stops this near to another line, in degrees of latitude, is meant to meet it. It is
+/// a metre.
 const REACH_DEG: f64 = 9e-6;
 
 struct CentreLine {

@@ -107,7 +107,8 @@ pub fn add_roads(
     graph
 }
 
-/// A layer only says what is on top. So a way that is no bridge or tunnel, and crosses nothing, is on the ground.
+/// A layer only says what is on top. So a way that is no bridge or tunnel, and crosses nothing, is
+/// on the ground.
 pub fn ground_idle_layers(document: &mut Document) {
     let layered = document
         .roads()
@@ -137,7 +138,8 @@ fn span_m(spots: &[Spot]) -> f64 {
         .sum()
 }
 
-/// The indices of the nodes at which roads end: those that are shared, and those whose marks need a node.
+/// The indices of the nodes at which roads end: those that are shared, and those whose marks need a
+/// node.
 fn cuts(run: &Run, uses: &FxHashMap<i64, u32>, marks: &Marks) -> Vec<usize> {
     let (spots, last) = (&run.spots, run.spots.len() - 1);
     let mut cuts: Vec<usize> = (0..=last)
@@ -173,8 +175,8 @@ fn survivor(merged: &FxHashMap<i64, Spot>, spot: Spot) -> Spot {
         .unwrap_or(spot)
 }
 
-/// A road of no length cannot exist, but what meets at its two ends must stay joined. Gives what has become of
-/// each node that has gone.
+/// A road of no length cannot exist, but what meets at its two ends must stay joined. Gives what
+/// has become of each node that has gone.
 fn merge_coincident_nodes(runs: &mut [Run]) -> FxHashMap<i64, Spot> {
     let mut merged = FxHashMap::default();
     for pair in runs.iter().flat_map(|run| run.spots.windows(2)) {

@@ -18,7 +18,8 @@ const SINGLE_TRACK_M: f64 = 3.6;
 /// Each direction of a path that riders use.
 pub const PATH_LANE_M: f64 = 1.1;
 
-/// Two cars pass each other in lanes of the first width. A mapped width never makes a lane wider than the second.
+/// Two cars pass each other in lanes of the first width. A mapped width never makes a lane wider
+/// than the second.
 pub const CAR_LANE_M: [f64; 2] = [2.4, 5.0];
 const FOOTWAY_M: [f64; 2] = [1.2, 12.0];
 
@@ -69,7 +70,8 @@ fn directed<'a>(
         .or_else(|| tags.get(key).filter(|_| car_direction(tags) == direction))
 }
 
-/// The numbers of lanes backward and forward. A total of one on a two-way road gives none each way: they share it.
+/// The numbers of lanes backward and forward. A total of one on a two-way road gives none each way:
+/// they share it.
 pub fn counts(tags: &Tags, class: RoadClass, notes: &mut Vec<Note>) -> [usize; 2] {
     let texts = [
         "lanes",
@@ -232,7 +234,8 @@ fn one_way(
             .into_iter()
             .for_each(|lane| lanes[lane].usage = LaneUse::Bus);
     }
-    // Cars are never left without a lane: the bus lane is one more, as is one against a one-way street.
+    // Cars are never left without a lane: the bus lane is one more, as is one against a one-way
+    // street.
     if at_kerb > 0
         && lanes.iter().all(|lane| lane.usage == LaneUse::Car)
         && (count > 0 || car_direction(tags) != Direction::Both)

@@ -91,7 +91,8 @@ impl Mark {
         }
     }
 
-    /// How far it must be from the next junction to be worth a node of its own. `None` if it never is.
+    /// How far it must be from the next junction to be worth a node of its own. `None` if it never
+    /// is.
     pub fn room_for_a_node_m(&self, road: &RoadTraits) -> Option<f64> {
         let is_walked_across = self.crossing.is_some()
             && road.lanes.has(LaneUse::Car)
@@ -134,7 +135,8 @@ fn arrives(road: &Road, end: End) -> bool {
         .any(|lane| lane.usage == LaneUse::Car && lane.direction.ways().contains(&direction))
 }
 
-/// The arm by which traffic that has `left_m` to go to the end `arm` comes to a junction, and how far that is.
+/// The arm by which traffic that has `left_m` to go to the end `arm` comes to a junction, and how
+/// far that is.
 fn approach(document: &Document, mut arm: ArmId, mut left_m: f64) -> Option<(ArmId, f64)> {
     while left_m <= STOP_LINE_M && arrives(&document.roads()[&arm.0], arm.1) {
         let (id, end) = match street_arms(document, document.roads()[&arm.0].node(arm.1))[..] {

@@ -11,7 +11,8 @@ use super::sieve::Sieve;
 use crate::formats::error::Fault;
 use crate::geometry::Point;
 
-/// The kinds in each block that has been decoded, by its place in the file. Later passes skip by it.
+/// The kinds in each block that has been decoded, by its place in the file. Later passes skip by
+/// it.
 pub type Contents = FxHashMap<usize, Vec<Kind>>;
 
 pub fn read(

@@ -122,7 +122,8 @@ fn node_of(document: &Document, (id, end): ArmId) -> NodeId {
     document.roads()[&id].node(end)
 }
 
-/// The node at which one stands after arriving by the first of `arms` and leaving by the others in turn.
+/// The node at which one stands after arriving by the first of `arms` and leaving by the others in
+/// turn.
 fn reached(document: &Document, arms: &[ArmId]) -> NodeId {
     let (id, end) = arms[arms.len() - 1];
     node_of(

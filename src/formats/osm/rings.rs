@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-/// The longest lines that `parts` make. One that is closed ends on its first node. Parts are turned round only
-/// if that `may_reverse`.
+/// The longest lines that `parts` make. One that is closed ends on its first node. Parts are turned
+/// round only if that `may_reverse`.
 pub fn chained(parts: Vec<&[i64]>, may_reverse: bool) -> Vec<Vec<i64>> {
     let mut parts: Vec<Option<&[i64]>> = parts
         .into_iter()

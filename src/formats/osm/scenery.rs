@@ -53,7 +53,8 @@ pub fn relation_cover(tags: &Tags) -> Option<Cover> {
         .filter(|_| tags.is("type", &["multipolygon"]))
 }
 
-/// A ring without its last node, which repeats the first. Each node is an id, and a longitude and latitude.
+/// A ring without its last node, which repeats the first. Each node is an id, and a longitude and
+/// latitude.
 type Ring = Vec<(i64, Point)>;
 
 pub fn areas(map: &Map, notes: &mut Notes) -> Vec<Feature> {
@@ -178,8 +179,8 @@ fn rings(map: &Map, ways: Vec<&[i64]>) -> (Vec<Ring>, Vec<Ring>) {
     (whole, fragments)
 }
 
-/// Joins each fragment to the nearest end of another, as the two banks of a river that a file cuts off. `None` if
-/// the joins would be much of the outline.
+/// Joins each fragment to the nearest end of another, as the two banks of a river that a file cuts
+/// off. `None` if the joins would be much of the outline.
 fn closed(mut fragments: Vec<Ring>) -> Option<Ring> {
     let length = |ring: &Ring| {
         ring.windows(2)

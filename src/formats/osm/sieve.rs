@@ -1,6 +1,7 @@
 //! Chooses what to keep while a map is read, so that a crop of a country never holds the country.
 //!
-//! A crop takes up to five passes, each of which looks at one kind of thing. The order of the file does not matter.
+//! A crop takes up to five passes, each of which looks at one kind of thing. The order of the file
+//! does not matter.
 
 use super::crop::Crop;
 use super::extract::{Extract, Kind, Relation, Way, to_degrees, to_units};
@@ -139,7 +140,8 @@ impl<'a> Reading<'a> {
         extract.map(Extract::sorted)
     }
 
-    /// All within `crop`, and the whole of each area that reaches into it. The progress goes as far as `share`.
+    /// All within `crop`, and the whole of each area that reaches into it. The progress goes as far
+    /// as `share`.
     pub fn within(&mut self, crop: Crop, share: f64) -> Result<Extract, Fault> {
         let shares = |pass: u8| [pass, pass + 1].map(|passes| share * f64::from(passes) / 5.0);
         let mut kept = self.sift(Sieve::NodesWithin(crop), shares(0))?;

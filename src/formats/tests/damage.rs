@@ -1,4 +1,5 @@
-//! Every reader is given files that have been cut short and altered. Any answer will do but a panic or a hang.
+//! Every reader is given files that have been cut short and altered. Any answer will do but a panic
+//! or a hang.
 
 use std::sync::LazyLock;
 
@@ -128,7 +129,10 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn a_damaged_file_is_refused_by_name_or_gives_a_valid_project(sample: Index, (changes, cut) in damage()) {
+    fn a_damaged_file_is_refused_by_name_or_gives_a_valid_project(
+        sample: Index,
+        (changes, cut) in damage(),
+    ) {
         let (name, bytes) = sample.get(&SAMPLES);
         match open_bytes(name, damaged(bytes.clone(), &changes, cut)) {
             Ok(opened) => prop_assert_eq!(opened.document.validate(), Ok(())),
@@ -143,20 +147,40 @@ proptest! {
     #[test]
     fn a_damaged_report_is_refused_or_still_makes_a_page((changes, cut) in damage()) {
         static REPORT: LazyLock<Vec<u8>> = LazyLock::new(|| {
-            let designs = [crossroads(), drawn([line([-250.0, 0.0], [250.0, 0.0])])].map(|document| crate::study::Design { name: String::new(), document });
-            let study = crate::study::Study { designs, settings: Default::default(), period: crate::sim::Period { duration_s: 300.0, drain_s: 0.0 }, runs: 2, threads: 1 };
+            let designs =
+                [crossroads(), drawn([line([-250.0, 0.0], [250.0, 0.0])])].map(|document| {
+                    crate::study::Design {
+                        name: String::new(),
+                        document,
+                    }
+                });
+            let study = crate::study::Study {
+                designs,
+                settings: Default::default(),
+                period: crate::sim::Period {
+                    duration_s: 300.0,
+                    drain_s: 0.0,
+                },
+                runs: 2,
+                threads: 1,
+            };
             let (_folder, path) = file("report.json", "");
             comparison::write(&path, &study.run(&|_| true).unwrap()).unwrap();
             std::fs::read(path).unwrap()
         });
         let (folder, path) = file("report.json", damaged(REPORT.clone(), &changes, cut));
-        prop_assert!(comparison::read(&path).map_or(true, |it| comparison::write(&folder.path().join("page.html"), &it).is_ok()));
+        if let Ok(it) = comparison::read(&path) {
+            prop_assert!(comparison::write(&folder.path().join("page.html"), &it).is_ok());
+        }
     }
 
     #[test]
     #[ignore = "needs real data"]
     fn a_damaged_pbf_is_refused_or_gives_a_valid_project((changes, cut) in damage()) {
         let bytes = std::fs::read(data("osm/junctions/tiny-roundabout.osm.pbf")).unwrap();
-        prop_assert!(open_bytes("a.pbf", damaged(bytes, &changes, cut)).map_or(true, |it| it.document.validate().is_ok()));
+        prop_assert!(
+            open_bytes("a.pbf", damaged(bytes, &changes, cut))
+                .map_or(true, |it| it.document.validate().is_ok())
+        );
     }
 }

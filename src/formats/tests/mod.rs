@@ -138,14 +138,28 @@ proptest! {
         number in prop::sample::select(&["0", "-1", "7", "0.0001", "1e9", "-1e300", "null"][..]),
     ) {
         let mut text = saved(&crossroads());
-        let starts: Vec<usize> = text.match_indices([':', '[', ',']).map(|(at, _)| at + 1).filter(|&at| text.as_bytes()[at].is_ascii_digit()).collect();
+        let starts: Vec<usize> = text
+            .match_indices([':', '[', ','])
+            .map(|(at, _)| at + 1)
+            .filter(|&at| text.as_bytes()[at].is_ascii_digit())
+            .collect();
         let start = *which.get(&starts);
-        text.replace_range(start..start + text[start..].find([',', ']', '}']).unwrap(), number);
+        text.replace_range(
+            start..start + text[start..].find([',', ']', '}']).unwrap(),
+            number,
+        );
         if let Ok(Opened { document, .. }) = open_bytes("a.roads", text) {
             let network = std::sync::Arc::new(Network::compile(&document));
-            let mut simulation = crate::Simulation::new(network, &document, crate::Settings::default());
+            let mut simulation =
+                crate::Simulation::new(network, &document, crate::Settings::default());
             (0..300).for_each(|_| simulation.step());
-            prop_assert!(simulation.frame().agents.iter().all(|agent| agent.pose.position.is_finite()));
+            prop_assert!(
+                simulation
+                    .frame()
+                    .agents
+                    .iter()
+                    .all(|agent| agent.pose.position.is_finite())
+            );
         }
     }
 }

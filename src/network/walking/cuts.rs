@@ -12,7 +12,8 @@ use crate::network::{
 const FASTEST_KMH: f64 = 65.0;
 const MOST_LANES: usize = 4;
 
-/// How far a body may reach from the middle of a lane: a rider's, and a bus's or that of a rider at the side.
+/// How far a body may reach from the middle of a lane: a rider's, and a bus's or that of a rider at
+/// the side.
 const LANE_REACH_M: [f64; 2] = [0.35, 1.45];
 const WALKER_REACH_M: f64 = WALKER_SLACK_M + WALKER_RADIUS_M;
 
@@ -64,7 +65,8 @@ impl Network {
             .map(|_| (other, to.at_m))
     }
 
-    /// `None` unless a walk from one side of a street to the other meets only the bays of that street's own lanes.
+    /// `None` unless a walk from one side of a street to the other meets only the bays of that
+    /// street's own lanes.
     pub(crate) fn cuts(
         &self,
         street: PieceId,

@@ -1,4 +1,5 @@
-//! Open ground: where walkers go freely between walls, and the corners that their shortest ways turn on.
+//! Open ground: where walkers go freely between walls, and the corners that their shortest ways
+//! turn on.
 
 use std::sync::Arc;
 
@@ -66,7 +67,8 @@ fn nearest_on([a, b]: [Point; 2], point: Point) -> Point {
 }
 
 impl Ground {
-    /// The `squares` less the `buildings`, with the `ways` that meet them, and then less the `lanes` and `obstacles`.
+    /// The `squares` less the `buildings`, with the `ways` that meet them, and then less the
+    /// `lanes` and `obstacles`.
     pub fn new(
         [squares, buildings, obstacles]: [&[&Feature]; 3],
         [ways, lanes]: [&[Band]; 2],

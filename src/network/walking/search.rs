@@ -9,10 +9,12 @@ use super::{By, Edge, IN_THE_ROAD, Spot, Stride, UNPROTECTED, WalkMap};
 use crate::geometry::Point;
 use crate::network::{Network, TrackId};
 
-/// A walker takes what is left to be this many times the straight line, which is about what streets make of it.
+/// A walker takes what is left to be this many times the straight line, which is about what streets
+/// make of it.
 const HASTE: f64 = 1.2;
 
-/// Of two ways that are as good, one takes that which crosses the street at once, and can slant over it.
+/// Of two ways that are as good, one takes that which crosses the street at once, and can slant
+/// over it.
 const SOONER: f64 = 0.97;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -340,7 +342,8 @@ impl Quest<'_> {
         mut best_m: f64,
     ) -> Option<Vec<Stride>> {
         let (map, mut best) = (self.map, None);
-        // On open ground the straight line is all there is to go, so there the search must be exact.
+        // On open ground the straight line is all there is to go, so there the search must be
+        // exact.
         let is_exact = self.heed == Heed::LengthAlone
             || starts
                 .iter()

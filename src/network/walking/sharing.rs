@@ -1,4 +1,5 @@
-//! Open ground as riders and drivers have it: the lanes that are part of it, the road ends that lead into it, and the way across.
+//! Open ground as riders and drivers have it: the lanes that are part of it, the road ends that
+//! lead into it, and the way across.
 
 use std::sync::{Arc, OnceLock};
 
@@ -8,8 +9,9 @@ use crate::document::{Cover, End, Feature, Mode, RoadKind, Structure};
 use crate::geometry::{Point, Pose};
 use crate::network::{LinkKind, Network, Piece, PieceId, Place, RIDER_SLACK_M, Stretch, TrackId};
 
-/// From the middle of a bicycle to a wall and to a post. The first pair keeps the clearances of Rosman's table 1. The others
-/// serve where there is no such way, or it is longer by more than a share and a distance.
+/// From the middle of a bicycle to a wall and to a post. The first pair keeps the clearances of
+/// Rosman's table 1. The others serve where there is no such way, or it is longer by more than a
+/// share and a distance.
 const CLEARANCES_M: [[f64; 2]; 3] = [[1.3, 1.05], [0.7; 2], [0.38; 2]];
 const DETOUR: [f64; 2] = [1.3, 4.0];
 
@@ -182,7 +184,8 @@ impl WalkMap {
 }
 
 impl Ground {
-    /// By Dijkstra's method on the corners. An end that lies outside is joined to the nearest place inside.
+    /// By Dijkstra's method on the corners. An end that lies outside is joined to the nearest place
+    /// inside.
     fn shortest_way(&self, ends: [Point; 2]) -> Option<Vec<Point>> {
         let [from, to] = [self.place_near(ends[0])?, self.place_near(ends[1])?];
         let points: Vec<Point> = [from, to]
@@ -220,7 +223,8 @@ impl Ground {
 }
 
 impl Network {
-    /// Whether it may have ground that is open to riders. Unlike the walking map, this is quickly known.
+    /// Whether it may have ground that is open to riders. Unlike the walking map, this is quickly
+    /// known.
     pub(crate) fn may_have_ridden_ground(&self) -> bool {
         self.scenery()
             .iter()
@@ -280,7 +284,8 @@ impl Network {
         })
     }
 
-    /// The nearest place to a point at which a bicycle can stand in the open, if that is nearer than `within_m`.
+    /// The nearest place to a point at which a bicycle can stand in the open, if that is nearer
+    /// than `within_m`.
     pub(crate) fn spot_for_riders(&self, point: Point, within_m: f64) -> Option<Spot> {
         let map = self.walk_map();
         let near = map

@@ -9,7 +9,8 @@ use crate::geometry::Point;
 use crate::network::Network;
 
 impl Network {
-    /// Each stride that can be begun within `most_m`, with the length of the shortest walk to its start.
+    /// Each stride that can be begun within `most_m`, with the length of the shortest walk to its
+    /// start.
     pub(in crate::network) fn walks_from(&self, point: Point, most_m: f64) -> Vec<(Stride, f64)> {
         let (map, mut strides, mut open) = (self.walk_map(), Vec::new(), BinaryHeap::new());
         let (quest, mut lengths_m) = (
@@ -47,7 +48,8 @@ impl Network {
                 [map.starts[node as usize] as usize..map.starts[node as usize + 1] as usize];
             for edge in edges.iter().filter(|it| !matches!(it.by, By::Street(_))) {
                 let (stride, from_m) = (quest.stride(node, edge), f64::from_bits(bits));
-                // Open ground has a line of sight between most of its corners, of which few are wanted.
+                // Open ground has a line of sight between most of its corners, of which few are
+                // wanted.
                 if reach(&mut open, edge.to, from_m + stride.length_m())
                     || matches!(edge.by, By::Line(..)) && !is_done[edge.to as usize]
                 {

@@ -1,4 +1,5 @@
-//! Makes open ground of the squares, and of the ways round each obstacle, and finds where walking lines lead into it.
+//! Makes open ground of the squares, and of the ways round each obstacle, and finds where walking
+//! lines lead into it.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -14,11 +15,13 @@ use crate::document::{Cover, Feature, Mode};
 use crate::geometry::{Bounds, Point};
 use crate::network::{LinkKind, Network, Piece, PieceId, Role, Track, TrackId, WALKER_RADIUS_M};
 
-/// A way is part of the ground for this far beyond what it touches, and may miss that by the second figure.
+/// A way is part of the ground for this far beyond what it touches, and may miss that by the second
+/// figure.
 const APRON_M: f64 = 3.0;
 const MISS_M: f64 = 0.3;
 
-/// Lines are looked at in steps of this. Beside a square, a pavement leads into it as often as the second figure.
+/// Lines are looked at in steps of this. Beside a square, a pavement leads into it as often as the
+/// second figure.
 const SAMPLE_M: f64 = 1.0;
 const GATE_M: f64 = 8.0;
 
@@ -28,7 +31,8 @@ pub const LEVEL_M: f64 = 2.5;
 /// Pieces that are further off have no effect.
 const NEAR_M: f64 = 15.0;
 
-/// Walkers keep this far from the middle of a lane and of a turn: first for riders alone, and then for cars.
+/// Walkers keep this far from the middle of a lane and of a turn: first for riders alone, and then
+/// for cars.
 const FROM_TRAFFIC_M: [[f64; 2]; 2] = [[0.55, 1.0], [1.5, 2.0]];
 /// A vehicle reaches about this much further beyond the end of its track.
 const NOSE_M: f64 = 1.2;
@@ -279,7 +283,8 @@ impl<'a> Site<'a> {
                 let near = self.runs(id, [bay.start_m(), bay.end_m()], |point| {
                     is_within(&seeds, point, APRON_M.max(reach_m + SAMPLE_M))
                 });
-                // One that only comes near is left out of a square, but may be needed round an obstacle.
+                // One that only comes near is left out of a square, but may be needed round an
+                // obstacle.
                 for run in near.into_iter().filter(|run| {
                     run.samples.iter().any(|it| {
                         is_within(&seeds, it.1, reach_m) || is_within(&solid, it.1, APRON_M)
@@ -361,7 +366,8 @@ impl<'a> Site<'a> {
         }
     }
 
-    /// Where the run leaves the ground or comes to a road, and along a pavement. Where one path merely carries on into another, none is needed.
+    /// Where the run leaves the ground or comes to a road, and along a pavement. Where one path
+    /// merely carries on into another, none is needed.
     fn gates(&self, run: &Run, ground: &Ground) -> Vec<((TrackId, f64), Point)> {
         let (piece, length_m) = (
             self.network.piece_of(run.line),

@@ -11,7 +11,8 @@ use crate::scene::{Colour, Mesh, MeshVertex, Raster, View};
 const PICTURE_PX: usize = 4 * CELLS;
 const PICTURE_LEVELS: usize = 4;
 
-/// Towards a sun in the south-west, behind the shoulder of one who looks north. `stage.wgsl` has the same.
+/// Towards a sun in the south-west, behind the shoulder of one who looks north. `stage.wgsl` has
+/// the same.
 const LIGHT: DVec3 = DVec3::new(-0.66, -0.33, 0.675);
 
 /// How bright ground is in shadow, and facing the light. Level ground keeps its own colour.
@@ -26,8 +27,8 @@ const SKIRT_CELLS: f64 = 4.0;
 /// The terrain stands on a base of this share of its relief.
 const BASE_SHARE: f64 = 0.15;
 
-/// A vertex's `offset_px` is its place in the picture. Its colour is half its brightness, or with no
-/// opacity is a colour in place of the picture.
+/// A vertex's `offset_px` is its place in the picture. Its colour is half its brightness, or with
+/// no opacity is a colour in place of the picture.
 pub struct Block {
     pub mesh: Mesh,
     /// Each is a square of RGBA, of half the side of the one before.

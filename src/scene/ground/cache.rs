@@ -138,7 +138,8 @@ impl<T: Send + Sync + 'static> Cache<T> {
             .collect()
     }
 
-    /// From the coarsest patches down. `pixel_m` is the size of a pixel at a patch, if that is in view.
+    /// From the coarsest patches down. `pixel_m` is the size of a pixel at a patch, if that is in
+    /// view.
     fn choose(
         &self,
         site: &Arc<Site>,

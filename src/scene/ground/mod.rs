@@ -1,7 +1,8 @@
 //! The ground with its earthworks, as square patches at every scale.
 //!
-//! A patch has the same number of cells whatever its size, and four children of half the size. Those
-//! that a view needs are made as it needs them, so the cost follows the window and not the terrain.
+//! A patch has the same number of cells whatever its size, and four children of half the size.
+//! Those that a view needs are made as it needs them, so the cost follows the window and not the
+//! terrain.
 
 #[cfg(feature = "gui")]
 mod block;
@@ -111,7 +112,8 @@ pub struct Ground {
 }
 
 impl Ground {
-    /// The ground of another version of the project. `covers` are that version's scenery and regions.
+    /// The ground of another version of the project. `covers` are that version's scenery and
+    /// regions.
     pub(super) fn rebuilt(
         &self,
         document: &Document,

@@ -180,7 +180,8 @@ impl<'a> Patch<'a> {
             self.site.theme.palette().contour,
         );
         for step in (low_m / interval_m).floor() as i64..=(high_m / interval_m).floor() as i64 {
-            // A little above the round height, where level ground and rounding error cannot make specks.
+            // A little above the round height, where level ground and rounding error cannot make
+            // specks.
             let level_m = step as f64 * interval_m + 0.05;
             let pen = Pen::pixels(if step % INDEX_CONTOUR == 0 { 1.2 } else { 0.6 });
             for line in contours(self.lattice, &heights_m, level_m) {

@@ -1,4 +1,5 @@
-//! Hazards on the road, and those who act out a trigger as the test vehicle nears (Best 3.5.1 and 3.5.5).
+//! Hazards on the road, and those who act out a trigger as the test vehicle nears (Best 3.5.1 and
+//! 3.5.5).
 
 use super::thing::{Class, Outline, Thing};
 use crate::document::{Hazard, HazardKind, Mode, Structure};
@@ -10,11 +11,13 @@ use crate::sim::frame::Indicator;
 /// A hazard belongs to a lane within this.
 const REACH_M: f64 = 15.0;
 
-/// One who acts comes on the scene this far ahead of the vehicle, and leaves it once as far behind or after the time.
+/// One who acts comes on the scene this far ahead of the vehicle, and leaves it once as far behind
+/// or after the time.
 const ENTERING_M: f64 = 150.0;
 const LONGEST_S: f64 = 180.0;
 
-/// A car that is to brake comes in this far ahead in time, when the vehicle is the second figure from the place.
+/// A car that is to brake comes in this far ahead in time, when the vehicle is the second figure
+/// from the place.
 const HEADWAY_S: [f64; 2] = [2.2, 8.0];
 
 /// Whoever has stopped goes on after this long.
@@ -204,7 +207,8 @@ impl Actor {
         }
     }
 
-    /// Whether anyone is in its way, or too near to it for it to appear. It looks this far behind and ahead, and this far aside.
+    /// Whether anyone is in its way, or too near to it for it to appear. It looks this far behind
+    /// and ahead, and this far aside.
     fn is_hemmed_in(&self, things: &[Thing], [behind_m, ahead_m, aside_m]: [f64; 3]) -> bool {
         let own = self.thing().outline;
         let area = Outline {
@@ -244,7 +248,8 @@ impl Actor {
         }
     }
 
-    /// The speed that its part calls for, how quickly it takes that up, and where across the lane a rider is.
+    /// The speed that its part calls for, how quickly it takes that up, and where across the lane a
+    /// rider is.
     fn part(&self, cue: &Cue) -> ([f64; 2], f64) {
         let (acted_s, aside_m) = (
             if let Act::Acting(time_s) = self.act {

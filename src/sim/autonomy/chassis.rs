@@ -1,4 +1,5 @@
-//! The test vehicle's body: a single-track model, whose tyres share their friction between driving and cornering.
+//! The test vehicle's body: a single-track model, whose tyres share their friction between driving
+//! and cornering.
 
 use crate::document::Vehicle;
 use crate::geometry::{Point, Pose};

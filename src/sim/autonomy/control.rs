@@ -1,4 +1,5 @@
-//! Two PID controllers, which bring the speed and the steering to what has been planned (Best 3.4.7).
+//! Two PID controllers, which bring the speed and the steering to what has been planned (Best
+//! 3.4.7).
 
 use super::chassis::{Chassis, Controls, GRAVITY_MS2};
 use super::limits::Limits;

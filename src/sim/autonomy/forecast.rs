@@ -1,18 +1,21 @@
-//! Where each neighbour will be over the horizon. One who goes along the road is taken to follow it (Best 3.4.4).
+//! Where each neighbour will be over the horizon. One who goes along the road is taken to follow it
+//! (Best 3.4.4).
 
 use super::line::Line;
 use super::planner::{STEP_S, STEPS};
 use super::thing::{Class, Outline, Thing};
 use crate::geometry::Point;
 
-/// A neighbour follows the road if it is within this of the line, and heads within the angle of this cosine of it.
+/// A neighbour follows the road if it is within this of the line, and heads within the angle of
+/// this cosine of it.
 const ROADSIDE_M: f64 = 9.0;
 const ALIGNED: f64 = 0.87;
 
 /// One who is drifting sideways goes on doing so for this long.
 const DRIFTING_S: f64 = 1.2;
 
-/// A vehicle that heads for the line from within the first figure is crossing it, and anyone else from within the second.
+/// A vehicle that heads for the line from within the first figure is crossing it, and anyone else
+/// from within the second.
 const CROSSING_M: [f64; 2] = [4.0, 2.2];
 
 const IN_THE_LANE_M: f64 = 1.3;

@@ -1,4 +1,5 @@
-//! Has ordinary drivers and riders stop for a body that is in their lane without a claim: an actor, or a test vehicle that is out of line.
+//! Has ordinary drivers and riders stop for a body that is in their lane without a claim: an actor,
+//! or a test vehicle that is out of line.
 
 use super::thing::Thing;
 use crate::document::Mode;
@@ -31,7 +32,8 @@ impl Simulation {
         }
     }
 
-    /// Whether a driver who moved over to a place at a speed would find such a body beside them, or too close ahead.
+    /// Whether a driver who moved over to a place at a speed would find such a body beside them, or
+    /// too close ahead.
     pub(in crate::sim) fn is_intruded_on(&self, place: Place, speed_ms: f64) -> bool {
         self.proving.intruded.iter().any(|&(track, at_m)| {
             track == place.link.track()

@@ -1,4 +1,5 @@
-//! What a vehicle can do at each speed, found by driving its model flat out and fitting piecewise quadratics (Best 3.4.6).
+//! What a vehicle can do at each speed, found by driving its model flat out and fitting piecewise
+//! quadratics (Best 3.4.6).
 
 use nalgebra::{Matrix3, Vector3};
 

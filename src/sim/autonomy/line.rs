@@ -1,4 +1,5 @@
-//! The middle of the lanes that the route takes, from just behind the vehicle to as far as it plans.
+//! The middle of the lanes that the route takes, from just behind the vehicle to as far as it
+//! plans.
 
 use crate::geometry::{Point, Vertex};
 use crate::network::{Network, TrackId};
@@ -37,7 +38,8 @@ pub struct Manner {
     pub top_ms: f64,
 }
 
-/// The place at a distance along some tracks, and the speed limit there. Beyond their ends the way goes straight on.
+/// The place at a distance along some tracks, and the speed limit there. Beyond their ends the way
+/// goes straight on.
 fn along(
     network: &Network,
     tracks: &mut &[TrackId],
@@ -124,7 +126,8 @@ impl Line {
         }
     }
 
-    /// The reading that is nearest to a point within a span, and how far to the left of the line the point is.
+    /// The reading that is nearest to a point within a span, and how far to the left of the line
+    /// the point is.
     pub fn locate(&self, point: Point, span_m: [f64; 2]) -> [f64; 2] {
         let [first, last] = span_m
             .map(|it| (((it - self.first_m) / self.step_m) as usize).min(self.knots.len() - 1));

@@ -10,7 +10,8 @@ use crate::geometry::Point;
 /// Clearance is not measured beyond this.
 pub const OPEN_M: f64 = 50.0;
 
-/// Braking and cornering above these, and a gap below the third at more than the fourth, are worth the designer's notice.
+/// Braking and cornering above these, and a gap below the third at more than the fourth, are worth
+/// the designer's notice.
 const HARD_BRAKING_MS2: f64 = 4.2;
 const HARD_CORNERING_MS2: f64 = 4.5;
 const CLOSE_M: f64 = 0.5;

@@ -1,4 +1,5 @@
-//! Test vehicles that drive themselves among the traffic: Best's AutonoVi and AutonoVi-Sim (3.3 to 3.7).
+//! Test vehicles that drive themselves among the traffic: Best's AutonoVi and AutonoVi-Sim (3.3 to
+//! 3.7).
 
 mod actors;
 mod chassis;
@@ -48,7 +49,8 @@ use crate::document::{Document, Driver, Hazard, HazardKind, MAX_COORDINATE_M, Mo
 use crate::geometry::Point;
 use crate::network::{LinkKind, Network, Route, TrackId};
 
-/// Test vehicles and actors have ids from here on, which no trip reaches. Their lower halves differ from the trips' too.
+/// Test vehicles and actors have ids from here on, which no trip reaches. Their lower halves differ
+/// from the trips' too.
 const FIRST_ID: u64 = 0xFFFF_0000_0000 | 1 << 31;
 
 /// A trigger goes off when the vehicle is between these times away.
@@ -57,10 +59,12 @@ const LEADS_S: std::ops::Range<f64> = 2.2..3.0;
 /// A stop is reached within this.
 const ARRIVED_M: f64 = 1.5;
 
-/// The vehicle gives up after standing this long, and after the second figure if nothing but its own plan holds it.
+/// The vehicle gives up after standing this long, and after the second figure if nothing but its
+/// own plan holds it.
 const PATIENCE_S: [f64; 2] = [600.0, 120.0];
 
-/// Further than this from its proxy, the vehicle has left its route. It is on another lane within the second figure of that.
+/// Further than this from its proxy, the vehicle has left its route. It is on another lane within
+/// the second figure of that.
 const ASTRAY_M: [f64; 2] = [5.5, 2.0];
 
 /// The lane that was asked for is started from, unless another is this much quicker.
@@ -94,7 +98,8 @@ impl Proving {
 }
 
 impl Simulation {
-    /// Sends a test vehicle from one place to another, with the vehicle, the sensors and the hazards that `document` has.
+    /// Sends a test vehicle from one place to another, with the vehicle, the sensors and the
+    /// hazards that `document` has.
     pub fn test_drive(
         &mut self,
         document: &Document,
@@ -120,7 +125,8 @@ impl Simulation {
             .count()
     }
 
-    /// Adds a test vehicle, which sets out as soon as there is room. Triggers wait for the first one.
+    /// Adds a test vehicle, which sets out as soon as there is room. Triggers wait for the first
+    /// one.
     pub(crate) fn begin_drive(&mut self, setup: &TestDrive) {
         let id = AgentId(self.proving.fresh_id());
         let mut drive = Drive::new(
@@ -341,7 +347,8 @@ impl Simulation {
         }
     }
 
-    /// Before the vehicles move, so that each proxy goes with them to where its test vehicle now is.
+    /// Before the vehicles move, so that each proxy goes with them to where its test vehicle now
+    /// is.
     pub(super) fn move_test_vehicles(&mut self) {
         if !self.is_test_driving() {
             return;

@@ -1,4 +1,5 @@
-//! What the driver believes: the sensors' reports as they come in, smoothed, and carried forward to the present.
+//! What the driver believes: the sensors' reports as they come in, smoothed, and carried forward to
+//! the present.
 
 use std::collections::{BTreeMap, VecDeque};
 

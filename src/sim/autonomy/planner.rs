@@ -1,7 +1,9 @@
-//! AutonoVi's choice of controls (Best 3.4.2 to 3.4.5): sample them, drop those that skid or collide, and take the cheapest.
+//! AutonoVi's choice of controls (Best 3.4.2 to 3.4.5): sample them, drop those that skid or
+//! collide, and take the cheapest.
 //!
-//! A steering sample is a line to steer for, beside the middle of the lane. Its guiding arc is made anew at every step, so it
-//! bends with the road, where Best's one arc would leave a winding street within the horizon.
+//! A steering sample is a line to steer for, beside the middle of the lane. Its guiding arc is made
+//! anew at every step, so it bends with the road, where Best's one arc would leave a winding street
+//! within the horizon.
 
 use smallvec::SmallVec;
 
@@ -27,11 +29,13 @@ const SKIDDING: f64 = 0.8;
 
 const ACCELERATING_MS2: f64 = 2.0;
 
-/// The vehicle follows so that it could stop if the other did, after this time and with this braking.
+/// The vehicle follows so that it could stop if the other did, after this time and with this
+/// braking.
 const FOLLOWING_S: f64 = 0.9;
 const FOLLOWING_MS2: f64 = 3.0;
 
-/// By class: the least gap, what that grows by for each m/s, the gap that it stands behind one at, and the cost of being near.
+/// By class: the least gap, what that grows by for each m/s, the gap that it stands behind one at,
+/// and the cost of being near.
 const KEEPING_OFF: [[f64; 4]; 4] = [
     [0.06, 0.015, 2.2, 8.0],
     [0.1, 0.06, 2.5, 60.0],
@@ -45,7 +49,8 @@ const NEAR_M: f64 = 4.0;
 /// A rider in the vehicle's lane is followed, unless there is this much room to pass.
 const PASSING_RIDERS_M: f64 = 1.2;
 
-/// The weights of the costs of each step: drift, acceleration, yaw, and the sway of moving over. That of speed is 1.
+/// The weights of the costs of each step: drift, acceleration, yaw, and the sway of moving over.
+/// That of speed is 1.
 const DRIFT: f64 = 3.0;
 const ACCELERATION: f64 = 0.3;
 const YAW: f64 = 6.0;
@@ -231,7 +236,8 @@ impl Situation<'_> {
         })
     }
 
-    /// `free` is how the vehicle would go with nobody about, and each neighbour comes with its present gap.
+    /// `free` is how the vehicle would go with nobody about, and each neighbour comes with its
+    /// present gap.
     fn judge(
         &self,
         (choice, shift): (&Choice, Shift),
@@ -265,7 +271,8 @@ impl Situation<'_> {
                 at.position + at.direction.perp() * left_m,
                 (speed_ms - before_ms) / STEP_S,
             );
-            // The rear axle trails the centre, and the swept outline leaves no gap between two steps.
+            // The rear axle trails the centre, and the swept outline leaves no gap between two
+            // steps.
             let (axis, moved_m) = (
                 (centre - body.centre + body.axis * self.car.axles_m[1]).normalize_or(body.axis),
                 centre.distance(body.centre),
@@ -304,7 +311,8 @@ impl Situation<'_> {
                     if gap_m < (least_m + per_ms * speed_ms).min(now_m - 0.03) {
                         fault = fault.or(Some(Judgement::Collides(step, speed_ms)));
                     }
-                    // At a crawl there is no harm in being near, and the vehicle would otherwise never pass anyone who waits for it.
+                    // At a crawl there is no harm in being near, and the vehicle would otherwise
+                    // never pass anyone who waits for it.
                     cost += weight * (-gap_m.max(0.0)).exp() * (speed_ms / 8.0).min(1.0).powi(2);
                 }
             }
@@ -315,7 +323,8 @@ impl Situation<'_> {
         }
     }
 
-    /// The steering that puts the vehicle's centre on the arc to a point a little way along a sample.
+    /// The steering that puts the vehicle's centre on the arc to a point a little way along a
+    /// sample.
     fn guiding_rad(&self, shift: Shift) -> f64 {
         let (speed_ms, rear_m) = (self.chassis.speed_ms(), self.car.axles_m[1]);
         let ahead_m = 1.2 + 0.35 * speed_ms;
@@ -343,7 +352,8 @@ impl Situation<'_> {
             self.chassis.course(self.car),
         );
         let slope = (direction.perp_dot(course) / direction.dot(course).max(0.5)).clamp(-1.0, 1.0);
-        // Whoever follows in the same lane must look out for the vehicle, and not the other way about.
+        // Whoever follows in the same lane must look out for the vehicle, and not the other way
+        // about.
         let is_behind = |it: &&Forecast| {
             it.place_m[0] < reading_m - body.half_m.x
                 && it.alignment > 0.0
@@ -402,7 +412,8 @@ impl Situation<'_> {
                 }
             }
         }
-        // If nothing is clear over the whole horizon, it brakes as hard as it can, on the line where that ends best.
+        // If nothing is clear over the whole horizon, it brakes as hard as it can, on the line
+        // where that ends best.
         let rank = |sample: &Sample| match sample.judgement {
             Judgement::Costs(cost) => (0, 0.0, cost),
             Judgement::Collides(step, at_ms) => (

@@ -1,4 +1,5 @@
-//! The test vehicle's place among the traffic. A proxy on the lanes keeps level with it, asks for junctions, and is what others follow.
+//! The test vehicle's place among the traffic. A proxy on the lanes keeps level with it, asks for
+//! junctions, and is what others follow.
 
 use super::planner::Choice;
 use crate::document::{LaneUse, Mode};
@@ -17,8 +18,9 @@ const SHORT_M: f64 = 0.35;
 /// So many routes are tried, each round the tracks of those before that are too tight for it.
 const ATTEMPTS: usize = 4;
 
-/// Best's manoeuvre costs: of a change of lane, of each lane further from the kerb, and of a lane that leads the wrong way, which is
-/// the first figure over the seconds that are left to leave it in, up to the second.
+/// Best's manoeuvre costs: of a change of lane, of each lane further from the kerb, and of a lane
+/// that leads the wrong way, which is the first figure over the seconds that are left to leave it
+/// in, up to the second.
 const CHANGING: f64 = 14.0;
 const OFF_THE_KERB: f64 = 70.0;
 const WRONG_LANE: [f64; 2] = [1500.0, 3000.0];
@@ -26,7 +28,8 @@ const WRONG_LANE: [f64; 2] = [1500.0, 3000.0];
 /// A lane leads the wrong way if it takes this much longer.
 const DETOUR_S: f64 = 1.5;
 
-/// No change is begun within this time and this distance of where the way through the next junction is asked for.
+/// No change is begun within this time and this distance of where the way through the next junction
+/// is asked for.
 const CHANGE_S: f64 = 1.5;
 const CHANGE_M: f64 = 6.0;
 
@@ -104,7 +107,8 @@ impl Simulation {
         best
     }
 
-    /// Its place among the claims of a bay. It cannot come before someone who has been granted the way on.
+    /// Its place among the claims of a bay. It cannot come before someone who has been granted the
+    /// way on.
     fn place_in_line(&self, place: Place, own: Option<Slot>) -> Option<usize> {
         let others = || {
             self.claims
@@ -200,8 +204,9 @@ impl Simulation {
         }
     }
 
-    /// The reading at which right of way stops the vehicle: at a junction that it has not been granted, or before someone who goes
-    /// first. Whoever is merely ahead of it is for the sensors to find.
+    /// The reading at which right of way stops the vehicle: at a junction that it has not been
+    /// granted, or before someone who goes first. Whoever is merely ahead of it is for the sensors
+    /// to find.
     pub(super) fn ruled_stop_m(&self, proxy: &Agent) -> f64 {
         let (motions, journey) = (self.agents.motions(), &proxy.journey);
         let yields = proxy
@@ -265,7 +270,8 @@ impl Simulation {
             })
     }
 
-    /// The middles of the vehicle's own lane and of those that it may change to, each with its manoeuvre cost.
+    /// The middles of the vehicle's own lane and of those that it may change to, each with its
+    /// manoeuvre cost.
     pub(super) fn lane_choices(
         &self,
         proxy: &Agent,

@@ -1,4 +1,5 @@
-//! Casts a sensor's rays among bodies and walls, and reports what they meet, with errors (Best 3.6.1.2).
+//! Casts a sensor's rays among bodies and walls, and reports what they meet, with errors (Best
+//! 3.6.1.2).
 
 use std::f64::consts::TAU;
 
@@ -9,7 +10,8 @@ use super::thing::{Class, Outline, Thing};
 use crate::document::Sensor;
 use crate::geometry::{Point, Pose};
 
-/// A sensor sees what is no further above or below it than the first figure, and the second times its distance.
+/// A sensor sees what is no further above or below it than the first figure, and the second times
+/// its distance.
 const ELEVATION: [f64; 2] = [2.5, 0.2];
 
 #[derive(Clone, Copy)]
@@ -40,8 +42,8 @@ fn noise(random: &mut Pcg32, deviation: f64) -> f64 {
 }
 
 impl Scan {
-    /// `sight` is the share of its range that the weather leaves. Each sweep falls a little differently, so that a small thing cannot
-    /// hide between two rays.
+    /// `sight` is the share of its range that the weather leaves. Each sweep falls a little
+    /// differently, so that a small thing cannot hide between two rays.
     pub fn begin(&mut self, sensor: &Sensor, pose: Pose, sight: f64, random: &mut Pcg32) {
         let angle_rad = sensor.angle_deg.to_radians();
         (self.origin, self.spacing_rad) = (pose.position, angle_rad / sensor.rays.round());
@@ -89,7 +91,8 @@ impl Scan {
         }
     }
 
-    /// Debris lies too low to hide anything, so it comes last, and has only the rays that nothing else has met before it.
+    /// Debris lies too low to hide anything, so it comes last, and has only the rays that nothing
+    /// else has met before it.
     pub fn look(&mut self, things: &[Thing], z_m: f64, range_m: f64) -> Vec<usize> {
         let mut seen = Vec::new();
         for is_low in [false, true] {

@@ -240,7 +240,8 @@ fn the_fitted_limits_and_the_model_agree_with_the_friction() {
             });
             chassis
         };
-        // Gently it follows Ackermann's radius, and no steering gets more than the friction out of it.
+        // Gently it follows Ackermann's radius, and no steering gets more than the friction out of
+        // it.
         let gently = circling(8.0, 0.05);
         assert!(
             (gently.speed_ms() / gently.yaw_rad_s * 0.05_f64.tan() / car.wheelbase_m() - 1.0).abs()

@@ -67,7 +67,8 @@ impl Outline {
         self.half_m.x * self.axis.dot(way).abs() + self.half_m.y * self.axis.perp_dot(way).abs()
     }
 
-    /// How far its centre is outside the Minkowski sum of the two, along the edge that parts them best. It is below zero if they overlap.
+    /// How far its centre is outside the Minkowski sum of the two, along the edge that parts them
+    /// best. It is below zero if they overlap.
     pub fn gap_m(&self, other: &Self) -> f64 {
         let (between, [cosine, sine]) = (
             other.centre - self.centre,

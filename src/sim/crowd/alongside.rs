@@ -1,7 +1,8 @@
 //! Walkers on a footway that runs along a cycle track, so closely that the two would touch.
 //!
-//! Riders may queue there, so no grant can promise a walker the way. The walker waits until the stretch is empty, and then
-//! holds it as one who crosses a street does. If that takes long, they close it to newcomers for a while.
+//! Riders may queue there, so no grant can promise a walker the way. The walker waits until the
+//! stretch is empty, and then holds it as one who crosses a street does. If that takes long, they
+//! close it to newcomers for a while.
 
 use smallvec::SmallVec;
 
@@ -10,8 +11,8 @@ use crate::network::LinkId;
 use crate::sim::Simulation;
 use crate::sim::claims::{Block, Claim};
 
-/// In each round of so many seconds, a walker first only looks for a gap, and then closes the stretch. At its end they give
-/// up all that they hold, so that nobody waits for them for ever.
+/// In each round of so many seconds, a walker first only looks for a gap, and then closes the
+/// stretch. At its end they give up all that they hold, so that nobody waits for them for ever.
 const ROUND_S: f64 = 40.0;
 const LOOKING_S: f64 = 4.0;
 
@@ -32,7 +33,8 @@ pub enum Verdict {
 }
 
 impl Simulation {
-    /// Each link that a passage touches, with its part that is touched and the walker's reading at which they are past.
+    /// Each link that a passage touches, with its part that is touched and the walker's reading at
+    /// which they are past.
     fn stretches(&self, passage: &Passage) -> impl Iterator<Item = (LinkId, [f64; 2], f64)> {
         let encounters = passage.legs.iter().flat_map(|leg| {
             self.atlas
@@ -57,7 +59,8 @@ impl Simulation {
         })
     }
 
-    /// For a walker whose grant has come due. One who `is_under_way` already takes the stretch as it is.
+    /// For a walker whose grant has come due. One who `is_under_way` already takes the stretch as
+    /// it is.
     pub(super) fn go_alongside(&mut self, passage: &mut Passage, is_under_way: bool) -> Verdict {
         if passage.alongside.is_held {
             return Verdict::Go;

@@ -1,4 +1,5 @@
-//! Crossing a street away from any crossing: between vehicles by Applegate's five routes (6.3), or in a hurry by Fu's plan.
+//! Crossing a street away from any crossing: between vehicles by Applegate's five routes (6.3), or
+//! in a hurry by Fu's plan.
 //!
 //! Once a walker sets out, each vehicle in the street either passes first or is held short of them.
 
@@ -15,23 +16,27 @@ use crate::sim::agent::Refusal;
 use crate::sim::claims::{Block, Yield};
 use crate::sim::store::Slot;
 
-/// So many routes are tried. The first reaches this many times the street's width further along it, and the last goes straight over.
+/// So many routes are tried. The first reaches this many times the street's width further along it,
+/// and the last goes straight over.
 const ROUTES: u8 = 5;
 const SLANT: f32 = 1.2;
 
 /// A walker looks for a gap from this near to the kerb.
 const AT_THE_KERB_M: f32 = 0.4;
 
-/// After this long, any gap in which drivers can stop will do. After the second, the walker looks for a crossing.
+/// After this long, any gap in which drivers can stop will do. After the second, the walker looks
+/// for a crossing.
 const BOLD_S: f64 = 30.0;
 pub const GIVING_UP_S: f64 = 60.0;
 
-/// A walker runs for the kerb, at this speed, from a vehicle that comes this close at more than the third figure.
+/// A walker runs for the kerb, at this speed, from a vehicle that comes this close at more than the
+/// third figure.
 const RUNNING_MS: f32 = 2.6;
 const FRIGHT_M: f64 = 5.0;
 const FRIGHTENING_MS: f64 = 1.5;
 
-/// Fu's acceleration. Someone in a hurry passes this long before or after a vehicle, and does not set out to lose more than the third figure.
+/// Fu's acceleration. Someone in a hurry passes this long before or after a vehicle, and does not
+/// set out to lose more than the third figure.
 pub const HURRYING_MS2: f64 = 1.2;
 const MARGIN_S: f64 = 0.4;
 const MOST_LOST_S: f64 = 4.0;
@@ -327,7 +332,8 @@ impl Simulation {
         })
     }
 
-    /// Bends what is left of a slant straight over. Readings still count the way across, so the vehicles' duties hold.
+    /// Bends what is left of a slant straight over. Readings still count the way across, so the
+    /// vehicles' duties hold.
     fn make_for_the_kerb(&self, walker: &mut Walker, line: TrackId) -> Option<()> {
         let (leg, anchor) = (
             Some(walker.leg).filter(|_| walker.is_in_the_road())?,

@@ -1,7 +1,7 @@
 //! A body seen from above, and the velocities that keep two apart (Best 2.4).
 //!
-//! An ellipse is the points x with xᵀ S⁻¹ x ≤ 1. Its reach in any direction is a closed form, and the Minkowski sum of
-//! two lies within the ellipse of 2 (S₁ + S₂), so no table of sums is needed.
+//! An ellipse is the points x with xᵀ S⁻¹ x ≤ 1. Its reach in any direction is a closed form, and
+//! the Minkowski sum of two lies within the ellipse of 2 (S₁ + S₂), so no table of sums is needed.
 
 use glam::{Vec2, Vec4};
 
@@ -39,7 +39,8 @@ impl Ellipse {
         (self.xx * way.x * way.x + 2.0 * self.xy * way.x * way.y + self.yy * way.y * way.y).sqrt()
     }
 
-    /// The outward normal of its outline in the direction of a point. It is S⁻¹ times that, times the determinant.
+    /// The outward normal of its outline in the direction of a point. It is S⁻¹ times that, times
+    /// the determinant.
     pub fn normal(self, point: Vec2) -> Vec2 {
         Vec2::new(
             self.yy * point.x - self.xy * point.y,
@@ -92,8 +93,9 @@ impl Ellipses {
         }
     }
 
-    /// The ORCA half-planes of one body against others, of which these are the sums: a direction, and the most velocity along it.
-    /// The body takes a `share` of the change that keeps it clear for `horizon_s`.
+    /// The ORCA half-planes of one body against others, of which these are the sums: a direction,
+    /// and the most velocity along it. The body takes a `share` of the change that keeps it clear
+    /// for `horizon_s`.
     pub fn avoidance(
         self,
         offset: Vectors,
@@ -113,7 +115,8 @@ impl Ellipses {
         );
         let beyond = closing.plus(offset, Vec4::splat(-1.0 / horizon_s));
         let (along, outward) = (beyond.dot(towards), self.normal(beyond));
-        // Either the front of the velocity obstacle is nearest, or one of its legs. For bodies that touch, the legs lie flat.
+        // Either the front of the velocity obstacle is nearest, or one of its legs. For bodies that
+        // touch, the legs lie flat.
         let is_front = clear.cmpgt(Vec4::ZERO)
             & along.cmplt(Vec4::ZERO)
             & (along * along).cmpgt(determinant * beyond.dot(outward));
@@ -155,16 +158,45 @@ mod tests {
         #![proptest_config(crate::testing::seeded(300))]
 
         #[test]
-        fn two_who_keep_to_their_half_planes_do_not_touch_within_the_horizon(angles in [0.0..6.3_f32, 0.0..6.3, 0.0..6.3, -0.6..0.6, -0.6..0.6], distance_m in 0.47..2.0_f32) {
-            let (facings, offset) = ([0, 1].map(|at| Vec2::from_angle(angles[at])), distance_m * Vec2::from_angle(angles[2]));
-            let wishes = [1.3 * Vec2::from_angle(angles[2] + angles[3]), -1.3 * Vec2::from_angle(angles[2] + angles[4])];
-            let sum = Ellipses::of([Ellipse::new(facings[0], HALF_M); 4]).plus(Ellipse::new(facings[1], HALF_M), 1.0);
-            let [a, b] = [(offset, wishes), (-offset, [wishes[1], wishes[0]])].map(|(offset, both)| {
-                let (way, most_ms) = sum.avoidance(Vectors::splat(offset), both[0], Vectors::splat(both[1]), Vec4::splat(0.5), 1.0);
-                best_velocity(&[Limit { way: way.at(0), most_ms: most_ms.x }], 1, both[0], 3.0).unwrap()
-            });
+        fn two_who_keep_to_their_half_planes_do_not_touch_within_the_horizon(
+            angles in [0.0..6.3_f32, 0.0..6.3, 0.0..6.3, -0.6..0.6, -0.6..0.6],
+            distance_m in 0.47..2.0_f32,
+        ) {
+            let (facings, offset) = (
+                [0, 1].map(|at| Vec2::from_angle(angles[at])),
+                distance_m * Vec2::from_angle(angles[2]),
+            );
+            let wishes = [
+                1.3 * Vec2::from_angle(angles[2] + angles[3]),
+                -1.3 * Vec2::from_angle(angles[2] + angles[4]),
+            ];
+            let sum = Ellipses::of([Ellipse::new(facings[0], HALF_M); 4])
+                .plus(Ellipse::new(facings[1], HALF_M), 1.0);
+            let [a, b] =
+                [(offset, wishes), (-offset, [wishes[1], wishes[0]])].map(|(offset, both)| {
+                    let (way, most_ms) = sum.avoidance(
+                        Vectors::splat(offset),
+                        both[0],
+                        Vectors::splat(both[1]),
+                        Vec4::splat(0.5),
+                        1.0,
+                    );
+                    best_velocity(
+                        &[Limit {
+                            way: way.at(0),
+                            most_ms: most_ms.x,
+                        }],
+                        1,
+                        both[0],
+                        3.0,
+                    )
+                    .unwrap()
+                });
             for time_s in (0..=50).map(|step| step as f32 / 50.0) {
-                prop_assert!(!outline(a * time_s, facings[0]).intersects(&outline(offset + b * time_s + 1e-3 * offset.normalize(), facings[1])));
+                prop_assert!(!outline(a * time_s, facings[0]).intersects(&outline(
+                    offset + b * time_s + 1e-3 * offset.normalize(),
+                    facings[1]
+                )));
             }
         }
     }

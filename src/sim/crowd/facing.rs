@@ -11,13 +11,15 @@ const AHEAD_M: [f32; 2] = [-0.25, 1.0];
 /// Kept between the shoulders and the sides of a gap.
 const MARGIN_M: f32 = 0.04;
 
-/// One twists past those who go the same way too: when slower than the first figure within the second of a corner, or after the third without headway.
+/// One twists past those who go the same way too: when slower than the first figure within the
+/// second of a corner, or after the third without headway.
 const SQUEEZED: [f32; 3] = [0.75, 1.0, 4.0];
 
 /// Below this speed, a body stays turned to its way.
 const FACING_MS: f32 = 0.2;
 
-/// Best's thresholds for stepping sideways or back without turning: the cosine of 10°, the time to a collision, and how long it may last.
+/// Best's thresholds for stepping sideways or back without turning: the cosine of 10°, the time to
+/// a collision, and how long it may last.
 const DEVIATION: f32 = 0.985;
 const COLLISION_S: f32 = 6.0;
 const SIDESTEP_S: f32 = 3.0;
@@ -79,7 +81,8 @@ fn clearance_m(walker: &Walker, way: Vec2, near: &[Quad], walls: &[[Vec2; 2]]) -
     sides_m[0] + sides_m[1]
 }
 
-/// The facing nearest to `facing` at which the body is no wider than `width_m` across `way`. Ties go anticlockwise.
+/// The facing nearest to `facing` at which the body is no wider than `width_m` across `way`. Ties
+/// go anticlockwise.
 fn fitting(half_m: Vec2, facing: Vec2, way: Vec2, width_m: f32) -> Option<Vec2> {
     let most = (((width_m.max(0.0) / 2.0).powi(2) - half_m.x.powi(2))
         / (half_m.y.powi(2) - half_m.x.powi(2)))

@@ -42,13 +42,16 @@ pub struct Figure {
     /// How much they keep to their side, from 0 to 1.
     pub keeps_aside: f32,
     pub shape: Ellipse,
-    /// One who is making way has the rank of the one that they make it for, so that a whole crowd parts and not only its first row.
+    /// One who is making way has the rank of the one that they make it for, so that a whole crowd
+    /// parts and not only its first row.
     pub rank: Rank,
-    /// If they are stuck and ask others to make way, through how many more people that request may go.
+    /// If they are stuck and ask others to make way, through how many more people that request may
+    /// go.
     pub relays: u8,
     pub is_hurried: bool,
     pub is_in_the_open: bool,
-    /// A rider is among the hulls. The figure is only the front wheel, by which walkers form lanes and make way.
+    /// A rider is among the hulls. The figure is only the front wheel, by which walkers form lanes
+    /// and make way.
     pub is_mounted: bool,
     /// The same for all of one group.
     pub party: Option<NonZeroU32>,

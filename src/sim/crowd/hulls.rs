@@ -13,13 +13,15 @@ const OTHER_LEVEL_M: f32 = 2.8;
 /// No hull reaches further from its centre.
 const LONGEST_M: f64 = 5.0;
 
-/// People keep out of the way of what will be at them within this time and this distance, by the third figure, at the fourth.
+/// People keep out of the way of what will be at them within this time and this distance, by the
+/// third figure, at the fourth.
 const WARNING_S: f64 = 2.5;
 const WARNING_M: f64 = 1.6;
 const BERTH_M: f64 = 0.3;
 const STEPPING_ASIDE_MS: f32 = 0.9;
 
-/// If it stands and they get nowhere, they take turns of this long between giving way and going first.
+/// If it stands and they get nowhere, they take turns of this long between giving way and going
+/// first.
 const TURNS_S: f32 = 5.0;
 
 /// What is slower than this is not waited for.
@@ -107,8 +109,8 @@ pub fn goes_first(wedged_s: f32) -> bool {
 }
 
 impl Wish {
-    /// Steps out of the way of something on wheels, or waits before stepping into it. `side` settles a tie, and `wedged_s` is
-    /// how long it is since there was any headway.
+    /// Steps out of the way of something on wheels, or waits before stepping into it. `side`
+    /// settles a tie, and `wedged_s` is how long it is since there was any headway.
     pub fn before(self, own: &Hull, other: &Wheeled, side: f32, wedged_s: f32) -> Self {
         let (hull, speed_ms) = (&other.hull, other.hull.velocity.length());
         let offset = own.centre - hull.centre;

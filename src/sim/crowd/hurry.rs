@@ -1,8 +1,10 @@
-//! The fastest way along a path between moving obstacles, by velocity interval propagation (Fu 3.2).
+//! The fastest way along a path between moving obstacles, by velocity interval propagation (Fu
+//! 3.2).
 //!
-//! In the plane of distance and time each obstacle is a rectangle, and a fastest profile touches only its two corners
-//! that can be passed. The speeds at which each corner can be reached are propagated from corner to corner, in order of
-//! time. They are merged at each, so the cost is cubic in the obstacles and not exponential.
+//! In the plane of distance and time each obstacle is a rectangle, and a fastest profile touches
+//! only its two corners that can be passed. The speeds at which each corner can be reached are
+//! propagated from corner to corner, in order of time. They are merged at each, so the cost is
+//! cubic in the obstacles and not exponential.
 
 const TOUCH: f64 = 1e-7;
 const HALVINGS: usize = 36;
@@ -24,7 +26,8 @@ pub struct Task {
     pub acceleration_ms2: f64,
 }
 
-/// A speed that changes as fast as it can towards a level, stays there, and leaves it as late as it can.
+/// A speed that changes as fast as it can towards a level, stays there, and leaves it as late as it
+/// can.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Extreme {
     /// Each a time and a speed.
@@ -32,7 +35,8 @@ struct Extreme {
 }
 
 impl Extreme {
-    /// The slowest profile towards a level of 0 and the fastest towards the top speed, with a start of at most that slow or fast.
+    /// The slowest profile towards a level of 0 and the fastest towards the top speed, with a start
+    /// of at most that slow or fast.
     fn new([from_ms, to_ms]: [f64; 2], level_ms: f64, duration_s: f64, task: &Task) -> Self {
         let (rate, sign) = (
             task.acceleration_ms2,
@@ -143,7 +147,8 @@ fn least([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
 }
 
 impl Task {
-    /// The profile that covers `length_m` in `duration_s` and ends at `to_ms`, from some speed within `from_ms`.
+    /// The profile that covers `length_m` in `duration_s` and ends at `to_ms`, from some speed
+    /// within `from_ms`.
     fn profile(
         &self,
         from_ms: [f64; 2],
@@ -226,7 +231,8 @@ impl Task {
     }
 }
 
-/// The shares of a piece's mixture at which it passes every obstacle up to `to`. Distance is linear in the share, so each rules out one range.
+/// The shares of a piece's mixture at which it passes every obstacle up to `to`. Distance is linear
+/// in the share, so each rules out one range.
 fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut Vec<[f64; 2]>) {
     shares.clear();
     shares.push([0.0, 1.0]);

@@ -105,7 +105,12 @@ impl Itinerary {
                             .map_or(ends[0], |it| itinerary.point(it.place)),
                     );
                     let (wide, next) = (ends[1] + room * berth, walk.strides.get(index + 1));
-                    let is_clear = matches!(next, Some(Stride::Over { ends, .. }) if [from, ends[1]].iter().all(|&end| ground.is_clear([end, wide], 0.13)));
+                    let is_clear = match next {
+                        Some(Stride::Over { ends, .. }) => [from, ends[1]]
+                            .iter()
+                            .all(|&end| ground.is_clear([end, wide], 0.13)),
+                        _ => false,
+                    };
                     for point in [from, if is_clear { wide } else { ends[1] }] {
                         itinerary.add(point, ground.height_m(point), way, 1.0);
                     }
@@ -276,7 +281,8 @@ impl Itinerary {
         }
     }
 
-    /// The place at a reading, which is sought from the waypoint `near` on, and the direction there.
+    /// The place at a reading, which is sought from the waypoint `near` on, and the direction
+    /// there.
     pub fn at(&self, near: usize, reading_m: f32) -> (Vec2, Vec2) {
         let legs = &self.waypoints[near..];
         let [from, to] = legs

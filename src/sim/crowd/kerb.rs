@@ -1,4 +1,5 @@
-//! Walkers at crossings, and wherever else their paths meet those of vehicles. They ask for grants as vehicles do.
+//! Walkers at crossings, and wherever else their paths meet those of vehicles. They ask for grants
+//! as vehicles do.
 
 use super::alongside::{Alongside, Verdict};
 use super::dash::Dash;
@@ -12,14 +13,16 @@ use crate::sim::leg::Leg;
 use crate::sim::lights::Call;
 use crate::sim::store::Slot;
 
-/// A walker wants the time to cross and this much more. After the second figure they take their turn, and drivers give way.
+/// A walker wants the time to cross and this much more. After the second figure they take their
+/// turn, and drivers give way.
 const MARGIN_S: f64 = 1.0;
 const PATIENCE_S: f64 = 10.0;
 
 /// A longer passage than this is more than its zebra, and gives no right of way.
 const LONGEST_ZEBRA_M: f32 = 28.0;
 
-/// A driver who is slower than this is being held up, and after the second figure has the next turn.
+/// A driver who is slower than this is being held up, and after the second figure has the next
+/// turn.
 const HELD_MS: f64 = 3.0;
 const DRIVERS_TURN_S: f64 = 10.0;
 
@@ -30,7 +33,8 @@ pub struct Passage {
     /// Those that are not yet behind.
     pub legs: Vec<Leg>,
     pub is_granted: bool,
-    /// The vehicles that go first. The walker waits on the kerb until the whole way is clear, never in the road.
+    /// The vehicles that go first. The walker waits on the kerb until the whole way is clear, never
+    /// in the road.
     pub yields: Vec<Yield>,
     pub alongside: Alongside,
 }
@@ -136,7 +140,8 @@ impl Simulation {
                     <= walking_s(walker.range_m[1] - walker.reading_m)
             }));
         if is_clear {
-            // On a zebra, a walker goes before a driver who is being held up anyway, unless that has gone on too long.
+            // On a zebra, a walker goes before a driver who is being held up anyway, unless that
+            // has gone on too long.
             let is_held = |slot: Slot| {
                 self.agents
                     .get(slot)

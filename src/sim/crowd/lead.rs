@@ -1,7 +1,8 @@
 //! Keeps a walker's place on their itinerary up to date, and gives the place to head for.
 //!
-//! On a path, a walker pulls a point along its line as if on a lead. That point waits at the kerb until the way is
-//! granted, and the lead keeps the body within the band that conflicts were computed for.
+//! On a path, a walker pulls a point along its line as if on a lead. That point waits at the kerb
+//! until the way is granted, and the lead keeps the body within the band that conflicts were
+//! computed for.
 
 use glam::Vec2;
 
@@ -18,8 +19,8 @@ const RIDERS_GOAL_M: f32 = 1.0;
 /// From this near, a rider makes straight for the start of a lane.
 const DOCKING_M: f32 = 4.5;
 
-/// In the open, a walker heads for the corner after the next once they can keep this far from the walls, or the second
-/// figure if they are near the first.
+/// In the open, a walker heads for the corner after the next once they can keep this far from the
+/// walls, or the second figure if they are near the first.
 const BERTH_M: [f64; 2] = [0.27, 0.11];
 
 impl Walker {
@@ -136,8 +137,8 @@ impl Walker {
         }
     }
 
-    /// To the point of the path near by whose slack leaves the most room. Where the path doubles back, a walker who `leaps`
-    /// takes the furthest part that holds them, and does not go back.
+    /// To the point of the path near by whose slack leaves the most room. Where the path doubles
+    /// back, a walker who `leaps` takes the furthest part that holds them, and does not go back.
     pub(super) fn pull_the_lead(&mut self, leaps: bool) {
         let (waypoints, window_m) = (&self.itinerary.waypoints, AIM_M + self.lead.slack_m + 1.0);
         let range_m = [
@@ -171,7 +172,8 @@ impl Walker {
                 .min(range_m[1])
                 .clamp(from.reading_m, to.reading_m.max(from.reading_m));
             let anchor = from.place + along * (reading_m - from.reading_m) / length_m;
-            // Where two hold the walker, the later is taken as soon as it holds them as well as a narrow path does.
+            // Where two hold the walker, the later is taken as soon as it holds them as well as a
+            // narrow path does.
             let beyond_m = (anchor.distance(self.place) - slack_m)
                 .max(-crate::network::WALKER_SLACK_M as f32 + anchor.distance(self.place) * 0.1);
             let has_leapt =

@@ -1,6 +1,8 @@
-//! Vehicles on lanes that are part of open ground go at a crawl among people, and stop for whoever is in their way.
+//! Vehicles on lanes that are part of open ground go at a crawl among people, and stop for whoever
+//! is in their way.
 //!
-//! The crowd moves first and keeps off where vehicles stand. Then each vehicle goes no further than is free, so the two never touch.
+//! The crowd moves first and keeps off where vehicles stand. Then each vehicle goes no further than
+//! is free, so the two never touch.
 
 use smallvec::SmallVec;
 
@@ -13,7 +15,8 @@ use crate::sim::agent::Agent;
 use crate::sim::character::Character;
 use crate::sim::riding::Hull;
 
-/// A vehicle's way is looked along in steps of this, as far as it needs to stop and the second figure more.
+/// A vehicle's way is looked along in steps of this, as far as it needs to stop and the second
+/// figure more.
 const STEP_M: f64 = 0.4;
 const BEYOND_M: f64 = 3.0;
 
@@ -21,7 +24,8 @@ const BEYOND_M: f64 = 3.0;
 const GAP_M: f64 = 0.14;
 const SHORT_M: f64 = 0.5;
 
-/// It passes those who are within the first figure of its way at the second, or at the third if it is ridden.
+/// It passes those who are within the first figure of its way at the second, or at the third if it
+/// is ridden.
 const CLOSE_M: f64 = 2.0;
 const CRAWL_MS: [f64; 2] = [2.5, 3.5];
 
@@ -153,8 +157,8 @@ impl Simulation {
         }
     }
 
-    /// The reading at which a vehicle must stop, the speed that it should keep to, and the place of whoever is in its way, with
-    /// the direction from them to the middle of that way.
+    /// The reading at which a vehicle must stop, the speed that it should keep to, and the place of
+    /// whoever is in its way, with the direction from them to the middle of that way.
     fn way_through_the_crowd(&self, agent: &Agent) -> (f64, f64, Option<(u32, Point)>) {
         let (odometer_m, driver) = (agent.journey.odometer_m, agent.character.driver);
         let ahead_m = driver.stopping_m(agent.speed_ms)

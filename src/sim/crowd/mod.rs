@@ -1,4 +1,5 @@
-//! Walkers, and riders who are off the lanes: free bodies in the plane. Walkers have one grid and one route finder, whichever model they avoid each other by.
+//! Walkers, and riders who are off the lanes: free bodies in the plane. Walkers have one grid and
+//! one route finder, whichever model they avoid each other by.
 
 mod alongside;
 mod carry;

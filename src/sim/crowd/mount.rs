@@ -13,7 +13,8 @@ use crate::network::POST_M;
 use crate::sim::character::Character;
 use crate::sim::riding::{BRAKING_MS2, Control, Course, Hull, Rider, SHUFFLING_MS, Scene};
 
-/// A rider looks so far about when standing, and so much further for each metre a second, and heeds the nearest so many.
+/// A rider looks so far about when standing, and so much further for each metre a second, and heeds
+/// the nearest so many.
 const NOTICE_M: f64 = 5.0;
 const NOTICE_S: f64 = 2.6;
 const HEEDED: usize = 16;

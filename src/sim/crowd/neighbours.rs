@@ -1,5 +1,5 @@
-//! The walkers about one walker, four at a time. A step is bound by mispredicted branches, so what runs for every
-//! neighbour is written without any.
+//! The walkers about one walker, four at a time. A step is bound by mispredicted branches, so what
+//! runs for every neighbour is written without any.
 
 use glam::{BVec4A, Vec2, Vec4};
 use smallvec::SmallVec;
@@ -8,7 +8,8 @@ use super::ellipse::Ellipses;
 use super::figures::{Figure, Figures, NOTICE_M, Standing};
 use super::walker::Walker;
 
-/// A walker looks so far about as holds between these many others, but no less far than the second figure.
+/// A walker looks so far about as holds between these many others, but no less far than the second
+/// figure.
 const HEEDED: [usize; 2] = [11, 16];
 const LEAST_NOTICE_M: f32 = 1.2;
 

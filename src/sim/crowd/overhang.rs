@@ -1,4 +1,5 @@
-//! Lorries and buses overhang the pavement in a tight turn. Walkers step back from them, and their drivers wait for that.
+//! Lorries and buses overhang the pavement in a tight turn. Walkers step back from them, and their
+//! drivers wait for that.
 
 use smallvec::SmallVec;
 
@@ -9,14 +10,16 @@ use crate::network::WALKER_RADIUS_M;
 use crate::sim::Simulation;
 use crate::sim::agent::Agent;
 
-/// A vehicle's way is looked along in steps of this, as far as it needs to stop and the second figure more.
+/// A vehicle's way is looked along in steps of this, as far as it needs to stop and the second
+/// figure more.
 const STEP_M: f64 = 0.75;
 const BEYOND_M: f64 = 3.0;
 
 /// Walkers take notice of its way from this far.
 const NOTICE_M: f64 = 0.8;
 
-/// The way towards a vehicle's side, and the room between it and a walker. `None` for one who is well ahead or behind.
+/// The way towards a vehicle's side, and the room between it and a walker. `None` for one who is
+/// well ahead or behind.
 fn beside(vehicle: &Agent, body: Vertex, walker: &Figure) -> Option<(Point, f64)> {
     let (along, offset) = (body.pose.direction(), walker.position - body.pose.position);
     let (left_m, size) = (along.perp_dot(offset), vehicle.character.body);

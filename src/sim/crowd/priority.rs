@@ -1,4 +1,5 @@
-//! Avoidance by rules of priority (Fu 4.1): of two who would collide, one carries on and the other turns or waits.
+//! Avoidance by rules of priority (Fu 4.1): of two who would collide, one carries on and the other
+//! turns or waits.
 
 use glam::Vec2;
 

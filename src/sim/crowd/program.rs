@@ -1,4 +1,5 @@
-//! The velocity nearest to a wish that keeps to some half-planes: ORCA's linear program, with its fallback.
+//! The velocity nearest to a wish that keeps to some half-planes: ORCA's linear program, with its
+//! fallback.
 
 use glam::Vec2;
 
@@ -13,7 +14,8 @@ pub struct Limit {
     pub most_ms: f32,
 }
 
-/// The first `hard` limits are kept, or there is no answer. If need be, all the others are broken by the same least amount.
+/// The first `hard` limits are kept, or there is no answer. If need be, all the others are broken
+/// by the same least amount.
 pub fn best_velocity(limits: &[Limit], hard: usize, wish: Vec2, top_ms: f32) -> Option<Vec2> {
     let solve = |eased_ms: f32| {
         nearest(
@@ -82,13 +84,32 @@ mod tests {
         #![proptest_config(crate::testing::seeded(60))]
 
         #[test]
-        fn no_velocity_of_a_fine_grid_is_better(drawn in prop::collection::vec((0.0..6.3_f32, -0.6..1.5_f32), 1..9), wish_rad in 0.0..6.3_f32) {
-            let limits: Vec<Limit> = drawn.iter().map(|&(angle_rad, most_ms)| Limit { way: Vec2::from_angle(angle_rad), most_ms }).collect();
-            let (wish, broken_ms) = (1.3 * Vec2::from_angle(wish_rad), |velocity: Vec2| limits.iter().map(|it| velocity.dot(it.way) - it.most_ms).fold(0.0, f32::max));
+        fn no_velocity_of_a_fine_grid_is_better(
+            drawn in prop::collection::vec((0.0..6.3_f32, -0.6..1.5_f32), 1..9),
+            wish_rad in 0.0..6.3_f32,
+        ) {
+            let limits: Vec<Limit> = drawn
+                .iter()
+                .map(|&(angle_rad, most_ms)| Limit {
+                    way: Vec2::from_angle(angle_rad),
+                    most_ms,
+                })
+                .collect();
+            let (wish, broken_ms) = (1.3 * Vec2::from_angle(wish_rad), |velocity: Vec2| {
+                limits
+                    .iter()
+                    .map(|it| velocity.dot(it.way) - it.most_ms)
+                    .fold(0.0, f32::max)
+            });
             let best = best_velocity(&limits, 0, wish, 2.0).unwrap();
-            for other in (0..101 * 101).map(|at| Vec2::new((at % 101) as f32, (at / 101) as f32) / 25.0 - 2.0).filter(|it| it.length() <= 2.0) {
+            for other in (0..101 * 101)
+                .map(|at| Vec2::new((at % 101) as f32, (at / 101) as f32) / 25.0 - 2.0)
+                .filter(|it| it.length() <= 2.0)
+            {
                 prop_assert!(broken_ms(best) < broken_ms(other) + 0.06);
-                prop_assert!(broken_ms(other) > 0.0 || best.distance(wish) < other.distance(wish) + 1e-3);
+                prop_assert!(
+                    broken_ms(other) > 0.0 || best.distance(wish) < other.distance(wish) + 1e-3
+                );
             }
         }
     }

@@ -11,7 +11,8 @@ use crate::document::Riding;
 use crate::geometry::{Bounds, Point, Pose, wrap_angle};
 use crate::sim::riding::{Hull, Rider, SHUFFLING_MS};
 
-/// A rider with a foot down pushes the machine if they want to go further than this off its line, and turns it this fast.
+/// A rider with a foot down pushes the machine if they want to go further than this off its line,
+/// and turns it this fast.
 const OFF_LINE_RAD: f64 = 0.7;
 const SWINGING_RAD_PER_S: f64 = 1.6;
 
@@ -52,7 +53,8 @@ impl Obstacles {
         })
     }
 
-    /// Pushes the machine towards a wish, along whatever is in the way, and turns it towards a heading.
+    /// Pushes the machine towards a wish, along whatever is in the way, and turns it towards a
+    /// heading.
     fn shuffle(
         &self,
         walker: &Walker,

@@ -39,7 +39,8 @@ impl Saddle {
         }
     }
 
-    /// Across the ground that the first of the `ends` is in. If it `docks`, the second is at a road that leads out.
+    /// Across the ground that the first of the `ends` is in. If it `docks`, the second is at a road
+    /// that leads out.
     pub fn in_the_open(
         network: &Network,
         (kind, is_aggressive): (Kind, bool),

@@ -30,7 +30,8 @@ pub struct Outing {
     pub size: u8,
     pub is_hurried: bool,
     pub itinerary: Itinerary,
-    /// The centre and the radius of a flow, anywhere in which they may start if the itinerary's own start is taken.
+    /// The centre and the radius of a flow, anywhere in which they may start if the itinerary's own
+    /// start is taken.
     pub leeway: Option<(Point, f64)>,
     /// Of a rider, with the stages that follow, last first.
     pub saddle: Option<Saddle>,
@@ -116,7 +117,8 @@ impl Simulation {
         self.crowd.waiting = waiting;
     }
 
-    /// Whether nobody on wheels is at a place or bearing down on it, and whether a rider has room there for the machine.
+    /// Whether nobody on wheels is at a place or bearing down on it, and whether a rider has room
+    /// there for the machine.
     fn is_clear_of_wheels(&self, outing: &Outing, place: Point, fresh: &Fresh) -> bool {
         let (z_m, pose) = (outing.itinerary.waypoints[0].z_m, outing.pose(place));
         let own = outing

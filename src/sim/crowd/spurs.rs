@@ -1,5 +1,5 @@
-//! Cuts out the places where a walk goes out and comes straight back, as mapped paths often do at a junction. Two streams
-//! would cross twice within a few steps there, and lock.
+//! Cuts out the places where a walk goes out and comes straight back, as mapped paths often do at a
+//! junction. Two streams would cross twice within a few steps there, and lock.
 
 use super::itinerary::{Itinerary, Over, Way, Waypoint};
 
@@ -7,7 +7,8 @@ use super::itinerary::{Itinerary, Over, Way, Waypoint};
 const LONGEST_M: f32 = 8.0;
 const WORTH_M: f32 = 0.8;
 
-/// Its ends are nearer than this share of their slacks together, so the way between is no new ground.
+/// Its ends are nearer than this share of their slacks together, so the way between is no new
+/// ground.
 const REACH_SHARE: f32 = 0.85;
 
 const SAME_M: f32 = 0.01;

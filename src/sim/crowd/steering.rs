@@ -19,8 +19,9 @@ const TURNING_RAD_PER_S: [f32; 2] = [1.6, 3.6 * std::f32::consts::PI];
 /// Seeking is at its strongest once the target is this far to the side, as a sine.
 const FULL_SEEK: f32 = 0.35;
 
-/// Progress and contacts are sampled this often, and over this long. The weight doubles if progress is under the first of
-/// `ACCEPTABLE` times the walker's speed, and halves if contacts are over the second a second.
+/// Progress and contacts are sampled this often, and over this long. The weight doubles if progress
+/// is under the first of `ACCEPTABLE` times the walker's speed, and halves if contacts are over the
+/// second a second.
 const SAMPLE_S: f32 = 0.5;
 const MEMORY_S: f32 = 10.0;
 const ACCEPTABLE: [f32; 2] = [0.75, 3.0];
@@ -67,7 +68,8 @@ impl Priorities {
     }
 }
 
-/// When two who keep their velocities are nearest, if that is soon and within `within_m`, and where the other then is from the first.
+/// When two who keep their velocities are nearest, if that is soon and within `within_m`, and where
+/// the other then is from the first.
 pub fn encounter(
     velocity: Vec2,
     other: &Near,

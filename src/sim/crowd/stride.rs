@@ -1,5 +1,6 @@
-//! One walker's step. The models differ in the velocity and the facing that they ask for. In all of them a walker then
-//! takes at most half the gap to each neighbour and slides along whatever is in the way, so that bodies never overlap.
+//! One walker's step. The models differ in the velocity and the facing that they ask for. In all of
+//! them a walker then takes at most half the gap to each neighbour and slides along whatever is in
+//! the way, so that bodies never overlap.
 
 use glam::{Vec2, Vec4};
 
@@ -17,8 +18,8 @@ use crate::geometry::Bounds;
 use crate::network::WALKER_RADIUS_M;
 use crate::sim::riding::Hull;
 
-/// ORCA looks this far ahead, and takes bodies to be this much larger than they are. Of two of unequal standing, the lower
-/// takes the third figure more than half of the avoiding.
+/// ORCA looks this far ahead, and takes bodies to be this much larger than they are. Of two of
+/// unequal standing, the lower takes the third figure more than half of the avoiding.
 const HORIZON_S: f32 = 0.6;
 const GROWN: f32 = 1.03;
 const DEFERENCE: f32 = 0.3;
@@ -48,7 +49,8 @@ const CLIMBING_MS: f32 = 3.0;
 /// A walker can go this much faster than they like to.
 const SPURT: f32 = 1.35;
 
-/// Headway is a gain of this much. After the first time without any, a walker asks others to make way, for the second.
+/// Headway is a gain of this much. After the first time without any, a walker asks others to make
+/// way, for the second.
 const HEADWAY_M: f32 = 0.15;
 const INSISTING_S: [f32; 2] = [1.2, 1.0];
 
@@ -194,7 +196,8 @@ impl<'a> Surroundings<'a> {
         );
     }
 
-    /// Gives riders and vehicles room. They move after the walkers, so the whole gap to each may be used.
+    /// Gives riders and vehicles room. They move after the walkers, so the whole gap to each may be
+    /// used.
     fn among_wheels(
         &self,
         walker: &Walker,
@@ -240,7 +243,8 @@ impl<'a> Surroundings<'a> {
         }
     }
 
-    /// The walls near by, from where the walker stands, and how near they or the edge of the path may come.
+    /// The walls near by, from where the walker stands, and how near they or the edge of the path
+    /// may come.
     fn find_edges(
         &self,
         walker: &mut Walker,
@@ -292,7 +296,8 @@ impl<'a> Surroundings<'a> {
         }
     }
 
-    /// Turns the body as far as there is a velocity that leaves room for it, and gives that velocity.
+    /// Turns the body as far as there is a velocity that leaves room for it, and gives that
+    /// velocity.
     fn turn_and_go(
         &self,
         walker: &mut Walker,
@@ -334,7 +339,8 @@ impl<'a> Surroundings<'a> {
 }
 
 impl Walker {
-    /// Moves, and keeps account of the headway. Only one who `looks_about` sees what has come into view.
+    /// Moves, and keeps account of the headway. Only one who `looks_about` sees what has come into
+    /// view.
     pub fn go(
         &mut self,
         velocity: Vec2,

@@ -1,4 +1,5 @@
-//! An itinerary as a rider sees it: the line ahead, and the walls or the edges of the pavement about it.
+//! An itinerary as a rider sees it: the line ahead, and the walls or the edges of the pavement
+//! about it.
 
 use glam::Vec2;
 
@@ -7,7 +8,8 @@ use super::walker::Walker;
 use crate::geometry::{Point, Pose, polyline};
 use crate::sim::riding::{Course, Edges};
 
-/// A scooter keeps this much further from the edge of a path than a walker does, and this share of what is left to its side.
+/// A scooter keeps this much further from the edge of a path than a walker does, and this share of
+/// what is left to its side.
 const INSET_M: f32 = 0.15;
 const ASIDE: f32 = 0.4;
 
@@ -55,7 +57,8 @@ impl Walker {
         )
     }
 
-    /// The nearest point to another that a scooter may be at, on the part of its path between two readings.
+    /// The nearest point to another that a scooter may be at, on the part of its path between two
+    /// readings.
     pub fn on_the_path(&self, point: Point, range_m: [f32; 2]) -> Point {
         let place = (point - self.itinerary.origin).as_vec2();
         let legs = self.itinerary.waypoints[self.leg.saturating_sub(2)..]

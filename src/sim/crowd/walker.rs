@@ -29,7 +29,8 @@ pub const AIM_M: f32 = 1.3;
 
 /// A walker asks to cross from this far.
 pub const ASK_M: f32 = 2.6;
-/// A request to make way is passed on through at most so many people, one more for each so long that a walker is stuck.
+/// A request to make way is passed on through at most so many people, one more for each so long
+/// that a walker is stuck.
 const MOST_RELAYS: u8 = 6;
 const RELAY_S: f32 = 3.0;
 
@@ -103,7 +104,8 @@ pub struct Walker {
     pub leg: usize,
     pub lead: Lead,
     pub reading_m: f32,
-    /// The readings that may be taken: nobody steps back into a road, or into the next without leave.
+    /// The readings that may be taken: nobody steps back into a road, or into the next without
+    /// leave.
     pub range_m: [f32; 2],
     /// The first of the itinerary's crossings that is not behind.
     pub crossing: usize,

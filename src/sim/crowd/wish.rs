@@ -10,7 +10,8 @@ use super::walker::Walker;
 /// A walker who must stop slows down over this time.
 const STOPPING_S: f32 = 0.5;
 
-/// Speed is the free space ahead, less the first figure, over the second, and at least the third. These are fitted to the Jülich corridor runs.
+/// Speed is the free space ahead, less the first figure, over the second, and at least the third.
+/// These are fitted to the Jülich corridor runs.
 const STANDING_M: f32 = 0.44;
 const HEADWAY_S: f32 = 0.66;
 const CREEP_MS: f32 = 0.08;
@@ -18,21 +19,24 @@ const CREEP_MS: f32 = 0.08;
 /// Someone in a hurry comes close enough to push.
 const HURRIED_HEADWAY_S: f32 = 0.3;
 
-/// In that space, distance to the side counts this many times, which is less for those who go along in the open, and that to someone oncoming the second. Someone who
-/// is cutting in counts as where they will be after the third.
+/// In that space, distance to the side counts this many times, which is less for those who go along
+/// in the open, and that to someone oncoming the second. Someone who is cutting in counts as where
+/// they will be after the third.
 const ASIDE: [f32; 2] = [1.8, 2.95];
 const ONCOMING: f32 = 0.35;
 const CUTTING_IN_M: f32 = 0.45;
 
-/// The turns that a walker tries for more space, as sines. One must gain the second figure, and none is tried in a queue that is slower than the third.
+/// The turns that a walker tries for more space, as sines. One must gain the second figure, and
+/// none is tried in a queue that is slower than the third.
 const VEERS: Vec4 = Vec4::new(0.24, -0.24, 0.5, -0.5);
 const VEER_GAIN_MS: f32 = 0.08;
 const QUEUE_MS: f32 = 0.3;
 /// There must be room to go this far that way.
 const VEER_M: f32 = 0.7;
 
-/// Someone oncoming counts as in the way until they are this far to the off side, and so many make a walker keep aside
-/// fully, by this much for each metre ahead. The next in line takes over this share of that, and it wears off in this time.
+/// Someone oncoming counts as in the way until they are this far to the off side, and so many make
+/// a walker keep aside fully, by this much for each metre ahead. The next in line takes over this
+/// share of that, and it wears off in this time.
 const LANE_M: f32 = 0.7;
 const FULL_COUNTERFLOW: f32 = 2.0;
 const BEARING_OFF: f32 = 0.6;
@@ -56,13 +60,15 @@ const JAMMED_S: f32 = 0.5;
 const PUSHING_M: f32 = 1.5;
 const PUSH_MS: f32 = 1.4;
 
-/// Fu's flocking rule at the scale of a pavement: his spacing d, his gains c₁ and c₂, and the time over which it acts.
+/// Fu's flocking rule at the scale of a pavement: his spacing d, his gains c₁ and c₂, and the time
+/// over which it acts.
 const SPACING_M: f32 = 0.85;
 const FLOCKING: [f32; 2] = [0.81, 1.8];
 const FLOCKING_S: f32 = 0.5;
 const REPULSION_PER_S2: f32 = 5.0;
 
-/// A leader waits for someone who is further behind than the first figure, unless they are beyond the second.
+/// A leader waits for someone who is further behind than the first figure, unless they are beyond
+/// the second.
 const STRAGGLING_M: [f32; 2] = [3.0, 30.0];
 
 const TOUCHING_M: f32 = 0.03;
@@ -194,7 +200,8 @@ impl Wish {
         }
     }
 
-    /// Bears to one `side` of those who come the other way. Those behind do so too before they can see why, and lanes come of that.
+    /// Bears to one `side` of those who come the other way. Those behind do so too before they can
+    /// see why, and lanes come of that.
     pub fn in_counterflow(
         self,
         walker: &mut Walker,
@@ -236,7 +243,8 @@ impl Wish {
         }
     }
 
-    /// The squares of the free space along `way`: to those who go along, and to those too who come the other way.
+    /// The squares of the free space along `way`: to those who go along, and to those too who come
+    /// the other way.
     fn free_m2(self, near: &[Quad], way: Vec2, aside: f32, is_straight: bool) -> [f32; 2] {
         let mut least_m2 = [Vec4::MAX; 2];
         for quad in near {
@@ -276,7 +284,8 @@ impl Wish {
         least_m2.map(Vec4::min_element)
     }
 
-    /// Slows with the free space ahead. If it `veers`, it also turns a little to where there is more.
+    /// Slows with the free space ahead. If it `veers`, it also turns a little to where there is
+    /// more.
     pub fn in_a_crowd(self, walker: &Walker, near: &[Quad], bounds: &[Bound], veers: bool) -> Self {
         let headway_s = if walker.person.is_hurried {
             HURRIED_HEADWAY_S
@@ -352,7 +361,8 @@ impl Wish {
         }
     }
 
-    /// Stops behind a queue at the kerb, makes way for those with more right who are stuck, and is pushed aside by those in a hurry (Fu 3.3).
+    /// Stops behind a queue at the kerb, makes way for those with more right who are stuck, and is
+    /// pushed aside by those in a hurry (Fu 3.3).
     pub fn with_manners(self, walker: &mut Walker, near: &[Near]) -> Self {
         let (rank, mut wish) = (walker.rank(), self);
         walker.makes_way = None;

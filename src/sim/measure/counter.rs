@@ -1,5 +1,5 @@
-//! A counter on a road. Flow and density are by Edie's definitions: the distance and the time that all spend in a section,
-//! over its length times the interval.
+//! A counter on a road. Flow and density are by Edie's definitions: the distance and the time that
+//! all spend in a section, over its length times the interval.
 
 use std::collections::{BTreeMap, VecDeque};
 

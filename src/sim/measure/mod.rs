@@ -1,4 +1,5 @@
-//! Takes readings of a running simulation: the load on each road, the delay at each junction, crowding and near misses.
+//! Takes readings of a running simulation: the load on each road, the delay at each junction,
+//! crowding and near misses.
 
 mod counter;
 mod near_miss;
@@ -376,7 +377,8 @@ impl Meter {
     }
 }
 
-/// The road whose surface or verge a point is on between its junctions, and how far along it that is.
+/// The road whose surface or verge a point is on between its junctions, and how far along it that
+/// is.
 fn road_under(network: &Network, point: Point) -> Option<(&Stretch, f64)> {
     const VERGE_M: f64 = 2.0;
     let roads = network

@@ -1,4 +1,5 @@
-//! A near miss: two who would have touched within a second, had both kept their speed along their ways.
+//! A near miss: two who would have touched within a second, had both kept their speed along their
+//! ways.
 
 use std::collections::VecDeque;
 

@@ -1,7 +1,9 @@
-//! Passing a rider between two junctions: by another rider within the lane, or by anyone through the oncoming lane.
+//! Passing a rider between two junctions: by another rider within the lane, or by anyone through
+//! the oncoming lane.
 //!
-//! The passer follows as usual until it is out to the side, then pays no heed to the riders there, and changes places with
-//! each in the queue once it is clear ahead. The oncoming lane is held for it. If it cannot finish, it falls back.
+//! The passer follows as usual until it is out to the side, then pays no heed to the riders there,
+//! and changes places with each in the queue once it is clear ahead. The oncoming lane is held for
+//! it. If it cannot finish, it falls back.
 
 mod pass;
 
@@ -22,7 +24,8 @@ use crate::network::{Kind, LinkKind, RIDER_SLACK_M, Side};
 const SPARE_M: f64 = 1.5;
 const ABREAST_M: f64 = 0.64;
 
-/// A rider needs the first room to pass within the lane, and goes as far as the second if that is through the oncoming one.
+/// A rider needs the first room to pass within the lane, and goes as far as the second if that is
+/// through the oncoming one.
 const RIDER_OUT_M: [f64; 2] = [0.68, 0.8];
 
 /// Whoever is held up looks for a chance this often, from so many seconds and metres behind.
@@ -30,15 +33,17 @@ const LOOK_S: f64 = 1.0;
 const NEAR_S: f64 = 3.0;
 const NEAR_M: f64 = 8.0;
 
-/// For a driver and for a rider: the least gain in speed that is worth it, the time and the least distance for moving over,
-/// the longest time in the oncoming lane, and how near no other pass may be.
+/// For a driver and for a rider: the least gain in speed that is worth it, the time and the least
+/// distance for moving over, the longest time in the oncoming lane, and how near no other pass may
+/// be.
 const GAIN_MS: [f64; 2] = [1.5, 0.3];
 const MOVING_S: [f64; 2] = [1.8, 1.2];
 const MOVING_M: [f64; 2] = [9.0, 5.0];
 const LONGEST_S: [f64; 2] = [14.0, 20.0];
 pub const ALONE_M: [f64; 2] = [80.0, 20.0];
 
-/// One rider in so many stays beside another instead of following, if there is at least the second figure to go.
+/// One rider in so many stays beside another instead of following, if there is at least the second
+/// figure to go.
 const SOCIABLE: u64 = 4;
 const WORTH_IT_M: f64 = 40.0;
 
@@ -48,7 +53,8 @@ const HEADWAY_S: f64 = 0.6;
 /// One who falls back is this much slower.
 const FALLING_BACK_MS: f64 = 1.5;
 
-/// How long and how far it takes to gain a distance on someone, and the speed by then. `None` if it takes minutes.
+/// How long and how far it takes to gain a distance on someone, and the speed by then. `None` if it
+/// takes minutes.
 fn effort(agent: &Agent, other_ms: f64, mut gain_m: f64) -> Option<(f64, f64, f64)> {
     let (mut speed_ms, mut length_m, open_ms) =
         (agent.speed_ms, 0.0, agent.journey.leg().open_ms.into());
@@ -184,7 +190,8 @@ impl Simulation {
             })?
         } else {
             let (time_s, length_m, speed_ms) = needs.filter(|it| it.0 < LONGEST_S[class])?;
-            // Even if all who are ahead come to stand at the gate, there is room to pull in behind them.
+            // Even if all who are ahead come to stand at the gate, there is room to pull in behind
+            // them.
             let free_m = left_m
                 - claims[..position]
                     .iter()

@@ -43,7 +43,8 @@ impl Pass {
         }
     }
 
-    /// The same on an edited network, where the agent has a new journey. `None` if there is no longer room for it.
+    /// The same on an edited network, where the agent has a new journey. `None` if there is no
+    /// longer room for it.
     pub fn carried(self, network: &Network, agent: &Agent) -> Option<Self> {
         let (journey, end_m) = (
             &agent.journey,

@@ -1,4 +1,5 @@
-//! Keeps a rider clear of others: a swerve to the proper side in good time, then ORCA (Rosman 3.5), and a speed from which they can stop.
+//! Keeps a rider clear of others: a swerve to the proper side in good time, then ORCA (Rosman 3.5),
+//! and a speed from which they can stop.
 
 use glam::{Vec2, Vec4};
 use smallvec::SmallVec;
@@ -8,7 +9,8 @@ use crate::geometry::Point;
 use crate::network::Kind;
 use crate::sim::crowd::{Ellipse, Ellipses, Limit, Vectors, best_velocity};
 
-/// A rider means to miss others by this much, and swerves for that from so long before, by no more than the angle.
+/// A rider means to miss others by this much, and swerves for that from so long before, by no more
+/// than the angle.
 const BERTH_M: f64 = 0.45;
 const SWERVE_S: f64 = 4.0;
 const MOST_SWERVE_RAD: f64 = 0.9;
@@ -32,8 +34,8 @@ const CLEAR_M: f64 = 2.5;
 /// For each metre by which someone will be missed, they may be passed so much faster.
 const PASSING_PER_S: f64 = 9.0;
 
-/// Turns a wanted velocity so that it misses whoever it would meet first. `kerb_side` is 1 where traffic keeps left, and
-/// `room_m` is how far the rider can go to the right and to the left.
+/// Turns a wanted velocity so that it misses whoever it would meet first. `kerb_side` is 1 where
+/// traffic keeps left, and `room_m` is how far the rider can go to the right and to the left.
 pub fn swerve(
     own: &Hull,
     wanted: Point,
@@ -66,7 +68,8 @@ pub fn swerve(
         return wanted;
     };
     let (way, speed_ms) = wanted.normalize_and_length();
-    // Someone oncoming is passed on the kerb's side, someone slower on the other, and someone who crosses behind.
+    // Someone oncoming is passed on the kerb's side, someone slower on the other, and someone who
+    // crosses behind.
     let (with_ms, across_ms) = (other.velocity.dot(way), way.perp_dot(other.velocity));
     let proper = if across_ms.abs() > with_ms.abs().max(0.5) {
         -across_ms.signum() * 3.0
@@ -148,7 +151,8 @@ pub fn stopping_ms(distance_m: f64) -> f64 {
     (lag_ms * lag_ms + 2.0 * PLANNED_MS2 * distance_m.max(0.0)).sqrt() - lag_ms
 }
 
-/// The speed from which the rider can stop short of all who will be in the way, and that leaves time for those who nearly are.
+/// The speed from which the rider can stop short of all who will be in the way, and that leaves
+/// time for those who nearly are.
 pub fn safe_speed_ms(own: &Hull, others: &[Hull]) -> f64 {
     let limit_ms = |other: &Hull| {
         let offset = other.centre - own.centre;

@@ -1,4 +1,5 @@
-//! What two wheels allow: a steering angle that falls with speed (Rosman 3.2), and what slopes do to that speed.
+//! What two wheels allow: a steering angle that falls with speed (Rosman 3.2), and what slopes do
+//! to that speed.
 
 use crate::document::Riding;
 use crate::network::{Kind, slope_share};
@@ -8,14 +9,16 @@ const MEASURED_MS: [f64; 2] = [1.0, 10.0];
 
 pub const GRAVITY_MS2: f64 = 9.81;
 
-/// However steep the hill, a scooter keeps the first share of its speed, and is braked to the second.
+/// However steep the hill, a scooter keeps the first share of its speed, and is braked to the
+/// second.
 const SCOOTER_SHARES: [f64; 2] = [0.3, 1.2];
 
 pub fn wheelbase_m(kind: Kind) -> f64 {
     if kind == Kind::Scooter { 0.85 } else { 1.0 }
 }
 
-/// The largest steering angle times the speed. A scooter has a bicycle's, as nobody has given another.
+/// The largest steering angle times the speed. A scooter has a bicycle's, as nobody has given
+/// another.
 fn steering_rad_ms(kind: Kind, riding: &Riding) -> f64 {
     if kind == Kind::Scooter {
         crate::document::Cycling::default()
@@ -36,7 +39,8 @@ pub fn cornering_ms(kind: Kind, riding: &Riding, radius_m: f64) -> f64 {
     (steering_rad_ms(kind, riding) / (wheelbase_m(kind) / radius_m).atan()).max(MEASURED_MS[0])
 }
 
-/// The steady speed on a grade of one who has `level_ms` on the level. For a scooter, the driving force then balances gravity.
+/// The steady speed on a grade of one who has `level_ms` on the level. For a scooter, the driving
+/// force then balances gravity.
 pub fn cruising_on(kind: Kind, riding: &Riding, level_ms: f64, grade: f64) -> f64 {
     match kind {
         Kind::Scooter => (level_ms - riding.scooter.relaxation_s * GRAVITY_MS2 * grade)

@@ -1,4 +1,5 @@
-//! Fits a rider model's parameters to observed tracks (Masi 5.1), and tests them on tracks that were held out.
+//! Fits a rider model's parameters to observed tracks (Masi 5.1), and tests them on tracks that
+//! were held out.
 
 use std::collections::BTreeMap;
 
@@ -54,8 +55,8 @@ pub struct TooFewTracks {
     mode: Mode,
 }
 
-/// How far the shapes differ. For a scooter, Masi's equation 5.1 is added, which compares places at equal times. A cyclist's
-/// parameters have no bearing on the times.
+/// How far the shapes differ. For a scooter, Masi's equation 5.1 is added, which compares places at
+/// equal times. A cyclist's parameters have no bearing on the times.
 fn error_m(task: &Task, mode: Mode, points: &[Point]) -> f64 {
     let times_s = (0..)
         .map(|step| task.observed.span_s()[0] + STEP_S * f64::from(step))

@@ -8,7 +8,8 @@ use crate::geometry::{Point, polyline, wrap_angle};
 const SPACING_M: f64 = 0.5;
 const MOST_POINTS: usize = 200;
 
-/// Turning is counted between points this far apart, or the noise of an observation would be most of it.
+/// Turning is counted between points this far apart, or the noise of an observation would be most
+/// of it.
 const TURNING_M: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -29,7 +30,8 @@ pub fn spaced(points: &[Point], spacing_m: f64) -> Vec<Point> {
     )
 }
 
-/// The shortest lead on which two can walk the tracks without going back, by Eiter and Mannila's recurrence.
+/// The shortest lead on which two can walk the tracks without going back, by Eiter and Mannila's
+/// recurrence.
 pub fn frechet_m(a: &[Point], b: &[Point]) -> f64 {
     let (a, b) = (spaced(a, SPACING_M), spaced(b, SPACING_M));
     let mut row = vec![f64::INFINITY; b.len()];

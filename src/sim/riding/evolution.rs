@@ -1,4 +1,5 @@
-//! The least of a function in the unit cube, by differential evolution (Storn and Price 1997, rand/1/bin).
+//! The least of a function in the unit cube, by differential evolution (Storn and Price 1997,
+//! rand/1/bin).
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
@@ -8,7 +9,8 @@ const MEMBERS_PER_DIMENSION: usize = 8;
 const WEIGHTS: std::ops::Range<f64> = 0.4..0.9;
 const CROSSOVER: f64 = 0.9;
 
-/// `first` is one of the first generation, so the result is no worse. `goes_on` is told the share that is done, and may stop the search.
+/// `first` is one of the first generation, so the result is no worse. `goes_on` is told the share
+/// that is done, and may stop the search.
 pub fn minimise(
     first: Vec<f64>,
     generations: u32,

@@ -4,11 +4,13 @@ use super::hull::Hull;
 use crate::document::Scooting;
 use crate::geometry::Point;
 
-/// Half the width and half the length of the personal space, and the times by which each grows with the speed that way.
+/// Half the width and half the length of the personal space, and the times by which each grows with
+/// the speed that way.
 const PERSONAL_M: [f64; 2] = [1.25, 2.03];
 const GROWTH_S: f64 = 1.0;
 
-/// A rider sees so far round to either side, and attends to what is within the distance and the second angle.
+/// A rider sees so far round to either side, and attends to what is within the distance and the
+/// second angle.
 const VISION_RAD: f64 = 110.0_f64.to_radians();
 pub const ATTENTION_M: f64 = 15.5;
 const ATTENTION_RAD: f64 = 50.0_f64.to_radians();
@@ -16,7 +18,8 @@ const ATTENTION_RAD: f64 = 50.0_f64.to_radians();
 /// ΔT, over which the relative velocity stretches the distance.
 const STRIDE_S: f64 = 0.5;
 
-/// The strength and the range of the force of a wall, of a pavement's edge, and of the middle of a pavement with two streams.
+/// The strength and the range of the force of a wall, of a pavement's edge, and of the middle of a
+/// pavement with two streams.
 const WALL: [f64; 2] = [4.0, 0.2];
 const EDGE: [f64; 2] = [4.89, 0.48];
 const MIDDLE: [f64; 2] = [4.19, 0.28];
@@ -39,8 +42,8 @@ fn decayed([strength_ms2, range_m]: [f64; 2], gap_m: f64) -> f64 {
     strength_ms2 * (-gap_m.abs() / range_m).exp()
 }
 
-/// Equations 3.28 to 3.30. An edge pushes inwards from either side of it. It acts where the rider is about to be, which
-/// stills the swinging that Masi reports.
+/// Equations 3.28 to 3.30. An edge pushes inwards from either side of it. It acts where the rider
+/// is about to be, which stills the swinging that Masi reports.
 pub fn of_edges(
     Edges {
         left,
@@ -77,7 +80,8 @@ fn is_noticed(own: &Hull, other: &Hull) -> bool {
             }
 }
 
-/// Half the length of the interaction space (3.11 and 3.12). A scooter has no speed sideways, so the width does not grow.
+/// Half the length of the interaction space (3.11 and 3.12). A scooter has no speed sideways, so
+/// the width does not grow.
 pub fn reach_m(speed_ms: f64, per_m2: f64) -> f64 {
     PERSONAL_M[1] + speed_ms * GROWTH_S * (1.0 - per_m2).max(0.0)
 }

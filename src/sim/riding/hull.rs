@@ -1,4 +1,5 @@
-//! Anyone's outline, as a box with rounded corners: a disc for a walker, a capsule for a rider, and a plain box for a car.
+//! Anyone's outline, as a box with rounded corners: a disc for a walker, a capsule for a rider, and
+//! a plain box for a car.
 
 use crate::geometry::{OrientedBox, Point, Pose};
 use crate::network::{Body, Kind, WALKER_RADIUS_M};

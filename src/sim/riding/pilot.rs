@@ -1,21 +1,25 @@
-//! A cyclist's local plan: an attraction point on the route, and a Dubins path to it (Rosman 3.3, 3.4 and 4.1).
+//! A cyclist's local plan: an attraction point on the route, and a Dubins path to it (Rosman 3.3,
+//! 3.4 and 4.1).
 
 use smallvec::SmallVec;
 
 use crate::geometry::{Arcs, Point, Pose, WORDS, wrap_angle};
 
-/// A new path is made once the attraction point has moved this far, or the rider has been put off the old one by the second figure.
+/// A new path is made once the attraction point has moved this far, or the rider has been put off
+/// the old one by the second figure.
 const REPLAN_M: f64 = 0.5;
 const ASTRAY_M: f64 = 0.1;
 
-/// An attraction point that is out of sight is brought nearer by this factor, down to the second figure.
+/// An attraction point that is out of sight is brought nearer by this factor, down to the second
+/// figure.
 const NEARER: f64 = 0.75;
 const NEAREST_M: f64 = 1.2;
 
 /// A path is checked in this many steps.
 const CHECKS: u32 = 8;
 
-/// A path that is longer than this share of the way along the route, and the turn towards it, is a detour.
+/// A path that is longer than this share of the way along the route, and the turn towards it, is a
+/// detour.
 const DETOUR: f64 = 1.15;
 
 /// The route as it lies before a rider, and the room about it.
@@ -84,7 +88,8 @@ pub fn bearing_rad(pose: Pose, point: Point) -> f64 {
     }
 }
 
-/// The shortest clear path to the point so far along the route. `None` means that the rider must brake.
+/// The shortest clear path to the point so far along the route. `None` means that the rider must
+/// brake.
 pub fn dubins(pose: Pose, course: &impl Course, distance_m: f64, radius_m: f64) -> Option<Arcs> {
     let target = course.ahead(distance_m);
     let best = |paths: &mut dyn Iterator<Item = Arcs>, distance_m: f64| {
@@ -118,7 +123,8 @@ pub fn dubins(pose: Pose, course: &impl Course, distance_m: f64, radius_m: f64) 
     })
 }
 
-/// The corner rule: how much further along the route a circle touches it that also touches the rider's own turning circle.
+/// The corner rule: how much further along the route a circle touches it that also touches the
+/// rider's own turning circle.
 fn round_the_corner_m(pose: Pose, target: Pose, radius_m: f64) -> Option<f64> {
     let side = pose
         .direction()

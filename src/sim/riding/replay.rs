@@ -1,4 +1,5 @@
-//! Has a simulated rider make an observed trip, knowing only its first and last pose and its speeds (Rosman 5.3).
+//! Has a simulated rider make an observed trip, knowing only its first and last pose and its speeds
+//! (Rosman 5.3).
 
 use super::hull::Hull;
 use super::pilot::Course;
@@ -9,7 +10,8 @@ use crate::network::Kind;
 
 pub const STEP_S: f64 = 0.1;
 
-/// A heading is that of the chord over this distance, and a speed that over this time, because positions are noisy.
+/// A heading is that of the chord over this distance, and a speed that over this time, because
+/// positions are noisy.
 const HEADING_M: f64 = 3.0;
 const SPEED_S: f64 = 1.0;
 
@@ -19,7 +21,8 @@ const STANDING_M: f64 = 0.4;
 /// The wanted speed is the one that the rider keeps below for this share of the time.
 const CRUISING_SHARE: f64 = 0.85;
 
-/// The route goes by the corner at which the two headings meet, if it turns by this much. A rider may cut it by the second figure.
+/// The route goes by the corner at which the two headings meet, if it turns by this much. A rider
+/// may cut it by the second figure.
 const CORNER_RAD: f64 = 0.35;
 const ROOM_M: f64 = 2.0;
 
@@ -116,7 +119,8 @@ impl Course for Corridor<'_> {
 }
 
 impl<'a> Task<'a> {
-    /// `None` for a trip that is too short to have two headings. `company` is everyone who was observed with it.
+    /// `None` for a trip that is too short to have two headings. `company` is everyone who was
+    /// observed with it.
     pub fn new(observed: &'a Observed, company: &'a [Observed]) -> Option<Self> {
         let mut track: Vec<Point> = observed.samples.iter().map(|it| it.1).collect();
         let goal = track[track.len() - 1];

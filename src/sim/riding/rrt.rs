@@ -9,10 +9,12 @@ use crate::geometry::{Arcs, Point, Pose, Segment};
 
 const SAMPLES: usize = 48;
 
-/// This share of rides start from the node that is nearest to the attraction point, and not to a random one.
+/// This share of rides start from the node that is nearest to the attraction point, and not to a
+/// random one.
 const GREED: f64 = 0.5;
 
-/// His table 2: beyond each distance, and within so many degrees of the attraction point, no more than that is steered.
+/// His table 2: beyond each distance, and within so many degrees of the attraction point, no more
+/// than that is steered.
 const RANGES: [(f64, f64); 6] = [
     (25.0, 1.0),
     (20.0, 2.0),

@@ -165,7 +165,8 @@ fn assert_waves(detail: Detail) {
         .flatten()
         .map(|at| (at.to_angle() / std::f64::consts::FRAC_PI_4).floor() as i32)
         .collect();
-    // How many of those places are stood on ten seconds later, if the pattern is turned by a distance.
+    // How many of those places are stood on ten seconds later, if the pattern is turned by a
+    // distance.
     let matches = |by_m: f64| {
         let turned = |at: &Point| Point::from_angle(by_m / RADIUS_M).rotate(*at);
         standing

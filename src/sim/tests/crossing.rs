@@ -2,15 +2,19 @@
 
 use super::*;
 
-/// A street with `cars` an hour each way, and walkers who go from 30 m west on its north side to `goal_m` east on its south.
+/// A street with `cars` an hour each way, and walkers who go from 30 m west on its north side to
+/// `goal_m` east on its south.
 fn street(cars: f64, goal_m: f64, crossings: serde_json::Value) -> Document {
     let mut flows = [-290, 290]
         .map(|x| json!({"mode": "car", "from": [x, 0], "to": [-x, 0], "per_hour": cars}))
         .to_vec();
     flows.push(json!({"mode": "walk", "from": [-30, 4], "to": [goal_m, -4], "per_hour": 120}));
-    scripted(
-        json!({"strokes": [{"points": [[-300, 0], [300, 0]]}], "crossings": crossings, "flows": flows, "shares": {"groups": 0, "hurried": 0}}),
-    )
+    scripted(json!({
+        "strokes": [{"points": [[-300, 0], [300, 0]]}],
+        "crossings": crossings,
+        "flows": flows,
+        "shares": {"groups": 0, "hurried": 0},
+    }))
 }
 
 /// For each walker, their first and last places in the carriageway, and how long they stood.

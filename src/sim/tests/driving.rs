@@ -1,4 +1,5 @@
-//! Signals that answer to traffic, changes of lane, routes that adapt, and the two levels of detail.
+//! Signals that answer to traffic, changes of lane, routes that adapt, and the two levels of
+//! detail.
 
 use super::*;
 use crate::geometry::Bounds;

@@ -106,12 +106,33 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn a_plan_touches_nothing_and_is_never_slower_than_brute_force(drawn in prop::collection::vec((0.0..11.0, 0.3..3.0, 0.0..14.0, 0.2..2.5), 1..31), speeds in [0..13, 0..13]) {
-        let obstacles: Vec<Blocked> = drawn.iter().map(|&(at_m, length_m, at_s, length_s)| Blocked { span_m: [at_m, at_m + length_m], span_s: [at_s, at_s + length_s] }).collect();
+    fn a_plan_touches_nothing_and_is_never_slower_than_brute_force(
+        drawn in prop::collection::vec((0.0..11.0, 0.3..3.0, 0.0..14.0, 0.2..2.5), 1..31),
+        speeds in [0..13, 0..13],
+    ) {
+        let obstacles: Vec<Blocked> = drawn
+            .iter()
+            .map(|&(at_m, length_m, at_s, length_s)| Blocked {
+                span_m: [at_m, at_m + length_m],
+                span_s: [at_s, at_s + length_s],
+            })
+            .collect();
         // On the grid, the distance and the two speeds must agree in parity.
-        let task = Task { speeds_ms: speeds.map(|it| 0.24 * f64::from(it)), ..TASK };
-        let (plan, brute_s) = (Plan::new(task, obstacles.clone()), brute_force_s(task, &obstacles));
+        let task = Task {
+            speeds_ms: speeds.map(|it| 0.24 * f64::from(it)),
+            ..TASK
+        };
+        let (plan, brute_s) = (
+            Plan::new(task, obstacles.clone()),
+            brute_force_s(task, &obstacles),
+        );
         plan.iter().for_each(assert_feasible);
-        prop_assert!(brute_s.is_none_or(|brute_s| plan.as_ref().is_some_and(|it| it.duration_s <= brute_s + 1e-6)), "{brute_s:?}, {:?}", plan.map(|it| it.duration_s));
+        prop_assert!(
+            brute_s.is_none_or(|brute_s| plan
+                .as_ref()
+                .is_some_and(|it| it.duration_s <= brute_s + 1e-6)),
+            "{brute_s:?}, {:?}",
+            plan.map(|it| it.duration_s)
+        );
     }
 }

@@ -120,7 +120,8 @@ fn start(mut document: Document, per_hour: [f64; 4], settings: Settings) -> Simu
     Simulation::new(Arc::new(Network::compile(&document)), &document, settings)
 }
 
-/// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched. Gives the cars' mean delay.
+/// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched.
+/// Gives the cars' mean delay.
 pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -> f64 {
     let (mut simulation, mut audit) = (
         start(
@@ -171,7 +172,8 @@ fn seeded_run(document: &Document, seed: u64) -> Simulation {
     )
 }
 
-/// Trips start for a while, and then all arrive untouched. `see` gets a frame every half second. Gives the time of the last.
+/// Trips start for a while, and then all arrive untouched. `see` gets a frame every half second.
+/// Gives the time of the last.
 fn watch_all_arrive(mut simulation: Simulation, for_s: f64, mut see: impl FnMut(&Frame)) -> f64 {
     let mut audit = Audit::default();
     while simulation.time_s() < for_s || !simulation.is_empty() {

@@ -9,7 +9,12 @@ fn flow(mode: &str, from: [f64; 2], to: [f64; 2], per_hour: f64) -> serde_json::
 
 /// Every frame of some minutes of trips along one straight road.
 fn along(kind: &str, drive: &str, flows: &[serde_json::Value]) -> Vec<Frame> {
-    let script = json!({"drive": drive, "shares": {"lorries": 0.1}, "strokes": [{"points": [[0, 0], [900, 0]], "kind": kind}], "flows": flows});
+    let script = json!({
+        "drive": drive,
+        "shares": {"lorries": 0.1},
+        "strokes": [{"points": [[0, 0], [900, 0]], "kind": kind}],
+        "flows": flows,
+    });
     let mut frames = Vec::new();
     watch_all_arrive(seeded_run(&scripted(script), 1), 400.0, |frame| {
         frames.push(frame.clone())
@@ -17,7 +22,8 @@ fn along(kind: &str, drive: &str, flows: &[serde_json::Value]) -> Vec<Frame> {
     frames
 }
 
-/// Each time that one traveller eastwards has just drawn level with a rider: the two, the passer first.
+/// Each time that one traveller eastwards has just drawn level with a rider: the two, the passer
+/// first.
 fn passes(frames: &[Frame]) -> Vec<[AgentState; 2]> {
     let is_eastbound = |it: &&AgentState| it.pose.direction().x > 0.9;
     let x_m = |frame: &Frame, id: u64| {
@@ -132,9 +138,10 @@ fn a_cyclist_weaves_gently_half_a_metre_from_the_kerb_by_any_planner() {
         CyclistModel::PurePursuit,
         CyclistModel::Rrt,
     ] {
-        let mut document = scripted(
-            json!({"strokes": [{"points": [[0, 0], [500, 0]]}], "flows": [{"mode": "bike", "from": [10, 0], "to": [490, 0], "per_hour": 1e6, "count": 1}]}),
-        );
+        let mut document = scripted(json!({
+            "strokes": [{"points": [[0, 0], [500, 0]]}],
+            "flows": [{"mode": "bike", "from": [10, 0], "to": [490, 0], "per_hour": 1e6, "count": 1}],
+        }));
         document.demand.riding.cyclist_model = model;
         let mut gaps_m = Vec::new();
         watch_all_arrive(seeded_run(&document, 1), 1.0, |frame| {
@@ -196,10 +203,14 @@ fn riders_are_slower_uphill_and_faster_down() {
 #[test]
 fn drawing_a_cycle_track_moves_riders_on_to_it_though_it_is_longer() {
     let street = json!({"points": [[0, 0], [800, 0]], "kind": "rural"});
-    let track = json!({"points": [[100, 0], [110, 40], [200, 70], [600, 70], [690, 40], [700, 0]], "kind": "cycleway"});
-    let document = scripted(
-        json!({"strokes": [street, track], "flows": [flow("bike", [10.0, 0.0], [790.0, 0.0], 300.0)]}),
-    );
+    let track = json!({
+        "points": [[100, 0], [110, 40], [200, 70], [600, 70], [690, 40], [700, 0]],
+        "kind": "cycleway",
+    });
+    let document = scripted(json!({
+        "strokes": [street, track],
+        "flows": [flow("bike", [10.0, 0.0], [790.0, 0.0], 300.0)],
+    }));
     let mut halfway = BTreeMap::new();
     watch_all_arrive(seeded_run(&document, 1), 300.0, |frame| {
         halfway.extend(

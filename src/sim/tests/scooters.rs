@@ -13,7 +13,8 @@ const CASES: [&str; 6] = [
 ];
 const SEEDS: u64 = 30;
 
-/// Harder than anyone can brake. Such a stop counts as a crash that only the simulation has prevented.
+/// Harder than anyone can brake. Such a stop counts as a crash that only the simulation has
+/// prevented.
 const IMPACT_MS2: f64 = 6.0;
 
 /// The share of scooter riders who touch anyone or stop dead. Everyone arrives.
@@ -110,7 +111,12 @@ fn a_scooter_passes_round_a_group_and_not_through_it() {
 #[test]
 fn scooters_take_the_pavement_only_if_they_may_and_aggressive_riders_are_fast() {
     let run = |may: bool, aggressive: f64| {
-        let script = json!({"riding": {"scooters_on_pavements": may}, "shares": {"aggressive": aggressive}, "strokes": [{"points": [[0, 0], [400, 0]]}], "flows": [{"mode": "scooter", "from": [20, -4.3], "to": [380, -4.3], "per_hour": 200}]});
+        let script = json!({
+            "riding": {"scooters_on_pavements": may},
+            "shares": {"aggressive": aggressive},
+            "strokes": [{"points": [[0, 0], [400, 0]]}],
+            "flows": [{"mode": "scooter", "from": [20, -4.3], "to": [380, -4.3], "per_hour": 200}],
+        });
         let mut seen = Vec::new();
         watch_all_arrive(seeded_run(&scripted(script), 1), 200.0, |frame| {
             seen.extend(&frame.agents)
@@ -133,9 +139,24 @@ fn scooters_take_the_pavement_only_if_they_may_and_aggressive_riders_are_fast() 
 
 #[test]
 fn a_footway_with_walkers_and_scooters_both_ways_does_not_lock() {
-    let flows = [("scooter", 60, 400), ("scooter", -60, 400), ("walk", 50, 900), ("walk", -50, 900)].map(|(mode, x_m, per_hour)| json!({"mode": mode, "from": [x_m, 0], "to": [-x_m, 0], "per_hour": per_hour}));
-    let document = scripted(
-        json!({"riding": {"scooters_on_pavements": true}, "strokes": [{"points": [[-70, 0], [70, 0]], "kind": "footway"}], "flows": flows}),
-    );
+    let flows = [
+        ("scooter", 60, 400),
+        ("scooter", -60, 400),
+        ("walk", 50, 900),
+        ("walk", -50, 900),
+    ]
+    .map(|(mode, x_m, per_hour)| {
+        json!({
+            "mode": mode,
+            "from": [x_m, 0],
+            "to": [-x_m, 0],
+            "per_hour": per_hour,
+        })
+    });
+    let document = scripted(json!({
+        "riding": {"scooters_on_pavements": true},
+        "strokes": [{"points": [[-70, 0], [70, 0]], "kind": "footway"}],
+        "flows": flows,
+    }));
     assert!(watch_all_arrive(seeded_run(&document, 1), 500.0, |_| {}) < 680.0);
 }

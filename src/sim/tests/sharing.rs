@@ -41,7 +41,10 @@ fn two_who_meet_head_on_pass_on_the_proper_side() {
 #[test]
 fn a_cyclist_keeps_the_clearances_of_table_1_and_slows_for_a_tight_corner() {
     let ride = |hole: [[f64; 2]; 4], to: [f64; 2]| {
-        let script = json!({"areas": [{"outline": [[-45, -10], [45, -10], [45, 45], [-45, 45]], "holes": [hole]}], "flows": [{"mode": "bike", "from": [-40, 0], "to": to, "per_hour": 1e6, "count": 1}]});
+        let script = json!({
+            "areas": [{"outline": [[-45, -10], [45, -10], [45, 45], [-45, 45]], "holes": [hole]}],
+            "flows": [{"mode": "bike", "from": [-40, 0], "to": to, "per_hour": 1e6, "count": 1}],
+        });
         let (obstacle, mut least_m) = (
             geo::Polygon::new(
                 hole.map(<(f64, f64)>::from).into_iter().collect(),

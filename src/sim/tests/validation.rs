@@ -16,7 +16,8 @@ fn measured_ms(per_m2: f64) -> f64 {
     a[1] + (b[1] - a[1]) * ((per_m2 - a[0]) / (b[0] - a[0])).clamp(0.0, 1.0)
 }
 
-/// The middle half of the time for which anyone is within 2 m of the origin in x: who is there, with their velocities.
+/// The middle half of the time for which anyone is within 2 m of the origin in x: who is there,
+/// with their velocities.
 fn middle_half(script: serde_json::Value, seed: u64) -> Vec<Vec<(Point, Point)>> {
     let (mut last, mut samples) = (BTreeMap::new(), Vec::new());
     watch_all_arrive(seeded_run(&scripted(script), seed), 90.0, |frame| {
@@ -45,10 +46,19 @@ fn state(samples: &[Vec<(Point, Point)>], width_m: f64) -> [f64; 2] {
 }
 
 fn flow(from_m: f64, to_m: f64, radius_m: f64, per_hour: f64, count: u32) -> serde_json::Value {
-    json!({"mode": "walk", "from": [from_m, 0], "to": [to_m, 0], "radius_m": radius_m, "per_hour": per_hour, "count": count, "shares": {"groups": 0, "hurried": 0}})
+    json!({
+        "mode": "walk",
+        "from": [from_m, 0],
+        "to": [to_m, 0],
+        "radius_m": radius_m,
+        "per_hour": per_hour,
+        "count": count,
+        "shares": {"groups": 0, "hurried": 0},
+    })
 }
 
-/// As in the experiments, the entrance and the exit set the density. With `ROADSKETCH_PLOT` naming a file, the plot is written there.
+/// As in the experiments, the entrance and the exit set the density. With `ROADSKETCH_PLOT` naming
+/// a file, the plot is written there.
 #[test]
 fn speed_in_a_corridor_falls_with_density_as_in_the_julich_runs() {
     let widths_m = [
@@ -116,7 +126,10 @@ fn a_bottleneck_passes_1_3_to_2_3_people_a_second_a_metre() {
 #[test]
 fn lanes_form_in_counterflow() {
     let samples = middle_half(
-        json!({"areas": [room([-16.0, -1.8], [16.0, 1.8])], "flows": [flow(-11.0, 14.0, 1.8, 6800.0, 160), flow(11.0, -14.0, 1.8, 6800.0, 160)]}),
+        json!({
+            "areas": [room([-16.0, -1.8], [16.0, 1.8])],
+            "flows": [flow(-11.0, 14.0, 1.8, 6800.0, 160), flow(11.0, -14.0, 1.8, 6800.0, 160)],
+        }),
         1,
     );
     // For each walker, how one-sided those in line with them are: 1 in lanes, and near 0 if mixed.

@@ -78,9 +78,11 @@ fn every_model_brings_everyone_home_untouched_on_a_square_and_in_the_street() {
 #[test]
 fn the_way_over_an_area_is_the_shortest_round_a_wall_and_nobody_passes_through_it() {
     let wall = json!({"kind": "wall", "from": [0, -20], "to": [0, 8]});
-    let document = scripted(
-        json!({"areas": [room([-20.0, -15.0], [20.0, 15.0])], "obstacles": [wall], "flows": [{"mode": "walk", "from": [-15, 0], "to": [15, 0], "radius_m": 2, "per_hour": 3000, "count": 60}]}),
-    );
+    let document = scripted(json!({
+        "areas": [room([-20.0, -15.0], [20.0, 15.0])],
+        "obstacles": [wall],
+        "flows": [{"mode": "walk", "from": [-15, 0], "to": [15, 0], "radius_m": 2, "per_hour": 3000, "count": 60}],
+    }));
     let length_m = Network::compile(&document)
         .directions(Mode::Walk, [-15.0, 0.0], [15.0, 0.0])
         .unwrap()
@@ -137,9 +139,11 @@ fn on_a_pavement_walkers_go_round_a_planter_and_a_wall_sends_them_over_the_stree
     ] {
         let flows = [-40, 40]
             .map(|x| json!({"mode": "walk", "from": [x, 4], "to": [-x, 4], "per_hour": 600}));
-        let document = scripted(
-            json!({"strokes": [{"points": [[-100, 0], [100, 0]]}], "obstacles": [{"kind": kind, "from": from, "to": to}], "flows": flows}),
-        );
+        let document = scripted(json!({
+            "strokes": [{"points": [[-100, 0], [100, 0]]}],
+            "obstacles": [{"kind": kind, "from": from, "to": to}],
+            "flows": flows,
+        }));
         let (solid, mut has_crossed) = (
             geo::Polygon::new(
                 document.scenery[0]
@@ -169,10 +173,19 @@ fn a_goal_straight_behind_a_round_island_is_reached_and_so_are_two_exactly_head_
     let island: Vec<Point> = (0..40)
         .map(|step| 4.0 * Point::from_angle(std::f64::consts::TAU * f64::from(step) / 40.0))
         .collect();
-    let flows = [[-12, 0], [12, 0], [-12, 8], [12, 8]].map(|[x, y]| json!({"mode": "walk", "from": [x, y], "to": [-x, y], "per_hour": 1e6, "count": 1}));
-    let mut document = scripted(
-        json!({"areas": [{"outline": room([-15.0, -10.0], [15.0, 10.0])["outline"], "holes": [island]}], "flows": flows}),
-    );
+    let flows = [[-12, 0], [12, 0], [-12, 8], [12, 8]].map(|[x, y]| {
+        json!({
+            "mode": "walk",
+            "from": [x, y],
+            "to": [-x, y],
+            "per_hour": 1e6,
+            "count": 1,
+        })
+    });
+    let mut document = scripted(json!({
+        "areas": [{"outline": room([-15.0, -10.0], [15.0, 10.0])["outline"], "holes": [island]}],
+        "flows": flows,
+    }));
     for &model in WalkerModel::value_variants() {
         document.demand.walker_model = model;
         assert!(
@@ -184,7 +197,15 @@ fn a_goal_straight_behind_a_round_island_is_reached_and_so_are_two_exactly_head_
 
 #[test]
 fn fifty_each_way_pass_from_a_pavement_of_1_7_m_to_one_of_4() {
-    let flows = [-25, 25].map(|x| json!({"mode": "walk", "from": [x, 4.3], "to": [-x, 4.3], "per_hour": 4000, "count": 50}));
+    let flows = [-25, 25].map(|x| {
+        json!({
+            "mode": "walk",
+            "from": [x, 4.3],
+            "to": [-x, 4.3],
+            "per_hour": 4000,
+            "count": 50,
+        })
+    });
     let mut document = scripted(
         json!({"strokes": [{"points": [[-100, 0], [100, 0]], "speed_kmh": 80}], "flows": flows}),
     );
@@ -290,8 +311,23 @@ fn speeds_spread_as_weidmanns_and_a_climb_and_steps_slow_them() {
 #[test]
 fn someone_in_a_hurry_gets_through_a_crowd_that_is_pushed_aside() {
     let flows = [
-        json!({"mode": "walk", "from": [-10, 0], "to": [60, 0], "radius_m": 9, "per_hour": 1e6, "count": 50, "shares": {"hurried": 0}}),
-        json!({"mode": "walk", "from": [-28, 0], "to": [68, 0], "per_hour": 1e6, "count": 1, "shares": {"groups": 0, "hurried": 1}}),
+        json!({
+            "mode": "walk",
+            "from": [-10, 0],
+            "to": [60, 0],
+            "radius_m": 9,
+            "per_hour": 1e6,
+            "count": 50,
+            "shares": {"hurried": 0},
+        }),
+        json!({
+            "mode": "walk",
+            "from": [-28, 0],
+            "to": [68, 0],
+            "per_hour": 1e6,
+            "count": 1,
+            "shares": {"groups": 0, "hurried": 1},
+        }),
     ];
     let (document, mut first) = (
         scripted(json!({"areas": [room([-30.0, -2.0], [70.0, 2.0])], "flows": flows})),

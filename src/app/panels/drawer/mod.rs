@@ -1,4 +1,5 @@
-//! The drawer under the map: the selected road's profile or its curvature, against distance, a hurrying walker's plan, or the charts of the traffic.
+//! The drawer under the map: the selected road's profile or its curvature, against distance, a
+//! hurrying walker's plan, or the charts of the traffic.
 
 mod charts;
 mod curvature;

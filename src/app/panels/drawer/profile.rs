@@ -18,7 +18,8 @@ const SAMPLES: usize = 500;
 const LEAST_RANGE_M: f64 = 16.0;
 const HEADROOM_SHARE: f64 = 0.18;
 
-/// A grade is written on each stretch that is straight to within this, and longer than the second figure.
+/// A grade is written on each stretch that is straight to within this, and longer than the second
+/// figure.
 const STRAIGHT_PX: f64 = 2.5;
 const LABELLED_PX: f64 = 44.0;
 

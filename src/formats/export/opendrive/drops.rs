@@ -8,7 +8,8 @@ use crate::network::{Network, Port, Role};
 /// A road, and the place of a lane in its list.
 pub type LaneId = (RoadId, usize);
 
-/// Of the lanes that run into one, the one furthest from the kerb goes on, and the others are dropped.
+/// Of the lanes that run into one, the one furthest from the kerb goes on, and the others are
+/// dropped.
 pub fn dropped_lanes(network: &Network) -> BTreeSet<LaneId> {
     let lane = |port: Port| (port.road, usize::from(port.index));
     let from_the_kerb = |port: &&Port| {

@@ -1,4 +1,5 @@
-//! One road in OpenDRIVE's terms: the part between its junctions, and its lanes numbered outwards from where the two directions meet.
+//! One road in OpenDRIVE's terms: the part between its junctions, and its lanes numbered outwards
+//! from where the two directions meet.
 
 use std::collections::BTreeSet;
 
@@ -8,11 +9,13 @@ use crate::formats::export::Losses;
 use crate::geometry::{Path, Pose, Spline};
 use crate::network::Stretch;
 
-/// A junction takes at least this much of each road, so that no connecting road is a sliver, and no more than the share.
+/// A junction takes at least this much of each road, so that no connecting road is a sliver, and no
+/// more than the share.
 const LEAST_TRIM_M: f64 = 0.5;
 const MOST_TRIMMED: f64 = 0.96;
 
-/// A dropped lane narrows over the first figure, or the whole of a shorter road. Under the second, it merges in the junction.
+/// A dropped lane narrows over the first figure, or the whole of a shorter road. Under the second,
+/// it merges in the junction.
 const TAPER_M: f64 = 50.0;
 const SHORTEST_TAPER_M: f64 = 10.0;
 
@@ -165,7 +168,8 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Its two ends and the distances between, each with a value that is given by the distance along the whole road.
+    /// Its two ends and the distances between, each with a value that is given by the distance
+    /// along the whole road.
     fn knots(
         &self,
         distances_m: impl Iterator<Item = f64>,

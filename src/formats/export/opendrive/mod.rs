@@ -1,4 +1,5 @@
-//! OpenDRIVE 1.7. A road keeps its lines, arcs and spirals between its junctions, and each turn is a connecting road of one lane.
+//! OpenDRIVE 1.7. A road keeps its lines, arcs and spirals between its junctions, and each turn is
+//! a connecting road of one lane.
 
 mod drops;
 mod junction;
@@ -25,7 +26,8 @@ fn rule(drive: DriveSide) -> &'static str {
     }
 }
 
-/// A record for each stretch of a line through pairs of a distance and a value. Stretches in line are one.
+/// A record for each stretch of a line through pairs of a distance and a value. Stretches in line
+/// are one.
 fn linear(xml: &mut Xml, name: &str, knots: &[[f64; 2]]) {
     let mut last: Option<([f64; 2], f64)> = None;
     for [from, to] in knots

@@ -1,4 +1,5 @@
-//! Each direction of a road as an edge, whose lanes are counted from the kerb and begin with the pavement there.
+//! Each direction of a road as an edge, whose lanes are counted from the kerb and begin with the
+//! pavement there.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -146,7 +147,8 @@ impl<'a> Edges<'a> {
             .filter(|it| self.0.contains_key(it))
     }
 
-    /// The lane of a road with an index from its left. A walking line goes [`Direction::Both`] ways.
+    /// The lane of a road with an index from its left. A walking line goes [`Direction::Both`]
+    /// ways.
     pub fn lane(&self, road: RoadId, index: u8, direction: Direction) -> Option<LaneId> {
         direction.ways().iter().find_map(|&way| {
             let mut lanes = self.0.get(&EdgeId(road, way))?.lanes.iter();

@@ -134,11 +134,29 @@ pub fn encode(
     };
     xml.with("routes", &[], |xml| {
         for (kind, name, class, top_ms) in TYPES {
-            xml.empty("vType", &[("id", &name), ("vClass", &class), ("length", &kind.body().length_m), ("width", &kind.body().width_m), ("desiredMaxSpeed", &top_ms)]);
+            xml.empty(
+                "vType",
+                &[
+                    ("id", &name),
+                    ("vClass", &class),
+                    ("length", &kind.body().length_m),
+                    ("width", &kind.body().width_m),
+                    ("desiredMaxSpeed", &top_ms),
+                ],
+            );
         }
-        for departure in timetable(Arc::new(network.clone()), document.demand.clone(), options.seed, options.duration_s) {
+        for departure in timetable(
+            Arc::new(network.clone()),
+            document.demand.clone(),
+            options.seed,
+            options.duration_s,
+        ) {
             let is_lost = write(xml, &departure).is_none();
-            losses.add("trips that need open ground, a pavement for riding, or to cross where there is no crossing", usize::from(is_lost) * departure.ids.count());
+            losses.add(
+                "trips that need open ground, a pavement for riding, or to cross where there \
+                 is no crossing",
+                usize::from(is_lost) * departure.ids.count(),
+            );
         }
     });
     xml.into_bytes()

@@ -76,7 +76,8 @@ fn cities_keep_their_shapes_and_their_connections() {
     }
 }
 
-/// The nodes that are over 1.5 m from their road, though that has no bend of its least radius there.
+/// The nodes that are over 1.5 m from their road, though that has no bend of its least radius
+/// there.
 fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
     let mut roads: FxHashMap<i64, Vec<&Road>> = FxHashMap::default();
     document

@@ -148,7 +148,15 @@ impl Sheet {
 
     fn overpass(&self) -> String {
         let tags = |tags| pairs(tags).collect::<std::collections::BTreeMap<_, _>>();
-        let nodes = (1..).zip(&self.nodes).map(|(id, (place, own))| json!({"type": "node", "id": id, "lon": self.lonlat(*place).x, "lat": self.lonlat(*place).y, "tags": tags(own)}));
+        let nodes = (1..).zip(&self.nodes).map(|(id, (place, own))| {
+            json!({
+                "type": "node",
+                "id": id,
+                "lon": self.lonlat(*place).x,
+                "lat": self.lonlat(*place).y,
+                "tags": tags(own),
+            })
+        });
         let ways = self.ways.iter().map(
             |(id, nodes, own)| json!({"type": "way", "id": id, "nodes": nodes, "tags": tags(own)}),
         );
@@ -262,7 +270,11 @@ fn centre_lines(lines: &[(&[Place], serde_json::Value)]) -> Document {
             .iter()
             .map(|&place| Sheet::default().lonlat(place))
             .collect();
-        json!({"type": "Feature", "properties": properties, "geometry": {"type": "LineString", "coordinates": coordinates}})
+        json!({
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {"type": "LineString", "coordinates": coordinates},
+        })
     };
     open_bytes("a.geojson", json!({"type": "FeatureCollection", "features": lines.iter().map(feature).collect::<Vec<_>>()}).to_string()).unwrap().document
 }

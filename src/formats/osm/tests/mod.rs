@@ -20,7 +20,8 @@ const METRES_PER_DEGREE: Point = Point::new(111_319.49, 110_574.28);
 
 const LEEDS: Point = Point::new(-1.55, 53.8);
 
-/// A map. Ways that pass through one place share a node there. Tags are `key=value`, with commas between them.
+/// A map. Ways that pass through one place share a node there. Tags are `key=value`, with commas
+/// between them.
 #[derive(Clone, Default)]
 struct Sheet {
     origin: Point,

@@ -7,8 +7,8 @@ fn traits(tags: &str) -> RoadTraits {
     road_of(&street(tags).document(), 1).traits.clone()
 }
 
-/// From left to right: `w` for walking and `p` for parking; `c`, `b` and `u` for cars, bicycles and buses
-/// backward, in capitals forward; and `=` for both ways.
+/// From left to right: `w` for walking and `p` for parking; `c`, `b` and `u` for cars, bicycles and
+/// buses backward, in capitals forward; and `=` for both ways.
 fn lanes(tags: &str) -> String {
     let letter = |lane: &crate::document::Lane| {
         let backward = match lane.usage {

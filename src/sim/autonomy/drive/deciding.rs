@@ -20,7 +20,8 @@ const EASING: f64 = 0.26;
 /// Within its lane it steers for lines this far from the middle, and in a turn for the first alone.
 const SHIFTS_M: [f64; 2] = [0.3, 0.6];
 
-/// It goes round debris by these, at this cost, from so far off, if nothing comes the other way within the last figure.
+/// It goes round debris by these, at this cost, from so far off, if nothing comes the other way
+/// within the last figure.
 const DETOURS_M: [f64; 4] = [1.0, 1.5, 2.0, 2.7];
 const DETOUR_COST: f64 = 10.0;
 const DETOUR_AHEAD_M: f64 = 60.0;
@@ -203,7 +204,8 @@ impl Drive {
         (self.target, self.aim_m, self.plan) = (plan.target, sample.left_m, Some(plan));
     }
 
-    /// Keys ask for a share of the steering that would still grip, which comes back when they are let go.
+    /// Keys ask for a share of the steering that would still grip, which comes back when they are
+    /// let go.
     pub(super) fn obey_the_keys(&mut self) {
         let speed_ms = self.chassis.speed_ms();
         let most_rad = (0.7 * self.car.wheelbase_m() * self.limits.friction * GRAVITY_MS2)

@@ -1,4 +1,5 @@
-//! A junction in SUMO's terms: an internal lane for each turn, walking areas at the corners, crossings between them, and who yields to whom.
+//! A junction in SUMO's terms: an internal lane for each turn, walking areas at the corners,
+//! crossings between them, and who yields to whom.
 
 mod write;
 
@@ -44,7 +45,8 @@ pub struct Area {
 
 pub struct Node<'a> {
     pub junction: &'a Junction,
-    /// Turns in order of the lane that they leave, and then crossings in order of the area that they leave.
+    /// Turns in order of the lane that they leave, and then crossings in order of the area that
+    /// they leave.
     pub links: Vec<Link<'a>>,
     pub areas: Vec<Area>,
 }
@@ -170,7 +172,8 @@ impl<'a> Node<'a> {
             })
         };
         let mut links: Vec<Link> = piece.tracks.iter().zip(0..).filter_map(link).collect();
-        // SUMO's drivers change lanes along the road, so a turn that does so is kept only where they could not.
+        // SUMO's drivers change lanes along the road, so a turn that does so is kept only where
+        // they could not.
         let in_line: Vec<([EdgeId; 2], Modes)> = links
             .iter()
             .filter(|it| !it.rank.1)
@@ -238,7 +241,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Those that a link yields to. Among equals the order of the links decides, so that nobody waits in a circle.
+    /// Those that a link yields to. Among equals the order of the links decides, so that nobody
+    /// waits in a circle.
     pub fn betters(&self, own: usize) -> impl Iterator<Item = usize> {
         self.links[own]
             .foes
