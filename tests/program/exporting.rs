@@ -164,7 +164,7 @@ fn a_connecting_road_ends_in_the_middle_of_the_lane_that_it_names() {
 }
 
 #[test]
-fn where_three_lanes_drop_to_two_the_kerb_lane_tapers_and_the_others_meet() {
+fn where_three_lanes_drop_to_two_the_one_that_merges_tapers_and_the_others_meet() {
     for (drive, side) in [("right", -1), ("left", 1)] {
         let way = |id: u32, lanes: u32| {
             format!(
@@ -200,12 +200,12 @@ fn where_three_lanes_drop_to_two_the_kerb_lane_tapers_and_the_others_meet() {
             .iter()
             .fold(0.0, |sum, it| sum * rest_m + taper.number(it));
         assert!(rest_m > 30.0 && last_m.abs() < 1e-6, "{rest_m} {last_m}");
-        assert_eq!(all[taper.parent].number("id"), f64::from(3 * side));
+        assert_eq!(all[taper.parent].number("id"), f64::from(side));
         let linked: Vec<f64> = named(&all, "laneLink")
             .map(|it| it.number("from").abs())
             .collect();
         assert!(
-            linked.contains(&1.0) && linked.contains(&2.0) && !linked.contains(&3.0),
+            linked.contains(&2.0) && linked.contains(&3.0) && !linked.contains(&1.0),
             "{linked:?}"
         );
         // The roads run along the x axis, so the middle of a lane is found by adding up widths.

@@ -8,8 +8,8 @@ use crate::network::{Network, Port, Role};
 /// A road, and the place of a lane in its list.
 pub type LaneId = (RoadId, usize);
 
-/// Of the lanes that run into one, the one furthest from the kerb goes on, and the others are
-/// dropped.
+/// Lanes run into one on the side away from the kerb. The nearest to the kerb goes on, so that those
+/// which are dropped are at the edge.
 pub fn dropped_lanes(network: &Network) -> BTreeSet<LaneId> {
     let lane = |port: Port| (port.road, usize::from(port.index));
     let from_the_kerb = |port: &&Port| {
@@ -42,7 +42,7 @@ pub fn dropped_lanes(network: &Network) -> BTreeSet<LaneId> {
         }
         let kept: BTreeSet<LaneId> = feeders
             .values()
-            .filter_map(|it| it.iter().max_by_key(from_the_kerb))
+            .filter_map(|it| it.iter().min_by_key(from_the_kerb))
             .map(|&it| lane(it))
             .collect();
         dropped.extend(
