@@ -1,6 +1,6 @@
 //! A script: strokes as data, drawn in order exactly as the pen would draw them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -12,8 +12,8 @@ use crate::design::{
     Obstacle, SketchError, add_crossing, add_obstacle, drape, follow_regions, houses, node_at,
 };
 use crate::document::{
-    Conditions, Cover, Document, DriveSide, Feature, Flow, Mode, Regime, Region, Riding, RoadKind,
-    Shares, Standard, Stroke, TestDrive, WalkerModel,
+    Conditions, Cover, Document, DriveSide, Feature, Flow, PerMode, Regime, Region, Riding,
+    RoadKind, Shares, Standard, Stroke, TestDrive, WalkerModel,
 };
 use crate::geometry::Point;
 use crate::terrain::Landform;
@@ -53,7 +53,7 @@ pub struct Script {
     strokes: Vec<ScriptStroke>,
     /// Generated houses along the streets.
     houses: Option<Seeded>,
-    demand: HashMap<Mode, f64>,
+    demand: PerMode<Option<f64>>,
     shares: Option<Shares>,
     flows: Vec<Flow>,
     regions: Vec<Region>,
@@ -245,9 +245,8 @@ impl Script {
             drape(document);
         }
         document.brief.standard = self.standard.unwrap_or(document.brief.standard);
-        for (&mode, &per_hour) in &self.demand {
-            document.demand.per_hour[mode] = per_hour;
-        }
+        document.demand.per_hour =
+            PerMode::from_fn(|mode| self.demand[mode].unwrap_or(document.demand.per_hour[mode]));
         document.demand.shares = self.shares.unwrap_or(document.demand.shares);
         document.demand.flows.extend(self.flows.iter().cloned());
         for (index, region) in self.regions.iter().enumerate() {
