@@ -85,6 +85,8 @@ impl Figure {
     }
 }
 
+const CELL_M: f64 = NOTICE_M as f64;
+
 /// Cells are hashed, so that the cost follows the walkers and not the area.
 #[derive(Default)]
 pub struct Figures {
@@ -95,13 +97,12 @@ pub struct Figures {
     /// For each walker's place in the crowd, that in `sorted`.
     places: Vec<u32>,
     mask: u32,
+    has_anyone_on_foot: bool,
 }
 
-fn cell(point: Point) -> [u32; 2] {
+pub fn cell(point: Point, size_m: f64) -> [u32; 2] {
     // Casting is quicker than rounding down, and is the same above zero.
-    (point / f64::from(NOTICE_M) + 1e9)
-        .to_array()
-        .map(|it| it as u32)
+    (point / size_m + 1e9).to_array().map(|it| it as u32)
 }
 
 impl Figures {
@@ -118,8 +119,11 @@ impl Figures {
         self.starts.clear();
         self.starts.resize(self.mask as usize + 2, 0);
         self.places.clear();
+        self.has_anyone_on_foot = figures.iter().flatten().any(|it| !it.is_mounted);
         for figure in figures {
-            let bucket = figure.as_ref().map(|it| self.bucket(cell(it.position)));
+            let bucket = figure
+                .as_ref()
+                .map(|it| self.bucket(cell(it.position, CELL_M)));
             bucket.inspect(|&bucket| self.starts[bucket] += 1);
             self.places.push(bucket.map_or(u32::MAX, |it| it as u32));
         }
@@ -160,8 +164,8 @@ impl Figures {
     /// Among these is everyone within `reach_m`, which is no more than [`NOTICE_M`].
     pub fn about(&self, position: Point, reach_m: f32) -> impl Iterator<Item = &[Figure]> {
         let (min, max) = (
-            cell(position - f64::from(reach_m)),
-            cell(position + f64::from(reach_m)),
+            cell(position - f64::from(reach_m), CELL_M),
+            cell(position + f64::from(reach_m), CELL_M),
         );
         (min[0]..max[0] + 1).flat_map(move |column| self.column(column, [min[1], max[1]]))
     }
@@ -169,12 +173,13 @@ impl Figures {
     /// Those on foot in an area and on a level, some perhaps twice.
     pub fn on_foot(&self, area: Bounds, z_m: f32) -> impl Iterator<Item = &Figure> {
         self.within(area)
+            .take_while(|_| self.has_anyone_on_foot)
             .filter(move |it| !it.is_mounted && it.is_level_with(z_m))
     }
 
     /// Everyone in a small area, some perhaps twice.
     pub fn within(&self, area: Bounds) -> impl Iterator<Item = &Figure> {
-        let (min, max) = (cell(area.min), cell(area.max));
+        let (min, max) = (cell(area.min, CELL_M), cell(area.max, CELL_M));
         (min[0]..=max[0])
             .flat_map(move |column| self.column(column, [min[1], max[1]]))
             .flatten()

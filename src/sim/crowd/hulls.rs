@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 
+use super::figures::cell;
 use super::wish::Wish;
 use crate::geometry::Point;
 use crate::sim::agent::AgentId;
@@ -9,9 +10,6 @@ use crate::sim::riding::Hull;
 
 const CELL_M: f64 = 12.0;
 const OTHER_LEVEL_M: f32 = 2.8;
-
-/// No hull reaches further from its centre.
-const LONGEST_M: f64 = 5.0;
 
 /// People keep out of the way of what will be at them within this time and this distance, by the
 /// third figure, at the fourth.
@@ -38,45 +36,86 @@ pub struct Wheeled {
     pub is_eager: bool,
 }
 
+/// What a search reads of one hull, which is far less than the whole.
+#[derive(Clone, Copy)]
+struct Entry {
+    cell: Cell,
+    centre: Point,
+    /// No part of it is further from the centre.
+    reach_m: f32,
+    z_m: f32,
+    index: u32,
+}
+
+/// A column and a row, packed so that the cells of a column follow one another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Cell(u64);
+
+impl Cell {
+    fn new([column, row]: [u32; 2]) -> Self {
+        Self(u64::from(column) << 32 | u64::from(row))
+    }
+}
+
 #[derive(Default)]
 pub struct Hulls {
     /// Those of vehicles, which stand still while the crowd moves.
     pub vehicles: Vec<Wheeled>,
-    /// All, in order of cell and id.
-    sorted: Vec<([i32; 2], Wheeled)>,
-}
-
-fn cell(point: Point) -> [i32; 2] {
-    (point / CELL_M).floor().as_ivec2().to_array()
+    all: Vec<Wheeled>,
+    /// In order of cell and id.
+    sorted: Vec<Entry>,
+    /// How far any hull reaches from where it was entered.
+    longest_m: f64,
 }
 
 impl Hulls {
     pub fn refill(&mut self, riders: impl Iterator<Item = Wheeled>) {
+        self.all.clear();
         self.sorted.clear();
-        self.sorted.extend(
-            self.vehicles
-                .iter()
-                .copied()
-                .chain(riders)
-                .map(|it| (cell(it.hull.centre), it)),
-        );
-        self.sorted.sort_unstable_by_key(|it| (it.0, it.1.id));
+        self.longest_m = 0.0;
+        for index in 0..self.vehicles.len() {
+            self.enter(self.vehicles[index]);
+        }
+        riders.for_each(|it| self.enter(it));
+        self.sorted.sort_unstable_by(|a, b| {
+            let id = |it: &Entry| self.all[it.index as usize].id;
+            a.cell.cmp(&b.cell).then_with(|| id(a).cmp(&id(b)))
+        });
+    }
+
+    /// Puts it last, out of order.
+    fn enter(&mut self, one: Wheeled) {
+        let reach_m = one.hull.half_m().length();
+        self.longest_m = self.longest_m.max(reach_m);
+        self.sorted.push(Entry {
+            cell: Cell::new(cell(one.hull.centre, CELL_M)),
+            centre: one.hull.centre,
+            reach_m: reach_m as f32,
+            z_m: one.z_m,
+            index: self.all.len() as u32,
+        });
+        self.all.push(one);
+    }
+
+    fn first(&self, cell: Cell) -> usize {
+        self.sorted.partition_point(|it| it.cell < cell)
     }
 
     pub fn add(&mut self, one: Wheeled) {
-        let cell = cell(one.hull.centre);
-        self.sorted
-            .insert(self.sorted.partition_point(|it| it.0 < cell), (cell, one));
+        let first = self.first(Cell::new(cell(one.hull.centre, CELL_M)));
+        self.enter(one);
+        self.sorted[first..].rotate_right(1);
     }
 
     /// Changes a rider's hull. It stays in its cell, which searches allow for.
     pub fn update(&mut self, from: Point, id: AgentId, hull: Hull) {
-        let first = self.sorted.partition_point(|it| it.0 < cell(from));
-        self.sorted[first..]
-            .iter_mut()
-            .find(|it| it.1.id == id)
-            .into_iter()
-            .for_each(|it| it.1.hull = hull);
+        let first = self.first(Cell::new(cell(from, CELL_M)));
+        let is_own = |it: &&mut Entry| self.all[it.index as usize].id == id;
+        if let Some(entry) = self.sorted[first..].iter_mut().find(is_own) {
+            (entry.centre, self.all[entry.index as usize].hull) = (hull.centre, hull);
+            let reach_m = f64::from(entry.reach_m) + from.distance(hull.centre);
+            self.longest_m = self.longest_m.max(reach_m);
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -85,22 +124,21 @@ impl Hulls {
 
     /// Those on one level that may come within a distance of a point.
     pub fn near(&self, point: Point, z_m: f32, within_m: f64) -> impl Iterator<Item = &Wheeled> {
-        let (min, max) = (
-            cell(point - within_m - LONGEST_M),
-            cell(point + within_m + LONGEST_M),
-        );
-        let column = move |column: i32| {
-            self.sorted[self.sorted.partition_point(|it| it.0 < [column, min[1]])..]
+        let [min, max] =
+            [-1.0, 1.0].map(|it| cell(point + it * (within_m + self.longest_m), CELL_M));
+        let column = move |column: u32| {
+            let last = Cell::new([column, max[1]]);
+            self.sorted[self.first(Cell::new([column, min[1]]))..]
                 .iter()
-                .take_while(move |it| it.0 <= [column, max[1]])
+                .take_while(move |it| it.cell <= last)
         };
-        (min[0]..=max[0])
+        (min[0]..max[0] + 1)
             .flat_map(column)
-            .map(|it| &it.1)
             .filter(move |it| {
-                (it.z_m - z_m).abs() < OTHER_LEVEL_M
-                    && it.hull.centre.distance(point) < within_m + it.hull.half_m().length()
+                it.centre.distance_squared(point) < (within_m + f64::from(it.reach_m)).powi(2)
+                    && (it.z_m - z_m).abs() < OTHER_LEVEL_M
             })
+            .map(|it| &self.all[it.index as usize])
     }
 }
 

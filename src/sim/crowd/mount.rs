@@ -1,5 +1,7 @@
 //! What a rider who is in the crowd sees and decides. All decide at once, from the old state.
 
+use smallvec::SmallVec;
+
 use super::figures::{Figure, Figures};
 use super::hulls::{Hulls, Wheeled};
 use super::saddle::Saddle;
@@ -56,9 +58,9 @@ pub struct Mount {
 /// Working memory for one task's riders.
 #[derive(Default)]
 pub struct View {
-    /// Each with its group, if it is a walker in one.
+    /// Those on foot, each with its group if it is in one.
     seen: Vec<(Hull, Option<std::num::NonZeroU32>)>,
-    ranks: Vec<(i32, u32)>,
+    ranks: Vec<i64>,
     others: Vec<Hull>,
     walls: Vec<([Point; 2], f64)>,
     near_walls: Vec<[Point; 2]>,
@@ -118,7 +120,8 @@ impl View {
     ) {
         let (position, speed_ms) = (walker.position(), mount.rider.speed_ms);
         let within_m = NOTICE_M + NOTICE_S * speed_ms;
-        let middle = position + mount.rider.pose.direction() * (within_m - NOTICE_M) / 2.0;
+        let way = mount.rider.pose.direction();
+        let middle = position + way * (within_m - NOTICE_M) / 2.0;
         self.seen.clear();
         for figure in figures.on_foot(
             Bounds::around(middle, within_m.midpoint(NOTICE_M)),
@@ -135,35 +138,34 @@ impl View {
                 _ => self.seen.push((hull, figure.party)),
             }
         }
-        self.seen.extend(
-            walker
-                .wheeled_about(hulls, 1.5 * within_m)
-                .map(|it| (it.hull, None)),
-        );
         // What lies ahead, or will, matters most.
-        let way = mount.rider.pose.direction();
         let rank = |it: &Hull| {
             let offset = it.centre - position;
-            offset.length()
+            let rank_m = offset.length()
                 - it.half_m().x
                 - 0.7 * offset.dot(way).max(0.0)
-                - 0.3 * it.velocity.length()
+                - 0.3 * it.velocity.length();
+            (1000.0 * rank_m) as i32
         };
-        self.others.clear();
+        let mut all: SmallVec<[&Hull; 256]> = self.seen.iter().map(|it| &it.0).collect();
+        walker
+            .wheeled_about(hulls, 1.5 * within_m)
+            .for_each(|it| all.push(&it.hull));
+        // One number for the rank and the place is sorted without branches.
         self.ranks.clear();
         self.ranks.extend(
-            self.seen
-                .iter()
+            all.iter()
                 .enumerate()
-                .map(|(index, it)| ((1000.0 * rank(&it.0)) as i32, index as u32)),
+                .map(|(place, it)| i64::from(rank(it)) << 32 | place as i64),
         );
         if self.ranks.len() > HEEDED {
             self.ranks.select_nth_unstable(HEEDED);
             self.ranks.truncate(HEEDED);
         }
         self.ranks.sort_unstable();
+        self.others.clear();
         self.others
-            .extend(self.ranks.iter().map(|it| self.seen[it.1 as usize].0));
+            .extend(self.ranks.iter().map(|&it| all[it as u32 as usize]));
 
         self.walls.clear();
         self.near_walls.clear();

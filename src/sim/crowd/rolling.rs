@@ -39,17 +39,18 @@ impl Obstacles {
 
     /// A move may not narrow a gap that is too small already.
     fn allow(&self, rider: &Rider, to: Pose) -> bool {
-        let (from, checks) = (
-            rider.hull(),
-            (rider.pose.position.distance(to.position) / CHECK_M) as u32 + 1,
-        );
+        if self.hulls.is_empty() && self.walls.is_empty() {
+            return true;
+        }
+        let checks = (rider.pose.position.distance(to.position) / CHECK_M) as u32 + 1;
         (1..=checks).all(|check| {
-            let there = Rider::hull(
-                &rider.put_at(rider.pose.lerp(to, f64::from(check) / f64::from(checks))),
-            );
-            self.gaps(&there)
-                .zip(self.gaps(&from))
-                .all(|(new, old)| new.1 >= GAP_M.min(old.1 - 1e-9))
+            let pose = rider.pose.lerp(to, f64::from(check) / f64::from(checks));
+            let there = rider.put_at(pose).hull();
+            self.gaps(&there).all(|it| it.1 >= GAP_M)
+                || self
+                    .gaps(&there)
+                    .zip(self.gaps(&rider.hull()))
+                    .all(|(new, old)| new.1 >= GAP_M.min(old.1 - 1e-9))
         })
     }
 

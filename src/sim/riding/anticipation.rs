@@ -43,7 +43,11 @@ pub fn swerve(
     kerb_side: f64,
     room_m: [f64; 2],
 ) -> Point {
-    let threats = others.iter().filter_map(|other| {
+    // Whoever comes up from behind must find their own way past.
+    let ahead = others
+        .iter()
+        .filter(|it| (it.centre - own.centre).dot(wanted) > 0.0);
+    let threats = ahead.filter_map(|other| {
         let (offset, (along, closing_ms)) = (
             other.centre - own.centre,
             (wanted - other.velocity).normalize_and_length(),
@@ -55,11 +59,7 @@ pub fn swerve(
         );
         let in_s =
             (ahead_m - other.reach_m(along) - own.half_m().x).max(0.0) / closing_ms.max(1e-3);
-        // Whoever comes up from behind must find their own way past.
-        (ahead_m > 0.0
-            && offset.dot(wanted) > 0.0
-            && left_m.abs() < width_m + BERTH_M
-            && in_s < SWERVE_S)
+        (ahead_m > 0.0 && left_m.abs() < width_m + BERTH_M && in_s < SWERVE_S)
             .then_some((in_s, other, along, closing_ms, ahead_m, left_m, width_m))
     });
     let Some((_, other, along, closing_ms, ahead_m, left_m, width_m)) =

@@ -84,12 +84,11 @@ impl Rider {
     }
 
     pub fn hull(&self) -> Hull {
-        Hull::new(
-            self.kind,
-            self.kind.body(),
-            self.pose,
-            self.pose.direction() * self.speed_ms,
-        )
+        let standing = Hull::new(self.kind, self.kind.body(), self.pose, Point::ZERO);
+        Hull {
+            velocity: standing.axis * self.speed_ms,
+            ..standing
+        }
     }
 
     pub fn is_guarded(&self, riding: &Riding) -> bool {
