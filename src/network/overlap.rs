@@ -69,6 +69,11 @@ pub struct Finder {
 impl Finder {
     /// Replaces `found` by the overlaps between the tracks of two pieces, or among those of one.
     pub fn search(&mut self, pieces: [&Sweeps; 2]) {
+        self.search_among(pieces, |_| true);
+    }
+
+    /// The same, with some of the second piece's tracks.
+    pub fn search_among(&mut self, pieces: [&Sweeps; 2], is_wanted: impl Fn(u16) -> bool) {
         self.found.clear();
         let (is_one_piece, shift) = (
             std::ptr::eq(pieces[0], pieces[1]),
@@ -82,7 +87,9 @@ impl Finder {
             // Walkers steer round each other, so two walked tracks never overlap.
             let seconds = pieces[1].tracks[if is_one_piece { index + 1 } else { 0 }..].iter();
             for second in seconds.filter(|second| {
-                !(first.is_walked && second.is_walked) && extent.meets(second.extent)
+                !(first.is_walked && second.is_walked)
+                    && extent.meets(second.extent)
+                    && is_wanted(second.track)
             }) {
                 let (before, pair) = (self.found.len(), [(pieces[0], first), (pieces[1], second)]);
                 if first.is_walked {

@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 use super::overlap::{Finder, Overlap};
 use super::reach::Reach;
 use super::sweep::{Gauge, Sweeps};
-use super::{Body, Conflict, Kind, Link, LinkId, LinkKind, Network, Place, Route, TrackId};
+use super::{
+    Body, Conflict, Kind, Link, LinkId, LinkKind, Network, Piece, PieceId, Place, Route, TrackId,
+};
 use crate::document::Mode;
 use crate::geometry::Bounds;
 
@@ -63,12 +65,46 @@ pub struct Swath {
 /// `None` where the vehicle does not fit.
 type Known = FxHashMap<(TrackId, Kind), Option<Arc<Swath>>>;
 
+/// Who may be on the tracks near by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Others {
+    Ordinary,
+    Long,
+    WalkersKeepingBack,
+}
+
+/// The tracks of a route have most of their neighbours in common, so this many sweeps are kept.
+const RECENT_SWEEPS: usize = 512;
+
 #[derive(Debug, Default)]
-pub struct Swaths(Mutex<Known>);
+pub struct Swaths {
+    known: Mutex<Known>,
+    recent: Mutex<FxHashMap<(PieceId, Others), Arc<Sweeps>>>,
+}
 
 impl Swaths {
     fn known(&self) -> MutexGuard<'_, Known> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn sweeps(&self, piece: &Piece, others: Others) -> Arc<Sweeps> {
+        let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        if recent.len() >= RECENT_SWEEPS {
+            recent.clear();
+        }
+        let sweep = || match others {
+            Others::Ordinary => Sweeps::of_some(&piece.tracks, STANDING, |_, _| true),
+            Others::Long => {
+                Sweeps::of_some(&piece.tracks, LONGEST, |_, it| it.modes.contains(Mode::Car))
+            }
+            Others::WalkersKeepingBack => {
+                Sweeps::of_some(&piece.tracks, KEPT_BACK, |_, it| it.is_walked())
+            }
+        };
+        recent
+            .entry((piece.id, others))
+            .or_insert_with(|| Arc::new(sweep()))
+            .clone()
     }
 }
 
@@ -110,26 +146,22 @@ impl Swath {
             in_line: Vec::new(),
         };
         let (mut finder, mut touched_m) = (Finder::default(), Vec::new());
-        for (is_long, gauge) in [(false, STANDING), (true, LONGEST)] {
+        for others in [Others::Ordinary, Others::Long] {
+            let is_long = others == Others::Long;
             for piece in &near {
                 let other = |index| TrackId {
                     piece: piece.id,
                     index,
                 };
-                let others = Sweeps::of_some(&piece.tracks, gauge, |index, track| {
-                    other(index) != id && (!is_long || track.modes.contains(Mode::Car))
-                });
-                finder.search([&own, &others]);
+                let sweeps = |others| network.swaths.sweeps(piece, others);
+                finder.search_among([&own, &sweeps(others)], |index| other(index) != id);
                 for overlap in &finder.found {
                     let is_in_the_way =
                         swath.add(network, other(overlap.tracks[1]), overlap, is_long)?;
                     touched_m.extend((!is_long && is_in_the_way).then_some(overlap.spans_m[0]));
                 }
                 if swath.overhangs && !is_long {
-                    finder.search([
-                        &own,
-                        &Sweeps::of_some(&piece.tracks, KEPT_BACK, |_, track| track.is_walked()),
-                    ]);
+                    finder.search([&own, &sweeps(Others::WalkersKeepingBack)]);
                     let mut links = finder.found.iter().flat_map(|it| {
                         links_within(network, other(it.tracks[1]), it.spans_m[1], 0.0)
                     });

@@ -33,7 +33,7 @@ impl Gauge {
 
 /// A box of one heading that slides from one knot to the next. It is grown to hold the body as that
 /// turns.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Slab {
     pub start: Vec2,
     pub moved: Vec2,
@@ -45,7 +45,7 @@ pub struct Slab {
 }
 
 /// The least x and y, and the greatest negated, so that one comparison serves for all four.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Extent(Vec4);
 
 impl Extent {
@@ -92,6 +92,7 @@ impl Slab {
 }
 
 /// Four slabs, field by field.
+#[derive(Debug)]
 pub struct Quad {
     pub start: [Vec4; 2],
     pub moved: [Vec4; 2],
@@ -131,6 +132,7 @@ impl Quad {
 }
 
 /// All that the bodies on one track cover.
+#[derive(Debug)]
 pub struct Sweep {
     pub track: u16,
     pub is_walked: bool,
@@ -141,6 +143,7 @@ pub struct Sweep {
 }
 
 /// The sweeps of one piece. A line that is walked both ways has one.
+#[derive(Debug)]
 pub struct Sweeps {
     /// Places are from here.
     pub origin: Vec2,
