@@ -117,6 +117,16 @@ impl Simulation {
                 .then(b.refused_s.total_cmp(&a.refused_s))
                 .then(a.slot.cmp(&b.slot))
         });
+        self.agents.read_ahead(|| {
+            let agents = requests.iter().filter_map(|it| self.agents.get(it.slot));
+            let legs = agents
+                .filter(|it| !it.journey.is_fully_granted())
+                .flat_map(|it| it.journey.passage());
+            let encounters = legs.flat_map(|it| self.atlas.encounters(it.others));
+            encounters
+                .map(|it| self.claims.on(it.other).len())
+                .sum::<usize>()
+        });
         for request in requests.drain(..) {
             let slot = request.slot;
             // It may have been rescued since it asked.

@@ -182,6 +182,10 @@ impl TripMaker {
         std::iter::from_fn(|| self.errands.collect(now)).find_map(|it| it.1)
     }
 
+    pub fn hand_out_errands(&mut self) {
+        self.errands.hand_out();
+    }
+
     /// One step's trips of a flow, or else of a mode's background.
     fn book(&mut self, guide: &Guide, mode: Mode, index: Option<usize>, step_s: f64) {
         let (flow, (random, background)) = (

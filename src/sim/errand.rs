@@ -27,11 +27,18 @@ impl<T> Errand<T> {
 type Shared<T> = Arc<Mutex<Errand<T>>>;
 
 /// Errands in the order of the steps at which they are due, each with a note of what it is for.
-pub struct Errands<N, T>(VecDeque<(u64, N, Shared<T>)>);
+pub struct Errands<N, T> {
+    queue: VecDeque<(u64, N, Shared<T>)>,
+    /// So many of the last have not been offered to other threads.
+    held: usize,
+}
 
 impl<N, T> Default for Errands<N, T> {
     fn default() -> Self {
-        Self(VecDeque::new())
+        Self {
+            queue: VecDeque::new(),
+            held: 0,
+        }
     }
 }
 
@@ -41,8 +48,21 @@ impl<N, T: Send + 'static> Errands<N, T> {
             work: Some(Box::new(work)),
             result: None,
         }));
-        if rayon::current_num_threads() > 1 {
-            let errand = Arc::downgrade(&errand);
+        self.queue.push_back((due, note, errand));
+        self.held += 1;
+    }
+
+    /// Offers those that were sent since the last time to spare threads.
+    pub fn hand_out(&mut self) {
+        let first = self
+            .queue
+            .len()
+            .saturating_sub(std::mem::take(&mut self.held));
+        if rayon::current_num_threads() == 1 {
+            return;
+        }
+        for (_, _, errand) in self.queue.range(first..) {
+            let errand = Arc::downgrade(errand);
             // A fault poisons the lock, and so comes to light on the simulation's own thread.
             rayon::spawn(move || {
                 _ = catch_unwind(AssertUnwindSafe(|| {
@@ -50,15 +70,14 @@ impl<N, T: Send + 'static> Errands<N, T> {
                 }))
             });
         }
-        self.0.push_back((due, note, errand));
     }
 
     /// The first that is due by the step `now`. While another thread is still at it, this one does
     /// later ones.
     pub fn collect(&mut self, now: u64) -> Option<(N, T)> {
-        let (_, note, first) = self.0.pop_front_if(|it| it.0 <= now)?;
+        let (_, note, first) = self.queue.pop_front_if(|it| it.0 <= now)?;
         for (_, _, later) in self
-            .0
+            .queue
             .iter()
             .take_while(|_| matches!(first.try_lock(), Err(TryLockError::WouldBlock)))
         {
@@ -71,6 +90,9 @@ impl<N, T: Send + 'static> Errands<N, T> {
 
     /// Gives up all of them.
     pub fn recall(&mut self) -> Vec<(u64, N)> {
-        self.0.drain(..).map(|(due, note, _)| (due, note)).collect()
+        self.queue
+            .drain(..)
+            .map(|(due, note, _)| (due, note))
+            .collect()
     }
 }

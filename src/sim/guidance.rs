@@ -52,6 +52,10 @@ impl Guidance {
         }
     }
 
+    pub fn hand_out_errands(&mut self) {
+        self.errands.hand_out();
+    }
+
     fn fade(&mut self) {
         let delays_s = Arc::make_mut(&mut self.guide.delays_s);
         self.delayed.retain(|track| {

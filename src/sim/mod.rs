@@ -184,6 +184,9 @@ impl Simulation {
         self.move_walkers();
         self.move_test_vehicles();
         self.move_vehicles();
+        // The rest of the step is for one thread, which leaves the others free to find routes.
+        self.trips.hand_out_errands();
+        self.guidance.hand_out_errands();
         self.handle_events();
         self.admit_to_zones();
         self.ticks += 1;
@@ -249,6 +252,13 @@ impl Simulation {
     /// First all that frees links, and then all that asks for them.
     fn handle_events(&mut self) {
         let mut events = std::mem::take(&mut self.events);
+        self.agents.read_ahead(|| {
+            let claims = events.iter().flatten().map(|&(_, event)| match event {
+                Event::Left(link) => self.claims.on(link).len(),
+                _ => 0,
+            });
+            claims.sum::<usize>()
+        });
         for &(slot, event) in events.iter().flatten() {
             match event {
                 Event::Left(link) => _ = self.claims.release(link, slot),

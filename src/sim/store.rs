@@ -129,6 +129,13 @@ impl Agents {
         self.filled.iter().map(|&slot| (slot, &self[slot]))
     }
 
+    /// In a city, makes reads that would otherwise wait for memory one after another.
+    pub fn read_ahead<T>(&self, reads: impl FnOnce() -> T) {
+        if self.filled.len() >= PARALLEL_AGENTS {
+            std::hint::black_box(reads());
+        }
+    }
+
     /// Lets each agent change itself, given everyone's old motions. `events` get theirs in order of
     /// slot.
     pub fn act(
