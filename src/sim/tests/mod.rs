@@ -6,6 +6,7 @@ mod fleet;
 mod hurry;
 mod measuring;
 mod memory;
+mod recorded;
 mod riders;
 mod scooters;
 mod sharing;

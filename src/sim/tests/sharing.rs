@@ -90,7 +90,7 @@ fn a_cyclist_keeps_the_clearances_of_table_1_and_slows_for_a_tight_corner() {
 }
 
 /// Three roads end at a square, and a shared street joins two of them.
-fn town_square() -> Document {
+pub fn town_square() -> Document {
     scripted(json!({
         "demand": {"car": 100, "walk": 600, "bike": 300, "scooter": 200},
         "strokes": [
