@@ -36,7 +36,7 @@ impl Network {
             source: document.clone(),
             numbering: OnceLock::new(),
             graphs: Default::default(),
-            swaths: Default::default(),
+            swept_paths: Default::default(),
             walking: Arc::new(self.walking.next()),
             ..self.clone()
         };

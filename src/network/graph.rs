@@ -165,7 +165,7 @@ fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
     let (length_m, junction) = (track.path.length_m(), piece.junction());
     let factor = match track.role {
         _ if mode.is_rider() => super::riding::effort(piece, track, mode),
-        Role::Turn {
+        Role::Connector {
             changes_lane: true, ..
         } => CHANGING_LANE,
         _ => 1.0,

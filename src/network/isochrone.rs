@@ -83,7 +83,7 @@ impl Network {
                     .map(|next| Reverse((to_s.to_bits(), next.0))),
             );
         };
-        for place in self.nearest_bays(mode, from) {
+        for place in self.nearest_storage(mode, from) {
             graph
                 .index(place.link.track())
                 .into_iter()

@@ -31,9 +31,9 @@ impl LinkId {
 pub enum LinkKind {
     /// A body whose centre is here may stand. It touches nobody on any other track, unless that
     /// [runs beside](Track::runs_beside) it.
-    Bay,
+    Storage,
     /// Entered only with a grant that reaches the next bay.
-    Zone,
+    ConflictArea,
 }
 
 /// A part of a track.

@@ -71,7 +71,7 @@ impl Network {
         let others = tracks.filter(|&id| id != own && self.track(id).modes.contains(mode));
         let places = others.map(|id| self.place_on(id, self.track(id).path.nearest(point).at_m));
         places
-            .filter(|other| self.link(other.link).kind == LinkKind::Bay)
+            .filter(|other| self.link(other.link).kind == LinkKind::Storage)
             .chain([place])
             .collect()
     }
@@ -121,7 +121,7 @@ impl Network {
         let is_in_line = |turn: &Track| {
             matches!(
                 turn.role,
-                Role::Turn {
+                Role::Connector {
                     changes_lane: false,
                     ..
                 }
@@ -166,7 +166,7 @@ impl Network {
     }
 
     /// The nearest places at which a trip can start or end, in either direction.
-    pub(crate) fn nearest_bays(&self, mode: Mode, point: Point) -> Vec<Place> {
+    pub(crate) fn nearest_storage(&self, mode: Mode, point: Point) -> Vec<Place> {
         // A vehicle may use any lane of the nearest road, but a walker is on one side of it.
         let slack_m = if mode == Mode::Walk { 0.1 } else { 12.0 };
         self.nearest(mode, point, slack_m, |track| {
@@ -174,7 +174,7 @@ impl Network {
             let nearest_m = path.nearest(point).at_m;
             let bays = self
                 .links_along(track)
-                .filter(|(_, link)| link.kind == LinkKind::Bay);
+                .filter(|(_, link)| link.kind == LinkKind::Storage);
             let places = bays.map(|(id, link)| Place {
                 link: id,
                 at_m: nearest_m.clamp(link.start_m(), link.end_m()),

@@ -28,8 +28,8 @@ mod riding;
 mod router;
 mod signal;
 mod surface;
-mod swath;
 mod sweep;
+mod swept_path;
 #[cfg(test)]
 pub mod tests;
 mod track;
@@ -56,7 +56,7 @@ pub use router::{Route, Router, Search};
 #[cfg(feature = "gui")]
 pub use signal::Signals;
 pub use signal::{AMBER_S, Aspect, Light, Plan, Signal};
-pub use swath::Swath;
+pub use swept_path::SweptPath;
 pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
 pub use walking::{Cut, Ground, Heed, POST_M, Parts, Portal, Ride, Spot, Stride, Walk};
 
@@ -77,7 +77,7 @@ pub struct Network {
     numbering: OnceLock<Arc<links::Numbering>>,
     /// By mode.
     graphs: [OnceLock<Arc<graph::Graph>>; 4],
-    swaths: Arc<swath::Swaths>,
+    swept_paths: Arc<swept_path::SweptPaths>,
     walking: Arc<walking::Cache>,
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,

@@ -61,7 +61,7 @@ pub enum Role {
     /// A lane, pavement or verge, along the road or against it.
     Along(Direction),
     /// A vehicle's way through a junction. Lower precedence goes first.
-    Turn { precedence: u8, changes_lane: bool },
+    Connector { precedence: u8, changes_lane: bool },
     /// A walker's way round a junction's corner, or through a junction of paths.
     Walkway,
     /// A walker's way across a carriageway.

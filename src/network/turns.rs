@@ -162,7 +162,7 @@ pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
         turn(
             [from, to],
             modes,
-            Role::Turn {
+            Role::Connector {
                 precedence,
                 changes_lane: same[0].2,
             },

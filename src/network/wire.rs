@@ -185,7 +185,7 @@ impl Network {
                 }
                 let holds = |it: &&Contact| {
                     beyond_m.is_none()
-                        || (links[at].kind == LinkKind::Zone
+                        || (links[at].kind == LinkKind::ConflictArea
                             && it.reach.span_m(0)[0] <= links[at].span_m[1])
                 };
                 let count = own.iter().take_while(holds).count();
@@ -244,22 +244,22 @@ fn each_part(
     {
         if from_m - covered_m >= min_bay_m {
             if covered_m > linked_m {
-                add(LinkKind::Zone, [linked_m, covered_m]);
+                add(LinkKind::ConflictArea, [linked_m, covered_m]);
             }
-            add(LinkKind::Bay, [covered_m, from_m]);
+            add(LinkKind::Storage, [covered_m, from_m]);
             linked_m = from_m;
         }
         covered_m = covered_m.max(to_m);
     }
     if linked_m < length_m || linked_m == 0.0 {
-        add(LinkKind::Zone, [linked_m, length_m]);
+        add(LinkKind::ConflictArea, [linked_m, length_m]);
     }
 }
 
 fn min_bay_m(piece: &Piece, track: &Track) -> f32 {
     match track.role {
         _ if track.is_walked() => MIN_WALKER_BAY_M,
-        Role::Turn { .. } => f32::INFINITY,
+        Role::Connector { .. } => f32::INFINITY,
         _ if piece
             .stretch()
             .is_some_and(|stretch| stretch.road.traits.roundabout) =>

@@ -357,7 +357,7 @@ impl Simulation {
         // stop.
         let rides_on = agent.mode.is_rider() && !legs.iter().any(|it| it.turns);
         let ranks_no_higher = |role: Role| match role {
-            Role::Turn {
+            Role::Connector {
                 precedence: own, ..
             } => usize::from(own) >= precedence,
             _ => false,
@@ -409,7 +409,7 @@ impl Simulation {
         });
         let in_line = journey.passage().iter().flat_map(|leg| {
             let may_pass = move |claim: &super::claims::Claim| {
-                claim.berthed == (leg.kind == LinkKind::Bay)
+                claim.berthed == (leg.kind == LinkKind::Storage)
                     && self.can_stop(
                         claim.slot,
                         claim.zero_m + leg.from_m - leg.zero_m - MOST_SPACING_M / 2.0,

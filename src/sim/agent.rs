@@ -155,7 +155,7 @@ impl Agent {
         }
         let trail = &mut self.trail;
         self.journey.move_to(odometer_m, |leg| {
-            if leg.kind == LinkKind::Zone {
+            if leg.kind == LinkKind::ConflictArea {
                 tell(Event::Left(leg.index));
                 if self.character.kind.is_long() {
                     tell(Event::Swept(leg.others));

@@ -10,7 +10,7 @@ use super::leg::Leg;
 use super::spare::Spare;
 use crate::document::{Mode, Riding};
 use crate::network::{
-    Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Swath, TrackId,
+    Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, SweptPath, TrackId,
 };
 
 /// On a link that is shorter than this, one speed serves for all its bends. On others they are
@@ -97,7 +97,10 @@ impl Atlas {
 
     fn chart(&mut self, id: TrackId, kind: Kind) -> Range<u32> {
         let (network, first, mode) = (&*self.network, self.legs.len() as u32, kind.mode());
-        let swath = kind.is_long().then(|| network.swath(id, kind)).flatten();
+        let swept_path = kind
+            .is_long()
+            .then(|| network.swept_path(id, kind))
+            .flatten();
         let (piece, track, links) = (
             network.piece_of(id),
             network.track(id),
@@ -105,19 +108,23 @@ impl Atlas {
         );
         let (line, numbering) = (track.line_for(mode), network.numbering());
         let duty = match (track.role, piece.junction()) {
-            (Role::Turn { .. }, Some(junction)) => junction.mouth(track.ports[0].arm()).duty,
+            (Role::Connector { .. }, Some(junction)) => junction.mouth(track.ports[0].arm()).duty,
             (Role::Crossing(Some(signal)), _) => Duty::Signal(signal),
             _ => Duty::None,
         };
         for (place, (link_id, link)) in links.enumerate() {
-            let [from_m, to_m] = swath.as_ref().map_or([link.start_m(), link.end_m()], |it| {
-                it.spans_m[place].map(f64::from)
-            });
+            let [from_m, to_m] = swept_path
+                .as_ref()
+                .map_or([link.start_m(), link.end_m()], |it| {
+                    it.spans_m[place].map(f64::from)
+                });
             let first_other = self.encounters.len() as u32;
-            let lists: [&[Conflict]; 2] = match (link.kind, swath.as_deref()) {
-                (LinkKind::Bay, _) => [&[], &[]],
-                (LinkKind::Zone, None) => [network.conflicts(link_id), &[]],
-                (LinkKind::Zone, Some(Swath { conflicts, .. })) => [&conflicts[0], &conflicts[1]],
+            let lists: [&[Conflict]; 2] = match (link.kind, swept_path.as_deref()) {
+                (LinkKind::Storage, _) => [&[], &[]],
+                (LinkKind::ConflictArea, None) => [network.conflicts(link_id), &[]],
+                (LinkKind::ConflictArea, Some(SweptPath { conflicts, .. })) => {
+                    [&conflicts[0], &conflicts[1]]
+                }
             };
             for (conflicts, is_with_long) in lists.into_iter().zip([false, true]) {
                 let here = conflicts.iter().filter(|it| {
@@ -173,7 +180,7 @@ impl Atlas {
                         .junction()
                         .is_some_and(|it| it.mouth(track.ports[0].arm()).zebra),
                 has_neighbours: mode == Mode::Car && network.lanes_abreast(id).next().is_some(),
-                turns: matches!(track.role, Role::Turn { .. })
+                turns: matches!(track.role, Role::Connector { .. })
                     && track.path.turn_rad().abs() > TURNING_RAD,
                 room_m: track.room_left_m.abs(),
                 has_a_kerb: track.has_a_kerb,

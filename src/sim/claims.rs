@@ -70,7 +70,7 @@ impl Claim {
             slot,
             footprint_m: character.footprint_m() as f32,
             short_m: leg.short_m,
-            berthed: leg.kind == LinkKind::Bay,
+            berthed: leg.kind == LinkKind::Storage,
             is_long: character.kind.is_long(),
             is_passing: false,
         }

@@ -152,7 +152,7 @@ impl Simulation {
             .take_while(|leg| leg.from_m < journey.odometer_m + INDICATE_M);
         let turns = ahead
             .map(|leg| self.network.track_of(leg.link))
-            .filter(|track| matches!(track.role, Role::Turn { .. }));
+            .filter(|track| matches!(track.role, Role::Connector { .. }));
         let mut angles_rad = turns.map(|turn| turn.path.turn_rad());
         match angles_rad.find(|angle_rad| angle_rad.abs() > INDICATED_TURN_RAD) {
             Some(angle_rad) if angle_rad > 0.0 => Indicator::Left,

@@ -28,7 +28,7 @@ fn spacing_m(character: &Character, leg: &Leg, claim: &Claim) -> f64 {
     let is_gentle = leg.entry_ms > GENTLE_MS
         && character.kind.mode().is_rider()
         && claim.footprint_m < Kind::Car.body().length_m as f32;
-    let least_m = if matches!(leg.role, Role::Turn { .. }) && !is_gentle {
+    let least_m = if matches!(leg.role, Role::Connector { .. }) && !is_gentle {
         Kind::Car.body().length_m + character.gap_m
     } else {
         0.0
@@ -84,7 +84,7 @@ impl Simulation {
                 });
             }
         };
-        for leg in legs.iter().filter(|leg| leg.kind == LinkKind::Zone) {
+        for leg in legs.iter().filter(|leg| leg.kind == LinkKind::ConflictArea) {
             for encounter in self
                 .atlas
                 .encounters(leg.others)
@@ -138,7 +138,7 @@ impl Simulation {
                 .journey
                 .passage()
                 .iter()
-                .filter(|leg| leg.kind == LinkKind::Zone)
+                .filter(|leg| leg.kind == LinkKind::ConflictArea)
             {
                 self.claims.change(leg.index, |queue| {
                     if wants {

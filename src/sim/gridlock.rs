@@ -27,7 +27,7 @@ pub fn may_be_stuck(agent: &Agent) -> bool {
 }
 
 fn is_wedged(agent: &Agent) -> bool {
-    agent.stalled_s > WEDGED_VEHICLE_S && agent.journey.leg().kind == LinkKind::Zone
+    agent.stalled_s > WEDGED_VEHICLE_S && agent.journey.leg().kind == LinkKind::ConflictArea
 }
 
 impl Simulation {
@@ -103,7 +103,7 @@ impl Simulation {
                 .skip_while(|it| it.0 != gate.link)
                 .skip(1);
             let Some((exit, _)) = links
-                .find(|it| it.1.kind == LinkKind::Bay)
+                .find(|it| it.1.kind == LinkKind::Storage)
                 .filter(|it| !shunned.contains(&it.0.track()))
             else {
                 return false;

@@ -64,9 +64,9 @@ impl Journey {
         // A long vehicle's zones reach further than the network's.
         let is_ahead = |leg: &Leg| match leg.kind {
             _ if !character.kind.is_long() => leg.link >= place.link,
-            LinkKind::Zone if leg.link < place.link => place.at_m < leg.to_m - 1e-6,
-            LinkKind::Zone => true,
-            LinkKind::Bay => leg.link >= place.link && place.at_m <= leg.to_m + 1e-6,
+            LinkKind::ConflictArea if leg.link < place.link => place.at_m < leg.to_m - 1e-6,
+            LinkKind::ConflictArea => true,
+            LinkKind::Storage => leg.link >= place.link && place.at_m <= leg.to_m + 1e-6,
         };
         self.lay(
             atlas,
@@ -148,7 +148,7 @@ impl Journey {
             || last.to_m > self.gate_m() + times * far_m
                 && self.legs[self.berth + 1..]
                     .iter()
-                    .any(|leg| leg.kind == LinkKind::Bay)
+                    .any(|leg| leg.kind == LinkKind::Storage)
     }
 
     /// Must follow any change of the berth.
@@ -174,7 +174,7 @@ impl Journey {
         self.leg = self.legs[self.current];
         self.passage_end = *self.passage_from(self.berth + 1).end();
         let precedences = self.passage().iter().map(|leg| match leg.role {
-            Role::Turn { precedence, .. } => precedence,
+            Role::Connector { precedence, .. } => precedence,
             _ => 0,
         });
         self.precedence = precedences.max().unwrap_or(0);
@@ -249,7 +249,8 @@ impl Journey {
 
     /// The legs from `first` that must be granted together: up to and including the next bay.
     pub fn passage_from(&self, first: usize) -> RangeInclusive<usize> {
-        let bay = (first..self.legs.len()).find(|&index| self.legs[index].kind == LinkKind::Bay);
+        let bay =
+            (first..self.legs.len()).find(|&index| self.legs[index].kind == LinkKind::Storage);
         first..=bay.unwrap_or(self.legs.len() - 1)
     }
 

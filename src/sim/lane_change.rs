@@ -157,7 +157,7 @@ impl Road<'_> {
                 network.track(other).path.length_m(),
                 network
                     .links_along(other)
-                    .rfind(|it| it.1.kind == LinkKind::Bay),
+                    .rfind(|it| it.1.kind == LinkKind::Storage),
             );
             let mut claims = bay
                 .into_iter()
@@ -205,7 +205,7 @@ impl Road<'_> {
             .perp_dot(own[0] - start.pose.position);
         let is_alongside =
             left_m.abs() < NEIGHBOURS_M && (end.at_m - start.at_m - length_m).abs() < MOST_GAIN_M;
-        (is_alongside && network.link(roughly.link).kind == LinkKind::Bay).then_some(Wish {
+        (is_alongside && network.link(roughly.link).kind == LinkKind::Storage).then_some(Wish {
             there: Place {
                 at_m: start.at_m,
                 ..roughly
@@ -226,7 +226,7 @@ impl Simulation {
             change_m(agent),
         );
         network
-            .berth_for(character.kind, there)
+            .standing_place(character.kind, there)
             .filter(|_| !self.is_intruded_on(there, agent.speed_ms))?;
         let bay = self.atlas.leg(there.link, character.kind);
         (there.at_m >= bay.from_m && there.at_m + length_m + 1.0 < bay.to_m).then_some(())?;
@@ -296,7 +296,7 @@ fn awkwardness(network: &Network, lane: TrackId, tracks: &[TrackId]) -> f64 {
         it.ports[1].arm() == arm
             && matches!(
                 it.role,
-                Role::Turn {
+                Role::Connector {
                     changes_lane: false,
                     ..
                 }
@@ -341,7 +341,7 @@ fn rejoining(
                     && in_line
                         != matches!(
                             it.role,
-                            Role::Turn {
+                            Role::Connector {
                                 changes_lane: true,
                                 ..
                             }

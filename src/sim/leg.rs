@@ -110,8 +110,8 @@ impl Leg {
     /// stand at the gate.
     pub fn claimed_until_m(&self, character: &Character) -> f64 {
         match self.kind {
-            LinkKind::Zone => self.to_m,
-            LinkKind::Bay => {
+            LinkKind::ConflictArea => self.to_m,
+            LinkKind::Storage => {
                 self.to_m
                     + f64::from(self.short_m)
                     + character

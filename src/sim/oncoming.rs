@@ -40,7 +40,7 @@ pub fn beside(network: &Network, agent: &Agent, out_m: f64, length_m: f64) -> Op
         [across[0].at_m - half_m, across[4].at_m + half_m],
         network.place_on(lane, across[2].at_m).link,
     );
-    let is_plain = network.link(id).kind == LinkKind::Bay
+    let is_plain = network.link(id).kind == LinkKind::Storage
         && network.link(id).start_m() <= across[0].at_m
         && network.link(id).end_m() >= span_m[1];
     (is_wide && is_plain && turn_rad < BLIND_RAD[usize::from(agent.character.kind.is_long())])

@@ -85,8 +85,8 @@ pub struct Places {
     pub has_ridden_ground: bool,
 }
 
-pub fn is_bay_for(link: &Link, mode: Mode) -> bool {
-    link.kind == LinkKind::Bay && link.modes.contains(mode)
+pub fn is_storage_for(link: &Link, mode: Mode) -> bool {
+    link.kind == LinkKind::Storage && link.modes.contains(mode)
 }
 
 impl Places {
@@ -115,7 +115,7 @@ impl Places {
             let per_m = weight(mode, class) * (1.0 + built.unwrap_or(&0.0).min(MOST_FOR_BUILDINGS));
             for (id, link) in network
                 .links_on(piece.id)
-                .filter(|it| is_bay_for(it.1, mode))
+                .filter(|it| is_storage_for(it.1, mode))
             {
                 let is_no_address = mode == Mode::Walk
                     && (network.track_of(id).is_makeshift
@@ -167,7 +167,7 @@ impl Places {
             let bays = || {
                 network
                     .links_along(track)
-                    .filter(|it| is_bay_for(it.1, Mode::Car))
+                    .filter(|it| is_storage_for(it.1, Mode::Car))
             };
             let ends = [
                 bays().next().map(|(link, it)| Place {

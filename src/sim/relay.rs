@@ -142,7 +142,7 @@ impl Simulation {
         let route = self.onward.get_mut(&id).and_then(|stages| {
             let stage = stages.pop().filter(|it| !it.is_open)?;
             let goals = if stages.is_empty() {
-                self.network.nearest_bays(mode, stage.to)
+                self.network.nearest_storage(mode, stage.to)
             } else {
                 vec![self.network.portal_at(stage.to, mode, true)?.place]
             };

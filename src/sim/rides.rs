@@ -159,7 +159,7 @@ impl Booking {
                 };
                 (direct.is_none()
                     || !network
-                        .nearest_bays(self.mode, flow.from)
+                        .nearest_storage(self.mode, flow.from)
                         .iter()
                         .any(is_nearer))
                 .then(|| [flow.from, flow.to].map(|it| within(it, flow.radius_m, random)))?
@@ -193,7 +193,7 @@ impl Booking {
                 .map(|_| within(centre, flow.radius_m, random))
                 .find(|&it| ground.is_none_or(|ground| ground.holds(it, 0.9)))
                 .unwrap_or(centre);
-            let lanes = network.nearest_bays(self.mode, point);
+            let lanes = network.nearest_storage(self.mode, point);
             let lane_m = lanes
                 .iter()
                 .map(|&it| network.vertex(it).pose.position.distance(point))
@@ -277,7 +277,7 @@ impl Booking {
             (Some(route), _) => route.ends.map(|it| network.places_abreast(self.mode, it)),
             (None, flow) => flow.as_ref().map(|it| {
                 [it.from, it.to].map(|centre| {
-                    network.nearest_bays(self.mode, within(centre, it.radius_m, random))
+                    network.nearest_storage(self.mode, within(centre, it.radius_m, random))
                 })
             })?,
         };

@@ -56,7 +56,7 @@ impl Change<'_> {
                     .min(self.old.link(end.link).end_m()),
             )
         });
-        (self.new.link(ends[1].link).kind == LinkKind::Bay).then(|| Route {
+        (self.new.link(ends[1].link).kind == LinkKind::Storage).then(|| Route {
             tracks: tracks.to_vec(),
             ends,
         })
@@ -120,7 +120,7 @@ impl Simulation {
             new: &network,
             areas: pieces.flatten().map(|it| it.bounds).collect(),
         };
-        network.inherit_swaths(&old, &change.areas);
+        network.inherit_swept_paths(&old, &change.areas);
         self.atlas = super::atlas::Atlas::new(network.clone(), document.demand.riding);
         self.guidance = super::guidance::Guidance::new(network.clone());
         self.trips.book_again(&self.guidance.guide);
@@ -182,7 +182,7 @@ impl Simulation {
     /// Starts a few trips on the roads that `old` did not have, so that they are in use at once.
     #[cfg(feature = "gui")]
     pub(super) fn enliven(&mut self, old: &Network) {
-        use super::places::{Urn, is_bay_for};
+        use super::places::{Urn, is_storage_for};
 
         /// About as long as traffic would take to find the road by itself.
         const CATCH_UP_S: f64 = 180.0;
@@ -195,7 +195,7 @@ impl Simulation {
                         .path_for(mode)
                         .at(link.start_m().midpoint(link.end_m()))
                 };
-                is_bay_for(link, mode)
+                is_storage_for(link, mode)
                     && places_under(old, mode, middle(), Some(id.track().piece)).is_empty()
             };
             let built = changes
@@ -222,18 +222,18 @@ impl Simulation {
             let (kind, mode) = (trip.kind, trip.kind.mode());
             let kept = change
                 .route(&trip.route.tracks, trip.route.ends)
-                .filter(|route| new.link(route.ends[0].link).kind == LinkKind::Bay);
+                .filter(|route| new.link(route.ends[0].link).kind == LinkKind::Storage);
             let route = kept.or_else(|| {
                 let ends = trip
                     .route
                     .ends
-                    .map(|end| new.nearest_bays(mode, old.vertex(end).pose.position));
+                    .map(|end| new.nearest_storage(mode, old.vertex(end).pose.position));
                 self.guidance
                     .guide
                     .route(mode, trip.id, [&ends[0], &ends[1]], &[])
             });
             let fits = |route: &Route| {
-                new.berth_for(kind, route.ends[0]) == Some(route.ends[0])
+                new.standing_place(kind, route.ends[0]) == Some(route.ends[0])
                     && new.fitted(kind, route.clone()).as_ref() == Some(route)
             };
             if kind.is_long() && !route.as_ref().is_some_and(fits) {
@@ -264,7 +264,7 @@ impl Simulation {
                     agent.vertex(change.old)
                 },
             );
-            let goals = new.nearest_bays(mode, change.old.vertex(journey.goal()).pose.position);
+            let goals = new.nearest_storage(mode, change.old.vertex(journey.goal()).pose.position);
             self.guidance
                 .guide
                 .route_for(kind, agent.id, [&origins, &goals], &[])
@@ -274,8 +274,8 @@ impl Simulation {
                 route.ends[0],
                 Bounds::around(new.vertex(route.ends[0]).pose.position, LONG_REACH_M),
             );
-            new.link(origin.link).kind == LinkKind::Bay
-                && new.berth_for(kind, origin) == Some(origin)
+            new.link(origin.link).kind == LinkKind::Storage
+                && new.standing_place(kind, origin) == Some(origin)
                 || !change.areas.iter().any(|it| it.intersects(area))
         };
         let Some(route) = route.filter(|route| !kind.is_long() || is_safe(route)) else {
@@ -332,7 +332,7 @@ impl Simulation {
         standing.sort_by(|a, b| a.1.link.cmp(&b.1.link).then(b.1.at_m.total_cmp(&a.1.at_m)));
         let (berthed, mut pending): (Vec<_>, Vec<_>) = standing
             .into_iter()
-            .partition(|&(slot, _)| self.agents[slot].journey.leg().kind == LinkKind::Bay);
+            .partition(|&(slot, _)| self.agents[slot].journey.leg().kind == LinkKind::Storage);
         for (slot, _) in berthed {
             self.grant(slot, 0..=0, Order::LAST, &[]);
         }
@@ -374,7 +374,7 @@ impl Simulation {
                     .link,
             )
             .kind
-            == LinkKind::Bay)
+            == LinkKind::Storage)
             .then_some(())?;
         self.agents[slot].change = Some(change);
         self.claim_in_passing(slot, change.bay, [change.zero_m, change.span_m[1]]);
@@ -394,7 +394,7 @@ impl Simulation {
             .take()
             .map_or((leg.link.track(), leg.zero_m), |it| (it.track, it.zero_m));
         let bay = self.atlas.legs(track, character.kind).iter().rfind(|it| {
-            it.kind == LinkKind::Bay && it.link != leg.link && zero_m + it.to_m <= odometer_m
+            it.kind == LinkKind::Storage && it.link != leg.link && zero_m + it.to_m <= odometer_m
         })?;
         let trail = Some(Trail {
             track,

@@ -183,9 +183,11 @@ impl Booking {
         let kind = self.kind(random);
         let fitting = match &self.flow {
             _ if !kind.is_long() => None,
-            Some(_) => network.berth_for(kind, route.ends[0]).and_then(|origin| {
-                guide.route_for(kind, self.id, [&[origin], &route.ends[1..]], &[])
-            }),
+            Some(_) => network
+                .standing_place(kind, route.ends[0])
+                .and_then(|origin| {
+                    guide.route_for(kind, self.id, [&[origin], &route.ends[1..]], &[])
+                }),
             None => network.fitting_part(kind, &route, trip_lengths_m(self.mode).0),
         };
         let kind = if kind.is_long() && fitting.is_none() {
@@ -264,7 +266,7 @@ impl Booking {
             let [origins, goals] = [flow.from, flow.to].map(|centre| {
                 guide
                     .network
-                    .nearest_bays(self.mode, within(centre, flow.radius_m, random))
+                    .nearest_storage(self.mode, within(centre, flow.radius_m, random))
             });
             guide.route(self.mode, self.id, [&origins, &goals], &[])
         })

@@ -56,9 +56,9 @@ impl Network {
             TrackId { index, ..line },
         );
         let is_in_a_bay = |line: TrackId, at_m: f64| {
-            [-1.0, 1.0]
-                .iter()
-                .all(|by_m| self.link(self.place_on(line, at_m + by_m).link).kind == LinkKind::Bay)
+            [-1.0, 1.0].iter().all(|by_m| {
+                self.link(self.place_on(line, at_m + by_m).link).kind == LinkKind::Storage
+            })
         };
         (is_in_a_bay(line, at_m) && is_in_a_bay(other, to.at_m)).then_some(())?;
         self.cuts(piece.id, [from.pose.position, to.pose.position], from.z_m)
@@ -105,7 +105,7 @@ impl Network {
                 from_m / (from_m - to_m),
                 reach_m(lane) / (from_m - to_m).abs(),
             );
-            let is_plain = link.kind == LinkKind::Bay
+            let is_plain = link.kind == LinkKind::Storage
                 && span_m[0] > link.start_m()
                 && span_m[1] < link.end_m()
                 && feet[0].pose.direction().dot(feet[1].pose.direction()) > 0.98;

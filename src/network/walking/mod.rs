@@ -355,14 +355,14 @@ impl WalkMap {
         let links = network.links_along(line).map(|(_, link)| {
             (link.end_m().min(a_m.max(b_m)) - link.start_m().max(a_m.min(b_m))).max(0.0)
                 * match link.kind {
-                    LinkKind::Bay => factor,
-                    LinkKind::Zone
+                    LinkKind::Storage => factor,
+                    LinkKind::ConflictArea
                         if link.length_m() > LONGEST_CROSSING_M
                             && !matches!(network.track(line).role, Role::Crossing(_)) =>
                     {
                         ALONG_THE_ROAD
                     }
-                    LinkKind::Zone => IN_THE_ROAD,
+                    LinkKind::ConflictArea => IN_THE_ROAD,
                 }
         });
         (!self.is_blocked(line, [a_m, b_m])).then(|| links.sum())
@@ -409,7 +409,7 @@ impl Network {
             return Some(spot);
         }
         let on_a_line = self
-            .nearest_bays(Mode::Walk, point)
+            .nearest_storage(Mode::Walk, point)
             .first()
             .map(|&place| Spot::on(self, place));
         let gap_m = |spot: &Spot| spot.position(self).distance(point);
@@ -456,7 +456,7 @@ impl Network {
                 let (near, slack_m) = (track.path.at(at_m), f64::from(track.slack_m));
                 let beyond_m = near.pose.position.distance(point) - slack_m;
                 (beyond_m < 0.02 && (near.z_m - z_m).abs() < LEVEL_M).then_some((
-                    link.kind == LinkKind::Zone,
+                    link.kind == LinkKind::ConflictArea,
                     beyond_m,
                     line,
                     at_m,

@@ -254,7 +254,7 @@ impl Network {
         lanes.filter_map(move |(lane, is_exit)| {
             let mut bays = self
                 .links_along(lane)
-                .filter(|it| it.1.kind == LinkKind::Bay);
+                .filter(|it| it.1.kind == LinkKind::Storage);
             let place = match is_exit {
                 true => bays.next_back().map(|(link, bay)| Place {
                     link,

@@ -228,7 +228,7 @@ impl<'a> Site<'a> {
             .filter(|it| !it.1.is_walked() && !shared.contains(&it.0.piece));
         let bands = driven.flat_map(|(id, track)| {
             let is_sharp =
-                matches!(track.role, Role::Turn { .. }) && track.path.turn_rad().abs() > 0.5;
+                matches!(track.role, Role::Connector { .. }) && track.path.turn_rad().abs() > 0.5;
             let reach_m =
                 FROM_TRAFFIC_M[usize::from(track.modes.contains(Mode::Car))][usize::from(is_sharp)];
             self.runs(id, [0.0, track.path.length_m()], |_| true)
@@ -278,7 +278,7 @@ impl<'a> Site<'a> {
             for (_, bay) in self
                 .network
                 .links_along(id)
-                .filter(|it| it.1.kind == LinkKind::Bay)
+                .filter(|it| it.1.kind == LinkKind::Storage)
             {
                 let near = self.runs(id, [bay.start_m(), bay.end_m()], |point| {
                     is_within(&seeds, point, APRON_M.max(reach_m + SAMPLE_M))
@@ -390,7 +390,7 @@ impl<'a> Site<'a> {
                         .network
                         .links_along(it)
                         .next()
-                        .is_some_and(|it| it.1.kind == LinkKind::Bay)
+                        .is_some_and(|it| it.1.kind == LinkKind::Storage)
             };
             at_m < 1e-3 && !piece.is_driven && onward.peek().is_some() && onward.all(is_open)
         };

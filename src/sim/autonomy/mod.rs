@@ -205,7 +205,7 @@ impl Simulation {
             drive.setup.stops.first()?,
             drive.setup.stops.get(1).map(|_| drive.goal())?,
         );
-        let origins = self.network.nearest_bays(Mode::Car, start);
+        let origins = self.network.nearest_storage(Mode::Car, start);
         let gap_m = |place| self.network.vertex(place).pose.position.distance(start);
         let nearest = *origins
             .iter()
@@ -302,7 +302,7 @@ impl Simulation {
                 < ASTRAY_M[0]
         }) else {
             self.leave_seat(drive.seat.take());
-            let mut places = self.network.nearest_bays(Mode::Car, pose.position);
+            let mut places = self.network.nearest_storage(Mode::Car, pose.position);
             places.retain(|&it| {
                 let near = self.network.vertex(it).pose;
                 near.position.distance(pose.position) < ASTRAY_M[1]
@@ -326,7 +326,7 @@ impl Simulation {
             .neighbouring_lanes(proxy)
             .find(|it| (drive.place_m[1] - it.left_m).abs() < drive.place_m[1].abs() - 0.2);
         let has_overtaken = proxy.journey.is_in_its_berth()
-            && proxy.journey.leg().kind == LinkKind::Bay
+            && proxy.journey.leg().kind == LinkKind::Storage
             && self.has_overtaken(proxy);
         if is_there && drive.bound_for + 1 < drive.setup.stops.len() {
             drive.bound_for += 1;

@@ -83,7 +83,7 @@ impl Simulation {
         most_curvature: f64,
     ) -> Option<Route> {
         let (network, mut shunned, mut best) = (&*self.network, Vec::new(), None);
-        let goals = network.nearest_bays(Mode::Car, goal);
+        let goals = network.nearest_storage(Mode::Car, goal);
         for _ in 0..ATTEMPTS {
             let Some(route) = self
                 .guidance
@@ -119,7 +119,7 @@ impl Simulation {
         let position = others()
             .take_while(|it| it.at_m(self.agents.motions()) > place.at_m)
             .count();
-        (self.network.link(place.link).kind == LinkKind::Bay
+        (self.network.link(place.link).kind == LinkKind::Storage
             && others()
                 .skip(position)
                 .all(|it| it.berthed && !it.is_passing))
@@ -256,7 +256,8 @@ impl Simulation {
             &*self.network,
             self.network.vertex(proxy.journey.place()).pose,
         );
-        let is_free = proxy.journey.is_in_its_berth() && proxy.journey.leg().kind == LinkKind::Bay;
+        let is_free =
+            proxy.journey.is_in_its_berth() && proxy.journey.leg().kind == LinkKind::Storage;
         network
             .lanes_abreast(proxy.journey.leg().link.track())
             .filter(move |_| is_free)

@@ -233,7 +233,9 @@ impl Itinerary {
             .find(|it| matches!(it.way, Way::Open(_)))
             .map_or(f32::MIN, |it| it.reading_m + 0.01);
         for (link, zone) in network.links_along(id).filter(|(_, it)| {
-            it.kind == LinkKind::Zone && it.start_m() < to_m - 1e-3 && it.end_m() > from_m + 1e-3
+            it.kind == LinkKind::ConflictArea
+                && it.start_m() < to_m - 1e-3
+                && it.end_m() > from_m + 1e-3
         }) {
             let span_m = [zone.start_m().max(from_m), zone.end_m().min(to_m)]
                 .map(|at_m| zero_m + at_m as f32);

@@ -75,7 +75,7 @@ impl Road<'_> {
         self.has_riders
             && !agent.leaders.is_empty()
             && journey.is_in_its_berth()
-            && leg.kind == LinkKind::Bay
+            && leg.kind == LinkKind::Storage
             && !leg.has_neighbours
             && agent.hop.is_none()
             && agent.trail.is_none()

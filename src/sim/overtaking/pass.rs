@@ -51,7 +51,7 @@ impl Pass {
             self.end_m
                 .min(agent.journey.gate_m().min(agent.journey.goal_m)),
         );
-        let has_room = journey.leg().kind == LinkKind::Bay
+        let has_room = journey.leg().kind == LinkKind::Storage
             && (end_m >= self.end_m
                 || self.phase == Phase::Beside
                     && end_m > journey.odometer_m + MOVING_M[class(agent)]);

@@ -113,7 +113,7 @@ fn assert_waves(detail: Detail) {
     );
     let network = simulation.network.clone();
     for car in 0..70 {
-        let place = network.nearest_bays(
+        let place = network.nearest_storage(
             Mode::Car,
             RADIUS_M * Point::from_angle(0.2 + 5.9 * f64::from(car) / 70.0),
         )[0];

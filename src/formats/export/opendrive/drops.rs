@@ -30,7 +30,7 @@ pub fn dropped_lanes(network: &Network) -> BTreeSet<LaneId> {
             let [from, to] = turn.ports;
             if matches!(
                 turn.role,
-                Role::Turn {
+                Role::Connector {
                     changes_lane: false,
                     ..
                 }

@@ -54,7 +54,7 @@ impl Junctions {
             for turn in piece
                 .tracks
                 .iter()
-                .filter(|it| matches!(it.role, Role::Turn { .. }))
+                .filter(|it| matches!(it.role, Role::Connector { .. }))
             {
                 let is_dropped = |port: &Port| {
                     layouts

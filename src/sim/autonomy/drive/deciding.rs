@@ -37,7 +37,7 @@ impl Drive {
         let legs = proxy.journey.legs[proxy.journey.current..]
             .iter()
             .take_while(|it| it.from_m < proxy.journey.odometer_m + INDICATING_M);
-        legs.filter(|it| matches!(it.role, Role::Turn { .. }))
+        legs.filter(|it| matches!(it.role, Role::Connector { .. }))
             .map(|it| simulation.network.track_of(it.link).path.turn_rad())
             .find(|it| it.abs() > TURN_RAD)
     }

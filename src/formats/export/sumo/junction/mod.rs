@@ -128,7 +128,7 @@ impl<'a> Node<'a> {
         let link = |(track, index): (&'a Track, u16)| {
             let mouth = junction.mouth(track.ports[0].arm());
             let (passage, duty, rank) = match track.role {
-                Role::Turn {
+                Role::Connector {
                     precedence,
                     changes_lane,
                 } => {

@@ -50,7 +50,7 @@ const IN_LINE_TRACKS: usize = 3;
 
 /// What one kind of long vehicle covers on one track.
 #[derive(Debug)]
-pub struct Swath {
+pub struct SweptPath {
     /// Where each of the track's links begins and ends for it.
     pub spans_m: Vec<[f32; 2]>,
     /// With ordinary road users in zones, and with other long vehicles.
@@ -63,7 +63,7 @@ pub struct Swath {
 }
 
 /// `None` where the vehicle does not fit.
-type Known = FxHashMap<(TrackId, Kind), Option<Arc<Swath>>>;
+type Known = FxHashMap<(TrackId, Kind), Option<Arc<SweptPath>>>;
 
 /// Who may be on the tracks near by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,12 +77,12 @@ enum Others {
 const RECENT_SWEEPS: usize = 512;
 
 #[derive(Debug, Default)]
-pub struct Swaths {
+pub struct SweptPaths {
     known: Mutex<Known>,
     recent: Mutex<FxHashMap<(PieceId, Others), Arc<Sweeps>>>,
 }
 
-impl Swaths {
+impl SweptPaths {
     fn known(&self) -> MutexGuard<'_, Known> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -119,7 +119,7 @@ fn links_within(
         .filter(move |(_, it)| from_m < it.span_m[1] + more_m && to_m > it.span_m[0] - more_m)
 }
 
-impl Swath {
+impl SweptPath {
     fn new(network: &Network, id: TrackId, kind: Kind) -> Option<Self> {
         let gauge = Gauge {
             body: kind.body(),
@@ -139,7 +139,7 @@ impl Swath {
             .links_along(id)
             .map(|(_, link)| link.span_m)
             .collect();
-        let mut swath = Self {
+        let mut swept_path = Self {
             spans_m,
             conflicts: Default::default(),
             overhangs: false,
@@ -153,27 +153,29 @@ impl Swath {
                     piece: piece.id,
                     index,
                 };
-                let sweeps = |others| network.swaths.sweeps(piece, others);
+                let sweeps = |others| network.swept_paths.sweeps(piece, others);
                 finder.search_among([&own, &sweeps(others)], |index| other(index) != id);
                 for overlap in &finder.found {
                     let is_in_the_way =
-                        swath.add(network, other(overlap.tracks[1]), overlap, is_long)?;
+                        swept_path.add(network, other(overlap.tracks[1]), overlap, is_long)?;
                     touched_m.extend((!is_long && is_in_the_way).then_some(overlap.spans_m[0]));
                 }
-                if swath.overhangs && !is_long {
+                if swept_path.overhangs && !is_long {
                     finder.search([&own, &sweeps(Others::WalkersKeepingBack)]);
                     let mut links = finder.found.iter().flat_map(|it| {
                         links_within(network, other(it.tracks[1]), it.spans_m[1], 0.0)
                     });
-                    links.all(|it| it.1.kind == LinkKind::Zone).then_some(())?;
+                    links
+                        .all(|it| it.1.kind == LinkKind::ConflictArea)
+                        .then_some(())?;
                 }
             }
             if !is_long {
                 touched_m.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-                swath.cut_bays(network, id, &touched_m)?;
+                swept_path.cut_bays(network, id, &touched_m)?;
             }
         }
-        Some(swath)
+        Some(swept_path)
     }
 
     /// Says whether the vehicle may not stand there, or gives `None` if it may not pass either.
@@ -192,19 +194,19 @@ impl Swath {
             if is_long { MOST_CUT_M } else { -0.01 },
         ) {
             match link.kind {
-                LinkKind::Zone => self.conflicts[usize::from(is_long)].push(Conflict {
+                LinkKind::ConflictArea => self.conflicts[usize::from(is_long)].push(Conflict {
                     other: id,
                     reach: Reach::new(overlap.spans_m, overlap.leads_m),
                 }),
-                LinkKind::Bay if is_long => {}
-                LinkKind::Bay if link.modes.contains(Mode::Car) => {
+                LinkKind::Storage if is_long => {}
+                LinkKind::Storage if link.modes.contains(Mode::Car) => {
                     self.in_line.push((other, overlap.spans_m[0]))
                 }
-                LinkKind::Bay if link.modes.contains(Mode::Walk) => {
+                LinkKind::Storage if link.modes.contains(Mode::Walk) => {
                     self.overhangs = true;
                     continue;
                 }
-                LinkKind::Bay => return None,
+                LinkKind::Storage => return None,
             }
             is_in_the_way = true;
         }
@@ -217,7 +219,7 @@ impl Swath {
         for (place, (_, link)) in network
             .links_along(id)
             .enumerate()
-            .filter(|it| it.1.1.kind == LinkKind::Bay)
+            .filter(|it| it.1.1.kind == LinkKind::Storage)
         {
             let ([start_m, end_m], mut free_m) = (link.span_m, [0.0; 2]);
             touched_m
@@ -246,22 +248,24 @@ impl Swath {
 
 impl Network {
     /// `None` if the vehicle does not fit the track.
-    pub(crate) fn swath(&self, track: TrackId, kind: Kind) -> Option<Arc<Swath>> {
-        let known = self.swaths.known().get(&(track, kind)).cloned();
+    pub(crate) fn swept_path(&self, track: TrackId, kind: Kind) -> Option<Arc<SweptPath>> {
+        let known = self.swept_paths.known().get(&(track, kind)).cloned();
         known.unwrap_or_else(|| {
-            let swath = Swath::new(self, track, kind).map(Arc::new);
-            self.swaths.known().insert((track, kind), swath.clone());
-            swath
+            let swept_path = SweptPath::new(self, track, kind).map(Arc::new);
+            self.swept_paths
+                .known()
+                .insert((track, kind), swept_path.clone());
+            swept_path
         })
     }
 
-    /// Takes over the swaths of an earlier version that lie away from all that is `changed`.
-    pub(crate) fn inherit_swaths(&self, old: &Self, changed: &[Bounds]) {
-        let mut known = std::mem::take(&mut *old.swaths.known());
-        known.retain(|&(track, _), swath| {
+    /// Takes over the swept paths of an earlier version that lie away from all that is `changed`.
+    pub(crate) fn inherit_swept_paths(&self, old: &Self, changed: &[Bounds]) {
+        let mut known = std::mem::take(&mut *old.swept_paths.known());
+        known.retain(|&(track, _), swept_path| {
             let area = old.piece_of(track).bounds.grown(APART_M);
             !changed.iter().any(|it| it.intersects(area))
-                && swath.as_ref().is_some_and(|it| {
+                && swept_path.as_ref().is_some_and(|it| {
                     it.conflicts
                         .iter()
                         .flatten()
@@ -270,7 +274,7 @@ impl Network {
                         .all(|track| self.has_the_same(old, track))
                 })
         });
-        *self.swaths.known() = known;
+        *self.swept_paths.known() = known;
     }
 
     /// Whether a vehicle fits one of the tracks of a route.
@@ -285,19 +289,19 @@ impl Network {
         };
         !kind.is_long()
             || self
-                .swath(tracks[step], kind)
-                .is_some_and(|swath| swath.in_line.iter().all(is_harmless))
+                .swept_path(tracks[step], kind)
+                .is_some_and(|swept_path| swept_path.in_line.iter().all(is_harmless))
     }
 
     /// The nearest place in the same bay at which the vehicle may stand.
-    pub(crate) fn berth_for(&self, kind: Kind, place: Place) -> Option<Place> {
+    pub(crate) fn standing_place(&self, kind: Kind, place: Place) -> Option<Place> {
         if !kind.is_long() {
             return Some(place);
         }
-        let swath = self.swath(place.link.track(), kind)?;
+        let swept_path = self.swept_path(place.link.track(), kind)?;
         let (_, span_m) = self
             .links_along(place.link.track())
-            .zip(&swath.spans_m)
+            .zip(&swept_path.spans_m)
             .find(|it| it.0.0 == place.link)?;
         Some(Place {
             at_m: place.at_m.clamp(span_m[0].into(), span_m[1].into()),
@@ -307,7 +311,7 @@ impl Network {
 
     /// The route with its goal where the vehicle may stand, if it fits all the way.
     pub(crate) fn fitted(&self, kind: Kind, mut route: Route) -> Option<Route> {
-        route.ends[1] = self.berth_for(kind, route.ends[1])?;
+        route.ends[1] = self.standing_place(kind, route.ends[1])?;
         let leads_on = route.tracks.len() > 1 || route.ends[1].at_m >= route.ends[0].at_m;
         (!kind.is_long()
             || leads_on && (0..route.tracks.len()).all(|step| self.fits(kind, &route, step)))
@@ -337,7 +341,7 @@ impl Network {
         let bays = |step: usize| {
             let links = self
                 .links_along(route.tracks[step])
-                .filter(|it| it.1.kind == LinkKind::Bay);
+                .filter(|it| it.1.kind == LinkKind::Storage);
             links.map(move |(link, it)| {
                 (
                     step,
@@ -367,7 +371,7 @@ impl Network {
             kind,
             Route {
                 tracks,
-                ends: [self.berth_for(kind, origin)?, goal],
+                ends: [self.standing_place(kind, origin)?, goal],
             },
         )
     }
