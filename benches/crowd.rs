@@ -11,7 +11,7 @@ use roadsketch::{Network, Settings, Simulation};
 use serde_json::json;
 
 /// It is no part of the public interface, and needs nothing else of the crate.
-#[path = "../src/sim/crowd/hurry.rs"]
+#[path = "../src/sim/models/velocity_intervals.rs"]
 mod hurry;
 
 fn main() {

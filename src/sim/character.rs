@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::agent::AgentId;
-use super::gipps::Driver;
+use super::models::gipps::Driver;
 use crate::network::{Body, Kind};
 
 /// Between two cars in a standing queue.

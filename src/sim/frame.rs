@@ -3,8 +3,8 @@
 use super::Simulation;
 use super::agent::Agent;
 use super::lights::Lights;
+use super::models::Hull;
 use super::overtaking::Phase;
-use super::riding::Hull;
 use crate::document::{Mode, Structure};
 use crate::geometry::{Point, Pose};
 use crate::network::{Body, Kind, Role};

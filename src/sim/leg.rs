@@ -1,7 +1,7 @@
 //! One link of an agent's route, with all that a step needs to know of it.
 
 use super::character::{CAR_GAP_M, Character};
-use super::riding::{cornering_ms, cruising_on};
+use super::models::riding::{cornering_ms, cruising_on};
 use crate::document::{NodeId, Riding};
 use crate::network::{CORNERING_MS2, Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
 

@@ -17,7 +17,6 @@ mod demand;
 mod departures;
 mod errand;
 mod frame;
-mod gipps;
 mod grants;
 mod gridlock;
 mod guidance;
@@ -32,6 +31,7 @@ mod lights;
     expect(dead_code, reason = "only the window has layers and charts")
 )]
 pub mod measure;
+mod models;
 mod oncoming;
 mod overtaking;
 mod pairing;
@@ -39,7 +39,6 @@ mod places;
 mod relay;
 mod report;
 mod rides;
-mod riding;
 #[cfg(feature = "gui")]
 mod runner;
 mod spare;
@@ -58,15 +57,15 @@ use std::sync::Arc;
 
 pub use cells::Detail;
 pub use frame::{AgentState, Frame};
+pub(crate) use models::calibration;
 pub use pairing::{Entry, Ledger};
 pub use report::{ModeReport, Outcome, Report};
-pub(crate) use riding::calibration;
 pub use timetable::{Course, Departure, timetable};
 #[cfg(feature = "gui")]
 pub use {
     agent::Refusal,
-    crowd::hurry::Plan as Hurry,
     frame::Indicator,
+    models::velocity_intervals::Plan as Hurry,
     runner::{Attention, Order, Runner, Snapshot},
     watch::{Doing, Watch},
 };

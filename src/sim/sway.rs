@@ -3,8 +3,8 @@
 
 use super::journey::Journey;
 use super::kinks::Kinks;
+use super::models::riding::{Course, Edges, Rider, Scene};
 use super::overtaking::{Pass, Phase};
-use super::riding::{Course, Edges, Rider, Scene};
 use crate::document::Riding;
 use crate::geometry::{Point, Pose, Vertex};
 use crate::network::{Kind, Network, RIDER_SLACK_M};

@@ -4,7 +4,7 @@ use crate::document::Mode;
 use crate::geometry::Point;
 use crate::network::Kind;
 use crate::sim::AgentState;
-use crate::sim::riding::Hull;
+use crate::sim::models::Hull;
 
 /// Best's types of neighbour (3.3.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::hurry::{Blocked, Plan, Task};
 use super::itinerary::{Way, Waypoint};
 use super::walker::Walker;
 use crate::network::{Cut, LinkId, TrackId};
 use crate::sim::Simulation;
 use crate::sim::agent::Refusal;
 use crate::sim::claims::{Block, Yield};
+use crate::sim::models::velocity_intervals::{Blocked, Plan, Task};
 use crate::sim::store::Slot;
 
 /// So many routes are tried. The first reaches this many times the street's width further along it,

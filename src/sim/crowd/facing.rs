@@ -2,9 +2,10 @@
 
 use glam::{BVec4A, Vec2, Vec4};
 
-use super::neighbours::{Quad, Vectors};
+use super::neighbours::Quad;
 use super::walker::Walker;
 use crate::document::WalkerModel;
+use crate::sim::models::orca::Vectors;
 
 /// Gaps are looked for this far ahead, and for as long as one is in them.
 const AHEAD_M: [f32; 2] = [-0.25, 1.0];

@@ -5,9 +5,9 @@ use std::num::NonZeroU32;
 
 use glam::Vec2;
 
-use super::ellipse::Ellipse;
 use crate::geometry::{Bounds, Point};
 use crate::sim::agent::AgentId;
+use crate::sim::models::orca::Ellipse;
 
 /// How far a walker takes notice of others, and beyond what difference in height they do not.
 pub const NOTICE_M: f32 = 2.5;

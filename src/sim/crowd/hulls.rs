@@ -6,7 +6,7 @@ use super::figures::cell;
 use super::wish::Wish;
 use crate::geometry::Point;
 use crate::sim::agent::AgentId;
-use crate::sim::riding::Hull;
+use crate::sim::models::Hull;
 
 const CELL_M: f64 = 12.0;
 const OTHER_LEVEL_M: f32 = 2.8;

@@ -13,7 +13,7 @@ use crate::network::{LinkIndex, Place};
 use crate::sim::Simulation;
 use crate::sim::agent::Agent;
 use crate::sim::character::Character;
-use crate::sim::riding::Hull;
+use crate::sim::models::Hull;
 
 /// A vehicle's way is looked along in steps of this, as far as it needs to stop and the second
 /// figure more.

@@ -4,11 +4,9 @@
 mod alongside;
 mod carry;
 mod dash;
-mod ellipse;
 mod facing;
 mod figures;
 mod hulls;
-pub mod hurry;
 mod itinerary;
 mod kerb;
 mod lead;
@@ -17,7 +15,6 @@ mod mount;
 mod neighbours;
 mod overhang;
 mod priority;
-mod program;
 mod rolling;
 mod saddle;
 mod setting_out;
@@ -31,10 +28,7 @@ mod wish;
 
 use rayon::prelude::*;
 
-pub use self::ellipse::{Ellipse, Ellipses};
 pub use self::itinerary::Itinerary;
-pub use self::neighbours::Vectors;
-pub use self::program::{Limit, best_velocity};
 pub use self::saddle::Saddle;
 pub use self::setting_out::Outing;
 

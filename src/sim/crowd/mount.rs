@@ -13,7 +13,8 @@ use crate::document::Riding;
 use crate::geometry::{Bounds, Point, Pose};
 use crate::network::POST_M;
 use crate::sim::character::Character;
-use crate::sim::riding::{BRAKING_MS2, Control, Course, Hull, Rider, SHUFFLING_MS, Scene};
+use crate::sim::models::Hull;
+use crate::sim::models::riding::{BRAKING_MS2, Control, Course, Rider, SHUFFLING_MS, Scene};
 
 /// A rider looks so far about when standing, and so much further for each metre a second, and heeds
 /// the nearest so many.

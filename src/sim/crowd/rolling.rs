@@ -5,11 +5,12 @@ use smallvec::SmallVec;
 
 use super::Crowd;
 use super::mount::{Mount, PATIENCE_S};
-use super::program::{Limit, best_velocity};
 use super::walker::Walker;
 use crate::document::Riding;
 use crate::geometry::{Bounds, Point, Pose, wrap_angle};
-use crate::sim::riding::{Hull, Rider, SHUFFLING_MS};
+use crate::sim::models::Hull;
+use crate::sim::models::orca::{Limit, best_velocity};
+use crate::sim::models::riding::{Rider, SHUFFLING_MS};
 
 /// A rider with a foot down pushes the machine if they want to go further than this off its line,
 /// and turns it this fast.

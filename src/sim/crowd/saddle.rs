@@ -8,9 +8,9 @@ use crate::network::{Heed, Kind, Network, Spot};
 use crate::sim::Simulation;
 use crate::sim::agent::AgentId;
 use crate::sim::character::Character;
+use crate::sim::models::riding::Rider;
 use crate::sim::relay::Docking;
 use crate::sim::report::{Ending, Outcome};
-use crate::sim::riding::Rider;
 
 /// A rider lines up with a lane over this distance.
 const LINING_UP_M: f64 = 3.5;

@@ -13,9 +13,9 @@ use crate::geometry::{Bounds, Point, Pose};
 use crate::network::WALKER_RADIUS_M;
 use crate::sim::Simulation;
 use crate::sim::agent::AgentId;
+use crate::sim::models::Hull;
 use crate::sim::report::Ending;
 use crate::sim::rides::Stage;
-use crate::sim::riding::Hull;
 
 /// A walker sets out only with this much space between centres. So many places are tried in a step.
 const ROOM_M: f64 = 2.0 * WALKER_RADIUS_M + 0.04;

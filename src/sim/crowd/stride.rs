@@ -4,19 +4,19 @@
 
 use glam::{Vec2, Vec4};
 
-use super::ellipse::{Ellipse, Ellipses};
 use super::figures::Figures;
 use super::hulls::Hulls;
 use super::mount::View;
 use super::neighbours::Neighbours;
-use super::program::{Limit, best_velocity};
 use super::walker::Walker;
 use super::wish::Wish;
 use super::{facing, priority, steering};
 use crate::document::{Riding, WalkerModel};
 use crate::geometry::Bounds;
 use crate::network::WALKER_RADIUS_M;
-use crate::sim::riding::Hull;
+use crate::sim::models::Hull;
+use crate::sim::models::orca::{Ellipse, Ellipses};
+use crate::sim::models::orca::{Limit, best_velocity};
 
 /// ORCA looks this far ahead, and takes bodies to be this much larger than they are. Of two of
 /// unequal standing, the lower takes the third figure more than half of the avoiding.

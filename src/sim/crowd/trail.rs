@@ -6,7 +6,7 @@ use glam::Vec2;
 use super::itinerary::Way;
 use super::walker::Walker;
 use crate::geometry::{Point, Pose, polyline};
-use crate::sim::riding::{Course, Edges};
+use crate::sim::models::riding::{Course, Edges};
 
 /// A scooter keeps this much further from the edge of a path than a walker does, and this share of
 /// what is left to its side.

@@ -50,8 +50,8 @@ impl Simulation {
 
     #[cfg(feature = "gui")]
     pub(in crate::sim) fn watch_walker(&self, id: u64) -> Option<crate::sim::Watch> {
-        use super::hurry::{Plan, Task};
         use super::walker::Passing;
+        use crate::sim::models::velocity_intervals::{Plan, Task};
         use crate::sim::{Doing, Watch};
 
         let walker = self

@@ -8,7 +8,6 @@ use rand_pcg::Pcg32;
 use smallvec::SmallVec;
 
 use super::dash::Dash;
-use super::ellipse::Ellipse;
 use super::figures::{Figure, NOTICE_M, Rank, Standing};
 use super::itinerary::{Crossing, Itinerary, Way};
 use super::kerb::Passage;
@@ -17,6 +16,7 @@ use super::steering::Priorities;
 use crate::document::{Mode, WalkerModel};
 use crate::geometry::Point;
 use crate::sim::agent::{AgentId, Refusal};
+use crate::sim::models::orca::Ellipse;
 use crate::sim::report::Ending;
 
 /// Best's average half depth and half width.

@@ -3,9 +3,10 @@
 use glam::{Vec2, Vec4};
 
 use super::figures::{Figures, Standing};
-use super::neighbours::{Near, Quad, Vectors, roots};
+use super::neighbours::{Near, Quad};
 use super::stride::Bound;
 use super::walker::Walker;
+use crate::sim::models::orca::{Vectors, roots};
 
 /// A walker who must stop slows down over this time.
 const STOPPING_S: f32 = 0.5;

@@ -10,7 +10,7 @@ use crate::document::Mode;
 use crate::geometry::{Grid, Point};
 use crate::sim::Simulation;
 use crate::sim::agent::Agent;
-use crate::sim::riding::Hull;
+use crate::sim::models::Hull;
 
 const AHEAD_S: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
 

@@ -13,7 +13,7 @@ use self::pass::class;
 use super::Simulation;
 use super::agent::Agent;
 use super::claims::{Block, Claim};
-use super::gipps::Leader;
+use super::models::gipps::Leader;
 use super::oncoming;
 use super::store::Slot;
 use super::vehicles::Road;

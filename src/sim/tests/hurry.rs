@@ -1,7 +1,7 @@
 //! The hurry planner, against closed forms and a search over a fine grid.
 
-use super::super::crowd::hurry::{Blocked, Plan, Task};
 use super::*;
+use crate::sim::models::velocity_intervals::{Blocked, Plan, Task};
 
 const STEP_S: f64 = 0.1;
 const TASK: Task = Task {

@@ -4,18 +4,12 @@
 
 mod anticipation;
 mod bicycle;
-pub mod calibration;
-mod distances;
-mod evolution;
-mod forces;
-mod hull;
-mod pilot;
-mod replay;
+mod dubins_planner;
 mod rider;
 mod rrt;
+mod social_force;
 
 pub use bicycle::{cornering_ms, cruising_on};
-pub use forces::Edges;
-pub use hull::Hull;
-pub use pilot::Course;
+pub use dubins_planner::Course;
 pub use rider::{BRAKING_MS2, Control, Rider, SHUFFLING_MS, Scene};
+pub use social_force::Edges;

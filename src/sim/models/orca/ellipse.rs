@@ -5,7 +5,7 @@
 
 use glam::{Vec2, Vec4};
 
-use super::neighbours::{Vectors, roots};
+use super::simd::{Vectors, roots};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ellipse {
@@ -135,7 +135,7 @@ mod tests {
     use geo::Intersects;
     use proptest::prelude::*;
 
-    use super::super::program::{Limit, best_velocity};
+    use super::super::linear_program::{Limit, best_velocity};
     use super::*;
 
     const HALF_M: Vec2 = Vec2::new(0.149, 0.2286);

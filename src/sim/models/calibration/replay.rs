@@ -1,12 +1,11 @@
 //! Has a simulated rider make an observed trip, knowing only its first and last pose and its speeds
 //! (Rosman 5.3).
 
-use super::hull::Hull;
-use super::pilot::Course;
-use super::rider::{Rider, Scene};
 use crate::document::Riding;
 use crate::geometry::{Path, Point, Pose, polyline, wrap_angle};
 use crate::network::Kind;
+use crate::sim::models::Hull;
+use crate::sim::models::riding::{Course, Rider, Scene};
 
 pub const STEP_S: f64 = 0.1;
 

@@ -1,8 +1,8 @@
 //! The forces on an e-scooter's rider, as accelerations (Masi 3).
 
-use super::hull::Hull;
 use crate::document::Scooting;
 use crate::geometry::Point;
+use crate::sim::models::Hull;
 
 /// Half the width and half the length of the personal space, and the times by which each grows with
 /// the speed that way.

@@ -4,10 +4,10 @@
 use glam::{Vec2, Vec4};
 use smallvec::SmallVec;
 
-use super::hull::Hull;
 use crate::geometry::Point;
 use crate::network::Kind;
-use crate::sim::crowd::{Ellipse, Ellipses, Limit, Vectors, best_velocity};
+use crate::sim::models::Hull;
+use crate::sim::models::orca::{Ellipse, Ellipses, Limit, Vectors, best_velocity};
 
 /// A rider means to miss others by this much, and swerves for that from so long before, by no more
 /// than the angle.

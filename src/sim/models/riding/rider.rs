@@ -5,13 +5,13 @@ use std::f64::consts::TAU;
 use smallvec::SmallVec;
 
 use super::bicycle::{GRAVITY_MS2, cornering_ms, cruising_on, most_curvature, wheelbase_m};
-use super::forces::{self, ATTENTION_M, Edges};
-use super::hull::Hull;
-use super::pilot::{self, Course, Plan, bearing_rad};
+use super::dubins_planner::{self, Course, Plan, bearing_rad};
+use super::social_force::{self, ATTENTION_M, Edges};
 use super::{anticipation, rrt};
 use crate::document::{CyclistModel, Riding, ScooterModel};
 use crate::geometry::{Point, Pose};
 use crate::network::Kind;
+use crate::sim::models::Hull;
 
 /// Pedalling, a scooter's motor, usual braking, and the hardest.
 const PEDALLING_MS2: f64 = 1.2;
@@ -245,7 +245,9 @@ impl Rider {
         let mut brakes = false;
         if !self.plan.is_some_and(|it| it.is_current(target)) {
             let path = match scene.riding.cyclist_model {
-                CyclistModel::Dubins => pilot::dubins(pose, course, distance_m, most.recip()),
+                CyclistModel::Dubins => {
+                    dubins_planner::dubins(pose, course, distance_m, most.recip())
+                }
                 CyclistModel::Rrt => rrt::plan(
                     pose,
                     course,
@@ -313,11 +315,11 @@ impl Rider {
         let allowed_ms = blind_ms.min(self.turning_ms(target, scene.riding));
         let wanted =
             (target - own.centre).normalize_or(own.axis) * self.cruising_ms.min(allowed_ms);
-        let pushes = forces::of_others(&own, scene.others, &scooting)
-            + forces::of_walls(&own, scene.walls)
+        let pushes = social_force::of_others(&own, scene.others, &scooting)
+            + social_force::of_walls(&own, scene.walls)
             + scene
                 .edges
-                .map_or(Point::ZERO, |it| forces::of_edges(it, own.velocity));
+                .map_or(Point::ZERO, |it| social_force::of_edges(it, own.velocity));
         let force = (wanted - own.velocity) / scooting.relaxation_s + pushes;
         // The force along the scooter drives it, and that across only turns it.
         let along_ms2 = force.dot(own.axis)

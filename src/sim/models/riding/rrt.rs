@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use smallvec::{SmallVec, smallvec};
 
-use super::pilot::{Course, bearing_rad, is_clear};
+use super::dubins_planner::{Course, bearing_rad, is_clear};
 use crate::geometry::{Arcs, Point, Pose, Segment};
 
 const SAMPLES: usize = 48;

@@ -1,16 +1,19 @@
 //! Fits a rider model's parameters to observed tracks (Masi 5.1), and tests them on tracks that
 //! were held out.
 
+mod distances;
+mod evolution;
+mod replay;
+
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-pub use super::distances::Distances;
-pub use super::replay::Observed;
+pub use self::distances::Distances;
+pub use self::replay::Observed;
 
-use super::replay::{STEP_S, Task};
-use super::{distances, evolution};
+use self::replay::{STEP_S, Task};
 use crate::document::{Mode, Parameter, Riding};
 use crate::geometry::Point;
 
