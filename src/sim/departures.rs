@@ -54,7 +54,7 @@ impl Simulation {
             Planned::Walk(mut outing) => {
                 self.keep_stages(outing.id, &mut outing.onward);
                 self.tallies[outing.mode()].requested += u64::from(outing.size);
-                self.crowd.waiting.push(outing);
+                self.crowd.queue(outing);
             }
         }
     }
@@ -84,7 +84,11 @@ impl Simulation {
                 .and_then(|(position, speed_ms)| {
                     Some((
                         position,
-                        speed_ms.min(self.speed_among_the_crowd_ms(&character, place)?),
+                        speed_ms.min(self.crowd.departure_speed_ms(
+                            &self.network,
+                            &character,
+                            place,
+                        )?),
                     ))
                 })
         else {

@@ -238,7 +238,7 @@ impl Simulation {
     /// Whether nobody is under way or waiting to start.
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
-            && self.crowd.waiting.is_empty()
+            && self.crowd.waiting().is_empty()
             && Mode::ALL.iter().all(|&mode| self.tallies[mode].active == 0)
     }
 

@@ -4,7 +4,7 @@ use super::Simulation;
 use super::agent::AgentId;
 use super::character::Character;
 use super::claims::fits_with;
-use super::crowd::Saddle;
+use super::crowd::{NewRider, RidePlan};
 use super::leg::Leg;
 use super::report::{Ending, Outcome};
 use super::rides::Stage;
@@ -46,9 +46,10 @@ impl Simulation {
             return self.retire(slot, Outcome::Arrived);
         };
         let (pose, character) = (agent.vertex(&self.network).pose, agent.character);
-        let Some(way) = Saddle::in_the_open(
+        let Some((plan, itinerary)) = RidePlan::in_the_open(
             &self.network,
-            (character.kind, character.is_aggressive),
+            character.kind,
+            character.is_aggressive,
             [pose.position, stage.to],
             goes_on,
         ) else {
@@ -56,16 +57,20 @@ impl Simulation {
         };
         self.disclaim(slot);
         if let Some(agent) = self.agents.remove(slot) {
-            self.mount(
-                agent.id,
-                way,
-                (pose, agent.speed_ms),
-                Ending {
+            let rider = NewRider {
+                id: agent.id,
+                plan,
+                itinerary,
+                pose,
+                speed_ms: agent.speed_ms,
+                so_far: Ending {
                     length_m: agent.journey.odometer_m,
                     started_s: agent.started_s,
                     delay_s: agent.delay_s,
                 },
-            );
+            };
+            self.crowd
+                .spawn_rider(rider, self.settings.seed, self.trips.walker_model());
         }
     }
 

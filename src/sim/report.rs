@@ -138,7 +138,7 @@ impl Simulation {
             .iter()
             .for_each(|trip| modes[trip.kind.mode()].waiting += 1);
         self.crowd
-            .waiting
+            .waiting()
             .iter()
             .for_each(|it| modes[it.mode()].waiting += u64::from(it.size));
         Report {

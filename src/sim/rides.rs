@@ -4,7 +4,7 @@
 use rand::Rng;
 use rand_pcg::Pcg32;
 
-use super::crowd::{Itinerary, Outing, Saddle};
+use super::crowd::{CrowdDeparture, Itinerary, RidePlan};
 use super::guide::Guide;
 use super::places::Places;
 use super::trip::{Booking, Planned, Trip, within};
@@ -80,13 +80,13 @@ impl Booking {
             self.mode == Mode::Scooter && random.random::<f64>() < self.shares.aggressive;
         let direct = on_lanes(random);
         let outing = |saddle, itinerary, onward| {
-            Planned::Walk(Outing {
+            Planned::Walk(CrowdDeparture {
                 id: self.id,
                 size: 1,
                 is_hurried: false,
                 itinerary,
-                leeway: self.flow.as_ref().map(|it| (it.from, it.radius_m)),
-                saddle: Some(saddle),
+                start_area: self.flow.as_ref().map(|it| (it.from, it.radius_m)),
+                ride: Some(saddle),
                 onward,
             })
         };
@@ -103,7 +103,7 @@ impl Booking {
             .flatten()
         {
             return Some(outing(
-                Saddle::on_pavements(kind, is_aggressive),
+                RidePlan::on_pavements(kind, is_aggressive),
                 itinerary,
                 Vec::new(),
             ));
@@ -124,9 +124,10 @@ impl Booking {
                 onward: stages,
             }),
             Err(from) => {
-                let (saddle, itinerary) = Saddle::in_the_open(
+                let (saddle, itinerary) = RidePlan::in_the_open(
                     network,
-                    (kind, is_aggressive),
+                    kind,
+                    is_aggressive,
                     [from, stage?.to],
                     !stages.is_empty(),
                 )?;

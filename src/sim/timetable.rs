@@ -50,7 +50,7 @@ pub fn timetable(
                 Planned::Ride(trip) if trip.onward.is_empty() => {
                     (trip.kind, Course::Lanes(trip.route))
                 }
-                Planned::Walk(outing) if outing.saddle.is_none() => {
+                Planned::Walk(outing) if outing.ride.is_none() => {
                     (usual, Course::OnFoot(outing.itinerary.tracks, ends))
                 }
                 _ => (usual, Course::Mixed),

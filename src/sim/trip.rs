@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::agent::AgentId;
-use super::crowd::{Itinerary, Outing};
+use super::crowd::{CrowdDeparture, Itinerary};
 use super::guide::Guide;
 use super::places::{Places, Urn};
 use super::rides::Stage;
@@ -36,7 +36,7 @@ pub struct Trip {
 /// By how it begins: on a lane, or in the crowd.
 pub enum Planned {
     Ride(Trip),
-    Walk(Outing),
+    Walk(CrowdDeparture),
 }
 
 /// All that decides a trip, but for the network.
@@ -118,7 +118,7 @@ impl Booking {
         places: &Places,
         origins: Option<&Urn>,
         random: &mut Pcg32,
-    ) -> Option<Outing> {
+    ) -> Option<CrowdDeparture> {
         let is_hurried = self.size == 1
             && random.random::<f64>() * (1.0 - self.shares.groups) < self.shares.hurried;
         let ((least_m, most_m), heed) = (
@@ -160,13 +160,13 @@ impl Booking {
             }),
         }?;
         let leeway = self.flow.as_ref().map(|flow| (flow.from, flow.radius_m));
-        Some(Outing {
+        Some(CrowdDeparture {
             id: self.id,
             size: self.size,
             is_hurried,
             itinerary: Itinerary::new(network, &walk, random.random_range(0.15..1.0)),
-            leeway,
-            saddle: None,
+            start_area: leeway,
+            ride: None,
             onward: Vec::new(),
         })
     }

@@ -42,7 +42,7 @@ pub struct Watch {
 impl Simulation {
     pub(crate) fn watch(&self, id: u64) -> Option<Watch> {
         let Some((_, agent)) = self.agents.iter().find(|(_, agent)| agent.id.0 == id) else {
-            return self.watch_walker(id);
+            return self.crowd.watch(id, self.time_s());
         };
         let (journey, mut route, mut left_m) = (&agent.journey, Vec::new(), 0.0);
         let tracks = &journey.route().tracks[journey.leg().step as usize..];

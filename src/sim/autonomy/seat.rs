@@ -134,7 +134,10 @@ impl Simulation {
         );
         self.gap_in_traffic(&bay, place.at_m, &character, 0.0)
             .is_some()
-            && self.speed_among_the_crowd_ms(&character, place).is_some()
+            && self
+                .crowd
+                .departure_speed_ms(&self.network, &character, place)
+                .is_some()
     }
 
     fn proxy_character(&self, id: AgentId) -> Character {

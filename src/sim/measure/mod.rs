@@ -424,7 +424,7 @@ impl Simulation {
             .agents
             .iter()
             .map(|(_, it)| (it.mode, it.speed_ms, it.delay_s));
-        for (mode, speed_ms, delay_s) in vehicles.chain(self.walker_progress()) {
+        for (mode, speed_ms, delay_s) in vehicles.chain(self.crowd.speeds_and_delays()) {
             pulses[mode].add(speed_ms, delay_s);
         }
         pulses
