@@ -139,7 +139,7 @@ pub struct Simulation {
     onward: rustc_hash::FxHashMap<agent::AgentId, Vec<rides::Stage>>,
     meter: Option<Box<measure::Meter>>,
     ledger: Option<Ledger>,
-    proving: autonomy::Proving,
+    proving: autonomy::TestDrives,
 }
 
 impl Simulation {

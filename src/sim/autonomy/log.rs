@@ -2,23 +2,25 @@
 
 use serde::Serialize;
 
-use super::chassis::{Chassis, Controls};
-use super::control::Target;
-use super::thing::Class;
+use super::dynamics::{Chassis, Controls, Target};
+use super::object::Class;
 use crate::geometry::Point;
 
 /// Clearance is not measured beyond this.
-pub const OPEN_M: f64 = 50.0;
+pub const MAX_CLEARANCE_M: f64 = 50.0;
 
-/// Braking and cornering above these, and a gap below the third at more than the fourth, are worth
-/// the designer's notice.
+/// Harder braking is worth the designer's notice.
 const HARD_BRAKING_MS2: f64 = 4.2;
+/// Harder cornering is worth the designer's notice.
 const HARD_CORNERING_MS2: f64 = 4.5;
+/// A smaller clearance is a close pass.
 const CLOSE_M: f64 = 0.5;
-const CLOSE_MS: f64 = 3.0;
+/// Up to this speed, neither hard braking nor a close pass counts.
+const CRAWLING_MS: f64 = 3.0;
 
 /// Moments of one kind that are nearer together than this are one.
 const APART_M: f64 = 40.0;
+/// A summary lists no more.
 const MOST_MOMENTS: usize = 12;
 
 /// The states of Best's figure 3.2.
@@ -47,7 +49,7 @@ pub struct Record {
     pub controls: Controls,
     /// The true gap to the nearest body.
     pub clearance_m: f64,
-    /// What the driver believed to be where.
+    /// The id, the class and the estimated position of each tracked object.
     pub detections: Vec<(u64, Class, Point)>,
 }
 
@@ -113,18 +115,14 @@ impl Behaviour {
 
 impl Record {
     fn troubles(&self, gave_up: bool) -> impl Iterator<Item = Moment> {
-        let (
-            speed_ms,
-            Point {
-                x: ahead_ms2,
-                y: left_ms2,
-            },
-        ) = (self.chassis.speed_ms(), self.chassis.acceleration_ms2);
+        let speed_ms = self.chassis.speed_ms();
+        let ahead_ms2 = self.chassis.acceleration_ms2.x;
+        let left_ms2 = self.chassis.acceleration_ms2.y;
         let all = [
             (self.clearance_m <= 0.0, Trouble::Collision, speed_ms),
             (gave_up, Trouble::GaveUp, speed_ms),
             (
-                -ahead_ms2 > HARD_BRAKING_MS2 && speed_ms > CLOSE_MS,
+                -ahead_ms2 > HARD_BRAKING_MS2 && speed_ms > CRAWLING_MS,
                 Trouble::HardBraking,
                 -ahead_ms2,
             ),
@@ -134,7 +132,7 @@ impl Record {
                 left_ms2.abs(),
             ),
             (
-                (1e-9..CLOSE_M).contains(&self.clearance_m) && speed_ms > CLOSE_MS,
+                (1e-9..CLOSE_M).contains(&self.clearance_m) && speed_ms > CRAWLING_MS,
                 Trouble::ClosePass,
                 self.clearance_m,
             ),
@@ -155,8 +153,8 @@ impl Summary {
         let troubles = records.iter().enumerate().flat_map(|(place, it)| {
             it.troubles(status == Status::GaveUp && place + 1 == records.len())
         });
-        let (mut moments, mut worst): (Vec<Moment>, Vec<Moment>) = (troubles.collect(), Vec::new());
-        let gravity = |it: &Moment| {
+        let mut moments: Vec<Moment> = troubles.collect();
+        let severity = |it: &Moment| {
             if it.kind == Trouble::ClosePass {
                 -it.value
             } else {
@@ -166,8 +164,9 @@ impl Summary {
         moments.sort_by(|a, b| {
             (a.kind as u8)
                 .cmp(&(b.kind as u8))
-                .then(gravity(b).total_cmp(&gravity(a)))
+                .then(severity(b).total_cmp(&severity(a)))
         });
+        let mut worst: Vec<Moment> = Vec::new();
         for moment in moments {
             if worst.len() < MOST_MOMENTS
                 && !worst.iter().any(|it| {
@@ -188,7 +187,7 @@ impl Summary {
             min_clearance_m: records
                 .iter()
                 .map(|it| it.clearance_m)
-                .fold(OPEN_M, f64::min),
+                .fold(MAX_CLEARANCE_M, f64::min),
             worst,
         }
     }

@@ -1,13 +1,16 @@
 use std::sync::Arc;
 
-use super::chassis::{Chassis, Controls, GRAVITY_MS2, Specification};
-use super::limits::Limits;
-use super::thing::{Class, Outline};
-use super::*;
-use crate::document::{Sensor, Vehicle, Weather};
-use crate::geometry::{Point, Pose};
+use rand::SeedableRng;
+use rand_pcg::Pcg32;
+
+use super::dynamics::{Chassis, Controls, GRAVITY_MS2, Limits, MAX_STEP_S, Specification, Surface};
+use super::object::{Class, Object};
+use super::sensing::Scan;
+use super::{Record, Status, Summary};
+use crate::document::{Document, Driver, Hazard, HazardKind, Mode, Sensor, Vehicle, Weather};
+use crate::geometry::{OrientedBox, Point, Pose};
 use crate::network::Network;
-use crate::sim::Settings;
+use crate::sim::{Settings, Simulation};
 use crate::testing::{drawn, line, of_kind};
 
 const VEHICLES: [Vehicle; 3] = [Vehicle::Hatchback, Vehicle::SportsCar, Vehicle::Suv];
@@ -30,7 +33,9 @@ fn finished(network: &Arc<Network>, document: &Document, seed: u64) -> Simulatio
             ..Settings::default()
         },
     );
-    (0..1200).for_each(|_| simulation.step());
+    for _ in 0..1200 {
+        simulation.step();
+    }
     simulation.begin_drive(&document.test_drive);
     while simulation.is_test_driving() && simulation.time_s() < 3600.0 {
         simulation.step();
@@ -69,7 +74,8 @@ fn every_vehicle_finishes_bests_seven_benchmarks_untouched() {
         "s-turns",
         "city",
     ] {
-        let (document, network) = (scene(name), Arc::new(Network::compile(&scene(name))));
+        let document = scene(name);
+        let network = Arc::new(Network::compile(&scene(name)));
         for (vehicle, seed) in VEHICLES
             .into_iter()
             .flat_map(|it| (1..=10).map(move |seed| (it, seed)))
@@ -105,10 +111,8 @@ fn it_passes_a_cyclist_wider_than_a_car() {
 fn bends_are_taken_at_a_speed_that_goes_with_the_root_of_the_grip() {
     let slowest_ms = |vehicle, weather| {
         let mut document = scene("s-turns");
-        (
-            document.test_drive.vehicle,
-            document.demand.conditions.weather,
-        ) = (vehicle, weather);
+        document.test_drive.vehicle = vehicle;
+        document.demand.conditions.weather = weather;
         let (summary, records) = driven(&document);
         records
             .iter()
@@ -128,11 +132,9 @@ fn bends_are_taken_at_a_speed_that_goes_with_the_root_of_the_grip() {
 fn it_reacts_later_by_as_much_as_its_sensors_are_delayed() {
     let [prompt_s, late_s] = [0.0, 0.6].map(|delay_s| {
         let mut document = lone(crate::RoadKind::Street, HazardKind::WalkerStepsOut, -1.6);
-        document
-            .test_drive
-            .sensors
-            .iter_mut()
-            .for_each(|it| it.delay_s = delay_s);
+        for sensor in &mut document.test_drive.sensors {
+            sensor.delay_s = delay_s;
+        }
         driven(&document)
             .1
             .iter()
@@ -156,11 +158,10 @@ fn it_knows_only_what_its_sensors_report() {
             && records.iter().any(|it| it.chassis.pose.position.y > -0.5),
         "{seeing:?}"
     );
-    document
-        .test_drive
-        .sensors
-        .iter_mut()
-        .for_each(|it| (it.heading_deg, it.angle_deg) = (180.0, 90.0));
+    for sensor in &mut document.test_drive.sensors {
+        sensor.heading_deg = 180.0;
+        sensor.angle_deg = 90.0;
+    }
     assert_eq!(driven(&document).0.collisions, 1);
     document.test_drive.driver = Driver::Basic;
     let keeping_its_lane = driven(&document).0;
@@ -169,10 +170,10 @@ fn it_knows_only_what_its_sensors_report() {
 
 #[test]
 fn a_ray_stops_at_the_first_wall_or_body() {
-    let body = |x_m: f64, y_m: f64| Thing {
+    let body = |x_m: f64, y_m: f64| Object {
         id: 0,
         class: Class::Vehicle,
-        outline: Outline {
+        outline: OrientedBox {
             centre: Point::new(x_m, y_m),
             axis: Point::X,
             half_m: Point::new(2.3, 0.9),
@@ -182,7 +183,7 @@ fn a_ray_stops_at_the_first_wall_or_body() {
         acceleration_ms2: 0.0,
         turn_rad_s: 0.0,
     };
-    let mut scan = sensors::Scan::default();
+    let mut scan = Scan::default();
     scan.begin(
         &Sensor::default(),
         Pose::default(),
@@ -216,10 +217,8 @@ fn a_ray_stops_at_the_first_wall_or_body() {
 #[test]
 fn the_fitted_limits_and_the_model_agree_with_the_friction() {
     for car in VEHICLES.map(Specification::of) {
-        let (limits, grip_ms2) = (
-            Limits::profile(&car, car.friction),
-            car.friction * GRAVITY_MS2,
-        );
+        let limits = Limits::profile(&car, car.friction);
+        let grip_ms2 = car.friction * GRAVITY_MS2;
         assert!(
             (limits.braking_ms2.at(15.0) / grip_ms2 - 1.0).abs() < 0.06
                 && limits.acceleration_ms2.at(35.0) <= limits.acceleration_ms2.at(5.0)
@@ -230,14 +229,17 @@ fn the_fitted_limits_and_the_model_agree_with_the_friction() {
                 steering_rad,
                 ..Chassis::default()
             };
-            (0..100).for_each(|_| {
+            for _ in 0..100 {
                 chassis.step(
                     &car,
                     Controls::default(),
-                    [car.friction, 0.0],
-                    chassis::STEP_S,
-                )
-            });
+                    Surface {
+                        friction: car.friction,
+                        grade: 0.0,
+                    },
+                    MAX_STEP_S,
+                );
+            }
             chassis
         };
         // Gently it follows Ackermann's radius, and no steering gets more than the friction out of
@@ -255,16 +257,16 @@ fn the_fitted_limits_and_the_model_agree_with_the_friction() {
 fn ordinary_drivers_slow_for_rain_and_fog() {
     let [dry, rain, fog] = [Weather::Dry, Weather::Rain, Weather::Fog].map(|weather| {
         let mut document = drawn([line([0.0, 0.0], [3000.0, 0.0])]);
-        (
-            document.demand.conditions.weather,
-            document.demand.per_hour[Mode::Bike],
-        ) = (weather, 0.0);
+        document.demand.conditions.weather = weather;
+        document.demand.per_hour[Mode::Bike] = 0.0;
         let mut simulation = Simulation::new(
             Arc::new(Network::compile(&document)),
             &document,
             Settings::default(),
         );
-        (0..9000).for_each(|_| simulation.step());
+        for _ in 0..9000 {
+            simulation.step();
+        }
         simulation.report().mode(Mode::Car).mean_speed_ms
     });
     assert!(
@@ -279,10 +281,9 @@ fn it_completes_random_trips_in_monaco_among_all_four_modes() {
     let mut document = crate::open(crate::testing::data("osm/monaco.osm.pbf"))
         .unwrap()
         .document;
-    Mode::ALL
-        .into_iter()
-        .zip([1000.0, 1000.0, 200.0, 100.0])
-        .for_each(|(mode, per_hour)| document.set_trips_per_hour(mode, per_hour));
+    for (mode, per_hour) in Mode::ALL.into_iter().zip([1000.0, 1000.0, 200.0, 100.0]) {
+        document.set_trips_per_hour(mode, per_hour);
+    }
     let network = Arc::new(Network::compile(&document));
     let mut demand = document.demand.clone();
     demand.flows.clear();
@@ -298,8 +299,8 @@ fn it_completes_random_trips_in_monaco_among_all_four_modes() {
     });
     let mut arrived = 0;
     for (stops, seed) in ends.take(20).zip(0..) {
-        (document.test_drive.stops, document.test_drive.vehicle) =
-            (stops.into(), VEHICLES[seed as usize % 3]);
+        document.test_drive.stops = stops.into();
+        document.test_drive.vehicle = VEHICLES[seed as usize % 3];
         let summary = finished(&network, &document, seed).drive_log().unwrap().0;
         assert_eq!(summary.collisions, 0, "{stops:?}: {summary:?}");
         arrived += u32::from(summary.arrived);

@@ -1,10 +1,18 @@
 //! Anything that the test vehicle could see or hit.
 
 use crate::document::Mode;
-use crate::geometry::Point;
+use crate::geometry::{OrientedBox, Point};
 use crate::network::Kind;
 use crate::sim::AgentState;
 use crate::sim::models::Hull;
+
+/// Bodies that are further apart than this in height are on different levels, and cannot meet.
+pub const OTHER_LEVEL_M: f64 = 2.5;
+
+/// A curve is estimated as if at no less than this speed, since a rate of turn at a crawl is noise.
+const LEAST_TURNING_MS: f64 = 1.0;
+/// Nothing is expected to turn further than this.
+const MOST_TURN_RAD: f64 = 1.0;
 
 /// Best's types of neighbour (3.3.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,22 +23,21 @@ pub enum Class {
     Obstruction,
 }
 
-/// A rectangle.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Outline {
-    pub centre: Point,
-    pub axis: Point,
-    pub half_m: Point,
+/// How far something has gone after a time, and its speed by then.
+#[derive(Clone, Copy)]
+pub struct Travel {
+    pub distance_m: f64,
+    pub speed_ms: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Thing {
+pub struct Object {
     pub id: u64,
     pub class: Class,
-    pub outline: Outline,
+    pub outline: OrientedBox,
     pub z_m: f64,
     pub speed_ms: f64,
-    /// These two are known only of what has been watched.
+    /// The acceleration and the rate of turn are zero unless the object has been tracked.
     pub acceleration_ms2: f64,
     pub turn_rad_s: f64,
 }
@@ -61,48 +68,10 @@ impl Class {
     }
 }
 
-impl Outline {
-    /// How far it reaches along a unit vector.
-    pub fn reach_m(&self, way: Point) -> f64 {
-        self.half_m.x * self.axis.dot(way).abs() + self.half_m.y * self.axis.perp_dot(way).abs()
-    }
-
-    /// How far its centre is outside the Minkowski sum of the two, along the edge that parts them
-    /// best. It is below zero if they overlap.
-    pub fn gap_m(&self, other: &Self) -> f64 {
-        let (between, [cosine, sine]) = (
-            other.centre - self.centre,
-            [
-                self.axis.dot(other.axis).abs(),
-                self.axis.perp_dot(other.axis).abs(),
-            ],
-        );
-        let beyond = |own: &Self, other: &Self| {
-            let reach = own.half_m
-                + Point::new(
-                    other.half_m.x * cosine + other.half_m.y * sine,
-                    other.half_m.x * sine + other.half_m.y * cosine,
-                );
-            (Point::new(own.axis.dot(between), own.axis.perp_dot(between)).abs() - reach)
-                .max_element()
-        };
-        beyond(self, other).max(beyond(other, self))
-    }
-
-    pub fn corners(&self) -> [Point; 4] {
-        crate::geometry::OrientedBox {
-            centre: self.centre,
-            axis: self.axis,
-            half_m: self.half_m,
-        }
-        .corners()
-    }
-}
-
-impl Thing {
+impl Object {
     pub fn of(state: &AgentState) -> Self {
         let class = Class::of(state.kind);
-        let outline = Outline {
+        let outline = OrientedBox {
             centre: state.pose.position,
             axis: state.pose.direction(),
             half_m: Point::new(state.body.length_m, state.body.width_m) / 2.0,
@@ -120,7 +89,7 @@ impl Thing {
 
     /// Its true shape, in which people have no corners.
     pub fn hull(&self) -> Hull {
-        let Outline {
+        let OrientedBox {
             centre,
             axis,
             half_m,
@@ -140,29 +109,31 @@ impl Thing {
         }
     }
 
-    /// How far it goes in a time, and its speed by then. It stops, and does not reverse.
-    pub fn travel(&self, time_s: f64) -> [f64; 2] {
+    /// At its present acceleration. It stops, and does not reverse.
+    pub fn travel(&self, time_s: f64) -> Travel {
         let time_s = if self.acceleration_ms2 < 0.0 {
             time_s.min(-self.speed_ms / self.acceleration_ms2)
         } else {
             time_s
         };
-        [
-            time_s * (self.speed_ms + self.acceleration_ms2 * time_s / 2.0),
-            self.speed_ms + self.acceleration_ms2 * time_s,
-        ]
+        Travel {
+            distance_m: time_s * (self.speed_ms + self.acceleration_ms2 * time_s / 2.0),
+            speed_ms: self.speed_ms + self.acceleration_ms2 * time_s,
+        }
     }
 
     /// As it will be, if it keeps its acceleration and its curve.
     pub fn after(&self, time_s: f64) -> Self {
-        let [length_m, speed_ms] = self.travel(time_s);
-        let half_turn = Point::from_angle(
-            (self.turn_rad_s / self.speed_ms.max(1.0) * length_m).clamp(-1.0, 1.0) / 2.0,
-        );
+        let Travel {
+            distance_m,
+            speed_ms,
+        } = self.travel(time_s);
+        let turn_rad = self.turn_rad_s / self.speed_ms.max(LEAST_TURNING_MS) * distance_m;
+        let half_turn = Point::from_angle(turn_rad.clamp(-MOST_TURN_RAD, MOST_TURN_RAD) / 2.0);
         let chord = self.outline.axis.rotate(half_turn);
         Self {
-            outline: Outline {
-                centre: self.outline.centre + chord * length_m,
+            outline: OrientedBox {
+                centre: self.outline.centre + chord * distance_m,
                 axis: chord.rotate(half_turn),
                 ..self.outline
             },

@@ -42,7 +42,9 @@ impl Buildings {
 
     /// Maps have buildings over streets, with a passage through them. Those hide nothing.
     fn stands_over_a_road(&self, building: &Feature) -> bool {
-        let (network, bounds, holds) = (&*self.network, building.bounds(), building.inside_test());
+        let network = &*self.network;
+        let bounds = building.bounds();
+        let holds = building.inside_test();
         let mut lanes = network
             .tracks_within(bounds, Mode::Car)
             .filter(|&it| network.piece_of(it).level_at(bounds.centre()).0 >= 0);

@@ -1,0 +1,12 @@
+//! Where test drives meet the rest of the simulation.
+
+mod drive;
+mod lane_blockages;
+mod proxy;
+mod test_drives;
+#[cfg(feature = "gui")]
+mod view;
+
+pub use test_drives::TestDrives;
+#[cfg(feature = "gui")]
+pub use view::DriveView;
