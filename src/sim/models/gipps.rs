@@ -1,17 +1,25 @@
 //! Gipps' car-following rule (1981): drive no faster than still lets you stop behind the leader.
 
-/// A driver closes a gap that has opened within about the first time, and wins back one that has
-/// shrunk within the second. Past about 1.3 reaction times, that lag makes dense traffic break into
-/// waves.
+/// Gipps' constants for free acceleration, which make its peak equal to the driver's acceleration.
+const FREE_GAIN: f64 = 2.5;
+const FREE_OFFSET: f64 = 0.025;
+
+/// A driver closes a gap that has opened within about this time. Past about 1.3 reaction times,
+/// such a lag makes dense traffic break into waves.
 const CLOSING_S: f64 = 1.4;
+/// A driver wins back a gap that has shrunk within about this time.
 const OPENING_S: f64 = 2.2;
 
-/// Meanwhile they accept this share of their reaction time, and would brake this much harder.
+/// While a gap is short, the driver is alert, and needs only this share of their reaction time.
 const ALERT_SHARE: f64 = 0.6;
+/// An alert driver would brake harder by this factor.
 const ALERT_BRAKING: f64 = 1.17;
 
-/// Drivers allow one reaction time more for each so much speed.
+/// The reaction time that drivers allow grows with speed, and would be doubled at this one.
 const WARY_MS: f64 = 300.0;
+
+/// Gipps' safety margin adds half a reaction time to the reaction time itself.
+const HEADWAY_REACTIONS: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Driver {
@@ -33,7 +41,11 @@ impl Driver {
     /// The speed after `step_s` on an open road.
     pub fn free_speed_ms(&self, speed_ms: f64, desired_ms: f64, step_s: f64) -> f64 {
         let share = speed_ms / desired_ms;
-        let gain_ms = 2.5 * self.acceleration_ms2 * step_s * (1.0 - share) * (0.025 + share).sqrt();
+        let gain_ms = FREE_GAIN
+            * self.acceleration_ms2
+            * step_s
+            * (1.0 - share)
+            * (FREE_OFFSET + share).sqrt();
         (speed_ms + gain_ms).min(desired_ms).max(0.0)
     }
 
@@ -61,14 +73,14 @@ impl Driver {
             ..*self
         };
         let gain_ms = wary.safe_speed_ms(speed_ms, leader) - speed_ms;
-        let eased_ms = speed_ms
-            + gain_ms * (step_s / if gain_ms > 0.0 { CLOSING_S } else { OPENING_S }).min(1.0);
+        let lag_s = if gain_ms > 0.0 { CLOSING_S } else { OPENING_S };
+        let eased_ms = speed_ms + gain_ms * (step_s / lag_s).min(1.0);
         eased_ms.min(alert.safe_speed_ms(speed_ms, leader))
     }
 
     /// The gap to something standing within which the driver begins to brake.
     pub fn stopping_m(&self, speed_ms: f64) -> f64 {
-        speed_ms * (1.5 * self.reaction_s + speed_ms / (2.0 * self.braking_ms2))
+        speed_ms * (HEADWAY_REACTIONS * self.reaction_s + speed_ms / (2.0 * self.braking_ms2))
     }
 }
 
@@ -93,7 +105,8 @@ mod tests {
 
     #[test]
     fn a_driver_stops_short_of_a_wall_without_braking_harder_than_planned() {
-        let (mut speed_ms, mut gap_m) = (20.0, 200.0);
+        let mut speed_ms = 20.0;
+        let mut gap_m = 200.0;
         for _ in 0..600 {
             let safe_ms = DRIVER.safe_speed_ms(
                 speed_ms,
@@ -104,7 +117,8 @@ mod tests {
             );
             let next_ms = safe_ms.min(DRIVER.free_speed_ms(speed_ms, 20.0, 0.1));
             assert!(speed_ms - next_ms <= DRIVER.braking_ms2 * 0.1);
-            (speed_ms, gap_m) = (next_ms, gap_m - next_ms * 0.1);
+            speed_ms = next_ms;
+            gap_m -= next_ms * 0.1;
         }
         assert!((0.0..0.01).contains(&gap_m));
     }

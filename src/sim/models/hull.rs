@@ -79,12 +79,19 @@ impl Hull {
 
     /// How far it reaches along a unit vector.
     pub fn reach_m(&self, way: Point) -> f64 {
-        self.core_m.x * self.axis.dot(way).abs()
-            + self.core_m.y * self.axis.perp_dot(way).abs()
-            + self.radius_m
+        self.core().reach_m(way) + self.radius_m
     }
 
-    /// From a point to the nearest of the box.
+    /// The box that is grown by the radius.
+    fn core(&self) -> OrientedBox {
+        OrientedBox {
+            centre: self.centre,
+            axis: self.axis,
+            half_m: self.core_m,
+        }
+    }
+
+    /// From a point to the nearest point of the box.
     fn to_core(self, point: Point) -> Point {
         let offset = point - self.centre;
         let local = Point::new(self.axis.dot(offset), self.axis.perp_dot(offset));
@@ -92,6 +99,7 @@ impl Hull {
             .rotate(local.clamp(-self.core_m, self.core_m) - local)
     }
 
+    /// The distinct corners of the box: two for a capsule, and one for a disc.
     fn corners(&self) -> impl Iterator<Item = Point> {
         let count = if self.core_m.y > 0.0 {
             4
@@ -106,7 +114,7 @@ impl Hull {
             .map(|signs| self.centre + self.axis.rotate(self.core_m * Point::from(signs)))
     }
 
-    /// The way towards another, and the gap between the two. It holds until their boxes cross.
+    /// The unit vector towards another, and the gap to it. It holds until their boxes cross.
     pub fn gap_to(&self, other: &Self) -> (Point, f64) {
         let between = self
             .corners()
@@ -128,15 +136,10 @@ impl Hull {
     }
 
     pub fn touches(&self, other: &Self) -> bool {
-        let core = |it: &Self| OrientedBox {
-            centre: it.centre,
-            axis: it.axis,
-            half_m: it.core_m,
-        };
-        self.gap_to(other).1 <= 0.0 || core(self).overlaps(&core(other))
+        self.gap_to(other).1 <= 0.0 || self.core().overlaps(&other.core())
     }
 
-    /// The gap to a wall, with the way towards it.
+    /// The unit vector towards a wall, and the gap to it.
     pub fn gap_to_wall(&self, [a, b]: [Point; 2]) -> (Point, f64) {
         let (axis, length_m) = (b - a).normalize_and_length();
         self.gap_to(&Self {

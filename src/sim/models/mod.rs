@@ -1,4 +1,13 @@
 //! The papers' methods, as functions that know nothing of a running simulation.
+//!
+//! | Module | Method | Source |
+//! |---|---|---|
+//! | `gipps` | Car following | Gipps 1981 |
+//! | `orca` | Collision avoidance between ellipses | Best 2018, 2.4 |
+//! | `riding` | Bicycle model; Dubins, pure pursuit and RRT planners | Rosman 2015, 3 and 4 |
+//! | `riding` | Social forces on e-scooters | Masi 2025, 3 |
+//! | `velocity_intervals` | The fastest way between moving obstacles | Fu et al. 2014, 3.2 |
+//! | `calibration` | Fitting riders to observed tracks | Masi 2025, 5.1; Rosman 2015, 5.3 |
 
 pub mod calibration;
 pub mod gipps;

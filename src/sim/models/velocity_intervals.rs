@@ -1,12 +1,16 @@
-//! The fastest way along a path between moving obstacles, by velocity interval propagation (Fu
-//! 3.2).
+//! The fastest way along a path between moving obstacles, by velocity interval propagation (Fu, Li,
+//! Liang and Hu 2014, 3.2).
 //!
 //! In the plane of distance and time each obstacle is a rectangle, and a fastest profile touches
 //! only its two corners that can be passed. The speeds at which each corner can be reached are
 //! propagated from corner to corner, in order of time. They are merged at each, so the cost is
 //! cubic in the obstacles and not exponential.
 
-const TOUCH: f64 = 1e-7;
+/// Distances and speeds within this of each other are equal.
+const TOLERANCE: f64 = 1e-7;
+/// A profile may cut this far into an obstacle, so that one through its corner is clear of it.
+const GRAZING_M: f64 = 10.0 * TOLERANCE;
+/// A bisection takes so many steps.
 const HALVINGS: usize = 36;
 
 /// A part of the path that must not be entered for a while.
@@ -30,18 +34,28 @@ pub struct Task {
 /// can.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Extreme {
-    /// Each a time and a speed.
-    knots: [[f64; 2]; 4],
+    knots: [Knot; 4],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Knot {
+    time_s: f64,
+    speed_ms: f64,
+}
+
+/// A place on the path, and the speed there.
+#[derive(Clone, Copy)]
+struct Motion {
+    at_m: f64,
+    speed_ms: f64,
 }
 
 impl Extreme {
-    /// The slowest profile towards a level of 0 and the fastest towards the top speed, with a start
-    /// of at most that slow or fast.
-    fn new([from_ms, to_ms]: [f64; 2], level_ms: f64, duration_s: f64, task: &Task) -> Self {
-        let (rate, sign) = (
-            task.acceleration_ms2,
-            if level_ms > 0.0 { 1.0 } else { -1.0 },
-        );
+    /// A level of 0 gives the slowest profile, and the top speed the fastest. It starts as near to
+    /// `from_ms` as lets it end at `to_ms`.
+    fn new(from_ms: f64, to_ms: f64, level_ms: f64, duration_s: f64, task: &Task) -> Self {
+        let rate = task.acceleration_ms2;
+        let sign = if level_ms > 0.0 { 1.0 } else { -1.0 };
         let from_ms = from_ms.clamp(to_ms - rate * duration_s, to_ms + rate * duration_s);
         let peak_ms =
             sign * (sign * level_ms).min((sign * (from_ms + to_ms) + rate * duration_s) / 2.0);
@@ -49,10 +63,22 @@ impl Extreme {
             [from_ms, to_ms].map(|speed_ms| (peak_ms - speed_ms).abs() / rate);
         Self {
             knots: [
-                [0.0, from_ms],
-                [reached_s, peak_ms],
-                [(duration_s - left_s).max(reached_s), peak_ms],
-                [duration_s.max(reached_s), to_ms],
+                Knot {
+                    time_s: 0.0,
+                    speed_ms: from_ms,
+                },
+                Knot {
+                    time_s: reached_s,
+                    speed_ms: peak_ms,
+                },
+                Knot {
+                    time_s: (duration_s - left_s).max(reached_s),
+                    speed_ms: peak_ms,
+                },
+                Knot {
+                    time_s: duration_s.max(reached_s),
+                    speed_ms: to_ms,
+                },
             ],
         }
     }
@@ -60,34 +86,50 @@ impl Extreme {
     fn length_m(&self) -> f64 {
         self.knots
             .array_windows()
-            .map(|[a, b]| (b[0] - a[0]) * (a[1] + b[1]) / 2.0)
+            .map(|[a, b]| (b.time_s - a.time_s) * (a.speed_ms + b.speed_ms) / 2.0)
             .sum()
     }
+}
 
-    /// The distance and the speed.
-    fn at(&self, time_s: f64) -> [f64; 2] {
-        self.knots
-            .array_windows()
-            .filter(|[a, b]| a[0] < time_s && a[0] < b[0])
-            .fold([0.0, self.knots[0][1]], |[at_m, _], [a, b]| {
-                let spent_s = time_s.min(b[0]) - a[0];
-                let speed_ms = a[1] + (b[1] - a[1]) * spent_s / (b[0] - a[0]);
-                [at_m + spent_s * (a[1] + speed_ms) / 2.0, speed_ms]
-            })
+/// Motion as a function of the time since its start.
+trait Profile {
+    fn at(&self, time_s: f64) -> Motion;
+}
+
+impl Profile for Extreme {
+    fn at(&self, time_s: f64) -> Motion {
+        let mut motion = Motion {
+            at_m: 0.0,
+            speed_ms: self.knots[0].speed_ms,
+        };
+        for [a, b] in self.knots.array_windows() {
+            if a.time_s < time_s && a.time_s < b.time_s {
+                let spent_s = time_s.min(b.time_s) - a.time_s;
+                motion.speed_ms =
+                    a.speed_ms + (b.speed_ms - a.speed_ms) * spent_s / (b.time_s - a.time_s);
+                motion.at_m += spent_s * (a.speed_ms + motion.speed_ms) / 2.0;
+            }
+        }
+        motion
     }
 }
 
 /// Profiles that keep to the bounds can be mixed, and the mixture keeps to them too.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Mixture<T>([T; 2], f64);
-
-fn mixed([a, b]: [[f64; 2]; 2], share: f64) -> [f64; 2] {
-    [0, 1].map(|at| a[at] + (b[at] - a[at]) * share)
+struct Mixture<T> {
+    /// The slower and the faster.
+    parts: [T; 2],
+    /// The weight of the faster.
+    share: f64,
 }
 
-impl Mixture<Extreme> {
-    fn at(&self, time_s: f64) -> [f64; 2] {
-        mixed(self.0.each_ref().map(|it| it.at(time_s)), self.1)
+impl<T: Profile> Profile for Mixture<T> {
+    fn at(&self, time_s: f64) -> Motion {
+        let [slow, fast] = self.parts.each_ref().map(|it| it.at(time_s));
+        Motion {
+            at_m: slow.at_m + (fast.at_m - slow.at_m) * self.share,
+            speed_ms: slow.speed_ms + (fast.speed_ms - slow.speed_ms) * self.share,
+        }
     }
 }
 
@@ -99,18 +141,25 @@ struct Piece {
 }
 
 impl Piece {
-    fn at(&self, time_s: f64) -> [f64; 2] {
-        let [at_m, speed_ms] = mixed(
-            self.profile
-                .0
-                .each_ref()
-                .map(|it| it.at(time_s - self.from.time_s)),
-            self.profile.1,
-        );
-        [self.from.at_m + at_m, speed_ms]
+    /// A piece whose share is still to be chosen.
+    fn between(from: Corner, parts: [Mixture<Extreme>; 2]) -> Self {
+        Self {
+            from,
+            profile: Mixture { parts, share: 0.0 },
+        }
+    }
+
+    /// At a time since the start of the whole plan.
+    fn at(&self, time_s: f64) -> Motion {
+        let motion = self.profile.at(time_s - self.from.time_s);
+        Motion {
+            at_m: self.from.at_m + motion.at_m,
+            ..motion
+        }
     }
 }
 
+/// A point in the plane of distance and time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Corner {
     time_s: f64,
@@ -120,11 +169,31 @@ struct Corner {
 /// The speeds at which one family of pieces reaches a corner.
 struct Arrival {
     speeds_ms: [f64; 2],
+    /// The shares of the piece's mixture that give those speeds.
     shares: [f64; 2],
+    /// The index of the corner that the piece starts from.
     before: usize,
     piece: Piece,
 }
 
+/// A corner, and all the ways of reaching it.
+struct Node {
+    corner: Corner,
+    arrivals: Vec<Arrival>,
+    /// The arrivals' intervals of speed, merged.
+    speeds_ms: Vec<[f64; 2]>,
+}
+
+/// A last piece, from a corner to the end of the path.
+#[derive(Clone, Copy)]
+struct Finish {
+    /// The index of that corner.
+    before: usize,
+    piece: Piece,
+    end_s: f64,
+}
+
+/// The fastest profile for a task.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub task: Task,
@@ -134,14 +203,18 @@ pub struct Plan {
     pieces: Vec<Piece>,
 }
 
-/// The least of a range for which something holds that then stays so, or the range's end.
+/// By bisection, the least value in a range at which a monotone condition holds, or else its end.
 fn least([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
     if holds(low) {
         return low;
     }
     for _ in 0..HALVINGS {
         let middle = low.midpoint(high);
-        *if holds(middle) { &mut high } else { &mut low } = middle;
+        if holds(middle) {
+            high = middle;
+        } else {
+            low = middle;
+        }
     }
     high
 }
@@ -156,16 +229,16 @@ impl Task {
         length_m: f64,
         duration_s: f64,
     ) -> Option<Mixture<Extreme>> {
-        let extremes = [(from_ms[0], 0.0), (from_ms[1], self.top_ms)]
-            .map(|(from_ms, level_ms)| Extreme::new([from_ms, to_ms], level_ms, duration_s, self));
+        let extremes = [
+            Extreme::new(from_ms[0], to_ms, 0.0, duration_s, self),
+            Extreme::new(from_ms[1], to_ms, self.top_ms, duration_s, self),
+        ];
         let [least_m, most_m] = extremes.map(|it| it.length_m());
-        (least_m - TOUCH..=most_m + TOUCH)
+        (least_m - TOLERANCE..=most_m + TOLERANCE)
             .contains(&length_m)
-            .then(|| {
-                Mixture(
-                    extremes,
-                    ((length_m - least_m) / (most_m - least_m).max(1e-12)).clamp(0.0, 1.0),
-                )
+            .then(|| Mixture {
+                parts: extremes,
+                share: ((length_m - least_m) / (most_m - least_m).max(1e-12)).clamp(0.0, 1.0),
             })
     }
 
@@ -177,27 +250,18 @@ impl Task {
         duration_s: f64,
     ) -> Option<([Mixture<Extreme>; 2], [f64; 2])> {
         let gain_ms = self.acceleration_ms2 * duration_s;
-        let [low_ms, high_ms] = [
-            (from_ms[0] - gain_ms).max(0.0),
-            (from_ms[1] + gain_ms).min(self.top_ms),
-        ];
-        let covered_m = |side: usize, to_ms: f64| {
-            Extreme::new(
-                [from_ms[side], to_ms],
-                [0.0, self.top_ms][side],
-                duration_s,
-                self,
-            )
-            .length_m()
-        };
-        (covered_m(0, low_ms) - TOUCH..=covered_m(1, high_ms) + TOUCH)
-            .contains(&length_m)
-            .then_some(())?;
+        let low_ms = (from_ms[0] - gain_ms).max(0.0);
+        let high_ms = (from_ms[1] + gain_ms).min(self.top_ms);
+        let shortest_m =
+            |to_ms: f64| Extreme::new(from_ms[0], to_ms, 0.0, duration_s, self).length_m();
+        let longest_m =
+            |to_ms: f64| Extreme::new(from_ms[1], to_ms, self.top_ms, duration_s, self).length_m();
+        if !(shortest_m(low_ms) - TOLERANCE..=longest_m(high_ms) + TOLERANCE).contains(&length_m) {
+            return None;
+        }
         let to_ms = [
-            least([low_ms, high_ms], |to_ms| covered_m(1, to_ms) >= length_m),
-            -least([-high_ms, -low_ms], |to_ms| {
-                covered_m(0, -to_ms) <= length_m
-            }),
+            least([low_ms, high_ms], |to_ms| longest_m(to_ms) >= length_m),
+            -least([-high_ms, -low_ms], |to_ms| shortest_m(-to_ms) <= length_m),
         ];
         Some((
             [
@@ -208,26 +272,19 @@ impl Task {
         ))
     }
 
-    /// The quickest way from a corner to the end, heedless of obstacles.
+    /// The quickest way from a corner to the end, heedless of obstacles, and when it ends.
     fn finish(&self, from: Corner, from_ms: [f64; 2]) -> Option<(Piece, f64)> {
-        let (to_ms, length_m) = (self.speeds_ms[1], self.length_m - from.at_m);
+        let to_ms = self.speeds_ms[1];
+        let length_m = self.length_m - from.at_m;
         let soonest_s =
             (to_ms - from_ms[1]).max(from_ms[0] - to_ms).max(0.0) / self.acceleration_ms2;
         let latest_s =
             soonest_s + length_m / self.top_ms + 2.0 * self.top_ms / self.acceleration_ms2;
         let duration_s = least([soonest_s, latest_s], |duration_s| {
-            Extreme::new([from_ms[1], to_ms], self.top_ms, duration_s, self).length_m() >= length_m
+            Extreme::new(from_ms[1], to_ms, self.top_ms, duration_s, self).length_m() >= length_m
         });
-        Some((
-            Piece {
-                from,
-                profile: Mixture(
-                    [self.profile(from_ms, to_ms, length_m, duration_s)?; 2],
-                    0.0,
-                ),
-            },
-            from.time_s + duration_s,
-        ))
+        let profile = self.profile(from_ms, to_ms, length_m, duration_s)?;
+        Some((Piece::between(from, [profile; 2]), from.time_s + duration_s))
     }
 }
 
@@ -243,10 +300,11 @@ fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut V
             && it.span_m[1] > piece.from.at_m
     };
     for obstacle in obstacles.iter().filter(is_near) {
-        // The shares at which a margin that is linear in the share is broken.
+        // The shares at which a margin that is linear in the share is broken. A range
+        // that reaches beyond 0 or 1 is open on that side, and a reversed one is empty.
         let broken = |time_s: f64, margin_m: &dyn Fn(f64) -> f64| {
-            let [a, b] = piece.profile.0.each_ref().map(|it| {
-                margin_m(piece.from.at_m + it.at(time_s - piece.from.time_s)[0]) + 10.0 * TOUCH
+            let [a, b] = piece.profile.parts.each_ref().map(|it| {
+                margin_m(piece.from.at_m + it.at(time_s - piece.from.time_s).at_m) + GRAZING_M
             });
             match (a < 0.0, b < 0.0) {
                 (true, true) => [-1.0, 2.0],
@@ -261,11 +319,12 @@ fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut V
         let not_after = broken(obstacle.span_s[1].min(to.time_s), &|at_m| {
             obstacle.span_m[0] - at_m
         });
-        let [low, high] = [
-            not_before[0].max(not_after[0]),
-            not_before[1].min(not_after[1]),
-        ];
-        for index in (0..shares.len()).filter(|_| low < high) {
+        let low = not_before[0].max(not_after[0]);
+        let high = not_before[1].min(not_after[1]);
+        if low >= high {
+            continue;
+        }
+        for index in 0..shares.len() {
             let [from, to] = shares[index];
             shares[index] = [from, to.min(low)];
             shares.push([from.max(high), to]);
@@ -277,115 +336,167 @@ fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut V
     }
 }
 
+/// The start, and the corners of the obstacles that can be passed, in order of time.
+fn corners(task: &Task, obstacles: &[Blocked]) -> Vec<Corner> {
+    let passable = |it: &Blocked| {
+        let ahead_of_it = Corner {
+            time_s: it.span_s[0],
+            at_m: it.span_m[1],
+        };
+        let behind_it = Corner {
+            time_s: it.span_s[1],
+            at_m: it.span_m[0],
+        };
+        [ahead_of_it, behind_it]
+    };
+    let mut corners: Vec<Corner> = obstacles
+        .iter()
+        .flat_map(passable)
+        .filter(|it| it.time_s > 0.0 && (0.0..=task.length_m).contains(&it.at_m))
+        .chain([Corner {
+            time_s: 0.0,
+            at_m: 0.0,
+        }])
+        .collect();
+    corners.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+    corners
+}
+
+/// The propagation of intervals of speed from corner to corner.
+struct Search<'a> {
+    task: &'a Task,
+    obstacles: &'a [Blocked],
+    /// In order of time. The first is the start.
+    nodes: Vec<Node>,
+    best: Option<Finish>,
+    /// A buffer for [`clear_shares`].
+    shares: Vec<[f64; 2]>,
+}
+
+impl Search<'_> {
+    /// Finds the speeds at which the next corner can be reached from the earlier ones.
+    fn reach(&mut self, to: Corner) {
+        let mut arrivals = Vec::new();
+        for (before, node) in self.nodes.iter().enumerate() {
+            let from = node.corner;
+            if from.at_m > to.at_m {
+                continue;
+            }
+            for &from_ms in &node.speeds_ms {
+                let Some((profiles, to_ms)) =
+                    self.task
+                        .propagate(from_ms, to.at_m - from.at_m, to.time_s - from.time_s)
+                else {
+                    continue;
+                };
+                let piece = Piece::between(from, profiles);
+                clear_shares(&piece, to, self.obstacles, &mut self.shares);
+                arrivals.extend(self.shares.iter().map(|&shares| Arrival {
+                    speeds_ms: shares.map(|share| to_ms[0] + (to_ms[1] - to_ms[0]) * share),
+                    shares,
+                    before,
+                    piece,
+                }));
+            }
+        }
+        let speeds_ms = if self.nodes.is_empty() {
+            vec![[self.task.speeds_ms[0]; 2]]
+        } else {
+            merged(&arrivals)
+        };
+        self.nodes.push(Node {
+            corner: to,
+            arrivals,
+            speeds_ms,
+        });
+    }
+
+    /// Tries to go straight to the end from a corner that has been reached.
+    fn finish_from(&mut self, before: usize) {
+        let node = &self.nodes[before];
+        for &from_ms in &node.speeds_ms {
+            let Some((piece, end_s)) = self.task.finish(node.corner, from_ms) else {
+                continue;
+            };
+            let end = Corner {
+                time_s: end_s,
+                at_m: self.task.length_m,
+            };
+            clear_shares(&piece, end, self.obstacles, &mut self.shares);
+            if !self.shares.is_empty() && self.best.is_none_or(|best| end_s < best.end_s) {
+                self.best = Some(Finish {
+                    before,
+                    piece,
+                    end_s,
+                });
+            }
+        }
+    }
+
+    /// The pieces that lead to a finish, the last first. Each ends at the speed that the next
+    /// starts with.
+    fn trace_back(&self, finish: Finish) -> Option<Vec<Piece>> {
+        let mut pieces = vec![finish.piece];
+        let mut index = finish.before;
+        while index > 0 {
+            let node = &self.nodes[index];
+            let speed_ms = pieces.last()?.at(node.corner.time_s).speed_ms;
+            let miss_ms =
+                |it: &Arrival| (it.speeds_ms[0] - speed_ms).max(speed_ms - it.speeds_ms[1]);
+            let arrival = node
+                .arrivals
+                .iter()
+                .min_by(|a, b| miss_ms(a).total_cmp(&miss_ms(b)))?;
+            let [low_ms, high_ms] = arrival.speeds_ms;
+            let [low_share, high_share] = arrival.shares;
+            let within = ((speed_ms - low_ms) / (high_ms - low_ms).max(1e-12)).clamp(0.0, 1.0);
+            let mut piece = arrival.piece;
+            piece.profile.share = low_share + (high_share - low_share) * within;
+            pieces.push(piece);
+            index = arrival.before;
+        }
+        Some(pieces)
+    }
+}
+
 impl Plan {
     /// `None` if there is no way.
     pub fn new(task: Task, obstacles: Vec<Blocked>) -> Option<Self> {
-        let corners = obstacles
-            .iter()
-            .flat_map(|it| [(it.span_s[0], it.span_m[1]), (it.span_s[1], it.span_m[0])])
-            .map(|(time_s, at_m)| Corner { time_s, at_m });
-        let mut corners: Vec<Corner> = corners
-            .filter(|it| it.time_s > 0.0 && (0.0..=task.length_m).contains(&it.at_m))
-            .chain([Corner {
-                time_s: 0.0,
-                at_m: 0.0,
-            }])
-            .collect();
-        corners.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-        let (mut arrivals, mut speeds_ms, mut shares): (Vec<Vec<Arrival>>, Vec<Vec<[f64; 2]>>, _) =
-            (Vec::new(), Vec::new(), Vec::new());
-        let mut best: Option<(usize, Piece, f64)> = None;
-        for (index, &to) in corners.iter().enumerate() {
-            if best.is_some_and(|best| best.2 <= to.time_s) {
+        let mut search = Search {
+            task: &task,
+            obstacles: &obstacles,
+            nodes: Vec::new(),
+            best: None,
+            shares: Vec::new(),
+        };
+        for (index, corner) in corners(&task, &obstacles).into_iter().enumerate() {
+            if search.best.is_some_and(|best| best.end_s <= corner.time_s) {
                 break;
             }
-            let mut here = Vec::new();
-            for (before, &from) in corners[..index]
-                .iter()
-                .enumerate()
-                .filter(|(_, from)| from.at_m <= to.at_m)
-            {
-                for (profiles, to_ms) in speeds_ms[before].iter().filter_map(|&from_ms| {
-                    task.propagate(from_ms, to.at_m - from.at_m, to.time_s - from.time_s)
-                }) {
-                    let piece = Piece {
-                        from,
-                        profile: Mixture(profiles, 0.0),
-                    };
-                    clear_shares(&piece, to, &obstacles, &mut shares);
-                    here.extend(shares.iter().map(|&shares| Arrival {
-                        speeds_ms: shares.map(|share| to_ms[0] + (to_ms[1] - to_ms[0]) * share),
-                        shares,
-                        before,
-                        piece,
-                    }));
-                }
-            }
-            speeds_ms.push(if index == 0 {
-                vec![[task.speeds_ms[0]; 2]]
-            } else {
-                merged(&here)
-            });
-            arrivals.push(here);
-            for (piece, end_s) in speeds_ms[index]
-                .iter()
-                .filter_map(|&from_ms| task.finish(to, from_ms))
-            {
-                clear_shares(
-                    &piece,
-                    Corner {
-                        time_s: end_s,
-                        at_m: task.length_m,
-                    },
-                    &obstacles,
-                    &mut shares,
-                );
-                if !shares.is_empty() && best.is_none_or(|best| end_s < best.2) {
-                    best = Some((index, piece, end_s));
-                }
-            }
+            search.reach(corner);
+            search.finish_from(index);
         }
-        let (mut corner, last, duration_s) = best?;
-        let mut pieces = vec![last];
-        while corner > 0 {
-            let speed_ms = pieces[pieces.len() - 1].at(corners[corner].time_s)[1];
-            let miss_ms =
-                |it: &Arrival| (it.speeds_ms[0] - speed_ms).max(speed_ms - it.speeds_ms[1]);
-            let Arrival {
-                speeds_ms,
-                shares,
-                before,
-                piece,
-            } = arrivals[corner]
-                .iter()
-                .min_by(|a, b| miss_ms(a).total_cmp(&miss_ms(b)))?;
-            let share = shares[0]
-                + (shares[1] - shares[0])
-                    * ((speed_ms - speeds_ms[0]) / (speeds_ms[1] - speeds_ms[0]).max(1e-12))
-                        .clamp(0.0, 1.0);
-            pieces.push(Piece {
-                profile: Mixture(piece.profile.0, share),
-                ..*piece
-            });
-            corner = *before;
-        }
+        let finish = search.best?;
+        let pieces = search.trace_back(finish)?;
         Some(Self {
             task,
             obstacles,
-            duration_s,
+            duration_s: finish.end_s,
             pieces,
         })
     }
 
     /// The distance and the speed at a time. After the end, they are the end's.
     pub fn at(&self, time_s: f64) -> [f64; 2] {
-        self.pieces
-            .iter()
-            .find(|piece| piece.from.time_s <= time_s)
-            .map_or([0.0, self.task.speeds_ms[0]], |piece| piece.at(time_s))
+        let Some(piece) = self.pieces.iter().find(|it| it.from.time_s <= time_s) else {
+            return [0.0, self.task.speeds_ms[0]];
+        };
+        let Motion { at_m, speed_ms } = piece.at(time_s);
+        [at_m, speed_ms]
     }
 }
 
+/// The union of the arrivals' intervals of speed.
 fn merged(arrivals: &[Arrival]) -> Vec<[f64; 2]> {
     let mut ranges: Vec<[f64; 2]> = arrivals
         .iter()
@@ -393,7 +504,7 @@ fn merged(arrivals: &[Arrival]) -> Vec<[f64; 2]> {
         .collect();
     ranges.sort_by(|a, b| a[0].total_cmp(&b[0]));
     ranges.dedup_by(|later, earlier| {
-        let joins = later[0] <= earlier[1] + TOUCH;
+        let joins = later[0] <= earlier[1] + TOLERANCE;
         earlier[1] = earlier[1].max(if joins { later[1] } else { 0.0 });
         joins
     });

@@ -34,7 +34,7 @@ const LEAST_ALIGNMENT: f64 = 0.5;
 const SKIDDING_SHARE: f64 = 0.8;
 /// It also skids if cornering and braking together take more than this share.
 const COMBINED_SKIDDING_SHARE: f64 = 1.1;
-/// Above this speed, the horizon is too short to stop in, and the steering is slow enough to matter.
+/// Above this speed the horizon is too short to stop in, and the rate of steering matters.
 const FAST_MS: f64 = 6.0;
 /// A fast vehicle must be able to reach a sample's steering angle within this time.
 const STEERING_WITHIN_S: f64 = 2.0 * STEP_S;

@@ -1,19 +1,20 @@
-//! Fits a rider model's parameters to observed tracks (Masi 5.1), and tests them on tracks that
-//! were held out.
+//! Fits a rider model's parameters to observed tracks (Masi 2025, 5.1), and tests them on tracks
+//! that were held out.
 
-mod distances;
-mod evolution;
+mod differential_evolution;
 mod replay;
+mod trajectory_distances;
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-pub use self::distances::Distances;
 pub use self::replay::Observed;
+pub use self::trajectory_distances::Distances;
 
-use self::replay::{STEP_S, Task};
+use self::replay::{Replay, STEP_S};
+use self::trajectory_distances::{frechet_m, mean_m};
 use crate::document::{Mode, Parameter, Riding};
 use crate::geometry::Point;
 
@@ -23,6 +24,7 @@ const HOLD_OUT: usize = 3;
 /// No more are fitted to, or it would take long and gain nothing.
 const MOST_FITTED: usize = 300;
 
+/// The usual length of the search.
 pub const GENERATIONS: u32 = 30;
 
 pub struct Study<'a> {
@@ -40,12 +42,12 @@ pub struct Calibration {
     pub mode: Mode,
     pub fitted_tracks: usize,
     pub held_out_tracks: usize,
-    /// Those in which the rider hardly moved.
+    /// Tracks in which the rider hardly moved.
     pub skipped_tracks: usize,
     /// The means over the tracks that were held out.
     pub before: Distances,
     pub after: Distances,
-    /// Those that the tracks can tell anything of.
+    /// The fitted values. Social parameters are left out if no rider had company.
     pub parameters: BTreeMap<&'static str, f64>,
     #[serde(skip)]
     pub riding: Riding,
@@ -60,17 +62,49 @@ pub struct TooFewTracks {
 
 /// How far the shapes differ. For a scooter, Masi's equation 5.1 is added, which compares places at
 /// equal times. A cyclist's parameters have no bearing on the times.
-fn error_m(task: &Task, mode: Mode, points: &[Point]) -> f64 {
+fn error_m(replay: &Replay, mode: Mode, points: &[Point]) -> f64 {
     let times_s = (0..)
-        .map(|step| task.observed.span_s()[0] + STEP_S * f64::from(step))
+        .map(|step| replay.observed.span_s()[0] + STEP_S * f64::from(step))
         .take_while(|_| mode == Mode::Scooter);
     let timing_m = points
         .iter()
         .zip(times_s)
-        .map(|(point, time_s)| point.distance(task.observed.at(time_s)))
+        .map(|(point, time_s)| point.distance(replay.observed.at(time_s)))
         .sum::<f64>()
         / points.len() as f64;
-    distances::frechet_m(points, &task.track) + distances::mean_m(points, &task.track).0 + timing_m
+    frechet_m(points, &replay.track) + mean_m(points, &replay.track).0 + timing_m
+}
+
+/// The tracks to fit to, and those that are held out for the test.
+fn hold_out<'a>(replays: &'a [Replay<'a>]) -> (Vec<&'a Replay<'a>>, Vec<&'a Replay<'a>>) {
+    let part = |is_held: bool| {
+        replays
+            .iter()
+            .enumerate()
+            .filter(move |(index, _)| (index % HOLD_OUT == HOLD_OUT - 1) == is_held)
+            .map(|(_, replay)| replay)
+    };
+    let stride = part(false).count().div_ceil(MOST_FITTED);
+    (part(false).step_by(stride).collect(), part(true).collect())
+}
+
+/// Sets each parameter to a share of its range, to three decimals.
+fn with_parameters(mut riding: Riding, parameters: &[&Parameter], shares: &[f64]) -> Riding {
+    for (parameter, share) in parameters.iter().zip(shares) {
+        let low = *parameter.range.start();
+        let high = *parameter.range.end();
+        let value = (1000.0 * (low + (high - low) * share)).round() / 1000.0;
+        *(parameter.field)(&mut riding) = value.clamp(low, high);
+    }
+    riding
+}
+
+fn mean_distances(replays: &[&Replay], riding: &Riding) -> Distances {
+    let each: Vec<_> = replays
+        .par_iter()
+        .map(|it| Distances::between(&it.ride(riding), &it.track))
+        .collect();
+    Distances::mean(&each)
 }
 
 impl Study<'_> {
@@ -83,42 +117,22 @@ impl Study<'_> {
                     .map(move |it| (it, all))
             })
         };
-        let tasks: Vec<Task> = riders()
-            .filter_map(|(rider, all)| Task::new(rider, all))
+        let replays: Vec<Replay> = riders()
+            .filter_map(|(rider, all)| Replay::new(rider, all))
             .collect();
-        if tasks.len() < HOLD_OUT {
+        if replays.len() < HOLD_OUT {
             return Err(TooFewTracks {
-                usable: tasks.len(),
+                usable: replays.len(),
                 mode: self.mode,
             });
         }
-        let part = |is_held: bool| {
-            tasks
-                .iter()
-                .enumerate()
-                .filter(move |it| (it.0 % HOLD_OUT == HOLD_OUT - 1) == is_held)
-                .map(|it| it.1)
-        };
-        let (fitted, held): (Vec<&Task>, Vec<&Task>) = (
-            part(false)
-                .step_by(part(false).count().div_ceil(MOST_FITTED))
-                .collect(),
-            part(true).collect(),
-        );
+        let (fitted, held) = hold_out(&replays);
         let has_company = fitted.iter().any(|it| !it.others.is_empty());
         let free: Vec<&Parameter> = Parameter::of(self.mode)
             .iter()
             .filter(|it| has_company || !it.is_social)
             .collect();
-        let riding_at = |shares: &[f64]| {
-            let mut riding = self.riding;
-            for (parameter, share) in free.iter().zip(shares) {
-                let (low, high) = (*parameter.range.start(), *parameter.range.end());
-                *(parameter.field)(&mut riding) =
-                    ((1000.0 * (low + (high - low) * share)).round() / 1000.0).clamp(low, high);
-            }
-            riding
-        };
+        let riding_at = |shares: &[f64]| with_parameters(self.riding, &free, shares);
         let first = free
             .iter()
             .map(|it| {
@@ -128,31 +142,23 @@ impl Study<'_> {
         let cost = |shares: &[f64]| {
             fitted
                 .iter()
-                .map(|task| error_m(task, self.mode, &task.ride(&riding_at(shares))))
+                .map(|replay| error_m(replay, self.mode, &replay.ride(&riding_at(shares))))
                 .sum()
         };
-        let riding = riding_at(&evolution::minimise(
+        let riding = riding_at(&differential_evolution::minimise(
             first,
             self.generations,
             self.seed,
             cost,
             goes_on,
         ));
-        let tested = |riding: &Riding| {
-            Distances::mean(
-                &held
-                    .par_iter()
-                    .map(|task| Distances::between(&task.ride(riding), &task.track))
-                    .collect::<Vec<_>>(),
-            )
-        };
         Ok(Calibration {
             mode: self.mode,
             fitted_tracks: fitted.len(),
             held_out_tracks: held.len(),
-            skipped_tracks: riders().count() - tasks.len(),
-            before: tested(&self.riding),
-            after: tested(&riding),
+            skipped_tracks: riders().count() - replays.len(),
+            before: mean_distances(&held, &self.riding),
+            after: mean_distances(&held, &riding),
             parameters: free.iter().map(|it| (it.name, it.value(riding))).collect(),
             riding,
         })
@@ -168,8 +174,8 @@ mod tests {
     /// Rides round corners, by a rider with the `truth` for parameters.
     fn recovered(kind: Kind, truth: Riding) -> Calibration {
         let record = |trip: u32| {
-            let (turn_rad, speed_ms) =
-                (0.6 + 0.1 * f64::from(trip), 4.0 + 0.5 * f64::from(trip % 4));
+            let turn_rad = 0.6 + 0.1 * f64::from(trip);
+            let speed_ms = 4.0 + 0.5 * f64::from(trip % 4);
             let corner = Pose::new(
                 Point::new(45.0, 0.0),
                 if trip.is_multiple_of(2) {
@@ -189,7 +195,7 @@ mod tests {
                 .map(|step| f64::from(step) / 10.0)
                 .map(|time_s| (time_s, outline.at(time_s)))
                 .collect();
-            let points = Task::new(&outline, &[]).unwrap().ride(&truth);
+            let points = Replay::new(&outline, &[]).unwrap().ride(&truth);
             vec![Observed {
                 kind,
                 samples: points
@@ -213,11 +219,9 @@ mod tests {
     #[test]
     fn a_cyclists_parameters_are_recovered_from_simulated_tracks() {
         let mut truth = Riding::default();
-        (
-            truth.cyclist.look_ahead_m,
-            truth.cyclist.steering_rad_ms,
-            truth.cyclist.weave_m,
-        ) = (7.0, 0.9, 0.0);
+        truth.cyclist.look_ahead_m = 7.0;
+        truth.cyclist.steering_rad_ms = 0.9;
+        truth.cyclist.weave_m = 0.0;
         let Calibration {
             riding: Riding { cyclist, .. },
             before,
@@ -239,7 +243,8 @@ mod tests {
     #[test]
     fn a_scooters_parameters_are_recovered_from_simulated_tracks() {
         let mut truth = Riding::default();
-        (truth.scooter.relaxation_s, truth.scooter.leverage) = (2.4, 4.5);
+        truth.scooter.relaxation_s = 2.4;
+        truth.scooter.leverage = 4.5;
         let scooter = recovered(Kind::Scooter, truth).riding.scooter;
         assert!(
             (scooter.relaxation_s - 2.4).abs() < 0.24 && (scooter.leverage - 4.5).abs() < 0.45,

@@ -1,9 +1,9 @@
-//! Optimal reciprocal collision avoidance (ORCA) between elliptical bodies (Best 2.4).
+//! Optimal reciprocal collision avoidance (ORCA) between elliptical bodies (Best 2018, 2.4).
 
-mod ellipse;
+mod elliptical_bodies;
 mod linear_program;
 mod simd;
 
-pub use ellipse::{Ellipse, Ellipses};
+pub use elliptical_bodies::{Ellipse, Ellipses};
 pub use linear_program::{Limit, best_velocity};
 pub use simd::{Vectors, roots};

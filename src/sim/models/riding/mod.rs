@@ -2,14 +2,18 @@
 //!
 //! Nothing here knows the network. A lane, a square and an observed track each supply a [`Course`].
 
-mod anticipation;
-mod bicycle;
+mod bicycle_model;
+mod collision_avoidance;
+mod course;
+mod cyclist;
+mod decision;
 mod dubins_planner;
+mod pure_pursuit;
 mod rider;
-mod rrt;
+mod rrt_planner;
+mod scooter;
 mod social_force;
 
-pub use bicycle::{cornering_ms, cruising_on};
-pub use dubins_planner::Course;
+pub use bicycle_model::{cornering_ms, cruising_on};
+pub use course::{Course, Edges};
 pub use rider::{BRAKING_MS2, Control, Rider, SHUFFLING_MS, Scene};
-pub use social_force::Edges;

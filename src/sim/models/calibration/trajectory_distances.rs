@@ -1,11 +1,12 @@
-//! Rosman's five measures of how a simulated track differs from an observed one (5.3).
+//! Five measures of how a simulated track differs from an observed one (Rosman 2015, 5.3).
 
 use serde::Serialize;
 
 use crate::geometry::{Point, polyline, wrap_angle};
 
-/// Tracks are compared at points this far apart, or at so many if they are long.
+/// Tracks are compared at points this far apart.
 const SPACING_M: f64 = 0.5;
+/// A long track is compared at no more points than this.
 const MOST_POINTS: usize = 200;
 
 /// Turning is counted between points this far apart, or the noise of an observation would be most
@@ -15,29 +16,32 @@ const TURNING_M: f64 = 2.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Distances {
     pub frechet_m: f64,
-    /// The sum of the distances from the simulated points to the observed track, and their mean.
+    /// The sum of the distances from the simulated points to the observed track.
     pub minkowski_m: f64,
+    /// The mean of those distances.
     pub minkowski_normalised_m: f64,
-    /// The simulated track's less the observed one's.
+    /// How much more the simulated track turns than the observed one.
     pub turned_deg: f64,
+    /// How much longer it is.
     pub length_m: f64,
 }
 
-pub fn spaced(points: &[Point], spacing_m: f64) -> Vec<Point> {
+fn spaced(points: &[Point], spacing_m: f64) -> Vec<Point> {
     polyline::resample(
         points,
         ((polyline::length_m(points) / spacing_m).ceil() as usize).clamp(1, MOST_POINTS),
     )
 }
 
-/// The shortest lead on which two can walk the tracks without going back, by Eiter and Mannila's
-/// recurrence.
+/// The discrete Fréchet distance, by Eiter and Mannila's recurrence: the shortest lead on which two
+/// can walk the tracks without going back.
 pub fn frechet_m(a: &[Point], b: &[Point]) -> f64 {
-    let (a, b) = (spaced(a, SPACING_M), spaced(b, SPACING_M));
+    let a = spaced(a, SPACING_M);
+    let b = spaced(b, SPACING_M);
     let mut row = vec![f64::INFINITY; b.len()];
     for (index, point) in a.iter().enumerate() {
-        let (mut diagonal, mut left) =
-            (if index == 0 { 0.0 } else { f64::INFINITY }, f64::INFINITY);
+        let mut diagonal = if index == 0 { 0.0 } else { f64::INFINITY };
+        let mut left = f64::INFINITY;
         for (cell, other) in row.iter_mut().zip(&b) {
             left = point
                 .distance_squared(*other)
@@ -48,9 +52,10 @@ pub fn frechet_m(a: &[Point], b: &[Point]) -> f64 {
     row[b.len() - 1].sqrt()
 }
 
-/// The mean distance from the points of one track to the other.
+/// The mean distance from the points of one track to the other, and the number of those points.
 pub fn mean_m(simulated: &[Point], observed: &[Point]) -> (f64, usize) {
-    let (points, observed) = (spaced(simulated, SPACING_M), spaced(observed, SPACING_M));
+    let points = spaced(simulated, SPACING_M);
+    let observed = spaced(observed, SPACING_M);
     let gap_m = |point: &Point| {
         observed
             .windows(2)
@@ -127,10 +132,8 @@ mod tests {
 
     #[test]
     fn going_back_counts_though_the_line_is_the_same() {
-        let (straight, to_and_fro) = (
-            line(&[[0.0, 0.0], [20.0, 0.0]]),
-            line(&[[0.0, 0.0], [15.0, 0.0], [5.0, 0.0], [20.0, 0.0]]),
-        );
+        let straight = line(&[[0.0, 0.0], [20.0, 0.0]]);
+        let to_and_fro = line(&[[0.0, 0.0], [15.0, 0.0], [5.0, 0.0], [20.0, 0.0]]);
         assert!((frechet_m(&straight, &to_and_fro) - 5.0).abs() < 1e-6);
     }
 }

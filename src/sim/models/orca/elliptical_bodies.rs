@@ -1,4 +1,4 @@
-//! A body seen from above, and the velocities that keep two apart (Best 2.4).
+//! A body seen from above, and the velocities that keep two apart (Best 2018, 2.4).
 //!
 //! An ellipse is the points x with xᵀ S⁻¹ x ≤ 1. Its reach in any direction is a closed form, and
 //! the Minkowski sum of two lies within the ellipse of 2 (S₁ + S₂), so no table of sums is needed.
@@ -7,6 +7,7 @@ use glam::{Vec2, Vec4};
 
 use super::simd::{Vectors, roots};
 
+/// The entries of the symmetric matrix S.
 #[derive(Clone, Copy, Debug)]
 pub struct Ellipse {
     xx: f32,
@@ -23,10 +24,8 @@ impl Ellipse {
 
     /// `half_m` is half the depth and half the width.
     pub fn new(facing: Vec2, half_m: Vec2) -> Self {
-        let (across, more) = (
-            half_m.y * half_m.y,
-            half_m.x * half_m.x - half_m.y * half_m.y,
-        );
+        let across = half_m.y * half_m.y;
+        let more = half_m.x * half_m.x - half_m.y * half_m.y;
         Self {
             xx: across + more * facing.x * facing.x,
             xy: more * facing.x * facing.y,
@@ -55,7 +54,7 @@ impl Ellipse {
     }
 }
 
-/// Four, field by field.
+/// Four ellipses, field by field.
 #[derive(Clone, Copy)]
 pub struct Ellipses {
     xx: Vec4,
@@ -72,7 +71,7 @@ impl Ellipses {
         }
     }
 
-    /// Holds the Minkowski sums, `grown` by a factor.
+    /// Ellipses that hold the Minkowski sum of each with another, `grown` by a factor.
     pub fn plus(self, other: Ellipse, grown: f32) -> Self {
         let factor = 2.0 * grown * grown;
         Self {
@@ -104,17 +103,14 @@ impl Ellipses {
         share: Vec4,
         horizon_s: f32,
     ) -> (Vectors, Vec4) {
-        let (own, determinant, towards) = (
-            Vectors::splat(own),
-            self.xx * self.yy - self.xy * self.xy,
-            self.normal(offset),
-        );
-        let (closing, clear) = (
-            own.plus(others, Vec4::NEG_ONE),
-            offset.dot(towards) - determinant,
-        );
+        let own = Vectors::splat(own);
+        let determinant = self.xx * self.yy - self.xy * self.xy;
+        let towards = self.normal(offset);
+        let closing = own.plus(others, Vec4::NEG_ONE);
+        let clear = offset.dot(towards) - determinant;
         let beyond = closing.plus(offset, Vec4::splat(-1.0 / horizon_s));
-        let (along, outward) = (beyond.dot(towards), self.normal(beyond));
+        let along = beyond.dot(towards);
+        let outward = self.normal(beyond);
         // Either the front of the velocity obstacle is nearest, or one of its legs. For bodies that
         // touch, the legs lie flat.
         let is_front = clear.cmpgt(Vec4::ZERO)
@@ -166,14 +162,14 @@ mod tests {
                 [0, 1].map(|at| Vec2::from_angle(angles[at])),
                 distance_m * Vec2::from_angle(angles[2]),
             );
-            let wishes = [
+            let preferred = [
                 1.3 * Vec2::from_angle(angles[2] + angles[3]),
                 -1.3 * Vec2::from_angle(angles[2] + angles[4]),
             ];
             let sum = Ellipses::of([Ellipse::new(facings[0], HALF_M); 4])
                 .plus(Ellipse::new(facings[1], HALF_M), 1.0);
             let [a, b] =
-                [(offset, wishes), (-offset, [wishes[1], wishes[0]])].map(|(offset, both)| {
+                [(offset, preferred), (-offset, [preferred[1], preferred[0]])].map(|(offset, both)| {
                     let (way, most_ms) = sum.avoidance(
                         Vectors::splat(offset),
                         both[0],
