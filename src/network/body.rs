@@ -51,7 +51,7 @@ impl Kind {
         Body { length_m, width_m }
     }
 
-    /// A network's own conflicts do not cover a long vehicle. It needs a [`SweptPath`](super::SweptPath) of
+    /// A network's own conflicts do not cover a long vehicle. It needs a [`SweptPath`](super::swept_path::SweptPath) of
     /// each track.
     pub fn is_long(self) -> bool {
         matches!(self, Self::Lorry | Self::Bus)

@@ -56,9 +56,8 @@ pub use router::{Route, Router, Search};
 #[cfg(feature = "gui")]
 pub use signal::Signals;
 pub use signal::{AMBER_S, Aspect, Light, Plan, Signal};
-pub use swept_path::SweptPath;
 pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
-pub use walking::{Cut, Ground, Heed, POST_M, Parts, Portal, Ride, Spot, Stride, Walk};
+pub use walking::{Cut, Ground, Heed, POST_M, Parts, Ride, Spot, Stride, Walk};
 
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
 

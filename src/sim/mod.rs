@@ -1,80 +1,58 @@
-//! The traffic simulation: a fixed step, in which everyone decides from the old state and then
-//! all move.
+//! The traffic simulation. It has a fixed step, in which everyone decides from the old state and
+//! then all move.
 //!
-//! Nobody leaves a bay without a grant for the whole way to the next one. Grants are in one order,
-//! and a holder yields to every earlier grant that it conflicts with, so bodies never touch, and
-//! those who hold grants cannot wait for one another in a circle. Priority only decides that order.
+//! Each subsystem owns its state. This file only wires them together: [`Simulation::step`] hands
+//! each phase what it needs, and is the place to start reading.
 
-mod admission;
-mod agent;
-mod atlas;
 pub mod autonomy;
-mod cells;
-mod character;
-mod claims;
+mod clock;
 mod crowd;
 mod demand;
-mod departures;
-mod errand;
-mod frame;
-mod grants;
-mod gridlock;
-mod guidance;
-mod guide;
-mod journey;
-mod kinks;
-mod lane_change;
-mod leg;
-mod lights;
-#[cfg_attr(
-    not(feature = "gui"),
-    expect(dead_code, reason = "only the window has layers and charts")
-)]
-pub mod measure;
+mod hand_over;
+mod interaction;
+mod junctions;
+mod links;
 mod models;
-mod oncoming;
-mod overtaking;
-mod pairing;
-mod places;
-mod relay;
-mod report;
-mod rides;
+pub mod output;
+mod pool;
+mod reservations;
+mod routing;
 #[cfg(feature = "gui")]
 mod runner;
-mod spare;
-mod store;
-mod swap;
-mod sway;
 #[cfg(test)]
 pub mod tests;
-mod timetable;
-mod trip;
+mod travellers;
 mod vehicles;
-#[cfg(feature = "gui")]
-mod watch;
 
 use std::sync::Arc;
 
-pub use cells::Detail;
-pub use frame::{AgentState, Frame};
+pub use demand::{Course, Departure, timetable};
+pub use interaction::AgentState;
 pub(crate) use models::calibration;
-pub use pairing::{Entry, Ledger};
-pub use report::{ModeReport, Outcome, Report};
-pub use timetable::{Course, Departure, timetable};
+pub use output::{Frame, ModeReport, Report};
+pub use travellers::Outcome;
+pub use vehicles::Detail;
 #[cfg(feature = "gui")]
 pub use {
-    agent::Refusal,
-    frame::Indicator,
+    interaction::Indicator,
     models::velocity_intervals::Plan as Hurry,
     runner::{Attention, Order, Runner, Snapshot},
-    watch::{Doing, Watch},
+    travellers::{Doing, Refusal, Watch},
 };
 
-use self::agent::Event;
-use self::report::{Ending, Tally};
-use self::store::{Agents, Events, Slot};
-use crate::document::{Document, Mode, PerMode};
-use crate::geometry::{Bounds, Point};
+use self::autonomy::{Record, Summary, TestDrives};
+use self::clock::Clock;
+use self::crowd::Crowd;
+use self::demand::{Departures, PlannedTrip, Start, TripGenerator};
+use self::interaction::Constraints;
+use self::junctions::{Requests, SignalControllers, deadlock};
+use self::links::NetworkChange;
+use self::output::{Memory, Readings, Recorder, TripLog};
+use self::routing::Rerouting;
+use self::travellers::{TravellerId, Travellers};
+use self::vehicles::{CarryOver, Events, Intent, Movement, Release, Traffic};
+use crate::document::{Demand, Document, MAX_COORDINATE_M, Mode, TestDrive};
+use crate::geometry::Point;
 use crate::network::Network;
 
 /// How a simulation runs.
@@ -115,95 +93,196 @@ const WARM_UP_S: f64 = 300.0;
 
 /// Traffic on a [`Network`].
 pub struct Simulation {
-    network: Arc<Network>,
-    atlas: atlas::Atlas,
-    settings: Settings,
-    detailed_area: Option<Bounds>,
-    /// Where the latest were made.
-    rescues: Vec<Point>,
-    ticks: u64,
-    agents: Agents,
-    claims: claims::Claims,
-    trips: demand::TripMaker,
-    /// Trips that have not yet found room to start.
-    waiting: Vec<trip::Trip>,
-    tallies: PerMode<Tally>,
-    guidance: guidance::Guidance,
-    lights: lights::Lights,
-    /// What the latest moves have left to be done.
-    events: Vec<Events>,
-    desk: admission::Desk,
-    spare_yields: spare::Spare<claims::Yield>,
-    crowd: crowd::Crowd,
-    /// What is left of the rides that go partly on lanes and partly over open ground, last first.
-    onward: rustc_hash::FxHashMap<agent::AgentId, Vec<rides::Stage>>,
-    meter: Option<Box<measure::Meter>>,
-    ledger: Option<Ledger>,
-    proving: autonomy::TestDrives,
+    clock: Clock,
+    travellers: Travellers,
+    demand: TripGenerator,
+    departures: Departures,
+    routing: Rerouting,
+    traffic: Traffic,
+    movement: Movement,
+    requests: Requests,
+    signals: SignalControllers,
+    crowd: Crowd,
+    test_drives: TestDrives,
+    constraints: Constraints,
+    events: Events,
+    recorder: Recorder,
 }
 
+/// The step.
 impl Simulation {
     /// An empty network at time 0, with the demand of `document`.
-    pub fn new(network: Arc<Network>, document: &Document, mut settings: Settings) -> Self {
-        settings.step_s = settings
+    pub fn new(network: Arc<Network>, document: &Document, settings: Settings) -> Self {
+        let Settings { seed, detail, .. } = settings;
+        // Unlike `clamp`, this takes a step that is not a number too.
+        let step_s = settings
             .step_s
             .max(*Settings::STEPS_S.start())
             .min(*Settings::STEPS_S.end());
         Self {
-            atlas: atlas::Atlas::new(network.clone(), document.demand.riding),
-            claims: claims::Claims::new(&network),
-            trips: demand::TripMaker::new(document.demand.clone(), settings.seed),
-            desk: Default::default(),
-            spare_yields: Default::default(),
-            guidance: guidance::Guidance::new(network.clone()),
-            network,
-            settings,
-            detailed_area: None,
-            rescues: Vec::new(),
-            ticks: 0,
-            agents: Agents::default(),
-            waiting: Vec::new(),
-            tallies: PerMode::default(),
-            lights: Default::default(),
-            events: Vec::new(),
-            crowd: Default::default(),
-            onward: Default::default(),
-            meter: None,
-            ledger: None,
-            proving: Default::default(),
+            clock: Clock::new(step_s),
+            travellers: Travellers::new(seed),
+            demand: TripGenerator::new(document.demand.clone(), seed),
+            departures: Departures::default(),
+            routing: Rerouting::new(network.clone()),
+            traffic: Traffic::new(network, document.demand.riding),
+            movement: Movement::new(seed, detail),
+            requests: Requests::default(),
+            signals: SignalControllers::default(),
+            crowd: Crowd::new(seed, document.demand.walker_model),
+            test_drives: TestDrives::new(seed),
+            constraints: Constraints::default(),
+            events: Events::default(),
+            recorder: Recorder::default(),
         }
     }
 
     /// Advances by one step.
     pub fn step(&mut self) {
         self.request_trips();
-        self.heed_the_queues();
+        self.routing.update(self.clock, &mut self.traffic);
         self.start_trips();
-        self.lift_warnings();
-        self.move_walkers();
+        self.move_crowd();
         self.move_test_vehicles();
         self.move_vehicles();
         // The rest of the step is for one thread, which leaves the others free to find routes.
-        self.trips.hand_out_errands();
-        self.guidance.hand_out_errands();
-        self.handle_events();
-        self.admit_to_zones();
-        self.ticks += 1;
-        self.take_readings();
+        self.demand.offer_searches();
+        self.routing.offer_searches();
+        self.release_links();
+        self.act_on_intents();
+        self.requests.answer(self.clock, &mut self.traffic);
+        self.end_step();
     }
 
+    fn request_trips(&mut self) {
+        while let Some(trip) = self.demand.next_due(self.clock, self.routing.choice()) {
+            self.queue(trip);
+        }
+    }
+
+    fn queue(&mut self, trip: PlannedTrip) {
+        self.recorder
+            .log_request(&trip, self.traffic.network(), self.clock);
+        for id in trip.ids() {
+            self.travellers.add(TravellerId(id), trip.traveller.clone());
+        }
+        match trip.start {
+            Start::OnALane(departure) => self.departures.queue(departure),
+            Start::InTheCrowd(departure) => self.crowd.queue(departure),
+        }
+    }
+
+    fn start_trips(&mut self) {
+        self.departures.start(
+            self.clock,
+            self.demand.conditions().pace(),
+            &mut self.traffic,
+            &self.crowd,
+            &mut self.travellers,
+        );
+    }
+
+    fn move_crowd(&mut self) {
+        if self.crowd.is_empty() {
+            return;
+        }
+        let environment = &mut crowd::Environment {
+            clock: self.clock,
+            traffic: &mut self.traffic,
+            signals: &mut self.signals,
+            travellers: &mut self.travellers,
+        };
+        hand_over::join_the_lanes(&mut self.crowd, environment, self.routing.choice());
+        self.crowd.step(environment, &mut self.constraints);
+    }
+
+    fn move_test_vehicles(&mut self) {
+        let environment = autonomy::Environment {
+            clock: self.clock,
+            conditions: self.demand.conditions(),
+            routes: self.routing.choice(),
+            crowd: &self.crowd,
+        };
+        self.test_drives
+            .step(environment, &mut self.traffic, &mut self.constraints);
+    }
+
+    fn move_vehicles(&mut self) {
+        for mode in [Mode::Car, Mode::Bike, Mode::Scooter] {
+            self.travellers.count_steps(mode, 1);
+        }
+        self.movement.advance(
+            self.clock,
+            &mut self.traffic,
+            &self.constraints,
+            deadlock::suspects(self.clock),
+            &mut self.events,
+        );
+    }
+
+    /// Comes before the intents, so that all that frees links is done before anyone asks for them.
+    fn release_links(&mut self) {
+        let traffic = &mut self.traffic;
+        traffic.prefetch_releases(&self.events);
+        for (slot, release) in self.events.releases() {
+            if let Release::Route = release {
+                hand_over::leave_the_lanes(slot, traffic, &mut self.crowd, &mut self.travellers);
+            } else {
+                traffic.release(slot, release);
+            }
+        }
+    }
+
+    fn act_on_intents(&mut self) {
+        let clock = self.clock;
+        let traffic = &mut self.traffic;
+        for (slot, intent) in self.events.intents() {
+            // It may have arrived since it moved, or been rescued.
+            let Some(vehicle) = traffic.vehicles().get(slot) else {
+                continue;
+            };
+            match intent {
+                Intent::Approach => self
+                    .requests
+                    .approach(slot, clock, traffic, &mut self.signals),
+                Intent::ChangeLane(lane) => {
+                    vehicles::change_lane(slot, lane, traffic, &self.constraints)
+                }
+                // Nobody overtakes in a shared space.
+                Intent::BeginPass if self.crowd.is_shared(vehicle.journey().leg().index) => {}
+                Intent::BeginPass => vehicles::begin_pass(slot, traffic, clock),
+                Intent::GoOnPassing => vehicles::go_on_passing(slot, traffic, clock),
+                Intent::BreakDeadlock => {
+                    deadlock::resolve(slot, traffic, self.routing.choice(), &mut self.travellers)
+                }
+            }
+        }
+    }
+
+    fn end_step(&mut self) {
+        self.constraints.clear();
+        self.clock.tick();
+        self.traffic.keep_time(self.clock);
+        self.recorder.log_ends(&mut self.travellers);
+        self.recorder
+            .measure(self.clock, &self.traffic, &self.crowd);
+    }
+}
+
+/// Running.
+impl Simulation {
     /// Has `step` advance it to the end of a period, or until everyone has arrived after that.
     pub(crate) fn run<E>(
         &mut self,
         period: Period,
         mut step: impl FnMut(&mut Self) -> Result<(), E>,
     ) -> Result<(), E> {
-        let before = |it: &Self, end_s: f64| it.time_s() + it.settings.step_s / 2.0 < end_s;
-        while before(self, period.duration_s) {
+        let is_before = |it: &Self, end_s: f64| it.time_s() + it.step_s() / 2.0 < end_s;
+        while is_before(self, period.duration_s) {
             step(self)?;
         }
         self.stop_demand();
-        while before(self, period.duration_s + period.drain_s) && !self.is_empty() {
+        while is_before(self, period.duration_s + period.drain_s) && !self.is_empty() {
             step(self)?;
         }
         Ok(())
@@ -219,103 +298,209 @@ impl Simulation {
         }
     }
 
+    /// Requests no more trips. Those that were requested still start and finish.
+    pub fn stop_demand(&mut self) {
+        for trip in self.demand.stop(self.clock, self.routing.choice()) {
+            self.queue(trip);
+        }
+    }
+
+    /// From now on, vehicles beyond `area` move by cells. `None` is no such limit.
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) fn set_detailed_area(&mut self, area: Option<crate::geometry::Bounds>) {
+        self.movement.set_detailed_area(area);
+    }
+
+    /// Before the first step: trips are to have the ends that they would have on `baseline`, and to
+    /// be logged.
+    pub(crate) fn pair_with(&mut self, baseline: Arc<Network>) {
+        self.demand.draw_ends_on(baseline);
+        self.recorder.start_logging_trips();
+    }
+
+    /// Takes readings from now on, with detectors at some points.
+    pub(crate) fn measure(&mut self, memory: Memory, detectors: &[Point]) {
+        self.recorder
+            .start_measuring(memory, detectors, self.traffic.network(), self.clock);
+    }
+}
+
+/// Edits, which come between two steps.
+impl Simulation {
+    /// Carries on with the network and the demand of an edited document. Travellers who are left
+    /// with no road under them, or no way on, are counted as removed.
+    pub fn edit(&mut self, network: Arc<Network>, document: &Document) {
+        let old = self.traffic.network().clone();
+        self.set_demand(document.demand.clone());
+        self.traffic.set_riding(document.demand.riding);
+        self.recorder
+            .follow_edit(&old, &network, &document.counters);
+        self.test_drives.revise(&network, document);
+        if !Arc::ptr_eq(&network, &old) {
+            self.carry_over(&old, network);
+        }
+    }
+
+    /// Those under way take up the weather from their next stretch of road on.
+    fn set_demand(&mut self, demand: Demand) {
+        self.traffic
+            .change_pace(demand.conditions.pace() / self.demand.conditions().pace());
+        self.crowd.set_model(demand.walker_model);
+        self.demand.set_demand(demand);
+    }
+
+    fn carry_over(&mut self, old: &Network, network: Arc<Network>) {
+        let change = &NetworkChange::new(old, &network);
+        network.inherit_swept_paths(old, change.areas());
+        self.routing = Rerouting::new(network.clone());
+        let routes = self.routing.choice();
+        self.demand.carry_over(routes);
+        self.signals.carry_over(&network);
+        self.departures
+            .carry_over(change, routes, &mut self.travellers);
+        let vehicles = CarryOver::begin(
+            &mut self.traffic,
+            network.clone(),
+            change,
+            &mut self.travellers,
+            |vehicle, ends| routes.route_for(vehicle.kind(), vehicle.id(), ends, &[]),
+        );
+        let environment = &mut crowd::Environment {
+            clock: self.clock,
+            traffic: &mut self.traffic,
+            signals: &mut self.signals,
+            travellers: &mut self.travellers,
+        };
+        // Walkers who are in the road come before the vehicles, as they did before the edit.
+        self.crowd.carry_over(change, environment);
+        vehicles.reserve(environment.traffic, environment.travellers);
+        self.crowd.remove_those_who_are_cut_off(environment);
+        vehicles.finish(&mut self.traffic);
+        self.recorder.log_ends(&mut self.travellers);
+    }
+
+    /// Makes an edit, and starts a few trips on the roads that it adds, so that they are in use at
+    /// once.
+    #[cfg(feature = "gui")]
+    fn edit_and_use_new_roads(&mut self, network: Arc<Network>, document: &Document) {
+        let old = self.traffic.network().clone();
+        self.edit(network, document);
+        for trip in self.demand.trips_on_new_roads(&old, self.routing.choice()) {
+            self.queue(trip);
+        }
+    }
+}
+
+/// What there is to see.
+impl Simulation {
     /// The simulated time.
     pub fn time_s(&self) -> f64 {
-        self.ticks as f64 * self.settings.step_s
+        self.clock.time_s()
     }
 
     pub(crate) fn step_s(&self) -> f64 {
-        self.settings.step_s
-    }
-
-    /// Requests no more trips. Those that were requested still start and finish.
-    pub fn stop_demand(&mut self) {
-        for planned in self.trips.stop(&self.guidance.guide, self.ticks) {
-            self.enqueue(planned);
-        }
+        self.clock.step_s()
     }
 
     /// Whether nobody is under way or waiting to start.
     pub fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
-            && self.crowd.waiting().is_empty()
-            && Mode::ALL.iter().all(|&mode| self.tallies[mode].active == 0)
+        self.travellers.is_empty()
     }
 
-    /// True on about one step in every `period_s`.
-    fn every(&self, period_s: f64) -> bool {
-        self.ticks
-            .is_multiple_of((period_s / self.settings.step_s).ceil() as u64)
+    /// The state of all trips so far.
+    pub fn report(&self) -> Report {
+        Report::new(self.clock, &self.travellers)
     }
 
-    /// First all that frees links, and then all that asks for them.
-    fn handle_events(&mut self) {
-        let mut events = std::mem::take(&mut self.events);
-        self.agents.read_ahead(|| {
-            let claims = events.iter().flatten().map(|&(_, event)| match event {
-                Event::Left(link) => self.claims.on(link).len(),
-                _ => 0,
-            });
-            claims.sum::<usize>()
+    pub(crate) fn frame(&self) -> Frame {
+        let mut agents: Vec<AgentState> = vehicles::states(&self.traffic)
+            .chain(self.crowd.states())
+            .chain(self.test_drives.states())
+            .collect();
+        agents.sort_unstable_by_key(|body| body.id);
+        Frame {
+            time_s: self.time_s(),
+            agents,
+            signals: self.signals.clone(),
+            rescues: self.recorder.rescues().to_vec(),
+        }
+    }
+
+    pub(crate) fn readings(&self) -> Option<&Readings> {
+        self.recorder.readings()
+    }
+
+    pub(crate) fn take_trip_log(&mut self) -> TripLog {
+        self.recorder.take_trip_log()
+    }
+
+    #[cfg(feature = "gui")]
+    fn watch(&self, id: u64) -> Option<Watch> {
+        vehicles::watch(id, &self.traffic, self.step_s())
+            .or_else(|| self.crowd.watch(id, self.time_s()))
+    }
+}
+
+/// Test drives.
+impl Simulation {
+    /// Sends a test vehicle from one place to another, with the vehicle, the sensors and the
+    /// hazards that `document` has.
+    pub fn test_drive(
+        &mut self,
+        document: &Document,
+        from: impl Into<Point>,
+        to: impl Into<Point>,
+    ) {
+        let stops: Vec<Point> = [from.into(), to.into()]
+            .into_iter()
+            .filter(|it| it.abs().cmple(Point::splat(MAX_COORDINATE_M)).all())
+            .collect();
+        self.begin_drive(&TestDrive {
+            stops,
+            ..document.test_drive.clone()
         });
-        for &(slot, event) in events.iter().flatten() {
-            match event {
-                Event::Left(link) => _ = self.claims.release(link, slot),
-                Event::Swept(encounters) => self.lift_shadows(slot, encounters),
-                Event::ChangedLane(bay) => {
-                    self.withdraw(bay, slot);
-                    self.find_leaders(slot);
-                }
-                Event::Arrived => self.arrive(slot),
-                Event::NearsItsGate
-                | Event::Wishes(_)
-                | Event::WouldPass
-                | Event::IsPassing
-                | Event::IsStuck => {}
-            }
-        }
-        for (slot, event) in events.iter_mut().flat_map(|it| it.drain(..)) {
-            match event {
-                Event::NearsItsGate if self.agents.get(slot).is_some() => self.approach(slot),
-                Event::Wishes(wish) if self.agents.get(slot).is_some() => {
-                    _ = self.change_lane(slot, wish)
-                }
-                Event::WouldPass if self.agents.get(slot).is_some() => _ = self.begin_pass(slot),
-                Event::IsPassing if self.agents.get(slot).is_some() => _ = self.go_on_passing(slot),
-                Event::IsStuck if self.agents.get(slot).is_some() => self.break_gridlock(slot),
-                _ => {}
-            }
-        }
-        self.events = events;
     }
 
-    fn retire(&mut self, slot: Slot, outcome: Outcome) {
-        if self.agents.get(slot).is_some() {
-            self.disclaim(slot);
-        }
-        self.forget(slot, outcome, None);
+    /// How many test vehicles have set out and not yet finished.
+    pub fn test_vehicles(&self) -> usize {
+        self.test_drives.on_the_road().count()
     }
 
-    /// Takes out a vehicle that has no claims. `place` is where it was, if that is no longer on the
-    /// network.
-    fn forget(&mut self, slot: Slot, outcome: Outcome, place: Option<Point>) {
-        if let Some(agent) = self.agents.remove(slot) {
-            let place = place.unwrap_or_else(|| agent.vertex(&self.network).pose.position);
-            if !agent.is_proxy {
-                self.record(
-                    (agent.id, agent.mode),
-                    outcome,
-                    place,
-                    Ending {
-                        length_m: agent.journey.odometer_m,
-                        started_s: agent.started_s,
-                        delay_s: agent.delay_s,
-                    },
-                );
-            }
-            self.onward.remove(&agent.id);
-            self.atlas.spare.keep(agent.journey.legs);
-            self.spare_yields.keep(agent.yields);
+    pub(crate) fn begin_drive(&mut self, setup: &TestDrive) {
+        self.test_drives
+            .begin(setup, self.demand.conditions(), self.routing.choice());
+    }
+
+    pub(crate) fn is_test_driving(&self) -> bool {
+        self.test_drives.is_under_way()
+    }
+
+    /// Of the first test vehicle.
+    pub(crate) fn drive_log(&self) -> Option<(Summary, &[Record])> {
+        self.test_drives.log()
+    }
+
+    /// In place of all test drives so far. One with fewer than two stops only ends those.
+    #[cfg(feature = "gui")]
+    fn drive_anew(&mut self, setup: &TestDrive) {
+        self.test_drives.clear(&mut self.traffic);
+        if setup.stops.len() > 1 {
+            self.begin_drive(setup);
         }
+    }
+
+    #[cfg(feature = "gui")]
+    fn stop_drive(&mut self) {
+        self.test_drives.stop(&mut self.traffic);
+    }
+
+    #[cfg(feature = "gui")]
+    fn press_keys(&mut self, keys: autonomy::Controls) {
+        self.test_drives.press_keys(keys);
+    }
+
+    #[cfg(feature = "gui")]
+    fn drive_view(&self, last: Option<&autonomy::DriveView>) -> Option<autonomy::DriveView> {
+        autonomy::DriveView::of(&self.test_drives, last)
     }
 }

@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::autonomy::{Controls, DriveView};
-use super::measure::{Memory, Readings};
+use super::output::{Memory, Readings};
 use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
 use crate::document::{Demand, Document, Mode, NodeId, TestDrive, Vehicle};
 use crate::geometry::{Bounds, Point};
@@ -88,7 +88,7 @@ impl Snapshot {
     }
 
     pub fn light(&self, unit: NodeId, plan: Plan) -> Light {
-        self.frames[1].lights.light(unit, plan, self.time_s())
+        self.frames[1].signals.light(unit, plan, self.time_s())
     }
 
     pub fn rescues(&self) -> &[Point] {
@@ -169,13 +169,6 @@ struct Worker {
     latest: Arc<Mutex<Snapshot>>,
 }
 
-fn drive_anew(simulation: &mut Simulation, setup: &TestDrive) {
-    simulation.end_drives();
-    if setup.stops.len() > 1 {
-        simulation.begin_drive(setup);
-    }
-}
-
 impl Worker {
     fn run(mut self, inbox: &Receiver<Order>, changed: impl Fn()) {
         let mut checked = Instant::now();
@@ -221,7 +214,7 @@ impl Worker {
             (Order::SetSpeed(speed), _) => self.speed = speed,
             (Order::SetDemand(demand), Some(simulation)) => simulation.set_demand(demand),
             (Order::Drive(setup), Some(simulation)) => {
-                drive_anew(simulation, &setup);
+                simulation.drive_anew(&setup);
                 self.publish(None);
             }
             (Order::StopDriving, Some(simulation)) => {
@@ -257,7 +250,7 @@ impl Worker {
                 );
                 simulation.measure(Memory::Recent, &document.counters);
                 simulation.warm_up(&document, || began.elapsed() < WARM_UP_WAIT);
-                drive_anew(&mut simulation, &document.test_drive);
+                simulation.drive_anew(&document.test_drive);
                 self.test_trip = (document.test_drive.stops, document.test_drive.vehicle);
                 (self.due_s, self.simulation, self.edit) =
                     (simulation.time_s(), Some(simulation), None);
@@ -274,15 +267,13 @@ impl Worker {
         let Some(((network, document, _), simulation)) = ready.zip(self.simulation.as_mut()) else {
             return false;
         };
-        let old = simulation.network.clone();
-        simulation.edit(network, &document);
-        simulation.enliven(&old);
+        simulation.edit_and_use_new_roads(network, &document);
         let test_trip = (
             document.test_drive.stops.clone(),
             document.test_drive.vehicle,
         );
         if std::mem::replace(&mut self.test_trip, test_trip) != self.test_trip {
-            drive_anew(simulation, &document.test_drive);
+            simulation.drive_anew(&document.test_drive);
         }
         self.publish(None);
         true

@@ -3,7 +3,7 @@
 use crate::document::Mode;
 use crate::scene::{Colour, Units, mode_colour};
 use crate::sim::autonomy::Record;
-use crate::sim::measure::{Counter, Pulse, Readings};
+use crate::sim::output::{Detector, Pulse, Readings};
 
 /// Cars that go along a road, and against it.
 const WAYS: [(&str, u32); 2] = [
@@ -61,7 +61,7 @@ impl Plotted {
     pub fn chart(
         self,
         readings: &Readings,
-        counter: Option<&Counter>,
+        counter: Option<&Detector>,
         units: Units,
     ) -> Option<Chart> {
         let history = |y_label: String, value: &dyn Fn(Pulse) -> f64| {
@@ -133,7 +133,7 @@ impl Chart {
     }
 }
 
-fn flow_density(counter: &Counter, units: Units) -> Chart {
+fn flow_density(counter: &Detector, units: Units) -> Chart {
     let series = [0, 1].map(|way| Series {
         name: WAYS[way].0,
         id: None,
@@ -159,7 +159,7 @@ fn flow_density(counter: &Counter, units: Units) -> Chart {
     }
 }
 
-fn space_time(counter: &Counter, units: Units) -> Chart {
+fn space_time(counter: &Detector, units: Units) -> Chart {
     let series = counter.traces.iter().map(|(&id, trace)| {
         let (name, colour) = match (trace.mode, WAYS[usize::from(trace.is_backward)]) {
             (Mode::Car, (name, hex)) => (name, Colour::rgb(hex)),

@@ -12,8 +12,9 @@ use super::roads::{Counterparts, counterparts};
 use crate::design::Works;
 use crate::document::{Document, Mode, PerMode};
 use crate::network::Network;
-use crate::sim::measure::{Memory, Readings};
-use crate::sim::{Entry, Ledger, Outcome, Period, Settings, Simulation};
+use crate::sim::output::{LoggedTrip, TripLog};
+use crate::sim::output::{Memory, Readings};
+use crate::sim::{Outcome, Period, Settings, Simulation};
 
 /// Trips are classed by how much longer they take. Those of the middle class have neither gained
 /// nor lost.
@@ -106,7 +107,7 @@ pub struct Comparison {
 
 /// One design with one seed.
 struct Trial {
-    ledger: Ledger,
+    trip_log: TripLog,
     readings: Readings,
     end_s: f64,
 }
@@ -129,7 +130,7 @@ impl Bill {
 impl Tally {
     /// A trip takes from when it was due. One that never finishes counts until the end of its run,
     /// so that a jam cannot look like a gain.
-    fn add(&mut self, entries: [Option<&Entry>; 2], ends_s: [f64; 2]) {
+    fn add(&mut self, entries: [Option<&LoggedTrip>; 2], ends_s: [f64; 2]) {
         let times_s = [0, 1].map(|design| {
             let Some(entry) = entries[design] else {
                 self.impossible[design] += 1;
@@ -166,7 +167,7 @@ impl Run {
         roads: &[Counterparts],
     ) -> Self {
         let (mut modes, [before, after]) =
-            (PerMode::<Tally>::default(), trials.map(|it| &it.ledger));
+            (PerMode::<Tally>::default(), trials.map(|it| &it.trip_log));
         for (id, entry) in before
             .iter()
             .chain(after.iter().filter(|it| !before.contains_key(it.0)))
@@ -297,7 +298,7 @@ impl Study {
                 .ok_or(StudyError::Cancelled)
         })?;
         Ok(Trial {
-            ledger: simulation.take_ledger(),
+            trip_log: simulation.take_trip_log(),
             readings: simulation.readings().cloned().unwrap_or_default(),
             end_s: simulation.time_s(),
         })

@@ -8,7 +8,7 @@ use crate::document::{Direction, Document, LaneUse, Mode};
 use crate::geometry::{Bounds, Path, Point};
 use crate::network::{Control, Network, Stretch};
 use crate::scene::Units;
-use crate::sim::measure::{CROWD_CELL_M, Readings, RoadLoad};
+use crate::sim::output::{CROWD_CELL_M, Readings, RoadLoad};
 
 /// Shares of the speed limit.
 const SPEEDS: [f64; 5] = [0.1, 0.25, 0.4, 0.55, 0.7];

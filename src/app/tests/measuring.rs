@@ -15,7 +15,7 @@ fn every_layer_has_a_legend_and_a_counter_charts_its_road() {
             .studio
             .traffic()
             .readings
-            .counters
+            .detectors
             .first()
             .is_some_and(|it| it.intervals.len() >= 2)
     });

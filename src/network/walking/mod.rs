@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 pub use cuts::Cut;
 pub use ground::{Ground, POST_M};
 pub use search::{Heed, Walk};
-pub use sharing::{Portal, Ride};
+pub use sharing::Ride;
 
 use self::squares::{LEVEL_M, Square};
 use super::{LinkKind, Network, Place, Role, TrackId};

@@ -223,6 +223,16 @@ impl Ground {
 }
 
 impl Network {
+    /// The nearest to a point of a ridden ground's portals that are exits from the lanes, or of
+    /// those that are not.
+    pub(crate) fn portal_at(&self, point: Point, mode: Mode, is_exit: bool) -> Option<Portal> {
+        let ground = self.walk_map().ground_for_riders(point)?;
+        let gap_m = |portal: &Portal| portal.pose.position.distance(point);
+        self.portals(ground, mode)
+            .filter(|it| it.is_exit == is_exit)
+            .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))
+    }
+
     /// Whether it may have ground that is open to riders. Unlike the walking map, this is quickly
     /// known.
     pub(crate) fn may_have_ridden_ground(&self) -> bool {

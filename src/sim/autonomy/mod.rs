@@ -17,7 +17,7 @@ mod sensing;
 mod tests;
 mod vehicle;
 
-pub use self::in_traffic::TestDrives;
+pub use self::in_traffic::{Environment, TestDrives};
 pub use self::log::{Record, Status, Summary};
 pub use self::vehicle::PLANNING_S;
 #[cfg(feature = "gui")]

@@ -3,7 +3,7 @@
 use crate::document::Mode;
 use crate::geometry::{OrientedBox, Point};
 use crate::network::Kind;
-use crate::sim::AgentState;
+use crate::sim::interaction::AgentState;
 use crate::sim::models::Hull;
 
 /// Bodies that are further apart than this in height are on different levels, and cannot meet.

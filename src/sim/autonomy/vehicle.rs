@@ -19,7 +19,7 @@ use super::sensing::{Buildings, Surroundings, Tracker};
 use crate::document::{Conditions, Driver, Mode, Structure, TestDrive};
 use crate::geometry::{Point, Pose};
 use crate::network::{Kind, Network, TrackId};
-use crate::sim::frame::{AgentState, Indicator};
+use crate::sim::interaction::{AgentState, Indicator};
 
 /// The vehicle senses, plans and writes a record at this interval.
 pub const PLANNING_S: f64 = 0.1;

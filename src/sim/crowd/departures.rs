@@ -12,14 +12,12 @@ use super::Crowd;
 use super::itinerary::{Itinerary, RidePlan, Tracker, Way};
 use super::riders::NewRider;
 use super::walker::{Group, Member, Person, Walker};
-use crate::document::{Mode, WalkerModel};
+
+use super::environment::Environment;
 use crate::geometry::{Bounds, Point, Pose};
 use crate::network::{Ground, Heed, Network, WALKER_RADIUS_M};
-use crate::sim::Simulation;
-use crate::sim::agent::AgentId;
 use crate::sim::models::Hull;
-use crate::sim::report::Ending;
-use crate::sim::rides::Stage;
+use crate::sim::travellers::{TravellerId, Travellers};
 
 /// A walker sets out only with this much space between centres.
 const ROOM_M: f64 = 2.0 * WALKER_RADIUS_M + 0.04;
@@ -60,7 +58,7 @@ const REPLANNED_CORNER_SHARE: f64 = 0.5;
 /// The trip of one walker or rider, or those of a group whose ids follow one another, before it
 /// starts.
 pub struct CrowdDeparture {
-    pub id: AgentId,
+    pub id: TravellerId,
     pub size: u8,
     pub is_hurried: bool,
     pub itinerary: Itinerary,
@@ -69,13 +67,12 @@ pub struct CrowdDeparture {
     pub start_area: Option<(Point, f64)>,
     /// `None` for those on foot.
     pub ride: Option<RidePlan>,
-    /// The stages of a rider's trip that follow, last first.
-    pub onward: Vec<Stage>,
 }
 
 impl CrowdDeparture {
-    pub fn mode(&self) -> Mode {
-        self.ride.map_or(Mode::Walk, |it| it.kind.mode())
+    /// Of those who set out together.
+    pub fn ids(&self) -> impl Iterator<Item = TravellerId> + use<> {
+        (self.id.0..self.id.0 + u64::from(self.size)).map(TravellerId)
     }
 
     /// The same trip on a network that has been edited.
@@ -179,30 +176,22 @@ impl Newcomers {
     }
 }
 
-/// What departures must know of the simulation.
-struct Occasion {
-    seed: u64,
-    ticks: u64,
-    time_s: f64,
-    model: WalkerModel,
-    /// 1 where traffic keeps left, and −1 where it keeps right.
-    side: f64,
-}
-
 impl Crowd {
-    /// Starts all who have room, and tells `on_start` of each.
-    fn start_departures(&mut self, occasion: &Occasion, mut on_start: impl FnMut(&CrowdDeparture)) {
+    /// Starts all who have room.
+    pub(super) fn start_departures(&mut self, environment: &mut Environment) {
         let mut waiting = std::mem::take(&mut self.waiting);
         let mut newcomers = Newcomers::default();
         waiting.retain(|departure| {
-            let Some(places) = self.find_places(departure, occasion, &newcomers) else {
+            let Some(places) = self.find_places(departure, environment, &newcomers) else {
                 return true;
             };
             match departure.ride {
-                Some(plan) => self.start_rider(departure, plan, places[0], occasion),
-                None => self.start_walkers(departure, &places, occasion, &mut newcomers),
+                Some(plan) => self.start_rider(departure, plan, places[0], environment.travellers),
+                None => self.start_walkers(departure, &places, &mut newcomers),
             }
-            on_start(departure);
+            for id in departure.ids() {
+                environment.travellers.set_out(id, environment.clock);
+            }
             false
         });
         self.waiting = waiting;
@@ -212,17 +201,19 @@ impl Crowd {
     fn find_places(
         &self,
         departure: &CrowdDeparture,
-        occasion: &Occasion,
+        environment: &Environment,
         newcomers: &Newcomers,
     ) -> Option<SmallVec<[Point; 4]>> {
-        let mut random =
-            Pcg32::seed_from_u64(departure.id.0 << 24 ^ occasion.ticks ^ occasion.seed << 48);
+        let side = environment.traffic.network().drive().kerb_sign();
+        let mut random = Pcg32::seed_from_u64(
+            departure.id.0 << 24 ^ environment.clock.ticks() ^ self.seed << 48,
+        );
         let mut places = SmallVec::<[Point; 4]>::new();
         for _ in 0..departure.size {
             let leader = places.first().copied();
             let mut tried = (0..ATTEMPTS * usize::from(departure.size)).filter_map(|attempt| {
                 if attempt == 0 && leader.is_none() {
-                    Some(departure.usual_place(occasion.side))
+                    Some(departure.usual_place(side))
                 } else {
                     departure.random_place(leader, &mut random)
                 }
@@ -275,7 +266,7 @@ impl Crowd {
         departure: &CrowdDeparture,
         plan: RidePlan,
         place: Point,
-        occasion: &Occasion,
+        travellers: &Travellers,
     ) {
         let rider = NewRider {
             id: departure.id,
@@ -283,29 +274,25 @@ impl Crowd {
             itinerary: departure.itinerary.clone(),
             pose: departure.pose(place),
             speed_ms: 0.0,
-            so_far: Ending {
-                length_m: 0.0,
-                started_s: occasion.time_s,
-                delay_s: 0.0,
-            },
         };
-        self.spawn_rider(rider, occasion.seed, occasion.model);
+        self.spawn_rider(rider, travellers);
     }
 
     fn start_walkers(
         &mut self,
         departure: &CrowdDeparture,
         places: &[Point],
-        occasion: &Occasion,
+
         newcomers: &mut Newcomers,
     ) {
-        let draw = |id: AgentId| Person::draw(id, occasion.seed, departure.is_hurried);
+        let seed = self.seed;
+        let draw = |id: TravellerId| Person::draw(id, seed, departure.is_hurried);
         let cruising_ms = draw(departure.id).cruising_ms;
-        let members: SmallVec<[Member; 4]> = (departure.id.0..)
-            .take(places.len())
+        let members: SmallVec<[Member; 4]> = departure
+            .ids()
             .map(|id| Member {
                 index: self.walkers.allocate(),
-                id: AgentId(id),
+                id,
             })
             .collect();
         for (&Member { index, id }, &place) in members.iter().zip(places) {
@@ -314,26 +301,10 @@ impl Crowd {
                 ..draw(id)
             };
             let tracker = Tracker::new(departure.itinerary.clone(), place);
-            let mut walker =
-                Walker::on_foot(id, person, tracker, Group::of(&members), occasion.time_s);
+            let mut walker = Walker::on_foot(id, person, tracker, Group::of(&members));
             walker.face_a_near_wall(place);
             newcomers.add(place);
-            self.walkers.put(index, walker, occasion.model);
+            self.walkers.put(index, walker, self.model);
         }
-    }
-}
-
-impl Simulation {
-    pub(super) fn start_departures(&mut self) {
-        let occasion = Occasion {
-            seed: self.settings.seed,
-            ticks: self.ticks,
-            time_s: self.time_s(),
-            model: self.trips.walker_model(),
-            side: self.network.drive().kerb_sign(),
-        };
-        self.crowd.start_departures(&occasion, |departure| {
-            self.tallies[departure.mode()].active += u64::from(departure.size);
-        });
     }
 }

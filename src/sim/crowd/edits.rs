@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use super::Crowd;
+use super::crossing::Crossings;
+use super::environment::Environment;
 use super::itinerary::{Crossing, CrossingKind, Itinerary};
 use super::walker::{Attempt, Rerouted, Walker};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Heed, Network};
-use crate::sim::Simulation;
-use crate::sim::report::Outcome;
+use crate::sim::links::NetworkChange;
+use crate::sim::travellers::Outcome;
 
 /// An itinerary is planned again if an obstacle has come or gone this near to its bounds.
 const OBSTACLE_M: f64 = 4.0;
@@ -81,125 +84,122 @@ fn far_kerb(walker: &Walker) -> Option<Point> {
     Some(tracker.itinerary().point(place))
 }
 
-impl Simulation {
-    /// The reservations are new and empty. Those who are in the road come first, as they did
-    /// before, so this precedes the vehicles' reservations.
-    pub(in crate::sim) fn carry_walkers(&mut self, old: &Network) {
-        let new = self.network.clone();
-        let edit = Edit::new(old, &new);
-        self.crowd.shared_lanes.forget_the_network();
-        self.crowd.waiting.retain_mut(|departure| {
+impl Crowd {
+    /// The traffic must be on the new network, with no reservations yet.
+    pub fn carry_over(&mut self, change: &NetworkChange, environment: &mut Environment) {
+        let edit = Edit::new(change.old, change.new);
+        self.shared_lanes.forget_the_network();
+        self.waiting.retain_mut(|departure| {
             if edit.spares(&departure.itinerary) {
                 return true;
             }
-            let Some(itinerary) = departure.replanned(&new) else {
-                self.tallies[departure.mode()].removed += u64::from(departure.size);
+            let Some(itinerary) = departure.replanned(edit.new) else {
+                for id in departure.ids() {
+                    environment.travellers.cancel(id);
+                }
                 return false;
             };
             departure.itinerary = itinerary;
             true
         });
-        for index in self.crowd.walkers.indices() {
-            let Some(mut walker) = self.crowd.walkers.take(index) else {
+        for index in self.walkers.indices() {
+            let Some(mut walker) = self.walkers.take(index) else {
                 continue;
             };
-            if self.carry_walker(&mut walker, &edit) {
-                self.crowd
-                    .walkers
-                    .put(index, walker, self.trips.walker_model());
+            let mut crossings = Crossings::new(environment, &mut self.spare_lists);
+            if carry_walker(&mut walker, &edit, &mut crossings) {
+                self.walkers.put(index, walker, self.model);
             } else {
-                self.end_walk(index, &walker, Outcome::Removed);
+                self.end_trip(index, &walker, Outcome::Removed, environment);
             }
         }
-    }
-
-    /// Says whether they can go on.
-    fn carry_walker(&mut self, walker: &mut Walker, edit: &Edit) -> bool {
-        let is_spared = edit.spares(walker.tracker().itinerary());
-        let was_in_the_road = walker.is_in_the_road();
-        if let Some(Attempt::MidBlock(crossing)) = walker.crossing().attempt()
-            && crossing.has_set_out
-            && is_spared
-        {
-            self.block_lanes(crossing);
-            return true;
-        }
-        if let Some(attempt) = walker.crossing_mut().take_attempt() {
-            self.agents.release(attempt.slot());
-        }
-        if is_spared && !was_in_the_road {
-            walker.approach_crossing_afresh();
-            return true;
-        }
-        let reserved_to = far_kerb(walker).filter(|_| was_in_the_road);
-        let place = if is_spared {
-            Some(Rerouted::InTheRoad)
-        } else {
-            edit.reroute(walker)
-        };
-        match place {
-            Some(Rerouted::InTheRoad) => self.carry_on_over_the_road(walker, reserved_to),
-            Some(Rerouted::OffTheRoad) => true,
-            None => false,
-        }
-    }
-
-    /// Reserves the rest of the way for one who is in the road, and says whether that is safe.
-    /// `reserved_to` is the far kerb of the crossing that they held before the edit.
-    fn carry_on_over_the_road(&mut self, walker: &mut Walker, reserved_to: Option<Point>) -> bool {
-        let Some(&Crossing {
-            from_m,
-            to_m,
-            kind: CrossingKind::ConflictAreas(_),
-        }) = walker.tracker().next_crossing()
-        else {
-            return true;
-        };
-        let Some(kerb) = far_kerb(walker) else {
-            return false;
-        };
-        let rest = Bounds::of([walker.position(), kerb]).grown(DANGER_M);
-        let is_safe = reserved_to.is_some_and(|it| it.distance(kerb) < SAME_KERB_M)
-            || !self
-                .agents
-                .iter()
-                .any(|(_, it)| rest.contains(it.vertex(&self.network).pose.position));
-        if is_safe && let Some(mut crossing) = self.begin_area_crossing(walker) {
-            self.seize_conflict_areas(walker, &mut crossing, [from_m, to_m]);
-            walker
-                .crossing_mut()
-                .keep_attempt(Box::new(Attempt::ConflictAreas(crossing)));
-            return true;
-        }
-        false
     }
 
     /// Once the vehicles have their reservations again: removes those in the road whose way the
     /// edit has laid through a vehicle.
-    pub(in crate::sim) fn remove_walkers_who_are_cut_off(&mut self) {
+    pub fn remove_those_who_are_cut_off(&mut self, environment: &mut Environment) {
         let mut overrun = Vec::new();
-        for (_, vehicle) in self.agents.iter() {
-            let passed_m = vehicle.journey.odometer_m - OVERRUN_M;
-            overrun.extend(
-                vehicle
-                    .yields
-                    .iter()
-                    .filter(|it| it.hold_m < passed_m)
-                    .map(|it| it.slot),
-            );
+        for (_, vehicle) in environment.traffic.vehicles().iter() {
+            let passed_m = vehicle.odometer_m() - OVERRUN_M;
+            let yields = vehicle.obligations().yields().iter();
+            overrun.extend(yields.filter(|it| it.hold_m < passed_m).map(|it| it.slot));
         }
-        let is_cut_off = |walker: &Walker| matches!(walker.crossing().attempt(), Some(Attempt::ConflictAreas(it)) if overrun.contains(&it.slot));
-        for index in self.crowd.walkers.indices() {
-            if self.crowd.walkers.get(index).is_some_and(is_cut_off)
-                && let Some(walker) = self.crowd.walkers.take(index)
+        let is_cut_off = |walker: &Walker| match walker.crossing().attempt() {
+            Some(Attempt::ConflictAreas(crossing)) => overrun.contains(&crossing.slot),
+            _ => false,
+        };
+        for index in self.walkers.indices() {
+            if self.walkers.get(index).is_some_and(is_cut_off)
+                && let Some(walker) = self.walkers.take(index)
             {
-                self.end_walk(index, &walker, Outcome::Removed);
+                self.end_trip(index, &walker, Outcome::Removed, environment);
             }
         }
-        self.release_shared_lane_drivers();
-        if self.crowd.walkers.count() > 0 {
-            self.find_shared_lane_drivers();
+        if self.walkers.count() > 0 {
+            self.shared_lanes.find_vehicles(environment.traffic);
         }
-        self.crowd.refill_grids();
+        self.refill_grids();
     }
+}
+
+/// Says whether they can go on.
+fn carry_walker(walker: &mut Walker, edit: &Edit, crossings: &mut Crossings) -> bool {
+    let is_spared = edit.spares(walker.tracker().itinerary());
+    let was_in_the_road = walker.is_in_the_road();
+    if let Some(Attempt::MidBlock(crossing)) = walker.crossing().attempt()
+        && crossing.has_set_out
+        && is_spared
+    {
+        crossings.block_lanes(crossing);
+        return true;
+    }
+    if let Some(attempt) = walker.crossing_mut().take_attempt() {
+        crossings.abandon(&attempt);
+    }
+    if is_spared && !was_in_the_road {
+        walker.approach_crossing_afresh();
+        return true;
+    }
+    let reserved_to = far_kerb(walker).filter(|_| was_in_the_road);
+    let place = if is_spared {
+        Some(Rerouted::InTheRoad)
+    } else {
+        edit.reroute(walker)
+    };
+    match place {
+        Some(Rerouted::InTheRoad) => carry_on_over_the_road(walker, reserved_to, crossings),
+        Some(Rerouted::OffTheRoad) => true,
+        None => false,
+    }
+}
+
+/// Reserves the rest of the way for one who is in the road, and says whether that is safe.
+/// `reserved_to` is the far kerb of the crossing that they held before the edit.
+fn carry_on_over_the_road(
+    walker: &mut Walker,
+    reserved_to: Option<Point>,
+    crossings: &mut Crossings,
+) -> bool {
+    let Some(&Crossing {
+        from_m,
+        to_m,
+        kind: CrossingKind::ConflictAreas(_),
+    }) = walker.tracker().next_crossing()
+    else {
+        return true;
+    };
+    let Some(kerb) = far_kerb(walker) else {
+        return false;
+    };
+    let rest = Bounds::of([walker.position(), kerb]).grown(DANGER_M);
+    let is_safe = reserved_to.is_some_and(|it| it.distance(kerb) < SAME_KERB_M)
+        || !crossings.has_a_vehicle_in(rest);
+    if is_safe && let Some(mut crossing) = crossings.begin_area_crossing(walker) {
+        crossings.seize_conflict_areas(walker, &mut crossing, [from_m, to_m]);
+        walker
+            .crossing_mut()
+            .keep_attempt(Box::new(Attempt::ConflictAreas(crossing)));
+        return true;
+    }
+    false
 }

@@ -10,6 +10,7 @@ mod bodies;
 mod crossing;
 mod departures;
 mod edits;
+mod environment;
 mod itinerary;
 mod output;
 mod riders;
@@ -21,18 +22,22 @@ mod walker;
 mod watch;
 
 pub use self::departures::CrowdDeparture;
+pub use self::environment::Environment;
 pub use self::itinerary::{Itinerary, RidePlan};
-pub use self::riders::NewRider;
+pub use self::riders::{HandOver, LeavingRider, NewRider};
 
 use self::bodies::{SnapshotGrid, WheeledGrid};
-use self::crossing::SpareAttempts;
+use self::crossing::SpareLists;
 use self::shared_space::{LongVehicles, SharedLanes};
 use self::step::Scratch;
 use self::store::Walkers;
+use crate::document::WalkerModel;
 use crate::network::LinkIndex;
 
 #[derive(Default)]
 pub struct Crowd {
+    seed: u64,
+    model: WalkerModel,
     walkers: Walkers,
     /// Those who have not yet found room to start.
     waiting: Vec<CrowdDeparture>,
@@ -42,15 +47,27 @@ pub struct Crowd {
     long_vehicles: LongVehicles,
     /// One for each task.
     scratches: Vec<Scratch>,
-    spare_attempts: SpareAttempts,
+    spare_lists: SpareLists,
     /// How many steps the crowd has taken. They are shorter than those of the vehicles.
     steps: u64,
 }
 
 impl Crowd {
-    /// Those who have not yet found room to start.
-    pub fn waiting(&self) -> &[CrowdDeparture] {
-        &self.waiting
+    pub fn new(seed: u64, model: WalkerModel) -> Self {
+        Self {
+            seed,
+            model,
+            ..Self::default()
+        }
+    }
+
+    pub fn set_model(&mut self, model: WalkerModel) {
+        self.model = model;
+    }
+
+    /// Whether nobody is in it, or waiting to be.
+    pub fn is_empty(&self) -> bool {
+        self.walkers.count() == 0 && self.waiting.is_empty()
     }
 
     /// They set out as soon as there is room.

@@ -6,12 +6,12 @@ use super::walker::Walker;
 use crate::document::{Mode, Structure, WalkerModel};
 use crate::geometry::Pose;
 use crate::network::{Body, Kind};
-use crate::sim::frame::Indicator;
-use crate::sim::{AgentState, Simulation};
+use crate::sim::interaction::AgentState;
+use crate::sim::interaction::Indicator;
 
 impl Crowd {
-    pub fn states(&self, model: WalkerModel) -> impl Iterator<Item = AgentState> {
-        self.walkers.iter().map(move |walker| state(walker, model))
+    pub fn states(&self) -> impl Iterator<Item = AgentState> {
+        self.walkers.iter().map(|walker| state(walker, self.model))
     }
 
     /// The mode, the speed and the delay of each.
@@ -20,15 +20,9 @@ impl Crowd {
             (
                 it.mode(),
                 it.velocity().length().into(),
-                it.totals().delay_s(),
+                it.totals().delay_s,
             )
         })
-    }
-}
-
-impl Simulation {
-    pub(in crate::sim) fn walker_states(&self) -> impl Iterator<Item = AgentState> {
-        self.crowd.states(self.trips.walker_model())
     }
 }
 

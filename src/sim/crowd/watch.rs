@@ -6,7 +6,7 @@ use super::Crowd;
 use super::crossing::HURRYING_MS2;
 use super::walker::{Attempt, Walker};
 use crate::sim::models::velocity_intervals::{Plan, Task};
-use crate::sim::{Doing, Watch};
+use crate::sim::travellers::{Doing, Watch};
 
 /// A free run is at least this much longer than it takes to stop, so that it has a plan.
 const SPARE_M: f64 = 0.01;
@@ -22,7 +22,7 @@ impl Crowd {
         Some(Watch {
             id,
             doing: doing(walker),
-            delay_s: walker.totals().delay_s(),
+            delay_s: walker.totals().delay_s,
             left_m: (itinerary.last().along_m - walker.odometer_m()).into(),
             route: std::iter::once(here).chain(ahead).collect(),
             is_hurried: walker.person().is_hurried,

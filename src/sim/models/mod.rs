@@ -3,6 +3,7 @@
 //! | Module | Method | Source |
 //! |---|---|---|
 //! | `gipps` | Car following | Gipps 1981 |
+//! | `nagel_schreckenberg` | Cellular automaton for far-off traffic | Applegate 2013, 3.1.3 and 5.2 |
 //! | `orca` | Collision avoidance between ellipses | Best 2018, 2.4 |
 //! | `riding` | Bicycle model; Dubins, pure pursuit and RRT planners | Rosman 2015, 3 and 4 |
 //! | `riding` | Social forces on e-scooters | Masi 2025, 3 |
@@ -12,6 +13,7 @@
 pub mod calibration;
 pub mod gipps;
 mod hull;
+pub mod nagel_schreckenberg;
 pub mod orca;
 pub mod riding;
 pub mod velocity_intervals;

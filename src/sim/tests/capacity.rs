@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::network::Route;
+use crate::sim::demand::LaneDeparture;
+use crate::sim::travellers::{Plan, StageKind, Traveller};
 
 /// The times, after the first 200 s of a run, at which cars leave the area that `holds`.
 fn leaving_times_s(
@@ -111,7 +113,7 @@ fn assert_waves(detail: Detail) {
             ..Settings::default()
         },
     );
-    let network = simulation.network.clone();
+    let network = simulation.traffic.network().clone();
     for car in 0..70 {
         let place = network.nearest_storage(
             Mode::Car,
@@ -125,22 +127,27 @@ fn assert_waves(detail: Detail) {
             tracks: lap.into_iter().cycle().take(41).collect(),
             ends: [place; 2],
         };
-        simulation.tallies[Mode::Car].requested += 1;
-        simulation.waiting.push(trip::Trip {
-            id: agent::AgentId(car as u64),
-            kind: crate::network::Kind::Car,
-            queued_s: 0.0,
-            is_aggressive: false,
-            onward: Vec::new(),
-            route,
+        let plan = Plan::new(StageKind::Drive, network.vertex(place).pose.position);
+        simulation.queue(PlannedTrip {
+            traveller: Traveller::new(crate::network::Kind::Car, plan),
+            start: Start::OnALane(LaneDeparture {
+                id: TravellerId(car as u64),
+                route,
+                queues_s: 0.0,
+            }),
         });
     }
     let mut audit = Audit::default();
     // Drivers who noticed the queues would stop going round, and take the short way to their goals.
     let mut second = |simulation: &mut Simulation| {
         audit.run(simulation, 0.95);
-        for slot in simulation.agents.filled().to_vec() {
-            simulation.agents[slot].granted_delay_s = f64::INFINITY;
+        for slot in simulation.traffic.vehicles().slots() {
+            if simulation.traffic.vehicles().get(slot).is_some() {
+                simulation
+                    .traffic
+                    .route_memory_mut(slot)
+                    .accept(f32::INFINITY);
+            }
         }
     };
     (0..400).for_each(|_| second(&mut simulation));

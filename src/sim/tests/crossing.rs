@@ -140,9 +140,17 @@ fn walkers_wait_while_a_car_stands_on_their_crossing_for_a_minute() {
     );
     let on_it = |simulation: &Simulation| {
         simulation
-            .agents
+            .traffic
+            .vehicles()
             .iter()
-            .find(|it| it.1.vertex(&simulation.network).pose.position.x.abs() < 1.0)
+            .find(|it| {
+                it.1.vertex(simulation.traffic.network())
+                    .pose
+                    .position
+                    .x
+                    .abs()
+                    < 1.0
+            })
             .map(|it| it.0)
     };
     while on_it(&simulation).is_none() {
@@ -150,7 +158,9 @@ fn walkers_wait_while_a_car_stands_on_their_crossing_for_a_minute() {
     }
     let (car, mut most_waiting) = (on_it(&simulation).unwrap(), 0);
     for _ in 0..900 {
-        simulation.agents[car].stop_m = simulation.agents[car].journey.odometer_m;
+        let vehicle = &simulation.traffic[car];
+        let standstill = interaction::Constraint::stop_at(vehicle.odometer_m());
+        simulation.constraints.add(car, vehicle.id(), standstill);
         audit.run(&mut simulation, 0.05);
         most_waiting = most_waiting.max(
             simulation
@@ -161,7 +171,7 @@ fn walkers_wait_while_a_car_stands_on_their_crossing_for_a_minute() {
                 .count(),
         );
     }
-    simulation.agents[car].stop_m = f64::INFINITY;
+
     audit.drain(&mut simulation);
     assert!(most_waiting >= 2);
 }

@@ -108,7 +108,10 @@ fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
         );
         audit.run(&mut simulation, 200.0);
         document.sketch(&bypass).unwrap();
-        simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+        simulation.edit(
+            Arc::new(simulation.traffic.network().recompile(&document)),
+            &document,
+        );
         for _ in 0..60 {
             audit.run(&mut simulation, 5.0);
             seen.extend(
@@ -164,13 +167,14 @@ fn cells_get_everyone_home_untouched_alone_or_beside_the_detailed_model() {
         );
         simulation.set_detailed_area(area);
         audit.run(&mut simulation, 300.0);
-        let hops: BTreeSet<bool> = simulation
-            .agents
+        let by_cells: BTreeSet<bool> = simulation
+            .traffic
+            .vehicles()
             .iter()
-            .filter(|it| it.1.mode == Mode::Car)
-            .map(|it| it.1.hop.is_some())
+            .filter(|it| it.1.mode() == Mode::Car)
+            .map(|it| it.1.pace().cell_move().is_some())
             .collect();
-        assert!(hops.contains(&true) && hops.contains(&false) == area.is_some());
+        assert!(by_cells.contains(&true) && by_cells.contains(&false) == area.is_some());
         audit.drain(&mut simulation);
         assert_eq!(simulation.report().mode(Mode::Car).arrived, 75);
     }

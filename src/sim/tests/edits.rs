@@ -15,7 +15,10 @@ fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
     document
         .sketch(&line([400.0, 0.0], [400.0, 300.0]))
         .unwrap();
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    simulation.edit(
+        Arc::new(simulation.traffic.network().recompile(&document)),
+        &document,
+    );
     assert_eq!(simulation.frame(), before);
 
     let northern = document
@@ -23,7 +26,10 @@ fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
         .iter()
         .find(|(_, road)| road.plan.end().position.distance(Point::Y * 200.0) < 1.0);
     document.remove_roads(northern.map(|(&id, _)| id));
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    simulation.edit(
+        Arc::new(simulation.traffic.network().recompile(&document)),
+        &document,
+    );
     let after = simulation.frame().agents;
     for agent in before
         .agents
@@ -58,7 +64,10 @@ fn walkers_go_with_a_street_that_is_raised_under_them() {
         .map(|it| *it.0)
         .unwrap();
     crate::design::edit::set_height(&mut document, middle, 9.0).unwrap();
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    simulation.edit(
+        Arc::new(simulation.traffic.network().recompile(&document)),
+        &document,
+    );
     let after = simulation.frame().agents;
     assert!(
         before > 30 && after.len() == before,
@@ -85,7 +94,10 @@ fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junctio
     for document in [&split, &first].repeat(4) {
         audit.run(&mut simulation, 45.0);
         let before = simulation.frame();
-        simulation.edit(Arc::new(simulation.network.recompile(document)), document);
+        simulation.edit(
+            Arc::new(simulation.traffic.network().recompile(document)),
+            document,
+        );
         let after = simulation.frame();
         assert_eq!(after.time_s, before.time_s);
         for agent in before
@@ -120,7 +132,10 @@ fn a_wall_that_is_built_during_a_run_is_walked_round() {
         },
     )
     .unwrap();
-    simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+    simulation.edit(
+        Arc::new(simulation.traffic.network().recompile(&document)),
+        &document,
+    );
     assert!(simulation.report().mode(Mode::Walk).removed <= 3);
     watch_all_arrive(simulation, 60.0, |frame| {
         assert!(
@@ -157,7 +172,7 @@ proptest! {
                     .remove_roads(versions[versions.len() - 1].roads().keys().nth(1).copied()),
                 _ => document.sketch(&stroke).unwrap_or_default(),
             }
-            simulation.edit(Arc::new(simulation.network.recompile(&document)), &document);
+            simulation.edit(Arc::new(simulation.traffic.network().recompile(&document)), &document);
             versions.push(document);
         }
         audit.run(&mut simulation, 60.0);

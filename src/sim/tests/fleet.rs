@@ -94,17 +94,18 @@ fn two_threads_give_the_same_lane_changes_and_cells() {
                 ..Settings::default()
             },
         );
-        simulation.set_detailed_area(Some(crate::geometry::Bounds::around(Point::ZERO, 1000.0)));
+        simulation.set_detailed_area(Some(Bounds::around(Point::ZERO, 1000.0)));
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()
             .unwrap()
             .install(|| (0..400).for_each(|_| simulation.step()));
-        let has = |what: fn(&agent::Agent) -> bool| simulation.agents.iter().any(|it| what(it.1));
+        let vehicles = simulation.traffic.vehicles();
+        let has = |what: fn(&vehicles::Vehicle) -> bool| vehicles.iter().any(|it| what(it.1));
         assert!(
-            simulation.agents.iter().count() > 1500
-                && has(|it| it.hop.is_some())
-                && has(|it| it.change.is_some())
+            vehicles.iter().count() > 1500
+                && has(|it| it.pace().cell_move().is_some())
+                && has(|it| it.lane_change().is_some())
         );
         simulation.frame()
     });

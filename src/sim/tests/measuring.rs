@@ -6,7 +6,7 @@ use super::with_flows;
 use crate::document::{Document, Mode, Regime};
 use crate::geometry::Point;
 use crate::network::Network;
-use crate::sim::measure::Memory;
+use crate::sim::output::Memory;
 use crate::sim::{Settings, Simulation};
 use crate::testing::{crossroads, drawn, line};
 
@@ -36,7 +36,7 @@ fn a_counter_finds_the_flows_and_the_density_that_their_speed_implies() {
         Some(Memory::Recent),
     );
     let readings = simulation.readings().unwrap();
-    let intervals: Vec<_> = readings.counters[0].intervals.iter().skip(3).collect();
+    let intervals: Vec<_> = readings.detectors[0].intervals.iter().skip(3).collect();
     let mean = |value: &dyn Fn(usize) -> f64| {
         (0..intervals.len()).map(value).sum::<f64>() / intervals.len() as f64
     };

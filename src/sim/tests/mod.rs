@@ -23,7 +23,7 @@ use super::*;
 use crate::document::{
     ArmId, DriveSide, Flow, Mode, Regime, RoadKind, Rules, Shares, Stroke, Timing,
 };
-use crate::geometry::{Point, Pose};
+use crate::geometry::{Bounds, Point, Pose};
 use crate::testing::*;
 
 /// Watches a run from outside, with other geometry than the simulation's own.
@@ -77,7 +77,7 @@ impl Audit {
         let end_s = simulation.time_s() + for_s;
         while simulation.time_s() < end_s {
             simulation.step();
-            if simulation.every(0.5) {
+            if simulation.clock.every(0.5) {
                 self.check(simulation);
             }
         }

@@ -9,7 +9,6 @@ use std::hash::{Hash, Hasher};
 
 use super::*;
 use crate::document::{CyclistModel, ScooterModel, WalkerModel, Weather};
-use crate::sim::measure::Memory;
 
 const RECORD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/recorded-runs.txt");
 

@@ -38,7 +38,7 @@ fn crash_rate(case: &str, model: ScooterModel) -> f64 {
                         && it.pose.position.distance(rider.pose.position) < 4.0
                         && outline(it).intersects(&outline(rider))
                 });
-                let stops_dead = simulation.every(0.5)
+                let stops_dead = simulation.clock.every(0.5)
                     && speeds_ms
                         .insert(rider.id, rider.speed_ms)
                         .is_some_and(|then_ms| then_ms - rider.speed_ms > 0.5 * IMPACT_MS2);

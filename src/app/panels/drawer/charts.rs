@@ -64,7 +64,7 @@ fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
 }
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
-    let counters = &traffic.readings.counters;
+    let counters = &traffic.readings.detectors;
     let counter = if let Selection::Counter(index) = desk.project.selection {
         counters.get(index)
     } else {

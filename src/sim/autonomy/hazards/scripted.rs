@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, OrientedBox, Point, Pose, smoothstep};
 use crate::network::{Kind, Network, TrackId};
 use crate::sim::autonomy::carriageway::Carriageway;
 use crate::sim::autonomy::object::{Class, OTHER_LEVEL_M, Object};
-use crate::sim::frame::{AgentState, Indicator};
+use crate::sim::interaction::{AgentState, Indicator};
 
 /// A hazard belongs to a lane within this.
 const REACH_M: f64 = 15.0;

@@ -7,18 +7,21 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
 
-use super::drive::Drive;
-use super::lane_blockages::LaneBlockages;
-use crate::document::{Document, MAX_COORDINATE_M, TestDrive};
-use crate::geometry::Point;
+use super::drive::{Drive, first_route};
+use super::environment::Environment;
+use super::obstructions;
+use crate::document::{Conditions, Document, TestDrive};
+
 use crate::network::Network;
-use crate::sim::agent::AgentId;
 use crate::sim::autonomy::hazards::{Scene, ScriptedHazard, scatter};
 use crate::sim::autonomy::log::{Record, Status, Summary};
 use crate::sim::autonomy::object::Object;
 use crate::sim::autonomy::sensing::Buildings;
-use crate::sim::autonomy::vehicle::{PLANNING_S, TestVehicle, World};
-use crate::sim::{AgentState, Simulation};
+use crate::sim::autonomy::vehicle::{TestVehicle, World};
+use crate::sim::interaction::{AgentState, Constraints};
+use crate::sim::routing::RouteChoice;
+use crate::sim::travellers::TravellerId;
+use crate::sim::vehicles::{self, Traffic};
 
 /// Test vehicles and hazards have ids from here on, which no trip reaches. Their lower 32 bits
 /// differ from the trips' too.
@@ -32,17 +35,25 @@ const START_RETRY_S: f64 = 0.5;
 
 #[derive(Default)]
 pub struct TestDrives {
+    seed: u64,
     drives: Vec<Drive>,
     hazards: Vec<ScriptedHazard>,
     /// Indexed once they are needed.
     buildings: Option<Buildings>,
-    pub(super) blockages: LaneBlockages,
+
     ids_given: u64,
 }
 
 impl TestDrives {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            ..Self::default()
+        }
+    }
+
     /// The test vehicles and the scripted road users that are on the road.
-    pub(in crate::sim) fn states(&self) -> impl Iterator<Item = AgentState> {
+    pub fn states(&self) -> impl Iterator<Item = AgentState> {
         let scripted = self.hazards.iter().filter_map(ScriptedHazard::state);
         self.on_the_road().map(TestVehicle::state).chain(scripted)
     }
@@ -56,7 +67,7 @@ impl TestDrives {
         self.hazards.iter().filter(|it| it.is_debris())
     }
 
-    fn on_the_road(&self) -> impl Iterator<Item = &TestVehicle> {
+    pub fn on_the_road(&self) -> impl Iterator<Item = &TestVehicle> {
         self.drives
             .iter()
             .map(Drive::vehicle)
@@ -107,114 +118,76 @@ impl TestDrives {
             self.dismiss_road_users();
         }
     }
-}
-
-impl Simulation {
-    /// Sends a test vehicle from one place to another, with the vehicle, the sensors and the
-    /// hazards that `document` has.
-    pub fn test_drive(
-        &mut self,
-        document: &Document,
-        from: impl Into<Point>,
-        to: impl Into<Point>,
-    ) {
-        let stops: Vec<Point> = [from.into(), to.into()]
-            .into_iter()
-            .filter(|it| it.abs().cmple(Point::splat(MAX_COORDINATE_M)).all())
-            .collect();
-        self.begin_drive(&TestDrive {
-            stops,
-            ..document.test_drive.clone()
-        });
-    }
-
-    /// How many test vehicles have set out and not yet finished.
-    pub fn test_vehicles(&self) -> usize {
-        self.proving.on_the_road().count()
-    }
 
     /// Adds a test vehicle, which sets out as soon as there is room, and its hazards. All scripts
     /// wait for the first vehicle that was added.
-    pub(crate) fn begin_drive(&mut self, setup: &TestDrive) {
-        let id = AgentId(self.proving.fresh_id());
-        let mut vehicle = TestVehicle::new(
-            id.0,
-            setup.clone(),
-            self.trips.conditions(),
-            self.settings.seed,
-        );
-        let mut random = Pcg32::seed_from_u64(self.settings.seed ^ id.0);
-        let scattered = match self.first_route(id, &vehicle) {
-            Some(route) => scatter(&self.network, &route, setup.hazards_per_km, &mut random),
+    pub fn begin(&mut self, setup: &TestDrive, conditions: Conditions, routes: &RouteChoice) {
+        let id = TravellerId(self.fresh_id());
+        let mut vehicle = TestVehicle::new(id.0, setup.clone(), conditions, self.seed);
+        let mut random = Pcg32::seed_from_u64(self.seed ^ id.0);
+        let scattered = match first_route(routes, id, &vehicle) {
+            Some(route) => scatter(routes.network(), &route, setup.hazards_per_km, &mut random),
             None => {
                 vehicle.finish(Status::NoRoute);
                 Vec::new()
             }
         };
         for &hazard in setup.hazards.iter().chain(&scattered) {
-            let id = self.proving.fresh_id();
+            let id = self.fresh_id();
             let lead_s = random.random_range(LEAD_TIMES_S);
-            self.proving
-                .hazards
-                .extend(ScriptedHazard::new(&self.network, hazard, id, lead_s));
+            self.hazards
+                .extend(ScriptedHazard::new(routes.network(), hazard, id, lead_s));
         }
-        self.proving.drives.push(Drive::new(id, vehicle));
+        self.drives.push(Drive::new(id, vehicle, self.seed));
     }
 
     /// Takes the test vehicles and their hazards off the road.
     #[cfg(feature = "gui")]
-    pub(crate) fn end_drives(&mut self) {
-        self.proving.hazards.clear();
-        for mut drive in std::mem::take(&mut self.proving.drives) {
-            self.remove_proxy(drive.stop());
+    pub fn clear(&mut self, traffic: &mut Traffic) {
+        self.hazards.clear();
+        for mut drive in self.drives.drain(..) {
+            drive.stop(traffic);
         }
     }
 
     /// The first drive is over where it is, and its log is kept.
     #[cfg(feature = "gui")]
-    pub(crate) fn stop_drive(&mut self) {
-        if let Some(drive) = self.proving.drives.first_mut()
+    pub fn stop(&mut self, traffic: &mut Traffic) {
+        if let Some(drive) = self.drives.first_mut()
             && drive.vehicle().status() == Status::UnderWay
         {
-            let proxy = drive.stop();
-            self.proving.dismiss_road_users();
-            self.remove_proxy(proxy);
+            drive.stop(traffic);
+            self.dismiss_road_users();
         }
     }
 
     #[cfg(feature = "gui")]
-    pub(crate) fn press_keys(&mut self, keys: crate::sim::autonomy::dynamics::Controls) {
-        for drive in &mut self.proving.drives {
+    pub fn press_keys(&mut self, keys: crate::sim::autonomy::dynamics::Controls) {
+        for drive in &mut self.drives {
             drive.press_keys(keys);
         }
     }
 
-    pub(crate) fn is_test_driving(&self) -> bool {
-        self.proving
-            .drives
+    pub fn is_under_way(&self) -> bool {
+        self.drives
             .iter()
             .any(|it| it.vehicle().status() == Status::UnderWay)
     }
 
     /// Of the first test vehicle.
-    pub(crate) fn drive_log(&self) -> Option<(Summary, &[Record])> {
-        let vehicle = self.proving.first_vehicle()?;
+    pub fn log(&self) -> Option<(Summary, &[Record])> {
+        let vehicle = self.first_vehicle()?;
         Some((vehicle.summary(), vehicle.records()))
     }
 
     /// Carries the test drives over an edit.
-    pub(in crate::sim) fn revise_drives(&mut self, network: &Arc<Network>, document: &Document) {
-        let TestDrives {
-            drives,
-            hazards,
-            buildings,
-            ..
-        } = &mut self.proving;
-        for drive in drives {
+    pub fn revise(&mut self, network: &Arc<Network>, document: &Document) {
+        for drive in &mut self.drives {
             drive.revise(&document.test_drive, document.demand.conditions);
         }
-        if buildings.take_if(|it| !it.are_of(network)).is_some() {
-            *hazards = hazards
+        if self.buildings.take_if(|it| !it.are_of(network)).is_some() {
+            self.hazards = self
+                .hazards
                 .iter()
                 .filter_map(|it| it.carried_to(network))
                 .collect();
@@ -223,51 +196,60 @@ impl Simulation {
 
     /// Comes before the other vehicles move, so that each proxy goes with them to where its test
     /// vehicle now is.
-    pub(in crate::sim) fn move_test_vehicles(&mut self) {
-        if !self.is_test_driving() {
+    pub fn step(
+        &mut self,
+        environment: Environment,
+        traffic: &mut Traffic,
+        constraints: &mut Constraints,
+    ) {
+        if !self.is_under_way() {
             return;
         }
-        let mut objects: Vec<Object> = self.states().map(|it| Object::of(&it)).collect();
-        objects.extend(self.proving.debris().map(ScriptedHazard::object));
-        let mut all = std::mem::take(&mut self.proving);
-        for drive in &mut all.drives {
+        let Environment {
+            clock,
+            conditions,
+            routes,
+            crowd,
+        } = environment;
+        let bodies = vehicles::states(traffic)
+            .chain(crowd.states())
+            .chain(self.states());
+        let mut objects: Vec<Object> = bodies.map(|it| Object::of(&it)).collect();
+        objects.extend(self.debris().map(ScriptedHazard::object));
+        for drive in &mut self.drives {
             if drive.vehicle().is_on_the_road() {
-                self.keep_proxy_abreast(drive);
+                drive.keep_proxy_abreast(routes, traffic, constraints);
             } else if drive.vehicle().is_waiting_to_start()
-                && self.every(START_RETRY_S)
-                && self.try_to_set_out(drive, &objects)
+                && clock.every(START_RETRY_S)
+                && drive.try_to_set_out(&objects, environment, traffic)
             {
                 objects.push(drive.vehicle().object());
             }
         }
-        let conditions = self.trips.conditions();
         let world = World {
-            network: &self.network,
-            buildings: all
+            network: routes.network(),
+            buildings: self
                 .buildings
-                .get_or_insert_with(|| Buildings::new(self.network.clone())),
+                .get_or_insert_with(|| Buildings::new(traffic.network().clone())),
             objects: &objects,
             conditions,
-            time_s: self.time_s(),
+            time_s: clock.time_s(),
         };
-        // The allowance keeps rounding from adding a step to the interval.
-        let is_planning_step = self.every(PLANNING_S - 1e-9);
-        all.drives
+        self.drives
             .par_iter_mut()
             .filter(|it| it.vehicle().is_on_the_road())
-            .for_each(|it| self.step_drive(it, &world, is_planning_step));
-        for drive in &mut all.drives {
-            self.pace_proxy(drive);
+            .for_each(|it| it.step(&world, environment, traffic, constraints));
+        for drive in &mut self.drives {
+            drive.pace_proxy(traffic, clock.step_s());
         }
-        all.step_hazards(
-            &self.network,
+        self.step_hazards(
+            routes.network(),
             &objects,
             conditions.grip(),
-            self.settings.step_s,
+            clock.step_s(),
         );
-        self.proving = all;
-        for object in self.proving.without_reservations() {
-            self.warn_of_blockage(&object);
+        for object in self.without_reservations() {
+            obstructions::constrain_for(&object, traffic, constraints);
         }
     }
 }

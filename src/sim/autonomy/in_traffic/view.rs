@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::test_drives::TestDrives;
 use crate::document::Hazard;
-use crate::sim::Simulation;
 use crate::sim::autonomy::log::{Record, Status, Summary};
 use crate::sim::autonomy::planning::Plan;
 use crate::sim::autonomy::sensing::Scan;
@@ -21,17 +21,17 @@ pub struct DriveView {
     pub log: Option<Arc<(Summary, Vec<Record>)>>,
 }
 
-impl Simulation {
+impl DriveView {
     /// The log is shared with the `last` view, if that has it.
-    pub(crate) fn drive_view(&self, last: Option<&DriveView>) -> Option<DriveView> {
-        let vehicle = self.proving.first_vehicle()?;
+    pub(in crate::sim) fn of(drives: &TestDrives, last: Option<&DriveView>) -> Option<DriveView> {
+        let vehicle = drives.first_vehicle()?;
         let mut view = DriveView {
             id: vehicle.state().id,
             status: vehicle.status(),
             latest: vehicle.records().last().cloned(),
             plan: None,
             scans: Vec::new(),
-            debris: self.proving.debris().map(|it| it.hazard()).collect(),
+            debris: drives.debris().map(|it| it.hazard()).collect(),
             log: None,
         };
         view.log = last

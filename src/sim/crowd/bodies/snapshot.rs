@@ -9,8 +9,8 @@ use super::cell::are_level;
 use super::index::WalkerIndex;
 use super::rank::{Rank, Request, Standing};
 use crate::geometry::Point;
-use crate::sim::agent::AgentId;
 use crate::sim::models::orca::Ellipse;
+use crate::sim::travellers::TravellerId;
 
 /// The same for all members of one group.
 pub type GroupKey = NonZeroU32;
@@ -18,7 +18,7 @@ pub type GroupKey = NonZeroU32;
 #[derive(Clone, Copy, Debug)]
 pub struct Snapshot {
     pub position: Point,
-    pub id: AgentId,
+    pub id: TravellerId,
     pub index: WalkerIndex,
     pub z_m: f32,
     /// The distance along their itinerary.
@@ -48,7 +48,7 @@ pub struct Snapshot {
 impl Snapshot {
     pub const NOBODY: Self = Self {
         position: Point::ZERO,
-        id: AgentId(u64::MAX),
+        id: TravellerId(u64::MAX),
         index: WalkerIndex::new(0),
         z_m: 0.0,
         odometer_m: 0.0,

@@ -4,7 +4,7 @@ use super::cell::cell;
 use super::index::WalkerIndex;
 use super::snapshot::Snapshot;
 use crate::geometry::{Bounds, Point};
-use crate::sim::agent::AgentId;
+use crate::sim::travellers::TravellerId;
 
 /// The furthest that a walker takes notice of others.
 pub const NOTICE_M: f32 = 2.5;
@@ -69,7 +69,7 @@ impl SnapshotGrid {
     }
 
     /// `None` once the walker has gone.
-    pub fn get(&self, index: WalkerIndex, id: AgentId) -> Option<&Snapshot> {
+    pub fn get(&self, index: WalkerIndex, id: TravellerId) -> Option<&Snapshot> {
         self.sorted
             .get(*self.sorted_at.get(index.get())? as usize)
             .filter(|it| it.id == id)

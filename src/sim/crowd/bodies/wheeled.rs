@@ -1,13 +1,13 @@
 //! A rider in the crowd or a vehicle on its ground, as the crowd sees it.
 
 use super::index::WalkerIndex;
-use crate::sim::agent::AgentId;
 use crate::sim::models::Hull;
+use crate::sim::travellers::TravellerId;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Wheeled {
     pub hull: Hull,
-    pub id: AgentId,
+    pub id: TravellerId,
     pub z_m: f32,
     /// A vehicle on a lane has none.
     pub index: Option<WalkerIndex>,

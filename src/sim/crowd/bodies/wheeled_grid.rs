@@ -3,8 +3,8 @@
 use super::cell::{are_level, cell};
 use super::wheeled::Wheeled;
 use crate::geometry::Point;
-use crate::sim::agent::AgentId;
 use crate::sim::models::Hull;
+use crate::sim::travellers::TravellerId;
 
 /// About as far as a search reaches.
 const CELL_M: f64 = 12.0;
@@ -79,7 +79,7 @@ impl WheeledGrid {
 
     /// Changes the hull of a rider who was at `from`. It stays in its cell, which searches allow
     /// for.
-    pub fn update(&mut self, from: Point, id: AgentId, hull: Hull) {
+    pub fn update(&mut self, from: Point, id: TravellerId, hull: Hull) {
         let first = self.first(Cell::new(cell(from, CELL_M)));
         let is_own = |it: &&mut Entry| self.all[it.index as usize].id == id;
         if let Some(entry) = self.sorted[first..].iter_mut().find(is_own) {

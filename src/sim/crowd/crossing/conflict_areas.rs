@@ -3,15 +3,15 @@
 
 use super::cycle_tracks::Verdict;
 use crate::network::{Duty, Kind};
-use crate::sim::Simulation;
-use crate::sim::agent::Refusal;
-use crate::sim::claims::{Claim, Order};
 use crate::sim::crowd::itinerary::CrossingKind;
 use crate::sim::crowd::walker::{AreaCrossing, CycleTrackHold, Walker};
-use crate::sim::grants::Meeting;
-use crate::sim::leg::Leg;
-use crate::sim::lights::Call;
-use crate::sim::store::Slot;
+use crate::sim::reservations::{Applicant, ConflictStart, Order, Rival, Slot};
+use crate::sim::travellers::Refusal;
+
+use crate::sim::junctions::Call;
+use crate::sim::links::Leg;
+
+use super::context::Crossings;
 
 /// A walker accepts a gap of the time to cross and this much more.
 const MARGIN_S: f64 = 1.0;
@@ -33,40 +33,41 @@ const UNDER_WAY_M: f32 = 0.01;
 const LEGS_CAPACITY: usize = 32;
 const YIELDS_CAPACITY: usize = 16;
 
-impl Simulation {
+impl Crossings<'_> {
     /// `None` unless the walker's next crossing is through conflict areas.
-    pub(in crate::sim::crowd) fn begin_area_crossing(
-        &mut self,
-        walker: &Walker,
-    ) -> Option<AreaCrossing> {
+    pub fn begin_area_crossing(&mut self, walker: &Walker) -> Option<AreaCrossing> {
         let CrossingKind::ConflictAreas(links) = &walker.tracker().next_crossing()?.kind else {
             return None;
         };
         let odometer_m = f64::from(walker.odometer_m());
-        let mut legs = self.atlas.spare.take(LEGS_CAPACITY);
+        let mut legs = self.spare.legs.take(LEGS_CAPACITY);
         legs.extend(
             links
                 .iter()
-                .map(|&(link, zero_m)| self.atlas.leg(link, Kind::Walker).moved(zero_m.into()))
+                .map(|&(link, start_m)| {
+                    self.traffic
+                        .leg(link, Kind::Walker)
+                        .starting_at(start_m.into())
+                })
                 .filter(|leg| leg.to_m >= odometer_m),
         );
         Some(AreaCrossing {
-            slot: self.agents.reserve(walker.id(), odometer_m),
+            slot: self.traffic.add_walker(walker.id(), odometer_m),
             legs,
             is_reserved: false,
-            yields: self.spare_yields.take(YIELDS_CAPACITY),
+            yields: self.spare.yields.take(YIELDS_CAPACITY),
             cycle_tracks: CycleTrackHold::default(),
         })
     }
 
     /// Gives the crossing at once to a walker who is on it already.
-    pub(in crate::sim::crowd) fn seize_conflict_areas(
+    pub fn seize_conflict_areas(
         &mut self,
         walker: &mut Walker,
         crossing: &mut AreaCrossing,
         span_m: [f32; 2],
     ) {
-        self.reserve_conflict_areas(crossing, Order::LAST);
+        self.reserve_conflict_areas(crossing, Order::LAST, &[]);
         self.hold_cycle_tracks(crossing, true);
         self.cross_conflict_areas(walker, crossing, span_m);
     }
@@ -82,12 +83,12 @@ impl Simulation {
             let refusal = self.ask_to_cross(walker, crossing, to_m - from_m).err();
             walker.crossing_mut().note_answer(refusal);
             if refusal == Some(Refusal::Gap) {
-                walker.crossing_mut().wait_for_a_gap(self.settings.step_s);
+                walker.crossing_mut().wait_for_a_gap(self.clock.step_s());
             }
         }
         crossing
             .yields
-            .retain(|duty| duty.other(self.agents.motions()).is_some());
+            .retain(|duty| duty.still_holds(self.traffic.motions()));
         if !crossing.is_reserved {
             return Verdict::Wait;
         }
@@ -105,7 +106,7 @@ impl Simulation {
             .legs
             .extract_if(.., |leg| leg.to_m < walker.odometer_m().into())
         {
-            self.claims.release(leg.index, crossing.slot);
+            self.traffic.release_crossing(crossing.slot, &leg);
         }
         verdict
     }
@@ -125,83 +126,74 @@ impl Simulation {
             || length_m < LONGEST_ZEBRA_M && crossing.legs.iter().any(|leg| leg.is_a_zebra)
             || walker.crossing().waited_s() > PATIENCE_S;
         let walking_s = |distance_m: f32| f64::from(distance_m / walker.person().cruising_ms);
-        let mut conflicts = std::mem::take(&mut self.desk.meetings);
-        conflicts.clear();
-        let comes_first = |other: Slot, [_, at_m]: [f64; 2]| {
+        let mut rivals = std::mem::take(&mut self.spare.rivals);
+
+        let comes_first = |other: Slot, start: ConflictStart| {
             !has_priority
-                && matches!(self.agents[other].refusal, None | Some(Refusal::Gap))
-                && self.until_s(other, at_m) < MARGIN_S + walking_s(length_m)
+                && self.traffic[other].approach().is_free_to_go()
+                && self.traffic.time_to_s(other, start.other_m) < MARGIN_S + walking_s(length_m)
         };
         let to_the_kerb_s = walking_s(walker.tracker().limit_m() - walker.odometer_m());
         let clears_in_time =
-            |it: &Meeting| self.until_s(it.owed.slot, it.owed.clear_m) <= to_the_kerb_s;
-        let is_clear = self.find_meetings(
-            crossing.slot,
-            false,
-            &crossing.legs,
-            &mut conflicts,
-            comes_first,
-        ) && (has_priority || conflicts.iter().all(clears_in_time));
+            |it: &Rival| self.traffic.time_to_s(it.slot(), it.owed.clear_m) <= to_the_kerb_s;
+        let applicant = Applicant {
+            slot: crossing.slot,
+            is_long: false,
+            passage: &crossing.legs,
+        };
+        let is_clear = self
+            .traffic
+            .find_rivals(applicant, &mut rivals, comes_first)
+            && (has_priority || rivals.iter().all(clears_in_time));
         if is_clear {
-            let order = self.walkers_order(&conflicts, has_priority);
-            let earlier = conflicts.iter().filter(|it| it.order < order);
+            let order = self.walkers_order(&rivals, has_priority);
+            let earlier = rivals.iter().filter(|it| it.order < order);
             crossing.yields.extend(earlier.map(|it| it.owed));
-            self.go_before(order, &conflicts);
-            self.reserve_conflict_areas(crossing, order);
+            self.reserve_conflict_areas(crossing, order, &rivals);
         }
-        self.desk.meetings = conflicts;
+        self.spare.rivals = rivals;
         if is_clear { Ok(()) } else { Err(Refusal::Gap) }
     }
 
     /// Presses the button, and says whether the signal is green. `None` if there is no signal.
     fn call_pedestrian_signal(&mut self, legs: &[Leg]) -> Option<bool> {
-        let light = legs.iter().find_map(|leg| match leg.duty {
-            Duty::Signal(signal) => Some((leg.unit?, signal)),
+        let (unit, stage) = legs.iter().find_map(|leg| match leg.duty {
+            Duty::Signal(signal) => Some((leg.signal_unit?, signal)),
             _ => None,
         })?;
-        let clock_s = [self.time_s(), self.settings.step_s];
-        Some(
-            self.lights
-                .call(&self.network, light, Call::Extend, clock_s),
-        )
+        Some(self.signals.call(
+            self.traffic.network(),
+            unit,
+            stage,
+            Call::Extend,
+            self.clock,
+        ))
     }
 
     /// A walker with priority goes before a driver who is being held up anyway, unless that has
     /// gone on too long.
-    fn walkers_order(&self, conflicts: &[Meeting], has_priority: bool) -> Order {
+    fn walkers_order(&self, rivals: &[Rival], has_priority: bool) -> Order {
         let is_held_up = |slot: Slot| {
-            self.agents
-                .get(slot)
-                .is_some_and(|it| it.speed_ms < HELD_UP_MS && it.stalled_s < DRIVERS_TURN_S)
+            self.traffic.vehicles().get(slot).is_some_and(|it| {
+                it.speed_ms() < HELD_UP_MS && it.pace().standing_s() < DRIVERS_TURN_S
+            })
         };
-        let gives_way = |it: &Meeting| {
-            has_priority && is_held_up(it.owed.slot) && self.can_stop(it.owed.slot, it.owing.hold_m)
+        let gives_way = |it: &Rival| {
+            has_priority
+                && is_held_up(it.slot())
+                && self.traffic.can_stop(it.slot(), it.owing.hold_m)
         };
-        Order::before(conflicts.iter().map(|it| (it.order, gives_way(it)))).unwrap_or(Order::LAST)
+        Order::earliest(rivals.iter().map(|it| (it.order, gives_way(it)))).unwrap_or(Order::LAST)
     }
 
-    fn reserve_conflict_areas(&mut self, crossing: &mut AreaCrossing, order: Order) {
-        self.claims.latest = self.claims.latest.next();
+    fn reserve_conflict_areas(
+        &mut self,
+        crossing: &mut AreaCrossing,
+        order: Order,
+        rivals: &[Rival],
+    ) {
+        self.traffic
+            .reserve_crossing(crossing.slot, &crossing.legs, order, rivals);
         crossing.is_reserved = true;
-        let order = if order == Order::LAST {
-            self.claims.latest
-        } else {
-            order
-        };
-        for leg in &crossing.legs {
-            let claim = Claim {
-                zero_m: leg.zero_m,
-                until_m: leg.to_m,
-                order,
-                slot: crossing.slot,
-                footprint_m: 0.0,
-                short_m: 0.0,
-                berthed: false,
-                is_long: false,
-                is_passing: false,
-            };
-            self.claims
-                .change(leg.index, |queue| queue.claims.push(claim));
-        }
     }
 }

@@ -6,10 +6,10 @@
 
 use smallvec::SmallVec;
 
+use super::context::Crossings;
 use crate::network::LinkId;
-use crate::sim::Simulation;
-use crate::sim::claims::{Block, Claim};
 use crate::sim::crowd::walker::AreaCrossing;
+use crate::sim::reservations::{Blockage, Reservation};
 
 /// For this long a walker only looks for a gap, and then they close the stretch.
 const LOOKING_S: f64 = 4.0;
@@ -33,7 +33,7 @@ struct Stretch {
     clear_m: f64,
 }
 
-impl Simulation {
+impl Crossings<'_> {
     /// For a walker whose reservation has come due. One who `is_under_way` already takes the
     /// stretches as they are.
     pub(super) fn hold_cycle_tracks(
@@ -46,24 +46,26 @@ impl Simulation {
         }
         let stretches: SmallVec<[Stretch; 32]> = self.stretches_beside(crossing).collect();
         let hold = &mut crossing.cycle_tracks;
-        hold.waited_s += self.settings.step_s;
+        hold.waited_s += self.clock.step_s();
         if is_under_way || stretches.iter().all(|it| self.is_stretch_clear(it)) {
             hold.is_held = true;
             hold.riders = SmallVec::new();
         } else if hold.waited_s >= GIVING_UP_S {
             return Verdict::GiveUp;
         } else if hold.waited_s >= LOOKING_S && hold.links.is_empty() {
-            let motions = self.agents.motions();
-            let claims = stretches
-                .iter()
-                .flat_map(|it| self.claims.on(self.network.numbering().of(it.link)));
+            let motions = self.traffic.motions();
+            let reservations = stretches.iter().flat_map(|it| {
+                self.traffic
+                    .reservations()
+                    .on(self.traffic.network().numbering().of(it.link))
+            });
             hold.riders
-                .extend(claims.map(|it| motions[it.slot.get()].serial));
+                .extend(reservations.map(|it| motions[it.slot].serial));
         } else {
             return Verdict::Wait;
         }
         for &link in &hold.links {
-            self.remove_walkers_blocks(link, crossing.slot);
+            self.traffic.remove_blockages(link, crossing.slot);
         }
         hold.links = stretches.iter().map(|it| it.link).collect();
         for Stretch {
@@ -72,13 +74,13 @@ impl Simulation {
             clear_m,
         } in stretches
         {
-            let block = Block {
+            let blockage = Blockage {
                 slot: crossing.slot,
                 span_m,
                 clear_m,
-                passing: hold.riders.clone(),
+                exempt: hold.riders.clone(),
             };
-            self.add_block(link, block);
+            self.traffic.add_blockage(link, blockage);
         }
         if hold.is_held {
             Verdict::Go
@@ -89,16 +91,18 @@ impl Simulation {
 
     fn stretches_beside(&self, crossing: &AreaCrossing) -> impl Iterator<Item = Stretch> {
         let conflicts = crossing.legs.iter().flat_map(|leg| {
-            self.atlas
-                .encounters(leg.others)
+            self.traffic
+                .links()
+                .conflicts(leg.conflicts)
                 .iter()
-                .filter(|it| it.is_beside)
+                .filter(|it| it.is_alongside)
                 .map(move |it| (leg, it.conflict))
         });
         conflicts.flat_map(|(leg, conflict)| {
             let span_m = conflict.other_span_m();
-            let clear_m = (leg.zero_m + conflict.own_span_m()[1]).min(leg.to_m);
-            self.network
+            let clear_m = (leg.track_start_m + conflict.own_span_m()[1]).min(leg.to_m);
+            self.traffic
+                .network()
                 .links_along(conflict.other.track())
                 .filter(move |(_, it)| it.start_m() <= span_m[1] && it.end_m() >= span_m[0])
                 .map(move |(link, _)| Stretch {
@@ -112,16 +116,23 @@ impl Simulation {
     /// Whether every rider is past it or can stop before it, and nobody overtakes there.
     fn is_stretch_clear(&self, stretch: &Stretch) -> bool {
         let [from_m, to_m] = stretch.span_m;
-        let link = self.network.numbering().of(stretch.link);
-        let is_out_of_the_way = |claim: &Claim| {
-            claim.at_m(self.agents.motions()) > to_m
-                || self.can_stop(claim.slot, claim.zero_m + from_m)
+        let link = self.traffic.network().numbering().of(stretch.link);
+        let is_out_of_the_way = |reservation: &Reservation| {
+            reservation.at_m(self.traffic.motions()) > to_m
+                || self
+                    .traffic
+                    .can_stop(reservation.slot, reservation.track_start_m + from_m)
         };
-        self.claims.on(link).iter().all(is_out_of_the_way)
+        self.traffic
+            .reservations()
+            .on(link)
+            .iter()
+            .all(is_out_of_the_way)
             && self
-                .claims
-                .blocks(link)
+                .traffic
+                .reservations()
+                .blockages(link)
                 .iter()
-                .all(|it| it.clear_m.is_finite())
+                .all(|it| !it.is_for_overtaking())
     }
 }

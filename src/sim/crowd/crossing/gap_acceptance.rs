@@ -5,10 +5,10 @@ use glam::Vec2;
 
 use crate::geometry::Point;
 use crate::network::Cut;
-use crate::sim::claims::Yield;
 use crate::sim::crowd::itinerary::{Crossing, Tracker};
 use crate::sim::crowd::walker::Walker;
 use crate::sim::models::velocity_intervals::{Blocked, Plan, Task};
+use crate::sim::reservations::Yield;
 
 /// So many routes are tried, each less slanting than the one before. The last goes straight over.
 const ROUTES: u8 = 5;
@@ -117,14 +117,14 @@ pub struct Approach {
 }
 
 /// The traffic that a route meets.
-pub struct Traffic<'a> {
+pub struct StreetTraffic<'a> {
     pub route: &'a Route,
     pub cuts: &'a [Cut],
     /// Lane by lane, each in the order in which they come.
     pub approaches: &'a [Approach],
 }
 
-impl Traffic<'_> {
+impl StreetTraffic<'_> {
     /// Whether a walker can go before all of it.
     pub fn has_a_gap_for(&self, walker: &Walker) -> bool {
         let person = walker.person();

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::gap_acceptance::{Approach, Route, Traffic};
+use super::context::Crossings;
+use super::gap_acceptance::{Approach, Route, StreetTraffic};
 use crate::network::{Cut, TrackId};
-use crate::sim::Simulation;
-use crate::sim::agent::Refusal;
-use crate::sim::claims::{Block, Claim, Yield};
 use crate::sim::crowd::walker::{Attempt, MidBlockCrossing, Walker};
+use crate::sim::reservations::{Blockage, Reservation, Yield};
+use crate::sim::travellers::Refusal;
+use crate::sim::vehicles::PULLING_AWAY_MS;
 
 /// A walker looks for a gap from this near to the kerb.
 const AT_THE_KERB_M: f32 = 0.4;
@@ -26,8 +27,6 @@ const FRIGHTENING_MS: f64 = 1.5;
 /// They then run for the kerb at this speed.
 const RUNNING_MS: f32 = 2.6;
 
-/// A vehicle that is slower than this may speed up to it at any time.
-const PULLING_AWAY_MS: f64 = 3.0;
 /// A vehicle is taken to clear the way at least this fast.
 const CREEPING_MS: f64 = 0.1;
 /// A vehicle that has stood for this long is in a queue.
@@ -39,7 +38,7 @@ pub fn gives_up_mid_block(walker: &Walker) -> bool {
         && state.waited_s() > GIVING_UP_S
 }
 
-impl Simulation {
+impl Crossings<'_> {
     /// One step of waiting for a gap, or of crossing from the kerb of `footway` at `kerb_m`.
     pub(super) fn cross_mid_block(
         &mut self,
@@ -56,7 +55,7 @@ impl Simulation {
                     .any(|number| self.try_route(walker, crossing, footway, number));
             let refusal = (is_there && !crossing.has_set_out).then_some(Refusal::Gap);
             walker.crossing_mut().note_answer(refusal);
-            walker.crossing_mut().wait_for_a_gap(self.settings.step_s);
+            walker.crossing_mut().wait_for_a_gap(self.clock.step_s());
             if !crossing.has_set_out {
                 return;
             }
@@ -64,7 +63,7 @@ impl Simulation {
         }
         crossing
             .yields
-            .retain(|duty| duty.other(self.agents.motions()).is_some());
+            .retain(|duty| duty.still_holds(self.traffic.motions()));
         let limit_m = crossing
             .yields
             .iter()
@@ -73,7 +72,8 @@ impl Simulation {
             .max(walker.odometer_m());
         walker.tracker_mut().allow_up_to(limit_m);
         if let Some((plan, from_s)) = &crossing.plan {
-            let [at_m, speed_ms] = plan.at(self.time_s() - from_s + self.settings.step_s / 2.0);
+            let [at_m, speed_ms] =
+                plan.at(self.clock.time_s() - from_s + self.clock.step_s() / 2.0);
             // Whatever they lag behind the plan is made up in a second.
             let speed_ms = speed_ms + at_m - f64::from(walker.odometer_m() - kerb_m);
             walker
@@ -83,7 +83,12 @@ impl Simulation {
             crossing.is_running = true;
             walker.crossing_mut().cross_at(RUNNING_MS);
             if walker.is_in_the_road() {
-                let street = self.network.track(footway).path.nearest(walker.position());
+                let street = self
+                    .traffic
+                    .network()
+                    .track(footway)
+                    .path
+                    .nearest(walker.position());
                 walker
                     .tracker_mut()
                     .straighten_crossing(street.pose.direction().as_vec2());
@@ -103,19 +108,23 @@ impl Simulation {
             return false;
         };
         let ends = route.ends(walker.tracker());
-        let Some(cuts) = self.network.cuts(footway.piece, ends, route.z_m.into()) else {
+        let Some(cuts) = self
+            .traffic
+            .network()
+            .cuts(footway.piece, ends, route.z_m.into())
+        else {
             return false;
         };
         if cuts.iter().any(|cut| self.has_an_overtaker(cut)) {
             return false;
         }
         let approaches = self.approaches(&route, &cuts);
-        let traffic = Traffic {
+        let traffic = StreetTraffic {
             route: &route,
             cuts: &cuts,
             approaches: &approaches,
         };
-        let Some(goes_first) = accept_gap(walker, crossing, &traffic, self.time_s()) else {
+        let Some(goes_first) = accept_gap(walker, crossing, &traffic, self.clock.time_s()) else {
             return false;
         };
         let first = approaches
@@ -123,53 +132,62 @@ impl Simulation {
             .zip(goes_first)
             .filter(|&(_, goes_first)| goes_first);
         crossing.yields = first.map(|(it, _)| it.duty).collect();
-        let block = |cut: &Cut| Block {
+        let blockage = |cut: &Cut| Blockage {
             slot: crossing.slot,
             span_m: cut.span_m,
             clear_m: route.along_m(cut.shares[1]),
-            passing: crossing.yields.iter().map(|it| it.serial).collect(),
+            exempt: crossing.yields.iter().map(|it| it.serial).collect(),
         };
-        crossing.blocks = cuts.iter().map(|cut| (cut.bay, block(cut))).collect();
+        crossing.blockages = cuts.iter().map(|cut| (cut.bay, blockage(cut))).collect();
         route.take(walker.tracker_mut());
         true
     }
 
     fn has_an_overtaker(&self, cut: &Cut) -> bool {
-        let blocks = self.claims.blocks(self.network.numbering().of(cut.bay));
-        blocks.iter().any(|it| it.clear_m.is_infinite())
+        let blockages = self
+            .traffic
+            .reservations()
+            .blockages(self.traffic.network().numbering().of(cut.bay));
+        blockages.iter().any(|it| it.is_for_overtaking())
     }
 
     /// Lane by lane, each in the order in which they come.
     fn approaches(&self, route: &Route, cuts: &[Cut]) -> SmallVec<[Approach; 32]> {
-        let motions = self.agents.motions();
+        let motions = self.traffic.motions();
         let mut approaches = SmallVec::new();
         for (index, cut) in cuts.iter().enumerate() {
             let mut arrives_s: f64 = 0.0;
-            for claim in self.claims.on(self.network.numbering().of(cut.bay)) {
-                let vehicle = &self.agents[claim.slot];
-                let standoff_m = Block::standoff_m(&vehicle.character);
-                let near_m = cut.span_m[0] - standoff_m - claim.at_m(motions);
-                let far_m = cut.span_m[1] + standoff_m - claim.at_m(motions);
+            for reservation in
+                self.traffic
+                    .reservations()
+                    .on(self.traffic.network().numbering().of(cut.bay))
+            {
+                let vehicle = &self.traffic[reservation.slot];
+                let standoff_m = Blockage::standoff_m(vehicle.driver());
+                let near_m = cut.span_m[0] - standoff_m - reservation.at_m(motions);
+                let far_m = cut.span_m[1] + standoff_m - reservation.at_m(motions);
                 if far_m <= 0.0 {
                     continue;
                 }
-                let odometer_m = vehicle.journey.odometer_m;
-                let hop_m = vehicle.hop.map_or(0.0, |hop| hop.to_m - odometer_m);
-                arrives_s = arrives_s.max(near_m / vehicle.speed_ms.max(PULLING_AWAY_MS));
+                let odometer_m = vehicle.odometer_m();
+                let bound_m = vehicle
+                    .pace()
+                    .cell_move()
+                    .map_or(0.0, |it| it.to_m - odometer_m);
+                arrives_s = arrives_s.max(near_m / vehicle.speed_ms().max(PULLING_AWAY_MS));
                 approaches.push(Approach {
                     cut: index,
                     duty: Yield {
-                        slot: claim.slot,
-                        serial: motions[claim.slot.get()].serial,
+                        slot: reservation.slot,
+                        serial: motions[reservation.slot].serial,
                         hold_m: route.along_m(cut.shares[0]),
                         clear_m: odometer_m + far_m,
                         follow_m: f64::NEG_INFINITY,
                     },
                     arrives_s,
-                    clears_s: arrives_s.max(far_m / vehicle.speed_ms.max(CREEPING_MS)),
-                    can_stop: near_m
-                        > hop_m + vehicle.character.driver.stopping_m(vehicle.speed_ms),
-                    is_queueing: vehicle.stalled_s > QUEUEING_S,
+                    clears_s: arrives_s.max(far_m / vehicle.speed_ms().max(CREEPING_MS)),
+                    can_stop: near_m > bound_m + vehicle.stopping_m(),
+                    is_queueing: vehicle.pace().standing_s() > QUEUEING_S,
                 });
             }
         }
@@ -178,34 +196,37 @@ impl Simulation {
 
     /// Whether a vehicle bears down on a lane that the walker has yet to clear.
     fn is_frightened(&self, walker: &Walker, crossing: &MidBlockCrossing) -> bool {
-        let is_frightening = |claim: &Claim| {
-            let vehicle = &self.agents[claim.slot];
+        let is_frightening = |reservation: &Reservation| {
+            let vehicle = &self.traffic[reservation.slot];
             let distance_m = || {
                 vehicle
-                    .vertex(&self.network)
+                    .vertex(self.traffic.network())
                     .pose
                     .position
                     .distance(walker.position())
             };
-            vehicle.speed_ms > FRIGHTENING_MS
-                && distance_m() < FRIGHT_M + vehicle.character.body.length_m / 2.0
+            vehicle.speed_ms() > FRIGHTENING_MS
+                && distance_m() < FRIGHT_M + vehicle.driver().body.length_m / 2.0
         };
         crossing
-            .blocks
+            .blockages
             .iter()
-            .filter(|(_, block)| block.clear_m > walker.odometer_m().into())
-            .any(|(link, block)| {
-                self.claims
-                    .on(self.network.numbering().of(*link))
+            .filter(|(_, blockage)| blockage.clear_m > walker.odometer_m().into())
+            .any(|(link, blockage)| {
+                self.traffic
+                    .reservations()
+                    .on(self.traffic.network().numbering().of(*link))
                     .iter()
-                    .filter(|claim| claim.at_m(self.agents.motions()) < block.span_m[0])
+                    .filter(|reservation| {
+                        reservation.at_m(self.traffic.motions()) < blockage.span_m[0]
+                    })
                     .any(is_frightening)
             })
     }
 
-    pub(in crate::sim::crowd) fn block_lanes(&mut self, crossing: &MidBlockCrossing) {
-        for (link, block) in &crossing.blocks {
-            self.add_block(*link, block.clone());
+    pub fn block_lanes(&mut self, crossing: &MidBlockCrossing) {
+        for (link, blockage) in &crossing.blockages {
+            self.traffic.add_blockage(*link, blockage.clone());
         }
     }
 }
@@ -215,7 +236,7 @@ impl Simulation {
 fn accept_gap(
     walker: &Walker,
     crossing: &mut MidBlockCrossing,
-    traffic: &Traffic,
+    traffic: &StreetTraffic,
     time_s: f64,
 ) -> Option<Vec<bool>> {
     if !walker.person().is_hurried {

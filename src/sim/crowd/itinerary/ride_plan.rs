@@ -3,6 +3,7 @@
 use super::waypoints::Itinerary;
 use crate::geometry::{Point, Pose};
 use crate::network::{Heed, Kind, Network, Spot};
+use crate::sim::travellers::Plan;
 
 /// A rider lines up with a lane over this distance.
 const LINING_UP_M: f64 = 3.5;
@@ -14,7 +15,7 @@ const USUAL_CLEARANCE_M: f64 = 0.4;
 #[derive(Clone, Copy, Debug)]
 pub struct RidePlan {
     pub kind: Kind,
-    pub is_aggressive: bool,
+
     /// What the route keeps from walls.
     pub wall_clearance_m: f64,
     /// What it keeps from posts.
@@ -26,10 +27,10 @@ pub struct RidePlan {
 }
 
 impl RidePlan {
-    pub fn on_pavements(kind: Kind, is_aggressive: bool) -> Self {
+    pub fn on_pavements(kind: Kind) -> Self {
         Self {
             kind,
-            is_aggressive,
+
             wall_clearance_m: USUAL_CLEARANCE_M,
             post_clearance_m: USUAL_CLEARANCE_M,
             is_on_pavements: true,
@@ -37,12 +38,27 @@ impl RidePlan {
         }
     }
 
-    /// Across the open ground that `from` is in. If it `ends_at_a_lane`, `to` is at a road that
-    /// leads out.
-    pub fn in_the_open(
+    /// For the present stage of a traveller's plan, which is over the open ground that `from` is in.
+    pub fn for_stage(
         network: &Network,
         kind: Kind,
-        is_aggressive: bool,
+        from: Point,
+        plan: &Plan,
+    ) -> Option<(Self, Itinerary)> {
+        Self::in_the_open(
+            network,
+            kind,
+            [from, plan.stage().to],
+            !plan.is_in_its_last_stage(),
+        )
+    }
+
+    /// Across the open ground that `from` is in. If it `ends_at_a_lane`, `to` is at a road that
+    /// leads out.
+    fn in_the_open(
+        network: &Network,
+        kind: Kind,
+
         [from, to]: [Point; 2],
         ends_at_a_lane: bool,
     ) -> Option<(Self, Itinerary)> {
@@ -64,7 +80,7 @@ impl RidePlan {
         let [wall_clearance_m, post_clearance_m] = ride.clearances_m;
         let plan = Self {
             kind,
-            is_aggressive,
+
             wall_clearance_m,
             post_clearance_m,
             is_on_pavements: false,
@@ -89,7 +105,6 @@ impl RidePlan {
         Self::in_the_open(
             network,
             self.kind,
-            self.is_aggressive,
             [point, old.goal()],
             self.lane_entry.is_some(),
         )

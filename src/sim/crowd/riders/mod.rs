@@ -9,4 +9,4 @@ mod spawning;
 pub use deciding::decide;
 pub use moving::moved;
 pub use perception::Perception;
-pub use spawning::NewRider;
+pub use spawning::{HandOver, LeavingRider, NewRider};

@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use crate::document::Mode;
 use crate::geometry::{Bounds, Point, Vertex};
 use crate::network::{Body, Network, WALKER_RADIUS_M};
-use crate::sim::Simulation;
-use crate::sim::agent::Agent;
 use crate::sim::crowd::Crowd;
 use crate::sim::crowd::bodies::Snapshot;
 use crate::sim::crowd::walker::SweptPath;
+use crate::sim::interaction::{Constraint, Constraints};
+use crate::sim::vehicles::{Traffic, Vehicle};
 
 /// A vehicle's swept path is looked along in steps of this.
 const STEP_M: f64 = 0.75;
@@ -45,17 +45,18 @@ fn beside(size: Body, vehicle: Vertex, walker: &Snapshot) -> Option<(Point, f64)
 impl Crowd {
     /// Warns those who are near a long vehicle's swept path, and gives the odometer reading at which
     /// it must stop for them.
-    fn warn_of_overhang(&mut self, vehicle: &Agent, network: &Network) -> f64 {
-        let journey = &vehicle.journey;
-        let size = vehicle.character.body;
-        let ahead_m = (vehicle.character.driver.stopping_m(vehicle.speed_ms) + BEYOND_M)
-            .min(journey.limit_m() - journey.odometer_m)
+    fn warn_of_overhang(&mut self, vehicle: &Vehicle, network: &Network) -> f64 {
+        let journey = vehicle.journey();
+        let size = vehicle.driver().body;
+        let ahead_m = (vehicle.stopping_m() + BEYOND_M)
+            .min(journey.limit_m() - journey.odometer_m())
             .max(0.0);
-        let vertex =
-            |at_m: f64| journey.vertex(network, Mode::Car, journey.odometer_m + at_m.min(ahead_m));
+        let vertex = |at_m: f64| {
+            journey.vertex(network, Mode::Car, journey.odometer_m() + at_m.min(ahead_m))
+        };
         let centres = [0.0, ahead_m / 2.0, ahead_m].map(|at_m| vertex(at_m).pose.position);
         let area = Bounds::of(centres).grown(size.length_m / 2.0 + 2.0 * NOTICE_M);
-        if !journey.is_in_its_berth() || vehicle.speed_ms > 0.0 {
+        if !journey.is_in_its_storage() || vehicle.speed_ms() > 0.0 {
             self.long_vehicles.0.push(area);
         }
         let near: SmallVec<[&Snapshot; 16]> = self.snapshot_grid.within(area).collect();
@@ -71,7 +72,7 @@ impl Crowd {
                     continue;
                 };
                 if room_m < 0.0 {
-                    stop_m = stop_m.min(journey.odometer_m + at_m - STEP_M);
+                    stop_m = stop_m.min(journey.odometer_m() + at_m - STEP_M);
                 }
                 // Those in the road have right of way, and carry on.
                 if room_m < NOTICE_M
@@ -88,24 +89,16 @@ impl Crowd {
         }
         stop_m
     }
-}
 
-impl Simulation {
-    pub(in crate::sim::crowd) fn stop_long_vehicles_for_walkers(&mut self) {
-        self.crowd.long_vehicles.0.clear();
-        for number in 0..self.agents.long().len() {
-            let slot = self.agents.long()[number];
-            self.agents[slot].stop_m = self
-                .crowd
-                .warn_of_overhang(&self.agents[slot], &self.network);
-        }
-    }
-
-    /// For when the last walker has gone.
-    pub(in crate::sim::crowd) fn release_long_vehicles(&mut self) {
-        for number in 0..self.agents.long().len() {
-            let slot = self.agents.long()[number];
-            self.agents[slot].stop_m = f64::INFINITY;
+    pub(in crate::sim::crowd) fn stop_long_vehicles(
+        &mut self,
+        traffic: &Traffic,
+        constraints: &mut Constraints,
+    ) {
+        self.long_vehicles.0.clear();
+        for &slot in traffic.vehicles().long() {
+            let stop_m = self.warn_of_overhang(&traffic[slot], traffic.network());
+            constraints.add(slot, traffic[slot].id(), Constraint::stop_at(stop_m));
         }
     }
 }

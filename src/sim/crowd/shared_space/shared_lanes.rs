@@ -8,13 +8,14 @@ use smallvec::SmallVec;
 
 use crate::geometry::{Bounds, Point, Vertex};
 use crate::network::{LinkIndex, Network, Place};
-use crate::sim::Simulation;
-use crate::sim::agent::Agent;
-use crate::sim::character::Character;
 use crate::sim::crowd::Crowd;
 use crate::sim::crowd::bodies::{WalkerIndex, Wheeled};
+use crate::sim::crowd::environment::Environment;
+use crate::sim::interaction::{Constraint, Constraints};
 use crate::sim::models::Hull;
-use crate::sim::store::Slot;
+use crate::sim::reservations::Slot;
+use crate::sim::travellers::DriverParameters;
+use crate::sim::vehicles::{Traffic, Vehicle};
 
 /// A vehicle's way is looked along in steps of this.
 const STEP_M: f64 = 0.4;
@@ -24,7 +25,7 @@ const BEYOND_M: f64 = 3.0;
 /// In that step, the vehicle may gain this much speed.
 const GAIN_MS: f64 = 3.0;
 /// The step of a vehicle that moves from cell to cell may last this long.
-const HOP_S: f64 = 2.0;
+const CELL_MOVE_S: f64 = 2.0;
 
 /// A vehicle comes no nearer to anyone than this.
 const GAP_M: f64 = 0.14;
@@ -90,6 +91,53 @@ impl SharedLanes {
 
     pub fn forget_the_network(&mut self) {
         self.links = None;
+        self.drivers.clear();
+        self.vehicles.clear();
+    }
+
+    /// Finds the vehicles that are on a shared lane, or have reserved one.
+    pub fn find_vehicles(&mut self, traffic: &Traffic) {
+        let links = self
+            .links
+            .get_or_insert_with(|| shared_links(traffic.network()));
+        let reservations = links
+            .iter()
+            .flat_map(|&link| traffic.reservations().on(link));
+        self.drivers.clear();
+        self.drivers.extend(reservations.map(|it| it.slot));
+        self.drivers.sort_unstable();
+        self.drivers.dedup();
+        self.vehicles.clear();
+        self.vehicles.extend(
+            self.drivers
+                .iter()
+                .map(|&slot| body_of(&traffic[slot], traffic)),
+        );
+    }
+}
+
+/// A vehicle as the crowd sees it.
+fn body_of(vehicle: &Vehicle, traffic: &Traffic) -> Wheeled {
+    let journey = vehicle.journey();
+    let at = vehicle.vertex(traffic.network());
+    let obligations = vehicle.obligations();
+    let is_queueing = obligations
+        .leaders()
+        .iter()
+        .chain(obligations.yields())
+        .any(|duty| {
+            duty.other(traffic.motions()).is_some_and(|other| {
+                duty.hold_m.max(other.odometer_m + duty.follow_m)
+                    < journey.odometer_m() + QUEUEING_M
+            })
+        });
+    let has_room = journey.limit_m() > journey.odometer_m() + RESERVED_AHEAD_M;
+    Wheeled {
+        hull: hull(vehicle.driver(), at, vehicle.speed_ms()),
+        id: vehicle.id(),
+        z_m: at.z_m as f32,
+        index: None,
+        is_eager: !is_queueing && has_room || journey.is_fully_reserved(),
     }
 }
 
@@ -106,7 +154,7 @@ fn shared_links(network: &Network) -> Vec<LinkIndex> {
     links
 }
 
-fn hull(parameters: &Character, at: Vertex, speed_ms: f64) -> Hull {
+fn hull(parameters: &DriverParameters, at: Vertex, speed_ms: f64) -> Hull {
     Hull::new(
         parameters.kind,
         parameters.body,
@@ -160,14 +208,14 @@ impl Crowd {
     /// Those near the next `ahead_m` of a vehicle's way.
     fn bystanders(
         &self,
-        vehicle: &Agent,
+        vehicle: &Vehicle,
         network: &Network,
         ahead_m: f64,
     ) -> SmallVec<[Bystander; 32]> {
-        let odometer_m = vehicle.journey.odometer_m;
+        let odometer_m = vehicle.odometer_m();
         let middle = vehicle.vertex_at(network, odometer_m + ahead_m / 2.0);
         let now = hull(
-            &vehicle.character,
+            vehicle.driver(),
             vehicle.vertex_at(network, odometer_m),
             0.0,
         );
@@ -181,17 +229,18 @@ impl Crowd {
             .collect()
     }
 
-    fn way_ahead(&self, vehicle: &Agent, network: &Network, step_s: f64) -> WayAhead {
-        let odometer_m = vehicle.journey.odometer_m;
-        let driver = vehicle.character.driver;
-        let step_s = if vehicle.hop.is_some() {
-            step_s.max(HOP_S)
+    fn way_ahead(&self, vehicle: &Vehicle, network: &Network, step_s: f64) -> WayAhead {
+        let odometer_m = vehicle.odometer_m();
+        let driver = vehicle.driver().following;
+        let step_s = if vehicle.pace().cell_move().is_some() {
+            step_s.max(CELL_MOVE_S)
         } else {
             step_s
         };
-        let ahead_m =
-            driver.stopping_m(vehicle.speed_ms) + BEYOND_M + (vehicle.speed_ms + GAIN_MS) * step_s;
-        let crawl_ms = if vehicle.mode.is_rider() {
+        let ahead_m = driver.stopping_m(vehicle.speed_ms())
+            + BEYOND_M
+            + (vehicle.speed_ms() + GAIN_MS) * step_s;
+        let crawl_ms = if vehicle.mode().is_rider() {
             RIDERS_CRAWL_MS
         } else {
             CRAWL_MS
@@ -208,11 +257,11 @@ impl Crowd {
         for step in 1..=(ahead_m / STEP_M).ceil() as u32 {
             let at_m = STEP_M * f64::from(step);
             let own = hull(
-                &vehicle.character,
+                vehicle.driver(),
                 vehicle.vertex_at(network, odometer_m + at_m),
                 0.0,
             );
-            let in_s = (at_m / vehicle.speed_ms.max(LEAST_FORESEEN_MS)).min(FORESIGHT_S);
+            let in_s = (at_m / vehicle.speed_ms().max(LEAST_FORESEEN_MS)).min(FORESIGHT_S);
             let slowing_ms = |to_ms: f64| {
                 (to_ms * to_ms + driver.braking_ms2 * (at_m - STEP_M - SHORT_M).max(0.0)).sqrt()
             };
@@ -245,20 +294,42 @@ impl Crowd {
         way
     }
 
-    /// Holds a vehicle to what the people in its way allow.
-    fn slow_down(&mut self, vehicle: &mut Agent, network: &Network, step_s: f64) {
+    /// Holds each vehicle on a shared lane to what the people in its way allow.
+    pub(in crate::sim::crowd) fn slow_shared_lane_vehicles(
+        &mut self,
+        environment: &mut Environment,
+        constraints: &mut Constraints,
+    ) {
+        for number in 0..self.shared_lanes.drivers.len() {
+            let slot = self.shared_lanes.drivers[number];
+            let vehicle = &environment.traffic[slot];
+            let constraint = self.constrain(
+                vehicle,
+                environment.traffic.network(),
+                environment.clock.step_s(),
+            );
+            constraints.add(slot, vehicle.id(), constraint);
+            environment
+                .traffic
+                .cancel_cell_move_beyond(slot, constraint.stop_m);
+        }
+    }
+
+    /// What the people in a vehicle's way allow it. One who has held it up is asked to step back.
+    fn constrain(&mut self, vehicle: &Vehicle, network: &Network, step_s: f64) -> Constraint {
         let way = self.way_ahead(vehicle, network, step_s);
-        vehicle.stop_m = vehicle.stop_m.min(way.stop_m);
-        vehicle.most_ms = way.most_ms as f32;
-        vehicle.hop.take_if(|it| it.to_m > way.stop_m);
         // In a bend, someone can be in its way without knowing it.
         if let Some((index, inwards)) = way.obstacle
-            && vehicle.stalled_s > ASKING_S
-            && way.stop_m < vehicle.journey.limit_m()
+            && vehicle.pace().standing_s() > ASKING_S
+            && way.stop_m < vehicle.journey().limit_m()
             && let Some(walker) = self.walkers.get_mut(index)
             && !walker.progress().goes_first()
         {
             walker.right_of_way_mut().step_back_from(inwards.as_vec2());
+        }
+        Constraint {
+            stop_m: way.stop_m,
+            most_ms: way.most_ms as f32,
         }
     }
 
@@ -266,7 +337,7 @@ impl Crowd {
     pub fn departure_speed_ms(
         &self,
         network: &Network,
-        parameters: &Character,
+        parameters: &DriverParameters,
         place: Place,
     ) -> Option<f64> {
         if self.walkers.count() == 0 || !self.is_shared(network.numbering().of(place.link)) {
@@ -282,61 +353,5 @@ impl Crowd {
                 own.gap_to(&other).1 > SETTING_OUT_GAP_M + FORESIGHT_S * other.velocity.length()
             })
             .then_some(0.0)
-    }
-}
-
-impl Simulation {
-    /// Lifts what the crowd imposed on vehicles in the last step.
-    pub(in crate::sim::crowd) fn release_shared_lane_drivers(&mut self) {
-        let lanes = &mut self.crowd.shared_lanes;
-        for slot in lanes.drivers.drain(..) {
-            if self.agents.get(slot).is_some() {
-                self.agents[slot].stop_m = f64::INFINITY;
-                self.agents[slot].most_ms = f32::INFINITY;
-            }
-        }
-        lanes.vehicles.clear();
-    }
-
-    /// Finds the vehicles that are on a shared lane, or have reserved one.
-    pub(in crate::sim::crowd) fn find_shared_lane_drivers(&mut self) {
-        let lanes = &mut self.crowd.shared_lanes;
-        let links = lanes
-            .links
-            .get_or_insert_with(|| shared_links(&self.network));
-        lanes.drivers.extend(
-            links
-                .iter()
-                .flat_map(|&link| self.claims.on(link))
-                .map(|it| it.slot),
-        );
-        lanes.drivers.sort_unstable();
-        lanes.drivers.dedup();
-        for &slot in &lanes.drivers {
-            let vehicle = &self.agents[slot];
-            let journey = &vehicle.journey;
-            let at = vehicle.vertex(&self.network);
-            let is_queueing = vehicle.leaders.iter().chain(&vehicle.yields).any(|it| {
-                it.other(self.agents.motions()).is_some_and(|other| {
-                    it.hold_m.max(other.odometer_m + it.follow_m) < journey.odometer_m + QUEUEING_M
-                })
-            });
-            lanes.vehicles.push(Wheeled {
-                hull: hull(&vehicle.character, at, vehicle.speed_ms),
-                id: vehicle.id,
-                z_m: at.z_m as f32,
-                index: None,
-                is_eager: !is_queueing && journey.limit_m() > journey.odometer_m + RESERVED_AHEAD_M
-                    || journey.is_fully_granted(),
-            });
-        }
-    }
-
-    pub(in crate::sim::crowd) fn slow_shared_lane_drivers(&mut self) {
-        for number in 0..self.crowd.shared_lanes.drivers.len() {
-            let slot = self.crowd.shared_lanes.drivers[number];
-            self.crowd
-                .slow_down(&mut self.agents[slot], &self.network, self.settings.step_s);
-        }
     }
 }

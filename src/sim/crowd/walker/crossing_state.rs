@@ -5,11 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::network::LinkId;
-use crate::sim::agent::Refusal;
-use crate::sim::claims::{Block, Yield};
-use crate::sim::leg::Leg;
+use crate::sim::links::Leg;
 use crate::sim::models::velocity_intervals::Plan;
-use crate::sim::store::Slot;
+use crate::sim::reservations::Slot;
+use crate::sim::reservations::{Blockage, Yield};
+use crate::sim::travellers::Refusal;
 
 #[derive(Clone, Debug, Default)]
 pub struct CrossingState {
@@ -117,7 +117,7 @@ pub struct CycleTrackHold {
 pub struct MidBlockCrossing {
     pub slot: Slot,
     /// What the walker closes of each lane. Empty until they set out.
-    pub blocks: SmallVec<[(LinkId, Block); 2]>,
+    pub blockages: SmallVec<[(LinkId, Blockage); 2]>,
     /// The vehicles that go first.
     pub yields: Vec<Yield>,
     /// Of someone in a hurry, with the time from which it runs.
@@ -130,7 +130,7 @@ impl MidBlockCrossing {
     pub fn new(slot: Slot) -> Self {
         Self {
             slot,
-            blocks: SmallVec::new(),
+            blockages: SmallVec::new(),
             yields: Vec::new(),
             plan: None,
             has_set_out: false,

@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-use crate::sim::agent::AgentId;
 use crate::sim::crowd::bodies::{GroupKey, WalkerIndex};
+use crate::sim::travellers::TravellerId;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
     pub index: WalkerIndex,
-    pub id: AgentId,
+    pub id: TravellerId,
 }
 
 /// The whole group, the walker included, or nobody for one who walks alone. The leader is first,
@@ -29,7 +29,7 @@ impl Group {
         &self.0
     }
 
-    pub fn leader(&self) -> Option<AgentId> {
+    pub fn leader(&self) -> Option<TravellerId> {
         self.0.first().map(|it| it.id)
     }
 

@@ -10,7 +10,6 @@ mod person;
 mod progress;
 mod rider_state;
 mod right_of_way;
-mod totals;
 
 use std::cmp::Reverse;
 
@@ -29,17 +28,17 @@ use self::crossing_state::CrossingState;
 use self::intent::Intent;
 use self::progress::Progress;
 use self::right_of_way::RightOfWay;
-use self::totals::Totals;
+
 use super::bodies::{Rank, Request, Snapshot, Standing, WalkerIndex, Wheeled, WheeledGrid};
 use super::itinerary::{Crossing, Itinerary, Tracker, Tracking};
 use crate::document::{Mode, WalkerModel};
 use crate::geometry::Point;
 use crate::network::{Heed, Network, WALKER_RADIUS_M};
-use crate::sim::agent::AgentId;
 use crate::sim::models::Hull;
 use crate::sim::models::orca::Ellipse;
 use crate::sim::models::riding::Rider;
-use crate::sim::report::Ending;
+use crate::sim::travellers;
+use crate::sim::travellers::TravellerId;
 
 /// The radius of a rider's snapshot.
 const FRONT_WHEEL_M: f32 = 0.2;
@@ -67,7 +66,7 @@ pub enum Rerouted {
 
 #[derive(Clone, Debug)]
 pub struct Walker {
-    id: AgentId,
+    id: TravellerId,
     person: Person,
     rider: Option<Box<RiderState>>,
     body: Body,
@@ -78,17 +77,12 @@ pub struct Walker {
     right_of_way: RightOfWay,
     adaptation: Adaptation,
     group: Group,
-    totals: Totals,
+    /// Of the whole trip.
+    totals: travellers::Progress,
 }
 
 impl Walker {
-    pub fn on_foot(
-        id: AgentId,
-        person: Person,
-        tracker: Tracker,
-        group: Group,
-        started_s: f64,
-    ) -> Self {
+    pub fn on_foot(id: TravellerId, person: Person, tracker: Tracker, group: Group) -> Self {
         let way = tracker.itinerary().first_direction();
         Self {
             id,
@@ -105,32 +99,32 @@ impl Walker {
             right_of_way: RightOfWay::default(),
             adaptation: Adaptation::default(),
             group,
-            totals: Totals::starting_at(started_s),
+            totals: travellers::Progress::default(),
         }
     }
 
     pub fn riding(
-        id: AgentId,
+        id: TravellerId,
         person: Person,
         itinerary: Itinerary,
         rider: RiderState,
-        so_far: Ending,
+        totals: travellers::Progress,
     ) -> Self {
         let Rider { pose, speed_ms, .. } = *rider.model();
         let tracker = Tracker::new(itinerary, pose.position);
-        let on_foot = Self::on_foot(id, person, tracker, Group::default(), so_far.started_s);
+        let on_foot = Self::on_foot(id, person, tracker, Group::default());
         Self {
             rider: Some(Box::new(rider)),
             body: Body {
                 facing: pose.direction().as_vec2(),
                 velocity: (pose.direction() * speed_ms).as_vec2(),
             },
-            totals: Totals::carrying_on_from(so_far),
+            totals,
             ..on_foot
         }
     }
 
-    pub fn id(&self) -> AgentId {
+    pub fn id(&self) -> TravellerId {
         self.id
     }
 
@@ -186,8 +180,8 @@ impl Walker {
         &self.group
     }
 
-    pub fn totals(&self) -> &Totals {
-        &self.totals
+    pub fn totals(&self) -> travellers::Progress {
+        self.totals
     }
 
     pub fn mode(&self) -> Mode {
@@ -365,8 +359,8 @@ impl Walker {
         self.progress.note(self.odometer_m(), is_waiting, step_s);
         self.right_of_way.note(self.progress.stalled_s(), step_s);
         let useful_share = velocity.dot(step.way) / self.free_speed_ms();
-        self.totals
-            .add_step(velocity.length(), useful_share, step_s);
+        self.totals.distance_m += f64::from(velocity.length() * step_s);
+        self.totals.delay_s += f64::from(step_s * (1.0 - useful_share).max(0.0));
     }
 
     /// For a rider, who moves only once all have decided.

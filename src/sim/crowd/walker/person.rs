@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use crate::document::{Mode, WalkerModel};
-use crate::sim::agent::AgentId;
+use crate::sim::travellers::TravellerId;
 
 /// Best's average half depth and half width.
 const HALF_M: Vec2 = Vec2::new(0.149, 0.2286);
@@ -40,7 +40,7 @@ pub struct Person {
 
 impl Person {
     /// Drawn from the walker's own random stream, each value from a triangular distribution.
-    pub fn draw(id: AgentId, seed: u64, is_hurried: bool) -> Self {
+    pub fn draw(id: TravellerId, seed: u64, is_hurried: bool) -> Self {
         let mut random = Pcg32::seed_from_u64(seed.rotate_left(32) ^ id.0);
         let mut between = |range: Range<f32>| {
             random

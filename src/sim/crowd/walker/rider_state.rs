@@ -3,10 +3,10 @@
 use glam::Vec2;
 
 use crate::geometry::{Point, Pose};
-use crate::sim::character::Character;
 use crate::sim::crowd::bodies::Request;
 use crate::sim::crowd::itinerary::RidePlan;
 use crate::sim::models::riding::{Control, Rider};
+use crate::sim::travellers::DriverParameters;
 
 /// What a rider has decided for one step.
 pub struct Decision {
@@ -26,14 +26,14 @@ pub struct Decision {
 #[derive(Clone, Debug)]
 pub struct RiderState {
     plan: RidePlan,
-    parameters: Character,
+    parameters: DriverParameters,
     model: Rider,
     control: Control,
     makes_way: bool,
 }
 
 impl RiderState {
-    pub fn new(plan: RidePlan, parameters: Character, model: Rider) -> Self {
+    pub fn new(plan: RidePlan, parameters: DriverParameters, model: Rider) -> Self {
         Self {
             plan,
             parameters,
@@ -51,7 +51,7 @@ impl RiderState {
         &self.plan
     }
 
-    pub fn parameters(&self) -> &Character {
+    pub fn parameters(&self) -> &DriverParameters {
         &self.parameters
     }
 

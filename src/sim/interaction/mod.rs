@@ -1,0 +1,8 @@
+//! What bodies that move in different ways know of one another: vehicles on the lanes, the crowd,
+//! and test vehicles.
+
+mod body_state;
+mod constraints;
+
+pub use body_state::{AgentState, Indicator};
+pub use constraints::{Constraint, Constraints};

@@ -1,0 +1,15 @@
+//! Decides who may go through each junction, and when (Applegate 5.1.1).
+//!
+//! Safety needs only that there is room in the storage beyond. The rest is behaviour: stop at signs
+//! and red lights, wait for a gap in traffic that has priority, and do not go if that would mean
+//! standing in the junction.
+
+pub mod deadlock;
+mod gap_acceptance;
+mod requests;
+mod signal_timing;
+#[cfg(test)]
+mod tests;
+
+pub use requests::Requests;
+pub use signal_timing::{Call, SignalControllers};

@@ -1,0 +1,35 @@
+//! What a run tells: the report, frames for the window, the trip log, and readings of roads and
+//! detectors. Nothing here changes the traffic.
+
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has charts")
+)]
+mod detector;
+mod frame;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has layers and charts")
+)]
+mod meter;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has layers")
+)]
+mod near_miss;
+#[cfg_attr(
+    not(feature = "gui"),
+    expect(dead_code, reason = "only the window has layers and charts")
+)]
+mod readings;
+mod recorder;
+mod report;
+mod sighting;
+mod trip_log;
+
+pub use detector::Detector;
+pub use frame::Frame;
+pub use readings::{CROWD_CELL_M, Memory, Pulse, Readings, RoadLoad};
+pub use recorder::Recorder;
+pub use report::{ModeReport, Report};
+pub use trip_log::{LoggedTrip, TripLog};

@@ -1,0 +1,88 @@
+//! How fast a vehicle goes, and the time that it loses.
+
+/// A vehicle that is slower than this is standing.
+const STANDING_MS: f64 = 0.2;
+/// Brake lights come on above this deceleration.
+const BRAKE_LIGHT_MS2: f64 = 0.6;
+
+/// What a vehicle that moves by cells has decided on for the present second.
+#[derive(Clone, Copy, Debug)]
+pub struct CellMove {
+    pub to_m: f64,
+    pub until_s: f64,
+}
+
+/// What a vehicle does in one step.
+pub struct Move {
+    pub speed_ms: f64,
+    pub odometer_m: f64,
+    /// What the speed would be with nobody else about.
+    pub desired_ms: f64,
+    pub cell_move: Option<CellMove>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pace {
+    speed_ms: f64,
+    is_braking: bool,
+    standing_s: f64,
+    delay_s: f64,
+    cell_move: Option<CellMove>,
+}
+
+impl Pace {
+    pub(super) fn new(speed_ms: f64, delay_s: f64) -> Self {
+        Self {
+            speed_ms,
+            is_braking: false,
+            standing_s: 0.0,
+            delay_s,
+            cell_move: None,
+        }
+    }
+
+    pub fn speed_ms(&self) -> f64 {
+        self.speed_ms
+    }
+
+    pub fn is_braking(&self) -> bool {
+        self.is_braking
+    }
+
+    /// For how long the vehicle has been standing.
+    pub fn standing_s(&self) -> f64 {
+        self.standing_s
+    }
+
+    /// The time that the trip has lost against the speed that the driver wanted.
+    pub fn delay_s(&self) -> f64 {
+        self.delay_s
+    }
+
+    /// `None` unless the vehicle moves by cells.
+    pub fn cell_move(&self) -> Option<CellMove> {
+        self.cell_move
+    }
+
+    pub(super) fn make(&mut self, next: &Move, step_s: f64) {
+        let is_standing = next.speed_ms < STANDING_MS;
+        self.is_braking = is_standing || self.speed_ms - next.speed_ms > BRAKE_LIGHT_MS2 * step_s;
+        self.standing_s = if is_standing {
+            self.standing_s + step_s
+        } else {
+            0.0
+        };
+        self.delay_s += step_s * (1.0 - next.speed_ms / next.desired_ms).max(0.0);
+        self.speed_ms = next.speed_ms;
+        self.cell_move = next.cell_move;
+    }
+
+    pub(super) fn set_speed(&mut self, speed_ms: f64) {
+        self.speed_ms = speed_ms;
+    }
+
+    /// Has the vehicle decide again, if it meant to go beyond an odometer reading.
+    pub(super) fn cancel_cell_move_beyond(&mut self, odometer_m: f64) {
+        self.cell_move.take_if(|it| it.to_m > odometer_m);
+    }
+}
