@@ -4,80 +4,54 @@
 //! could touch there is a [`Conflict`], found from the geometry alone. Tracks are then cut into
 //! [`Link`]s: *bays*, where one may stand, and *zones*, which have conflicts.
 
-mod body;
-mod compile;
-mod contacts;
-mod directions;
-mod graph;
-mod index;
-#[cfg(feature = "gui")]
-mod isochrone;
-mod junction;
-mod landmarks;
-mod lane_pairs;
-mod lanes;
-mod line;
-mod links;
-mod locate;
-mod outline;
-mod overlap;
-mod piece;
-mod priority;
-mod reach;
-mod riding;
-mod router;
-mod signal;
-mod surface;
-mod sweep;
-mod swept_path;
+mod build;
+mod conflicts;
+mod disjoint_sets;
+mod model;
+mod pedestrian;
+mod routing;
+mod spatial;
 #[cfg(test)]
 pub mod tests;
-mod track;
-mod turns;
-mod walking;
-mod walkways;
-mod wire;
 
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-pub use body::{Body, Kind};
-pub use directions::Directions;
-pub use graph::TrackIndex;
+pub use conflicts::SweptPath;
+pub use disjoint_sets::Parts;
 #[cfg(feature = "gui")]
-pub use isochrone::Reached;
-pub use junction::{Control, Duty, Junction, Mouth};
-pub use line::{CORNERING_MS2, EASING_MS2};
-pub use links::{Conflict, Link, LinkId, LinkIndex, LinkKind, Place};
-pub use piece::{Piece, PieceId, Shape, Stretch};
-pub use riding::slope_share;
-pub use router::{Route, Router, Search};
+pub use model::Signals;
+pub use model::{
+    AMBER_S, Aspect, Body, CORNERING_MS2, Conflict, Control, Duty, EASING_MS2, Junction, Kind,
+    Light, Link, LinkId, LinkIndex, LinkKind, Mouth, Piece, PieceId, Place, Plan, Port,
+    RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
+    WALKER_SLACK_M,
+};
+pub use pedestrian::{Cut, Ground, Heed, POST_M, Portal, Ride, Spot, Stride, Walk};
 #[cfg(feature = "gui")]
-pub use signal::Signals;
-pub use signal::{AMBER_S, Aspect, Light, Plan, Signal};
-pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M};
-pub use walking::{Cut, Ground, Heed, POST_M, Parts, Ride, Spot, Stride, Walk};
+pub use routing::Reached;
+pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};
 
+use self::conflicts::SweptPaths;
+use self::model::{Numbering, Slot, Wiring, link_at};
+use self::pedestrian::Cache;
+use self::routing::RoutingTables;
+use self::spatial::PieceIndex;
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
-
-#[derive(Clone, Debug)]
-struct Slot {
-    piece: Arc<Piece>,
-    wiring: links::Wiring,
-}
+use crate::geometry::{Point, Vertex};
 
 /// Lanes, junctions and walkways, compiled from a [`Document`].
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     source: Document,
     slots: IdMap<PieceId, Slot>,
-    index: index::PieceIndex,
-    numbering: OnceLock<Arc<links::Numbering>>,
+    index: PieceIndex,
+    numbering: OnceLock<Arc<Numbering>>,
     /// By mode.
-    graphs: [OnceLock<Arc<graph::Graph>>; 4],
-    swept_paths: Arc<swept_path::SweptPaths>,
-    walking: Arc<walking::Cache>,
+    routing: [OnceLock<Arc<RoutingTables>>; 4],
+    swept_paths: Arc<SweptPaths>,
+    walking: Arc<Cache>,
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,
 }
@@ -87,7 +61,7 @@ impl Network {
         self.source.drive
     }
 
-    pub(crate) fn ground_m(&self, point: crate::geometry::Point) -> f64 {
+    pub(crate) fn ground_m(&self, point: Point) -> f64 {
         self.source.ground_m(point)
     }
 
@@ -132,5 +106,108 @@ impl Network {
 
     pub(crate) fn piece_of(&self, id: TrackId) -> &Piece {
         &self.slots[&id.piece].piece
+    }
+
+    /// Only traffic needs it, so an edit does not pay for it.
+    pub(crate) fn numbering(&self) -> &Numbering {
+        self.numbering
+            .get_or_init(|| Arc::new(Numbering::new(&self.slots)))
+    }
+
+    fn wiring(&self, piece: PieceId) -> &Wiring {
+        &self.slots[&piece].wiring
+    }
+
+    /// Whether a track is in both networks, with the same links.
+    pub(crate) fn has_the_same(&self, old: &Self, track: TrackId) -> bool {
+        self.slots
+            .get(&track.piece)
+            .zip(old.slots.get(&track.piece))
+            .is_some_and(|(a, b)| {
+                a.piece.key == b.piece.key
+                    && a.wiring.links.iter().map(|it| (it.kind, it.span_m)).eq(b
+                        .wiring
+                        .links
+                        .iter()
+                        .map(|it| (it.kind, it.span_m)))
+            })
+    }
+
+    pub(crate) fn link(&self, id: LinkId) -> &Link {
+        &self.wiring(id.piece).links[usize::from(id.index)]
+    }
+
+    pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
+        let links = self.wiring(piece).links.iter().zip(0..);
+        links.map(move |(link, index)| {
+            (
+                LinkId {
+                    piece,
+                    index,
+                    track: link.track,
+                },
+                link,
+            )
+        })
+    }
+
+    #[cfg(test)]
+    pub(crate) fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
+        self.slots.keys().flat_map(|&piece| self.links_on(piece))
+    }
+
+    pub(crate) fn links_along(
+        &self,
+        track: TrackId,
+    ) -> impl ExactSizeIterator<Item = (LinkId, &Link)> + DoubleEndedIterator {
+        let links = &self.wiring(track.piece).links;
+        let first = links.partition_point(|link| link.track < track.index);
+        let count = links[first..]
+            .iter()
+            .take_while(|link| link.track == track.index)
+            .count();
+        (first..first + count).map(move |index| {
+            (
+                LinkId {
+                    piece: track.piece,
+                    index: index as u16,
+                    track: track.index,
+                },
+                &links[index],
+            )
+        })
+    }
+
+    /// Whoever they are open to.
+    pub(crate) fn tracks_after(&self, track: TrackId) -> impl Iterator<Item = TrackId> {
+        let last = self.links_along(track).next_back();
+        last.into_iter()
+            .flat_map(|(id, _)| self.next(id))
+            .map(|next| next.track())
+    }
+
+    pub(crate) fn place_on(&self, track: TrackId, at_m: f64) -> Place {
+        Place {
+            link: link_at(&self.wiring(track.piece).links, track, at_m as f32),
+            at_m,
+        }
+    }
+
+    pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
+        let wiring = self.wiring(id.piece);
+        &wiring.ties.next[wiring.part(id, 0)]
+    }
+
+    pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
+        let wiring = self.wiring(id.piece);
+        &wiring.ties.conflicts[wiring.part(id, 1)]
+    }
+
+    pub(crate) fn track_of(&self, id: LinkId) -> &Track {
+        self.track(id.track())
+    }
+
+    pub(crate) fn vertex(&self, place: Place) -> Vertex {
+        self.track_of(place.link).path.at(place.at_m)
     }
 }

@@ -1,0 +1,279 @@
+//! The one compiler, for imports, loads, edits and undo alike.
+//!
+//! It compares a document with the one that it last compiled, and builds only the pieces whose
+//! inputs differ. A first compile is the same, against an empty document.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::cross_section::road_tracks;
+use super::signal_plan::{linked, plan};
+use crate::document::{
+    Document, End, IdMap, Mode, NodeId, Problem, ProblemKind, Road, RoadId, Rules,
+};
+use crate::geometry::Path;
+use crate::network::Network;
+use crate::network::model::{Junction, Piece, PieceId, Shape, Site, Slot, Stretch};
+
+/// Car lanes of two roads that share more than this length are reported.
+const REPORTED_OVERLAP_M: f64 = 30.0;
+
+impl Network {
+    /// Compiles `document`. This cannot fail: whatever is wrong with a design is a problem on the
+    /// network.
+    pub fn compile(document: &Document) -> Self {
+        Self::default().recompile(document)
+    }
+
+    /// The same as [`Network::compile`], but it costs only what `document` has changed from this
+    /// one's.
+    pub fn recompile(&self, document: &Document) -> Self {
+        if self.source.drive != document.drive && self.slots.len() > 0 {
+            return Self::compile(document);
+        }
+        let mut network = Self {
+            source: document.clone(),
+            numbering: OnceLock::new(),
+            routing: Default::default(),
+            swept_paths: Default::default(),
+            walking: Arc::new(self.walking.next()),
+            ..self.clone()
+        };
+        let changed = Builder {
+            document,
+            old: self,
+            slots: &mut network.slots,
+            changed: IdMap::default(),
+            plain_rules: Arc::default(),
+        }
+        .build();
+        network.index.update(&network.slots, &changed);
+        let rewired = network.wire(self, &changed);
+        network.problems.retain(|(piece, _)| {
+            !changed.contains_key(piece) && rewired.binary_search(piece).is_err()
+        });
+        let found: Vec<_> = rewired
+            .par_iter()
+            .filter(|_| document.edited_roads().next().is_some())
+            .flat_map_iter(|&piece| network.overlapping_roads(piece))
+            .collect();
+        network.problems.extend(found);
+        network.problems.sort_by_key(|(piece, _)| *piece);
+        network
+    }
+
+    /// One problem for each later road that this one lies on.
+    fn overlapping_roads(&self, piece: PieceId) -> Vec<(PieceId, Problem)> {
+        let road = |piece: PieceId| self.slots[&piece].piece.stretch().map(|it| &it.road);
+        let (Some(own), mut found) = (road(piece), Vec::new()) else {
+            return Vec::new();
+        };
+        let links = self
+            .links_on(piece)
+            .filter(|(_, link)| link.modes.contains(Mode::Car));
+        for (id, conflict) in
+            links.flat_map(|(id, _)| self.conflicts(id).iter().map(move |it| (id, it)))
+        {
+            let ([from_m, to_m], other) = (conflict.own_span_m(), conflict.other.track().piece);
+            // Two mapped roads exist side by side, and overlap only because their widths are
+            // guesses.
+            let is_reported = to_m - from_m > REPORTED_OVERLAP_M
+                && other > piece
+                && self.link(conflict.other).modes.contains(Mode::Car)
+                && road(other).is_some_and(|other| own.sketch.is_some() || other.sketch.is_some());
+            if is_reported && found.iter().all(|(known, _)| *known != other) {
+                let message = format!(
+                    "Two roads share {:.0} m of ground, so their traffic has to take \
+                     turns. Delete one, or draw it further away.",
+                    to_m - from_m
+                );
+                let position = self
+                    .track_of(id)
+                    .path
+                    .at(from_m.midpoint(to_m))
+                    .pose
+                    .position;
+                found.push((
+                    other,
+                    Problem::new(ProblemKind::RoadsOverlap, position, message),
+                ));
+            }
+        }
+        found
+            .into_iter()
+            .map(|(_, problem)| (piece, problem))
+            .collect()
+    }
+}
+
+fn same(a: &Arc<Road>, b: &Arc<Road>) -> bool {
+    Arc::ptr_eq(a, b) || a == b
+}
+
+struct Builder<'a> {
+    document: &'a Document,
+    old: &'a Network,
+    slots: &'a mut IdMap<PieceId, Slot>,
+    changed: IdMap<PieceId, ()>,
+    /// Most junctions share these.
+    plain_rules: Arc<Rules>,
+}
+
+impl Builder<'_> {
+    /// Gives the pieces that are new, rebuilt or gone.
+    fn build(mut self) -> IdMap<PieceId, ()> {
+        let (document, source) = (self.document, &self.old.source);
+        let roads = document.roads().changes(source.roads(), same);
+        let line = |id: &RoadId| Some((*id, Arc::new(document.roads().get(id)?.surface_line())));
+        let centres: IdMap<RoadId, Arc<Path>> = roads
+            .par_iter()
+            .filter_map(line)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect();
+        let nodes = self.touched_nodes(&roads);
+        let junctions: Vec<_> = nodes
+            .par_iter()
+            .map(|&id| (PieceId::from(id), self.junction(id, &centres)))
+            .collect();
+        self.replace(junctions, |piece| piece.junction().is_some());
+
+        let arms = nodes
+            .iter()
+            .flat_map(|&node| document.arms_at(node))
+            .map(|arm| arm.0);
+        let roads: IdMap<RoadId, ()> = roads.into_iter().chain(arms).map(|id| (id, ())).collect();
+        let stretches: Vec<_> = roads
+            .par_iter()
+            .map(|(&id, ())| (PieceId::from(id), self.stretch(id, &centres)))
+            .collect();
+        self.replace(stretches, |piece| piece.stretch().is_some());
+        self.changed
+    }
+
+    fn touched_nodes(&self, roads: &[RoadId]) -> Vec<NodeId> {
+        let (document, source) = (self.document, &self.old.source);
+        let versions = roads
+            .iter()
+            .flat_map(|id| [document.roads().get(id), source.roads().get(id)])
+            .flatten();
+        let nodes = (versions.flat_map(|road| [road.from, road.to]))
+            .chain(document.nodes().changes(source.nodes(), PartialEq::eq))
+            .chain(document.rules.changes(&source.rules, PartialEq::eq));
+        let mut touched: IdMap<NodeId, ()> = nodes.map(|id| (id, ())).collect();
+        // Junctions that share a signal plan depend on one another. If all are new, all are here
+        // already.
+        for node in touched
+            .keys()
+            .copied()
+            .filter(|_| source.road_count() > 0)
+            .collect::<Vec<_>>()
+        {
+            touched.extend(
+                [document, source]
+                    .into_iter()
+                    .flat_map(|it| linked(it, node))
+                    .map(|id| (id, ())),
+            );
+        }
+        touched.keys().copied().collect()
+    }
+
+    /// A number that was a node's in one project may be a road's in the next, so only a piece of
+    /// the same kind is removed.
+    fn replace(
+        &mut self,
+        pieces: Vec<(PieceId, Option<Arc<Piece>>)>,
+        is_of_their_kind: fn(&Piece) -> bool,
+    ) {
+        for (id, piece) in pieces {
+            let present = self
+                .slots
+                .get(&id)
+                .map(|slot| &slot.piece)
+                .filter(|it| is_of_their_kind(it));
+            if present.map(|it| it.key) != piece.as_ref().map(|it| it.key) {
+                self.changed.insert(id, ());
+                self.slots.set(
+                    id,
+                    piece.map(|piece| Slot {
+                        piece,
+                        wiring: Default::default(),
+                    }),
+                );
+            }
+        }
+    }
+
+    fn old(&self, id: impl Into<PieceId>) -> Option<&Arc<Piece>> {
+        self.old.slots.get(&id.into()).map(|slot| &slot.piece)
+    }
+
+    /// `centres` has the lines of the roads that have changed.
+    fn centre<'a>(
+        &'a self,
+        id: RoadId,
+        centres: &'a IdMap<RoadId, Arc<Path>>,
+    ) -> Option<&'a Arc<Path>> {
+        centres
+            .get(&id)
+            .or_else(|| Some(&self.old(id)?.stretch()?.centre))
+    }
+
+    fn junction(&self, id: NodeId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
+        let (document, arms) = (self.document, self.document.arms().get(&id)?);
+        let lines: Vec<&Path> = arms
+            .iter()
+            .map(|arm| self.centre(arm.0, centres).map(|it| &**it))
+            .collect::<Option<_>>()?;
+        let site = Site {
+            id,
+            node: document.nodes()[&id],
+            rules: document
+                .rules
+                .get(&id)
+                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(Rules::clone(it))),
+            arms: arms
+                .iter()
+                .map(|&arm| (arm, document.roads()[&arm.0].clone()))
+                .collect(),
+            signals: plan(document, id),
+        };
+        let kept = self
+            .old(id)
+            .filter(|old| old.junction().is_some_and(|old| old.site == site));
+        Some(
+            kept.cloned()
+                .unwrap_or_else(|| Arc::new(Junction::build(site, &lines, document.drive))),
+        )
+    }
+
+    fn stretch(&self, id: RoadId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
+        let road = self.document.roads().get(&id)?;
+        let mouth = |end: End| {
+            Some(
+                self.slots
+                    .get(&road.node(end).into())?
+                    .piece
+                    .junction()?
+                    .mouth((id, end)),
+            )
+        };
+        let mouths = [mouth(End::Start)?, mouth(End::Finish)?];
+        if let Some(kept) = self.old(id).filter(|old| {
+            !centres.contains_key(&id) && old.stretch().is_some_and(|old| old.mouths == mouths)
+        }) {
+            return Some(kept.clone());
+        }
+        let stretch = Stretch {
+            id,
+            road: road.clone(),
+            mouths,
+            centre: self.centre(id, centres)?.clone(),
+        };
+        let tracks = road_tracks(id, &road.traits, &stretch.trimmed(), self.document.drive);
+        let surface = stretch.centre.bounds().grown(road.traits.lanes.reach_m());
+        Some(Arc::new(Piece::new(Shape::Road(stretch), tracks, surface)))
+    }
+}

@@ -1,0 +1,95 @@
+//! Builds one junction from the roads that meet at it.
+
+use super::connectors::turns;
+use super::cross_section::strips;
+use super::junction_outline::{Arm, shape};
+use super::priority::{Ranking, main_road};
+use super::walkways::walkways;
+use crate::document::{DriveSide, Regime, Sign};
+use crate::geometry::{Bounds, Path};
+use crate::network::model::{Control, Duty, Junction, Mouth, Piece, Shape, Site};
+
+impl Site {
+    /// `lines` are the centre lines of its roads.
+    pub(super) fn untrimmed(&self, lines: &[&Path]) -> Vec<Arm<'_>> {
+        self.arms
+            .iter()
+            .zip(lines)
+            .map(|((id, road), line)| Arm::new(*id, road, line))
+            .collect()
+    }
+
+    fn duty(&self, arm: &Arm, control: Control, is_main: bool) -> Duty {
+        match (control, self.rules.sign(arm.id)) {
+            _ if !arm
+                .strips
+                .iter()
+                .any(|strip| strip.arrives_at() == arm.id.1) =>
+            {
+                Duty::None
+            }
+            (Control::Signal, _) => {
+                let own = self
+                    .signals
+                    .iter()
+                    .flat_map(|it| &it.arms)
+                    .find(|it| it.0 == arm.id);
+                own.map_or(Duty::None, |it| Duty::Signal(it.1))
+            }
+            (Control::AllWayStop, _) | (_, Some(Sign::Stop)) => Duty::Stop,
+            (_, Some(Sign::GiveWay)) => Duty::GiveWay,
+            _ if !is_main || self.rules.regime == Regime::MiniRoundabout => Duty::GiveWay,
+            _ => Duty::None,
+        }
+    }
+}
+
+impl Junction {
+    pub fn build(site: Site, lines: &[&Path], drive: DriveSide) -> Piece {
+        let mut arms = site.untrimmed(lines);
+        arms.iter_mut()
+            .for_each(|arm| arm.strips = strips(&arm.road.traits, drive));
+        let (corners, rules) = (shape(&mut arms), &*site.rules);
+        let main = main_road(&arms, rules);
+        let control = match (main, rules.regime) {
+            (_, Regime::Signal) => Control::Signal,
+            (_, Regime::AllWayStop) => Control::AllWayStop,
+            (_, Regime::MiniRoundabout) => Control::Roundabout,
+            (None, _) if rules.signs.is_empty() => Control::None,
+            (Some([first, _]), _) if arms[first].road.traits.roundabout => Control::Roundabout,
+            _ => Control::Priority,
+        };
+        let walkways = walkways(
+            &arms,
+            &corners,
+            rules,
+            site.signals.as_ref().and_then(|it| it.walk),
+        );
+        let mut tracks = turns(&arms, Ranking { main, rules }, drive);
+        tracks.extend(walkways.tracks);
+
+        let mut mouths = vec![Mouth::default(); arms.len()];
+        for (index, arm) in arms.iter().enumerate() {
+            let duty = site.duty(arm, control, main.is_none_or(|main| main.contains(&index)));
+            mouths[site.arms.partition_point(|other| other.0 < arm.id)] = Mouth {
+                trim_m: arm.trim_m,
+                zebra: walkways.zebras.contains(&index),
+                duty,
+            };
+        }
+        let reach = |arm: &Arm| {
+            Bounds::of([arm.mouth().pose.position, site.node.position])
+                .grown(arm.road.traits.lanes.reach_m())
+        };
+        let bounds = arms.iter().map(reach).collect();
+        Piece::new(
+            Shape::Junction(Self {
+                site,
+                mouths,
+                control,
+            }),
+            tracks,
+            bounds,
+        )
+    }
+}

@@ -1,0 +1,198 @@
+//! Finds every overlap in which a changed piece has a part, district by district on every core.
+
+use std::cmp::Ordering;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::overlap::{Finder, Overlap};
+use super::sweep::Sweeps;
+use crate::document::IdMap;
+use crate::geometry::Bounds;
+use crate::network::Network;
+use crate::network::model::{Piece, PieceId, Reach};
+
+/// Sweeps are large, so they are kept only while one square of this size is worked on.
+const DISTRICT_M: f64 = 300.0;
+
+/// A conflict whose links are not yet known.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    pub track: u16,
+    pub other_track: u16,
+    pub other_piece: PieceId,
+    pub reach: Reach,
+}
+
+impl Contact {
+    fn new(
+        Overlap {
+            tracks,
+            spans_m,
+            leads_m,
+        }: &Overlap,
+        own: usize,
+        other_piece: PieceId,
+    ) -> Self {
+        let other = 1 - own;
+        let reach = Reach::new(
+            [spans_m[own], spans_m[other]],
+            [leads_m[own], leads_m[other]],
+        );
+        Self {
+            track: tracks[own],
+            other_track: tracks[other],
+            other_piece,
+            reach,
+        }
+    }
+
+    /// By track and distance. The rest makes the order the same however the contacts were found.
+    pub fn order(&self, other: &Self) -> Ordering {
+        let key = |it: &Self| u64::from(it.track) << 32 | u64::from(it.reach.start_key());
+        let rest = |it: &Self| (it.other_piece, it.other_track, it.reach);
+        key(self)
+            .cmp(&key(other))
+            .then_with(|| rest(self).cmp(&rest(other)))
+    }
+}
+
+/// The contacts that have been found, for each piece that could have any.
+pub struct Ledger {
+    places: IdMap<PieceId, usize>,
+    contacts: Vec<Mutex<Vec<Contact>>>,
+}
+
+impl Ledger {
+    fn of(&self, piece: PieceId) -> MutexGuard<'_, Vec<Contact>> {
+        self.contacts[self.places[&piece]]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn add(&self, pair: [PieceId; 2], overlaps: &[Overlap]) {
+        for own in (0..2).filter(|_| !overlaps.is_empty()) {
+            self.of(pair[own]).extend(
+                overlaps
+                    .iter()
+                    .map(|overlap| Contact::new(overlap, own, pair[1 - own])),
+            );
+        }
+    }
+
+    /// By a copy, since an allocator may leave a block as large as it was when asked to shrink it.
+    fn trim(&self, piece: PieceId) {
+        let mut contacts = self.of(piece);
+        if contacts.capacity() > contacts.len() {
+            *contacts = contacts.to_vec();
+        }
+    }
+
+    /// The pieces that have any.
+    pub fn met(&self) -> impl Iterator<Item = PieceId> {
+        self.places
+            .keys()
+            .copied()
+            .filter(|&piece| !self.of(piece).is_empty())
+    }
+
+    pub fn take(&self, piece: PieceId) -> Vec<Contact> {
+        if self.places.contains_key(&piece) {
+            std::mem::take(&mut self.of(piece))
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+impl Network {
+    pub(in crate::network) fn find_contacts(&self, changed: &IdMap<PieceId, ()>) -> Ledger {
+        let new = changed
+            .keys()
+            .filter_map(|id| self.slots.get(id))
+            .map(|slot| &*slot.piece);
+        let mut new: Vec<([i64; 2], &Piece)> = new
+            .map(|piece| {
+                (
+                    (piece.bounds.centre() / DISTRICT_M)
+                        .floor()
+                        .as_i64vec2()
+                        .to_array(),
+                    piece,
+                )
+            })
+            .collect();
+        new.par_sort_by_key(|entry| entry.0);
+        let districts: Vec<(&[_], Vec<&Piece>)> = (new.par_chunk_by(|a, b| a.0 == b.0))
+            .map(|members| {
+                (
+                    members,
+                    self.pieces_within(members.iter().map(|it| it.1.bounds).collect())
+                        .map(|piece| &**piece)
+                        .collect(),
+                )
+            })
+            .collect();
+        let mut ledger = Ledger {
+            places: IdMap::default(),
+            contacts: Vec::new(),
+        };
+        for piece in districts.iter().flat_map(|district| &district.1) {
+            if !ledger.places.contains_key(&piece.id) {
+                ledger.places.insert(piece.id, ledger.contacts.len());
+                ledger.contacts.push(Mutex::default());
+            }
+        }
+        districts.par_iter().for_each(|(members, near)| {
+            search_district(members.iter().map(|it| it.1), near, changed, &ledger)
+        });
+        ledger
+    }
+}
+
+fn search_district<'a>(
+    members: impl Iterator<Item = &'a Piece>,
+    near: &[&'a Piece],
+    changed: &IdMap<PieceId, ()>,
+    ledger: &Ledger,
+) {
+    // A pair is always searched in the same order, so that it gives the same result in any compile.
+    let rank = |piece: &Piece| (piece.junction().is_none(), piece.id);
+    let near: Vec<(Bounds, &Piece)> = near
+        .iter()
+        .filter(|it| !it.tracks.is_empty())
+        .map(|&piece| (piece.bounds, piece))
+        .collect();
+    let (mut sweeps, mut finder) = (FxHashMap::<PieceId, Sweeps>::default(), Finder::default());
+    for piece in members.filter(|piece| !piece.tracks.is_empty()) {
+        for &(bounds, other) in near
+            .iter()
+            .filter(|(bounds, _)| bounds.intersects(piece.bounds))
+        {
+            if (rank(other) < rank(piece) && changed.contains_key(&other.id))
+                || !(piece.is_driven || other.is_driven)
+            {
+                continue;
+            }
+            let own = sweeps
+                .entry(piece.id)
+                .or_insert_with(|| Sweeps::new(&piece.tracks));
+            if own.reaches_into(bounds) {
+                sweeps
+                    .entry(other.id)
+                    .or_insert_with(|| Sweeps::new(&other.tracks));
+                let pair = if rank(other) < rank(piece) {
+                    [other.id, piece.id]
+                } else {
+                    [piece.id, other.id]
+                };
+                finder.search(pair.map(|id| &sweeps[&id]));
+                ledger.add(pair, &finder.found);
+            }
+        }
+    }
+    near.iter()
+        .filter(|(_, piece)| sweeps.contains_key(&piece.id))
+        .for_each(|(_, piece)| ledger.trim(piece.id));
+}

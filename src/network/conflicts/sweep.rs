@@ -1,0 +1,311 @@
+//! The boxes that bodies sweep along the tracks of a piece, four at a time.
+
+use std::ops::Range;
+
+use glam::{Vec2, Vec4};
+
+use crate::document::Mode;
+use crate::geometry::Bounds;
+use crate::network::model::{Body, Kind, Knot, Side, Track, WALKER_RADIUS_M};
+
+/// Kept between bodies that pass.
+const CLEARANCE_M: f32 = 0.03;
+
+/// What motor vehicles and walkers are swept as.
+#[derive(Clone, Copy)]
+pub struct Gauge {
+    pub body: Body,
+    /// A step that turns by more than this is cut up, or its box would be far too large.
+    pub max_turn_rad: f32,
+    /// Walkers are taken to stray no further than this from their lines.
+    pub slack_m: f32,
+}
+
+impl Gauge {
+    pub const CAR: Self = Self {
+        body: Kind::Car.body(),
+        max_turn_rad: 0.24,
+        slack_m: f32::INFINITY,
+    };
+}
+
+/// A box of one heading that slides from one knot to the next. It is grown to hold the body as that
+/// turns.
+#[derive(Clone, Copy, Debug)]
+pub struct Slab {
+    pub start: Vec2,
+    pub moved: Vec2,
+    pub axis: Vec2,
+    pub half_m: Vec2,
+    pub span_m: [f32; 2],
+    /// The lowest and the highest.
+    pub z_m: [f32; 2],
+}
+
+/// The least x and y, and the greatest negated, so that one comparison serves for all four.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent(Vec4);
+
+impl Extent {
+    const EMPTY: Self = Self(Vec4::MAX);
+
+    pub fn new(min: Vec2, max: Vec2) -> Self {
+        Self(Vec4::new(min.x, min.y, -max.x, -max.y))
+    }
+
+    pub fn moved(self, by: Vec2) -> Self {
+        Self(self.0 + Vec4::new(by.x, by.y, -by.x, -by.y))
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        use glam::Vec4Swizzles;
+        (self.0 + other.0.zwxy()).cmple(Vec4::ZERO).all()
+    }
+}
+
+impl Slab {
+    /// Touches nothing. It fills the spare places of a quad.
+    const NOTHING: Self = Self {
+        start: Vec2::ZERO,
+        moved: Vec2::ZERO,
+        axis: Vec2::X,
+        half_m: Vec2::splat(-1e9),
+        span_m: [0.0; 2],
+        z_m: [0.0; 2],
+    };
+
+    pub fn extent(&self) -> Extent {
+        let across = self.axis.abs();
+        let reach = Vec2::new(
+            across.dot(self.half_m),
+            across.y * self.half_m.x + across.x * self.half_m.y,
+        );
+        let end = self.start + self.moved;
+        Extent::new(self.start.min(end) - reach, self.start.max(end) + reach)
+    }
+}
+
+/// Four slabs, field by field.
+#[derive(Debug)]
+pub struct Quad {
+    pub start: [Vec4; 2],
+    pub moved: [Vec4; 2],
+    pub axis: [Vec4; 2],
+    pub half_m: [Vec4; 2],
+    pub span_m: [Vec4; 2],
+    pub z_m: [Vec4; 2],
+    pub extent: Extent,
+}
+
+impl Quad {
+    fn new(slabs: &[(Slab, Extent)]) -> Self {
+        let four: [&Slab; 4] =
+            std::array::from_fn(|at| slabs.get(at).map_or(&Slab::NOTHING, |it| &it.0));
+        let pair = |field: fn(&Slab) -> [f32; 2]| {
+            let [a, b, c, d] = [
+                field(four[0]),
+                field(four[1]),
+                field(four[2]),
+                field(four[3]),
+            ];
+            [
+                Vec4::new(a[0], b[0], c[0], d[0]),
+                Vec4::new(a[1], b[1], c[1], d[1]),
+            ]
+        };
+        Self {
+            start: pair(|it| it.start.into()),
+            moved: pair(|it| it.moved.into()),
+            axis: pair(|it| it.axis.into()),
+            half_m: pair(|it| it.half_m.into()),
+            span_m: pair(|it| it.span_m),
+            z_m: pair(|it| it.z_m),
+            extent: slabs.iter().fold(Extent::EMPTY, |all, it| all.union(it.1)),
+        }
+    }
+}
+
+/// All that the bodies on one track cover.
+#[derive(Debug)]
+pub struct Sweep {
+    pub track: u16,
+    pub is_walked: bool,
+    pub length_m: f32,
+    pub extent: Extent,
+    slabs: Range<usize>,
+    quads: Range<usize>,
+}
+
+/// The sweeps of one piece. A line that is walked both ways has one.
+#[derive(Debug)]
+pub struct Sweeps {
+    /// Places are from here.
+    pub origin: Vec2,
+    pub extent: Extent,
+    pub tracks: Vec<Sweep>,
+    slabs: Vec<(Slab, Extent)>,
+    quads: Vec<Quad>,
+}
+
+impl Sweeps {
+    pub fn new(tracks: &[Track]) -> Self {
+        Self::of_some(tracks, Gauge::CAR, |_, _| true)
+    }
+
+    pub fn of_some(
+        tracks: &[Track],
+        gauge: Gauge,
+        is_wanted: impl Fn(u16, &Track) -> bool,
+    ) -> Self {
+        let wanted = || {
+            tracks
+                .iter()
+                .zip(0..)
+                .filter(|&(track, index)| !track.path.is_reversed() && is_wanted(index, track))
+        };
+        let (origin, steps) = (
+            tracks.first().map_or(Vec2::ZERO, |it| it.path.origin()),
+            wanted().map(|it| it.0.path.knots().len()).sum(),
+        );
+        let mut sweeps = Self {
+            origin,
+            extent: Extent::EMPTY,
+            tracks: Vec::with_capacity(tracks.len()),
+            slabs: Vec::with_capacity(steps),
+            quads: Vec::with_capacity(steps / 4 + tracks.len()),
+        };
+        for (track, index) in wanted() {
+            let (first_slab, first_quad, shift) = (
+                sweeps.slabs.len(),
+                sweeps.quads.len(),
+                track.path.origin() - origin,
+            );
+            each_slab(track, gauge, |mut slab| {
+                slab.start += shift;
+                sweeps.slabs.push((slab, slab.extent()));
+            });
+            sweeps
+                .quads
+                .extend(sweeps.slabs[first_slab..].chunks(4).map(Quad::new));
+            let extent = sweeps.quads[first_quad..]
+                .iter()
+                .fold(Extent::EMPTY, |all, quad| all.union(quad.extent));
+            sweeps.extent = sweeps.extent.union(extent);
+            sweeps.tracks.push(Sweep {
+                track: index,
+                is_walked: track.is_walked(),
+                length_m: track.path.length_m() as f32,
+                extent,
+                slabs: first_slab..sweeps.slabs.len(),
+                quads: first_quad..sweeps.quads.len(),
+            });
+        }
+        sweeps
+    }
+
+    pub fn slabs(&self, sweep: &Sweep) -> &[(Slab, Extent)] {
+        &self.slabs[sweep.slabs.clone()]
+    }
+
+    pub fn quads(&self, sweep: &Sweep) -> &[Quad] {
+        &self.quads[sweep.quads.clone()]
+    }
+
+    /// Whether any body may reach into an area.
+    pub fn reaches_into(&self, area: Bounds) -> bool {
+        let [min, max] =
+            [area.min, area.max].map(|corner| (corner - self.origin.as_dvec2()).as_vec2());
+        let area = Extent::new(min, max);
+        self.extent.meets(area) && self.quads.iter().any(|quad| quad.extent.meets(area))
+    }
+}
+
+fn half_m(body: Body) -> Vec2 {
+    Vec2::new(body.length_m as f32, body.width_m as f32) / 2.0 + CLEARANCE_M
+}
+
+fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
+    let own_m = half_m(if track.modes.contains(Mode::Car) {
+        gauge.body
+    } else {
+        Kind::Bicycle.body()
+    });
+    for (step, pair) in track.path.knots().windows(2).enumerate() {
+        let (a, b) = (&pair[0], &pair[1]);
+        let (moved, span_m, z_m) = (
+            b.place - a.place,
+            [a.at_m, b.at_m],
+            [a.z_m.min(b.z_m), a.z_m.max(b.z_m)],
+        );
+        if track.is_walked() {
+            // A walker's reach is a disc, so it is swept along the step, whichever way the track
+            // heads.
+            let half_m = Vec2::splat(gauge.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
+            add(Slab {
+                start: a.place,
+                moved,
+                axis: moved.normalize_or(Vec2::X),
+                half_m,
+                span_m,
+                z_m,
+            });
+            continue;
+        }
+        let turn_rad = a.turn_to_rad(b);
+        let parts = (turn_rad.abs() / gauge.max_turn_rad) as usize + 1;
+        for part in 0..parts {
+            let [from, to] = [part, part + 1].map(|it| it as f32 / parts as f32);
+            let (heading_rad, swing_rad) = (
+                a.heading_rad() + turn_rad * from.midpoint(to),
+                turn_rad.abs() / (2 * parts) as f32,
+            );
+            let axis = Vec2::from_angle(heading_rad);
+            let grown = |half_m: Vec2, by_rad: f32| {
+                half_m + Vec2::new(half_m.y, half_m.x) * by_rad.min(1.0)
+            };
+            let (mut low, mut high) = (-grown(own_m, swing_rad), grown(own_m, swing_rad));
+            let mut hold_rider = |centre: Vec2, askew_rad: f32| {
+                let reach = grown(half_m(Kind::Bicycle.body()), askew_rad);
+                let outer = centre + Vec2::Y * track.room_left_m;
+                (low, high) = (
+                    low.min(centre.min(outer) - reach),
+                    high.max(centre.max(outer) + reach),
+                );
+            };
+            match &track.side {
+                Side::Parallel(lefts_m) => lefts_m
+                    .iter()
+                    .for_each(|&left_m| hold_rider(Vec2::Y * left_m, swing_rad)),
+                Side::Own(line) => {
+                    let (shift, beside): (Vec2, &[Knot]) = (
+                        line.origin() - track.path.origin(),
+                        &line.knots()[step..step + 2],
+                    );
+                    for t in [from, to] {
+                        let apart =
+                            shift + (beside[0].place - a.place).lerp(beside[1].place - b.place, t);
+                        let askew_rad = beside[0].heading_rad()
+                            + beside[0].turn_to_rad(&beside[1]) * t
+                            - heading_rad;
+                        hold_rider(
+                            Vec2::new(axis.dot(apart), axis.perp_dot(apart)),
+                            crate::geometry::wrap_angle(askew_rad.into()).abs() as f32,
+                        );
+                    }
+                }
+            }
+            add(Slab {
+                start: a.place + moved * from + axis.rotate(low.midpoint(high)),
+                moved: moved / parts as f32,
+                axis,
+                half_m: (high - low) / 2.0,
+                span_m: [from, to].map(|t| a.at_m * (1.0 - t) + b.at_m * t),
+                z_m,
+            });
+        }
+    }
+}

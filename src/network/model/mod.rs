@@ -1,0 +1,24 @@
+//! The plain data of a network: pieces, tracks, links, junctions and signal plans. It imports no
+//! other part of `network`.
+
+mod body;
+mod conflict_spans;
+mod ids;
+mod junction;
+mod line;
+mod link;
+mod linked_piece;
+mod piece;
+mod signal;
+mod track;
+
+pub use body::{Body, Kind};
+pub use conflict_spans::Reach;
+pub use ids::{PieceId, TrackId};
+pub use junction::{Control, Duty, Junction, Mouth, Site};
+pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot};
+pub use link::{Conflict, Link, LinkId, LinkKind, Place};
+pub use linked_piece::{LinkIndex, Numbering, Slot, Ties, Wiring, link_at};
+pub use piece::{Piece, Shape, Stretch};
+pub use signal::{AMBER_S, Aspect, Light, Plan, Signal, Signals};
+pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};

@@ -1,0 +1,79 @@
+//! Finds where a walker stands, or can stand.
+
+use super::ground::SQUEEZE_M;
+use super::open_areas::LEVEL_M;
+use super::walk::Spot;
+use crate::document::Mode;
+use crate::geometry::{Bounds, Point};
+use crate::network::Network;
+use crate::network::model::LinkKind;
+
+impl Network {
+    /// The nearest place at which a walk can start or end.
+    pub(crate) fn nearest_spot(&self, point: Point) -> Option<Spot> {
+        let map = self.walk_map();
+        if let Some(spot) = map.spot_in_the_open(point, None, SQUEEZE_M) {
+            return Some(spot);
+        }
+        let on_a_line = self
+            .nearest_storage(Mode::Walk, point)
+            .first()
+            .map(|&place| Spot::on(self, place));
+        let gap_m = |spot: &Spot| spot.position(self).distance(point);
+        let area = Bounds::around(point, on_a_line.as_ref().map_or(1e12, gap_m) + 2.0);
+        let in_the_open = map
+            .grounds()
+            .filter(|it| it.1.bounds.intersects(area))
+            .filter_map(|(index, ground, _)| Some(Spot::In(index, ground.place_near(point)?)));
+        let on_a_line = on_a_line.filter(|spot| match *spot {
+            Spot::On(line, at_m) => !map.is_blocked(line, [at_m; 2]),
+            Spot::In(..) => true,
+        });
+        on_a_line
+            .into_iter()
+            .chain(in_the_open)
+            .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))
+    }
+
+    /// The height to which an edit has taken the way that a walker stood on in `old`.
+    pub(crate) fn carried_height_m(&self, old: &Self, point: Point, z_m: f64) -> Option<f64> {
+        match old.spot_under(point, z_m)?.0 {
+            Spot::On(was_on, _) => self
+                .tracks_within(Bounds::around(point, 0.0), Mode::Walk)
+                .find(|it| it.piece == was_on.piece)
+                .map(|it| self.track(it).path.nearest(point).z_m),
+            Spot::In(..) => self
+                .walk_map()
+                .grounds()
+                .find(|it| it.1.holds(point, 0.0))
+                .map(|it| it.1.height_m(point)),
+        }
+    }
+
+    /// Where a walker who is already under way can be said to stand, and whether that is in the
+    /// road.
+    pub(crate) fn spot_under(&self, point: Point, z_m: f64) -> Option<(Spot, bool)> {
+        let lines = self
+            .tracks_within(Bounds::around(point, 0.0), Mode::Walk)
+            .filter(|&it| !self.track(it).path.is_reversed());
+        let under = lines.flat_map(|line| {
+            let (track, nearest_m) = (self.track(line), self.track(line).path.nearest(point).at_m);
+            self.links_along(line).filter_map(move |(_, link)| {
+                let at_m = nearest_m.clamp(link.start_m(), link.end_m());
+                let (near, slack_m) = (track.path.at(at_m), f64::from(track.slack_m));
+                let beyond_m = near.pose.position.distance(point) - slack_m;
+                (beyond_m < 0.02 && (near.z_m - z_m).abs() < LEVEL_M).then_some((
+                    link.kind == LinkKind::ConflictArea,
+                    beyond_m,
+                    line,
+                    at_m,
+                ))
+            })
+        });
+        let best = under.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
+        self.walk_map()
+            .spot_in_the_open(point, Some(z_m), 0.05)
+            .map(|spot| (spot, false))
+            .or(best.map(|it| (Spot::On(it.2, it.3), it.0)))
+    }
+}

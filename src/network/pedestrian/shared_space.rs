@@ -1,0 +1,128 @@
+//! Open ground that riders and drivers use too: the lanes that are part of it, and the road ends
+//! that lead into it.
+
+use std::sync::OnceLock;
+
+use super::ground::{Band, Ground};
+use super::walk_search::End;
+use crate::document::{Cover, Feature, RoadKind, Structure};
+use crate::geometry::Point;
+use crate::network::Network;
+use crate::network::model::{Piece, PieceId, Stretch};
+
+/// A road that ends this near to a square leads into it, and so much of it is open ground.
+pub const MEETING_M: f64 = 2.5;
+
+const APRON_M: f64 = 18.0;
+
+/// Of a square that is open to riders.
+#[derive(Debug, Default)]
+pub struct Sharing {
+    /// Those whose lanes are part of the ground.
+    pub pieces: Vec<PieceId>,
+    /// The roads that end at it.
+    pub ends: Vec<(PieceId, End)>,
+    pub narrowed: [OnceLock<Ground>; 3],
+}
+
+fn is_a_shared_street(stretch: &Stretch) -> bool {
+    stretch.road.traits.kind == RoadKind::Shared
+}
+
+/// A shared street that was sketched is open ground from side to side.
+pub fn shared_streets(network: &Network) -> Vec<Feature> {
+    let streets = network.pieces().filter_map(|it| it.stretch()).filter(|it| {
+        is_a_shared_street(it)
+            && it.road.sketch.is_some()
+            && it.road.spans.is_empty()
+            && it.road.traits.structure == Structure::Ground
+    });
+    let area = |stretch: &Stretch| {
+        let [left, right] = [1.0, -1.0].map(|side| {
+            stretch
+                .centre
+                .offset(side * stretch.road.traits.lanes.width_m() / 2.0)
+        });
+        Feature::new(
+            Cover::Square,
+            crate::geometry::polyline::simplify(
+                &right
+                    .points()
+                    .chain(left.points().rev())
+                    .collect::<Vec<_>>(),
+                0.05,
+            ),
+        )
+    };
+    streets.map(area).collect()
+}
+
+impl Sharing {
+    /// Among the `pieces` about a square. `meets` tells whether a point with its height is at it.
+    pub fn new(network: &Network, pieces: &[&Piece], meets: impl Fn(Point, f64) -> bool) -> Self {
+        let mut sharing = Self::default();
+        for (piece, stretch) in pieces
+            .iter()
+            .filter(|it| it.is_driven)
+            .filter_map(|it| Some((it, it.stretch()?)))
+        {
+            for (end, tip) in End::BOTH
+                .into_iter()
+                .zip([stretch.centre.first(), stretch.centre.last()])
+            {
+                let node = stretch.road.node(end);
+                if network.source.arms_at(node).len() == 1 && meets(tip.pose.position, tip.z_m) {
+                    sharing.ends.push((piece.id, end));
+                    sharing.pieces.extend([piece.id, node.into()]);
+                }
+            }
+        }
+        let is_shared = |piece: &Piece| match piece.stretch() {
+            Some(stretch) => is_a_shared_street(stretch),
+            None => piece
+                .joined()
+                .filter_map(|it| network.piece(it))
+                .filter(|it| it.is_driven)
+                .all(|it| it.stretch().is_some_and(is_a_shared_street)),
+        };
+        sharing.pieces.extend(
+            pieces
+                .iter()
+                .filter(|it| it.is_driven && is_shared(it))
+                .map(|it| it.id),
+        );
+        sharing
+    }
+
+    pub fn aprons(&self, network: &Network) -> impl Iterator<Item = Band> {
+        self.ends.iter().filter_map(|&(piece, end)| {
+            let stretch = network.piece(piece)?.stretch()?;
+            let line = if end == End::Start {
+                (*stretch.centre).clone()
+            } else {
+                stretch.centre.reversed()
+            };
+            Some(Band {
+                points: line
+                    .slice(0.0, APRON_M.min(line.length_m()))
+                    .points()
+                    .collect(),
+                reach_m: stretch.road.traits.lanes.kerb_m().max(MEETING_M),
+            })
+        })
+    }
+}
+
+impl Network {
+    /// Whether it may have ground that is open to riders. Unlike the walking map, this is quickly
+    /// known.
+    pub(crate) fn may_have_ridden_ground(&self) -> bool {
+        self.scenery()
+            .iter()
+            .any(|it| it.cover == Cover::Square && !it.bars_riders)
+            || self
+                .pieces()
+                .filter_map(|it| it.stretch())
+                .any(|it| is_a_shared_street(it) && it.road.sketch.is_some())
+    }
+}

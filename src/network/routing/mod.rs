@@ -1,0 +1,22 @@
+//! Routes for vehicles, and directions and isochrones for every mode. It imports `model`,
+//! `pedestrian` and the shortest-path search.
+
+mod directions;
+mod graph;
+#[cfg(feature = "gui")]
+mod isochrone;
+mod landmarks;
+mod long_vehicles;
+mod rider_effort;
+mod route;
+mod router;
+mod tables;
+
+pub use directions::Directions;
+pub use graph::TrackIndex;
+#[cfg(feature = "gui")]
+pub use isochrone::Reached;
+pub use rider_effort::slope_share;
+pub use route::Route;
+pub use router::{Router, Search};
+pub use tables::RoutingTables;

@@ -1,0 +1,101 @@
+//! Finds pieces, tracks and bays by position.
+
+use std::sync::Arc;
+
+use crate::document::{MAX_COORDINATE_M, Mode};
+use crate::geometry::{Bounds, Point};
+use crate::network::Network;
+use crate::network::model::{LinkKind, Piece, Place, TrackId};
+
+/// The first radius of a search, which doubles until it holds something.
+const FIRST_RADIUS_M: f64 = 25.0;
+
+const DEAD_END_M: f64 = 25.0;
+
+impl Network {
+    pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
+        self.index.within(area).map(|id| &self.slots[&id].piece)
+    }
+
+    /// The tracks that are open to `mode` on pieces that reach into `area`.
+    pub(crate) fn tracks_within(&self, area: Bounds, mode: Mode) -> impl Iterator<Item = TrackId> {
+        self.pieces_within(area).flat_map(move |piece| {
+            let open = piece
+                .tracks
+                .iter()
+                .zip(0..)
+                .filter(move |(track, _)| track.modes.contains(mode));
+            open.map(|(_, index)| TrackId {
+                piece: piece.id,
+                index,
+            })
+        })
+    }
+
+    /// Of what `measure` finds on the tracks of `mode`, the nearest and all within `slack_m` of it.
+    pub(in crate::network) fn nearest<T>(
+        &self,
+        mode: Mode,
+        point: Point,
+        slack_m: f64,
+        measure: impl Fn(TrackId) -> Vec<(f64, T)>,
+    ) -> Vec<T> {
+        let mut radius_m = FIRST_RADIUS_M;
+        loop {
+            let mut tracks: Vec<TrackId> = self
+                .tracks_within(Bounds::around(point, radius_m), mode)
+                .collect();
+            tracks.sort_unstable();
+            let found: Vec<(f64, T)> = tracks.into_iter().flat_map(&measure).collect();
+            let reach_m = found
+                .iter()
+                .map(|entry| entry.0)
+                .fold(f64::INFINITY, f64::min)
+                + slack_m;
+            if reach_m <= radius_m || radius_m > 4.0 * MAX_COORDINATE_M {
+                return found
+                    .into_iter()
+                    .filter(|entry| entry.0 <= reach_m)
+                    .map(|entry| entry.1)
+                    .collect();
+            }
+            radius_m *= 2.0;
+        }
+    }
+
+    /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be
+    /// the edge of the map.
+    pub(crate) fn is_at_a_dead_end(&self, place: Place, side: usize) -> bool {
+        let (track, stretch) = (
+            self.track_of(place.link),
+            self.piece_of(place.link.track()).stretch(),
+        );
+        (place.at_m - side as f64 * track.path.length_m()).abs() < DEAD_END_M
+            && stretch.is_some_and(|it| {
+                self.source
+                    .arms_at(it.road.node(track.ports[side].end))
+                    .len()
+                    == 1
+            })
+    }
+
+    /// The nearest places at which a trip can start or end, in either direction.
+    pub(crate) fn nearest_storage(&self, mode: Mode, point: Point) -> Vec<Place> {
+        // A vehicle may use any lane of the nearest road, but a walker is on one side of it.
+        let slack_m = if mode == Mode::Walk { 0.1 } else { 12.0 };
+        self.nearest(mode, point, slack_m, |track| {
+            let path = &self.track(track).path;
+            let nearest_m = path.nearest(point).at_m;
+            let bays = self
+                .links_along(track)
+                .filter(|(_, link)| link.kind == LinkKind::Storage);
+            let places = bays.map(|(id, link)| Place {
+                link: id,
+                at_m: nearest_m.clamp(link.start_m(), link.end_m()),
+            });
+            places
+                .map(|place| (path.at(place.at_m).pose.position.distance(point), place))
+                .collect()
+        })
+    }
+}
