@@ -34,8 +34,8 @@ pub use routing::Reached;
 pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};
 
 use self::conflicts::SweptPaths;
-use self::model::{Numbering, Slot, Wiring, link_at};
-use self::pedestrian::Cache;
+use self::model::{LinkedPiece, Numbering, PieceLinks, link_at};
+use self::pedestrian::WalkMapCache;
 use self::routing::RoutingTables;
 use self::spatial::PieceIndex;
 use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
@@ -45,13 +45,13 @@ use crate::geometry::{Point, Vertex};
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     source: Document,
-    slots: IdMap<PieceId, Slot>,
+    pieces: IdMap<PieceId, LinkedPiece>,
     index: PieceIndex,
     numbering: OnceLock<Arc<Numbering>>,
     /// By mode.
     routing: [OnceLock<Arc<RoutingTables>>; 4],
     swept_paths: Arc<SweptPaths>,
-    walking: Arc<Cache>,
+    walking: Arc<WalkMapCache>,
     /// In order of the piece that each was found on.
     problems: Vec<(PieceId, Problem)>,
 }
@@ -71,21 +71,21 @@ impl Network {
 
     /// In order of id.
     pub(crate) fn pieces(&self) -> impl Iterator<Item = &Arc<Piece>> {
-        self.slots.values().map(|slot| &slot.piece)
+        self.pieces.values().map(|linked| &linked.piece)
     }
 
     pub(crate) fn par_pieces(&self) -> impl ParallelIterator<Item = &Arc<Piece>> {
-        self.slots.par_iter().map(|(_, slot)| &slot.piece)
+        self.pieces.par_iter().map(|(_, linked)| &linked.piece)
     }
 
     pub(crate) fn piece(&self, id: PieceId) -> Option<&Arc<Piece>> {
-        self.slots.get(&id).map(|slot| &slot.piece)
+        self.pieces.get(&id).map(|linked| &linked.piece)
     }
 
     /// The pieces that the two do not share.
     pub(crate) fn changes(&self, other: &Self) -> Vec<PieceId> {
-        self.slots
-            .changes(&other.slots, |a, b| a.piece.key == b.piece.key)
+        self.pieces
+            .changes(&other.pieces, |a, b| a.piece.key == b.piece.key)
     }
 
     /// Whether traffic would find no difference.
@@ -105,28 +105,28 @@ impl Network {
     }
 
     pub(crate) fn piece_of(&self, id: TrackId) -> &Piece {
-        &self.slots[&id.piece].piece
+        &self.pieces[&id.piece].piece
     }
 
     /// Only traffic needs it, so an edit does not pay for it.
     pub(crate) fn numbering(&self) -> &Numbering {
         self.numbering
-            .get_or_init(|| Arc::new(Numbering::new(&self.slots)))
+            .get_or_init(|| Arc::new(Numbering::new(&self.pieces)))
     }
 
-    fn wiring(&self, piece: PieceId) -> &Wiring {
-        &self.slots[&piece].wiring
+    fn own(&self, piece: PieceId) -> &PieceLinks {
+        &self.pieces[&piece].own
     }
 
     /// Whether a track is in both networks, with the same links.
     pub(crate) fn has_the_same(&self, old: &Self, track: TrackId) -> bool {
-        self.slots
+        self.pieces
             .get(&track.piece)
-            .zip(old.slots.get(&track.piece))
+            .zip(old.pieces.get(&track.piece))
             .is_some_and(|(a, b)| {
                 a.piece.key == b.piece.key
-                    && a.wiring.links.iter().map(|it| (it.kind, it.span_m)).eq(b
-                        .wiring
+                    && a.own.links.iter().map(|it| (it.kind, it.span_m)).eq(b
+                        .own
                         .links
                         .iter()
                         .map(|it| (it.kind, it.span_m)))
@@ -134,11 +134,11 @@ impl Network {
     }
 
     pub(crate) fn link(&self, id: LinkId) -> &Link {
-        &self.wiring(id.piece).links[usize::from(id.index)]
+        &self.own(id.piece).links[usize::from(id.index)]
     }
 
     pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
-        let links = self.wiring(piece).links.iter().zip(0..);
+        let links = self.own(piece).links.iter().zip(0..);
         links.map(move |(link, index)| {
             (
                 LinkId {
@@ -153,14 +153,14 @@ impl Network {
 
     #[cfg(test)]
     pub(crate) fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
-        self.slots.keys().flat_map(|&piece| self.links_on(piece))
+        self.pieces.keys().flat_map(|&piece| self.links_on(piece))
     }
 
     pub(crate) fn links_along(
         &self,
         track: TrackId,
     ) -> impl ExactSizeIterator<Item = (LinkId, &Link)> + DoubleEndedIterator {
-        let links = &self.wiring(track.piece).links;
+        let links = &self.own(track.piece).links;
         let first = links.partition_point(|link| link.track < track.index);
         let count = links[first..]
             .iter()
@@ -188,19 +188,19 @@ impl Network {
 
     pub(crate) fn place_on(&self, track: TrackId, at_m: f64) -> Place {
         Place {
-            link: link_at(&self.wiring(track.piece).links, track, at_m as f32),
+            link: link_at(&self.own(track.piece).links, track, at_m as f32),
             at_m,
         }
     }
 
     pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
-        let wiring = self.wiring(id.piece);
-        &wiring.ties.next[wiring.part(id, 0)]
+        let own = self.own(id.piece);
+        &own.relations.next[own.part(id, 0)]
     }
 
     pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
-        let wiring = self.wiring(id.piece);
-        &wiring.ties.conflicts[wiring.part(id, 1)]
+        let own = self.own(id.piece);
+        &own.relations.conflicts[own.part(id, 1)]
     }
 
     pub(crate) fn track_of(&self, id: LinkId) -> &Track {

@@ -14,7 +14,7 @@ use crate::document::{
 };
 use crate::geometry::Path;
 use crate::network::Network;
-use crate::network::model::{Junction, Piece, PieceId, Shape, Site, Slot, Stretch};
+use crate::network::model::{Junction, LinkedPiece, Piece, PieceId, Shape, Site, Stretch};
 
 /// Car lanes of two roads that share more than this length are reported.
 const REPORTED_OVERLAP_M: f64 = 30.0;
@@ -29,7 +29,7 @@ impl Network {
     /// The same as [`Network::compile`], but it costs only what `document` has changed from this
     /// one's.
     pub fn recompile(&self, document: &Document) -> Self {
-        if self.source.drive != document.drive && self.slots.len() > 0 {
+        if self.source.drive != document.drive && self.pieces.len() > 0 {
             return Self::compile(document);
         }
         let mut network = Self {
@@ -43,17 +43,17 @@ impl Network {
         let changed = Builder {
             document,
             old: self,
-            slots: &mut network.slots,
+            pieces: &mut network.pieces,
             changed: IdMap::default(),
             plain_rules: Arc::default(),
         }
         .build();
-        network.index.update(&network.slots, &changed);
-        let rewired = network.wire(self, &changed);
+        network.index.update(&network.pieces, &changed);
+        let relinked = network.relink(self, &changed);
         network.problems.retain(|(piece, _)| {
-            !changed.contains_key(piece) && rewired.binary_search(piece).is_err()
+            !changed.contains_key(piece) && relinked.binary_search(piece).is_err()
         });
-        let found: Vec<_> = rewired
+        let found: Vec<_> = relinked
             .par_iter()
             .filter(|_| document.edited_roads().next().is_some())
             .flat_map_iter(|&piece| network.overlapping_roads(piece))
@@ -65,7 +65,7 @@ impl Network {
 
     /// One problem for each later road that this one lies on.
     fn overlapping_roads(&self, piece: PieceId) -> Vec<(PieceId, Problem)> {
-        let road = |piece: PieceId| self.slots[&piece].piece.stretch().map(|it| &it.road);
+        let road = |piece: PieceId| self.pieces[&piece].piece.stretch().map(|it| &it.road);
         let (Some(own), mut found) = (road(piece), Vec::new()) else {
             return Vec::new();
         };
@@ -114,7 +114,7 @@ fn same(a: &Arc<Road>, b: &Arc<Road>) -> bool {
 struct Builder<'a> {
     document: &'a Document,
     old: &'a Network,
-    slots: &'a mut IdMap<PieceId, Slot>,
+    pieces: &'a mut IdMap<PieceId, LinkedPiece>,
     changed: IdMap<PieceId, ()>,
     /// Most junctions share these.
     plain_rules: Arc<Rules>,
@@ -189,17 +189,17 @@ impl Builder<'_> {
     ) {
         for (id, piece) in pieces {
             let present = self
-                .slots
+                .pieces
                 .get(&id)
-                .map(|slot| &slot.piece)
+                .map(|linked| &linked.piece)
                 .filter(|it| is_of_their_kind(it));
             if present.map(|it| it.key) != piece.as_ref().map(|it| it.key) {
                 self.changed.insert(id, ());
-                self.slots.set(
+                self.pieces.set(
                     id,
-                    piece.map(|piece| Slot {
+                    piece.map(|piece| LinkedPiece {
                         piece,
-                        wiring: Default::default(),
+                        own: Default::default(),
                     }),
                 );
             }
@@ -207,7 +207,7 @@ impl Builder<'_> {
     }
 
     fn old(&self, id: impl Into<PieceId>) -> Option<&Arc<Piece>> {
-        self.old.slots.get(&id.into()).map(|slot| &slot.piece)
+        self.old.pieces.get(&id.into()).map(|linked| &linked.piece)
     }
 
     /// `centres` has the lines of the roads that have changed.
@@ -253,7 +253,7 @@ impl Builder<'_> {
         let road = self.document.roads().get(&id)?;
         let mouth = |end: End| {
             Some(
-                self.slots
+                self.pieces
                     .get(&road.node(end).into())?
                     .piece
                     .junction()?

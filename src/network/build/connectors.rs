@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::cross_section::Strip;
+use super::cross_section::DirectedLane;
 use super::junction_outline::Arm;
 use super::lane_assignment::{Exit, lane_pairs};
 use super::priority::Ranking;
@@ -25,17 +25,17 @@ const MAX_DRIFT_SHARE: f64 = 0.06;
 const STEP_RAD: f64 = 0.23;
 
 /// Tracks are counted in 16 bits. No real junction comes near this many.
-const MAX_TURNS: usize = 10_000;
+const MAX_CONNECTORS: usize = 10_000;
 
 /// A strip at the mouth of an arm.
 #[derive(Clone, Copy)]
-struct Gate<'a> {
+struct LaneEnd<'a> {
     index: usize,
     arm: &'a Arm<'a>,
-    strip: &'a Strip,
+    strip: &'a DirectedLane,
 }
 
-impl Gate<'_> {
+impl LaneEnd<'_> {
     fn is_arriving(self) -> bool {
         self.strip.arrives_at() == self.arm.id.1
     }
@@ -55,16 +55,16 @@ impl Gate<'_> {
 }
 
 /// Every legal movement. Vehicles turn round only where they have no other way out.
-pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
+pub fn connectors(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
     let gates = arms.iter().enumerate().flat_map(|(index, arm)| {
-        arm.strips
+        arm.lanes
             .iter()
-            .map(move |strip| Gate { index, arm, strip })
+            .map(move |strip| LaneEnd { index, arm, strip })
     });
-    let gates: Vec<Gate> = gates.collect();
+    let gates: Vec<LaneEnd> = gates.collect();
     // The gates of one arm, in or out, that are open to some modes, in order from the kerb.
     let open = |arm: usize, is_arriving: bool, modes: Modes| {
-        let fits = move |gate: &Gate| {
+        let fits = move |gate: &LaneEnd| {
             gate.index == arm
                 && gate.is_arriving() == is_arriving
                 && !gate.strip.modes.and(modes).is_empty()
@@ -170,13 +170,13 @@ pub fn turns(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track> {
     };
     joined
         .chunk_by(|a, b| a.0 == b.0)
-        .take(MAX_TURNS)
+        .take(MAX_CONNECTORS)
         .map(track)
         .collect()
 }
 
-fn turn(gates @ [from, to]: [Gate; 2], modes: Modes, role: Role, drive: DriveSide) -> Track {
-    let left_m = |gate: Gate| {
+fn turn(gates @ [from, to]: [LaneEnd; 2], modes: Modes, role: Role, drive: DriveSide) -> Track {
+    let left_m = |gate: LaneEnd| {
         if modes.contains(Mode::Car) {
             gate.strip.left_m
         } else {

@@ -75,7 +75,7 @@ fn by_passing_places(centre: &Path, [middle_m, left_m]: [f64; 2]) -> Vec<(Pose, 
 
 /// One direction of one vehicle lane. Offsets are to the left of the road's centre line.
 #[derive(Clone, Copy, Debug)]
-pub struct Strip {
+pub struct DirectedLane {
     pub lane: usize,
     pub direction: Direction,
     pub modes: Modes,
@@ -86,7 +86,7 @@ pub struct Strip {
     pub room_m: f64,
 }
 
-impl Strip {
+impl DirectedLane {
     /// The end of the road at which this strip arrives.
     pub fn arrives_at(self) -> End {
         if self.direction == Direction::Forward {
@@ -115,9 +115,9 @@ impl Strip {
     }
 }
 
-/// The strips that someone may use, each direction's in order from its kerb.
-pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
-    let mut strips = Vec::new();
+/// The lanes that someone may use, each direction's in order from its kerb.
+pub fn directed_lanes(traits: &RoadTraits, drive: DriveSide) -> Vec<DirectedLane> {
+    let mut lanes = Vec::new();
     for (direction, sign) in [(Direction::Forward, 1.0), (Direction::Backward, -1.0)] {
         let kerb_sign = sign * drive.kerb_sign();
         let lanes = traits.lanes.placed().enumerate();
@@ -168,7 +168,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
                 }
             };
             if !modes.is_empty() {
-                strips.push(Strip {
+                lanes.push(DirectedLane {
                     lane: index,
                     direction,
                     modes,
@@ -180,7 +180,7 @@ pub fn strips(traits: &RoadTraits, drive: DriveSide) -> Vec<Strip> {
             }
         }
     }
-    strips
+    lanes
 }
 
 /// A line beside a carriageway, or down the middle of a footway.
@@ -233,7 +233,7 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
 /// The tracks along `centre`, which is the road's centre line between its junctions.
 pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveSide) -> Vec<Track> {
     let mut tracks = Vec::new();
-    for strip in strips(traits, drive) {
+    for strip in directed_lanes(traits, drive) {
         let (mut ports, limit_ms) = (
             End::BOTH.map(|end| strip.port((id, end))),
             traits.speed_kmh / 3.6,

@@ -1,7 +1,7 @@
 //! Builds one junction from the roads that meet at it.
 
-use super::connectors::turns;
-use super::cross_section::strips;
+use super::connectors::connectors;
+use super::cross_section::directed_lanes;
 use super::junction_outline::{Arm, shape};
 use super::priority::{Ranking, main_road};
 use super::walkways::walkways;
@@ -21,13 +21,7 @@ impl Site {
 
     fn duty(&self, arm: &Arm, control: Control, is_main: bool) -> Duty {
         match (control, self.rules.sign(arm.id)) {
-            _ if !arm
-                .strips
-                .iter()
-                .any(|strip| strip.arrives_at() == arm.id.1) =>
-            {
-                Duty::None
-            }
+            _ if !arm.lanes.iter().any(|strip| strip.arrives_at() == arm.id.1) => Duty::None,
             (Control::Signal, _) => {
                 let own = self
                     .signals
@@ -48,7 +42,7 @@ impl Junction {
     pub fn build(site: Site, lines: &[&Path], drive: DriveSide) -> Piece {
         let mut arms = site.untrimmed(lines);
         arms.iter_mut()
-            .for_each(|arm| arm.strips = strips(&arm.road.traits, drive));
+            .for_each(|arm| arm.lanes = directed_lanes(&arm.road.traits, drive));
         let (corners, rules) = (shape(&mut arms), &*site.rules);
         let main = main_road(&arms, rules);
         let control = match (main, rules.regime) {
@@ -65,7 +59,7 @@ impl Junction {
             rules,
             site.signals.as_ref().and_then(|it| it.walk),
         );
-        let mut tracks = turns(&arms, Ranking { main, rules }, drive);
+        let mut tracks = connectors(&arms, Ranking { main, rules }, drive);
         tracks.extend(walkways.tracks);
 
         let mut mouths = vec![Mouth::default(); arms.len()];

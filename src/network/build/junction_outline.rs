@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::cross_section::Strip;
+use super::cross_section::DirectedLane;
 use crate::document::{ArmId, End, LaneUse, Road, RoadClass};
 use crate::geometry::{Path, Point, Pose, Vertex, blend, blend_steps};
 
@@ -34,7 +34,7 @@ pub struct Arm<'a> {
     pub trim_m: f64,
     mouth: Vertex,
     /// Its lanes that anyone uses. They do not shape the junction.
-    pub strips: Vec<Strip>,
+    pub lanes: Vec<DirectedLane>,
 }
 
 impl<'a> Arm<'a> {
@@ -53,7 +53,7 @@ impl<'a> Arm<'a> {
             bearing_rad,
             trim_m: 0.0,
             mouth: Vertex::default(),
-            strips: Vec::new(),
+            lanes: Vec::new(),
         };
         arm.trim_to(MIN_TRIM_M);
         arm

@@ -8,15 +8,16 @@ use crate::document::IdMap;
 use crate::network::Network;
 use crate::network::conflicts::Contact;
 use crate::network::model::{
-    Conflict, Link, LinkId, LinkKind, Piece, PieceId, Role, Ties, Track, TrackId, Wiring, link_at,
+    Conflict, Link, LinkId, LinkKind, Piece, PieceId, PieceLinks, Relations, Role, Track, TrackId,
+    link_at,
 };
 
 /// The least length of a bay, as a range for a body's centre. A vehicle's bay holds two cars:
 /// one that holds fewer throttles the junction before it.
-const MIN_BAY_M: f32 = 7.5;
-const MIN_WALKER_BAY_M: f32 = 0.1;
+const MIN_STORAGE_M: f32 = 7.5;
+const MIN_WALKER_STORAGE_M: f32 = 0.1;
 /// Queues on a small roundabout would lock it, so they are kept outside.
-const MIN_ROUNDABOUT_BAY_M: f32 = 35.0;
+const MIN_ROUNDABOUT_STORAGE_M: f32 = 35.0;
 
 /// Walkers wait this far short of where a car could touch them, which is about the kerb.
 const KERB_M: f32 = 0.75;
@@ -28,50 +29,51 @@ const MAX_CUT_LINKS: usize = 30_000;
 impl Network {
     /// `changed` are the pieces that are new, rebuilt or gone since `old`. Gives all that were
     /// wired anew.
-    pub(super) fn wire(&mut self, old: &Self, changed: &IdMap<PieceId, ()>) -> Vec<PieceId> {
-        let ledger = self.find_contacts(changed);
+    pub(super) fn relink(&mut self, old: &Self, changed: &IdMap<PieceId, ()>) -> Vec<PieceId> {
+        let contact_lists = self.find_contacts(changed);
         // The links of whatever touches a change are cut again, and whatever refers to those is
         // told.
-        let mut rewired = changed.clone();
-        rewired.extend(ledger.met().map(|piece| (piece, ())));
+        let mut relinked = changed.clone();
+        relinked.extend(contact_lists.met().map(|piece| (piece, ())));
         let touching = |pieces: &IdMap<PieceId, ()>| -> Vec<(PieceId, ())> {
-            let slots = pieces.keys().filter_map(|piece| old.slots.get(piece));
-            slots
-                .flat_map(|slot| {
-                    slot.wiring
-                        .ties
+            let pieces = pieces.keys().filter_map(|piece| old.pieces.get(piece));
+            pieces
+                .flat_map(|linked| {
+                    linked
+                        .own
+                        .relations
                         .conflicts
                         .iter()
                         .map(|it| it.other.piece)
-                        .chain(slot.piece.joined())
+                        .chain(linked.piece.joined())
                 })
                 .map(|piece| (piece, ()))
                 .collect()
         };
-        rewired.extend(touching(changed));
-        rewired.extend(touching(&rewired));
-        let rewired: Vec<PieceId> = rewired
+        relinked.extend(touching(changed));
+        relinked.extend(touching(&relinked));
+        let relinked: Vec<PieceId> = relinked
             .keys()
             .copied()
-            .filter(|piece| self.slots.contains_key(piece))
+            .filter(|piece| self.pieces.contains_key(piece))
             .collect();
 
         let cut =
             |&id: &PieceId| {
-                let mut contacts = ledger.take(id);
+                let mut contacts = contact_lists.take(id);
                 contacts.extend(old.contacts(id).filter(|it| {
                     !changed.contains_key(&id) && !changed.contains_key(&it.other_piece)
                 }));
                 contacts.sort_unstable_by(Contact::order);
-                let (links, onward) = self.cut(&self.slots[&id].piece, &contacts);
+                let (links, onward) = self.cut(&self.pieces[&id].piece, &contacts);
                 (links, (onward, contacts))
             };
-        let (links, loose): (Vec<_>, Vec<_>) = rewired.par_iter().map(cut).unzip();
-        drop(ledger);
-        self.set_wirings(&rewired, links, |wiring, links| wiring.links = links);
+        let (links, loose): (Vec<_>, Vec<_>) = relinked.par_iter().map(cut).unzip();
+        drop(contact_lists);
+        self.set_links(&relinked, links, |own, links| own.links = links);
         let tie = |(mut onward, contacts): (Box<[LinkId]>, Vec<Contact>)| {
             let link =
-                |track: TrackId, at_m| link_at(&self.slots[&track.piece].wiring.links, track, at_m);
+                |track: TrackId, at_m| link_at(&self.pieces[&track.piece].own.links, track, at_m);
             let conflict = |it: Contact| {
                 let other = link(
                     TrackId {
@@ -89,27 +91,34 @@ impl Network {
                 *next = link(next.track(), 0.0);
             }
             // Conflicts take over the memory of their contacts.
-            Arc::new(Ties {
+            Arc::new(Relations {
                 next: onward,
                 conflicts: contacts.into_iter().map(conflict).collect(),
             })
         };
-        let ties: Vec<_> = loose.into_par_iter().map(tie).collect();
-        self.set_wirings(&rewired, ties, |wiring, ties| wiring.ties = ties);
-        rewired
+        let relations: Vec<_> = loose.into_par_iter().map(tie).collect();
+        self.set_links(&relinked, relations, |own, relations| {
+            own.relations = relations
+        });
+        relinked
     }
 
-    fn set_wirings<T>(&mut self, pieces: &[PieceId], parts: Vec<T>, set: impl Fn(&mut Wiring, T)) {
+    fn set_links<T>(
+        &mut self,
+        pieces: &[PieceId],
+        parts: Vec<T>,
+        set: impl Fn(&mut PieceLinks, T),
+    ) {
         for (piece, part) in pieces.iter().zip(parts) {
-            if let Some(slot) = self.slots.get_mut(piece) {
-                set(&mut slot.wiring, part);
+            if let Some(linked) = self.pieces.get_mut(piece) {
+                set(&mut linked.own, part);
             }
         }
     }
 
     fn contacts(&self, piece: PieceId) -> impl Iterator<Item = Contact> {
         let links = self
-            .slots
+            .pieces
             .get(&piece)
             .into_iter()
             .flat_map(move |_| self.links_on(piece));
@@ -134,10 +143,10 @@ impl Network {
         for (track, index) in piece.tracks.iter().zip(0..) {
             let (mut own, later) =
                 contacts.split_at(contacts.iter().take_while(|it| it.track == index).count());
-            let (first, min_bay_m) = (
+            let (first, min_storage_m) = (
                 links.len(),
                 if links.len() < MAX_CUT_LINKS {
-                    min_bay_m(piece, track)
+                    min_storage_m(piece, track)
                 } else {
                     f32::INFINITY
                 },
@@ -157,7 +166,7 @@ impl Network {
                         )
                     })
                     .map(|it| it.reach.span_m(0)),
-                min_bay_m,
+                min_storage_m,
                 if track.is_walked() { KERB_M } else { 0.0 },
                 |kind, span_m| {
                     links.push(Link {
@@ -219,7 +228,7 @@ impl Network {
                 index,
             })
         };
-        starting(&self.slots[&other].piece).chain(
+        starting(&self.pieces[&other].piece).chain(
             track
                 .is_walked()
                 .then(|| starting(piece))
@@ -233,7 +242,7 @@ impl Network {
 fn each_part(
     length_m: f32,
     contacts_m: impl Iterator<Item = [f32; 2]>,
-    min_bay_m: f32,
+    min_storage_m: f32,
     margin_m: f32,
     mut add: impl FnMut(LinkKind, [f32; 2]),
 ) {
@@ -242,7 +251,7 @@ fn each_part(
         .map(|[from_m, to_m]| [from_m - margin_m, to_m + margin_m])
         .chain([[length_m; 2]])
     {
-        if from_m - covered_m >= min_bay_m {
+        if from_m - covered_m >= min_storage_m {
             if covered_m > linked_m {
                 add(LinkKind::ConflictArea, [linked_m, covered_m]);
             }
@@ -256,16 +265,16 @@ fn each_part(
     }
 }
 
-fn min_bay_m(piece: &Piece, track: &Track) -> f32 {
+fn min_storage_m(piece: &Piece, track: &Track) -> f32 {
     match track.role {
-        _ if track.is_walked() => MIN_WALKER_BAY_M,
+        _ if track.is_walked() => MIN_WALKER_STORAGE_M,
         Role::Connector { .. } => f32::INFINITY,
         _ if piece
             .stretch()
             .is_some_and(|stretch| stretch.road.traits.roundabout) =>
         {
-            MIN_ROUNDABOUT_BAY_M
+            MIN_ROUNDABOUT_STORAGE_M
         }
-        _ => MIN_BAY_M,
+        _ => MIN_STORAGE_M,
     }
 }

@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use super::cross_section::strips;
+use super::cross_section::directed_lanes;
 use crate::document::{ArmId, Document, LaneUse, MAX_STAGES, Mode, NodeId, Regime};
 use crate::geometry::{Bounds, wrap_angle};
 use crate::network::model::{Plan, Signal, Signals};
@@ -63,7 +63,7 @@ pub fn plan(document: &Document, node: NodeId) -> Option<Box<Signals>> {
         .filter(|(arm, road)| {
             let is_inside = unit.contains(&road.node(arm.1.other())) && road.length_m() < longest_m;
             !is_inside
-                && strips(&road.traits, document.drive)
+                && directed_lanes(&road.traits, document.drive)
                     .iter()
                     .any(|strip| strip.arrives_at() == arm.1)
         })

@@ -18,7 +18,7 @@ const MAX_TRACKS: usize = 10_000;
 
 /// The end of a walking line.
 #[derive(Clone, Copy)]
-struct Stop {
+struct LineEnd {
     port: Port,
     line: WalkLine,
     /// To the left of the arm, looking outwards.
@@ -35,7 +35,7 @@ pub struct Walkways {
 }
 
 impl Walkways {
-    fn join(&mut self, role: Role, [from, to]: [Stop; 2], points: &[Point]) {
+    fn join(&mut self, role: Role, [from, to]: [LineEnd; 2], points: &[Point]) {
         let pose = |(index, &point): (usize, &Point)| {
             Pose::new(
                 point,
@@ -58,13 +58,13 @@ impl Walkways {
         }
     }
 
-    fn join_straight(&mut self, role: Role, stops: [Stop; 2]) {
-        self.join(role, stops, &stops.map(|stop| stop.position));
+    fn join_straight(&mut self, role: Role, line_ends: [LineEnd; 2]) {
+        self.join(role, line_ends, &line_ends.map(|end| end.position));
     }
 }
 
-/// An arm's left and right stop, looking outwards. A footway's are the same.
-fn stops(arm: &Arm) -> [Stop; 2] {
+/// An arm's left and right end, looking outwards. A footway's are the same.
+fn line_ends(arm: &Arm) -> [LineEnd; 2] {
     let (lines, mouth) = (walk_lines(&arm.road.traits), arm.mouth());
     let order = if arm.id.1 == End::Start {
         [0, lines.len() - 1]
@@ -74,7 +74,7 @@ fn stops(arm: &Arm) -> [Stop; 2] {
     order.map(|index| {
         let (line, left_m) = (lines[index], lines[index].left_m * arm.sign());
         let port = Port::walk(arm.id, index);
-        Stop {
+        LineEnd {
             port,
             line,
             left_m,
@@ -90,15 +90,15 @@ pub fn walkways(
     rules: &Rules,
     signal: Option<Signal>,
 ) -> Walkways {
-    let stops: Vec<[Stop; 2]> = arms.iter().map(stops).collect();
+    let line_ends: Vec<[LineEnd; 2]> = arms.iter().map(line_ends).collect();
     let mut walkways = Walkways::default();
-    if rules.closed.contains(Mode::Walk) || !stops.iter().flatten().any(|stop| stop.line.walked) {
+    if rules.closed.contains(Mode::Walk) || !line_ends.iter().flatten().any(|end| end.line.walked) {
         return walkways;
     }
     if !arms.iter().any(Arm::has_carriageway) {
         let node = arms[0].line.first().pose.position;
-        for (index, [from, _]) in stops.iter().enumerate() {
-            for [to, _] in &stops[index + 1..] {
+        for (index, [from, _]) in line_ends.iter().enumerate() {
+            for [to, _] in &line_ends[index + 1..] {
                 walkways.join(
                     Role::Walkway,
                     [*from, *to],
@@ -112,13 +112,13 @@ pub fn walkways(
     let mut sectors = Vec::new();
     for corner in corners {
         let [first, second] = corner.arms;
-        let (from, to) = (stops[first][0], stops[second][1]);
+        let (from, to) = (line_ends[first][0], line_ends[second][1]);
         let between = (first + 1..)
             .map(|index| index % arms.len())
             .take_while(|&index| index != second);
-        let footways: Vec<Stop> = between
-            .map(|index| stops[index][0])
-            .filter(|stop| stop.line.walked)
+        let footways: Vec<LineEnd> = between
+            .map(|index| line_ends[index][0])
+            .filter(|end| end.line.walked)
             .collect();
         let arrivals = usize::from(from.line.walked) + usize::from(to.line.walked) + footways.len();
         if arrivals > 0 || corners.len() > 2 {
@@ -146,9 +146,9 @@ pub fn walkways(
         .iter()
         .filter(|it| road(it).traits.class > RoadClass::Service)
         .count();
-    let walked_arms = stops
+    let walked_arms = line_ends
         .iter()
-        .filter(|stops| stops.iter().any(|stop| stop.line.walked))
+        .filter(|line_ends| line_ends.iter().any(|end| end.line.walked))
         .count();
     let is_mapped = arms.iter().all(|arm| arm.road.sketch.is_none());
     // The corners are all reached with one crossing fewer. A map does without one that would lie
@@ -189,7 +189,7 @@ pub fn walkways(
         if wanted && (traits.class != RoadClass::Motorway || walked_arms > 1) {
             walkways.join_straight(
                 Role::Crossing(signal.filter(|_| traits.lanes.has(LaneUse::Car))),
-                stops[arm],
+                line_ends[arm],
             );
             let is_usual = !is_mapped
                 && (corners.len() == 2 || streets > 2)

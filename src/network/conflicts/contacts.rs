@@ -6,12 +6,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::overlap::{Finder, Overlap};
+use super::overlap::{Overlap, OverlapFinder};
 use super::sweep::Sweeps;
 use crate::document::IdMap;
 use crate::geometry::Bounds;
 use crate::network::Network;
-use crate::network::model::{Piece, PieceId, Reach};
+use crate::network::model::{ConflictSpans, Piece, PieceId};
 
 /// Sweeps are large, so they are kept only while one square of this size is worked on.
 const DISTRICT_M: f64 = 300.0;
@@ -22,7 +22,7 @@ pub struct Contact {
     pub track: u16,
     pub other_track: u16,
     pub other_piece: PieceId,
-    pub reach: Reach,
+    pub reach: ConflictSpans,
 }
 
 impl Contact {
@@ -36,7 +36,7 @@ impl Contact {
         other_piece: PieceId,
     ) -> Self {
         let other = 1 - own;
-        let reach = Reach::new(
+        let reach = ConflictSpans::new(
             [spans_m[own], spans_m[other]],
             [leads_m[own], leads_m[other]],
         );
@@ -59,12 +59,12 @@ impl Contact {
 }
 
 /// The contacts that have been found, for each piece that could have any.
-pub struct Ledger {
+pub struct ContactLists {
     places: IdMap<PieceId, usize>,
     contacts: Vec<Mutex<Vec<Contact>>>,
 }
 
-impl Ledger {
+impl ContactLists {
     fn of(&self, piece: PieceId) -> MutexGuard<'_, Vec<Contact>> {
         self.contacts[self.places[&piece]]
             .lock()
@@ -107,11 +107,11 @@ impl Ledger {
 }
 
 impl Network {
-    pub(in crate::network) fn find_contacts(&self, changed: &IdMap<PieceId, ()>) -> Ledger {
+    pub(in crate::network) fn find_contacts(&self, changed: &IdMap<PieceId, ()>) -> ContactLists {
         let new = changed
             .keys()
-            .filter_map(|id| self.slots.get(id))
-            .map(|slot| &*slot.piece);
+            .filter_map(|id| self.pieces.get(id))
+            .map(|linked| &*linked.piece);
         let mut new: Vec<([i64; 2], &Piece)> = new
             .map(|piece| {
                 (
@@ -134,20 +134,22 @@ impl Network {
                 )
             })
             .collect();
-        let mut ledger = Ledger {
+        let mut contact_lists = ContactLists {
             places: IdMap::default(),
             contacts: Vec::new(),
         };
         for piece in districts.iter().flat_map(|district| &district.1) {
-            if !ledger.places.contains_key(&piece.id) {
-                ledger.places.insert(piece.id, ledger.contacts.len());
-                ledger.contacts.push(Mutex::default());
+            if !contact_lists.places.contains_key(&piece.id) {
+                contact_lists
+                    .places
+                    .insert(piece.id, contact_lists.contacts.len());
+                contact_lists.contacts.push(Mutex::default());
             }
         }
         districts.par_iter().for_each(|(members, near)| {
-            search_district(members.iter().map(|it| it.1), near, changed, &ledger)
+            search_district(members.iter().map(|it| it.1), near, changed, &contact_lists)
         });
-        ledger
+        contact_lists
     }
 }
 
@@ -155,7 +157,7 @@ fn search_district<'a>(
     members: impl Iterator<Item = &'a Piece>,
     near: &[&'a Piece],
     changed: &IdMap<PieceId, ()>,
-    ledger: &Ledger,
+    contact_lists: &ContactLists,
 ) {
     // A pair is always searched in the same order, so that it gives the same result in any compile.
     let rank = |piece: &Piece| (piece.junction().is_none(), piece.id);
@@ -164,7 +166,10 @@ fn search_district<'a>(
         .filter(|it| !it.tracks.is_empty())
         .map(|&piece| (piece.bounds, piece))
         .collect();
-    let (mut sweeps, mut finder) = (FxHashMap::<PieceId, Sweeps>::default(), Finder::default());
+    let (mut sweeps, mut finder) = (
+        FxHashMap::<PieceId, Sweeps>::default(),
+        OverlapFinder::default(),
+    );
     for piece in members.filter(|piece| !piece.tracks.is_empty()) {
         for &(bounds, other) in near
             .iter()
@@ -188,11 +193,11 @@ fn search_district<'a>(
                     [piece.id, other.id]
                 };
                 finder.search(pair.map(|id| &sweeps[&id]));
-                ledger.add(pair, &finder.found);
+                contact_lists.add(pair, &finder.found);
             }
         }
     }
     near.iter()
         .filter(|(_, piece)| sweeps.contains_key(&piece.id))
-        .for_each(|(_, piece)| ledger.trim(piece.id));
+        .for_each(|(_, piece)| contact_lists.trim(piece.id));
 }

@@ -9,7 +9,7 @@
 
 use glam::{Vec2, Vec4};
 
-use super::sweep::{Quad, Slab, Sweep, Sweeps};
+use super::sweep::{Quad, Sweep, Sweeps, SweptBox};
 
 /// Bodies further apart in height than this pass over one another.
 const HEADROOM_M: f32 = 2.8;
@@ -61,12 +61,12 @@ impl Hull {
 
 /// Working memory.
 #[derive(Default)]
-pub struct Finder {
+pub struct OverlapFinder {
     hulls: Vec<Hull>,
     pub found: Vec<Overlap>,
 }
 
-impl Finder {
+impl OverlapFinder {
     /// Replaces `found` by the overlaps between the tracks of two pieces, or among those of one.
     pub fn search(&mut self, pieces: [&Sweeps; 2]) {
         self.search_among(pieces, |_| true);
@@ -119,14 +119,14 @@ impl Finder {
         (seconds, second): (&Sweeps, &Sweep),
     ) {
         let (shift, quads) = (firsts.origin - seconds.origin, seconds.quads(second));
-        for (slab, extent) in firsts.slabs(first) {
+        for (swept, extent) in firsts.boxes(first) {
             let extent = extent.moved(shift);
             if extent.meets(second.extent) {
                 for quad in quads.iter().filter(|quad| quad.extent.meets(extent)) {
                     self.refine(
-                        &Slab {
-                            start: slab.start + shift,
-                            ..*slab
+                        &SweptBox {
+                            start: swept.start + shift,
+                            ..*swept
                         },
                         quad,
                     );
@@ -151,32 +151,32 @@ impl Finder {
         }
     }
 
-    fn refine(&mut self, slab: &Slab, quad: &Quad) {
-        let Some(other_m) = touched(slab, quad) else {
+    fn refine(&mut self, swept: &SweptBox, quad: &Quad) {
+        let Some(other_m) = touched(swept, quad) else {
             return;
         };
-        let [from_m, to_m] = slab.span_m;
+        let [from_m, to_m] = swept.span_m;
         if to_m - from_m > FINE_M {
-            let (moved, middle_m) = (slab.moved / 2.0, from_m.midpoint(to_m));
+            let (moved, middle_m) = (swept.moved / 2.0, from_m.midpoint(to_m));
             self.refine(
-                &Slab {
+                &SweptBox {
                     moved,
                     span_m: [from_m, middle_m],
-                    ..*slab
+                    ..*swept
                 },
                 quad,
             );
             return self.refine(
-                &Slab {
-                    start: slab.start + moved,
+                &SweptBox {
+                    start: swept.start + moved,
                     moved,
                     span_m: [middle_m, to_m],
-                    ..*slab
+                    ..*swept
                 },
                 quad,
             );
         }
-        let mut hull = Hull::of(slab.span_m, other_m);
+        let mut hull = Hull::of(swept.span_m, other_m);
         if let [only] = &mut self.hulls[..]
             && only.adjoins(&hull)
         {
@@ -189,14 +189,19 @@ impl Finder {
     }
 }
 
-/// The distances between which the boxes of `quad` touch all that `slab` covers.
-fn touched(slab: &Slab, quad: &Quad) -> Option<[f32; 2]> {
-    let slid = Vec2::new(slab.axis.dot(slab.moved), slab.axis.perp_dot(slab.moved)).abs() / 2.0;
+/// The distances between which the boxes of `quad` touch all that `swept` covers.
+fn touched(swept: &SweptBox, quad: &Quad) -> Option<[f32; 2]> {
+    let slid = Vec2::new(
+        swept.axis.dot(swept.moved),
+        swept.axis.perp_dot(swept.moved),
+    )
+    .abs()
+        / 2.0;
     let splat = |pair: Vec2| [Vec4::splat(pair.x), Vec4::splat(pair.y)];
     let (centre, axis, half) = (
-        splat(slab.start + slab.moved / 2.0),
-        splat(slab.axis),
-        splat(slab.half_m + slid),
+        splat(swept.start + swept.moved / 2.0),
+        splat(swept.axis),
+        splat(swept.half_m + slid),
     );
     let dot = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[0] + a[1] * b[1];
     let cross = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[1] - a[1] * b[0];
@@ -238,8 +243,8 @@ fn touched(slab: &Slab, quad: &Quad) -> Option<[f32; 2]> {
     if !may_touch {
         return None;
     }
-    let is_level = quad.z_m[0].cmple(Vec4::splat(slab.z_m[1] + HEADROOM_M))
-        & quad.z_m[1].cmpge(Vec4::splat(slab.z_m[0] - HEADROOM_M));
+    let is_level = quad.z_m[0].cmple(Vec4::splat(swept.z_m[1] + HEADROOM_M))
+        & quad.z_m[1].cmpge(Vec4::splat(swept.z_m[0] - HEADROOM_M));
     let (touches, along) = (from.cmplt(to) & is_level, |t: Vec4| {
         quad.span_m[0] * (1.0 - t) + quad.span_m[1] * t
     });

@@ -13,7 +13,7 @@ const CLEARANCE_M: f32 = 0.03;
 
 /// What motor vehicles and walkers are swept as.
 #[derive(Clone, Copy)]
-pub struct Gauge {
+pub struct SweepOptions {
     pub body: Body,
     /// A step that turns by more than this is cut up, or its box would be far too large.
     pub max_turn_rad: f32,
@@ -21,7 +21,7 @@ pub struct Gauge {
     pub slack_m: f32,
 }
 
-impl Gauge {
+impl SweepOptions {
     pub const CAR: Self = Self {
         body: Kind::Car.body(),
         max_turn_rad: 0.24,
@@ -32,7 +32,7 @@ impl Gauge {
 /// A box of one heading that slides from one knot to the next. It is grown to hold the body as that
 /// turns.
 #[derive(Clone, Copy, Debug)]
-pub struct Slab {
+pub struct SweptBox {
     pub start: Vec2,
     pub moved: Vec2,
     pub axis: Vec2,
@@ -67,7 +67,7 @@ impl Extent {
     }
 }
 
-impl Slab {
+impl SweptBox {
     /// Touches nothing. It fills the spare places of a quad.
     const NOTHING: Self = Self {
         start: Vec2::ZERO,
@@ -89,7 +89,7 @@ impl Slab {
     }
 }
 
-/// Four slabs, field by field.
+/// Four boxes, field by field.
 #[derive(Debug)]
 pub struct Quad {
     pub start: [Vec4; 2],
@@ -102,10 +102,10 @@ pub struct Quad {
 }
 
 impl Quad {
-    fn new(slabs: &[(Slab, Extent)]) -> Self {
-        let four: [&Slab; 4] =
-            std::array::from_fn(|at| slabs.get(at).map_or(&Slab::NOTHING, |it| &it.0));
-        let pair = |field: fn(&Slab) -> [f32; 2]| {
+    fn new(boxes: &[(SweptBox, Extent)]) -> Self {
+        let four: [&SweptBox; 4] =
+            std::array::from_fn(|at| boxes.get(at).map_or(&SweptBox::NOTHING, |it| &it.0));
+        let pair = |field: fn(&SweptBox) -> [f32; 2]| {
             let [a, b, c, d] = [
                 field(four[0]),
                 field(four[1]),
@@ -124,7 +124,7 @@ impl Quad {
             half_m: pair(|it| it.half_m.into()),
             span_m: pair(|it| it.span_m),
             z_m: pair(|it| it.z_m),
-            extent: slabs.iter().fold(Extent::EMPTY, |all, it| all.union(it.1)),
+            extent: boxes.iter().fold(Extent::EMPTY, |all, it| all.union(it.1)),
         }
     }
 }
@@ -136,7 +136,7 @@ pub struct Sweep {
     pub is_walked: bool,
     pub length_m: f32,
     pub extent: Extent,
-    slabs: Range<usize>,
+    boxes: Range<usize>,
     quads: Range<usize>,
 }
 
@@ -147,18 +147,18 @@ pub struct Sweeps {
     pub origin: Vec2,
     pub extent: Extent,
     pub tracks: Vec<Sweep>,
-    slabs: Vec<(Slab, Extent)>,
+    boxes: Vec<(SweptBox, Extent)>,
     quads: Vec<Quad>,
 }
 
 impl Sweeps {
     pub fn new(tracks: &[Track]) -> Self {
-        Self::of_some(tracks, Gauge::CAR, |_, _| true)
+        Self::of_some(tracks, SweepOptions::CAR, |_, _| true)
     }
 
     pub fn of_some(
         tracks: &[Track],
-        gauge: Gauge,
+        options: SweepOptions,
         is_wanted: impl Fn(u16, &Track) -> bool,
     ) -> Self {
         let wanted = || {
@@ -175,22 +175,22 @@ impl Sweeps {
             origin,
             extent: Extent::EMPTY,
             tracks: Vec::with_capacity(tracks.len()),
-            slabs: Vec::with_capacity(steps),
+            boxes: Vec::with_capacity(steps),
             quads: Vec::with_capacity(steps / 4 + tracks.len()),
         };
         for (track, index) in wanted() {
-            let (first_slab, first_quad, shift) = (
-                sweeps.slabs.len(),
+            let (first_box, first_quad, shift) = (
+                sweeps.boxes.len(),
                 sweeps.quads.len(),
                 track.path.origin() - origin,
             );
-            each_slab(track, gauge, |mut slab| {
-                slab.start += shift;
-                sweeps.slabs.push((slab, slab.extent()));
+            each_box(track, options, |mut swept| {
+                swept.start += shift;
+                sweeps.boxes.push((swept, swept.extent()));
             });
             sweeps
                 .quads
-                .extend(sweeps.slabs[first_slab..].chunks(4).map(Quad::new));
+                .extend(sweeps.boxes[first_box..].chunks(4).map(Quad::new));
             let extent = sweeps.quads[first_quad..]
                 .iter()
                 .fold(Extent::EMPTY, |all, quad| all.union(quad.extent));
@@ -200,15 +200,15 @@ impl Sweeps {
                 is_walked: track.is_walked(),
                 length_m: track.path.length_m() as f32,
                 extent,
-                slabs: first_slab..sweeps.slabs.len(),
+                boxes: first_box..sweeps.boxes.len(),
                 quads: first_quad..sweeps.quads.len(),
             });
         }
         sweeps
     }
 
-    pub fn slabs(&self, sweep: &Sweep) -> &[(Slab, Extent)] {
-        &self.slabs[sweep.slabs.clone()]
+    pub fn boxes(&self, sweep: &Sweep) -> &[(SweptBox, Extent)] {
+        &self.boxes[sweep.boxes.clone()]
     }
 
     pub fn quads(&self, sweep: &Sweep) -> &[Quad] {
@@ -228,9 +228,9 @@ fn half_m(body: Body) -> Vec2 {
     Vec2::new(body.length_m as f32, body.width_m as f32) / 2.0 + CLEARANCE_M
 }
 
-fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
+fn each_box(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox)) {
     let own_m = half_m(if track.modes.contains(Mode::Car) {
-        gauge.body
+        options.body
     } else {
         Kind::Bicycle.body()
     });
@@ -244,8 +244,8 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
         if track.is_walked() {
             // A walker's reach is a disc, so it is swept along the step, whichever way the track
             // heads.
-            let half_m = Vec2::splat(gauge.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
-            add(Slab {
+            let half_m = Vec2::splat(options.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
+            add(SweptBox {
                 start: a.place,
                 moved,
                 axis: moved.normalize_or(Vec2::X),
@@ -256,7 +256,7 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
             continue;
         }
         let turn_rad = a.turn_to_rad(b);
-        let parts = (turn_rad.abs() / gauge.max_turn_rad) as usize + 1;
+        let parts = (turn_rad.abs() / options.max_turn_rad) as usize + 1;
         for part in 0..parts {
             let [from, to] = [part, part + 1].map(|it| it as f32 / parts as f32);
             let (heading_rad, swing_rad) = (
@@ -298,7 +298,7 @@ fn each_slab(track: &Track, gauge: Gauge, mut add: impl FnMut(Slab)) {
                     }
                 }
             }
-            add(Slab {
+            add(SweptBox {
                 start: a.place + moved * from + axis.rotate(low.midpoint(high)),
                 moved: moved / parts as f32,
                 axis,

@@ -8,31 +8,31 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::overlap::{Finder, Overlap};
-use super::sweep::{Gauge, Sweeps};
+use super::overlap::{Overlap, OverlapFinder};
+use super::sweep::{SweepOptions, Sweeps};
 use crate::document::Mode;
 use crate::geometry::Bounds;
 use crate::network::Network;
 use crate::network::model::{
-    Body, Conflict, Kind, Link, LinkId, LinkKind, Piece, PieceId, Reach, TrackId,
+    Body, Conflict, ConflictSpans, Kind, Link, LinkId, LinkKind, Piece, PieceId, TrackId,
 };
 
 /// What may be standing in a bay: a car, or any such length of a wider vehicle.
-const STANDING: Gauge = Gauge {
+const STANDING: SweepOptions = SweepOptions {
     body: Body {
         width_m: Kind::Bus.body().width_m,
         ..Kind::Car.body()
     },
-    ..Gauge::CAR
+    ..SweepOptions::CAR
 };
-const LONGEST: Gauge = Gauge {
+const LONGEST: SweepOptions = SweepOptions {
     body: Kind::Bus.body(),
-    ..Gauge::CAR
+    ..SweepOptions::CAR
 };
 /// Walkers keep back from a long vehicle that overhangs their pavement, as far as its middle.
-const KEPT_BACK: Gauge = Gauge {
+const KEPT_BACK: SweepOptions = SweepOptions {
     slack_m: 0.05,
-    ..Gauge::CAR
+    ..SweepOptions::CAR
 };
 const OWN_TURN_RAD: f32 = 0.05;
 
@@ -42,7 +42,7 @@ const APART_M: f64 = 11.0;
 /// A long vehicle has up to this much less of a bay than a car has, at each end, and needs the
 /// second figure.
 const MOST_CUT_M: f32 = 9.0;
-const LEAST_BAY_M: f32 = 0.3;
+const LEAST_STORAGE_M: f32 = 0.3;
 
 /// What one kind of long vehicle covers on one track.
 #[derive(Debug)]
@@ -117,12 +117,12 @@ fn links_within(
 
 impl SweptPath {
     fn new(network: &Network, id: TrackId, kind: Kind) -> Option<Self> {
-        let gauge = Gauge {
+        let options = SweepOptions {
             body: kind.body(),
             max_turn_rad: OWN_TURN_RAD,
-            ..Gauge::CAR
+            ..SweepOptions::CAR
         };
-        let own = Sweeps::of_some(&network.piece_of(id).tracks, gauge, |index, _| {
+        let own = Sweeps::of_some(&network.piece_of(id).tracks, options, |index, _| {
             index == id.index
         });
         let area = network.track(id).path.bounds().grown(APART_M);
@@ -141,7 +141,7 @@ impl SweptPath {
             overhangs: false,
             in_line: Vec::new(),
         };
-        let (mut finder, mut touched_m) = (Finder::default(), Vec::new());
+        let (mut finder, mut touched_m) = (OverlapFinder::default(), Vec::new());
         for others in [Others::Ordinary, Others::Long] {
             let is_long = others == Others::Long;
             for piece in &near {
@@ -168,7 +168,7 @@ impl SweptPath {
             }
             if !is_long {
                 touched_m.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-                swept_path.cut_bays(network, id, &touched_m)?;
+                swept_path.shorten_storage(network, id, &touched_m)?;
             }
         }
         Some(swept_path)
@@ -192,7 +192,7 @@ impl SweptPath {
             match link.kind {
                 LinkKind::ConflictArea => self.conflicts[usize::from(is_long)].push(Conflict {
                     other: id,
-                    reach: Reach::new(overlap.spans_m, overlap.leads_m),
+                    reach: ConflictSpans::new(overlap.spans_m, overlap.leads_m),
                 }),
                 LinkKind::Storage if is_long => {}
                 LinkKind::Storage if link.modes.contains(Mode::Car) => {
@@ -211,7 +211,12 @@ impl SweptPath {
 
     /// Leaves of each bay the longest part in which nothing is touched, and gives the rest to the
     /// zones beside it.
-    fn cut_bays(&mut self, network: &Network, id: TrackId, touched_m: &[[f32; 2]]) -> Option<()> {
+    fn shorten_storage(
+        &mut self,
+        network: &Network,
+        id: TrackId,
+        touched_m: &[[f32; 2]],
+    ) -> Option<()> {
         for (place, (_, link)) in network
             .links_along(id)
             .enumerate()
@@ -227,7 +232,7 @@ impl SweptPath {
                     }
                     covered_m.max(span_m[1])
                 });
-            (free_m[1] - free_m[0] >= LEAST_BAY_M
+            (free_m[1] - free_m[0] >= LEAST_STORAGE_M
                 && (free_m[0] - start_m).max(end_m - free_m[1]) < MOST_CUT_M)
                 .then_some(())?;
             self.spans_m[place] = free_m;

@@ -11,12 +11,12 @@ const SHIFTS: [u32; 4] = [0, 3, 7, 12];
 ///
 /// Figures are rounded to the safe side. The lowest bit of each lead is a bit of the unit's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Reach {
+pub struct ConflictSpans {
     spans: [[u16; 2]; 2],
     leads: [i16; 2],
 }
 
-impl Reach {
+impl ConflictSpans {
     /// One's own come first.
     pub fn new(spans_m: [[f32; 2]; 2], leads_m: [f32; 2]) -> Self {
         let most_m = spans_m[0][1]
@@ -85,7 +85,7 @@ mod tests {
                 [c + d - a, a + b - c],
                 0.01 + 10_f32.powi(scale) / 250.0,
             );
-            let reach = Reach::new(spans_m, leads_m);
+            let reach = ConflictSpans::new(spans_m, leads_m);
             for side in 0..2 {
                 let [from_m, to_m] = reach.span_m(side);
                 for more_m in [

@@ -51,7 +51,7 @@ impl Knot {
 
 /// A knot of a draft.
 #[derive(Clone, Copy, Default)]
-struct Stake {
+struct DraftKnot {
     at_m: f32,
     place: Vec2,
     z_m: f32,
@@ -72,7 +72,7 @@ pub struct Line {
 /// The knots of a line that is being made.
 pub struct Draft {
     origin: Point,
-    knots: Vec<Stake>,
+    knots: Vec<DraftKnot>,
 }
 
 impl Draft {
@@ -97,7 +97,7 @@ impl Draft {
             };
             last = Some((at_m, Pose::new(pose.position, heading_rad)));
             let place = (pose.position - origin).as_vec2();
-            knots.push(Stake {
+            knots.push(DraftKnot {
                 at_m: at_m as f32,
                 place,
                 z_m: z_m as f32,
@@ -132,7 +132,7 @@ impl Draft {
     }
 
     pub fn walked(self) -> Line {
-        let knot = |&Stake {
+        let knot = |&DraftKnot {
                         at_m,
                         place,
                         z_m,
@@ -162,7 +162,7 @@ impl Draft {
                 knots[at - 1].speed_ms + (knots[at].heading_rad - knots[at - 1].heading_rad).abs();
         }
         let mut steps = [0; 4];
-        let cornering_ms = |knot: &Stake| {
+        let cornering_ms = |knot: &DraftKnot| {
             let windows_m = [
                 -BEND_WINDOW_M,
                 BEND_WINDOW_M,
@@ -198,7 +198,7 @@ impl Draft {
 }
 
 /// `step` is where the last look ended, at a distance that was no greater.
-fn turned_rad(knots: &[Stake], step: &mut usize, at_m: f32) -> f32 {
+fn turned_rad(knots: &[DraftKnot], step: &mut usize, at_m: f32) -> f32 {
     while *step + 2 < knots.len() && knots[*step + 1].at_m <= at_m {
         *step += 1;
     }

@@ -1,6 +1,6 @@
 //! Links: the parts that tracks are cut into, and the graph that traffic uses.
 
-use super::conflict_spans::Reach;
+use super::conflict_spans::ConflictSpans;
 use super::ids::{PieceId, TrackId};
 use crate::document::Modes;
 
@@ -61,7 +61,7 @@ impl Link {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conflict {
     pub other: LinkId,
-    pub(in crate::network) reach: Reach,
+    pub(in crate::network) reach: ConflictSpans,
 }
 
 impl Conflict {

@@ -9,25 +9,25 @@ use super::piece::Piece;
 use crate::document::{Id, IdMap};
 
 #[derive(Clone, Debug)]
-pub struct Slot {
+pub struct LinkedPiece {
     pub piece: Arc<Piece>,
-    pub wiring: Wiring,
+    pub own: PieceLinks,
 }
 
 /// The links of one piece, in order of track and of distance, with what they lead to and touch.
 #[derive(Clone, Debug, Default)]
-pub struct Wiring {
+pub struct PieceLinks {
     pub links: Arc<[Link]>,
-    pub ties: Arc<Ties>,
+    pub relations: Arc<Relations>,
 }
 
 #[derive(Debug, Default)]
-pub struct Ties {
+pub struct Relations {
     pub next: Box<[LinkId]>,
     pub conflicts: Box<[Conflict]>,
 }
 
-impl Wiring {
+impl PieceLinks {
     pub fn part(&self, id: LinkId, list: usize) -> Range<usize> {
         let end = |index: u16| self.links[usize::from(index)].ends[list] as usize;
         id.index.checked_sub(1).map_or(0, end)..end(id.index)
@@ -69,13 +69,13 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    pub fn new(slots: &IdMap<PieceId, Slot>) -> Self {
+    pub fn new(pieces: &IdMap<PieceId, LinkedPiece>) -> Self {
         let mut numbering = Self::default();
-        for (id, slot) in slots.iter() {
+        for (id, linked) in pieces.iter() {
             numbering
                 .firsts
                 .resize(id.number() as usize + 1, numbering.count as u32);
-            numbering.count += slot.wiring.links.len();
+            numbering.count += linked.own.links.len();
         }
         numbering
     }

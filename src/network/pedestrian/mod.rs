@@ -16,5 +16,5 @@ pub use ground::{Ground, POST_M};
 pub use mid_block_crossing::Cut;
 pub use riding_across::{Portal, Ride};
 pub use walk::{Spot, Stride, Walk};
-pub use walk_map::Cache;
+pub use walk_map::WalkMapCache;
 pub use walk_search::Heed;

@@ -10,7 +10,7 @@ use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
 use super::ground::{Band, Ground, SQUEEZE_M};
-use super::shared_space::{MEETING_M, Sharing, shared_streets};
+use super::shared_space::{MEETING_M, SharedSpace, shared_streets};
 use super::walk::turned;
 use crate::document::{Cover, Feature, Mode};
 use crate::geometry::{Bounds, Point};
@@ -26,7 +26,7 @@ const MISS_M: f64 = 0.3;
 /// Lines are looked at in steps of this. Beside a square, a pavement leads into it as often as the
 /// second figure.
 const SAMPLE_M: f64 = 1.0;
-const GATE_M: f64 = 8.0;
+const ENTRANCE_SPACING_M: f64 = 8.0;
 
 /// A track that is further than this above or below the ground passes it by.
 pub const LEVEL_M: f64 = 2.5;
@@ -41,27 +41,27 @@ const FROM_TRAFFIC_M: [[f64; 2]; 2] = [[0.55, 1.0], [1.5, 2.0]];
 const NOSE_M: f64 = 1.2;
 
 /// Squares, by a key of what they were made from.
-pub type Known = FxHashMap<u64, Arc<Square>>;
+pub type OpenAreasByKey = FxHashMap<u64, Arc<OpenArea>>;
 
 #[derive(Debug)]
-pub struct Square {
+pub struct OpenArea {
     pub ground: Arc<Ground>,
     /// Places on walking lines.
-    pub gates: Vec<(TrackId, f64)>,
-    /// Its corners and then its gates.
+    pub entrances: Vec<(TrackId, f64)>,
+    /// Its corners and then its entrances.
     pub points: Vec<Point>,
     /// The pairs of those that have a clear way between them.
-    pub sights: Vec<[u32; 2]>,
+    pub sight_lines: Vec<[u32; 2]>,
     /// The parts of lines that an obstacle stands on.
     pub blocked: Vec<(TrackId, [f64; 2])>,
     /// Of what was drawn as a square, roughly.
     pub area_m2: f64,
     /// `None` if it is for walkers alone.
-    pub sharing: Option<Sharing>,
+    pub shared_space: Option<SharedSpace>,
 }
 
 /// Those that are in `known` are not made again.
-pub fn squares(network: &Network, known: &Known) -> Vec<(u64, Arc<Square>)> {
+pub fn open_areas(network: &Network, known: &OpenAreasByKey) -> Vec<(u64, Arc<OpenArea>)> {
     let streets = shared_streets(network);
     let seeds: Vec<&Feature> = network
         .scenery()
@@ -108,7 +108,7 @@ pub fn squares(network: &Network, known: &Known) -> Vec<(u64, Arc<Square>)> {
     }
     members.sort_by_key(|it| it.0);
     let square = |members: &[(u32, &Feature)]| {
-        let site = Site::new(network, members.iter().map(|it| it.1).collect());
+        let site = Cluster::new(network, members.iter().map(|it| it.1).collect());
         let key = site.key();
         (
             key,
@@ -125,7 +125,7 @@ pub fn squares(network: &Network, known: &Known) -> Vec<(u64, Arc<Square>)> {
 }
 
 /// Squares and obstacles that lie together, with the buildings and pieces about them.
-struct Site<'a> {
+struct Cluster<'a> {
     network: &'a Network,
     features: Vec<&'a Feature>,
     pieces: Vec<&'a Piece>,
@@ -138,7 +138,7 @@ struct Run {
     samples: Vec<(f64, Point)>,
 }
 
-impl<'a> Site<'a> {
+impl<'a> Cluster<'a> {
     fn new(network: &'a Network, features: Vec<&'a Feature>) -> Self {
         let bounds: Bounds = features
             .iter()
@@ -256,7 +256,7 @@ impl<'a> Site<'a> {
         bands.collect()
     }
 
-    fn square(&self) -> Square {
+    fn square(&self) -> OpenArea {
         let of = |wanted: fn(Cover) -> bool| {
             self.features
                 .iter()
@@ -316,31 +316,31 @@ impl<'a> Site<'a> {
             .copied()
             .filter(|it| !it.bars_riders)
             .collect();
-        let sharing = (!ridden.is_empty()).then(|| {
+        let shared_space = (!ridden.is_empty()).then(|| {
             let ridden = covering(&ridden);
-            Sharing::new(self.network, &self.pieces, |point, z_m| {
+            SharedSpace::new(self.network, &self.pieces, |point, z_m| {
                 is_within(&ridden, point, MEETING_M)
                     && (z_m - self.network.source.ground_m(point)).abs() < LEVEL_M
             })
         });
-        ways.extend(sharing.iter().flat_map(|it| it.aprons(self.network)));
+        ways.extend(shared_space.iter().flat_map(|it| it.aprons(self.network)));
         let ground = Ground::new(
             [&squares, &buildings, &obstacles],
             [
                 &ways,
-                &self.lanes(sharing.as_ref().map_or(&[], |it| &it.pieces)),
+                &self.lanes(shared_space.as_ref().map_or(&[], |it| &it.pieces)),
             ],
             self.network.source.terrain.clone(),
         );
-        let gates: Vec<_> = runs
+        let entrances: Vec<_> = runs
             .iter()
-            .flat_map(|run| self.gates(run, &ground))
+            .flat_map(|run| self.entrances(run, &ground))
             .collect();
         let points: Vec<Point> = ground
             .corners
             .iter()
             .map(|it| it.position)
-            .chain(gates.iter().map(|it| it.1))
+            .chain(entrances.iter().map(|it| it.1))
             .collect();
         let leads = |from: usize, to: usize| {
             ground
@@ -349,7 +349,7 @@ impl<'a> Site<'a> {
                 .is_none_or(|corner| corner.leads_to(points[to]))
         };
         let pairs = (0..points.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let sights = pairs
+        let sight_lines = pairs
             .filter(|&(a, b)| {
                 leads(a, b)
                     && leads(b, a)
@@ -361,20 +361,20 @@ impl<'a> Site<'a> {
             .iter()
             .map(|it| crate::geometry::polyline::ring_area_m2(&it.outline).abs())
             .sum();
-        Square {
+        OpenArea {
             ground: Arc::new(ground),
-            gates: gates.into_iter().map(|it| it.0).collect(),
+            entrances: entrances.into_iter().map(|it| it.0).collect(),
             points,
-            sights,
+            sight_lines,
             blocked,
             area_m2,
-            sharing,
+            shared_space,
         }
     }
 
     /// Where the run leaves the ground or comes to a road, and along a pavement. Where one path
     /// merely carries on into another, none is needed.
-    fn gates(&self, run: &Run, ground: &Ground) -> Vec<((TrackId, f64), Point)> {
+    fn entrances(&self, run: &Run, ground: &Ground) -> Vec<((TrackId, f64), Point)> {
         let (piece, length_m) = (
             self.network.piece_of(run.line),
             self.network.track(run.line).path.length_m(),
@@ -407,7 +407,7 @@ impl<'a> Site<'a> {
                 Some(is_inside) => !is_inside,
                 None => !carries_on(left_m, line),
             };
-            let is_regular = piece.is_driven && at % (GATE_M / SAMPLE_M) as usize == 0;
+            let is_regular = piece.is_driven && at % (ENTRANCE_SPACING_M / SAMPLE_M) as usize == 0;
             is_inside[at]
                 && (is_regular
                     || is_last(at.checked_sub(1), at_m, turned(run.line))

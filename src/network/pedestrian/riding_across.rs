@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ground::{Ground, SQUEEZE_M};
-use super::shared_space::Sharing;
+use super::shared_space::SharedSpace;
 use super::walk::Spot;
 use super::walk_map::WalkMap;
 use crate::document::Mode;
@@ -34,20 +34,21 @@ pub struct Ride {
 }
 
 impl WalkMap {
-    fn sharing(&self, ground: u32) -> Option<&Sharing> {
-        self.squares[ground as usize].0.sharing.as_ref()
+    fn shared_space(&self, ground: u32) -> Option<&SharedSpace> {
+        self.squares[ground as usize].0.shared_space.as_ref()
     }
 
     /// Those that are open to riders.
     pub fn ridden_grounds(&self) -> impl Iterator<Item = (u32, &Arc<Ground>, f64)> {
-        self.grounds().filter(|it| self.sharing(it.0).is_some())
+        self.grounds()
+            .filter(|it| self.shared_space(it.0).is_some())
     }
 
     /// Those on whose lanes anyone may stand.
     pub fn shared_pieces(&self) -> impl Iterator<Item = PieceId> {
         self.squares
             .iter()
-            .flat_map(|it| &it.0.sharing)
+            .flat_map(|it| &it.0.shared_space)
             .flat_map(|it| it.pieces.iter().copied())
     }
 
@@ -60,9 +61,9 @@ impl WalkMap {
 
     /// The shortest of the roomiest ways. `None` if there is none wide enough.
     pub fn ride(&self, index: u32, ends: [Point; 2]) -> Option<Ride> {
-        let (ground, sharing) = (self.ground(index), self.sharing(index)?);
+        let (ground, shared_space) = (self.ground(index), self.shared_space(index)?);
         let way = |tier: usize| {
-            let points = sharing.narrowed[tier]
+            let points = shared_space.narrowed[tier]
                 .get_or_init(|| ground.narrowed(CLEARANCES_M[tier]))
                 .shortest_way(ends)?;
             points
@@ -84,8 +85,8 @@ impl WalkMap {
 }
 
 impl Ground {
-    /// By Dijkstra's method on the corners. An end that lies outside is joined to the nearest place
-    /// inside.
+    /// EdgeKind Dijkstra's method on the corners. An end that lies outside is joined to the nearest
+    /// place inside.
     fn shortest_way(&self, ends: [Point; 2]) -> Option<Vec<Point>> {
         let [from, to] = [self.place_near(ends[0])?, self.place_near(ends[1])?];
         let points: Vec<Point> = [from, to]
@@ -126,7 +127,7 @@ impl Network {
     pub(crate) fn portals(&self, ground: u32, mode: Mode) -> impl Iterator<Item = Portal> {
         let map = self.walk_map();
         let lanes = map
-            .sharing(ground)
+            .shared_space(ground)
             .into_iter()
             .flat_map(|it| &it.ends)
             .flat_map(move |&(piece, end)| {
@@ -181,7 +182,7 @@ impl Network {
             .filter(|it| it.1.bounds.grown(within_m.min(1e9)).contains(point))
             .filter_map(|(index, ground, _)| {
                 let narrowed = |tier: usize| {
-                    map.sharing(index)?.narrowed[tier]
+                    map.shared_space(index)?.narrowed[tier]
                         .get_or_init(|| ground.narrowed(CLEARANCES_M[tier]))
                         .place_near(point)
                         .filter(|it| it.distance(point) <= within_m)

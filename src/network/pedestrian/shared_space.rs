@@ -17,7 +17,7 @@ const APRON_M: f64 = 18.0;
 
 /// Of a square that is open to riders.
 #[derive(Debug, Default)]
-pub struct Sharing {
+pub struct SharedSpace {
     /// Those whose lanes are part of the ground.
     pub pieces: Vec<PieceId>,
     /// The roads that end at it.
@@ -57,10 +57,10 @@ pub fn shared_streets(network: &Network) -> Vec<Feature> {
     streets.map(area).collect()
 }
 
-impl Sharing {
+impl SharedSpace {
     /// Among the `pieces` about a square. `meets` tells whether a point with its height is at it.
     pub fn new(network: &Network, pieces: &[&Piece], meets: impl Fn(Point, f64) -> bool) -> Self {
-        let mut sharing = Self::default();
+        let mut shared_space = Self::default();
         for (piece, stretch) in pieces
             .iter()
             .filter(|it| it.is_driven)
@@ -72,8 +72,8 @@ impl Sharing {
             {
                 let node = stretch.road.node(end);
                 if network.source.arms_at(node).len() == 1 && meets(tip.pose.position, tip.z_m) {
-                    sharing.ends.push((piece.id, end));
-                    sharing.pieces.extend([piece.id, node.into()]);
+                    shared_space.ends.push((piece.id, end));
+                    shared_space.pieces.extend([piece.id, node.into()]);
                 }
             }
         }
@@ -85,13 +85,13 @@ impl Sharing {
                 .filter(|it| it.is_driven)
                 .all(|it| it.stretch().is_some_and(is_a_shared_street)),
         };
-        sharing.pieces.extend(
+        shared_space.pieces.extend(
             pieces
                 .iter()
                 .filter(|it| it.is_driven && is_shared(it))
                 .map(|it| it.id),
         );
-        sharing
+        shared_space
     }
 
     pub fn aprons(&self, network: &Network) -> impl Iterator<Item = Band> {

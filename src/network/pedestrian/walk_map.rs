@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::ground::Ground;
-use super::open_areas::{Known, LEVEL_M, Square, squares};
+use super::open_areas::{LEVEL_M, OpenArea, OpenAreasByKey, open_areas};
 use super::walk::Spot;
 use crate::geometry::Point;
 use crate::network::Network;
@@ -33,7 +33,7 @@ pub const UNPROTECTED: f64 = 3.0;
 const CROSSED_STREET_M: f64 = 40.0;
 
 #[derive(Clone, Copy, Debug)]
-pub enum By {
+pub enum EdgeKind {
     Line(TrackId, [f32; 2]),
     /// With the number of the point that it leads to.
     Ground(u32, u32),
@@ -44,18 +44,18 @@ pub enum By {
 pub struct Edge {
     pub(super) to: u32,
     pub(super) cost_m: f32,
-    pub(super) by: By,
+    pub(super) by: EdgeKind,
 }
 
 /// A network's map, which is made when it is first needed, and the squares of the last version that
 /// had one.
 #[derive(Debug, Default)]
-pub struct Cache {
+pub struct WalkMapCache {
     map: OnceLock<WalkMap>,
-    earlier: Arc<Known>,
+    earlier: Arc<OpenAreasByKey>,
 }
 
-impl Cache {
+impl WalkMapCache {
     pub fn next(&self) -> Self {
         Self {
             map: OnceLock::new(),
@@ -79,9 +79,9 @@ pub struct WalkMap {
     /// The nodes on each line, in order of line and distance.
     pub(super) stops: Vec<(TrackId, f32, u32)>,
     /// Each with the nodes of its points.
-    pub(super) squares: Vec<(Arc<Square>, Vec<u32>)>,
+    pub(super) squares: Vec<(Arc<OpenArea>, Vec<u32>)>,
     blocked: FxHashMap<TrackId, Vec<[f64; 2]>>,
-    known: Arc<Known>,
+    known: Arc<OpenAreasByKey>,
 }
 
 impl WalkMap {
@@ -109,7 +109,7 @@ impl WalkMap {
                 map.stops.push((line, at_m as f32, node));
             }
         }
-        let squares = squares(network, &network.walking.earlier);
+        let squares = open_areas(network, &network.walking.earlier);
         for ((_, square), index) in squares.iter().zip(0..) {
             let nodes: Vec<u32> = square
                 .points
@@ -118,7 +118,7 @@ impl WalkMap {
                 .collect();
             map.stops.extend(
                 square
-                    .gates
+                    .entrances
                     .iter()
                     .zip(&nodes[square.ground.corners.len()..])
                     .map(|(&(line, at_m), &node)| (line, at_m as f32, node)),
@@ -127,14 +127,18 @@ impl WalkMap {
                 .blocked
                 .iter()
                 .for_each(|&(line, span_m)| map.blocked.entry(line).or_default().push(span_m));
-            for [a, b] in square.sights.iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
+            for [a, b] in square
+                .sight_lines
+                .iter()
+                .flat_map(|&[a, b]| [[a, b], [b, a]])
+            {
                 let cost_m = square.points[a as usize].distance(square.points[b as usize]) as f32;
                 edges.push((
                     nodes[a as usize],
                     Edge {
                         to: nodes[b as usize],
                         cost_m,
-                        by: By::Ground(index, b),
+                        by: EdgeKind::Ground(index, b),
                     },
                 ));
             }
@@ -167,7 +171,7 @@ impl WalkMap {
                     Edge {
                         to,
                         cost_m,
-                        by: By::Street(sides[0].0),
+                        by: EdgeKind::Street(sides[0].0),
                     },
                 )
             }));
@@ -187,7 +191,7 @@ impl WalkMap {
                                 Edge {
                                     to: to.2,
                                     cost_m: cost_m as f32,
-                                    by: By::Line(from.0, [from.1, to.1]),
+                                    by: EdgeKind::Line(from.0, [from.1, to.1]),
                                 },
                             )
                         })

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use super::ground::SQUEEZE_M;
 use super::walk::{Spot, Stride, Walk};
-use super::walk_map::{By, Edge, IN_THE_ROAD, UNPROTECTED, WalkMap};
+use super::walk_map::{Edge, EdgeKind, IN_THE_ROAD, UNPROTECTED, WalkMap};
 use crate::geometry::Point;
 use crate::network::Network;
 use crate::network::model::TrackId;
@@ -70,7 +70,7 @@ pub(super) struct Access {
     pub stride: Stride,
 }
 
-pub(super) struct Quest<'a> {
+pub(super) struct Query<'a> {
     pub network: &'a Network,
     pub map: &'a WalkMap,
     pub heed: Heed,
@@ -79,17 +79,17 @@ pub(super) struct Quest<'a> {
 impl Network {
     /// `None` if there is no way.
     pub(crate) fn walk(&self, [origin, goal]: [Spot; 2], heed: Heed) -> Option<Walk> {
-        let quest = Quest {
+        let query = Query {
             network: self,
             map: self.walk_map(),
             heed,
         };
-        let ends = [quest.ends(origin, SOONER), quest.ends(goal, 1.0)];
+        let ends = [query.ends(origin, SOONER), query.ends(goal, 1.0)];
         let pairs = ends[0]
             .iter()
             .flat_map(|from| ends[1].iter().map(move |to| (from, to)));
         let direct = pairs.filter_map(|(from, to)| {
-            let (cost_m, stride) = quest.between(from.spot, to.spot)?;
+            let (cost_m, stride) = query.between(from.spot, to.spot)?;
             Some((
                 from.cost_m + cost_m + to.cost_m,
                 [from.across, Some(stride), to.across.map(Stride::reversed)]
@@ -103,9 +103,9 @@ impl Network {
             .as_ref()
             .is_some_and(|it| it.0 <= origin.position(self).distance(goal.position(self)) + 1e-6);
         let search = |memory: &mut Memory| {
-            quest.search(
+            query.search(
                 memory,
-                &ends.map(|ends| quest.accesses(&ends)),
+                &ends.map(|ends| query.accesses(&ends)),
                 goal.position(self),
                 direct.as_ref().map_or(f64::INFINITY, |it| it.0),
             )
@@ -126,8 +126,8 @@ impl Network {
     #[cfg(feature = "gui")]
     pub(in crate::network) fn walks_from(&self, point: Point, most_m: f64) -> Vec<(Stride, f64)> {
         let (map, mut strides, mut open) = (self.walk_map(), Vec::new(), BinaryHeap::new());
-        let (quest, mut lengths_m) = (
-            Quest {
+        let (query, mut lengths_m) = (
+            Query {
                 network: self,
                 map,
                 heed: Heed::LengthAlone,
@@ -144,9 +144,9 @@ impl Network {
         };
         let ends = self
             .nearest_spot(point)
-            .map(|spot| quest.ends(spot, 1.0))
+            .map(|spot| query.ends(spot, 1.0))
             .unwrap_or_default();
-        for access in quest.accesses(&ends) {
+        for access in query.accesses(&ends) {
             reach(&mut open, access.node, access.stride.length_m());
             strides.push((access.stride, 0.0));
         }
@@ -159,12 +159,15 @@ impl Network {
             }
             let edges = &map.edges
                 [map.starts[node as usize] as usize..map.starts[node as usize + 1] as usize];
-            for edge in edges.iter().filter(|it| !matches!(it.by, By::Street(_))) {
-                let (stride, from_m) = (quest.stride(node, edge), f64::from_bits(bits));
+            for edge in edges
+                .iter()
+                .filter(|it| !matches!(it.by, EdgeKind::Street(_)))
+            {
+                let (stride, from_m) = (query.stride(node, edge), f64::from_bits(bits));
                 // Open ground has a line of sight between most of its corners, of which few are
                 // wanted.
                 if reach(&mut open, edge.to, from_m + stride.length_m())
-                    || matches!(edge.by, By::Line(..)) && !is_done[edge.to as usize]
+                    || matches!(edge.by, EdgeKind::Line(..)) && !is_done[edge.to as usize]
                 {
                     strides.push((stride, from_m));
                 }
@@ -174,7 +177,7 @@ impl Network {
     }
 }
 
-impl Quest<'_> {
+impl Query<'_> {
     /// For each metre of crossing a street away from its crossings.
     fn crossing_factor(&self) -> f64 {
         match self.heed {
@@ -325,9 +328,11 @@ impl Quest<'_> {
 
     fn cost_m(&self, edge: &Edge) -> f64 {
         match edge.by {
-            By::Line(_, [a_m, b_m]) if self.heed == Heed::LengthAlone => (b_m - a_m).abs().into(),
-            By::Line(line, _) if self.is_barred(line) => f64::INFINITY,
-            By::Street(_) => {
+            EdgeKind::Line(_, [a_m, b_m]) if self.heed == Heed::LengthAlone => {
+                (b_m - a_m).abs().into()
+            }
+            EdgeKind::Line(line, _) if self.is_barred(line) => f64::INFINITY,
+            EdgeKind::Street(_) => {
                 f64::from(edge.cost_m) * self.crossing_factor() / (IN_THE_ROAD + UNPROTECTED)
             }
             _ => edge.cost_m.into(),
@@ -337,11 +342,11 @@ impl Quest<'_> {
     pub fn stride(&self, from: u32, edge: &Edge) -> Stride {
         let ends = [from, edge.to].map(|node| self.map.points[node as usize]);
         match edge.by {
-            By::Line(line, span_m) => Stride::Along {
+            EdgeKind::Line(line, span_m) => Stride::Along {
                 line,
                 span_m: span_m.map(f64::from),
             },
-            By::Ground(ground, point) => Stride::Over {
+            EdgeKind::Ground(ground, point) => Stride::Over {
                 ground,
                 ends,
                 room: self
@@ -351,7 +356,7 @@ impl Quest<'_> {
                     .get(point as usize)
                     .map_or(Point::ZERO, |it| it.room),
             },
-            By::Street(line) => Stride::Across { line, ends },
+            EdgeKind::Street(line) => Stride::Across { line, ends },
         }
     }
 

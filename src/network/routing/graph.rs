@@ -28,7 +28,7 @@ impl TrackIndex {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Stage {
+pub struct TrackSummary {
     /// What it costs in an empty network.
     pub free_s: f32,
     pub length_m: f32,
@@ -41,13 +41,13 @@ pub struct Stage {
 
 /// For each track, a list of others.
 #[derive(Debug)]
-pub struct Lists {
+pub struct Adjacency {
     /// One more than there are tracks.
     starts: Vec<u32>,
     items: Vec<TrackIndex>,
 }
 
-impl Lists {
+impl Adjacency {
     pub fn of(&self, track: TrackIndex) -> &[TrackIndex] {
         &self.items[self.starts[track.get()] as usize..self.starts[track.get() + 1] as usize]
     }
@@ -75,8 +75,8 @@ pub struct Graph {
     tracks: Vec<TrackId>,
     /// By piece, the first of its tracks.
     firsts: Vec<u32>,
-    pub(super) stages: Vec<Stage>,
-    pub(super) next: Lists,
+    pub(super) summaries: Vec<TrackSummary>,
+    pub(super) next: Adjacency,
 }
 
 impl Graph {
@@ -95,7 +95,7 @@ impl Graph {
                 (id, stage(piece, track, mode))
             })
         });
-        let (tracks, stages): (Vec<TrackId>, Vec<Stage>) = open.unzip();
+        let (tracks, summaries): (Vec<TrackId>, Vec<TrackSummary>) = open.unzip();
         let mut firsts = Vec::new();
         for (track, index) in tracks.iter().zip(0..) {
             firsts.resize(track.piece.number() as usize + 1, index);
@@ -103,8 +103,8 @@ impl Graph {
         let mut graph = Self {
             tracks,
             firsts,
-            stages,
-            next: Lists {
+            summaries,
+            next: Adjacency {
                 starts: vec![0],
                 items: Vec::new(),
             },
@@ -153,12 +153,12 @@ impl Graph {
         self.tracks[index.get()]
     }
 
-    pub fn stage(&self, index: TrackIndex) -> &Stage {
-        &self.stages[index.get()]
+    pub fn stage(&self, index: TrackIndex) -> &TrackSummary {
+        &self.summaries[index.get()]
     }
 }
 
-fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
+fn stage(piece: &Piece, track: &Track, mode: Mode) -> TrackSummary {
     let (length_m, junction) = (track.path.length_m(), piece.junction());
     let factor = match track.role {
         _ if mode.is_rider() => effort(piece, track, mode),
@@ -182,7 +182,7 @@ fn stage(piece: &Piece, track: &Track, mode: Mode) -> Stage {
         + wait_s;
     let begins =
         |it: &Restriction| it.arms.len() > 2 && it.arms[..2] == track.ports.map(|port| port.arm());
-    Stage {
+    TrackSummary {
         free_s: free_s as f32,
         length_m: length_m as f32,
         start: track.path.at(0.0).pose.position.as_vec2(),

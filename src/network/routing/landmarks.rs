@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::graph::{Graph, Lists, TrackIndex};
+use super::graph::{Adjacency, Graph, TrackIndex};
 
 /// Stands for no way at all. A bound of over half of it is proof of that.
 pub const NO_WAY_S: f32 = 1e7;
@@ -56,7 +56,7 @@ impl Landmarks {
         }
         let of_landmark = |index: usize| {
             let way = Vec2::from_angle(std::f32::consts::TAU * index as f32 / LANDMARKS as f32);
-            let out_m = |track: usize| graph.stages[track].start.dot(way);
+            let out_m = |track: usize| graph.summaries[track].start.dot(way);
             times_s(
                 main.iter()
                     .copied()
@@ -115,7 +115,7 @@ impl Landmarks {
 
 /// The times from the start of one track to that of every other, or the other way, by Dijkstra's
 /// method.
-fn spread(graph: &Graph, lists: &Lists, source: TrackIndex, is_forward: bool) -> Vec<f32> {
+fn spread(graph: &Graph, lists: &Adjacency, source: TrackIndex, is_forward: bool) -> Vec<f32> {
     let (mut times_s, mut open) = (
         vec![NO_WAY_S; graph.len()],
         BinaryHeap::from([Reverse(u64::from(source.0))]),

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Graph, Stage, TrackIndex};
+use super::graph::{Graph, TrackIndex, TrackSummary};
 use super::landmarks::NO_WAY_S;
 use super::route::Route;
 use crate::document::{ArmId, Mode};
@@ -57,7 +57,7 @@ pub struct Router {
 }
 
 /// What stays the same throughout one search.
-struct Quest<'a, C, E> {
+struct Query<'a, C, E> {
     network: &'a Network,
     graph: &'a Graph,
     mode: Mode,
@@ -102,7 +102,7 @@ impl Router {
             )),
         };
         let ends = [origins.first()?, &goals[0]].map(|it| graph.stage(it.0).start);
-        let is_put_off = |stage: &Stage| {
+        let is_put_off = |stage: &TrackSummary| {
             stage.is_a_back_street
                 && ends
                     .iter()
@@ -120,7 +120,7 @@ impl Router {
             })
         };
         self.run(
-            &Quest {
+            &Query {
                 network,
                 graph,
                 mode,
@@ -134,15 +134,15 @@ impl Router {
 
     fn run(
         &mut self,
-        quest: &Quest<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
+        query: &Query<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
         origins: &[(TrackIndex, Place, f32)],
     ) -> Option<Route> {
-        let graph = quest.graph;
+        let graph = query.graph;
         self.reset(graph);
         // The cost of the best way so far, its last state and its goal.
         let (mut best_s, mut best) = (f32::INFINITY, None);
         for (&(track, origin, before_s), state) in origins.iter().zip(ORIGIN..) {
-            for &(_, goal, along_s) in quest.goals.iter().filter(|goal| {
+            for &(_, goal, along_s) in query.goals.iter().filter(|goal| {
                 goal.0 == track && goal.1.at_m >= origin.at_m && goal.1.link >= origin.link
             }) {
                 if along_s - before_s < best_s {
@@ -150,10 +150,10 @@ impl Router {
                 }
             }
             self.expand(
-                quest,
+                query,
                 state,
                 (track, 0),
-                ((quest.cost_s)(track) - before_s).max(0.0),
+                ((query.cost_s)(track) - before_s).max(0.0),
             );
         }
 
@@ -167,16 +167,16 @@ impl Router {
                 continue;
             }
             let (entry_s, (track, pending)) = (label.cost_s, self.meaning(graph, state));
-            for &(_, goal, along_s) in quest.goals.iter().filter(|goal| goal.0 == track) {
+            for &(_, goal, along_s) in query.goals.iter().filter(|goal| goal.0 == track) {
                 if entry_s + along_s < best_s {
                     (best_s, best) = (entry_s + along_s, Some((state, goal)));
                 }
             }
             self.expand(
-                quest,
+                query,
                 state,
                 (track, pending),
-                entry_s + (quest.cost_s)(track),
+                entry_s + (query.cost_s)(track),
             );
         }
         let ((mut state, goal), mut tracks) = (best?, Vec::new());
@@ -198,17 +198,17 @@ impl Router {
     /// Goes on from the end of a track, which costs `cost_s` to reach.
     fn expand(
         &mut self,
-        quest: &Quest<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
+        query: &Query<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
         from: State,
         (track, pending): (TrackIndex, u16),
         cost_s: f32,
     ) {
-        let graph = quest.graph;
+        let graph = query.graph;
         let enter =
             |router: &mut Self, from: State, pending: u16, track: TrackIndex, cost_s: f32| {
                 let pending = match pending > 0 || graph.stage(track).is_guarded {
                     true => {
-                        router.pending_on(quest.network, quest.mode, pending, graph.track(track))?
+                        router.pending_on(query.network, query.mode, pending, graph.track(track))?
                     }
                     false => 0,
                 };
@@ -234,14 +234,14 @@ impl Router {
                 graph.next.of(next),
             ) {
                 (Some((state, pending, ..)), &[only])
-                    if quest.goals.iter().all(|goal| goal.0 != next) =>
+                    if query.goals.iter().all(|goal| goal.0 != next) =>
                 {
-                    enter(self, state, pending, only, cost_s + (quest.cost_s)(next))
+                    enter(self, state, pending, only, cost_s + (query.cost_s)(next))
                 }
                 (reached, _) => reached,
             };
             if let Some((state, _, track, cost_s)) = reached {
-                let left_s = (quest.left_s)(track);
+                let left_s = (query.left_s)(track);
                 if left_s < NO_WAY_S / 2.0 {
                     self.open.push(Reverse(
                         u64::from((cost_s + left_s).to_bits()) << 32 | u64::from(state),

@@ -14,7 +14,7 @@ const DEAD_END_M: f64 = 25.0;
 
 impl Network {
     pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
-        self.index.within(area).map(|id| &self.slots[&id].piece)
+        self.index.within(area).map(|id| &self.pieces[&id].piece)
     }
 
     /// The tracks that are open to `mode` on pieces that reach into `area`.

@@ -8,7 +8,7 @@ use rstar::{AABB, RTree};
 
 use crate::document::IdMap;
 use crate::geometry::Bounds;
-use crate::network::model::{PieceId, Slot};
+use crate::network::model::{LinkedPiece, PieceId};
 
 /// With more changes than this, a new tree is quicker than the list.
 const MAX_LISTED: usize = 1000;
@@ -23,19 +23,19 @@ pub struct PieceIndex {
 }
 
 impl PieceIndex {
-    pub fn update(&mut self, slots: &IdMap<PieceId, Slot>, changed: &IdMap<PieceId, ()>) {
+    pub fn update(&mut self, pieces: &IdMap<PieceId, LinkedPiece>, changed: &IdMap<PieceId, ()>) {
         if self.listed.len() + changed.len() > MAX_LISTED {
-            let entry = |(&id, slot): (&PieceId, &Slot)| {
+            let entry = |(&id, linked): (&PieceId, &LinkedPiece)| {
                 Entry::new(
                     Rectangle::from_corners(
-                        slot.piece.bounds.min.into(),
-                        slot.piece.bounds.max.into(),
+                        linked.piece.bounds.min.into(),
+                        linked.piece.bounds.max.into(),
                     ),
                     id,
                 )
             };
             *self = Self {
-                tree: Arc::new(RTree::bulk_load(slots.iter().map(entry).collect())),
+                tree: Arc::new(RTree::bulk_load(pieces.iter().map(entry).collect())),
                 listed: Vec::new(),
             };
         } else {
@@ -43,9 +43,9 @@ impl PieceIndex {
             self.listed.extend(changed.keys().map(|id| {
                 (
                     *id,
-                    slots
+                    pieces
                         .get(id)
-                        .map_or(Bounds::EMPTY, |slot| slot.piece.bounds),
+                        .map_or(Bounds::EMPTY, |linked| linked.piece.bounds),
                 )
             }));
             self.listed.sort_unstable_by_key(|entry| entry.0);
