@@ -10,6 +10,7 @@ mod disjoint_sets;
 mod model;
 mod pedestrian;
 mod routing;
+mod shortest_path;
 mod spatial;
 #[cfg(test)]
 pub mod tests;

@@ -1,6 +1,7 @@
 //! Open ground: where walkers go freely between walls, and the corners that their shortest ways
 //! turn on.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use geo::algorithm::buffer::{BufferStyle, LineCap, LineJoin};
@@ -10,10 +11,19 @@ use rstar::{AABB, PointDistance, RTree};
 
 use crate::document::Feature;
 use crate::geometry::{Bounds, Point, polyline};
+use crate::network::shortest_path::{Node, ShortestPaths};
 use crate::terrain::Heightmap;
 
 /// Half the depth of a chest. A gap of twice this can be passed sideways.
 pub const SQUEEZE_M: f64 = 0.14;
+
+/// A line of sight may pass this much nearer to a wall than it should, for rounding error.
+pub const SIGHT_TOLERANCE_M: f64 = 0.003;
+
+thread_local! {
+    /// The length of the way to each point, and the point before it.
+    static PATHS: RefCell<ShortestPaths<f64, Node>> = RefCell::default();
+}
 
 /// Corners lie this much further out.
 const SPARE_M: f64 = 0.005;
@@ -284,6 +294,53 @@ impl Ground {
             .filter(|&it| self.holds(it, SQUEEZE_M))
             .or_else(|| inside(0.5))
             .or_else(|| inside(SQUEEZE_M + 2.0 * SPARE_M))
+    }
+
+    /// By A* on the corners. An end that lies outside is joined to the nearest place inside.
+    pub(super) fn shortest_way(&self, ends: [Point; 2]) -> Option<Vec<Point>> {
+        const START: Node = 0;
+        const GOAL: Node = 1;
+        const FIRST_CORNER: Node = 2;
+        let start = self.place_near(ends[0])?;
+        let goal = self.place_near(ends[1])?;
+        let corner = |node: Node| Some(&self.corners[node.checked_sub(FIRST_CORNER)? as usize]);
+        let point = |node: Node| match corner(node) {
+            Some(corner) => corner.position,
+            None if node == START => start,
+            None => goal,
+        };
+        let node_count = FIRST_CORNER + self.corners.len() as Node;
+        PATHS.with_borrow_mut(|paths| {
+            paths.begin(node_count as usize);
+            paths.offer(START, 0.0, START);
+            loop {
+                let (node, so_far_m) = paths.settle_next(f64::INFINITY)?;
+                if node == GOAL {
+                    break;
+                }
+                let here = point(node);
+                for next in 0..node_count {
+                    let there = point(next);
+                    let length_m = so_far_m + here.distance(there);
+                    // The line of sight is by far the dearest test, so it comes last.
+                    if length_m < paths.cost(GOAL)
+                        && paths.would_improve(next, length_m)
+                        && corner(next).is_none_or(|it| it.leads_to(here))
+                        && self.is_clear([here, there], SQUEEZE_M - SIGHT_TOLERANCE_M)
+                    {
+                        paths.relax(next, length_m, node);
+                        paths.enqueue(next, length_m + there.distance(goal));
+                    }
+                }
+            }
+            let before = |&node: &Node| (node != START).then(|| paths.via(node));
+            let back = std::iter::successors(Some(GOAL), before).map(point);
+            let mut way: Vec<Point> = [ends[1]].into_iter().chain(back).chain([ends[0]]).collect();
+            way.reverse();
+            way.dedup();
+            way.resize(way.len().max(2), ends[1]);
+            Some(way)
+        })
     }
 
     pub fn height_m(&self, point: Point) -> f64 {

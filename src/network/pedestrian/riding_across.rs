@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ground::{Ground, SQUEEZE_M};
+use super::ground::Ground;
 use super::shared_space::SharedSpace;
 use super::walk::Spot;
 use super::walk_map::WalkMap;
@@ -81,45 +81,6 @@ impl WalkMap {
             .filter_map(way)
             .find(|it| length_m(it) < DETOUR[0] * length_m(&tightest) + DETOUR[1]);
         Some(roomy.unwrap_or(tightest))
-    }
-}
-
-impl Ground {
-    /// EdgeKind Dijkstra's method on the corners. An end that lies outside is joined to the nearest
-    /// place inside.
-    fn shortest_way(&self, ends: [Point; 2]) -> Option<Vec<Point>> {
-        let [from, to] = [self.place_near(ends[0])?, self.place_near(ends[1])?];
-        let points: Vec<Point> = [from, to]
-            .into_iter()
-            .chain(self.corners.iter().map(|it| it.position))
-            .collect();
-        // For each, the length of the best way to it, the point before, and whether that is final.
-        let mut labels = vec![(f64::INFINITY, 0, false); points.len()];
-        labels[0].0 = 0.0;
-        while !labels[1].2 {
-            let estimate_m = |at: usize| labels[at].0 + points[at].distance(to);
-            let nearest = (0..points.len())
-                .filter(|&at| !labels[at].2 && labels[at].0.is_finite())
-                .min_by(|&a, &b| estimate_m(a).total_cmp(&estimate_m(b)))?;
-            labels[nearest].2 = true;
-            for (next, &point) in points.iter().enumerate() {
-                let length_m = labels[nearest].0 + points[nearest].distance(point);
-                let turns = || next < 2 || self.corners[next - 2].leads_to(points[nearest]);
-                if length_m < labels[next].0.min(labels[1].0)
-                    && turns()
-                    && self.is_clear([points[nearest], point], SQUEEZE_M - 0.003)
-                {
-                    labels[next] = (length_m, nearest, false);
-                }
-            }
-        }
-        let back = std::iter::successors(Some(1), |&at| (at > 0).then(|| labels[at].1))
-            .map(|at| points[at]);
-        let mut way: Vec<Point> = [ends[1]].into_iter().chain(back).chain([ends[0]]).collect();
-        way.reverse();
-        way.dedup();
-        way.resize(way.len().max(2), ends[1]);
-        Some(way)
     }
 }
 

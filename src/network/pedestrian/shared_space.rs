@@ -4,8 +4,7 @@
 use std::sync::OnceLock;
 
 use super::ground::{Band, Ground};
-use super::walk_search::End;
-use crate::document::{Cover, Feature, RoadKind, Structure};
+use crate::document::{Cover, End, Feature, RoadKind, Structure};
 use crate::geometry::Point;
 use crate::network::Network;
 use crate::network::model::{Piece, PieceId, Stretch};

@@ -13,6 +13,7 @@ use crate::geometry::Point;
 use crate::network::Network;
 use crate::network::disjoint_sets::Parts;
 use crate::network::model::{LinkKind, Role, TrackId};
+use crate::network::shortest_path::Node;
 
 /// What walkers make of a stretch, as factors on its length. They avoid being in the carriageway,
 /// and take the verge only where the footway beside it does not serve. Open ground is a little
@@ -74,7 +75,7 @@ pub struct WalkMap {
     /// For each node, the lowest that it is joined to.
     pub(super) parts: Vec<u32>,
     /// Where each node's edges begin, and the last one's end.
-    pub(super) starts: Vec<u32>,
+    starts: Vec<u32>,
     pub(super) edges: Vec<Edge>,
     /// The nodes on each line, in order of line and distance.
     pub(super) stops: Vec<(TrackId, f32, u32)>,
@@ -220,6 +221,13 @@ impl WalkMap {
             .map(|node| parts.of(node))
             .collect();
         self.edges = edges.into_iter().map(|it| it.1).collect();
+    }
+
+    /// The edges that leave a node, each with its index.
+    pub(super) fn edges_from(&self, node: Node) -> impl Iterator<Item = (u32, &Edge)> {
+        let first = self.starts[node as usize];
+        let end = self.starts[node as usize + 1];
+        (first..end).zip(&self.edges[first as usize..end as usize])
     }
 
     pub(super) fn is_blocked(&self, line: TrackId, [a_m, b_m]: [f64; 2]) -> bool {

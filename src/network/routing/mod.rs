@@ -11,6 +11,7 @@ mod rider_effort;
 mod route;
 mod router;
 mod tables;
+mod turn_restrictions;
 
 pub use directions::Directions;
 pub use graph::TrackIndex;

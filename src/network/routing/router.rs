@@ -1,14 +1,25 @@
-//! The fastest way over the tracks, by A*.
+//! The fastest route over the tracks, by A*.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use glam::Vec2;
 
 use super::graph::{Graph, TrackIndex, TrackSummary};
 use super::landmarks::NO_WAY_S;
 use super::route::Route;
-use crate::document::{ArmId, Mode};
+use super::turn_restrictions::{Pending, State, States};
+use crate::document::Mode;
 use crate::network::Network;
-use crate::network::model::{Place, TrackId};
+use crate::network::model::Place;
+use crate::network::shortest_path::{Node, ShortestPaths};
+
+/// Further than this from both ends of a trip, a guided search puts off back streets. Most of a
+/// city is back streets, and few long routes use them.
+const LOCAL_M: f32 = 1000.0;
+/// A back street that is put off is tried only if nothing else promises to be within this of it.
+const PUT_OFF_S: f32 = 180.0;
+
+/// Origins lie part of the way along their tracks, so they are not nodes of the search. A path that
+/// begins at one comes via this number plus the origin's index.
+const FIRST_ORIGIN: Node = 1 << 31;
 
 /// How a search is to go.
 #[derive(Clone, Copy)]
@@ -20,40 +31,21 @@ pub enum Search {
     Guided(f32),
 }
 
-/// Further than this from both ends of a trip, a guided search tries a back street only if nothing
-/// else promises to be within the second figure of it. Most of a city is back streets, and few long
-/// routes use them.
-const LOCAL_M: f32 = 1000.0;
-const PUT_OFF_S: f32 = 180.0;
-
-/// A track with nothing pending has its index. The few other states come after those.
-type State = u32;
-
-/// Marks the origin with the index in the lower bits.
-const ORIGIN: State = 1 << 31;
-
-#[derive(Clone, Copy, Default)]
-struct Label {
-    /// The search that wrote this label. Older labels are empty.
-    search: u32,
-    /// The cost of reaching the start of the track.
-    cost_s: f32,
-    before: State,
-    is_settled: bool,
-}
-
 /// Working memory that is kept between searches, so that each costs only what it visits.
 #[derive(Default)]
 pub struct Router {
-    labels: Vec<Label>,
-    /// Tracks that have been reached part of the way through a restriction, each with an index into
-    /// `pending`.
-    restricted: Vec<(TrackIndex, u16)>,
-    /// Each is the ways on that would complete a restriction. The first is empty.
-    pending: Vec<Vec<Vec<ArmId>>>,
-    /// The bits of an estimate, which sort as it does, and then a state.
-    open: BinaryHeap<Reverse<u64>>,
-    search: u32,
+    /// The cost of reaching the start of each track, and the node before it.
+    paths: ShortestPaths<f32, Node>,
+    states: States,
+}
+
+/// An origin or a goal.
+#[derive(Clone, Copy)]
+struct Endpoint {
+    track: TrackIndex,
+    place: Place,
+    /// The cost from the start of the track to the place.
+    along_s: f32,
 }
 
 /// What stays the same throughout one search.
@@ -61,10 +53,36 @@ struct Query<'a, C, E> {
     network: &'a Network,
     graph: &'a Graph,
     mode: Mode,
-    /// Each with the cost of getting there along its track.
-    goals: &'a [(TrackIndex, Place, f32)],
+    origins: &'a [Endpoint],
+    goals: &'a [Endpoint],
+    /// The cost of a whole track.
     cost_s: C,
+    /// An estimate of the cost from the start of a track to the nearest goal.
     left_s: E,
+}
+
+/// The cheapest arrival at a goal so far.
+struct Best {
+    cost_s: f32,
+    /// The node of the goal's track, and the goal.
+    arrival: Option<(Node, Place)>,
+}
+
+impl Best {
+    fn consider(&mut self, cost_s: f32, node: Node, goal: Place) {
+        if cost_s < self.cost_s {
+            self.cost_s = cost_s;
+            self.arrival = Some((node, goal));
+        }
+    }
+}
+
+/// A node of the search, with what it stands for and a cost.
+#[derive(Clone, Copy)]
+struct Visit {
+    node: Node,
+    state: State,
+    cost_s: f32,
 }
 
 impl Router {
@@ -79,255 +97,177 @@ impl Router {
         cost_s: impl Fn(TrackIndex) -> f32,
     ) -> Option<Route> {
         let graph = network.graph(mode);
-        let locate = |&place: &Place| {
+        let endpoint = |&place: &Place| {
             let track = graph.index(place.link.track())?;
-            Some((
+            let share = place.at_m as f32 / graph.stage(track).length_m.max(1e-6);
+            Some(Endpoint {
                 track,
                 place,
-                cost_s(track)
-                    * (place.at_m as f32 / graph.stage(track).length_m.max(1e-6)).clamp(0.0, 1.0),
-            ))
-        };
-        let [origins, goals] =
-            [origins, goals].map(|places| places.iter().filter_map(locate).collect::<Vec<_>>());
-        goals.first()?;
-        let last_s = goals.iter().map(|goal| goal.2).fold(f32::MAX, f32::min);
-        let guide = match search {
-            Search::Exact => None,
-            Search::Guided(factor) => Some((
-                factor,
-                network
-                    .landmarks(mode)
-                    .towards(goals.iter().map(|goal| goal.0)),
-            )),
-        };
-        let ends = [origins.first()?, &goals[0]].map(|it| graph.stage(it.0).start);
-        let is_put_off = |stage: &TrackSummary| {
-            stage.is_a_back_street
-                && ends
-                    .iter()
-                    .all(|end| end.distance_squared(stage.start) > LOCAL_M * LOCAL_M)
-        };
-        let left_s = |track| {
-            guide.as_ref().map_or(0.0, |(factor, bound_s)| {
-                last_s
-                    + factor * bound_s(track)
-                    + if is_put_off(graph.stage(track)) {
-                        PUT_OFF_S
-                    } else {
-                        0.0
-                    }
+                along_s: cost_s(track) * share.clamp(0.0, 1.0),
             })
         };
-        self.run(
-            &Query {
-                network,
-                graph,
-                mode,
-                goals: &goals,
-                cost_s: &cost_s,
-                left_s,
-            },
-            &origins,
-        )
+        let origins: Vec<_> = origins.iter().filter_map(endpoint).collect();
+        let goals: Vec<_> = goals.iter().filter_map(endpoint).collect();
+        let ends = [origins.first()?, goals.first()?].map(|it| graph.stage(it.track).start);
+        let is_put_off = |track: &TrackSummary| {
+            let is_far = |end: &Vec2| end.distance_squared(track.start) > LOCAL_M * LOCAL_M;
+            track.is_a_back_street && ends.iter().all(is_far)
+        };
+        let last_s = goals.iter().map(|it| it.along_s).fold(f32::MAX, f32::min);
+        let guide = match search {
+            Search::Exact => None,
+            Search::Guided(factor) => {
+                let goal_tracks = goals.iter().map(|it| it.track);
+                Some((factor, network.landmarks(mode).towards(goal_tracks)))
+            }
+        };
+        let left_s = |track| {
+            let Some((factor, bound_s)) = &guide else {
+                return 0.0;
+            };
+            let put_off_s = if is_put_off(graph.stage(track)) {
+                PUT_OFF_S
+            } else {
+                0.0
+            };
+            last_s + factor * bound_s(track) + put_off_s
+        };
+        self.run(&Query {
+            network,
+            graph,
+            mode,
+            origins: &origins,
+            goals: &goals,
+            cost_s: &cost_s,
+            left_s,
+        })
     }
 
     fn run(
         &mut self,
         query: &Query<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
-        origins: &[(TrackIndex, Place, f32)],
     ) -> Option<Route> {
-        let graph = query.graph;
-        self.reset(graph);
-        // The cost of the best way so far, its last state and its goal.
-        let (mut best_s, mut best) = (f32::INFINITY, None);
-        for (&(track, origin, before_s), state) in origins.iter().zip(ORIGIN..) {
-            for &(_, goal, along_s) in query.goals.iter().filter(|goal| {
-                goal.0 == track && goal.1.at_m >= origin.at_m && goal.1.link >= origin.link
-            }) {
-                if along_s - before_s < best_s {
-                    (best_s, best) = (along_s - before_s, Some((state, goal)));
+        self.paths.begin(query.graph.len());
+        self.states.begin(query.graph.len());
+        let goals_on = |track: TrackIndex| query.goals.iter().filter(move |it| it.track == track);
+        let mut best = Best {
+            cost_s: f32::INFINITY,
+            arrival: None,
+        };
+        for (origin, node) in query.origins.iter().zip(FIRST_ORIGIN..) {
+            for goal in goals_on(origin.track) {
+                if goal.place.at_m >= origin.place.at_m && goal.place.link >= origin.place.link {
+                    best.consider(goal.along_s - origin.along_s, node, goal.place);
                 }
             }
+            let state = State::unrestricted(origin.track);
+            let cost_s = ((query.cost_s)(origin.track) - origin.along_s).max(0.0);
             self.expand(
                 query,
-                state,
-                (track, 0),
-                ((query.cost_s)(track) - before_s).max(0.0),
+                Visit {
+                    node,
+                    state,
+                    cost_s,
+                },
             );
         }
-
-        while let Some(Reverse(entry)) = self
-            .open
-            .pop()
-            .filter(|entry| f32::from_bits((entry.0 >> 32) as u32) < best_s)
-        {
-            let (state, label) = (entry as State, &mut self.labels[entry as State as usize]);
-            if std::mem::replace(&mut label.is_settled, true) {
-                continue;
+        while let Some((node, entry_s)) = self.paths.settle_next(best.cost_s) {
+            let state = self.states.state(node);
+            for goal in goals_on(state.track) {
+                best.consider(entry_s + goal.along_s, node, goal.place);
             }
-            let (entry_s, (track, pending)) = (label.cost_s, self.meaning(graph, state));
-            for &(_, goal, along_s) in query.goals.iter().filter(|goal| goal.0 == track) {
-                if entry_s + along_s < best_s {
-                    (best_s, best) = (entry_s + along_s, Some((state, goal)));
-                }
-            }
+            let cost_s = entry_s + (query.cost_s)(state.track);
             self.expand(
                 query,
-                state,
-                (track, pending),
-                entry_s + (query.cost_s)(track),
+                Visit {
+                    node,
+                    state,
+                    cost_s,
+                },
             );
         }
-        let ((mut state, goal), mut tracks) = (best?, Vec::new());
-        while state < ORIGIN {
-            tracks.push(graph.track(self.meaning(graph, state).0));
-            state = self.labels[state as usize].before;
-        }
-        let origin = origins[(state - ORIGIN) as usize].1;
-        let tracks = [origin.link.track()]
-            .into_iter()
-            .chain(tracks.into_iter().rev())
-            .collect();
-        Some(Route {
-            tracks,
-            ends: [origin, goal],
-        })
+        let (node, goal) = best.arrival?;
+        Some(self.trace(query.graph, query.origins, node, goal))
     }
 
-    /// Goes on from the end of a track, which costs `cost_s` to reach.
+    /// Goes on from a track. The cost of `from` is that of reaching the track's end.
     fn expand(
         &mut self,
         query: &Query<impl Fn(TrackIndex) -> f32, impl Fn(TrackIndex) -> f32>,
-        from: State,
-        (track, pending): (TrackIndex, u16),
-        cost_s: f32,
+        from: Visit,
     ) {
         let graph = query.graph;
-        let enter =
-            |router: &mut Self, from: State, pending: u16, track: TrackIndex, cost_s: f32| {
-                let pending = match pending > 0 || graph.stage(track).is_guarded {
-                    true => {
-                        router.pending_on(query.network, query.mode, pending, graph.track(track))?
-                    }
-                    false => 0,
-                };
-                let state = router.state(graph, track, pending);
-                let label = &mut router.labels[state as usize];
-                (cost_s < NO_WAY_S
-                    && (label.search != router.search
-                        || cost_s < label.cost_s && !label.is_settled))
-                    .then(|| {
-                        *label = Label {
-                            search: router.search,
-                            cost_s,
-                            before: from,
-                            is_settled: false,
-                        };
-                        (state, pending, track, cost_s)
-                    })
-            };
-        for &next in graph.next.of(track) {
-            // A turn leads to one lane, so it need not wait in the heap.
-            let reached = match (
-                enter(self, from, pending, next, cost_s),
-                graph.next.of(next),
-            ) {
-                (Some((state, pending, ..)), &[only])
-                    if query.goals.iter().all(|goal| goal.0 != next) =>
-                {
-                    enter(self, state, pending, only, cost_s + (query.cost_s)(next))
-                }
-                (reached, _) => reached,
-            };
-            if let Some((state, _, track, cost_s)) = reached {
-                let left_s = (query.left_s)(track);
+        for &next in graph.next.of(from.state.track) {
+            let mut entered = self.enter(query, from, next);
+            // A connector leads to one lane, so it need not wait in the queue.
+            if let Some(connector) = entered
+                && let &[lane] = graph.next.of(next)
+                && query.goals.iter().all(|goal| goal.track != next)
+            {
+                let cost_s = connector.cost_s + (query.cost_s)(next);
+                entered = self.enter(
+                    query,
+                    Visit {
+                        cost_s,
+                        ..connector
+                    },
+                    lane,
+                );
+            }
+            if let Some(visit) = entered {
+                let left_s = (query.left_s)(visit.state.track);
                 if left_s < NO_WAY_S / 2.0 {
-                    self.open.push(Reverse(
-                        u64::from((cost_s + left_s).to_bits()) << 32 | u64::from(state),
-                    ));
+                    self.paths.enqueue(visit.node, visit.cost_s + left_s);
                 }
             }
         }
     }
 
-    fn reset(&mut self, graph: &Graph) {
-        if self.search == u32::MAX {
-            *self = Self::default();
-        }
-        self.labels
-            .resize(self.labels.len().max(graph.len()), Label::default());
-        self.restricted.clear();
-        self.pending.resize(1, Vec::new());
-        self.open.clear();
-        self.search += 1;
-    }
-
-    fn state(&mut self, graph: &Graph, track: TrackIndex, pending: u16) -> State {
-        if pending == 0 {
-            return track.0;
-        }
-        let known = self
-            .restricted
-            .iter()
-            .position(|&it| it == (track, pending));
-        let state = graph.len() + known.unwrap_or(self.restricted.len());
-        self.restricted
-            .extend(known.is_none().then_some((track, pending)));
-        self.labels
-            .resize(self.labels.len().max(state + 1), Label::default());
-        state as State
-    }
-
-    fn meaning(&self, graph: &Graph, state: State) -> (TrackIndex, u16) {
-        (state as usize)
-            .checked_sub(graph.len())
-            .map_or((TrackIndex(state), 0), |extra| self.restricted[extra])
-    }
-
-    /// What is pending once `track` has been entered. `None` if that would complete a restriction.
-    fn pending_on(
+    /// Passes from the end of one track to the start of the next. `None` if that is banned, or no
+    /// better than a way that is known.
+    #[inline(always)]
+    fn enter<C, E>(
         &mut self,
-        network: &Network,
-        mode: Mode,
-        before: u16,
-        track: TrackId,
-    ) -> Option<u16> {
-        let Some(junction) = network.piece_of(track).junction().map(|it| &it.site) else {
-            return Some(before);
-        };
-        let turn @ [_, out] = network.track(track).ports.map(|port| port.arm());
-        // A road that has been split since is still the same way.
-        let ways = turn.map(|arm| {
-            junction
-                .arms
-                .iter()
-                .find(|it| it.0 == arm)
-                .map(|it| &it.1.traits.osm_ways)
-        });
-        let carries_on = turn[0] != out && junction.arms.len() == 2
-            || ways[0] == ways[1] && ways[0].is_some_and(|it| !it.is_empty());
-        let kept = self.pending[usize::from(before)]
-            .iter()
-            .filter_map(|rest| rest.strip_prefix(&[out]).or(carries_on.then_some(rest)));
-        let begun = junction
-            .rules
-            .restrictions
-            .iter()
-            .filter(|it| it.modes.contains(mode))
-            .filter_map(|it| it.arms.strip_prefix(&turn));
-        let after: Vec<Vec<ArmId>> = kept.chain(begun).map(<[ArmId]>::to_vec).collect();
-        if after.iter().any(Vec::is_empty) {
-            return None;
+        query: &Query<C, E>,
+        from: Visit,
+        track: TrackIndex,
+    ) -> Option<Visit> {
+        let mut state = State::unrestricted(track);
+        let mut node = track.0;
+        let before = from.state.pending;
+        if before != Pending::NONE || query.graph.stage(track).is_guarded {
+            let id = query.graph.track(track);
+            state.pending = self
+                .states
+                .pending_on(query.network, query.mode, before, id)?;
+            node = self.states.node(state);
+            self.paths.grow(self.states.count());
         }
-        let index = self
-            .pending
-            .iter()
-            .position(|known| *known == after)
-            .unwrap_or_else(|| {
-                self.pending.push(after);
-                self.pending.len() - 1
-            });
-        Some(index.try_into().unwrap_or(0))
+        let cost_s = from.cost_s;
+        let is_better = cost_s < NO_WAY_S && self.paths.relax(node, cost_s, from.node);
+        is_better.then_some(Visit {
+            node,
+            state,
+            cost_s,
+        })
+    }
+
+    /// The route that ends at `goal`, on the track of `node`.
+    fn trace(&self, graph: &Graph, origins: &[Endpoint], mut node: Node, goal: Place) -> Route {
+        let mut backwards = Vec::new();
+        while node < FIRST_ORIGIN {
+            backwards.push(graph.track(self.states.state(node).track));
+            node = self.paths.via(node);
+        }
+        let origin = origins[(node - FIRST_ORIGIN) as usize].place;
+        // Collected anew, so that the route has no room to spare.
+        let tracks = [origin.link.track()]
+            .into_iter()
+            .chain(backwards.into_iter().rev())
+            .collect();
+        Route {
+            tracks,
+            ends: [origin, goal],
+        }
     }
 }
