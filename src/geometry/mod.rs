@@ -23,7 +23,7 @@ pub use dubins::{Arcs, WORDS};
 pub use fillet::{Rounding, round_corners};
 pub use grid::Grid;
 pub use limited::Limit;
-pub use oriented_box::OrientedBox;
+pub use oriented_box::{OrientedBox, SlidingBox, SlidingBoxes};
 pub use path::{Path, Vertex};
 pub use polygon::Polygon;
 pub use pose::{Pose, wrap_angle};

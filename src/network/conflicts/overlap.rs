@@ -7,7 +7,7 @@
 //! One track is taken a step at a time, as a box that stands still. By the separating axis theorem,
 //! a box that slides along the other touches it for one interval, which is found in closed form.
 
-use glam::{Vec2, Vec4};
+use glam::Vec4;
 
 use super::sweep::{Quad, Sweep, Sweeps, SweptBox};
 
@@ -123,13 +123,7 @@ impl OverlapFinder {
             let extent = extent.moved(shift);
             if extent.meets(second.extent) {
                 for quad in quads.iter().filter(|quad| quad.extent.meets(extent)) {
-                    self.refine(
-                        &SweptBox {
-                            start: swept.start + shift,
-                            ..*swept
-                        },
-                        quad,
-                    );
+                    self.refine(&swept.shifted(shift), quad);
                 }
             }
         }
@@ -157,24 +151,9 @@ impl OverlapFinder {
         };
         let [from_m, to_m] = swept.span_m;
         if to_m - from_m > FINE_M {
-            let (moved, middle_m) = (swept.moved / 2.0, from_m.midpoint(to_m));
-            self.refine(
-                &SweptBox {
-                    moved,
-                    span_m: [from_m, middle_m],
-                    ..*swept
-                },
-                quad,
-            );
-            return self.refine(
-                &SweptBox {
-                    start: swept.start + moved,
-                    moved,
-                    span_m: [middle_m, to_m],
-                    ..*swept
-                },
-                quad,
-            );
+            let [first, second] = swept.halves();
+            self.refine(&first, quad);
+            return self.refine(&second, quad);
         }
         let mut hull = Hull::of(swept.span_m, other_m);
         if let [only] = &mut self.hulls[..]
@@ -191,63 +170,11 @@ impl OverlapFinder {
 
 /// The distances between which the boxes of `quad` touch all that `swept` covers.
 fn touched(swept: &SweptBox, quad: &Quad) -> Option<[f32; 2]> {
-    let slid = Vec2::new(
-        swept.axis.dot(swept.moved),
-        swept.axis.perp_dot(swept.moved),
-    )
-    .abs()
-        / 2.0;
-    let splat = |pair: Vec2| [Vec4::splat(pair.x), Vec4::splat(pair.y)];
-    let (centre, axis, half) = (
-        splat(swept.start + swept.moved / 2.0),
-        splat(swept.axis),
-        splat(swept.half_m + slid),
-    );
-    let dot = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[0] + a[1] * b[1];
-    let cross = |a: &[Vec4; 2], b: &[Vec4; 2]| a[0] * b[1] - a[1] * b[0];
-    let (apart, others) = (
-        [quad.start[0] - centre[0], quad.start[1] - centre[1]],
-        &quad.half_m,
-    );
-    let (cosine, sine) = (dot(&axis, &quad.axis).abs(), cross(&axis, &quad.axis).abs());
-    let (mut from, mut to) = (Vec4::ZERO, Vec4::ONE);
-    // Along one axis the boxes are `gap + rate · t` apart, and touch while that is within `reach`.
-    let mut limit = |gap: Vec4, rate: Vec4, reach: Vec4| {
-        let (gap, per_m) = (
-            Vec4::select(rate.cmplt(Vec4::ZERO), gap, -gap),
-            rate.abs().max(Vec4::splat(1e-6)).recip(),
-        );
-        (from, to) = (
-            from.max((gap - reach) * per_m),
-            to.min((gap + reach) * per_m),
-        );
-        from.cmplt(to).any()
-    };
-    let may_touch = limit(
-        cross(&axis, &apart),
-        cross(&axis, &quad.moved),
-        half[1] + others[0] * sine + others[1] * cosine,
-    ) && limit(
-        cross(&quad.axis, &apart),
-        cross(&quad.axis, &quad.moved),
-        others[1] + half[0] * sine + half[1] * cosine,
-    ) && limit(
-        dot(&axis, &apart),
-        dot(&axis, &quad.moved),
-        half[0] + others[0] * cosine + others[1] * sine,
-    ) && limit(
-        dot(&quad.axis, &apart),
-        dot(&quad.axis, &quad.moved),
-        others[0] + half[0] * cosine + half[1] * sine,
-    );
-    if !may_touch {
-        return None;
-    }
+    let [from, to] = quad.shapes.overlap_shares(&swept.shape)?;
     let is_level = quad.z_m[0].cmple(Vec4::splat(swept.z_m[1] + HEADROOM_M))
         & quad.z_m[1].cmpge(Vec4::splat(swept.z_m[0] - HEADROOM_M));
-    let (touches, along) = (from.cmplt(to) & is_level, |t: Vec4| {
-        quad.span_m[0] * (1.0 - t) + quad.span_m[1] * t
-    });
+    let touches = from.cmplt(to) & is_level;
+    let along = |share: Vec4| quad.span_m[0] * (1.0 - share) + quad.span_m[1] * share;
     touches.any().then(|| {
         [
             Vec4::select(touches, along(from), Vec4::MAX).min_element(),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{Vec2, Vec4};
 
 use crate::document::Mode;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, SlidingBox, SlidingBoxes};
 use crate::network::model::{Body, Kind, Knot, Side, Track, WALKER_RADIUS_M};
 
 /// Kept between bodies that pass.
@@ -29,16 +29,14 @@ impl SweepOptions {
     };
 }
 
-/// A box of one heading that slides from one knot to the next. It is grown to hold the body as that
-/// turns.
+/// What a body covers on a part of its track: a box of one heading that slides along it, and is
+/// grown to hold the body as that turns.
 #[derive(Clone, Copy, Debug)]
 pub struct SweptBox {
-    pub start: Vec2,
-    pub moved: Vec2,
-    pub axis: Vec2,
-    pub half_m: Vec2,
+    pub shape: SlidingBox,
+    /// Along the track.
     pub span_m: [f32; 2],
-    /// The lowest and the highest.
+    /// The lowest and the highest that the track is there.
     pub z_m: [f32; 2],
 }
 
@@ -70,32 +68,56 @@ impl Extent {
 impl SweptBox {
     /// Touches nothing. It fills the spare places of a quad.
     const NOTHING: Self = Self {
-        start: Vec2::ZERO,
-        moved: Vec2::ZERO,
-        axis: Vec2::X,
-        half_m: Vec2::splat(-1e9),
+        shape: SlidingBox::NOTHING,
         span_m: [0.0; 2],
         z_m: [0.0; 2],
     };
 
-    pub fn extent(&self) -> Extent {
-        let across = self.axis.abs();
+    fn extent(&self) -> Extent {
+        let SlidingBox {
+            start,
+            moved,
+            axis,
+            half_m,
+        } = self.shape;
+        let across = axis.abs();
         let reach = Vec2::new(
-            across.dot(self.half_m),
-            across.y * self.half_m.x + across.x * self.half_m.y,
+            across.dot(half_m),
+            across.y * half_m.x + across.x * half_m.y,
         );
-        let end = self.start + self.moved;
-        Extent::new(self.start.min(end) - reach, self.start.max(end) + reach)
+        let end = start + moved;
+        Extent::new(start.min(end) - reach, start.max(end) + reach)
+    }
+
+    pub fn shifted(mut self, by: Vec2) -> Self {
+        self.shape.start += by;
+        self
+    }
+
+    /// The first half of its slide, and the second.
+    pub fn halves(&self) -> [Self; 2] {
+        let [from_m, to_m] = self.span_m;
+        let middle_m = from_m.midpoint(to_m);
+        let shape = SlidingBox {
+            moved: self.shape.moved / 2.0,
+            ..self.shape
+        };
+        let half = |span_m| Self {
+            shape,
+            span_m,
+            z_m: self.z_m,
+        };
+        [
+            half([from_m, middle_m]),
+            half([middle_m, to_m]).shifted(shape.moved),
+        ]
     }
 }
 
-/// Four boxes, field by field.
+/// Four swept boxes, field by field.
 #[derive(Debug)]
 pub struct Quad {
-    pub start: [Vec4; 2],
-    pub moved: [Vec4; 2],
-    pub axis: [Vec4; 2],
-    pub half_m: [Vec4; 2],
+    pub shapes: SlidingBoxes,
     pub span_m: [Vec4; 2],
     pub z_m: [Vec4; 2],
     pub extent: Extent,
@@ -105,25 +127,16 @@ impl Quad {
     fn new(boxes: &[(SweptBox, Extent)]) -> Self {
         let four: [&SweptBox; 4] =
             std::array::from_fn(|at| boxes.get(at).map_or(&SweptBox::NOTHING, |it| &it.0));
-        let pair = |field: fn(&SweptBox) -> [f32; 2]| {
-            let [a, b, c, d] = [
-                field(four[0]),
-                field(four[1]),
-                field(four[2]),
-                field(four[3]),
-            ];
+        let transposed = |[a, b, c, d]: [[f32; 2]; 4]| {
             [
                 Vec4::new(a[0], b[0], c[0], d[0]),
                 Vec4::new(a[1], b[1], c[1], d[1]),
             ]
         };
         Self {
-            start: pair(|it| it.start.into()),
-            moved: pair(|it| it.moved.into()),
-            axis: pair(|it| it.axis.into()),
-            half_m: pair(|it| it.half_m.into()),
-            span_m: pair(|it| it.span_m),
-            z_m: pair(|it| it.z_m),
+            shapes: SlidingBoxes::new(four.map(|it| &it.shape)),
+            span_m: transposed(four.map(|it| it.span_m)),
+            z_m: transposed(four.map(|it| it.z_m)),
             extent: boxes.iter().fold(Extent::EMPTY, |all, it| all.union(it.1)),
         }
     }
@@ -185,7 +198,7 @@ impl Sweeps {
                 track.path.origin() - origin,
             );
             each_box(track, options, |mut swept| {
-                swept.start += shift;
+                swept = swept.shifted(shift);
                 sweeps.boxes.push((swept, swept.extent()));
             });
             sweeps
@@ -246,10 +259,12 @@ fn each_box(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox))
             // heads.
             let half_m = Vec2::splat(options.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
             add(SweptBox {
-                start: a.place,
-                moved,
-                axis: moved.normalize_or(Vec2::X),
-                half_m,
+                shape: SlidingBox {
+                    start: a.place,
+                    moved,
+                    axis: moved.normalize_or(Vec2::X),
+                    half_m,
+                },
                 span_m,
                 z_m,
             });
@@ -299,10 +314,12 @@ fn each_box(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox))
                 }
             }
             add(SweptBox {
-                start: a.place + moved * from + axis.rotate(low.midpoint(high)),
-                moved: moved / parts as f32,
-                axis,
-                half_m: (high - low) / 2.0,
+                shape: SlidingBox {
+                    start: a.place + moved * from + axis.rotate(low.midpoint(high)),
+                    moved: moved / parts as f32,
+                    axis,
+                    half_m: (high - low) / 2.0,
+                },
                 span_m: [from, to].map(|t| a.at_m * (1.0 - t) + b.at_m * t),
                 z_m,
             });
