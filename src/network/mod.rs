@@ -1,8 +1,21 @@
 //! Compiles a document into the tracks that traffic moves on, and finds routes over them.
 //!
-//! Each road and each junction becomes a [`Piece`] with [`Track`]s. Wherever bodies on two tracks
-//! could touch there is a [`Conflict`], found from the geometry alone. Tracks are then cut into
-//! [`Link`]s: *bays*, where one may stand, and *zones*, which have conflicts.
+//! | Term | Meaning |
+//! |---|---|
+//! | [`Piece`] | One junction, or one road between its junctions: the unit of compiling |
+//! | arm, [`Mouth`] | A road as a junction sees it, and the place where the junction ends on it |
+//! | [`Track`] | A one-way line that some modes follow: a lane, a connector or a walking line |
+//! | connector | A vehicle's track through a junction, from a lane in to a lane out |
+//! | walking line | A pair of tracks for walkers, one each way. The first of them names it |
+//! | [`Conflict`] | Where bodies on two tracks could touch. It is found from the geometry alone |
+//! | [`Link`] | A part of a track, which is either a storage link or a conflict area |
+//! | storage link | A link on which one may stand and queue without being in anyone else's way |
+//! | conflict area | A link with conflicts, entered only with a reservation as far as the next storage link |
+//! | [`SweptPath`] | What a lorry or a bus covers on a track, which is more than a car does |
+//! | open [`Ground`] | A square, or the room round an obstacle, where people move freely and not on tracks |
+//!
+//! This file has the immutable [`Network`] and its plain queries. Each folder adds the queries of
+//! its own job, and says which others it imports.
 
 mod build;
 mod conflicts;
@@ -35,7 +48,7 @@ pub use routing::Reached;
 pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};
 
 use self::conflicts::SweptPaths;
-use self::model::{LinkedPiece, Numbering, PieceLinks, link_at};
+use self::model::{LinkedPiece, Numbering};
 use self::pedestrian::WalkMapCache;
 use self::routing::RoutingTables;
 use self::spatial::PieceIndex;
@@ -83,7 +96,7 @@ impl Network {
         self.pieces.get(&id).map(|linked| &linked.piece)
     }
 
-    /// The pieces that the two do not share.
+    /// The pieces that the two networks do not share.
     pub(crate) fn changes(&self, other: &Self) -> Vec<PieceId> {
         self.pieces
             .changes(&other.pieces, |a, b| a.piece.key == b.piece.key)
@@ -109,37 +122,30 @@ impl Network {
         &self.pieces[&id.piece].piece
     }
 
-    /// Only traffic needs it, so an edit does not pay for it.
+    /// Made when it is first asked for, since only traffic needs it.
     pub(crate) fn numbering(&self) -> &Numbering {
         self.numbering
             .get_or_init(|| Arc::new(Numbering::new(&self.pieces)))
     }
 
-    fn own(&self, piece: PieceId) -> &PieceLinks {
-        &self.pieces[&piece].own
-    }
-
     /// Whether a track is in both networks, with the same links.
     pub(crate) fn has_the_same(&self, old: &Self, track: TrackId) -> bool {
-        self.pieces
+        let both = self
+            .pieces
             .get(&track.piece)
-            .zip(old.pieces.get(&track.piece))
-            .is_some_and(|(a, b)| {
-                a.piece.key == b.piece.key
-                    && a.own.links.iter().map(|it| (it.kind, it.span_m)).eq(b
-                        .own
-                        .links
-                        .iter()
-                        .map(|it| (it.kind, it.span_m)))
-            })
+            .zip(old.pieces.get(&track.piece));
+        let cut = |link: &Link| (link.kind, link.span_m);
+        both.is_some_and(|(a, b)| {
+            a.piece.key == b.piece.key && a.links.iter().map(cut).eq(b.links.iter().map(cut))
+        })
     }
 
     pub(crate) fn link(&self, id: LinkId) -> &Link {
-        &self.own(id.piece).links[usize::from(id.index)]
+        &self.pieces[&id.piece].links[usize::from(id.index)]
     }
 
     pub(crate) fn links_on(&self, piece: PieceId) -> impl Iterator<Item = (LinkId, &Link)> {
-        let links = self.own(piece).links.iter().zip(0..);
+        let links = self.pieces[&piece].links.iter().zip(0..);
         links.map(move |(link, index)| {
             (
                 LinkId {
@@ -161,25 +167,16 @@ impl Network {
         &self,
         track: TrackId,
     ) -> impl ExactSizeIterator<Item = (LinkId, &Link)> + DoubleEndedIterator {
-        let links = &self.own(track.piece).links;
+        let links = &self.pieces[&track.piece].links;
         let first = links.partition_point(|link| link.track < track.index);
         let count = links[first..]
             .iter()
             .take_while(|link| link.track == track.index)
             .count();
-        (first..first + count).map(move |index| {
-            (
-                LinkId {
-                    piece: track.piece,
-                    index: index as u16,
-                    track: track.index,
-                },
-                &links[index],
-            )
-        })
+        (first..first + count).map(move |index| (LinkId::new(track, index), &links[index]))
     }
 
-    /// Whoever they are open to.
+    /// The tracks that begin where one ends, whichever modes they are open to.
     pub(crate) fn tracks_after(&self, track: TrackId) -> impl Iterator<Item = TrackId> {
         let last = self.links_along(track).next_back();
         last.into_iter()
@@ -189,19 +186,18 @@ impl Network {
 
     pub(crate) fn place_on(&self, track: TrackId, at_m: f64) -> Place {
         Place {
-            link: link_at(&self.own(track.piece).links, track, at_m as f32),
+            link: self.pieces[&track.piece].link_at(track, at_m as f32),
             at_m,
         }
     }
 
+    /// The links that one leads to.
     pub(crate) fn next(&self, id: LinkId) -> &[LinkId] {
-        let own = self.own(id.piece);
-        &own.relations.next[own.part(id, 0)]
+        self.pieces[&id.piece].next(id)
     }
 
     pub(crate) fn conflicts(&self, id: LinkId) -> &[Conflict] {
-        let own = self.own(id.piece);
-        &own.relations.conflicts[own.part(id, 1)]
+        self.pieces[&id.piece].conflicts(id)
     }
 
     pub(crate) fn track_of(&self, id: LinkId) -> &Track {

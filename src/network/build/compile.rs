@@ -195,13 +195,7 @@ impl Builder<'_> {
                 .filter(|it| is_of_their_kind(it));
             if present.map(|it| it.key) != piece.as_ref().map(|it| it.key) {
                 self.changed.insert(id, ());
-                self.pieces.set(
-                    id,
-                    piece.map(|piece| LinkedPiece {
-                        piece,
-                        own: Default::default(),
-                    }),
-                );
+                self.pieces.set(id, piece.map(LinkedPiece::uncut));
             }
         }
     }

@@ -11,7 +11,7 @@ use super::sweep::Sweeps;
 use crate::document::IdMap;
 use crate::geometry::Bounds;
 use crate::network::Network;
-use crate::network::model::{ConflictSpans, Piece, PieceId};
+use crate::network::model::{ConflictSpans, Piece, PieceId, TrackId};
 
 /// Sweeps are large, so they are kept only while one square of this size is worked on.
 const DISTRICT_M: f64 = 300.0;
@@ -22,36 +22,37 @@ pub struct Contact {
     pub track: u16,
     pub other_track: u16,
     pub other_piece: PieceId,
-    pub reach: ConflictSpans,
+    pub spans: ConflictSpans,
 }
 
 impl Contact {
-    fn new(
-        Overlap {
-            tracks,
-            spans_m,
-            leads_m,
-        }: &Overlap,
-        own: usize,
-        other_piece: PieceId,
-    ) -> Self {
-        let other = 1 - own;
-        let reach = ConflictSpans::new(
-            [spans_m[own], spans_m[other]],
-            [leads_m[own], leads_m[other]],
+    /// An overlap as the track with the index `own` in it sees it.
+    fn new(overlap: &Overlap, own: usize, other_piece: PieceId) -> Self {
+        let sides = [own, 1 - own];
+        let [track, other_track] = sides.map(|side| overlap.tracks[side]);
+        let spans = ConflictSpans::new(
+            sides.map(|side| overlap.spans_m[side]),
+            sides.map(|side| overlap.leads_m[side]),
         );
         Self {
-            track: tracks[own],
-            other_track: tracks[other],
+            track,
+            other_track,
             other_piece,
-            reach,
+            spans,
+        }
+    }
+
+    pub fn other(&self) -> TrackId {
+        TrackId {
+            piece: self.other_piece,
+            index: self.other_track,
         }
     }
 
     /// By track and distance. The rest makes the order the same however the contacts were found.
     pub fn order(&self, other: &Self) -> Ordering {
-        let key = |it: &Self| u64::from(it.track) << 32 | u64::from(it.reach.start_key());
-        let rest = |it: &Self| (it.other_piece, it.other_track, it.reach);
+        let key = |it: &Self| u64::from(it.track) << 32 | u64::from(it.spans.start_key());
+        let rest = |it: &Self| (it.other_piece, it.other_track, it.spans);
         key(self)
             .cmp(&key(other))
             .then_with(|| rest(self).cmp(&rest(other)))
@@ -72,16 +73,17 @@ impl ContactLists {
     }
 
     fn add(&self, pair: [PieceId; 2], overlaps: &[Overlap]) {
-        for own in (0..2).filter(|_| !overlaps.is_empty()) {
-            self.of(pair[own]).extend(
-                overlaps
-                    .iter()
-                    .map(|overlap| Contact::new(overlap, own, pair[1 - own])),
-            );
+        if overlaps.is_empty() {
+            return;
+        }
+        for own in 0..2 {
+            let contact = |overlap| Contact::new(overlap, own, pair[1 - own]);
+            self.of(pair[own]).extend(overlaps.iter().map(contact));
         }
     }
 
-    /// By a copy, since an allocator may leave a block as large as it was when asked to shrink it.
+    /// Frees a list's spare room. It is copied, since an allocator may leave a block as large as it
+    /// was when asked to shrink it.
     fn trim(&self, piece: PieceId) {
         let mut contacts = self.of(piece);
         if contacts.capacity() > contacts.len() {
@@ -89,8 +91,8 @@ impl ContactLists {
         }
     }
 
-    /// The pieces that have any.
-    pub fn met(&self) -> impl Iterator<Item = PieceId> {
+    /// The pieces that have any contacts.
+    pub fn touched_pieces(&self) -> impl Iterator<Item = PieceId> {
         self.places
             .keys()
             .copied()
@@ -108,30 +110,25 @@ impl ContactLists {
 
 impl Network {
     pub(in crate::network) fn find_contacts(&self, changed: &IdMap<PieceId, ()>) -> ContactLists {
-        let new = changed
+        let district = |piece: &Piece| {
+            (piece.bounds.centre() / DISTRICT_M)
+                .floor()
+                .as_i64vec2()
+                .to_array()
+        };
+        let mut new: Vec<([i64; 2], &Piece)> = changed
             .keys()
-            .filter_map(|id| self.pieces.get(id))
-            .map(|linked| &*linked.piece);
-        let mut new: Vec<([i64; 2], &Piece)> = new
-            .map(|piece| {
-                (
-                    (piece.bounds.centre() / DISTRICT_M)
-                        .floor()
-                        .as_i64vec2()
-                        .to_array(),
-                    piece,
-                )
-            })
+            .filter_map(|&id| self.piece(id))
+            .map(|piece| (district(piece), &**piece))
             .collect();
         new.par_sort_by_key(|entry| entry.0);
-        let districts: Vec<(&[_], Vec<&Piece>)> = (new.par_chunk_by(|a, b| a.0 == b.0))
+        // The new pieces of each district, and all the pieces near those.
+        let districts: Vec<(&[_], Vec<&Piece>)> = new
+            .par_chunk_by(|a, b| a.0 == b.0)
             .map(|members| {
-                (
-                    members,
-                    self.pieces_within(members.iter().map(|it| it.1.bounds).collect())
-                        .map(|piece| &**piece)
-                        .collect(),
-                )
+                let area = members.iter().map(|it| it.1.bounds).collect();
+                let near = self.pieces_within(area).map(|piece| &**piece);
+                (members, near.collect())
             })
             .collect();
         let mut contact_lists = ContactLists {
@@ -166,18 +163,15 @@ fn search_district<'a>(
         .filter(|it| !it.tracks.is_empty())
         .map(|&piece| (piece.bounds, piece))
         .collect();
-    let (mut sweeps, mut finder) = (
-        FxHashMap::<PieceId, Sweeps>::default(),
-        OverlapFinder::default(),
-    );
+    let mut sweeps = FxHashMap::<PieceId, Sweeps>::default();
+    let mut finder = OverlapFinder::default();
     for piece in members.filter(|piece| !piece.tracks.is_empty()) {
         for &(bounds, other) in near
             .iter()
             .filter(|(bounds, _)| bounds.intersects(piece.bounds))
         {
-            if (rank(other) < rank(piece) && changed.contains_key(&other.id))
-                || !(piece.is_driven || other.is_driven)
-            {
+            let has_its_own_search = rank(other) < rank(piece) && changed.contains_key(&other.id);
+            if has_its_own_search || !(piece.is_driven || other.is_driven) {
                 continue;
             }
             let own = sweeps
@@ -197,7 +191,9 @@ fn search_district<'a>(
             }
         }
     }
-    near.iter()
-        .filter(|(_, piece)| sweeps.contains_key(&piece.id))
-        .for_each(|(_, piece)| contact_lists.trim(piece.id));
+    for (_, piece) in near {
+        if sweeps.contains_key(&piece.id) {
+            contact_lists.trim(piece.id);
+        }
+    }
 }

@@ -1,15 +1,16 @@
 //! Finds where bodies on two tracks could touch, from the boxes that they sweep.
 //!
-//! No kind of track is special. Turns that cross, lanes that merge, a crossing, a hairpin too
+//! No kind of track is special. Connectors that cross, lanes that merge, a crossing, a hairpin too
 //! tight for two cars, a single lane used both ways and two roads mapped on top of one another all
 //! come out of the same test.
 //!
-//! One track is taken a step at a time, as a box that stands still. By the separating axis theorem,
-//! a box that slides along the other touches it for one interval, which is found in closed form.
+//! One track is taken a step at a time, as a box that stands still. A box that slides along the
+//! other track touches that for one interval.
 
 use glam::Vec4;
 
 use super::sweep::{Quad, Sweep, Sweeps, SweptBox};
+use crate::network::model::{Conflict, ConflictSpans, LinkId};
 
 /// Bodies further apart in height than this pass over one another.
 const HEADROOM_M: f32 = 2.8;
@@ -30,8 +31,24 @@ pub struct Overlap {
     pub leads_m: [f32; 2],
 }
 
-/// The least and the greatest of the two distances, their difference and their sum, where bodies
-/// touch.
+impl Overlap {
+    /// As the first track sees it, with `other` as the link of the second.
+    pub fn conflict_with(&self, other: LinkId) -> Conflict {
+        Conflict {
+            other,
+            spans: ConflictSpans::new(self.spans_m, self.leads_m),
+        }
+    }
+
+    fn swap_tracks(&mut self) {
+        self.tracks.reverse();
+        self.spans_m.reverse();
+        self.leads_m.reverse();
+    }
+}
+
+/// Bounds on where bodies touch. Its four lanes are the distance along the first track, that along
+/// the second, the second less the first, and their sum.
 #[derive(Clone, Copy)]
 struct Hull {
     low: Vec4,
@@ -46,20 +63,20 @@ impl Hull {
         }
     }
 
+    /// Whether the two are within [`JOIN_M`] of each other along both tracks.
     fn adjoins(&self, other: &Self) -> bool {
-        (self.low.max(other.low) - self.high.min(other.high))
-            .cmple(Vec4::splat(JOIN_M))
-            .bitmask()
-            & 0b11
-            == 0b11
+        const BOTH_TRACKS: u32 = 0b11;
+        let gaps_m = self.low.max(other.low) - self.high.min(other.high);
+        gaps_m.cmple(Vec4::splat(JOIN_M)).bitmask() & BOTH_TRACKS == BOTH_TRACKS
     }
 
     fn absorb(&mut self, other: Self) {
-        (self.low, self.high) = (self.low.min(other.low), self.high.max(other.high));
+        self.low = self.low.min(other.low);
+        self.high = self.high.max(other.high);
     }
 }
 
-/// Working memory.
+/// Working memory that is kept between searches.
 #[derive(Default)]
 pub struct OverlapFinder {
     hulls: Vec<Hull>,
@@ -72,53 +89,47 @@ impl OverlapFinder {
         self.search_among(pieces, |_| true);
     }
 
-    /// The same, with some of the second piece's tracks.
-    pub fn search_among(&mut self, pieces: [&Sweeps; 2], is_wanted: impl Fn(u16) -> bool) {
+    /// As [`search`](Self::search), but only with the second piece's tracks that are wanted.
+    pub fn search_among(
+        &mut self,
+        [firsts, seconds]: [&Sweeps; 2],
+        is_wanted: impl Fn(u16) -> bool,
+    ) {
         self.found.clear();
-        let (is_one_piece, shift) = (
-            std::ptr::eq(pieces[0], pieces[1]),
-            pieces[0].origin - pieces[1].origin,
-        );
-        for (index, first) in pieces[0].tracks.iter().enumerate() {
+        let is_one_piece = std::ptr::eq(firsts, seconds);
+        let shift = firsts.origin - seconds.origin;
+        for (index, first) in firsts.tracks.iter().enumerate() {
             let extent = first.extent.moved(shift);
-            if !extent.meets(pieces[1].extent) {
+            if !extent.meets(seconds.extent) {
                 continue;
             }
-            // Walkers steer round each other, so two walked tracks never overlap.
-            let seconds = pieces[1].tracks[if is_one_piece { index + 1 } else { 0 }..].iter();
-            for second in seconds.filter(|second| {
-                !(first.is_walked && second.is_walked)
-                    && extent.meets(second.extent)
-                    && is_wanted(second.track)
-            }) {
-                let (before, pair) = (self.found.len(), [(pieces[0], first), (pieces[1], second)]);
+            let skipped = if is_one_piece { index + 1 } else { 0 };
+            for second in &seconds.tracks[skipped..] {
+                // Walkers steer round each other, so two walked tracks never overlap.
+                if first.is_walked && second.is_walked
+                    || !extent.meets(second.extent)
+                    || !is_wanted(second.track)
+                {
+                    continue;
+                }
                 if first.is_walked {
-                    self.between(pair[1], pair[0]);
-                    for Overlap {
-                        tracks,
-                        spans_m,
-                        leads_m,
-                    } in &mut self.found[before..]
-                    {
-                        tracks.reverse();
-                        spans_m.reverse();
-                        leads_m.reverse();
+                    let known = self.found.len();
+                    self.between([seconds, firsts], [second, first]);
+                    for overlap in &mut self.found[known..] {
+                        overlap.swap_tracks();
                     }
                 } else {
-                    self.between(pair[0], pair[1]);
+                    self.between([firsts, seconds], [first, second]);
                 }
             }
         }
     }
 
-    /// The first is driven. If the second is walked, the track after it is the same line the other
-    /// way.
-    fn between(
-        &mut self,
-        (firsts, first): (&Sweeps, &Sweep),
-        (seconds, second): (&Sweeps, &Sweep),
-    ) {
-        let (shift, quads) = (firsts.origin - seconds.origin, seconds.quads(second));
+    /// Adds the overlaps of two tracks, one of each piece. The first must be driven. If the second
+    /// is walked, the track after it is the same line the other way, and gets its overlaps too.
+    fn between(&mut self, [firsts, seconds]: [&Sweeps; 2], [first, second]: [&Sweep; 2]) {
+        let shift = firsts.origin - seconds.origin;
+        let quads = seconds.quads(second);
         for (swept, extent) in firsts.boxes(first) {
             let extent = extent.moved(shift);
             if extent.meets(second.extent) {
@@ -128,23 +139,24 @@ impl OverlapFinder {
             }
         }
         for Hull { low, high } in self.hulls.drain(..) {
-            let (tracks, length_m) = ([first.track, second.track], second.length_m);
+            let first_m = [low.x, high.x];
             self.found.push(Overlap {
-                tracks,
-                spans_m: [[low.x, high.x], [low.y, high.y]],
+                tracks: [first.track, second.track],
+                spans_m: [first_m, [low.y, high.y]],
                 leads_m: [high.z, -low.z],
             });
-            self.found.extend(second.is_walked.then_some(Overlap {
-                tracks: [first.track, second.track + 1],
-                spans_m: [
-                    [low.x, high.x],
-                    [(length_m - high.y).max(0.0), length_m - low.y],
-                ],
-                leads_m: [length_m - low.w, high.w - length_m],
-            }));
+            if second.is_walked {
+                let length_m = second.length_m;
+                self.found.push(Overlap {
+                    tracks: [first.track, second.track + 1],
+                    spans_m: [first_m, [(length_m - high.y).max(0.0), length_m - low.y]],
+                    leads_m: [length_m - low.w, high.w - length_m],
+                });
+            }
         }
     }
 
+    /// Adds to the hulls wherever a box touches a quad, halving the box until it is fine enough.
     fn refine(&mut self, swept: &SweptBox, quad: &Quad) {
         let Some(other_m) = touched(swept, quad) else {
             return;

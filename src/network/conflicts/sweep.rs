@@ -5,13 +5,13 @@ use std::ops::Range;
 use glam::{Vec2, Vec4};
 
 use crate::document::Mode;
-use crate::geometry::{Bounds, SlidingBox, SlidingBoxes};
+use crate::geometry::{Bounds, SlidingBox, SlidingBoxes, wrap_angle};
 use crate::network::model::{Body, Kind, Knot, Side, Track, WALKER_RADIUS_M};
 
 /// Kept between bodies that pass.
 const CLEARANCE_M: f32 = 0.03;
 
-/// What motor vehicles and walkers are swept as.
+/// How motor vehicles and walkers are swept.
 #[derive(Clone, Copy)]
 pub struct SweepOptions {
     pub body: Body,
@@ -40,7 +40,8 @@ pub struct SweptBox {
     pub z_m: [f32; 2],
 }
 
-/// The least x and y, and the greatest negated, so that one comparison serves for all four.
+/// An axis-aligned rectangle, as its least x and y and its greatest negated, so that one SIMD
+/// comparison serves for all four sides.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent(Vec4);
 
@@ -180,10 +181,8 @@ impl Sweeps {
                 .zip(0..)
                 .filter(|&(track, index)| !track.path.is_reversed() && is_wanted(index, track))
         };
-        let (origin, steps) = (
-            tracks.first().map_or(Vec2::ZERO, |it| it.path.origin()),
-            wanted().map(|it| it.0.path.knots().len()).sum(),
-        );
+        let origin = tracks.first().map_or(Vec2::ZERO, |it| it.path.origin());
+        let steps = wanted().map(|(track, _)| track.path.knots().len()).sum();
         let mut sweeps = Self {
             origin,
             extent: Extent::EMPTY,
@@ -192,32 +191,38 @@ impl Sweeps {
             quads: Vec::with_capacity(steps / 4 + tracks.len()),
         };
         for (track, index) in wanted() {
-            let (first_box, first_quad, shift) = (
-                sweeps.boxes.len(),
-                sweeps.quads.len(),
-                track.path.origin() - origin,
-            );
-            each_box(track, options, |mut swept| {
-                swept = swept.shifted(shift);
-                sweeps.boxes.push((swept, swept.extent()));
-            });
-            sweeps
-                .quads
-                .extend(sweeps.boxes[first_box..].chunks(4).map(Quad::new));
-            let extent = sweeps.quads[first_quad..]
-                .iter()
-                .fold(Extent::EMPTY, |all, quad| all.union(quad.extent));
-            sweeps.extent = sweeps.extent.union(extent);
-            sweeps.tracks.push(Sweep {
-                track: index,
-                is_walked: track.is_walked(),
-                length_m: track.path.length_m() as f32,
-                extent,
-                boxes: first_box..sweeps.boxes.len(),
-                quads: first_quad..sweeps.quads.len(),
-            });
+            sweeps.add(track, index, options);
         }
         sweeps
+    }
+
+    fn add(&mut self, track: &Track, index: u16, options: SweepOptions) {
+        let first_box = self.boxes.len();
+        let first_quad = self.quads.len();
+        let shift = track.path.origin() - self.origin;
+        let add_box = |swept: SweptBox| {
+            let swept = swept.shifted(shift);
+            self.boxes.push((swept, swept.extent()));
+        };
+        if track.is_walked() {
+            sweep_walker(track, options, add_box);
+        } else {
+            sweep_vehicles(track, options, add_box);
+        }
+        self.quads
+            .extend(self.boxes[first_box..].chunks(4).map(Quad::new));
+        let extent = self.quads[first_quad..]
+            .iter()
+            .fold(Extent::EMPTY, |all, quad| all.union(quad.extent));
+        self.extent = self.extent.union(extent);
+        self.tracks.push(Sweep {
+            track: index,
+            is_walked: track.is_walked(),
+            length_m: track.path.length_m() as f32,
+            extent,
+            boxes: first_box..self.boxes.len(),
+            quads: first_quad..self.quads.len(),
+        });
     }
 
     pub fn boxes(&self, sweep: &Sweep) -> &[(SweptBox, Extent)] {
@@ -241,74 +246,77 @@ fn half_m(body: Body) -> Vec2 {
     Vec2::new(body.length_m as f32, body.width_m as f32) / 2.0 + CLEARANCE_M
 }
 
-fn each_box(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox)) {
-    let own_m = half_m(if track.modes.contains(Mode::Car) {
-        options.body
+/// Half the size of a box that holds another while that turns by `turn_rad` either way.
+fn swung(half_m: Vec2, turn_rad: f32) -> Vec2 {
+    half_m + Vec2::new(half_m.y, half_m.x) * turn_rad.min(1.0)
+}
+
+fn heights_m(a: &Knot, b: &Knot) -> [f32; 2] {
+    [a.z_m.min(b.z_m), a.z_m.max(b.z_m)]
+}
+
+/// A walker's reach is a disc, so it is swept along each step, whichever way the track heads.
+fn sweep_walker(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox)) {
+    let half_m = Vec2::splat(options.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
+    for [a, b] in track.path.knots().array_windows() {
+        let moved = b.place - a.place;
+        add(SweptBox {
+            shape: SlidingBox {
+                start: a.place,
+                moved,
+                axis: moved.normalize_or(Vec2::X),
+                half_m,
+            },
+            span_m: [a.at_m, b.at_m],
+            z_m: heights_m(a, b),
+        });
+    }
+}
+
+/// Each box holds both the largest body on the track's line and a rider anywhere beside it.
+fn sweep_vehicles(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox)) {
+    let rider_m = half_m(Kind::Bicycle.body());
+    let own_m = if track.modes.contains(Mode::Car) {
+        half_m(options.body)
     } else {
-        Kind::Bicycle.body()
-    });
-    for (step, pair) in track.path.knots().windows(2).enumerate() {
-        let (a, b) = (&pair[0], &pair[1]);
-        let (moved, span_m, z_m) = (
-            b.place - a.place,
-            [a.at_m, b.at_m],
-            [a.z_m.min(b.z_m), a.z_m.max(b.z_m)],
-        );
-        if track.is_walked() {
-            // A walker's reach is a disc, so it is swept along the step, whichever way the track
-            // heads.
-            let half_m = Vec2::splat(options.slack_m.min(track.slack_m) + WALKER_RADIUS_M as f32);
-            add(SweptBox {
-                shape: SlidingBox {
-                    start: a.place,
-                    moved,
-                    axis: moved.normalize_or(Vec2::X),
-                    half_m,
-                },
-                span_m,
-                z_m,
-            });
-            continue;
-        }
+        rider_m
+    };
+    for (step, [a, b]) in track.path.knots().array_windows().enumerate() {
+        let moved = b.place - a.place;
         let turn_rad = a.turn_to_rad(b);
         let parts = (turn_rad.abs() / options.max_turn_rad) as usize + 1;
+        let swing_rad = turn_rad.abs() / (2 * parts) as f32;
         for part in 0..parts {
             let [from, to] = [part, part + 1].map(|it| it as f32 / parts as f32);
-            let (heading_rad, swing_rad) = (
-                a.heading_rad() + turn_rad * from.midpoint(to),
-                turn_rad.abs() / (2 * parts) as f32,
-            );
+            let heading_rad = a.heading_rad() + turn_rad * from.midpoint(to);
             let axis = Vec2::from_angle(heading_rad);
-            let grown = |half_m: Vec2, by_rad: f32| {
-                half_m + Vec2::new(half_m.y, half_m.x) * by_rad.min(1.0)
-            };
-            let (mut low, mut high) = (-grown(own_m, swing_rad), grown(own_m, swing_rad));
+            // The corners of the box, in the frame of the line.
+            let mut high = swung(own_m, swing_rad);
+            let mut low = -high;
             let mut hold_rider = |centre: Vec2, askew_rad: f32| {
-                let reach = grown(half_m(Kind::Bicycle.body()), askew_rad);
+                let reach = swung(rider_m, askew_rad);
                 let outer = centre + Vec2::Y * track.room_left_m;
-                (low, high) = (
-                    low.min(centre.min(outer) - reach),
-                    high.max(centre.max(outer) + reach),
-                );
+                low = low.min(centre.min(outer) - reach);
+                high = high.max(centre.max(outer) + reach);
             };
             match &track.side {
-                Side::Parallel(lefts_m) => lefts_m
-                    .iter()
-                    .for_each(|&left_m| hold_rider(Vec2::Y * left_m, swing_rad)),
+                Side::Parallel(lefts_m) => {
+                    for &left_m in lefts_m {
+                        hold_rider(Vec2::Y * left_m, swing_rad);
+                    }
+                }
                 Side::Own(line) => {
-                    let (shift, beside): (Vec2, &[Knot]) = (
-                        line.origin() - track.path.origin(),
-                        &line.knots()[step..step + 2],
-                    );
+                    let shift = line.origin() - track.path.origin();
+                    let beside_a = &line.knots()[step];
+                    let beside_b = &line.knots()[step + 1];
                     for t in [from, to] {
                         let apart =
-                            shift + (beside[0].place - a.place).lerp(beside[1].place - b.place, t);
-                        let askew_rad = beside[0].heading_rad()
-                            + beside[0].turn_to_rad(&beside[1]) * t
+                            shift + (beside_a.place - a.place).lerp(beside_b.place - b.place, t);
+                        let askew_rad = beside_a.heading_rad() + beside_a.turn_to_rad(beside_b) * t
                             - heading_rad;
                         hold_rider(
                             Vec2::new(axis.dot(apart), axis.perp_dot(apart)),
-                            crate::geometry::wrap_angle(askew_rad.into()).abs() as f32,
+                            wrap_angle(askew_rad.into()).abs() as f32,
                         );
                     }
                 }
@@ -321,7 +329,7 @@ fn each_box(track: &Track, options: SweepOptions, mut add: impl FnMut(SweptBox))
                     half_m: (high - low) / 2.0,
                 },
                 span_m: [from, to].map(|t| a.at_m * (1.0 - t) + b.at_m * t),
-                z_m,
+                z_m: heights_m(a, b),
             });
         }
     }

@@ -1,4 +1,4 @@
-//! The kinds of road user, and their sizes.
+//! The kinds of road user, with their sizes and usual speeds.
 
 use crate::document::Mode;
 
@@ -6,6 +6,12 @@ use crate::document::Mode;
 pub struct Body {
     pub length_m: f64,
     pub width_m: f64,
+}
+
+impl Body {
+    const fn new(length_m: f64, width_m: f64) -> Self {
+        Self { length_m, width_m }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,19 +46,18 @@ impl Kind {
 
     /// Conflicts are computed for these, so nobody of the kind may be larger.
     pub const fn body(self) -> Body {
-        let (length_m, width_m) = match self {
-            Self::Car | Self::Van => (4.6, 1.8),
-            Self::Lorry => (7.2, 2.3),
-            Self::Bus => (9.6, 2.4),
-            Self::Bicycle => (1.7, 0.6),
-            Self::Scooter => (1.2, 0.45),
-            Self::Walker => (0.3, 0.48),
-        };
-        Body { length_m, width_m }
+        match self {
+            Self::Car | Self::Van => Body::new(4.6, 1.8),
+            Self::Lorry => Body::new(7.2, 2.3),
+            Self::Bus => Body::new(9.6, 2.4),
+            Self::Bicycle => Body::new(1.7, 0.6),
+            Self::Scooter => Body::new(1.2, 0.45),
+            Self::Walker => Body::new(0.3, 0.48),
+        }
     }
 
-    /// A network's own conflicts do not cover a long vehicle. It needs a swept path of
-    /// each track.
+    /// A network's own conflicts do not cover a long vehicle, which needs its swept path on each
+    /// track.
     pub fn is_long(self) -> bool {
         matches!(self, Self::Lorry | Self::Bus)
     }

@@ -61,19 +61,21 @@ impl Junction {
         index.map(|index| self.mouths[index]).unwrap_or_default()
     }
 
-    /// It is on the layer nearest to the ground, and in a tunnel or on a bridge only if all of its
-    /// roads are.
+    /// Its layer and its structure. It is on the layer nearest to the ground, and in a tunnel or on
+    /// a bridge only if all of its roads are.
     pub fn level(&self) -> (i8, Structure) {
         let levels = self
             .site
             .arms
             .iter()
             .map(|((_, end), road)| road.level_at(road.distance_to(*end)));
-        let shared = levels.reduce(|a, b| {
-            (
-                std::cmp::min_by_key(a.0, b.0, |layer| layer.unsigned_abs()),
-                if a.1 == b.1 { a.1 } else { Structure::Ground },
-            )
+        let shared = levels.reduce(|(layer, structure), (other_layer, other_structure)| {
+            let layer = std::cmp::min_by_key(layer, other_layer, |it| it.unsigned_abs());
+            if structure == other_structure {
+                (layer, structure)
+            } else {
+                (layer, Structure::Ground)
+            }
         });
         shared.unwrap_or((0, Structure::Ground))
     }

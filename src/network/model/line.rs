@@ -11,18 +11,21 @@ const ORIGIN_STEP_M: f64 = 2048.0;
 
 /// The sideways acceleration that drivers and riders accept in a bend.
 pub const CORNERING_MS2: f32 = 2.6;
-/// How gently they slow for one.
+/// The deceleration with which drivers and riders slow for a bend.
 pub const EASING_MS2: f32 = 1.6;
 /// However tight the bend, they can creep round it.
 const CREEP_MS: f32 = 1.2;
 /// Curvature is averaged over this length, so that a tiny kink is not taken for a bend.
 const BEND_WINDOW_M: f32 = 3.0;
-/// A corner that turns by this much within this length is crept round all the same.
+/// A corner that turns by this much within [`SHARP_WINDOW_M`] is taken at a creep.
 const SHARP_RAD: f32 = 0.5;
 const SHARP_WINDOW_M: f32 = 1.2;
+/// No driver goes this many times as fast as the limit, so that speed stands for "no bend".
+const FREE_SPEED_FACTOR: f32 = 2.0;
 
-/// A heading is counted in 16 bits, which wrap as it does, and a speed in hundredths.
+/// A heading is counted in 16 bits, which wrap as it does.
 const HEADING_UNIT_RAD: f32 = std::f32::consts::TAU / 65_536.0;
+/// Speeds up to 655 m/s fit in 16 bits.
 const SPEED_UNIT_MS: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,8 +60,23 @@ struct DraftKnot {
     z_m: f32,
     /// Without jumps of a full turn.
     heading_rad: f32,
-    /// From which every later bend on the line can be taken.
+    /// The highest speed from which every later bend on the line can be taken.
     speed_ms: f32,
+    /// The sum of the line's turns to either side, up to here.
+    turned_rad: f32,
+}
+
+impl DraftKnot {
+    fn packed(&self) -> Knot {
+        let heading = self.heading_rad / HEADING_UNIT_RAD + 0.5_f32.copysign(self.heading_rad);
+        Knot {
+            at_m: self.at_m,
+            place: self.place,
+            z_m: self.z_m,
+            heading: heading as i32 as i16,
+            speed: (self.speed_ms / SPEED_UNIT_MS) as u16,
+        }
+    }
 }
 
 /// At least two knots. A line that is walked both ways shares them with its reverse.
@@ -79,21 +97,17 @@ impl Draft {
     /// Through places with their heights. There is at least one.
     pub fn new(places: impl IntoIterator<Item = (Pose, f64)>) -> Self {
         let places = places.into_iter();
-        let (mut knots, mut origin) = (
-            Vec::with_capacity(places.size_hint().1.unwrap_or(8)),
-            Point::ZERO,
-        );
+        let mut knots = Vec::with_capacity(places.size_hint().1.unwrap_or(8));
+        let mut origin = Point::ZERO;
         let mut last: Option<(f64, Pose)> = None;
         for (pose, z_m) in places {
-            let (at_m, heading_rad) = match last {
-                Some((at_m, last)) => (
-                    at_m + last.position.distance(pose.position),
-                    last.heading_rad + wrap_angle(pose.heading_rad - last.heading_rad),
-                ),
-                None => {
-                    origin = (pose.position / ORIGIN_STEP_M + 0.5).floor() * ORIGIN_STEP_M;
-                    (0.0, wrap_angle(pose.heading_rad))
-                }
+            let mut at_m = 0.0;
+            let heading_rad = if let Some((last_m, last)) = last {
+                at_m = last_m + last.position.distance(pose.position);
+                last.heading_rad + wrap_angle(pose.heading_rad - last.heading_rad)
+            } else {
+                origin = (pose.position / ORIGIN_STEP_M + 0.5).floor() * ORIGIN_STEP_M;
+                wrap_angle(pose.heading_rad)
             };
             last = Some((at_m, Pose::new(pose.position, heading_rad)));
             let place = (pose.position - origin).as_vec2();
@@ -103,6 +117,7 @@ impl Draft {
                 z_m: z_m as f32,
                 heading_rad: heading_rad as f32,
                 speed_ms: f32::INFINITY,
+                turned_rad: 0.0,
             });
         }
         knots.resize(
@@ -116,96 +131,102 @@ impl Draft {
     pub fn ramp(poses: impl IntoIterator<Item = Pose>, [from_m, to_m]: [f64; 2]) -> Self {
         let mut draft = Self::new(poses.into_iter().map(|pose| (pose, from_m)));
         let grade = (to_m - from_m) as f32 / draft.knots[draft.knots.len() - 1].at_m.max(1e-6);
-        draft
-            .knots
-            .iter_mut()
-            .for_each(|knot| knot.z_m += grade * knot.at_m);
+        for knot in &mut draft.knots {
+            knot.z_m += grade * knot.at_m;
+        }
         draft
     }
 
     /// With the distances and the heights of `other`, knot for knot.
     pub fn abreast_of(mut self, other: &Line) -> Self {
         for (knot, other) in self.knots.iter_mut().zip(other.knots()) {
-            (knot.at_m, knot.z_m) = (other.at_m, other.z_m);
+            knot.at_m = other.at_m;
+            knot.z_m = other.z_m;
         }
         self
     }
 
+    /// The finished line, with no speeds for its bends.
     pub fn walked(self) -> Line {
-        let knot = |&DraftKnot {
-                        at_m,
-                        place,
-                        z_m,
-                        heading_rad,
-                        speed_ms,
-                    }| Knot {
-            at_m,
-            place,
-            z_m,
-            heading: (heading_rad / HEADING_UNIT_RAD + 0.5_f32.copysign(heading_rad)) as i32 as i16,
-            speed: (speed_ms / SPEED_UNIT_MS) as u16,
-        };
         Line {
-            knots: self.knots.iter().map(knot).collect(),
+            knots: self.knots.iter().map(DraftKnot::packed).collect(),
             origin: (self.origin / ORIGIN_STEP_M).as_i16vec2(),
             is_reversed: false,
         }
     }
 
+    /// The finished line, with the speeds that its bends allow.
     pub fn driven(mut self, limit_ms: f64) -> Line {
-        // No driver goes this much faster than the limit, so it stands for "no bend".
-        let (knots, free_ms) = (&mut self.knots, 2.0 * limit_ms as f32);
-        // First each knot's speed holds how far the line has turned by then.
-        knots[0].speed_ms = 0.0;
+        let knots = &mut self.knots;
+        let free_ms = FREE_SPEED_FACTOR * limit_ms as f32;
         for at in 1..knots.len() {
-            knots[at].speed_ms =
-                knots[at - 1].speed_ms + (knots[at].heading_rad - knots[at - 1].heading_rad).abs();
+            let turn_rad = (knots[at].heading_rad - knots[at - 1].heading_rad).abs();
+            knots[at].turned_rad = knots[at - 1].turned_rad + turn_rad;
         }
-        let mut steps = [0; 4];
-        let cornering_ms = |knot: &DraftKnot| {
-            let windows_m = [
-                -BEND_WINDOW_M,
-                BEND_WINDOW_M,
-                -SHARP_WINDOW_M,
-                SHARP_WINDOW_M,
-            ];
-            let [a, b, c, d] = std::array::from_fn(|which| {
-                turned_rad(knots, &mut steps[which], knot.at_m + windows_m[which] / 2.0)
-            });
-            if d - c > SHARP_RAD {
-                CREEP_MS
-            } else {
-                (CORNERING_MS2 * BEND_WINDOW_M / (b - a).max(1e-9)).sqrt()
-            }
+        let last = knots[knots.len() - 1];
+        let is_straight = last.turned_rad * free_ms * free_ms < CORNERING_MS2 * BEND_WINDOW_M;
+        let bends_ms = if is_straight {
+            Vec::new()
+        } else {
+            cornering_speeds_ms(knots)
         };
-        let is_straight =
-            knots[knots.len() - 1].speed_ms * free_ms * free_ms < CORNERING_MS2 * BEND_WINDOW_M;
-        let bends_ms: Vec<f32> = knots
-            .iter()
-            .take(if is_straight { 0 } else { knots.len() })
-            .map(cornering_ms)
-            .collect();
-        let (mut speed_ms, mut later_m) = (free_ms, knots[knots.len() - 1].at_m);
+        let mut speed_ms = free_ms;
+        let mut later_m = last.at_m;
         for (at, knot) in knots.iter_mut().enumerate().rev() {
             let eased_ms = (speed_ms * speed_ms + 2.0 * EASING_MS2 * (later_m - knot.at_m)).sqrt();
             speed_ms = eased_ms
                 .min(free_ms)
                 .min(bends_ms.get(at).copied().unwrap_or(free_ms));
-            (knot.speed_ms, later_m) = (speed_ms, knot.at_m);
+            knot.speed_ms = speed_ms;
+            later_m = knot.at_m;
         }
         self.walked()
     }
 }
 
-/// `step` is where the last look ended, at a distance that was no greater.
-fn turned_rad(knots: &[DraftKnot], step: &mut usize, at_m: f32) -> f32 {
-    while *step + 2 < knots.len() && knots[*step + 1].at_m <= at_m {
-        *step += 1;
+/// For each knot, the speed that the bend about it allows.
+fn cornering_speeds_ms(knots: &[DraftKnot]) -> Vec<f32> {
+    let mut bend = Window::new(BEND_WINDOW_M);
+    let mut corner = Window::new(SHARP_WINDOW_M);
+    let speed_ms = |knot: &DraftKnot| {
+        if corner.turn_rad(knots, knot.at_m) > SHARP_RAD {
+            return CREEP_MS;
+        }
+        (CORNERING_MS2 * BEND_WINDOW_M / bend.turn_rad(knots, knot.at_m).max(1e-9)).sqrt()
+    };
+    knots.iter().map(speed_ms).collect()
+}
+
+/// A length of a draft that moves forwards along it.
+struct Window {
+    length_m: f32,
+    /// The knots after which its two ends last lay.
+    steps: [usize; 2],
+}
+
+impl Window {
+    fn new(length_m: f32) -> Self {
+        Self {
+            length_m,
+            steps: [0; 2],
+        }
     }
-    let (a, b) = (&knots[*step], &knots[*step + 1]);
-    a.speed_ms
-        + (b.speed_ms - a.speed_ms)
-            * ((at_m - a.at_m) / (b.at_m - a.at_m).max(1e-9)).clamp(0.0, 1.0)
+
+    /// How much the draft turns within the window, once that has moved on to be about `middle_m`.
+    fn turn_rad(&mut self, knots: &[DraftKnot], middle_m: f32) -> f32 {
+        let turned_rad = |step: &mut usize, at_m: f32| {
+            while *step + 2 < knots.len() && knots[*step + 1].at_m <= at_m {
+                *step += 1;
+            }
+            let a = &knots[*step];
+            let b = &knots[*step + 1];
+            let share = ((at_m - a.at_m) / (b.at_m - a.at_m).max(1e-9)).clamp(0.0, 1.0);
+            a.turned_rad + (b.turned_rad - a.turned_rad) * share
+        };
+        let [behind, ahead] = &mut self.steps;
+        let half_m = self.length_m / 2.0;
+        turned_rad(ahead, middle_m + half_m) - turned_rad(behind, middle_m - half_m)
+    }
 }
 
 impl Line {
@@ -229,11 +250,8 @@ impl Line {
     pub fn knots_m(&self) -> impl Iterator<Item = f64> {
         let last = self.knots.len() - 1;
         (0..=last).map(move |at| {
-            self.own_m(
-                self.knots[if self.is_reversed { last - at } else { at }]
-                    .at_m
-                    .into(),
-            )
+            let knot = &self.knots[if self.is_reversed { last - at } else { at }];
+            self.own_m(knot.at_m.into())
         })
     }
 
@@ -250,18 +268,20 @@ impl Line {
     }
 
     pub fn bounds(&self) -> Bounds {
-        let (min, max) = self
-            .knots
-            .iter()
-            .fold((Vec2::MAX, Vec2::MIN), |(min, max), knot| {
-                (min.min(knot.place), max.max(knot.place))
-            });
+        let mut min = Vec2::MAX;
+        let mut max = Vec2::MIN;
+        for knot in self.knots.iter() {
+            min = min.min(knot.place);
+            max = max.max(knot.place);
+        }
+        let origin = self.origin().as_dvec2();
         Bounds {
-            min: self.origin().as_dvec2() + min.as_dvec2(),
-            max: self.origin().as_dvec2() + max.as_dvec2(),
+            min: origin + min.as_dvec2(),
+            max: origin + max.as_dvec2(),
         }
     }
 
+    /// Turns a distance along the line into one along its knots, or back.
     fn own_m(&self, at_m: f64) -> f64 {
         if self.is_reversed {
             self.length_m() - at_m
@@ -277,12 +297,10 @@ impl Line {
             .knots
             .partition_point(|knot| f64::from(knot.at_m) <= at_m)
             .clamp(1, self.knots.len() - 1);
-        let (a, b) = (&self.knots[after - 1], &self.knots[after]);
-        (
-            a,
-            b,
-            ((at_m - f64::from(a.at_m)) / f64::from(b.at_m - a.at_m).max(1e-12)).clamp(0.0, 1.0),
-        )
+        let a = &self.knots[after - 1];
+        let b = &self.knots[after];
+        let share = (at_m - f64::from(a.at_m)) / f64::from(b.at_m - a.at_m).max(1e-12);
+        (a, b, share.clamp(0.0, 1.0))
     }
 
     fn between(&self, a: &Knot, b: &Knot, t: f64) -> Vertex {
@@ -291,16 +309,14 @@ impl Line {
             self.point(a).lerp(self.point(b), t),
             mix(a.heading_rad(), a.heading_rad() + a.turn_to_rad(b)),
         );
+        let pose = if self.is_reversed {
+            pose.reversed()
+        } else {
+            pose
+        };
         Vertex {
             at_m: self.own_m(mix(a.at_m, b.at_m)),
-            ..Vertex::new(
-                if self.is_reversed {
-                    pose.reversed()
-                } else {
-                    pose
-                },
-                mix(a.z_m, b.z_m),
-            )
+            ..Vertex::new(pose, mix(a.z_m, b.z_m))
         }
     }
 
@@ -312,7 +328,8 @@ impl Line {
 
     pub fn nearest(&self, point: Point) -> Vertex {
         let steps = self.knots.windows(2).map(|pair| {
-            let (a, b) = (self.point(&pair[0]), self.point(&pair[1]));
+            let a = self.point(&pair[0]);
+            let b = self.point(&pair[1]);
             let t = polyline::nearest_fraction(a, b, point);
             (a.lerp(b, t).distance_squared(point), pair, t)
         });
@@ -337,7 +354,7 @@ impl Line {
         })
     }
 
-    /// From end to end.
+    /// The mean grade from end to end.
     pub fn grade(&self) -> f64 {
         let rise_m = self.knots[self.knots.len() - 1].z_m - self.knots[0].z_m;
         f64::from(if self.is_reversed { -rise_m } else { rise_m }) / self.length_m().max(1.0)
@@ -351,7 +368,7 @@ impl Line {
             .sum()
     }
 
-    /// How long its bends let it be driven in, at no more than `top_ms`.
+    /// The time to drive it as fast as its bends allow, and at no more than `top_ms`.
     pub fn time_s(&self, top_ms: f64) -> f64 {
         let speed_ms = |knot: &Knot| knot.speed_ms().min(top_ms as f32);
         let steps_s = self

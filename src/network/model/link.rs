@@ -1,4 +1,4 @@
-//! Links: the parts that tracks are cut into, and the graph that traffic uses.
+//! Links, which are the parts that tracks are cut into, and the conflicts between them.
 
 use super::conflict_spans::ConflictSpans;
 use super::ids::{PieceId, TrackId};
@@ -13,6 +13,15 @@ pub struct LinkId {
 }
 
 impl LinkId {
+    /// `index` counts the links of the whole piece.
+    pub(in crate::network) fn new(track: TrackId, index: usize) -> Self {
+        Self {
+            piece: track.piece,
+            index: index as u16,
+            track: track.index,
+        }
+    }
+
     pub fn track(self) -> TrackId {
         TrackId {
             piece: self.piece,
@@ -24,9 +33,9 @@ impl LinkId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LinkKind {
     /// A body whose centre is here may stand. It touches nobody on any other track, unless that
-    /// [runs beside](Track::runs_beside) it.
+    /// [runs beside](super::Track::runs_beside) it.
     Storage,
-    /// Entered only with a grant that reaches the next bay.
+    /// Entered only with a reservation that reaches the next storage link.
     ConflictArea,
 }
 
@@ -38,9 +47,10 @@ pub struct Link {
     pub(in crate::network) track: u16,
     /// Where it lies on its track.
     pub(in crate::network) span_m: [f32; 2],
-    /// Where its parts of the piece's onward links and of its conflicts end. They begin where the
-    /// link before's do.
-    pub(in crate::network) ends: [u32; 2],
+    /// Where its part ends in the piece's list of onward links.
+    pub(in crate::network) next_end: u32,
+    /// Where its part ends in the piece's list of conflicts.
+    pub(in crate::network) conflicts_end: u32,
 }
 
 impl Link {
@@ -61,34 +71,34 @@ impl Link {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conflict {
     pub other: LinkId,
-    pub(in crate::network) reach: ConflictSpans,
+    pub(in crate::network) spans: ConflictSpans,
 }
 
 impl Conflict {
-    /// As the other sees it, if this one is on the link `own`.
+    /// The conflict as the other link sees it, if this one is on the link `own`.
     pub fn reversed(&self, own: LinkId) -> Self {
         Self {
             other: own,
-            reach: self.reach.reversed(),
+            spans: self.spans.reversed(),
         }
     }
 
     pub fn own_span_m(&self) -> [f64; 2] {
-        self.reach.span_m(0).map(f64::from)
+        self.spans.own_span_m().map(f64::from)
     }
 
     pub fn other_span_m(&self) -> [f64; 2] {
-        self.reach.span_m(1).map(f64::from)
+        self.spans.other_span_m().map(f64::from)
     }
 
     /// How far ahead the other must be, to be followed safely.
     pub fn other_lead_m(&self) -> f64 {
-        self.reach.lead_m(0).into()
+        self.spans.other_lead_m().into()
     }
 
-    /// How far ahead of the other this one must be, for the same.
+    /// How far ahead of the other this one must be, for the other to follow it safely.
     pub fn own_lead_m(&self) -> f64 {
-        self.reach.lead_m(1).into()
+        self.spans.own_lead_m().into()
     }
 }
 

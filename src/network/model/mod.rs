@@ -18,7 +18,7 @@ pub use ids::{PieceId, TrackId};
 pub use junction::{Control, Duty, Junction, Mouth, Site};
 pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot};
 pub use link::{Conflict, Link, LinkId, LinkKind, Place};
-pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, PieceLinks, Relations, link_at};
+pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, Relations};
 pub use piece::{Piece, Shape, Stretch};
 pub use signal::{AMBER_S, Aspect, Light, Plan, Signal, Signals};
 pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::ids::PieceId;
+use super::ids::{PieceId, TrackId};
 use super::junction::{Junction, Mouth};
 use super::track::Track;
-use crate::document::{Road, RoadId, Structure};
+use crate::document::{Mode, Road, RoadId, Structure};
 use crate::geometry::{Bounds, Path, Point};
 
 /// How far a body can reach from the track that it follows.
 const BODY_REACH_M: f64 = 3.2;
-/// The same for a walker, beyond their slack.
+/// How far a walker can reach from their track, beyond its slack.
 const WALKER_REACH_M: f64 = 0.72;
 
 /// Names one build of a piece. A piece that an edit leaves alone keeps its key, so whatever was
@@ -68,16 +68,18 @@ impl Piece {
     /// `surface` holds all that is paved.
     pub fn new(shape: Shape, tracks: Vec<Track>, surface: Bounds) -> Self {
         static BUILT: AtomicU64 = AtomicU64::new(0);
+        let covered = |track: &Track| {
+            let reach_m = if track.is_walked() {
+                WALKER_REACH_M + f64::from(track.slack_m)
+            } else {
+                BODY_REACH_M
+            };
+            track.path.bounds().grown(reach_m)
+        };
         let bodies = tracks
             .iter()
             .filter(|track| !track.path.is_reversed())
-            .map(|track| {
-                track.path.bounds().grown(if track.is_walked() {
-                    WALKER_REACH_M + f64::from(track.slack_m)
-                } else {
-                    BODY_REACH_M
-                })
-            });
+            .map(covered);
         let bounds = bodies.fold(surface, Bounds::union);
         Self {
             key: PieceKey(BUILT.fetch_add(1, Ordering::Relaxed)),
@@ -87,10 +89,24 @@ impl Piece {
             },
             shape,
             is_driven: tracks.iter().any(|track| !track.is_walked()),
-            // A copy has no room to spare.
+            // Copied, so that the allocation has no room to spare.
             tracks: tracks[..].into(),
             bounds,
         }
+    }
+
+    pub(in crate::network) fn tracks_with_ids(&self) -> impl Iterator<Item = (TrackId, &Track)> {
+        let piece = self.id;
+        let numbered = self.tracks.iter().zip(0..);
+        numbered.map(move |(track, index)| (TrackId { piece, index }, track))
+    }
+
+    pub(in crate::network) fn tracks_open_to(
+        &self,
+        mode: Mode,
+    ) -> impl Iterator<Item = (TrackId, &Track)> {
+        self.tracks_with_ids()
+            .filter(move |(_, track)| track.modes.contains(mode))
     }
 
     /// A road's junctions, or a junction's roads.

@@ -5,8 +5,10 @@ use crate::document::{ArmId, MAX_STAGES, Node, NodeId, Timing};
 pub const AMBER_S: f64 = 3.0;
 const ALL_RED_S: f64 = 2.0;
 
-/// Walkers may set out for the first time, and have the second to finish before any vehicle may.
-const WALK_S: [f64; 2] = [8.0, 7.0];
+/// How long walkers may set out for.
+const WALK_GREEN_S: f64 = 8.0;
+/// How long they then have to finish crossing, before any vehicle may go.
+const WALK_CLEARANCE_S: f64 = 7.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
@@ -26,17 +28,17 @@ impl Signal {
         self.0.into()
     }
 
-    /// From the end of its green to the start of the next stage's.
+    /// The intergreen: from the end of its green to the start of the next stage's.
     pub fn clearing_s(self) -> f64 {
         if self == Self::WALK {
-            WALK_S[1]
+            WALK_CLEARANCE_S
         } else {
             AMBER_S + ALL_RED_S
         }
     }
 }
 
-/// What a unit shows. All its other stages are at red.
+/// What a control unit shows to one stage. All its other stages are at red.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Light(pub Signal, pub Aspect);
 
@@ -59,6 +61,7 @@ impl Light {
     }
 }
 
+/// The stages of a control unit, which is one or more junctions that are run together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Plan {
     pub(in crate::network) driven_stages: u8,
@@ -78,7 +81,7 @@ impl Plan {
         self.timing
             .greens_s
             .get(stage.index())
-            .map_or(WALK_S[0], |&green_s| {
+            .map_or(WALK_GREEN_S, |&green_s| {
                 green_s.max(*Timing::GREENS_S.start()).into()
             })
     }
@@ -89,12 +92,10 @@ impl Plan {
             .sum()
     }
 
-    /// If it runs by the clock.
+    /// What a fixed-time controller shows at a time.
     pub fn light_at(self, time_s: f64) -> Light {
-        let (mut into_s, mut light) = (
-            time_s.rem_euclid(self.cycle_s()),
-            Light(Signal::WALK, Aspect::Red),
-        );
+        let mut into_s = time_s.rem_euclid(self.cycle_s());
+        let mut light = Light(Signal::WALK, Aspect::Red);
         for stage in self.stages() {
             if into_s >= 0.0 {
                 light = Light::after(stage, into_s - self.green_s(stage));

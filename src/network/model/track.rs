@@ -1,8 +1,8 @@
-//! A one-way line that one or more modes follow, and the bodies that follow it.
+//! Tracks: the one-way lines that one or more modes follow.
 
 use super::line::Line;
 use super::signal::Signal;
-use crate::document::{ArmId, Direction, Mode, Modes};
+use crate::document::{ArmId, Direction, End, Mode, Modes, RoadId};
 use crate::geometry::{Point, Vertex};
 
 /// A walker fits in a disc of this radius, whichever way they face.
@@ -21,8 +21,8 @@ pub const RIDER_SLACK_M: f64 = 0.35;
 /// Where a track begins or ends. A track leads on to all that begin at the port where it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Port {
-    pub road: crate::document::RoadId,
-    pub end: crate::document::End,
+    pub road: RoadId,
+    pub end: End,
     /// The index of a lane, or of a walking line. Both are counted from the left of the road.
     pub index: u8,
     /// A lane's direction. A walking line has both.
@@ -39,7 +39,7 @@ impl Port {
         }
     }
 
-    /// Of two lanes of one direction, as their drivers see it.
+    /// Compares two lanes of one direction, as their drivers see them.
     pub fn is_left_of(self, other: Self) -> bool {
         (self.index < other.index) == (self.direction == Direction::Forward)
     }
@@ -66,7 +66,7 @@ pub enum Role {
 pub enum Side {
     /// So far to its left, at its start and at its end. The two differ only a little.
     Parallel([f32; 2]),
-    /// Knot for knot.
+    /// On a line of their own, which has a knot beside each of the track's.
     Own(Box<Line>),
 }
 
@@ -77,7 +77,7 @@ pub struct Track {
     pub ports: [Port; 2],
     pub path: Line,
     pub side: Side,
-    /// How far from their line riders may go, to the left. That is always away from the kerb.
+    /// How far from their line riders may go, away from the kerb. It is positive to the left.
     pub room_left_m: f32,
     pub has_a_kerb: bool,
     pub limit_ms: f32,
@@ -130,7 +130,8 @@ impl Track {
 
     /// A walking line, and then the same line the other way.
     pub fn walked(roles: [Role; 2], [from, to]: [Port; 2], path: Line) -> [Self; 2] {
-        let (modes, back) = (Modes::only(Mode::Walk), path.reversed());
+        let modes = Modes::only(Mode::Walk);
+        let back = path.reversed();
         [
             Self::new(roles[0], modes, [from, to], path, f64::INFINITY),
             Self::new(roles[1], modes, [to, from], back, f64::INFINITY),
@@ -142,8 +143,8 @@ impl Track {
     }
 
     /// Whether this is a track for riders alone, and a contact over a span of it is with a footway
-    /// that runs along it. Such a contact makes no zone for the riders, or a cycle track beside a
-    /// pavement would have nowhere to wait.
+    /// that runs along it. Such a contact makes no conflict area for the riders, or a cycle track
+    /// beside a pavement would have nowhere to wait.
     pub fn runs_beside<'a>(
         &self,
         other: impl FnOnce() -> &'a Self,
