@@ -8,16 +8,11 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::cross_section::road_tracks;
-use super::signal_plan::{linked, plan};
-use crate::document::{
-    Document, End, IdMap, Mode, NodeId, Problem, ProblemKind, Road, RoadId, Rules,
-};
+use super::signal_plan::{signal_group, signal_plan};
+use crate::document::{Document, End, IdMap, NodeId, Road, RoadId, Rules};
 use crate::geometry::Path;
 use crate::network::Network;
 use crate::network::model::{Junction, LinkedPiece, Piece, PieceId, Shape, Site, Stretch};
-
-/// Car lanes of two roads that share more than this length are reported.
-const REPORTED_OVERLAP_M: f64 = 30.0;
 
 impl Network {
     /// Compiles `document`. This cannot fail: whatever is wrong with a design is a problem on the
@@ -53,61 +48,18 @@ impl Network {
         network.problems.retain(|(piece, _)| {
             !changed.contains_key(piece) && relinked.binary_search(piece).is_err()
         });
-        let found: Vec<_> = relinked
-            .par_iter()
-            .filter(|_| document.edited_roads().next().is_some())
-            .flat_map_iter(|&piece| network.overlapping_roads(piece))
-            .collect();
-        network.problems.extend(found);
+        if document.edited_roads().next().is_some() {
+            let problems =
+                |&piece: &PieceId| network.overlapping_roads(piece).map(move |it| (piece, it));
+            let found: Vec<_> = relinked.par_iter().flat_map_iter(problems).collect();
+            network.problems.extend(found);
+        }
         network.problems.sort_by_key(|(piece, _)| *piece);
         network
     }
-
-    /// One problem for each later road that this one lies on.
-    fn overlapping_roads(&self, piece: PieceId) -> Vec<(PieceId, Problem)> {
-        let road = |piece: PieceId| self.pieces[&piece].piece.stretch().map(|it| &it.road);
-        let (Some(own), mut found) = (road(piece), Vec::new()) else {
-            return Vec::new();
-        };
-        let links = self
-            .links_on(piece)
-            .filter(|(_, link)| link.modes.contains(Mode::Car));
-        for (id, conflict) in
-            links.flat_map(|(id, _)| self.conflicts(id).iter().map(move |it| (id, it)))
-        {
-            let ([from_m, to_m], other) = (conflict.own_span_m(), conflict.other.track().piece);
-            // Two mapped roads exist side by side, and overlap only because their widths are
-            // guesses.
-            let is_reported = to_m - from_m > REPORTED_OVERLAP_M
-                && other > piece
-                && self.link(conflict.other).modes.contains(Mode::Car)
-                && road(other).is_some_and(|other| own.sketch.is_some() || other.sketch.is_some());
-            if is_reported && found.iter().all(|(known, _)| *known != other) {
-                let message = format!(
-                    "Two roads share {:.0} m of ground, so their traffic has to take \
-                     turns. Delete one, or draw it further away.",
-                    to_m - from_m
-                );
-                let position = self
-                    .track_of(id)
-                    .path
-                    .at(from_m.midpoint(to_m))
-                    .pose
-                    .position;
-                found.push((
-                    other,
-                    Problem::new(ProblemKind::RoadsOverlap, position, message),
-                ));
-            }
-        }
-        found
-            .into_iter()
-            .map(|(_, problem)| (piece, problem))
-            .collect()
-    }
 }
 
-fn same(a: &Arc<Road>, b: &Arc<Road>) -> bool {
+fn is_same_road(a: &Arc<Road>, b: &Arc<Road>) -> bool {
     Arc::ptr_eq(a, b) || a == b
 }
 
@@ -116,15 +68,16 @@ struct Builder<'a> {
     old: &'a Network,
     pieces: &'a mut IdMap<PieceId, LinkedPiece>,
     changed: IdMap<PieceId, ()>,
-    /// Most junctions share these.
+    /// The default rules, which most junctions share.
     plain_rules: Arc<Rules>,
 }
 
 impl Builder<'_> {
     /// Gives the pieces that are new, rebuilt or gone.
     fn build(mut self) -> IdMap<PieceId, ()> {
-        let (document, source) = (self.document, &self.old.source);
-        let roads = document.roads().changes(source.roads(), same);
+        let document = self.document;
+        let source = &self.old.source;
+        let roads = document.roads().changes(source.roads(), is_same_road);
         let line = |id: &RoadId| Some((*id, Arc::new(document.roads().get(id)?.surface_line())));
         let centres: IdMap<RoadId, Arc<Path>> = roads
             .par_iter()
@@ -152,8 +105,10 @@ impl Builder<'_> {
         self.changed
     }
 
+    /// The junctions that must be looked at again, when `roads` have changed.
     fn touched_nodes(&self, roads: &[RoadId]) -> Vec<NodeId> {
-        let (document, source) = (self.document, &self.old.source);
+        let document = self.document;
+        let source = &self.old.source;
         let versions = roads
             .iter()
             .flat_map(|id| [document.roads().get(id), source.roads().get(id)])
@@ -164,18 +119,12 @@ impl Builder<'_> {
         let mut touched: IdMap<NodeId, ()> = nodes.map(|id| (id, ())).collect();
         // Junctions that share a signal plan depend on one another. If all are new, all are here
         // already.
-        for node in touched
-            .keys()
-            .copied()
-            .filter(|_| source.road_count() > 0)
-            .collect::<Vec<_>>()
-        {
-            touched.extend(
-                [document, source]
-                    .into_iter()
-                    .flat_map(|it| linked(it, node))
-                    .map(|id| (id, ())),
-            );
+        if source.road_count() > 0 {
+            for node in touched.keys().copied().collect::<Vec<_>>() {
+                for version in [document, source] {
+                    touched.extend(signal_group(version, node).into_iter().map(|id| (id, ())));
+                }
+            }
         }
         touched.keys().copied().collect()
     }
@@ -216,7 +165,8 @@ impl Builder<'_> {
     }
 
     fn junction(&self, id: NodeId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
-        let (document, arms) = (self.document, self.document.arms().get(&id)?);
+        let document = self.document;
+        let arms = document.arms().get(&id)?;
         let lines: Vec<&Path> = arms
             .iter()
             .map(|arm| self.centre(arm.0, centres).map(|it| &**it))
@@ -232,7 +182,7 @@ impl Builder<'_> {
                 .iter()
                 .map(|&arm| (arm, document.roads()[&arm.0].clone()))
                 .collect(),
-            signals: plan(document, id),
+            signals: signal_plan(document, id),
         };
         let kept = self
             .old(id)
@@ -246,13 +196,8 @@ impl Builder<'_> {
     fn stretch(&self, id: RoadId, centres: &IdMap<RoadId, Arc<Path>>) -> Option<Arc<Piece>> {
         let road = self.document.roads().get(&id)?;
         let mouth = |end: End| {
-            Some(
-                self.pieces
-                    .get(&road.node(end).into())?
-                    .piece
-                    .junction()?
-                    .mouth((id, end)),
-            )
+            let node = &self.pieces.get(&road.node(end).into())?.piece;
+            Some(node.junction()?.mouth((id, end)))
         };
         let mouths = [mouth(End::Start)?, mouth(End::Finish)?];
         if let Some(kept) = self.old(id).filter(|old| {

@@ -10,25 +10,38 @@ use crate::network::model::{Draft, Port, Role, Side, Track, WALKER_SLACK_M};
 /// From the edge of a lane to the wheels of a rider who keeps as far to its side as anyone does.
 const RIDER_FROM_EDGE_M: f64 = 0.55;
 
-/// One who overtakes goes no further out than the first figure. They keep the second from the other
-/// edge of a cycle lane, or the third if riders come the other way there. In a car's lane they stay
-/// within the fourth of its line.
-const RIDER_ROOM_M: [f64; 4] = [1.0, 0.35, 0.6, 0.55];
+/// A rider who overtakes goes no further than this from their line.
+const MAX_RIDER_ROOM_M: f64 = 1.0;
+/// In a cycle lane, a rider who overtakes keeps this far from its other edge.
+const RIDER_FROM_FAR_EDGE_M: f64 = 0.35;
+/// A rider who overtakes keeps this far from where riders come the other way.
+const RIDER_FROM_ONCOMING_M: f64 = 0.6;
+/// In a car's lane, a rider who overtakes goes no further than this beyond the car's line.
+const RIDER_PAST_CAR_LINE_M: f64 = 0.55;
 
 /// From the kerb to the line that walkers follow where there is no pavement.
 const VERGE_M: f64 = 1.0;
 
-/// The least width of a wide pavement or footway, and the most of it that is used.
-const WIDE_M: [f64; 2] = [2.4, 6.0];
+/// A pavement or footway counts as wide from this width on.
+const WIDE_WALKWAY_M: f64 = 2.4;
+/// Walkers spread over no more of a walkway than this.
+const MAX_USED_WALKWAY_M: f64 = 6.0;
+/// From the edge of a wide walkway to a walker's centre.
+const WALKER_FROM_EDGE_M: f64 = 0.35;
 
-/// On a single lane that is used both ways, cars pull this far aside to pass, and walkers keep the
-/// second figure further out.
-const PULLED_ASIDE_M: [f64; 2] = [1.1, 0.5];
+/// On a single lane that is used both ways, cars pull this far aside to pass.
+const PULLED_ASIDE_M: f64 = 1.1;
+/// Beside such a lane, walkers keep this much further out.
+const SINGLE_TRACK_VERGE_M: f64 = 0.5;
 
-/// They can at both its ends, and about this often between. Otherwise a car would hold a junction
-/// from the far end of the road. A passing place is as long as the second figure, and is left
-/// within the third.
-const PASSING_M: [f64; 3] = [130.0, 28.0, 12.0];
+/// A single track has a passing place at both its ends, and about this often between. Otherwise a
+/// car would hold a junction from the far end of the road.
+const PASSING_SPACING_M: f64 = 130.0;
+const PASSING_PLACE_M: f64 = 28.0;
+/// A car leaves or enters a passing place within this length.
+const PASSING_TAPER_M: f64 = 12.0;
+/// A taper is followed in so many steps.
+const TAPER_STEPS: u32 = 4;
 
 fn is_single_track(lane: &Lane) -> bool {
     lane.usage == LaneUse::Car && lane.direction == Direction::Both
@@ -36,37 +49,32 @@ fn is_single_track(lane: &Lane) -> bool {
 
 /// The line of a single track that runs `left_m` from the centre in its passing places, and
 /// `middle_m` between them.
-fn by_passing_places(centre: &Path, [middle_m, left_m]: [f64; 2]) -> Vec<(Pose, f64)> {
-    let [spacing_m, place_m, taper_m] = PASSING_M;
-    let (first_m, length_m) = (
-        centre.first().at_m,
-        centre.last().at_m - centre.first().at_m,
-    );
-    let period_m = (length_m - place_m) / ((length_m - place_m) / spacing_m).round().max(1.0);
+fn by_passing_places(centre: &Path, middle_m: f64, left_m: f64) -> Vec<(Pose, f64)> {
+    let first_m = centre.first().at_m;
+    let length_m = centre.last().at_m - first_m;
+    let spaced_m = length_m - PASSING_PLACE_M;
+    let period_m = spaced_m / (spaced_m / PASSING_SPACING_M).round().max(1.0);
     let offset_m = |at_m: f64| {
         let into_m = (at_m - first_m).rem_euclid(period_m);
-        let t = ((into_m - place_m).min(period_m - into_m) / taper_m).clamp(0.0, 1.0);
+        let t =
+            ((into_m - PASSING_PLACE_M).min(period_m - into_m) / PASSING_TAPER_M).clamp(0.0, 1.0);
         left_m + (middle_m - left_m) * t * t * (3.0 - 2.0 * t)
     };
-    let tapers = (0..(length_m / period_m) as u32).flat_map(|passed| {
-        [place_m, period_m - taper_m].map(|from_m| first_m + f64::from(passed) * period_m + from_m)
-    });
-    let steps_m =
-        tapers.flat_map(|from_m| (0..=4).map(move |step| from_m + taper_m * f64::from(step) / 4.0));
-    let mut stations_m: Vec<f64> = centre
-        .vertices()
-        .iter()
-        .map(|it| it.at_m)
-        .chain(steps_m)
-        .collect();
+    let mut stations_m: Vec<f64> = centre.vertices().iter().map(|it| it.at_m).collect();
+    for passed in 0..(length_m / period_m) as u32 {
+        for into_m in [PASSING_PLACE_M, period_m - PASSING_TAPER_M] {
+            let from_m = first_m + f64::from(passed) * period_m + into_m;
+            let step_m = |step| from_m + PASSING_TAPER_M * f64::from(step) / f64::from(TAPER_STEPS);
+            stations_m.extend((0..=TAPER_STEPS).map(step_m));
+        }
+    }
     stations_m.sort_by(f64::total_cmp);
     let place = |at_m: f64| {
         let at = centre.at(at_m).shifted(offset_m(at_m));
+        // The slope of the offset, over the metre about the place.
+        let askew_rad = (offset_m(at_m + 0.5) - offset_m(at_m - 0.5)).atan();
         (
-            Pose::new(
-                at.pose.position,
-                at.pose.heading_rad + (offset_m(at_m + 0.5) - offset_m(at_m - 0.5)).atan(),
-            ),
+            Pose::new(at.pose.position, at.pose.heading_rad + askew_rad),
             at.z_m,
         )
     };
@@ -76,7 +84,8 @@ fn by_passing_places(centre: &Path, [middle_m, left_m]: [f64; 2]) -> Vec<(Pose, 
 /// One direction of one vehicle lane. Offsets are to the left of the road's centre line.
 #[derive(Clone, Copy, Debug)]
 pub struct DirectedLane {
-    pub lane: usize,
+    /// Of the lane in the cross-section, from the left.
+    pub index: usize,
     pub direction: Direction,
     pub modes: Modes,
     pub turns: Turns,
@@ -87,7 +96,7 @@ pub struct DirectedLane {
 }
 
 impl DirectedLane {
-    /// The end of the road at which this strip arrives.
+    /// The end of the road at which it arrives.
     pub fn arrives_at(self) -> End {
         if self.direction == Direction::Forward {
             End::Finish
@@ -96,7 +105,7 @@ impl DirectedLane {
         }
     }
 
-    /// 1 if the strip runs along the road, and −1 if against it.
+    /// 1 if it runs along the road, and −1 if against it.
     pub fn sign(self) -> f64 {
         if self.direction == Direction::Forward {
             1.0
@@ -109,7 +118,7 @@ impl DirectedLane {
         Port {
             road,
             end,
-            index: self.lane as u8,
+            index: self.index as u8,
             direction: self.direction,
         }
     }
@@ -117,70 +126,79 @@ impl DirectedLane {
 
 /// The lanes that someone may use, each direction's in order from its kerb.
 pub fn directed_lanes(traits: &RoadTraits, drive: DriveSide) -> Vec<DirectedLane> {
-    let mut lanes = Vec::new();
+    let mut directed = Vec::new();
     for (direction, sign) in [(Direction::Forward, 1.0), (Direction::Backward, -1.0)] {
         let kerb_sign = sign * drive.kerb_sign();
-        let lanes = traits.lanes.placed().enumerate();
-        let mut lanes: Vec<_> = lanes
-            .filter(|(_, (lane, _))| {
-                lane.is_driven() && !lane.is_closed && lane.direction.ways().contains(&direction)
-            })
-            .collect();
+        let is_open = |lane: &Lane| {
+            lane.is_driven() && !lane.is_closed && lane.direction.ways().contains(&direction)
+        };
+        let placed = traits.lanes.placed().enumerate();
+        let mut lanes: Vec<_> = placed.filter(|(_, (lane, _))| is_open(lane)).collect();
         if kerb_sign < 0.0 {
             lanes.reverse();
         }
         let has_cycle_lane = lanes
             .iter()
             .any(|(_, (lane, _))| lane.usage == LaneUse::Bike);
-        for (from_kerb, (index, (lane, left_m))) in lanes.into_iter().enumerate() {
-            let modes = traits.access.and(match lane.usage {
-                LaneUse::Bike => Modes::RIDERS,
-                LaneUse::Bus if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS,
-                LaneUse::Bus => Modes::NONE,
-                _ if from_kerb == 0 && !has_cycle_lane => Modes::RIDERS.or(Modes::only(Mode::Car)),
-                _ => Modes::only(Mode::Car),
-            });
+        for (from_kerb, (index, (lane, middle_m))) in lanes.into_iter().enumerate() {
+            let modes = traits
+                .access
+                .and(users(&lane, from_kerb == 0 && !has_cycle_lane));
+            if modes.is_empty() {
+                continue;
+            }
+            let has_cars = modes.contains(Mode::Car);
             let aside_m = (lane.width_m / 2.0 - RIDER_FROM_EDGE_M).max(0.0);
-            let rider_left_m = left_m + kerb_sign * aside_m;
+            let rider_left_m = middle_m + kerb_sign * aside_m;
             let pulled_m = if is_single_track(&lane) {
-                kerb_sign * PULLED_ASIDE_M[0]
+                kerb_sign * PULLED_ASIDE_M
             } else {
                 0.0
             };
-            let left_m = if modes.contains(Mode::Car) {
-                left_m + pulled_m
-            } else {
-                rider_left_m
-            };
-            let is_oncoming = |at: Option<usize>| {
-                at.and_then(|at| traits.lanes.0.get(at))
-                    .is_some_and(|it| it.usage == LaneUse::Bike && it.direction != direction)
-            };
+            let far_edge_m = aside_m + lane.width_m / 2.0;
             let room_m = match lane.direction {
                 _ if !modes.has_riders() => 0.0,
-                _ if modes.contains(Mode::Car) => aside_m - pulled_m.abs() + RIDER_ROOM_M[3],
-                Direction::Both => aside_m - RIDER_ROOM_M[2],
-                _ => {
-                    aside_m + lane.width_m / 2.0
-                        - RIDER_ROOM_M[1 + usize::from(
-                            is_oncoming(index.checked_sub(1)) || is_oncoming(Some(index + 1)),
-                        )]
+                _ if has_cars => aside_m - pulled_m.abs() + RIDER_PAST_CAR_LINE_M,
+                Direction::Both => aside_m - RIDER_FROM_ONCOMING_M,
+                _ if is_beside_oncoming_riders(traits, index, direction) => {
+                    far_edge_m - RIDER_FROM_ONCOMING_M
                 }
+                _ => far_edge_m - RIDER_FROM_FAR_EDGE_M,
             };
-            if !modes.is_empty() {
-                lanes.push(DirectedLane {
-                    lane: index,
-                    direction,
-                    modes,
-                    turns: lane.turns,
-                    left_m,
-                    rider_left_m,
-                    room_m: room_m.clamp(0.0, RIDER_ROOM_M[0]),
-                });
-            }
+            directed.push(DirectedLane {
+                index,
+                direction,
+                modes,
+                turns: lane.turns,
+                left_m: if has_cars {
+                    middle_m + pulled_m
+                } else {
+                    rider_left_m
+                },
+                rider_left_m,
+                room_m: room_m.clamp(0.0, MAX_RIDER_ROOM_M),
+            });
         }
     }
-    lanes
+    directed
+}
+
+/// `takes_riders` is for the lane at the kerb of a road that has no cycle lane in that direction.
+fn users(lane: &Lane, takes_riders: bool) -> Modes {
+    match lane.usage {
+        LaneUse::Bike => Modes::RIDERS,
+        LaneUse::Bus if takes_riders => Modes::RIDERS,
+        LaneUse::Bus => Modes::NONE,
+        _ if takes_riders => Modes::RIDERS.or(Modes::only(Mode::Car)),
+        _ => Modes::only(Mode::Car),
+    }
+}
+
+fn is_beside_oncoming_riders(traits: &RoadTraits, index: usize, direction: Direction) -> bool {
+    let neighbours = index.checked_sub(1).into_iter().chain([index + 1]);
+    neighbours
+        .filter_map(|at| traits.lanes.0.get(at))
+        .any(|it| it.usage == LaneUse::Bike && it.direction != direction)
 }
 
 /// A line beside a carriageway, or down the middle of a footway.
@@ -188,18 +206,18 @@ pub fn directed_lanes(traits: &RoadTraits, drive: DriveSide) -> Vec<DirectedLane
 pub struct WalkLine {
     pub left_m: f64,
     /// A line that is not walked along the road still carries walkers round its junctions.
-    pub walked: bool,
-    pub paved: bool,
+    pub is_walked: bool,
+    pub is_paved: bool,
     pub slack_m: f64,
 }
 
 /// Walkers use the whole of a way that is wider than maps are taken to mean by default, up to a
 /// limit.
 fn slack_m(width_m: f64) -> f64 {
-    if width_m < WIDE_M[0] {
+    if width_m < WIDE_WALKWAY_M {
         WALKER_SLACK_M
     } else {
-        width_m.min(WIDE_M[1]) / 2.0 - 0.35
+        width_m.min(MAX_USED_WALKWAY_M) / 2.0 - WALKER_FROM_EDGE_M
     }
 }
 
@@ -210,21 +228,21 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
     if !traits.lanes.has_carriageway() {
         return vec![WalkLine {
             left_m: 0.0,
-            walked: open,
-            paved: true,
+            is_walked: open,
+            is_paved: true,
             slack_m: slack_m(traits.lanes.width_m()),
         }];
     }
     let pavements_m = traits.lanes.pavements_m();
     let spare_m = if traits.lanes.0.iter().any(is_single_track) {
-        PULLED_ASIDE_M[1]
+        SINGLE_TRACK_VERGE_M
     } else {
         0.0
     };
     let line = |(pavement_m, sign): (f64, f64)| WalkLine {
         left_m: sign * (traits.lanes.kerb_m() + (pavement_m / 2.0).max(VERGE_M + spare_m)),
-        walked: open && (pavement_m > 0.0 || pavements_m == [0.0; 2]),
-        paved: pavement_m > 0.0,
+        is_walked: open && (pavement_m > 0.0 || pavements_m == [0.0; 2]),
+        is_paved: pavement_m > 0.0,
         slack_m: slack_m(pavement_m),
     };
     pavements_m.into_iter().zip([1.0, -1.0]).map(line).collect()
@@ -233,67 +251,70 @@ pub fn walk_lines(traits: &RoadTraits) -> Vec<WalkLine> {
 /// The tracks along `centre`, which is the road's centre line between its junctions.
 pub fn road_tracks(id: RoadId, traits: &RoadTraits, centre: &Path, drive: DriveSide) -> Vec<Track> {
     let mut tracks = Vec::new();
-    for strip in directed_lanes(traits, drive) {
-        let (mut ports, limit_ms) = (
-            End::BOTH.map(|end| strip.port((id, end))),
-            traits.speed_kmh / 3.6,
-        );
-        let lane = traits
-            .lanes
-            .placed()
-            .nth(strip.lane)
-            .filter(|(lane, _)| is_single_track(lane) && strip.modes.contains(Mode::Car));
-        let mut places = match lane.filter(|_| {
-            centre.last().at_m - centre.first().at_m > 2.0 * (PASSING_M[1] + PASSING_M[2])
-        }) {
-            Some((_, middle_m)) => by_passing_places(centre, [middle_m, strip.left_m]),
-            None => centre
-                .parallel(strip.left_m)
-                .map(|at| (at.pose, at.z_m))
-                .collect(),
-        };
-        if strip.direction == Direction::Backward {
-            ports.reverse();
-            places.reverse();
-            places
-                .iter_mut()
-                .for_each(|place| place.0 = place.0.reversed());
-        }
-        let aside_m = if strip.modes.has_riders() {
-            (strip.rider_left_m - strip.left_m) * strip.sign()
-        } else {
-            0.0
-        };
-        let track = Track::new(
-            Role::Along(strip.direction),
-            strip.modes,
-            ports,
-            Draft::new(places).driven(limit_ms),
-            limit_ms,
-        );
-        tracks.push(Track {
-            side: Side::Parallel([aside_m as f32; 2]),
-            room_left_m: (-drive.kerb_sign() * strip.room_m) as f32,
-            has_a_kerb: traits.lanes.has(LaneUse::Walk) && traits.kind != RoadKind::Shared,
-            ..track
-        });
+    for lane in directed_lanes(traits, drive) {
+        tracks.push(lane_track(id, traits, centre, lane, drive));
     }
-    for (line, walk) in walk_lines(traits)
-        .into_iter()
-        .enumerate()
-        .filter(|(_, walk)| walk.walked)
-    {
-        let (roles, ports) = (
-            [Direction::Forward, Direction::Backward].map(Role::Along),
-            End::BOTH.map(|end| Port::walk((id, end), line)),
-        );
-        let path = Draft::new(centre.parallel(walk.left_m).map(|at| (at.pose, at.z_m))).walked();
-        let is_makeshift = traits.has_footways_beside && !walk.paved;
+    for (index, line) in walk_lines(traits).into_iter().enumerate() {
+        if !line.is_walked {
+            continue;
+        }
+        let roles = [Direction::Forward, Direction::Backward].map(Role::Along);
+        let ports = End::BOTH.map(|end| Port::walk((id, end), index));
+        let path = Draft::new(centre.parallel(line.left_m).map(|at| (at.pose, at.z_m))).walked();
         tracks.extend(Track::walked(roles, ports, path).map(|track| Track {
-            is_makeshift,
-            slack_m: walk.slack_m as f32,
+            is_makeshift: traits.has_footways_beside && !line.is_paved,
+            slack_m: line.slack_m as f32,
             ..track
         }));
     }
     tracks
+}
+
+fn lane_track(
+    id: RoadId,
+    traits: &RoadTraits,
+    centre: &Path,
+    lane: DirectedLane,
+    drive: DriveSide,
+) -> Track {
+    let has_room_to_pass =
+        centre.last().at_m - centre.first().at_m > 2.0 * (PASSING_PLACE_M + PASSING_TAPER_M);
+    let mut places = match traits.lanes.placed().nth(lane.index) {
+        Some((whole, middle_m))
+            if is_single_track(&whole) && lane.modes.contains(Mode::Car) && has_room_to_pass =>
+        {
+            by_passing_places(centre, middle_m, lane.left_m)
+        }
+        _ => centre
+            .parallel(lane.left_m)
+            .map(|at| (at.pose, at.z_m))
+            .collect(),
+    };
+    let mut ports = End::BOTH.map(|end| lane.port((id, end)));
+    if lane.direction == Direction::Backward {
+        ports.reverse();
+        places.reverse();
+        for (pose, _) in &mut places {
+            *pose = pose.reversed();
+        }
+    }
+    let aside_m = if lane.modes.has_riders() {
+        (lane.rider_left_m - lane.left_m) * lane.sign()
+    } else {
+        0.0
+    };
+    let limit_ms = traits.speed_kmh / 3.6;
+    let path = Draft::new(places).driven(limit_ms);
+    Track {
+        side: Side::Parallel([aside_m as f32; 2]),
+        room_left_m: (-drive.kerb_sign() * lane.room_m) as f32,
+        has_a_kerb: traits.lanes.has(LaneUse::Walk) && traits.kind != RoadKind::Shared,
+        ..Track::new(
+            Role::Along(lane.direction),
+            lane.modes,
+            ports,
+            path,
+            limit_ms,
+        )
+    }
 }

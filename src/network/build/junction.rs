@@ -10,7 +10,7 @@ use crate::geometry::{Bounds, Path};
 use crate::network::model::{Control, Duty, Junction, Mouth, Piece, Shape, Site};
 
 impl Site {
-    /// `lines` are the centre lines of its roads.
+    /// Its arms, before the junction is shaped. `lines` are the centre lines of their roads.
     pub(super) fn untrimmed(&self, lines: &[&Path]) -> Vec<Arm<'_>> {
         self.arms
             .iter()
@@ -20,15 +20,14 @@ impl Site {
     }
 
     fn duty(&self, arm: &Arm, control: Control, is_main: bool) -> Duty {
+        if !arm.lanes.iter().any(|lane| lane.arrives_at() == arm.id.1) {
+            return Duty::None;
+        }
         match (control, self.rules.sign(arm.id)) {
-            _ if !arm.lanes.iter().any(|strip| strip.arrives_at() == arm.id.1) => Duty::None,
             (Control::Signal, _) => {
-                let own = self
-                    .signals
-                    .iter()
-                    .flat_map(|it| &it.arms)
-                    .find(|it| it.0 == arm.id);
-                own.map_or(Duty::None, |it| Duty::Signal(it.1))
+                let mut signalled = self.signals.iter().flat_map(|it| &it.arms);
+                let own = signalled.find(|(id, _)| *id == arm.id);
+                own.map_or(Duty::None, |&(_, signal)| Duty::Signal(signal))
             }
             (Control::AllWayStop, _) | (_, Some(Sign::Stop)) => Duty::Stop,
             (_, Some(Sign::GiveWay)) => Duty::GiveWay,
@@ -41,9 +40,11 @@ impl Site {
 impl Junction {
     pub fn build(site: Site, lines: &[&Path], drive: DriveSide) -> Piece {
         let mut arms = site.untrimmed(lines);
-        arms.iter_mut()
-            .for_each(|arm| arm.lanes = directed_lanes(&arm.road.traits, drive));
-        let (corners, rules) = (shape(&mut arms), &*site.rules);
+        for arm in &mut arms {
+            arm.lanes = directed_lanes(&arm.road.traits, drive);
+        }
+        let corners = shape(&mut arms);
+        let rules = &*site.rules;
         let main = main_road(&arms, rules);
         let control = match (main, rules.regime) {
             (_, Regime::Signal) => Control::Signal,

@@ -20,6 +20,23 @@ const TAPER_RATIO: f64 = 3.0;
 /// The radius on which a slight kink between two arms is rounded.
 const KINK_RADIUS_M: f64 = 30.0;
 
+/// A change in the number of lanes is tapered as if each moved the kerb by this much.
+const SHIFT_PER_LANE_M: f64 = 1.5;
+
+/// A footway stops this far outside the widest carriageway's kerb, which is on its pavement.
+const FOOTWAY_SETBACK_M: f64 = 1.5;
+
+/// The radius of a right-angled corner between two footways.
+const FOOTWAY_RADIUS_M: f64 = 0.3;
+/// The radius of the kerb at a right-angled corner whose lesser road is a cycle track or a path.
+const PATH_RADIUS_M: f64 = 2.0;
+/// The radius of the kerb at a right-angled corner whose lesser road is a service road.
+const SERVICE_RADIUS_M: f64 = 3.5;
+/// The radius of the kerb at a right-angled corner between two streets.
+const STREET_RADIUS_M: f64 = 5.5;
+/// An acute corner has a nose, which need only keep each pavement off the other road.
+const NOSE_RADIUS_M: f64 = 1.1;
+
 /// The distance at which an arm's direction is judged. Arms that fork begin with one heading.
 const BEARING_M: f64 = 12.0;
 
@@ -39,7 +56,8 @@ pub struct Arm<'a> {
 
 impl<'a> Arm<'a> {
     pub fn new(id: ArmId, road: &'a Road, centre: &Path) -> Self {
-        let (length_m, part_m) = (centre.length_m(), MAX_TRIM_M.min(centre.length_m() / 2.0));
+        let length_m = centre.length_m();
+        let part_m = MAX_TRIM_M.min(length_m / 2.0);
         let line = match id.1 {
             End::Start => centre.slice(0.0, part_m),
             End::Finish => centre.slice(length_m - part_m, length_m).reversed(),
@@ -145,8 +163,10 @@ impl Corner {
                 .slice(self.tangents_m[side].min(arm.trim_m), arm.trim_m)
                 .offset(offset_m)
         };
-        let (inward, outward) = (leg(0, left_m).reversed(), leg(1, -right_m));
-        let (from, to) = (inward.last().pose, outward.first().pose);
+        let inward = leg(0, left_m).reversed();
+        let outward = leg(1, -right_m);
+        let from = inward.last().pose;
+        let to = outward.first().pose;
         let bend = blend(from, to, blend_steps(from, to, step_rad))
             .into_iter()
             .map(|pose| pose.position);
@@ -188,11 +208,12 @@ pub fn shape(arms: &mut [Arm]) -> Vec<Corner> {
         .map(|&index| arms[index].kerb_m())
         .fold(0.0, f64::max);
     for index in footways {
-        arms[index].trim_to(reach_m + 1.5);
+        arms[index].trim_to(reach_m + FOOTWAY_SETBACK_M);
     }
     corners
 }
 
+/// How far out along each of two arms the curve between them begins.
 fn tangents_m(a: &Arm, b: &Arm) -> [f64; 2] {
     let angle_rad = a.angle_to(b);
     if a.id == b.id {
@@ -216,6 +237,7 @@ fn tangents_m(a: &Arm, b: &Arm) -> [f64; 2] {
     }
 }
 
+/// How much of each of two arms it takes to lead the one smoothly into the other.
 fn continuation_m(a: &Arm, b: &Arm, angle_rad: f64) -> f64 {
     let kink_rad = (angle_rad - PI).abs();
     if !a.has_carriageway() || kink_rad > PI - OPEN_RAD {
@@ -233,17 +255,16 @@ fn continuation_m(a: &Arm, b: &Arm, angle_rad: f64) -> f64 {
     };
     let shift_m = (a.kerb_m() - b.kerb_m())
         .abs()
-        .max(lanes(a).abs_diff(lanes(b)) as f64 * 1.5);
+        .max(lanes(a).abs_diff(lanes(b)) as f64 * SHIFT_PER_LANE_M);
     (TAPER_RATIO * shift_m).max(KINK_RADIUS_M * (kink_rad / 2.0).tan())
 }
 
 fn kerb_radius_m(a: &Arm, b: &Arm, angle_rad: f64) -> f64 {
     let radius_m = match a.road.traits.class.min(b.road.traits.class) {
-        _ if !a.has_carriageway() => return 0.3,
-        RoadClass::Path => 2.0,
-        RoadClass::Service => 3.5,
-        _ => 5.5,
+        _ if !a.has_carriageway() => return FOOTWAY_RADIUS_M,
+        RoadClass::Path => PATH_RADIUS_M,
+        RoadClass::Service => SERVICE_RADIUS_M,
+        _ => STREET_RADIUS_M,
     };
-    // An acute corner has a nose, which need only keep each pavement off the other road.
-    (radius_m * (angle_rad / 2.0).tan().min(1.0)).max(1.1)
+    (radius_m * (angle_rad / 2.0).tan().min(1.0)).max(NOSE_RADIUS_M)
 }

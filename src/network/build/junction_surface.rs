@@ -74,10 +74,8 @@ fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Poin
     let bodies = corners.iter().map(|corner| {
         let arm = &arms[corner.arms[0]];
         let line = arm.line.slice(0.0, arm.trim_m);
-        let (right, left) = (
-            line.offset(-reach_m(arm, 1)),
-            line.offset(reach_m(arm, 0)).reversed(),
-        );
+        let right = line.offset(-reach_m(arm, 1));
+        let left = line.offset(reach_m(arm, 0)).reversed();
         right
             .points()
             .chain(left.points())
@@ -107,11 +105,13 @@ fn edges(arms: &[Arm], corners: &[Corner], pavement_share: f64) -> (Vec<Vec<Poin
 }
 
 impl Surface {
-    /// That of each road at its mouth, and a blend of them between.
+    /// The height of each road at its mouth, and a blend of them between.
     pub fn height_m(&self, point: Point) -> f64 {
-        let (mut sum_m, mut weights) = (0.0, 0.0);
+        let mut sum_m = 0.0;
+        let mut weights = 0.0;
         for (line, reach_m) in &self.approaches {
-            let (near, mouth) = (line.nearest(point), line.last().pose);
+            let near = line.nearest(point);
+            let mouth = line.last().pose;
             let across = (point - mouth.position)
                 .dot(mouth.direction().perp())
                 .clamp(-reach_m, *reach_m);

@@ -15,39 +15,24 @@ pub struct Exit {
     pub lanes: usize,
     /// The turn, positive to the side that traffic keeps to.
     pub towards_kerb_rad: f64,
+    /// The straight distance between the two mouths.
     pub chord_m: f64,
 }
 
-/// A lane in and a lane out, each counted from the kerb, and whether that is a change of lane.
-pub type Pair = (usize, usize, bool);
+/// A lane in and a lane out, each counted from the kerb.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pair {
+    pub from: usize,
+    pub to: usize,
+    pub changes_lane: bool,
+}
 
 /// The pairs for each exit. `marks` has the arrows of each lane in.
 pub fn lane_pairs(marks: &[Turns], exits: &[Exit], drive: DriveSide) -> Vec<Vec<Pair>> {
-    let straightest = (0..exits.len()).min_by(|&a, &b| {
-        exits[a]
-            .towards_kerb_rad
-            .abs()
-            .total_cmp(&exits[b].towards_kerb_rad.abs())
-    });
-    let Some(straightest) = straightest.filter(|_| !marks.is_empty()) else {
+    if marks.is_empty() {
         return vec![Vec::new(); exits.len()];
-    };
-    let mut main = Some(straightest)
-        .filter(|&it| exits.len() == 1 || exits[it].towards_kerb_rad.abs() < STRAIGHT_RAD);
-    // At a fork the wider branch is the one that carries on.
-    for (index, exit) in exits
-        .iter()
-        .enumerate()
-        .filter(|(_, exit)| exit.towards_kerb_rad.abs() < STRAIGHT_RAD)
-    {
-        main = main.map(|main| {
-            if exit.lanes > exits[main].lanes {
-                index
-            } else {
-                main
-            }
-        });
     }
+    let main = through_exit(exits);
     let middle_rad = main.map_or(0.0, |main| exits[main].towards_kerb_rad);
     let side = |index: usize| match exits[index].towards_kerb_rad {
         _ if Some(index) == main => Side::Through,
@@ -69,6 +54,22 @@ pub fn lane_pairs(marks: &[Turns], exits: &[Exit], drive: DriveSide) -> Vec<Vec<
     exits.iter().zip(&sides).map(pairs).collect()
 }
 
+/// The exit by which the road carries on, if there is one.
+fn through_exit(exits: &[Exit]) -> Option<usize> {
+    let turn_rad = |index: usize| exits[index].towards_kerb_rad.abs();
+    let is_straight = |index: usize| turn_rad(index) < STRAIGHT_RAD;
+    let straightest = (0..exits.len()).min_by(|&a, &b| turn_rad(a).total_cmp(&turn_rad(b)));
+    let mut main = straightest.filter(|&it| exits.len() == 1 || is_straight(it))?;
+    // At a fork the wider branch is the one that carries on.
+    for (index, exit) in exits.iter().enumerate() {
+        if is_straight(index) && exit.lanes > exits[main].lanes {
+            main = index;
+        }
+    }
+    Some(main)
+}
+
+/// Which way an exit lies from the way in.
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
     Kerb,
@@ -79,21 +80,16 @@ enum Side {
 /// Whether a lane with these arrows leads to the exits on one `side`. An arrow for which there is
 /// no exit here is for a junction just beyond, so that lane goes through.
 fn leads(marks: Turns, side: Side, sides: &[Side], drive: DriveSide) -> bool {
-    let (left, right) = if drive == DriveSide::Left {
-        (Side::Kerb, Side::Far)
-    } else {
-        (Side::Far, Side::Kerb)
-    };
-    let meant = [
-        (Turn::Left, left),
+    let side_of = |turn: DriveSide| if turn == drive { Side::Kerb } else { Side::Far };
+    let arrows = [
+        (Turn::Left, side_of(DriveSide::Left)),
         (Turn::Through, Side::Through),
-        (Turn::Right, right),
-    ]
-    .into_iter()
-    .filter(|it| marks.contains(it.0));
-    let mut meant = meant
-        .map(|it| it.1)
-        .filter(|it| sides.contains(it))
+        (Turn::Right, side_of(DriveSide::Right)),
+    ];
+    let mut meant = arrows
+        .into_iter()
+        .filter(|(turn, side)| marks.contains(*turn) && sides.contains(side))
+        .map(|(_, side)| side)
         .peekable();
     if meant.peek().is_none() {
         side == Side::Through || !sides.contains(&Side::Through)
@@ -133,23 +129,33 @@ fn usual(count: usize, side: Side, exit: &Exit, exits: &[Exit], sides: &[Side]) 
     .collect()
 }
 
-/// In order, from the side that is turned to. The last lane takes up what is left over on either
-/// side.
+/// Pairs the `lanes` in with those of an exit in order, from the side that is turned to. The last
+/// lane takes up what is left over on either side.
 fn join(lanes: &[usize], exit: &Exit, side: Side) -> Vec<Pair> {
-    let (ins, outs) = (lanes.len(), exit.lanes);
-    let all = (0..ins).flat_map(|a| (0..outs).map(move |b| (a, b)));
-    let joined = all.filter_map(|(a, b)| {
-        let in_line = a.min(outs - 1) == b || b.min(ins - 1) == a;
-        let is_nearest = a.min(outs - 1) == b;
-        let changes = side == Side::Through && a.abs_diff(b) == 1 && exit.chord_m >= LANE_CHANGE_M;
-        let (a, b) = if side == Side::Far {
-            (ins - 1 - a, outs - 1 - b)
+    let ins = lanes.len();
+    let outs = exit.lanes;
+    let from_kerb = |lane: usize, count: usize| {
+        if side == Side::Far {
+            count - 1 - lane
         } else {
-            (a, b)
-        };
-        (in_line || changes).then_some((lanes[a], b, !is_nearest))
-    });
-    joined.collect()
+            lane
+        }
+    };
+    let may_change = side == Side::Through && exit.chord_m >= LANE_CHANGE_M;
+    let mut pairs = Vec::new();
+    for a in 0..ins {
+        for b in 0..outs {
+            let is_nearest = a.min(outs - 1) == b;
+            if is_nearest || b.min(ins - 1) == a || may_change && a.abs_diff(b) == 1 {
+                pairs.push(Pair {
+                    from: lanes[from_kerb(a, ins)],
+                    to: from_kerb(b, outs),
+                    changes_lane: !is_nearest,
+                });
+            }
+        }
+    }
+    pairs
 }
 
 #[cfg(test)]
@@ -157,6 +163,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    fn in_line(from: usize, to: usize) -> Pair {
+        Pair {
+            from,
+            to,
+            changes_lane: false,
+        }
+    }
 
     fn exit(lanes: usize, towards_kerb_rad: f64) -> Exit {
         Exit {
@@ -175,7 +189,7 @@ mod tests {
         );
         assert_eq!(
             pairs,
-            [vec![(1, 0, false), (2, 1, false)], vec![(0, 0, false)]]
+            [vec![in_line(1, 0), in_line(2, 1)], vec![in_line(0, 0)]]
         );
     }
 
@@ -192,9 +206,9 @@ mod tests {
         assert_eq!(
             pairs,
             [
-                vec![(0, 0, false)],
-                vec![(0, 0, false)],
-                vec![(2, 1, false), (1, 0, false)]
+                vec![in_line(0, 0)],
+                vec![in_line(0, 0)],
+                vec![in_line(2, 1), in_line(1, 0)]
             ]
         );
         let mirrored = [
@@ -214,15 +228,13 @@ mod tests {
             marks in prop::collection::vec(prop::sample::subsequence(vec![Turn::Left, Turn::Through, Turn::Right], 0..3), 1..6),
             exits in prop::collection::vec((1..4_usize, -3.0..3.0), 1..5),
         ) {
-            let (marks, exits): (Vec<Turns>, Vec<Exit>) = (
-                marks.into_iter().map(Turns::from).collect(),
-                exits.into_iter().map(|it| exit(it.0, it.1)).collect(),
-            );
+            let marks: Vec<Turns> = marks.into_iter().map(Turns::from).collect();
+            let exits: Vec<Exit> = exits.into_iter().map(|it| exit(it.0, it.1)).collect();
             for (exit, pairs) in exits
                 .iter()
                 .zip(lane_pairs(&marks, &exits, DriveSide::Right))
             {
-                let is_fed = |lane| pairs.iter().any(|it| it.1 == lane && it.0 < marks.len());
+                let is_fed = |lane| pairs.iter().any(|it| it.to == lane && it.from < marks.len());
                 prop_assert!((0..exit.lanes).all(is_fed));
             }
         }

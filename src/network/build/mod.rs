@@ -9,6 +9,7 @@ mod junction_outline;
 mod junction_surface;
 mod lane_assignment;
 mod link_cutting;
+mod overlapping_roads;
 mod priority;
 mod signal_plan;
 mod walkways;

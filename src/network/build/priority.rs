@@ -13,6 +13,18 @@ pub const STRAIGHT_RAD: f64 = 0.6;
 /// one that crosses it only a little straighter.
 const STRAIGHTNESS_STEP_RAD: f64 = 0.5;
 
+/// A movement that gives way to no vehicle: the Highway Capacity Manual's rank 1.
+const MAIN_ROAD: u8 = 0;
+/// From the main road, across the oncoming traffic.
+const MAIN_ROAD_TURN: u8 = 1;
+/// From a side road, towards the kerb. At an all-way stop or a mini-roundabout, every movement has
+/// this.
+const SIDE_ROAD_MERGE: u8 = 2;
+/// From a side road, straight over the main road.
+const SIDE_ROAD_CROSSING: u8 = 3;
+/// From a side road, across the oncoming traffic.
+const SIDE_ROAD_TURN: u8 = 4;
+
 /// The two arms of the main road: those without a sign, then a roundabout's ring, the highest
 /// classes, one name, the straightest pair and the longest street. `None` where fewer than three
 /// carriageways meet.
@@ -24,8 +36,10 @@ pub fn main_road(arms: &[Arm], rules: &Rules) -> Option<[usize; 2]> {
         .iter()
         .flat_map(|&a| driven.iter().filter(move |&&b| a < b).map(move |&b| [a, b]));
     let best = pairs.max_by_key(|&[a, b]| {
-        let (a, b) = (&arms[a], &arms[b]);
-        let (first, second) = (&a.road.traits, &b.road.traits);
+        let a = &arms[a];
+        let b = &arms[b];
+        let first = &a.road.traits;
+        let second = &b.road.traits;
         let kink_rad = wrap_angle(a.bearing_rad - b.bearing_rad + PI).abs();
         (
             [a, b]
@@ -44,6 +58,7 @@ pub fn main_road(arms: &[Arm], rules: &Rules) -> Option<[usize; 2]> {
     best.filter(|_| driven.len() > 2)
 }
 
+/// The length of the whole street that an arm is a part of.
 fn street_m(arm: &Arm) -> u64 {
     arm.road
         .sketch
@@ -53,6 +68,7 @@ fn street_m(arm: &Arm) -> u64 {
         })
 }
 
+/// What decides the order of the movements at one junction.
 #[derive(Clone, Copy)]
 pub struct Ranking<'a> {
     pub rules: &'a Rules,
@@ -65,27 +81,29 @@ impl Ranking<'_> {
     pub fn precedence(self, arms: &[Arm], [from, to]: [usize; 2], towards_kerb_rad: f64) -> u8 {
         let crosses_oncoming = towards_kerb_rad < -STRAIGHT_RAD;
         let has_sign = self.rules.sign(arms[from].id).is_some();
+        let is_motorway = |arm: usize| arms[arm].road.traits.class == RoadClass::Motorway;
         let main = match (self.rules.regime, self.main) {
-            (Regime::Signal, _) => return crosses_oncoming.into(),
-            (Regime::AllWayStop | Regime::MiniRoundabout, _) => return 2,
-            (_, None) => return 2 * u8::from(has_sign),
-            // Traffic merges on to a motorway in turn, at speed.
-            (_, Some(_))
-                if !has_sign
-                    && arms[to].road.traits.class == RoadClass::Motorway
-                    && arms[from].road.traits.class == RoadClass::Motorway
-                    && towards_kerb_rad.abs() < STRAIGHT_RAD =>
-            {
-                return 0;
-            }
+            (Regime::Signal, _) if crosses_oncoming => return MAIN_ROAD_TURN,
+            (Regime::Signal, _) => return MAIN_ROAD,
+            (Regime::AllWayStop | Regime::MiniRoundabout, _) => return SIDE_ROAD_MERGE,
+            (_, None) if has_sign => return SIDE_ROAD_MERGE,
+            (_, None) => return MAIN_ROAD,
             (_, Some(main)) => main,
         };
+        // Traffic merges on to a motorway in turn, at speed.
+        if !has_sign
+            && is_motorway(from)
+            && is_motorway(to)
+            && towards_kerb_rad.abs() < STRAIGHT_RAD
+        {
+            return MAIN_ROAD;
+        }
         match main.contains(&from) && !has_sign {
-            true if main.contains(&to) || !crosses_oncoming => 0,
-            true => 1,
-            false if towards_kerb_rad > STRAIGHT_RAD => 2,
-            false if !crosses_oncoming => 3,
-            false => 4,
+            true if main.contains(&to) || !crosses_oncoming => MAIN_ROAD,
+            true => MAIN_ROAD_TURN,
+            false if towards_kerb_rad > STRAIGHT_RAD => SIDE_ROAD_MERGE,
+            false if !crosses_oncoming => SIDE_ROAD_CROSSING,
+            false => SIDE_ROAD_TURN,
         }
     }
 }

@@ -16,7 +16,7 @@ const INNER_ROAD_M: f64 = 18.0;
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TRACKS: usize = 10_000;
 
-/// The end of a walking line.
+/// The end of a walking line, at the mouth of an arm.
 #[derive(Clone, Copy)]
 struct LineEnd {
     port: Port,
@@ -43,11 +43,10 @@ impl Walkways {
                     .to_angle(),
             )
         };
-        let slack_m = if role == Role::Walkway {
-            from.line.slack_m.min(to.line.slack_m)
-        } else {
-            WALKER_SLACK_M
-        } as f32;
+        let slack_m = match role {
+            Role::Walkway => from.line.slack_m.min(to.line.slack_m) as f32,
+            _ => WALKER_SLACK_M as f32,
+        };
         if self.tracks.len() < MAX_TRACKS {
             let path =
                 Draft::ramp(points.iter().enumerate().map(pose), [from.z_m, to.z_m]).walked();
@@ -63,16 +62,18 @@ impl Walkways {
     }
 }
 
-/// An arm's left and right end, looking outwards. A footway's are the same.
+/// The ends of an arm's left and right walking lines, looking outwards. A footway's are the same.
 fn line_ends(arm: &Arm) -> [LineEnd; 2] {
-    let (lines, mouth) = (walk_lines(&arm.road.traits), arm.mouth());
+    let lines = walk_lines(&arm.road.traits);
+    let mouth = arm.mouth();
     let order = if arm.id.1 == End::Start {
         [0, lines.len() - 1]
     } else {
         [lines.len() - 1, 0]
     };
     order.map(|index| {
-        let (line, left_m) = (lines[index], lines[index].left_m * arm.sign());
+        let line = lines[index];
+        let left_m = line.left_m * arm.sign();
         let port = Port::walk(arm.id, index);
         LineEnd {
             port,
@@ -84,132 +85,170 @@ fn line_ends(arm: &Arm) -> [LineEnd; 2] {
     })
 }
 
+/// `signal` is what walkers obey, if the junction has signals.
 pub fn walkways(
     arms: &[Arm],
     corners: &[Corner],
     rules: &Rules,
     signal: Option<Signal>,
 ) -> Walkways {
-    let line_ends: Vec<[LineEnd; 2]> = arms.iter().map(line_ends).collect();
+    let ends: Vec<[LineEnd; 2]> = arms.iter().map(line_ends).collect();
     let mut walkways = Walkways::default();
-    if rules.closed.contains(Mode::Walk) || !line_ends.iter().flatten().any(|end| end.line.walked) {
+    if rules.closed.contains(Mode::Walk) || !ends.iter().flatten().any(|it| it.line.is_walked) {
         return walkways;
     }
-    if !arms.iter().any(Arm::has_carriageway) {
-        let node = arms[0].line.first().pose.position;
-        for (index, [from, _]) in line_ends.iter().enumerate() {
-            for [to, _] in &line_ends[index + 1..] {
+    let layout = Layout {
+        arms,
+        corners,
+        ends,
+        rules,
+        signal,
+    };
+    if arms.iter().any(Arm::has_carriageway) {
+        let sectors: Vec<Sector> = corners
+            .iter()
+            .map(|corner| layout.join_round(corner, &mut walkways))
+            .collect();
+        layout.add_crossings(&sectors, &mut walkways);
+    } else {
+        layout.join_footways(&mut walkways);
+    }
+    walkways
+}
+
+/// What walkers have at one corner.
+struct Sector {
+    /// Someone can arrive in it.
+    is_used: bool,
+    /// Whatever arrives in it carries on along the same side.
+    is_through: bool,
+    /// It has a pavement or a footway.
+    is_paved: bool,
+}
+
+/// A junction as walkers see it.
+struct Layout<'a> {
+    arms: &'a [Arm<'a>],
+    corners: &'a [Corner],
+    /// By arm.
+    ends: Vec<[LineEnd; 2]>,
+    rules: &'a Rules,
+    signal: Option<Signal>,
+}
+
+impl Layout<'_> {
+    /// Where only footways meet, each leads to every other by way of the node.
+    fn join_footways(&self, walkways: &mut Walkways) {
+        let node = self.arms[0].line.first().pose.position;
+        for (index, &[from, _]) in self.ends.iter().enumerate() {
+            for &[to, _] in &self.ends[index + 1..] {
                 walkways.join(
                     Role::Walkway,
-                    [*from, *to],
+                    [from, to],
                     &[from.position, node, to.position],
                 );
             }
         }
-        return walkways;
     }
 
-    let mut sectors = Vec::new();
-    for corner in corners {
+    /// Joins the two pavements of a corner, and any footways that arrive between them.
+    fn join_round(&self, corner: &Corner, walkways: &mut Walkways) -> Sector {
         let [first, second] = corner.arms;
-        let (from, to) = (line_ends[first][0], line_ends[second][1]);
-        let between = (first + 1..)
-            .map(|index| index % arms.len())
-            .take_while(|&index| index != second);
-        let footways: Vec<LineEnd> = between
-            .map(|index| line_ends[index][0])
-            .filter(|end| end.line.walked)
+        let [from, _] = self.ends[first];
+        let [_, to] = self.ends[second];
+        let footways: Vec<LineEnd> = (first + 1..)
+            .map(|index| index % self.arms.len())
+            .take_while(|&index| index != second)
+            .map(|index| self.ends[index][0])
+            .filter(|end| end.line.is_walked)
             .collect();
-        let arrivals = usize::from(from.line.walked) + usize::from(to.line.walked) + footways.len();
-        if arrivals > 0 || corners.len() > 2 {
-            walkways.join(
-                Role::Walkway,
-                [from, to],
-                &corner.curve(arms, [from.left_m, -to.left_m], STEP_RAD),
-            );
+        let is_used = from.line.is_walked || to.line.is_walked || !footways.is_empty();
+        if is_used || self.corners.len() > 2 {
+            let curve = corner.curve(self.arms, [from.left_m, -to.left_m], STEP_RAD);
+            walkways.join(Role::Walkway, [from, to], &curve);
         }
         for (index, &footway) in footways.iter().enumerate() {
             for &other in [from, to].iter().chain(&footways[index + 1..]) {
                 walkways.join_straight(Role::Walkway, [footway, other]);
             }
         }
-        let through = footways.is_empty() && from.line.walked == to.line.walked;
-        sectors.push(Sector {
-            used: arrivals > 0,
-            through,
-            paved: !footways.is_empty() || from.line.paved || to.line.paved,
-        });
-    }
-
-    let road = |corner: &Corner| arms[corner.arms[0]].road;
-    let streets = corners
-        .iter()
-        .filter(|it| road(it).traits.class > RoadClass::Service)
-        .count();
-    let walked_arms = line_ends
-        .iter()
-        .filter(|line_ends| line_ends.iter().any(|end| end.line.walked))
-        .count();
-    let is_mapped = arms.iter().all(|arm| arm.road.sketch.is_none());
-    // The corners are all reached with one crossing fewer. A map does without one that would lie
-    // within a larger junction, or else without one of the two that flank a driveway.
-    let needless = (0..corners.len()).filter(|&index| {
-        let arm = &arms[corners[index].arms[0]];
-        is_mapped
-            && !rules.zebras.contains(&arm.id)
-            && arm.road.traits.class > RoadClass::Service
-            && (streets <= 2 || arm.road.length_m() < INNER_ROAD_M)
-    });
-    let needless = needless.min_by(|&a, &b| {
-        road(&corners[a])
-            .length_m()
-            .total_cmp(&road(&corners[b]).length_m())
-    });
-    for (index, corner) in corners.iter().enumerate() {
-        let (arm, traits) = (corner.arms[0], &road(corner).traits);
-        let sides = [
-            &sectors[index],
-            &sectors[(index + corners.len() - 1) % corners.len()],
-        ];
-        let has_zebra = rules.zebras.contains(&arms[arm].id);
-        let wanted = match corners.len() {
-            // Walkers go round the head of a dead end.
-            1 => false,
-            // A road that merely carries on is crossed once, and only if something ends there.
-            2 => {
-                index == 0
-                    && sides.iter().all(|side| side.used)
-                    && (rules.crossing.is_some()
-                        || signal.is_some()
-                        || !sides.iter().all(|side| side.through))
-                    || has_zebra
-            }
-            _ => Some(index) != needless || walked_arms < 2,
-        };
-        if wanted && (traits.class != RoadClass::Motorway || walked_arms > 1) {
-            walkways.join_straight(
-                Role::Crossing(signal.filter(|_| traits.lanes.has(LaneUse::Car))),
-                line_ends[arm],
-            );
-            let is_usual = !is_mapped
-                && (corners.len() == 2 || streets > 2)
-                && traits.class > RoadClass::Service
-                && sides.iter().all(|side| side.paved);
-            let is_marked =
-                has_zebra || rules.crossing.map_or(is_usual, |it| it == Crossing::Marked);
-            walkways
-                .zebras
-                .extend((is_marked && traits.lanes.has(LaneUse::Car)).then_some(arm));
+        Sector {
+            is_used,
+            is_through: footways.is_empty() && from.line.is_walked == to.line.is_walked,
+            is_paved: !footways.is_empty() || from.line.is_paved || to.line.is_paved,
         }
     }
-    walkways
-}
 
-struct Sector {
-    /// Someone can arrive in it.
-    used: bool,
-    /// Whatever arrives in it carries on along the same side.
-    through: bool,
-    /// It has a pavement or a footway.
-    paved: bool,
+    /// The arm at which a corner begins. Each carriageway is the first arm of one corner.
+    fn first_arm(&self, corner: usize) -> &Arm<'_> {
+        &self.arms[self.corners[corner].arms[0]]
+    }
+
+    fn is_street(&self, corner: usize) -> bool {
+        self.first_arm(corner).road.traits.class > RoadClass::Service
+    }
+
+    /// The corners are all reached with one crossing fewer. A map does without one that would lie
+    /// within a larger junction, or else without one of the two that flank a driveway.
+    fn needless_crossing(&self, street_count: usize) -> Option<usize> {
+        let length_m = |corner: usize| self.first_arm(corner).road.length_m();
+        (0..self.corners.len())
+            .filter(|&corner| {
+                !self.rules.zebras.contains(&self.first_arm(corner).id)
+                    && self.is_street(corner)
+                    && (street_count <= 2 || length_m(corner) < INNER_ROAD_M)
+            })
+            .min_by(|&a, &b| length_m(a).total_cmp(&length_m(b)))
+    }
+
+    /// `sectors` are by corner.
+    fn add_crossings(&self, sectors: &[Sector], walkways: &mut Walkways) {
+        let count = self.corners.len();
+        let street_count = (0..count).filter(|&it| self.is_street(it)).count();
+        let is_walked = |ends: &&[LineEnd; 2]| ends.iter().any(|it| it.line.is_walked);
+        let walked_arms = self.ends.iter().filter(is_walked).count();
+        let is_mapped = self.arms.iter().all(|arm| arm.road.sketch.is_none());
+        let needless = if is_mapped {
+            self.needless_crossing(street_count)
+        } else {
+            None
+        };
+        for (index, corner) in self.corners.iter().enumerate() {
+            let arm = corner.arms[0];
+            let traits = &self.arms[arm].road.traits;
+            let sides = [&sectors[index], &sectors[(index + count - 1) % count]];
+            let has_zebra = self.rules.zebras.contains(&self.arms[arm].id);
+            let is_wanted = match count {
+                // Walkers go round the head of a dead end.
+                1 => false,
+                // A road that merely carries on is crossed once, and only if something ends there.
+                2 => {
+                    let has_a_reason = self.rules.crossing.is_some()
+                        || self.signal.is_some()
+                        || !sides.iter().all(|side| side.is_through);
+                    has_zebra || index == 0 && has_a_reason && sides.iter().all(|side| side.is_used)
+                }
+                _ => Some(index) != needless || walked_arms < 2,
+            };
+            if !is_wanted || traits.class == RoadClass::Motorway && walked_arms < 2 {
+                continue;
+            }
+            let has_cars = traits.lanes.has(LaneUse::Car);
+            walkways.join_straight(
+                Role::Crossing(self.signal.filter(|_| has_cars)),
+                self.ends[arm],
+            );
+            let is_usually_marked = !is_mapped
+                && (count == 2 || street_count > 2)
+                && self.is_street(index)
+                && sides.iter().all(|side| side.is_paved);
+            let is_marked = self
+                .rules
+                .crossing
+                .map_or(is_usually_marked, |it| it == Crossing::Marked);
+            if has_cars && (has_zebra || is_marked) {
+                walkways.zebras.push(arm);
+            }
+        }
+    }
 }

@@ -16,7 +16,7 @@ pub use body::{Body, Kind};
 pub use conflict_spans::ConflictSpans;
 pub use ids::{PieceId, TrackId};
 pub use junction::{Control, Duty, Junction, Mouth, Site};
-pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot};
+pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot, Line};
 pub use link::{Conflict, Link, LinkId, LinkKind, Place};
 pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, Relations};
 pub use piece::{Piece, Shape, Stretch};

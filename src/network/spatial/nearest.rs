@@ -1,4 +1,4 @@
-//! Finds pieces, tracks and bays by position.
+//! Finds the pieces, tracks and storage links that are near a point.
 
 use std::sync::Arc;
 
@@ -10,7 +10,13 @@ use crate::network::model::{LinkKind, Piece, Place, TrackId};
 /// The first radius of a search, which doubles until it holds something.
 const FIRST_RADIUS_M: f64 = 25.0;
 
+/// A place within this of a dead end counts as being at it.
 const DEAD_END_M: f64 = 25.0;
+
+/// A vehicle may use any lane of the nearest road, so lanes this much further off count as well.
+const ANY_LANE_M: f64 = 12.0;
+/// A walker is on one side of the road, so only lines that are all but as near count as well.
+const SAME_SIDE_M: f64 = 0.1;
 
 impl Network {
     pub(crate) fn pieces_within(&self, area: Bounds) -> impl Iterator<Item = &Arc<Piece>> {
@@ -19,20 +25,13 @@ impl Network {
 
     /// The tracks that are open to `mode` on pieces that reach into `area`.
     pub(crate) fn tracks_within(&self, area: Bounds, mode: Mode) -> impl Iterator<Item = TrackId> {
-        self.pieces_within(area).flat_map(move |piece| {
-            let open = piece
-                .tracks
-                .iter()
-                .zip(0..)
-                .filter(move |(track, _)| track.modes.contains(mode));
-            open.map(|(_, index)| TrackId {
-                piece: piece.id,
-                index,
-            })
-        })
+        self.pieces_within(area)
+            .flat_map(move |piece| piece.tracks_open_to(mode))
+            .map(|(id, _)| id)
     }
 
-    /// Of what `measure` finds on the tracks of `mode`, the nearest and all within `slack_m` of it.
+    /// `measure` finds things on a track, each with its distance. Of those on the tracks of `mode`,
+    /// this gives the nearest and all within `slack_m` of it.
     pub(in crate::network) fn nearest<T>(
         &self,
         mode: Mode,
@@ -66,10 +65,8 @@ impl Network {
     /// Whether a place is where its lane begins (`side` 0) or ends (1) at a dead end, which may be
     /// the edge of the map.
     pub(crate) fn is_at_a_dead_end(&self, place: Place, side: usize) -> bool {
-        let (track, stretch) = (
-            self.track_of(place.link),
-            self.piece_of(place.link.track()).stretch(),
-        );
+        let track = self.track_of(place.link);
+        let stretch = self.piece_of(place.link.track()).stretch();
         (place.at_m - side as f64 * track.path.length_m()).abs() < DEAD_END_M
             && stretch.is_some_and(|it| {
                 self.source
@@ -81,15 +78,18 @@ impl Network {
 
     /// The nearest places at which a trip can start or end, in either direction.
     pub(crate) fn nearest_storage(&self, mode: Mode, point: Point) -> Vec<Place> {
-        // A vehicle may use any lane of the nearest road, but a walker is on one side of it.
-        let slack_m = if mode == Mode::Walk { 0.1 } else { 12.0 };
+        let slack_m = if mode == Mode::Walk {
+            SAME_SIDE_M
+        } else {
+            ANY_LANE_M
+        };
         self.nearest(mode, point, slack_m, |track| {
             let path = &self.track(track).path;
             let nearest_m = path.nearest(point).at_m;
-            let bays = self
+            let storage_links = self
                 .links_along(track)
                 .filter(|(_, link)| link.kind == LinkKind::Storage);
-            let places = bays.map(|(id, link)| Place {
+            let places = storage_links.map(|(id, link)| Place {
                 link: id,
                 at_m: nearest_m.clamp(link.start_m(), link.end_m()),
             });

@@ -18,7 +18,8 @@ type Entry = GeomWithData<Rectangle<[f64; 2]>, PieceId>;
 #[derive(Clone, Debug, Default)]
 pub struct PieceIndex {
     tree: Arc<RTree<Entry>>,
-    /// In order of id. A piece that has gone has empty bounds.
+    /// The pieces that have changed since the tree was made, in order of id. One that has gone has
+    /// empty bounds.
     listed: Vec<(PieceId, Bounds)>,
 }
 
@@ -26,13 +27,8 @@ impl PieceIndex {
     pub fn update(&mut self, pieces: &IdMap<PieceId, LinkedPiece>, changed: &IdMap<PieceId, ()>) {
         if self.listed.len() + changed.len() > MAX_LISTED {
             let entry = |(&id, linked): (&PieceId, &LinkedPiece)| {
-                Entry::new(
-                    Rectangle::from_corners(
-                        linked.piece.bounds.min.into(),
-                        linked.piece.bounds.max.into(),
-                    ),
-                    id,
-                )
+                let Bounds { min, max } = linked.piece.bounds;
+                Entry::new(Rectangle::from_corners(min.into(), max.into()), id)
             };
             *self = Self {
                 tree: Arc::new(RTree::bulk_load(pieces.iter().map(entry).collect())),
@@ -40,14 +36,10 @@ impl PieceIndex {
             };
         } else {
             self.listed.retain(|(id, _)| !changed.contains_key(id));
-            self.listed.extend(changed.keys().map(|id| {
-                (
-                    *id,
-                    pieces
-                        .get(id)
-                        .map_or(Bounds::EMPTY, |linked| linked.piece.bounds),
-                )
-            }));
+            for &id in changed.keys() {
+                let bounds = pieces.get(&id).map_or(Bounds::EMPTY, |it| it.piece.bounds);
+                self.listed.push((id, bounds));
+            }
             self.listed.sort_unstable_by_key(|entry| entry.0);
         }
     }
