@@ -176,6 +176,11 @@ impl Network {
         (first..first + count).map(move |index| (LinkId::new(track, index), &links[index]))
     }
 
+    fn storage_links(&self, track: TrackId) -> impl DoubleEndedIterator<Item = (LinkId, &Link)> {
+        self.links_along(track)
+            .filter(|(_, link)| link.kind == LinkKind::Storage)
+    }
+
     /// The tracks that begin where one ends, whichever modes they are open to.
     pub(crate) fn tracks_after(&self, track: TrackId) -> impl Iterator<Item = TrackId> {
         let last = self.links_along(track).next_back();

@@ -39,7 +39,7 @@ pub fn assert_same(a: &Network, b: &Network) {
 }
 
 #[test]
-fn a_crossroads_has_twelve_turns_four_zebras_and_a_main_road() {
+fn a_crossroads_has_twelve_connectors_four_zebras_and_a_main_road() {
     let network = Network::compile(&crossroads());
     let (junction, tracks) = junction_at(&network, Point::ZERO);
     assert_eq!(
@@ -122,7 +122,8 @@ fn a_one_way_street_binds_cars_and_not_walkers() {
 fn each_mode_takes_the_fastest_way_that_is_open_to_it() {
     let arch =
         |height_m: f64| curve(move |t| Point::new(600.0 * t, 4.0 * height_m * t * (1.0 - t)));
-    let (west, east) = ([-100.0, 0.0], [700.0, 0.0]);
+    let west = [-100.0, 0.0];
+    let east = [700.0, 0.0];
     let document = drawn([line(west, east), of_kind(RoadKind::Motorway, arch(120.0))]);
     let network = Network::compile(&document);
     let uses_motorway = |mode| {
@@ -211,7 +212,8 @@ proptest! {
         strokes in prop::collection::vec(any_stroke(), 2..5),
         doomed: prop::sample::Index,
     ) {
-        let (mut document, mut network) = (crossroads(), Network::default());
+        let mut document = crossroads();
+        let mut network = Network::default();
         for stroke in strokes {
             document.sketch(&stroke).ok();
             network = network.recompile(&document);

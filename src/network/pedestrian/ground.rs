@@ -25,14 +25,36 @@ thread_local! {
     static PATHS: RefCell<ShortestPaths<f64, Node>> = RefCell::default();
 }
 
-/// Corners lie this much further out.
+/// Corners lie this much further from their walls than [`SQUEEZE_M`].
 const SPARE_M: f64 = 0.005;
 
-/// Nearer corners than this are joined whichever way they face.
+/// A corner leads to any point that is nearer than this, whichever way it faces.
 const NEAR_M: f64 = 3.0;
 
-/// Nobody gives a corner a wider berth.
+/// A way that runs within this sine of one of a corner's walls counts as running along it.
+const GRAZING_SINE: f64 = 0.15;
+
+/// The room to round a corner is looked for this far out from it. At most half of that is used.
 const MOST_ROOM_M: f64 = 3.0;
+/// The shares of that room that are tried in turn, until one keeps clear of the other walls.
+const ROOM_SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.1];
+/// Someone who rounds a corner widely gains at least this share of that in clearance.
+const CLEARANCE_PER_ROOM: f64 = 0.45;
+/// The sine of half the angle of a wall's tip is taken to be at least this, or the corner of a
+/// needle would lie far out.
+const SHARPEST_TIP_SINE: f64 = 0.1;
+
+/// Walls are simplified by this much, which removes the vertices that clipping leaves along them.
+const WALL_TOLERANCE_M: f64 = 0.002;
+/// When an outline is grown, its corners are mitred only down to this angle.
+const LEAST_MITRE_RAD: f64 = 1.5;
+
+/// A place just inside a wall is looked for first at this distance from it.
+const INSET_M: f64 = 0.5;
+/// It is looked for in so many directions from the nearest point of the wall.
+const INSET_DIRECTIONS: u32 = 16;
+/// It keeps at least this share of that distance from every wall.
+const INSET_CLEARANCE_SHARE: f64 = 0.6;
 
 /// An obstacle that is less than this across is a post.
 pub const POST_M: f64 = 1.0;
@@ -43,6 +65,18 @@ pub struct Band {
     pub reach_m: f64,
 }
 
+/// What a ground is made from: the squares less the buildings, with the ways that meet them, and
+/// then less the lanes and the obstacles.
+#[derive(Default)]
+pub struct Makeup<'a> {
+    pub squares: &'a [&'a Feature],
+    pub buildings: &'a [&'a Feature],
+    pub ways: &'a [Band],
+    pub lanes: &'a [Band],
+    pub obstacles: &'a [&'a Feature],
+}
+
+/// A place just off the tip of a wall that juts into the ground.
 #[derive(Clone, Copy, Debug)]
 pub struct Corner {
     pub position: Point,
@@ -57,7 +91,7 @@ impl Corner {
     pub fn leads_to(&self, point: Point) -> bool {
         let (way, distance_m) = (point - self.position).normalize_and_length();
         let [a, b] = self.walls.map(|wall| way.perp_dot(wall));
-        distance_m < NEAR_M || a * b >= 0.0 || a.abs().min(b.abs()) < 0.15
+        distance_m < NEAR_M || a * b >= 0.0 || a.abs().min(b.abs()) < GRAZING_SINE
     }
 }
 
@@ -77,13 +111,14 @@ fn nearest_on([a, b]: [Point; 2], point: Point) -> Point {
 }
 
 impl Ground {
-    /// The `squares` less the `buildings`, with the `ways` that meet them, and then less the
-    /// `lanes` and `obstacles`.
-    pub fn new(
-        [squares, buildings, obstacles]: [&[&Feature]; 3],
-        [ways, lanes]: [&[Band]; 2],
-        terrain: Option<Arc<Heightmap>>,
-    ) -> Self {
+    pub(super) fn new(makeup: Makeup, terrain: Option<Arc<Heightmap>>) -> Self {
+        let Makeup {
+            squares,
+            buildings,
+            ways,
+            lanes,
+            obstacles,
+        } = makeup;
         let origin = squares
             .iter()
             .chain(obstacles)
@@ -114,7 +149,7 @@ impl Ground {
             line(&band.points).buffer_with_style(
                 BufferStyle::new(band.reach_m)
                     .line_cap(LineCap::Square)
-                    .line_join(LineJoin::Miter(1.5)),
+                    .line_join(LineJoin::Miter(LEAST_MITRE_RAD)),
             )
         };
         let bands =
@@ -127,11 +162,11 @@ impl Ground {
         Self::of_area(origin, area, terrain)
     }
 
-    /// What is left when one keeps the first clearance from walls, and the second from posts.
-    pub fn narrowed(&self, [wall_m, post_m]: [f64; 2]) -> Self {
+    /// What is left when one keeps `wall_m` from walls, and `post_m` from posts.
+    pub(super) fn narrowed(&self, wall_m: f64, post_m: f64) -> Self {
         let grown = |area: &MultiPolygon, by_m: f64| {
             area.buffer_with_style(
-                BufferStyle::new(by_m - SQUEEZE_M).line_join(LineJoin::Miter(1.5)),
+                BufferStyle::new(by_m - SQUEEZE_M).line_join(LineJoin::Miter(LEAST_MITRE_RAD)),
             )
         };
         let is_a_post = |ring: &&geo::LineString| {
@@ -174,7 +209,7 @@ impl Ground {
                         .coords()
                         .map(|at| origin + Point::new(at.x, at.y))
                         .collect::<Vec<_>>(),
-                    0.002,
+                    WALL_TOLERANCE_M,
                 )
             })
             .filter(|ring| ring.len() > 3)
@@ -204,20 +239,26 @@ impl Ground {
             (before - tip).try_normalize()?,
             (after - tip).try_normalize()?,
         ];
-        (walls[0].perp_dot(walls[1]) > 0.0).then_some(())?;
+        if walls[0].perp_dot(walls[1]) <= 0.0 {
+            return None;
+        }
         let out = (walls[1].perp() - walls[0].perp()).try_normalize()?;
-        let position = tip + out * (SQUEEZE_M + SPARE_M) / out.dot(walls[1].perp()).max(0.1);
-        self.holds(position, SQUEEZE_M).then_some(())?;
+        let tip_sine = out.dot(walls[1].perp()).max(SHARPEST_TIP_SINE);
+        let position = tip + out * (SQUEEZE_M + SPARE_M) / tip_sine;
+        if !self.holds(position, SQUEEZE_M) {
+            return None;
+        }
         let far = position + out * MOST_ROOM_M;
         let hits = self
             .walls_within(Bounds::of([position, far]))
             .filter_map(|wall| polyline::crossing([position, far], wall));
-        // Along a passage there is room for ever, but no more berth is given than half its width.
+        // Along a passage there is room for ever, but nobody swings out by more than half its
+        // width.
         let room_m = (MOST_ROOM_M * hits.fold(1.0, |least, hit| hit.0.min(least)) / 2.0)
             .min(MOST_ROOM_M / 2.0);
-        let mut shares = [1.0, 0.5, 0.25, 0.1].into_iter();
-        let share = shares.find(|share| {
-            self.clearance_m(position + out * room_m * share) > SQUEEZE_M + 0.45 * room_m * share
+        let share = ROOM_SHARES.into_iter().find(|share| {
+            self.clearance_m(position + out * room_m * share)
+                > SQUEEZE_M + CLEARANCE_PER_ROOM * room_m * share
         });
         Some(Corner {
             position,
@@ -280,20 +321,17 @@ impl Ground {
     /// The point itself, or else one just inside the nearest wall.
     pub fn place_near(&self, point: Point) -> Option<Point> {
         let wall = self.nearest_wall(point)?;
-        let round = |reach_m: f64| {
-            (0..16).map(move |step| {
-                wall + reach_m * Point::from_angle(std::f64::consts::TAU * f64::from(step) / 16.0)
-            })
-        };
-        let inside = |reach_m: f64| {
-            round(reach_m)
-                .filter(|&it| self.holds(it, SQUEEZE_M.max(0.6 * reach_m)))
+        if self.holds(point, SQUEEZE_M) {
+            return Some(point);
+        }
+        let inside = |inset_m: f64| {
+            (0..INSET_DIRECTIONS)
+                .map(|step| std::f64::consts::TAU * f64::from(step) / f64::from(INSET_DIRECTIONS))
+                .map(|angle_rad| wall + inset_m * Point::from_angle(angle_rad))
+                .filter(|&it| self.holds(it, SQUEEZE_M.max(INSET_CLEARANCE_SHARE * inset_m)))
                 .min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
         };
-        Some(point)
-            .filter(|&it| self.holds(it, SQUEEZE_M))
-            .or_else(|| inside(0.5))
-            .or_else(|| inside(SQUEEZE_M + 2.0 * SPARE_M))
+        inside(INSET_M).or_else(|| inside(SQUEEZE_M + 2.0 * SPARE_M))
     }
 
     /// By A* on the corners. An end that lies outside is joined to the nearest place inside.

@@ -9,24 +9,31 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
-use super::ground::{Band, Ground, SQUEEZE_M};
+use super::ground::{Band, Ground, Makeup, SIGHT_TOLERANCE_M, SQUEEZE_M};
 use super::shared_space::{MEETING_M, SharedSpace, shared_streets};
 use super::walk::turned;
 use crate::document::{Cover, Feature, Mode};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, polyline};
 use crate::network::Network;
 use crate::network::disjoint_sets::Parts;
 use crate::network::model::{LinkKind, Piece, PieceId, Role, Track, TrackId, WALKER_RADIUS_M};
 
-/// A way is part of the ground for this far beyond what it touches, and may miss that by the second
-/// figure.
+/// A walking line is part of the ground for this far beyond what it touches.
 const APRON_M: f64 = 3.0;
+/// A walking line that misses a square by no more than this still touches it.
 const MISS_M: f64 = 0.3;
 
-/// Lines are looked at in steps of this. Beside a square, a pavement leads into it as often as the
-/// second figure.
+/// Lines are looked at in steps of this.
 const SAMPLE_M: f64 = 1.0;
+/// Lines are searched for obstacles in finer steps, since a post is small.
+const OBSTACLE_SAMPLE_M: f64 = 0.25;
+/// The samples of a line are simplified by this much before they are made a part of the ground.
+const BAND_TOLERANCE_M: f64 = 0.03;
+
+/// A pavement beside a square leads into it this often.
 const ENTRANCE_SPACING_M: f64 = 8.0;
+/// An entrance is at least this far from every wall.
+const ENTRANCE_CLEARANCE_M: f64 = WALKER_RADIUS_M + 0.05;
 
 /// A track that is further than this above or below the ground passes it by.
 pub const LEVEL_M: f64 = 2.5;
@@ -34,23 +41,31 @@ pub const LEVEL_M: f64 = 2.5;
 /// Pieces that are further off have no effect.
 const NEAR_M: f64 = 15.0;
 
-/// Walkers keep this far from the middle of a lane and of a turn: first for riders alone, and then
-/// for cars.
-const FROM_TRAFFIC_M: [[f64; 2]; 2] = [[0.55, 1.0], [1.5, 2.0]];
+/// Walkers keep this far from the middle of a lane for riders alone.
+const FROM_CYCLE_LANE_M: f64 = 0.55;
+/// Walkers keep this far from the middle of a sharp turn for riders alone.
+const FROM_CYCLE_TURN_M: f64 = 1.0;
+/// Walkers keep this far from the middle of a car's lane.
+const FROM_CAR_LANE_M: f64 = 1.5;
+/// Walkers keep this far from the middle of a car's sharp turn.
+const FROM_CAR_TURN_M: f64 = 2.0;
+/// A connector that turns by more than this is a sharp turn.
+const SHARP_TURN_RAD: f64 = 0.5;
 /// A vehicle reaches about this much further beyond the end of its track.
 const NOSE_M: f64 = 1.2;
 
-/// Squares, by a key of what they were made from.
+/// By a hash of all that each was made from.
 pub type OpenAreasByKey = FxHashMap<u64, Arc<OpenArea>>;
 
+/// One open ground, with its visibility graph and its ties to the walking lines.
 #[derive(Debug)]
 pub struct OpenArea {
     pub ground: Arc<Ground>,
-    /// Places on walking lines.
+    /// The places on walking lines at which one can step into it.
     pub entrances: Vec<(TrackId, f64)>,
     /// Its corners and then its entrances.
     pub points: Vec<Point>,
-    /// The pairs of those that have a clear way between them.
+    /// The pairs of points that have a clear way between them.
     pub sight_lines: Vec<[u32; 2]>,
     /// The parts of lines that an obstacle stands on.
     pub blocked: Vec<(TrackId, [f64; 2])>,
@@ -60,67 +75,134 @@ pub struct OpenArea {
     pub shared_space: Option<SharedSpace>,
 }
 
-/// Those that are in `known` are not made again.
+/// Each with its key. Those that are in `known` are not made again.
 pub fn open_areas(network: &Network, known: &OpenAreasByKey) -> Vec<(u64, Arc<OpenArea>)> {
     let streets = shared_streets(network);
-    let seeds: Vec<&Feature> = network
-        .scenery()
-        .iter()
-        .chain(&streets)
-        .filter(|it| it.cover == Cover::Square || it.cover.is_obstacle())
+    let area = |members: &[(u32, &Feature)]| {
+        let cluster = Cluster::new(network, members.iter().map(|it| it.1).collect());
+        let key = cluster.key();
+        let area = known.get(&key).cloned();
+        (key, area.unwrap_or_else(|| Arc::new(cluster.open_area())))
+    };
+    clustered(network.scenery(), &streets)
+        .par_chunk_by(|a, b| a.0 == b.0)
+        .map(area)
+        .collect()
+}
+
+/// The squares and obstacles that lie together and the buildings beside them, each with the number
+/// of its cluster, and in that order.
+fn clustered<'a>(scenery: &'a [Feature], streets: &'a [Feature]) -> Vec<(u32, &'a Feature)> {
+    let is_a_seed = |it: &&Feature| it.cover == Cover::Square || it.cover.is_obstacle();
+    let seeds: Vec<(u32, &Feature)> = (0..)
+        .zip(scenery.iter().chain(streets).filter(is_a_seed))
         .collect();
-    let envelope = |bounds: Bounds| AABB::from_corners(bounds.min.into(), bounds.max.into());
-    let tree = RTree::bulk_load(
-        seeds
-            .iter()
-            .zip(0..)
-            .map(|(it, index)| {
-                GeomWithData::new(
-                    Rectangle::<[f64; 2]>::from_aabb(envelope(it.bounds().grown(APRON_M))),
-                    index,
-                )
-            })
-            .collect(),
-    );
+    if seeds.is_empty() {
+        return seeds;
+    }
+    let envelope = |feature: &Feature| {
+        let Bounds { min, max } = feature.bounds().grown(APRON_M);
+        AABB::<[f64; 2]>::from_corners(min.into(), max.into())
+    };
+    let entry = |&(index, seed)| GeomWithData::new(Rectangle::from_aabb(envelope(seed)), index);
+    let tree = RTree::bulk_load(seeds.iter().map(entry).collect());
     let near = |feature: &Feature| {
-        tree.locate_in_envelope_intersecting(envelope(feature.bounds().grown(APRON_M)))
+        tree.locate_in_envelope_intersecting(envelope(feature))
             .map(|it| it.data)
     };
     let mut parts = Parts::new(seeds.len());
-    seeds
+    for &(index, seed) in &seeds {
+        for other in near(seed) {
+            parts.join(index, other);
+        }
+    }
+    let mut members: Vec<_> = seeds
         .iter()
-        .zip(0..)
-        .for_each(|(seed, index)| near(seed).for_each(|other| parts.join(index, other)));
-    let mut members: Vec<(u32, &Feature)> = seeds
-        .iter()
-        .zip(0..)
-        .map(|(&seed, index)| (parts.of(index), seed))
+        .map(|&(index, seed)| (parts.of(index), seed))
         .collect();
-    for building in network
-        .scenery()
-        .iter()
-        .filter(|it| it.cover == Cover::Building && !seeds.is_empty())
-    {
-        let mut sites: Vec<u32> = near(building).map(|seed| parts.of(seed)).collect();
-        sites.sort_unstable();
-        sites.dedup();
-        members.extend(sites.into_iter().map(|site| (site, building)));
+    for building in scenery.iter().filter(|it| it.cover == Cover::Building) {
+        let mut clusters: Vec<u32> = near(building).map(|seed| parts.of(seed)).collect();
+        clusters.sort_unstable();
+        clusters.dedup();
+        members.extend(clusters.into_iter().map(|cluster| (cluster, building)));
     }
     members.sort_by_key(|it| it.0);
-    let square = |members: &[(u32, &Feature)]| {
-        let site = Cluster::new(network, members.iter().map(|it| it.1).collect());
-        let key = site.key();
-        (
-            key,
-            known
-                .get(&key)
-                .cloned()
-                .unwrap_or_else(|| Arc::new(site.square())),
-        )
-    };
     members
-        .par_chunk_by(|a, b| a.0 == b.0)
-        .map(square)
+}
+
+/// All that some features cover.
+struct Footprint(Ground);
+
+impl Footprint {
+    fn new(features: &[&Feature]) -> Self {
+        let makeup = Makeup {
+            squares: features,
+            ..Makeup::default()
+        };
+        Self(Ground::new(makeup, None))
+    }
+
+    fn is_within(&self, reach_m: f64, point: Point) -> bool {
+        self.0.bounds.grown(reach_m).contains(point)
+            && (self.0.clearance_m(point) < reach_m || self.0.holds(point, 0.0))
+    }
+}
+
+/// A place on a track.
+#[derive(Clone, Copy)]
+struct Sample {
+    at_m: f64,
+    point: Point,
+}
+
+/// A part of a track, as at least two places along it.
+struct Run {
+    track: TrackId,
+    samples: Vec<Sample>,
+}
+
+impl Run {
+    fn band(&self, reach_m: f64) -> Band {
+        let points: Vec<Point> = self.samples.iter().map(|it| it.point).collect();
+        Band {
+            points: polyline::simplify(&points, BAND_TOLERANCE_M),
+            reach_m,
+        }
+    }
+}
+
+/// A walking line touches whatever comes this near to it.
+fn touching_m(line: &Track) -> f64 {
+    f64::from(line.slack_m) + WALKER_RADIUS_M + MISS_M
+}
+
+/// How far walkers keep from the middle of a vehicles' track.
+fn from_traffic_m(track: &Track) -> f64 {
+    let is_sharp = matches!(track.role, Role::Connector { .. })
+        && track.path.turn_rad().abs() > SHARP_TURN_RAD;
+    match track.modes.contains(Mode::Car) {
+        true if is_sharp => FROM_CAR_TURN_M,
+        true => FROM_CAR_LANE_M,
+        false if is_sharp => FROM_CYCLE_TURN_M,
+        false => FROM_CYCLE_LANE_M,
+    }
+}
+
+/// The pairs of `points` that a shortest way could join. The points begin with the ground's
+/// corners.
+fn sight_lines(ground: &Ground, points: &[Point]) -> Vec<[u32; 2]> {
+    let leads = |from: usize, to: usize| {
+        ground
+            .corners
+            .get(from)
+            .is_none_or(|corner| corner.leads_to(points[to]))
+    };
+    let is_clear =
+        |a: usize, b: usize| ground.is_clear([points[a], points[b]], SQUEEZE_M - SIGHT_TOLERANCE_M);
+    (0..points.len())
+        .flat_map(|a| (0..a).map(move |b| (a, b)))
+        .filter(|&(a, b)| leads(a, b) && leads(b, a) && is_clear(a, b))
+        .map(|(a, b)| [a as u32, b as u32])
         .collect()
 }
 
@@ -130,12 +212,6 @@ struct Cluster<'a> {
     features: Vec<&'a Feature>,
     pieces: Vec<&'a Piece>,
     bounds: Bounds,
-}
-
-/// A part of a walking line's bay, with places along it.
-struct Run {
-    line: TrackId,
-    samples: Vec<(f64, Point)>,
 }
 
 impl<'a> Cluster<'a> {
@@ -158,278 +234,244 @@ impl<'a> Cluster<'a> {
         }
     }
 
-    /// Of all that the square is made from.
+    /// A hash of all that its open area is made from.
     fn key(&self) -> u64 {
         let mut hasher = std::hash::DefaultHasher::new();
         for feature in &self.features {
             (feature.cover as u8, feature.bars_riders).hash(&mut hasher);
-            feature
-                .rings()
-                .flatten()
-                .for_each(|point| point.to_array().map(f64::to_bits).hash(&mut hasher));
+            for point in feature.rings().flatten() {
+                point.to_array().map(f64::to_bits).hash(&mut hasher);
+            }
         }
-        self.pieces
-            .iter()
-            .for_each(|piece| piece.key.hash(&mut hasher));
-        self.network
-            .source
-            .terrain
-            .as_ref()
-            .map(Arc::as_ptr)
-            .hash(&mut hasher);
+        for piece in &self.pieces {
+            piece.key.hash(&mut hasher);
+        }
+        let terrain = self.network.source.terrain.as_ref();
+        terrain.map(Arc::as_ptr).hash(&mut hasher);
         hasher.finish()
     }
 
+    fn open_area(&self) -> OpenArea {
+        let squares = self.features_that(|it| it.cover == Cover::Square);
+        let obstacles = self.features_that(|it| it.cover.is_obstacle());
+        let solid = Footprint::new(&obstacles);
+        let runs = self.walked_runs(
+            &Footprint::new(&[&squares[..], &obstacles].concat()),
+            &solid,
+        );
+        let shared_space = self.shared_space();
+        let shared_pieces = shared_space.as_ref().map_or(&[][..], |it| &it.pieces);
+        let ways: Vec<Band> = runs
+            .iter()
+            .map(|run| run.band(touching_m(self.network.track(run.track))))
+            .chain(shared_space.iter().flat_map(|it| it.aprons(self.network)))
+            .collect();
+        let makeup = Makeup {
+            squares: &squares,
+            buildings: &self.features_that(|it| it.cover == Cover::Building),
+            ways: &ways,
+            lanes: &self.lanes(shared_pieces),
+            obstacles: &obstacles,
+        };
+        let ground = Ground::new(makeup, self.network.source.terrain.clone());
+        let mut points: Vec<Point> = ground.corners.iter().map(|it| it.position).collect();
+        let mut entrances = Vec::new();
+        for run in &runs {
+            for sample in self.entrances(run, &ground) {
+                points.push(sample.point);
+                entrances.push((run.track, sample.at_m));
+            }
+        }
+        let area_m2 = |square: &&Feature| polyline::ring_area_m2(&square.outline).abs();
+        OpenArea {
+            sight_lines: sight_lines(&ground, &points),
+            ground: Arc::new(ground),
+            entrances,
+            points,
+            blocked: if obstacles.is_empty() {
+                Vec::new()
+            } else {
+                self.blocked_spans(&solid)
+            },
+            area_m2: squares.iter().map(area_m2).sum(),
+            shared_space,
+        }
+    }
+
+    fn features_that(&self, is_wanted: impl Fn(&Feature) -> bool) -> Vec<&'a Feature> {
+        self.features
+            .iter()
+            .copied()
+            .filter(|it| is_wanted(it))
+            .collect()
+    }
+
+    /// Those that come near. A walking line is given once.
     fn tracks(&self) -> impl Iterator<Item = (TrackId, &Track)> {
-        let all = self.pieces.iter().flat_map(|piece| {
-            piece.tracks.iter().zip(0..).map(|(track, index)| {
-                (
-                    TrackId {
-                        piece: piece.id,
-                        index,
-                    },
-                    track,
-                )
-            })
-        });
+        let all = self.pieces.iter().flat_map(|piece| piece.tracks_with_ids());
         all.filter(|(_, track)| {
             !track.path.is_reversed() && track.path.bounds().intersects(self.bounds)
         })
     }
 
-    /// The parts of a stretch of a track that are on the ground, and of which `holds` is true.
+    fn walking_lines(&self) -> impl Iterator<Item = (TrackId, &Track)> {
+        self.tracks().filter(|(_, track)| track.is_walked())
+    }
+
+    /// Whether a height is not that of a bridge over a point, or of a tunnel under it.
+    fn is_at_ground_level(&self, point: Point, z_m: f64) -> bool {
+        (z_m - self.network.ground_m(point)).abs() < LEVEL_M
+    }
+
+    /// The parts of a span of a track that are at ground level, and of which `holds` is true.
     fn runs(
         &self,
-        line: TrackId,
+        track: TrackId,
         [from_m, to_m]: [f64; 2],
         holds: impl Fn(Point) -> bool,
     ) -> Vec<Run> {
-        let (steps, path) = (
-            ((to_m - from_m) / SAMPLE_M).ceil().max(1.0),
-            &self.network.track(line).path,
-        );
+        let steps = ((to_m - from_m) / SAMPLE_M).ceil().max(1.0);
+        let path = &self.network.track(track).path;
         let sample = |step: u32| {
             let at_m = from_m + (to_m - from_m) * f64::from(step) / steps;
-            let (point, z_m) = (path.at(at_m).pose.position, path.at(at_m).z_m);
-            (self.bounds.contains(point)
-                && (z_m - self.network.source.ground_m(point)).abs() < LEVEL_M
-                && holds(point))
-            .then_some((at_m, point))
+            let at = path.at(at_m);
+            let point = at.pose.position;
+            let counts = self.bounds.contains(point)
+                && self.is_at_ground_level(point, at.z_m)
+                && holds(point);
+            counts.then_some(Sample { at_m, point })
         };
         let samples: Vec<_> = (0..=steps as u32).map(sample).collect();
         samples
             .split(Option::is_none)
             .filter(|run| run.len() > 1)
             .map(|run| Run {
-                line,
+                track,
                 samples: run.iter().flatten().copied().collect(),
             })
             .collect()
     }
 
-    /// But for those of the `shared` pieces.
-    fn lanes(&self, shared: &[PieceId]) -> Vec<Band> {
-        let driven = self
-            .tracks()
-            .filter(|it| !it.1.is_walked() && !shared.contains(&it.0.piece));
-        let bands = driven.flat_map(|(id, track)| {
-            let is_sharp =
-                matches!(track.role, Role::Connector { .. }) && track.path.turn_rad().abs() > 0.5;
-            let reach_m =
-                FROM_TRAFFIC_M[usize::from(track.modes.contains(Mode::Car))][usize::from(is_sharp)];
-            self.runs(id, [0.0, track.path.length_m()], |_| true)
-                .into_iter()
-                .map(move |run| {
-                    let (mut band, ends_m) = (
-                        run.band(reach_m),
-                        [run.samples[0].0, run.samples[run.samples.len() - 1].0],
-                    );
-                    if matches!(track.role, Role::Along(_)) {
-                        band.points
-                            .insert(0, track.path.at(ends_m[0]).pose.local(-NOSE_M, 0.0));
-                        band.points
-                            .push(track.path.at(ends_m[1]).pose.local(NOSE_M, 0.0));
-                    }
-                    band
-                })
-        });
-        bands.collect()
+    /// The parts of the walking lines' storage links that belong to the ground. `seeds` are the
+    /// squares with the obstacles, and `solid` the obstacles alone.
+    fn walked_runs(&self, seeds: &Footprint, solid: &Footprint) -> Vec<Run> {
+        let mut runs = Vec::new();
+        for (id, track) in self.walking_lines() {
+            let reach_m = touching_m(track);
+            let is_near = |point| seeds.is_within(APRON_M.max(reach_m + SAMPLE_M), point);
+            // A line that only comes near is left out of a square, but may be needed round an
+            // obstacle.
+            let is_needed = |it: &Sample| {
+                seeds.is_within(reach_m, it.point) || solid.is_within(APRON_M, it.point)
+            };
+            for (_, link) in self.network.storage_links(id) {
+                let near = self.runs(id, [link.start_m(), link.end_m()], is_near);
+                runs.extend(
+                    near.into_iter()
+                        .filter(|run| run.samples.iter().any(is_needed)),
+                );
+            }
+        }
+        runs
     }
 
-    fn square(&self) -> OpenArea {
-        let of = |wanted: fn(Cover) -> bool| {
-            self.features
-                .iter()
-                .copied()
-                .filter(|it| wanted(it.cover))
-                .collect::<Vec<_>>()
-        };
-        let (squares, buildings, obstacles) = (
-            of(|it| it == Cover::Square),
-            of(|it| it == Cover::Building),
-            of(Cover::is_obstacle),
-        );
-        let covering = |features: &[&Feature]| Ground::new([features, &[], &[]], [&[], &[]], None);
-        let (seeds, solid) = (
-            covering(&[&squares[..], &obstacles].concat()),
-            covering(&obstacles),
-        );
-        let is_within = |ground: &Ground, point: Point, reach_m: f64| {
-            ground.bounds.grown(reach_m).contains(point)
-                && (ground.clearance_m(point) < reach_m || ground.holds(point, 0.0))
-        };
-        let (mut runs, mut ways, mut blocked) = (Vec::new(), Vec::new(), Vec::new());
-        for (id, track) in self.tracks().filter(|it| it.1.is_walked()) {
-            let reach_m = f64::from(track.slack_m) + WALKER_RADIUS_M + MISS_M;
-            for (_, bay) in self
-                .network
-                .links_along(id)
-                .filter(|it| it.1.kind == LinkKind::Storage)
-            {
-                let near = self.runs(id, [bay.start_m(), bay.end_m()], |point| {
-                    is_within(&seeds, point, APRON_M.max(reach_m + SAMPLE_M))
-                });
-                // One that only comes near is left out of a square, but may be needed round an
-                // obstacle.
-                for run in near.into_iter().filter(|run| {
-                    run.samples.iter().any(|it| {
-                        is_within(&seeds, it.1, reach_m) || is_within(&solid, it.1, APRON_M)
-                    })
-                }) {
-                    ways.push(run.band(reach_m));
-                    runs.push(run);
+    /// The parts of walking lines that the obstacles stand on.
+    fn blocked_spans(&self, solid: &Footprint) -> Vec<(TrackId, [f64; 2])> {
+        let mut blocked = Vec::new();
+        for (id, track) in self.walking_lines() {
+            let length_m = track.path.length_m();
+            let steps = (length_m / OBSTACLE_SAMPLE_M).ceil().max(1.0) as u32;
+            for step in 0..steps {
+                let at_m = length_m * (f64::from(step) + 0.5) / f64::from(steps);
+                let at = track.path.at(at_m);
+                if solid.is_within(touching_m(track) - MISS_M, at.pose.position)
+                    && self.is_at_ground_level(at.pose.position, at.z_m)
+                {
+                    let half_m = OBSTACLE_SAMPLE_M / 2.0;
+                    blocked.push((id, [at_m - half_m, at_m + half_m]));
                 }
             }
-            let steps = (track.path.length_m() / 0.25).ceil().max(1.0) as u32
-                * u32::from(!obstacles.is_empty());
-            let places_m = (0..steps)
-                .map(|step| track.path.length_m() * (f64::from(step) + 0.5) / f64::from(steps));
-            let stood_on = places_m.filter(|&at_m| {
-                let at = track.path.at(at_m);
-                is_within(&solid, at.pose.position, reach_m - MISS_M)
-                    && (at.z_m - self.network.source.ground_m(at.pose.position)).abs() < LEVEL_M
-            });
-            blocked.extend(stood_on.map(|at_m| (id, [at_m - 0.125, at_m + 0.125])));
         }
-        let ridden: Vec<&Feature> = squares
-            .iter()
-            .copied()
-            .filter(|it| !it.bars_riders)
-            .collect();
-        let shared_space = (!ridden.is_empty()).then(|| {
-            let ridden = covering(&ridden);
-            SharedSpace::new(self.network, &self.pieces, |point, z_m| {
-                is_within(&ridden, point, MEETING_M)
-                    && (z_m - self.network.source.ground_m(point)).abs() < LEVEL_M
-            })
-        });
-        ways.extend(shared_space.iter().flat_map(|it| it.aprons(self.network)));
-        let ground = Ground::new(
-            [&squares, &buildings, &obstacles],
-            [
-                &ways,
-                &self.lanes(shared_space.as_ref().map_or(&[], |it| &it.pieces)),
-            ],
-            self.network.source.terrain.clone(),
-        );
-        let entrances: Vec<_> = runs
-            .iter()
-            .flat_map(|run| self.entrances(run, &ground))
-            .collect();
-        let points: Vec<Point> = ground
-            .corners
-            .iter()
-            .map(|it| it.position)
-            .chain(entrances.iter().map(|it| it.1))
-            .collect();
-        let leads = |from: usize, to: usize| {
-            ground
-                .corners
-                .get(from)
-                .is_none_or(|corner| corner.leads_to(points[to]))
-        };
-        let pairs = (0..points.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let sight_lines = pairs
-            .filter(|&(a, b)| {
-                leads(a, b)
-                    && leads(b, a)
-                    && ground.is_clear([points[a], points[b]], SQUEEZE_M - 0.003)
-            })
-            .map(|(a, b)| [a as u32, b as u32])
-            .collect();
-        let area_m2 = squares
-            .iter()
-            .map(|it| crate::geometry::polyline::ring_area_m2(&it.outline).abs())
-            .sum();
-        OpenArea {
-            ground: Arc::new(ground),
-            entrances: entrances.into_iter().map(|it| it.0).collect(),
-            points,
-            sight_lines,
-            blocked,
-            area_m2,
-            shared_space,
-        }
+        blocked
     }
 
-    /// Where the run leaves the ground or comes to a road, and along a pavement. Where one path
-    /// merely carries on into another, none is needed.
-    fn entrances(&self, run: &Run, ground: &Ground) -> Vec<((TrackId, f64), Point)> {
-        let (piece, length_m) = (
-            self.network.piece_of(run.line),
-            self.network.track(run.line).path.length_m(),
-        );
+    /// `None` if no square is open to riders.
+    fn shared_space(&self) -> Option<SharedSpace> {
+        let ridden = self.features_that(|it| it.cover == Cover::Square && !it.bars_riders);
+        if ridden.is_empty() {
+            return None;
+        }
+        let ridden = Footprint::new(&ridden);
+        let meets =
+            |point, z_m| ridden.is_within(MEETING_M, point) && self.is_at_ground_level(point, z_m);
+        Some(SharedSpace::new(self.network, &self.pieces, meets))
+    }
+
+    /// What walkers keep out of: the vehicles' tracks, but for those of the `shared` pieces.
+    fn lanes(&self, shared: &[PieceId]) -> Vec<Band> {
+        let mut bands = Vec::new();
+        for (id, track) in self.tracks() {
+            if track.is_walked() || shared.contains(&id.piece) {
+                continue;
+            }
+            for run in self.runs(id, [0.0, track.path.length_m()], |_| true) {
+                let mut band = run.band(from_traffic_m(track));
+                if let Role::Along(_) = track.role
+                    && let [first, .., last] = run.samples[..]
+                {
+                    band.points
+                        .insert(0, track.path.at(first.at_m).pose.local(-NOSE_M, 0.0));
+                    band.points
+                        .push(track.path.at(last.at_m).pose.local(NOSE_M, 0.0));
+                }
+                bands.push(band);
+            }
+        }
+        bands
+    }
+
+    /// Where a run leaves the ground or comes to a road, and at intervals along a pavement. Where
+    /// one path merely carries on into another, none is needed.
+    fn entrances(&self, run: &Run, ground: &Ground) -> Vec<Sample> {
+        let is_a_pavement = self.network.piece_of(run.track).is_driven;
+        let length_m = self.network.track(run.track).path.length_m();
         let is_inside: Vec<bool> = run
             .samples
             .iter()
-            .map(|it| ground.holds(it.1, WALKER_RADIUS_M + 0.05))
+            .map(|it| ground.holds(it.point, ENTRANCE_CLEARANCE_M))
             .collect();
-        let carries_on = |at_m: f64, line: TrackId| {
-            let mut onward = self
-                .network
-                .tracks_after(line)
-                .filter(|it| it.piece != line.piece)
-                .peekable();
-            let is_open = |it: TrackId| {
-                !self.network.piece_of(it).is_driven
-                    && self
-                        .network
-                        .links_along(it)
-                        .next()
-                        .is_some_and(|it| it.1.kind == LinkKind::Storage)
-            };
-            at_m < 1e-3 && !piece.is_driven && onward.peek().is_some() && onward.all(is_open)
+        // `track` leads towards the `next` sample, and has `left_m` to go.
+        let is_last = |next: Option<usize>, track: TrackId, left_m: f64| match next
+            .and_then(|it| is_inside.get(it))
+        {
+            Some(is_inside) => !is_inside,
+            None => !(left_m < 1e-3 && !is_a_pavement && self.leads_only_to_paths(track)),
         };
-        let is_gate = |&(at, &(at_m, _)): &(usize, &(f64, Point))| {
-            let is_last = |next: Option<usize>, left_m: f64, line: TrackId| match next
-                .and_then(|it| is_inside.get(it))
-            {
-                Some(is_inside) => !is_inside,
-                None => !carries_on(left_m, line),
-            };
-            let is_regular = piece.is_driven && at % (ENTRANCE_SPACING_M / SAMPLE_M) as usize == 0;
-            is_inside[at]
-                && (is_regular
-                    || is_last(at.checked_sub(1), at_m, turned(run.line))
-                    || is_last(Some(at + 1), length_m - at_m, run.line))
+        let is_an_entrance = |at: usize, sample: &Sample| {
+            is_a_pavement && at.is_multiple_of((ENTRANCE_SPACING_M / SAMPLE_M) as usize)
+                || is_last(at.checked_sub(1), turned(run.track), sample.at_m)
+                || is_last(Some(at + 1), run.track, length_m - sample.at_m)
         };
-        run.samples
-            .iter()
-            .enumerate()
-            .filter(is_gate)
-            .map(|(_, &(at_m, point))| ((run.line, at_m), point))
+        let samples = run.samples.iter().enumerate();
+        samples
+            .filter(|&(at, sample)| is_inside[at] && is_an_entrance(at, sample))
+            .map(|(_, &sample)| sample)
             .collect()
     }
-}
 
-impl Run {
-    fn band(&self, reach_m: f64) -> Band {
-        Band {
-            points: crate::geometry::polyline::simplify(
-                &self.samples.iter().map(|it| it.1).collect::<Vec<_>>(),
-                0.03,
-            ),
-            reach_m,
-        }
+    /// Whether a track goes on into other pieces, and there only on to paths that are free of
+    /// vehicles.
+    fn leads_only_to_paths(&self, track: TrackId) -> bool {
+        let network = self.network;
+        let mut onward = network
+            .tracks_after(track)
+            .filter(|it| it.piece != track.piece)
+            .peekable();
+        let is_free = |next: TrackId| {
+            let first = network.links_along(next).next();
+            !network.piece_of(next).is_driven
+                && first.is_some_and(|(_, link)| link.kind == LinkKind::Storage)
+        };
+        onward.peek().is_some() && onward.all(is_free)
     }
 }

@@ -3,23 +3,32 @@
 use std::sync::Arc;
 
 use super::ground::Ground;
-use super::shared_space::SharedSpace;
+use super::shared_space::{Clearance, SharedSpace};
 use super::walk::Spot;
 use super::walk_map::WalkMap;
-use crate::document::Mode;
-use crate::geometry::{Point, Pose};
+use crate::document::{End, Mode};
+use crate::geometry::{Point, Pose, polyline};
 use crate::network::Network;
-use crate::network::model::{LinkKind, PieceId, Place, RIDER_SLACK_M, TrackId};
+use crate::network::model::{PieceId, Place, RIDER_SLACK_M, TrackId};
 
-/// From the middle of a bicycle to a wall and to a post. The first pair keeps the clearances of
-/// Rosman's table 1. The others serve where there is no such way, or it is longer by more than a
-/// share and a distance.
-const CLEARANCES_M: [[f64; 2]; 3] = [[1.3, 1.05], [0.7; 2], [0.38; 2]];
-const DETOUR: [f64; 2] = [1.3, 4.0];
+/// A rider takes a roomier way if it is no more than this many times as long as the tightest, plus
+/// [`DETOUR_M`].
+const DETOUR_FACTOR: f64 = 1.3;
+const DETOUR_M: f64 = 4.0;
+
+/// Riders leave a lane this far before the end of its last storage link.
+const EXIT_SETBACK_M: f64 = 0.5;
+/// Riders join a lane this far after the start of its first storage link.
+const ENTRY_SETBACK_M: f64 = 2.0;
+/// At a portal both wheels are on the ground. They are this far from the middle of the bicycle.
+const WHEEL_M: f64 = 0.6;
+/// At a portal both wheels are this far from any wall.
+const WHEEL_CLEARANCE_M: f64 = 0.35;
 
 /// Where riders come out of a road that ends at a square, and where they go into it.
 #[derive(Clone, Copy, Debug)]
 pub struct Portal {
+    /// It leads out of the road, and into the square.
     pub is_exit: bool,
     pub place: Place,
     pub pose: Pose,
@@ -35,102 +44,99 @@ pub struct Ride {
 
 impl WalkMap {
     fn shared_space(&self, ground: u32) -> Option<&SharedSpace> {
-        self.squares[ground as usize].0.shared_space.as_ref()
+        self.areas[ground as usize].0.shared_space.as_ref()
     }
 
-    /// Those that are open to riders.
+    /// The grounds that are open to riders, as [`grounds`](Self::grounds) gives them.
     pub fn ridden_grounds(&self) -> impl Iterator<Item = (u32, &Arc<Ground>, f64)> {
         self.grounds()
-            .filter(|it| self.shared_space(it.0).is_some())
+            .filter(|&(index, ..)| self.shared_space(index).is_some())
     }
 
-    /// Those on whose lanes anyone may stand.
+    /// The pieces on whose lanes anyone may stand.
     pub fn shared_pieces(&self) -> impl Iterator<Item = PieceId> {
-        self.squares
-            .iter()
-            .flat_map(|it| &it.0.shared_space)
-            .flat_map(|it| it.pieces.iter().copied())
+        let spaces = self.areas.iter().flat_map(|(area, _)| &area.shared_space);
+        spaces.flat_map(|it| it.pieces.iter().copied())
     }
 
     /// The ground that a rider could stand in at a point.
     pub fn ground_for_riders(&self, point: Point) -> Option<u32> {
-        self.ridden_grounds()
-            .find(|it| it.1.holds(point, 0.0))
-            .map(|it| it.0)
+        let (index, ..) = self
+            .ridden_grounds()
+            .find(|(_, ground, _)| ground.holds(point, 0.0))?;
+        Some(index)
     }
 
-    /// The shortest of the roomiest ways. `None` if there is none wide enough.
+    /// The shortest way with the most room that is no great detour. `None` if there is none wide
+    /// enough.
     pub fn ride(&self, index: u32, ends: [Point; 2]) -> Option<Ride> {
-        let (ground, shared_space) = (self.ground(index), self.shared_space(index)?);
-        let way = |tier: usize| {
-            let points = shared_space.narrowed[tier]
-                .get_or_init(|| ground.narrowed(CLEARANCES_M[tier]))
-                .shortest_way(ends)?;
-            points
-                .windows(2)
-                .all(|it| ground.is_clear([it[0], it[1]], 0.0))
-                .then(|| Ride {
-                    ground: ground.clone(),
-                    points,
-                    clearances_m: CLEARANCES_M[tier],
-                })
+        let ground = self.ground(index);
+        let space = self.shared_space(index)?;
+        let way = |clearance: Clearance| {
+            let points = space.narrowed(ground, clearance).shortest_way(ends)?;
+            let is_clear = points.array_windows().all(|&leg| ground.is_clear(leg, 0.0));
+            is_clear.then(|| Ride {
+                ground: ground.clone(),
+                points,
+                clearances_m: [clearance.wall_m(), clearance.post_m()],
+            })
         };
-        let length_m = |ride: &Ride| crate::geometry::polyline::length_m(&ride.points);
-        let tightest = way(CLEARANCES_M.len() - 1)?;
-        let roomy = (0..CLEARANCES_M.len() - 1)
+        let tightest = way(Clearance::Tight)?;
+        let longest_m = DETOUR_FACTOR * polyline::length_m(&tightest.points) + DETOUR_M;
+        let roomier = [Clearance::Roomy, Clearance::Modest]
+            .into_iter()
             .filter_map(way)
-            .find(|it| length_m(it) < DETOUR[0] * length_m(&tightest) + DETOUR[1]);
-        Some(roomy.unwrap_or(tightest))
+            .find(|ride| polyline::length_m(&ride.points) < longest_m);
+        Some(roomier.unwrap_or(tightest))
     }
 }
 
 impl Network {
     pub(crate) fn portals(&self, ground: u32, mode: Mode) -> impl Iterator<Item = Portal> {
         let map = self.walk_map();
-        let lanes = map
-            .shared_space(ground)
-            .into_iter()
-            .flat_map(|it| &it.ends)
-            .flat_map(move |&(piece, end)| {
-                let tracks = self
-                    .piece(piece)
-                    .into_iter()
-                    .flat_map(|it| it.tracks.iter().zip(0..))
-                    .filter(move |it| it.0.modes.contains(mode));
-                tracks.map(move |(track, index)| {
-                    (TrackId { piece, index }, track.ports[1].end == end)
-                })
-            });
-        lanes.filter_map(move |(lane, is_exit)| {
-            let mut bays = self
-                .links_along(lane)
-                .filter(|it| it.1.kind == LinkKind::Storage);
-            let place = match is_exit {
-                true => bays.next_back().map(|(link, bay)| Place {
-                    link,
-                    at_m: bay.end_m() - 0.5,
-                }),
-                false => bays.next().map(|(link, bay)| Place {
-                    link,
-                    at_m: bay.start_m() + 2.0,
-                }),
-            }?;
-            let room_m =
-                f64::from(self.track(lane).room_left_m).clamp(-RIDER_SLACK_M, RIDER_SLACK_M);
-            let pose = self
-                .track(lane)
-                .path_for(mode)
-                .at(place.at_m)
-                .pose
-                .shifted(room_m / 2.0);
-            [-0.6, 0.6]
-                .iter()
-                .all(|&ahead_m| map.ground(ground).holds(pose.local(ahead_m, 0.0), 0.35))
-                .then_some(Portal {
-                    is_exit,
-                    place,
-                    pose,
-                })
+        let ends = map.shared_space(ground).into_iter().flat_map(|it| &it.ends);
+        let portals = ends.flat_map(move |&(piece, end)| {
+            let lanes = self
+                .piece(piece)
+                .into_iter()
+                .flat_map(move |it| it.tracks_open_to(mode));
+            lanes.filter_map(move |(lane, _)| self.portal(lane, end, mode))
+        });
+        portals.filter(move |portal| {
+            let wheels = [-WHEEL_M, WHEEL_M].map(|ahead_m| portal.pose.local(ahead_m, 0.0));
+            wheels
+                .into_iter()
+                .all(|wheel| map.ground(ground).holds(wheel, WHEEL_CLEARANCE_M))
+        })
+    }
+
+    /// Where riders leave or join a lane, at one end of its road.
+    fn portal(&self, lane: TrackId, end: End, mode: Mode) -> Option<Portal> {
+        let track = self.track(lane);
+        let is_exit = track.ports[1].end == end;
+        let place = if is_exit {
+            let (link, storage) = self.storage_links(lane).next_back()?;
+            Place {
+                link,
+                at_m: storage.end_m() - EXIT_SETBACK_M,
+            }
+        } else {
+            let (link, storage) = self.storage_links(lane).next()?;
+            Place {
+                link,
+                at_m: storage.start_m() + ENTRY_SETBACK_M,
+            }
+        };
+        let room_m = f64::from(track.room_left_m).clamp(-RIDER_SLACK_M, RIDER_SLACK_M);
+        let pose = track
+            .path_for(mode)
+            .at(place.at_m)
+            .pose
+            .shifted(room_m / 2.0);
+        Some(Portal {
+            is_exit,
+            place,
+            pose,
         })
     }
 
@@ -138,25 +144,22 @@ impl Network {
     /// than `within_m`.
     pub(crate) fn spot_for_riders(&self, point: Point, within_m: f64) -> Option<Spot> {
         let map = self.walk_map();
-        let near = map
-            .ridden_grounds()
-            .filter(|it| it.1.bounds.grown(within_m.min(1e9)).contains(point))
-            .filter_map(|(index, ground, _)| {
-                let narrowed = |tier: usize| {
-                    map.shared_space(index)?.narrowed[tier]
-                        .get_or_init(|| ground.narrowed(CLEARANCES_M[tier]))
-                        .place_near(point)
-                        .filter(|it| it.distance(point) <= within_m)
-                };
-                Some((
-                    index,
-                    Some(point)
-                        .filter(|&it| ground.holds(it, CLEARANCES_M[1][0]))
-                        .or_else(|| narrowed(1))
-                        .or_else(|| narrowed(2))?,
-                ))
-            });
-        near.min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point)))
+        let place_in = |index: u32, ground: &Ground| {
+            if ground.holds(point, Clearance::Modest.wall_m()) {
+                return Some(point);
+            }
+            let space = map.shared_space(index)?;
+            [Clearance::Modest, Clearance::Tight]
+                .into_iter()
+                .filter_map(|clearance| space.narrowed(ground, clearance).place_near(point))
+                .find(|place| place.distance(point) <= within_m)
+        };
+        // Empty bounds cannot be grown by an infinite margin.
+        let margin_m = within_m.min(1e9);
+        map.ridden_grounds()
+            .filter(|(_, ground, _)| ground.bounds.grown(margin_m).contains(point))
+            .filter_map(|(index, ground, _)| Some((index, place_in(index, ground)?)))
+            .min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point)))
             .map(|(index, place)| Spot::In(index, place))
     }
 

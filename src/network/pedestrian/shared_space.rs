@@ -5,23 +5,56 @@ use std::sync::OnceLock;
 
 use super::ground::{Band, Ground};
 use crate::document::{Cover, End, Feature, RoadKind, Structure};
-use crate::geometry::Point;
+use crate::geometry::{Point, polyline};
 use crate::network::Network;
 use crate::network::model::{Piece, PieceId, Stretch};
 
-/// A road that ends this near to a square leads into it, and so much of it is open ground.
+/// A road that ends this near to a square leads into it.
 pub const MEETING_M: f64 = 2.5;
-
+/// So much of the end of such a road is open ground.
 const APRON_M: f64 = 18.0;
 
-/// Of a square that is open to riders.
+/// The outline of a shared street is simplified by this much.
+const OUTLINE_TOLERANCE_M: f64 = 0.05;
+
+/// How much room a rider leaves.
+#[derive(Clone, Copy)]
+pub enum Clearance {
+    /// The clearances of Rosman's table 1.
+    Roomy,
+    Modest,
+    /// The least in which a bicycle gets through.
+    Tight,
+}
+
+impl Clearance {
+    /// From the middle of a bicycle to a wall.
+    pub fn wall_m(self) -> f64 {
+        match self {
+            Self::Roomy => 1.3,
+            Self::Modest => 0.7,
+            Self::Tight => 0.38,
+        }
+    }
+
+    /// From the middle of a bicycle to a post.
+    pub fn post_m(self) -> f64 {
+        match self {
+            Self::Roomy => 1.05,
+            _ => self.wall_m(),
+        }
+    }
+}
+
+/// What is known of an open area that riders may use.
 #[derive(Debug, Default)]
 pub struct SharedSpace {
     /// Those whose lanes are part of the ground.
     pub pieces: Vec<PieceId>,
     /// The roads that end at it.
     pub ends: Vec<(PieceId, End)>,
-    pub narrowed: [OnceLock<Ground>; 3],
+    /// By clearance.
+    narrowed: [OnceLock<Ground>; 3],
 }
 
 fn is_a_shared_street(stretch: &Stretch) -> bool {
@@ -42,15 +75,10 @@ pub fn shared_streets(network: &Network) -> Vec<Feature> {
                 .centre
                 .offset(side * stretch.road.traits.lanes.width_m() / 2.0)
         });
+        let outline: Vec<Point> = right.points().chain(left.points().rev()).collect();
         Feature::new(
             Cover::Square,
-            crate::geometry::polyline::simplify(
-                &right
-                    .points()
-                    .chain(left.points().rev())
-                    .collect::<Vec<_>>(),
-                0.05,
-            ),
+            polyline::simplify(&outline, OUTLINE_TOLERANCE_M),
         )
     };
     streets.map(area).collect()
@@ -93,6 +121,13 @@ impl SharedSpace {
         shared_space
     }
 
+    /// What is left of its ground, for a rider who keeps a clearance.
+    pub fn narrowed(&self, ground: &Ground, clearance: Clearance) -> &Ground {
+        self.narrowed[clearance as usize]
+            .get_or_init(|| ground.narrowed(clearance.wall_m(), clearance.post_m()))
+    }
+
+    /// The ends of the roads that lead into it.
     pub fn aprons(&self, network: &Network) -> impl Iterator<Item = Band> {
         self.ends.iter().filter_map(|&(piece, end)| {
             let stretch = network.piece(piece)?.stretch()?;

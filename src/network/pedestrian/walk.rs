@@ -4,7 +4,7 @@ use crate::geometry::Point;
 use crate::network::Network;
 use crate::network::model::{Place, TrackId};
 
-/// The same walking line the other way.
+/// The second track of a walking line, which runs the other way.
 pub fn turned(line: TrackId) -> TrackId {
     TrackId {
         index: line.index + 1,
@@ -17,13 +17,14 @@ pub fn turned(line: TrackId) -> TrackId {
 pub enum Spot {
     /// At a distance along a line, which is the first of its two tracks.
     On(TrackId, f64),
-    /// In one of the grounds.
+    /// In the open ground with this number.
     In(u32, Point),
 }
 
 impl Spot {
     pub fn on(network: &Network, place: Place) -> Self {
-        let (track, path) = (place.link.track(), &network.track_of(place.link).path);
+        let track = place.link.track();
+        let path = &network.track(track).path;
         match path.is_reversed() {
             true => Self::On(
                 TrackId {
@@ -47,9 +48,9 @@ impl Spot {
 /// One part of a walk.
 #[derive(Clone, Copy, Debug)]
 pub enum Stride {
-    /// The span falls if the line is walked backwards.
+    /// Along a walking line. The span falls if the line is walked backwards.
     Along { line: TrackId, span_m: [f64; 2] },
-    /// `room` is how wide a berth the corner at its end can be given.
+    /// Straight over open ground. `room` is how far the corner at its end can be rounded outwards.
     Over {
         ground: u32,
         ends: [Point; 2],

@@ -129,7 +129,7 @@ impl Network {
         }
         while let Some((node, from_m)) = paths.settle_next(most_m) {
             for (_, edge) in query.map.edges_from(node) {
-                if matches!(edge.by, EdgeKind::Street(_)) {
+                if matches!(edge.kind, EdgeKind::Street(_)) {
                     continue;
                 }
                 let stride = query.stride(node, edge);
@@ -137,7 +137,7 @@ impl Network {
                 // Every line is wanted once. Open ground has a line of sight between most of its
                 // corners, of which only the useful ones are wanted.
                 let is_new_line =
-                    matches!(edge.by, EdgeKind::Line(..)) && !paths.is_settled(edge.to);
+                    matches!(edge.kind, EdgeKind::Line(..)) && !paths.is_settled(edge.to);
                 if is_shortest || is_new_line {
                     strides.push((stride, from_m));
                 }
@@ -271,15 +271,12 @@ impl<'a> Query<'a> {
             };
             match endpoint.spot {
                 Spot::On(line, at_m) => {
-                    let stops = &self.map.stops;
-                    let after = stops.partition_point(|it| (it.0, f64::from(it.1)) < (line, at_m));
-                    let near = stops.iter().skip(after.saturating_sub(1)).take(2);
-                    for &(_, at_m, node) in near.filter(|it| it.0 == line) {
-                        add(node, Spot::On(line, at_m.into()), Point::ZERO);
+                    for near in self.map.nodes_about(line, at_m) {
+                        add(near.node, Spot::On(line, near.at_m.into()), Point::ZERO);
                     }
                 }
                 Spot::In(index, from) => {
-                    let (area, nodes) = &self.map.squares[index as usize];
+                    let (area, nodes) = &self.map.areas[index as usize];
                     for (at, (&point, &node)) in area.points.iter().zip(nodes).enumerate() {
                         let corner = area.ground.corners.get(at);
                         if corner.is_none_or(|it| it.leads_to(from)) {
@@ -294,7 +291,7 @@ impl<'a> Query<'a> {
     }
 
     fn cost_m(&self, edge: &Edge) -> f64 {
-        match edge.by {
+        match edge.kind {
             EdgeKind::Line(_, [a_m, b_m]) if self.heed == Heed::LengthAlone => {
                 (b_m - a_m).abs().into()
             }
@@ -308,7 +305,7 @@ impl<'a> Query<'a> {
 
     fn stride(&self, from: Node, edge: &Edge) -> Stride {
         let ends = [from, edge.to].map(|node| self.map.points[node as usize]);
-        match edge.by {
+        match edge.kind {
             EdgeKind::Line(line, span_m) => Stride::Along {
                 line,
                 span_m: span_m.map(f64::from),

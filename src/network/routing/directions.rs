@@ -5,13 +5,17 @@ use serde::Serialize;
 use super::route::Route;
 use super::router::{Router, Search};
 use crate::document::{Direction, Mode, RoadId};
-use crate::geometry::Point;
+use crate::geometry::{Point, Pose};
 use crate::network::Network;
 use crate::network::model::{Place, Role, TrackId};
-use crate::network::pedestrian::{Heed, Spot, Stride};
+use crate::network::pedestrian::{Heed, Spot, Stride, Walk};
 
 /// Roads that are this nearly as close as the closest count as well: at a junction, all its arms.
 const TIE_M: f64 = 0.5;
+
+/// A walker is on the far side of a street from a walking line if their two offsets from its centre
+/// line multiply to less than this. One who is all but on the centre line is on both sides.
+const OPPOSITE_SIDES_M2: f64 = -1.0;
 
 /// A route, as [`Network::directions`] gives it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -33,17 +37,18 @@ struct Access {
     place: Place,
     /// Tracks stop short of the node. This is how far past `place` the point lies.
     beyond_m: f64,
-    /// The length of road before the point and after it, in the direction of travel.
-    road_m: [f64; 2],
+    /// The length of road before the point, in the direction of travel.
+    before_m: f64,
+    /// The length of road after the point.
+    after_m: f64,
     on_road: Point,
 }
 
-/// From a node, one starts on the roads that leave it, and finishes on those that reach it.
-fn leave_and_reach(ends: &mut [Vec<Access>; 2]) {
-    for (accesses, side) in ends.iter_mut().zip([1, 0]) {
-        if accesses.iter().any(|access| access.road_m[side] > TIE_M) {
-            accesses.retain(|access| access.road_m[side] > TIE_M);
-        }
+/// From a node, one starts on the roads that leave it and finishes on those that reach it. So this
+/// keeps only the accesses with some `road_m` to travel, if there are any.
+fn prefer_road(accesses: &mut Vec<Access>, road_m: impl Fn(&Access) -> f64) {
+    if accesses.iter().any(|access| road_m(access) > TIE_M) {
+        accesses.retain(|access| road_m(access) > TIE_M);
     }
 }
 
@@ -70,17 +75,19 @@ impl Network {
         if mode == Mode::Walk {
             return self.walking_directions(points);
         }
-        let mut ends = points.map(|point| self.accesses(mode, point));
-        if ends[0].first()?.on_road.distance(ends[1].first()?.on_road) < 1e-6 {
+        let [mut origins, mut goals] = points.map(|point| self.accesses(mode, point));
+        if origins.first()?.on_road.distance(goals.first()?.on_road) < 1e-6 {
             return Some(Directions::default());
         }
-        leave_and_reach(&mut ends);
+        prefer_road(&mut origins, |it| it.after_m);
+        prefer_road(&mut goals, |it| it.before_m);
         let pace = |id: TrackId| 1.0 / f64::from(self.track(id).limit_ms).min(mode.cruising_ms());
-        let (mut router, graph) = (Router::default(), self.graph(mode));
+        let mut router = Router::default();
+        let graph = self.graph(mode);
         let cost_s = |track| graph.stage(track).length_m * pace(graph.track(track)) as f32;
-        let pairs = ends[0]
+        let pairs = origins
             .iter()
-            .flat_map(|origin| ends[1].iter().map(move |goal| [*origin, *goal]));
+            .flat_map(|origin| goals.iter().map(move |goal| [origin, goal]));
         let found = pairs.filter_map(|[origin, goal]| {
             let route = router.find(
                 self,
@@ -98,91 +105,90 @@ impl Network {
 
     /// By the crossings, and straight over any open ground.
     fn walking_directions(&self, points: [Point; 2]) -> Option<Directions> {
-        let [origins, goals] = points.map(|point| {
-            match point
-                .is_finite()
-                .then(|| self.nearest_spot(point))
-                .flatten()
-            {
-                Some(spot @ Spot::In(..)) => vec![(spot, 0.0)],
-                _ => self
-                    .accesses(Mode::Walk, point)
-                    .iter()
-                    .map(|it| (Spot::on(self, it.place), it.beyond_m.abs()))
-                    .collect(),
-            }
-        });
-        let ways = origins
+        let [origins, goals] = points.map(|point| self.walking_accesses(point));
+        let pairs = origins
             .iter()
-            .flat_map(|origin| goals.iter().map(move |goal| (origin, goal)))
-            .filter_map(|(origin, goal)| {
-                let (walk, mut way) = (
-                    self.walk([origin.0, goal.0], Heed::LengthAlone)?,
-                    Directions::default(),
-                );
-                for stride in &walk.strides {
-                    way.length_m += stride.length_m();
-                    if let Stride::Along { line, span_m } = *stride
-                        && span_m[0] != span_m[1]
-                        && way.roads.last() != self.piece_of(line).stretch().map(|it| &it.id)
-                    {
-                        way.add_road(self, line);
-                    }
-                }
-                way.length_m += if points[0] == points[1] {
-                    0.0
-                } else {
-                    origin.1 + goal.1
-                };
-                Some(Directions {
-                    time_s: way.length_m / Mode::Walk.cruising_ms(),
-                    ..way
-                })
-            });
+            .flat_map(|origin| goals.iter().map(move |goal| (origin, goal)));
+        let ways = pairs.filter_map(|(&(origin, before_m), &(goal, after_m))| {
+            let mut way = self.describe_walk(&self.walk([origin, goal], Heed::LengthAlone)?);
+            if points[0] != points[1] {
+                way.length_m += before_m + after_m;
+            }
+            way.time_s = way.length_m / Mode::Walk.cruising_ms();
+            Some(way)
+        });
         ways.min_by(|a, b| a.length_m.total_cmp(&b.length_m))
+    }
+
+    /// Where a walk from a point can start, each with the length of road from the point to there.
+    fn walking_accesses(&self, point: Point) -> Vec<(Spot, f64)> {
+        if point.is_finite()
+            && let Some(spot @ Spot::In(..)) = self.nearest_spot(point)
+        {
+            return vec![(spot, 0.0)];
+        }
+        let accesses = self.accesses(Mode::Walk, point).into_iter();
+        accesses
+            .map(|it| (Spot::on(self, it.place), it.beyond_m.abs()))
+            .collect()
     }
 
     fn accesses(&self, mode: Mode, point: Point) -> Vec<Access> {
         if !point.is_finite() {
             return Vec::new();
         }
-        self.nearest(mode, point, TIE_M, |id: TrackId| {
-            let (Some(stretch), track) = (self.piece_of(id).stretch(), self.track(id)) else {
-                return Vec::new();
-            };
-            let on_road = stretch.centre.nearest(point);
-            let on_track = track.path.nearest(on_road.pose.position);
-            let beyond_m =
-                (on_road.pose.position - on_track.pose.position).dot(on_track.pose.direction());
-            let mut road_m = [on_road.at_m, stretch.centre.length_m() - on_road.at_m];
-            if track.role == Role::Along(Direction::Backward) {
-                road_m.reverse();
-            }
-            // A walker starts on the nearer side of the street.
-            let side_m = stretch.centre.nearest(on_track.pose.position).pose;
-            let side_m = side_m
-                .direction()
-                .perp_dot(on_track.pose.position - side_m.position);
-            let own_side = on_road
-                .pose
-                .direction()
-                .perp_dot(point - on_road.pose.position);
-            let across_m = if mode == Mode::Walk && side_m * own_side < -1.0 {
-                2.0 * side_m.abs()
-            } else {
-                0.0
-            };
-            let place = self.place_on(id, on_track.at_m);
-            let access = Access {
-                place,
-                beyond_m,
-                road_m,
-                on_road: on_road.pose.position,
-            };
-            vec![(on_road.pose.position.distance(point) + across_m, access)]
+        self.nearest(mode, point, TIE_M, |track| {
+            self.access(mode, point, track).into_iter().collect()
         })
     }
 
+    /// With its distance from the point. `None` for a track of a junction.
+    fn access(&self, mode: Mode, point: Point, id: TrackId) -> Option<(f64, Access)> {
+        let centre = &self.piece_of(id).stretch()?.centre;
+        let track = self.track(id);
+        let on_road = centre.nearest(point);
+        let on_track = track.path.nearest(on_road.pose.position);
+        let mut access = Access {
+            place: self.place_on(id, on_track.at_m),
+            beyond_m: (on_road.pose.position - on_track.pose.position)
+                .dot(on_track.pose.direction()),
+            before_m: on_road.at_m,
+            after_m: centre.length_m() - on_road.at_m,
+            on_road: on_road.pose.position,
+        };
+        if track.role == Role::Along(Direction::Backward) {
+            std::mem::swap(&mut access.before_m, &mut access.after_m);
+        }
+        let mut distance_m = on_road.pose.position.distance(point);
+        // A walker starts on the nearer side of the street.
+        let left_m = |of: Pose, point: Point| of.direction().perp_dot(point - of.position);
+        let track_left_m = left_m(
+            centre.nearest(on_track.pose.position).pose,
+            on_track.pose.position,
+        );
+        if mode == Mode::Walk && track_left_m * left_m(on_road.pose, point) < OPPOSITE_SIDES_M2 {
+            distance_m += 2.0 * track_left_m.abs();
+        }
+        Some((distance_m, access))
+    }
+
+    /// Its length and its roads.
+    fn describe_walk(&self, walk: &Walk) -> Directions {
+        let mut way = Directions::default();
+        for stride in &walk.strides {
+            way.length_m += stride.length_m();
+            if let Stride::Along { line, span_m } = *stride
+                && span_m[0] != span_m[1]
+                && way.roads.last() != self.piece_of(line).stretch().map(|it| &it.id)
+            {
+                way.add_road(self, line);
+            }
+        }
+        way
+    }
+
+    /// `beyond_m` is how far past the route's origin, and past its goal, the points lie that were
+    /// asked for. `pace` is in seconds a metre.
     fn describe(
         &self,
         route: &Route,
@@ -191,12 +197,12 @@ impl Network {
     ) -> Directions {
         let mut way = Directions::default();
         for (index, (track, mut length_m)) in route.lengths_m(self).enumerate() {
-            length_m -= if index == 0 { beyond_m[0] } else { 0.0 };
-            length_m += if index + 1 == route.tracks.len() {
-                beyond_m[1]
-            } else {
-                0.0
-            };
+            if index == 0 {
+                length_m -= beyond_m[0];
+            }
+            if index + 1 == route.tracks.len() {
+                length_m += beyond_m[1];
+            }
             way.length_m += length_m;
             way.time_s += length_m * pace(track);
             way.add_road(self, track);

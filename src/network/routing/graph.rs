@@ -6,15 +6,19 @@ use rayon::prelude::*;
 use super::rider_effort::effort;
 use crate::document::{Id, Mode, Restriction, RoadClass};
 use crate::network::Network;
-use crate::network::model::{Duty, Piece, Role, Track, TrackId};
+use crate::network::model::{Duty, Piece, Role, Stretch, Track, TrackId};
 
-/// A factor on the time of a turn that moves over by a lane.
+/// A factor on the time of a connector that moves over by a lane.
 const CHANGING_LANE: f64 = 1.15;
 
-/// What drivers expect to lose at a junction with no queue, in slowing, waiting and pulling away.
+/// What drivers expect to lose where they give way with no queue, in slowing, waiting and pulling
+/// away.
 const GIVE_WAY_S: f64 = 3.0;
+/// What they expect to lose at a stop sign with no queue.
 const STOP_S: f64 = 6.0;
+/// What they expect to lose at signals with no queue.
 const SIGNAL_S: f64 = 6.0;
+/// The cost of a U-turn, which is high so that it is a last resort.
 const TURNING_ROUND_S: f64 = 20.0;
 
 /// A track's place in one [`Graph`].
@@ -27,6 +31,7 @@ impl TrackIndex {
     }
 }
 
+/// What a search needs to know of a track.
 #[derive(Clone, Copy, Debug)]
 pub struct TrackSummary {
     /// What it costs in an empty network.
@@ -39,26 +44,76 @@ pub struct TrackSummary {
     pub is_a_back_street: bool,
 }
 
+impl TrackSummary {
+    fn new(piece: &Piece, track: &Track, mode: Mode) -> Self {
+        let junction = piece.junction();
+        let factor = match track.role {
+            _ if mode.is_rider() => effort(piece, track, mode),
+            Role::Connector {
+                changes_lane: true, ..
+            } => CHANGING_LANE,
+            _ => 1.0,
+        };
+        let turn @ [from, to] = track.ports.map(|port| port.arm());
+        let wait_s = match junction.map_or(Duty::None, |it| it.mouth(from).duty) {
+            _ if from == to => TURNING_ROUND_S,
+            Duty::None => 0.0,
+            Duty::GiveWay => GIVE_WAY_S,
+            Duty::Stop => STOP_S,
+            Duty::Signal(_) => SIGNAL_S,
+        };
+        let top_ms = f64::from(track.limit_ms).min(mode.cruising_ms());
+        let begins_here = |it: &Restriction| it.arms.len() > 2 && it.arms[..2] == turn;
+        let is_minor =
+            |it: &Stretch| it.road.traits.class <= RoadClass::Local && !it.road.is_edited();
+        Self {
+            free_s: (factor * track.path.time_s(top_ms) + wait_s) as f32,
+            length_m: track.path.length_m() as f32,
+            start: track.path.at(0.0).pose.position.as_vec2(),
+            is_a_back_street: mode == Mode::Car && piece.stretch().is_some_and(is_minor),
+            is_guarded: junction
+                .is_some_and(|it| it.site.rules.restrictions.iter().any(begins_here)),
+        }
+    }
+}
+
 /// For each track, a list of others.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Adjacency {
-    /// One more than there are tracks.
+    /// Where each track's items begin, and then where the last one's end.
     starts: Vec<u32>,
     items: Vec<TrackIndex>,
 }
 
 impl Adjacency {
+    /// `pairs` are in order of their first track, whose list the second is in.
+    fn new(track_count: usize, pairs: Vec<(usize, TrackIndex)>) -> Self {
+        let mut starts = Vec::new();
+        for (&(from, _), at) in pairs.iter().zip(0..) {
+            starts.resize(from + 1, at);
+        }
+        starts.resize(track_count + 1, pairs.len() as u32);
+        Self {
+            starts,
+            items: pairs.into_iter().map(|(_, to)| to).collect(),
+        }
+    }
+
     pub fn of(&self, track: TrackIndex) -> &[TrackIndex] {
         &self.items[self.starts[track.get()] as usize..self.starts[track.get() + 1] as usize]
     }
 
+    /// For each track, those in whose lists it is.
     pub fn reversed(&self) -> Self {
         let mut starts = vec![0; self.starts.len()];
-        self.items
-            .iter()
-            .for_each(|item| starts[item.get() + 1] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let (mut free, mut items) = (starts.clone(), self.items.clone());
+        for item in &self.items {
+            starts[item.get() + 1] += 1;
+        }
+        for at in 1..starts.len() {
+            starts[at] += starts[at - 1];
+        }
+        let mut free = starts.clone();
+        let mut items = self.items.clone();
         for track in (0..starts.len() as u32 - 1).map(TrackIndex) {
             for item in self.of(track) {
                 items[free[item.get()] as usize] = track;
@@ -82,18 +137,8 @@ pub struct Graph {
 impl Graph {
     pub(super) fn new(network: &Network, mode: Mode) -> Self {
         let open = network.par_pieces().flat_map_iter(|piece| {
-            let tracks = piece
-                .tracks
-                .iter()
-                .zip(0..)
-                .filter(|(track, _)| track.modes.contains(mode));
-            tracks.map(|(track, index)| {
-                let id = TrackId {
-                    piece: piece.id,
-                    index,
-                };
-                (id, stage(piece, track, mode))
-            })
+            let tracks = piece.tracks_open_to(mode);
+            tracks.map(|(id, track)| (id, TrackSummary::new(piece, track, mode)))
         });
         let (tracks, summaries): (Vec<TrackId>, Vec<TrackSummary>) = open.unzip();
         let mut firsts = Vec::new();
@@ -104,10 +149,7 @@ impl Graph {
             tracks,
             firsts,
             summaries,
-            next: Adjacency {
-                starts: vec![0],
-                items: Vec::new(),
-            },
+            next: Adjacency::default(),
         };
         let onward = |(from, &track): (usize, &TrackId)| {
             network
@@ -121,15 +163,7 @@ impl Graph {
             .enumerate()
             .flat_map_iter(onward)
             .collect();
-        graph.next.starts.clear();
-        for (&(from, _), at) in steps.iter().zip(0..) {
-            graph.next.starts.resize(from + 1, at);
-        }
-        graph
-            .next
-            .starts
-            .resize(graph.tracks.len() + 1, steps.len() as u32);
-        graph.next.items = steps.into_iter().map(|step| step.1).collect();
+        graph.next = Adjacency::new(graph.len(), steps);
         graph
     }
 
@@ -155,41 +189,5 @@ impl Graph {
 
     pub fn stage(&self, index: TrackIndex) -> &TrackSummary {
         &self.summaries[index.get()]
-    }
-}
-
-fn stage(piece: &Piece, track: &Track, mode: Mode) -> TrackSummary {
-    let (length_m, junction) = (track.path.length_m(), piece.junction());
-    let factor = match track.role {
-        _ if mode.is_rider() => effort(piece, track, mode),
-        Role::Connector {
-            changes_lane: true, ..
-        } => CHANGING_LANE,
-        _ => 1.0,
-    };
-    let [from, to] = track.ports.map(|port| port.arm());
-    let wait_s = match junction.map_or(Duty::None, |it| it.mouth(from).duty) {
-        _ if from == to => TURNING_ROUND_S,
-        Duty::None => 0.0,
-        Duty::GiveWay => GIVE_WAY_S,
-        Duty::Stop => STOP_S,
-        Duty::Signal(_) => SIGNAL_S,
-    };
-    let free_s = factor
-        * track
-            .path
-            .time_s(f64::from(track.limit_ms).min(mode.cruising_ms()))
-        + wait_s;
-    let begins =
-        |it: &Restriction| it.arms.len() > 2 && it.arms[..2] == track.ports.map(|port| port.arm());
-    TrackSummary {
-        free_s: free_s as f32,
-        length_m: length_m as f32,
-        start: track.path.at(0.0).pose.position.as_vec2(),
-        is_a_back_street: mode == Mode::Car
-            && piece
-                .stretch()
-                .is_some_and(|it| it.road.traits.class <= RoadClass::Local && !it.road.is_edited()),
-        is_guarded: junction.is_some_and(|it| it.site.rules.restrictions.iter().any(begins)),
     }
 }

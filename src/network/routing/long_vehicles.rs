@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::route::Route;
 use crate::network::Network;
-use crate::network::model::{Kind, LinkKind, Place, TrackId};
+use crate::network::model::{Kind, Place, TrackId};
 
-/// Its ends may reach into the lanes of its own route, up to so many tracks away.
+/// A long vehicle's ends may reach into the lanes of its own route, up to so many tracks away.
 const IN_LINE_TRACKS: usize = 3;
 
 impl Network {
@@ -26,7 +26,7 @@ impl Network {
                 .is_some_and(|swept_path| swept_path.in_line.iter().all(is_harmless))
     }
 
-    /// The nearest place in the same bay at which the vehicle may stand.
+    /// The nearest place on the same storage link at which the vehicle may stand.
     pub(crate) fn standing_place(&self, kind: Kind, place: Place) -> Option<Place> {
         if !kind.is_long() {
             return Some(place);
@@ -46,15 +46,16 @@ impl Network {
     pub(crate) fn fitted(&self, kind: Kind, mut route: Route) -> Option<Route> {
         route.ends[1] = self.standing_place(kind, route.ends[1])?;
         let leads_on = route.tracks.len() > 1 || route.ends[1].at_m >= route.ends[0].at_m;
-        (!kind.is_long()
-            || leads_on && (0..route.tracks.len()).all(|step| self.fits(kind, &route, step)))
-        .then_some(route)
+        let fits = !kind.is_long()
+            || leads_on && (0..route.tracks.len()).all(|step| self.fits(kind, &route, step));
+        fits.then_some(route)
     }
 
     /// The first part of a route that a long vehicle fits and that is either the whole or at least
     /// `least_m` long.
     pub(crate) fn fitting_part(&self, kind: Kind, route: &Route, least_m: f64) -> Option<Route> {
-        let (mut first, count) = (0, route.tracks.len());
+        let count = route.tracks.len();
+        let mut first = 0;
         while first < count {
             let end = (first..count)
                 .find(|&step| !self.fits(kind, route, step))
@@ -70,42 +71,33 @@ impl Network {
         None
     }
 
+    /// Some steps of a route as a route of their own. An end that is new lies in the middle of a
+    /// storage link.
     fn part_of(&self, kind: Kind, route: &Route, steps: Range<usize>) -> Option<Route> {
-        let bays = |step: usize| {
-            let links = self
-                .links_along(route.tracks[step])
-                .filter(|it| it.1.kind == LinkKind::Storage);
-            links.map(move |(link, it)| {
-                (
-                    step,
-                    Place {
-                        link,
-                        at_m: it.start_m().midpoint(it.end_m()),
-                    },
-                )
-            })
+        if steps.is_empty() {
+            return None;
+        }
+        let mut middles = steps.clone().flat_map(|step| {
+            self.storage_links(route.tracks[step])
+                .map(move |(link, it)| {
+                    let at_m = it.start_m().midpoint(it.end_m());
+                    (step, Place { link, at_m })
+                })
+        });
+        let first_middle = middles.next();
+        let (first, origin) = match steps.start {
+            0 => (0, route.ends[0]),
+            _ => first_middle?,
         };
-        let (first, origin) = if steps.start == 0 {
-            steps.clone().next().map(|step| (step, route.ends[0]))
-        } else {
-            steps.clone().flat_map(bays).next()
-        }?;
         let (last, goal) = if steps.end == route.tracks.len() {
-            Some((steps.end - 1, route.ends[1]))
+            (steps.end - 1, route.ends[1])
         } else {
-            steps.flat_map(bays).next_back()
-        }?;
-        let tracks = route
-            .tracks
-            .get(first..=last)
-            .filter(|it| !it.is_empty())?
-            .to_vec();
-        self.fitted(
-            kind,
-            Route {
-                tracks,
-                ends: [self.standing_place(kind, origin)?, goal],
-            },
-        )
+            middles.next_back().or(first_middle)?
+        };
+        let part = Route {
+            tracks: route.tracks[first..=last].to_vec(),
+            ends: [self.standing_place(kind, origin)?, goal],
+        };
+        self.fitted(kind, part)
     }
 }

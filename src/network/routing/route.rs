@@ -5,8 +5,9 @@ use crate::network::model::{Place, TrackId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
-    /// Those of both ends included.
+    /// From the origin's track to the goal's, both included.
     pub tracks: Vec<TrackId>,
+    /// The origin and the goal.
     pub ends: [Place; 2],
 }
 
@@ -22,10 +23,8 @@ impl Route {
             } else {
                 network.track(track).path.length_m()
             };
-            (
-                track,
-                to_m - if index == 0 { self.ends[0].at_m } else { 0.0 },
-            )
+            let from_m = if index == 0 { self.ends[0].at_m } else { 0.0 };
+            (track, to_m - from_m)
         })
     }
 }

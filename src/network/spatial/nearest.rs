@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::document::{MAX_COORDINATE_M, Mode};
 use crate::geometry::{Bounds, Point};
 use crate::network::Network;
-use crate::network::model::{LinkKind, Piece, Place, TrackId};
+use crate::network::model::{Piece, Place, TrackId};
 
 /// The first radius of a search, which doubles until it holds something.
 const FIRST_RADIUS_M: f64 = 25.0;
@@ -86,10 +86,7 @@ impl Network {
         self.nearest(mode, point, slack_m, |track| {
             let path = &self.track(track).path;
             let nearest_m = path.nearest(point).at_m;
-            let storage_links = self
-                .links_along(track)
-                .filter(|(_, link)| link.kind == LinkKind::Storage);
-            let places = storage_links.map(|(id, link)| Place {
+            let places = self.storage_links(track).map(|(id, link)| Place {
                 link: id,
                 at_m: nearest_m.clamp(link.start_m(), link.end_m()),
             });
