@@ -21,10 +21,13 @@ const GAUSS_5: [(f64, f64); 5] = [
 /// The most turning that one panel of a quadrature covers.
 const PANEL_TURN_RAD: f64 = 0.75;
 
-/// Curves that part by less than this, over their length and at least the second figure, are the
-/// same.
+/// Curves that part by less than this over their length are the same.
 const SAME_CURVE_M: f64 = 1e-7;
+/// Shorter curves are compared as if they were this long.
 const LEAST_LEVER_M: f64 = 10.0;
+
+/// Up to this angle, five terms of the series for a sine and a cosine are exact to rounding.
+const SERIES_LIMIT_RAD: f64 = 0.25;
 
 /// Bounds the work on a piece that winds far more than any road does.
 const MAX_PANELS: usize = 256;
@@ -146,9 +149,10 @@ impl Segment {
 /// Most spirals turn so little that a short series is exact to rounding, and several times as quick
 /// as a sine.
 fn unit_vector(angle_rad: f64) -> Point {
-    if angle_rad.abs() > 0.25 {
+    if angle_rad.abs() > SERIES_LIMIT_RAD {
         return Point::from_angle(angle_rad);
     }
+    // The Taylor series of the cosine and of the sine over the angle, side by side in Horner's form.
     let terms = [
         [90.0, 110.0],
         [56.0, 72.0],

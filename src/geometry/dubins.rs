@@ -8,6 +8,9 @@ use super::{Point, Pose, Segment};
 /// A turn that is this near to a full circle is none at all.
 const ROUNDING_RAD: f64 = 1e-7;
 
+/// An arc that turns by less than twice this is as long as its chord.
+const STRAIGHT_HALF_RAD: f64 = 1e-4;
+
 /// Three arcs or lines, one after the other.
 #[derive(Clone, Copy, Debug)]
 pub struct Arcs {
@@ -44,7 +47,7 @@ impl Pose {
     /// After so far along an arc.
     pub fn along_arc(self, length_m: f64, curvature: f64) -> Self {
         let half_rad = length_m * curvature / 2.0;
-        let chord_m = if half_rad.abs() < 1e-4 {
+        let chord_m = if half_rad.abs() < STRAIGHT_HALF_RAD {
             length_m
         } else {
             length_m * half_rad.sin() / half_rad
@@ -65,20 +68,15 @@ impl Arcs {
             to.local(0.0, last * radius_m),
         ];
         let apart = centres[1] - centres[0];
-        let (apart_m, bearing_rad) = (
-            apart.length(),
-            if apart.length() > 1e-9 {
-                apart.to_angle()
-            } else {
-                from.heading_rad
-            },
-        );
+        let apart_m = apart.length();
+        let bearing_rad = if apart_m > 1e-9 {
+            apart.to_angle()
+        } else {
+            from.heading_rad
+        };
         let (headings_rad, between) = if word[1] != 0 {
-            let out_rad = bearing_rad
-                + first
-                    * Some(apart_m / (4.0 * radius_m))
-                        .filter(|&it| it <= 1.0)?
-                        .acos();
+            let cosine = Some(apart_m / (4.0 * radius_m)).filter(|&it| it <= 1.0)?;
+            let out_rad = bearing_rad + first * cosine.acos();
             let hub = centres[0] + 2.0 * radius_m * Point::from_angle(out_rad);
             let headings_rad = [
                 out_rad + first * FRAC_PI_2,
@@ -131,20 +129,15 @@ impl Arcs {
 
     /// Beyond its end it goes straight on.
     pub fn at(&self, at_m: f64) -> Pose {
-        let (pose, left_m) = self
-            .parts
-            .iter()
-            .fold((self.start, at_m), |(pose, left_m), part| {
-                let length_m = left_m.min(part.length_m);
-                (
-                    if length_m > 0.0 {
-                        pose.along_arc(length_m, part.curvature_start)
-                    } else {
-                        pose
-                    },
-                    left_m - length_m,
-                )
-            });
+        let mut pose = self.start;
+        let mut left_m = at_m;
+        for part in &self.parts {
+            let length_m = left_m.min(part.length_m);
+            if length_m > 0.0 {
+                pose = pose.along_arc(length_m, part.curvature_start);
+            }
+            left_m -= length_m;
+        }
         if left_m > 0.0 {
             pose.along_arc(left_m, 0.0)
         } else {
@@ -154,15 +147,13 @@ impl Arcs {
 
     /// How far it has turned to the left by a distance.
     pub fn turn_rad(&self, at_m: f64) -> f64 {
-        self.parts
-            .iter()
-            .fold((0.0, at_m), |(turn_rad, left_m), part| {
-                (
-                    turn_rad + left_m.clamp(0.0, part.length_m) * part.curvature_start,
-                    left_m - part.length_m,
-                )
-            })
-            .0
+        let mut turn_rad = 0.0;
+        let mut left_m = at_m;
+        for part in &self.parts {
+            turn_rad += left_m.clamp(0.0, part.length_m) * part.curvature_start;
+            left_m -= part.length_m;
+        }
+        turn_rad
     }
 }
 
@@ -179,8 +170,10 @@ mod tests {
     /// headings `a` and `b`.
     fn closed_form(word: Word, d: f64, a: f64, b: f64) -> Option<[f64; 3]> {
         // A word that begins to the right is the mirror image of one that begins to the left.
-        let (a, b) = if word[0] < 0 { (-a, -b) } else { (a, b) };
-        let (sa, sb, ca, cb, cab) = (a.sin(), b.sin(), a.cos(), b.cos(), (a - b).cos());
+        let [a, b] = [a, b].map(|it| if word[0] < 0 { -it } else { it });
+        let (sa, ca) = a.sin_cos();
+        let (sb, cb) = b.sin_cos();
+        let cab = (a - b).cos();
         let turn = |it: f64| it.rem_euclid(TAU);
         if word[1] != 0 {
             let p = TAU
@@ -222,10 +215,8 @@ mod tests {
                 askew_rad + b,
             );
             for word in WORDS {
-                let (path, lengths) = (
-                    Arcs::dubins(word, [from, to], radius_m),
-                    closed_form(word, d, a, b),
-                );
+                let path = Arcs::dubins(word, [from, to], radius_m);
+                let lengths = closed_form(word, d, a, b);
                 prop_assert_eq!(path.is_some(), lengths.is_some());
                 let Some((path, lengths)) = path.zip(lengths) else {
                     continue;

@@ -5,6 +5,9 @@ use super::{Point, Pose, Segment, Spline, wrap_angle};
 /// Points closer than this are one point.
 const SAME_POINT_M: f64 = 0.01;
 
+/// A segment shorter than this is rounding error, and is left out.
+const SLIVER_M: f64 = 1e-7;
+
 /// A corner that doubles back further than this is opened a little, so that it has a radius.
 const MAX_TURN_RAD: f64 = 3.0;
 
@@ -51,8 +54,8 @@ pub fn round_corners(points: &[Point], rounding: Rounding) -> Option<Spline> {
         }
         used_m = tangent_m;
     }
-    segments.retain(|segment| segment.length_m > 1e-7);
-    // A copy has no room to spare.
+    segments.retain(|segment| segment.length_m > SLIVER_M);
+    // Copied, so that the allocation has no room to spare.
     Some(Spline {
         start,
         segments: segments.clone(),
@@ -91,7 +94,8 @@ struct Corner {
 impl Corner {
     fn new(arriving: Point, leaving: Point, rounding: Rounding) -> Self {
         let turn_rad = wrap_angle(leaving.to_angle() - arriving.to_angle());
-        let (angle, side) = (turn_rad.abs(), turn_rad.signum());
+        let angle = turn_rad.abs();
+        let side = turn_rad.signum();
         let spiral = if angle < rounding.least_eased_rad {
             0.0
         } else {
@@ -123,11 +127,11 @@ impl Corner {
         }
         let radius_m = tangent_m / self.unit_tangent;
         self.unit.map(|unit| {
-            let curvatures = (
+            Segment::spiral(
+                unit.length_m * radius_m,
                 unit.curvature_start / radius_m,
                 unit.curvature_end / radius_m,
-            );
-            Segment::spiral(unit.length_m * radius_m, curvatures.0, curvatures.1)
+            )
         })
     }
 }

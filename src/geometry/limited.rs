@@ -5,13 +5,15 @@
 
 use super::Banded;
 
+/// Bounds the work. The solution of the last step is taken as it is.
 const MAX_STEPS: usize = 80;
 
 /// The solution is taken once no inequality's slack and force multiply to more than about this.
 const FINAL_GAP: f64 = 1e-5;
 
-/// Each step aims at this share of the gap, and goes this share of the way to the nearest boundary.
+/// Each step aims at this share of the gap.
 const CENTRING: f64 = 0.1;
+/// Each step goes this share of the way to the nearest boundary.
 const DAMPING: f64 = 0.995;
 
 /// No term gets more weight than the inverse of this, or it would drown the others in rounding
@@ -79,7 +81,8 @@ impl Banded {
         }
         let dearest = limits.iter().map(|limit| limit.price).fold(0.0, f64::max);
         let begin = |limit: &Limit| {
-            let (excess, room) = (limit.excess(&unknowns), dearest / limit.price);
+            let excess = limit.excess(&unknowns);
+            let room = dearest / limit.price;
             State {
                 slack: room - excess.min(0.0),
                 excess: room + excess.max(0.0),
@@ -127,10 +130,9 @@ impl Banded {
                 state.force += share * step.force;
                 state.spare += share * step.spare;
             }
-            unknowns
-                .iter_mut()
-                .zip(aim)
-                .for_each(|(unknown, aim)| *unknown += share * (aim - *unknown));
+            for (unknown, aim) in unknowns.iter_mut().zip(aim) {
+                *unknown += share * (aim - *unknown);
+            }
         }
         unknowns
     }

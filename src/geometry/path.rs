@@ -2,6 +2,12 @@
 
 use super::{Bounds, Point, Pose, polyline};
 
+/// Places along a path that are nearer than this are one place.
+const SAME_PLACE_M: f64 = 1e-3;
+
+/// A path ties a knot only where it crosses itself with at least this much of it between.
+const LEAST_LOOP_M: f64 = 1.0;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Vertex {
     /// Distance along the path.
@@ -128,7 +134,8 @@ impl Path {
     pub fn locate(&self, at_m: f64) -> (usize, f64) {
         let after = self.vertices.partition_point(|vertex| vertex.at_m <= at_m);
         let step = after.clamp(1, self.vertices.len() - 1) - 1;
-        let (a, b) = (self.vertices[step].at_m, self.vertices[step + 1].at_m);
+        let a = self.vertices[step].at_m;
+        let b = self.vertices[step + 1].at_m;
         (step, ((at_m - a) / (b - a).max(1e-12)).clamp(0.0, 1.0))
     }
 
@@ -143,8 +150,9 @@ impl Path {
         let inside = &self.vertices[self.locate(from_m).0..=self.locate(to_m).0];
         let inside = inside
             .iter()
-            .filter(|v| v.at_m > from_m + 1e-3 && v.at_m < to_m - 1e-3);
-        let (first, last) = (self.at(from_m), self.at(to_m));
+            .filter(|v| v.at_m > from_m + SAME_PLACE_M && v.at_m < to_m - SAME_PLACE_M);
+        let first = self.at(from_m);
+        let last = self.at(to_m);
         let vertices = [&first].into_iter().chain(inside).chain([&last]);
         Self::with_distances(
             vertices
@@ -175,7 +183,8 @@ impl Path {
     /// The vertices of the parallel to the left. Inside a bend that is tighter than the offset a
     /// parallel runs backwards: those vertices are left out.
     pub fn parallel(&self, left_m: f64) -> impl Iterator<Item = Vertex> {
-        let (mut kept, last) = (Point::ZERO, self.vertices.len() - 1);
+        let mut kept = Point::ZERO;
+        let last = self.vertices.len() - 1;
         self.vertices
             .iter()
             .enumerate()
@@ -186,18 +195,16 @@ impl Path {
                     vertex.pose.direction()
                 };
                 let position = vertex.pose.position + ahead.perp() * left_m;
-                (index == 0
-                    || index == last
-                    || left_m == 0.0
-                    || (position - kept).dot(ahead) > 1e-3)
-                    .then(|| {
-                        kept = position;
-                        vertex.moved_aside(position, left_m)
-                    })
+                let is_forwards = left_m == 0.0 || (position - kept).dot(ahead) > SAME_PLACE_M;
+                if index != 0 && index != last && !is_forwards {
+                    return None;
+                }
+                kept = position;
+                Some(vertex.moved_aside(position, left_m))
             })
     }
 
-    /// The same as a path, measured anew.
+    /// The [`parallel`](Self::parallel) as a path, with its own distances.
     pub fn offset(&self, left_m: f64) -> Self {
         Self::measured(self.parallel(left_m))
     }
@@ -209,8 +216,11 @@ impl Path {
         /// A step's turn times its length, which is at least four times its distance from the
         /// curve.
         const MAX_SWAY_M: f64 = 0.25;
+        /// How far above or below a step a vertex may be, to be left out.
         const MAX_HUMP_M: f64 = 0.005;
-        let (mut kept, mut turned_rad, last) = (0, 0.0, self.vertices.len() - 1);
+        let last = self.vertices.len() - 1;
+        let mut kept = 0;
+        let mut turned_rad = 0.0;
         for index in 1..=last {
             let [from, before, here, next] =
                 [kept, index - 1, index, (index + 1).min(last)].map(|at| self.vertices[at]);
@@ -218,7 +228,8 @@ impl Path {
                 super::wrap_angle(b.pose.heading_rad - a.pose.heading_rad).abs()
             };
             turned_rad += turn_rad(before, here);
-            let (step_m, turn_rad) = (next.at_m - from.at_m, turned_rad + turn_rad(here, next));
+            let step_m = next.at_m - from.at_m;
+            let turn_rad = turned_rad + turn_rad(here, next);
             let hump_m =
                 from.z_m + (next.z_m - from.z_m) * (here.at_m - from.at_m) / step_m - here.z_m;
             if index == last
@@ -227,7 +238,8 @@ impl Path {
                 || turn_rad * step_m > MAX_SWAY_M
                 || hump_m.abs() > MAX_HUMP_M
             {
-                (kept, turned_rad) = (kept + 1, 0.0);
+                kept += 1;
+                turned_rad = 0.0;
                 self.vertices[kept] = here;
             }
         }
@@ -238,16 +250,21 @@ impl Path {
 
     /// The place on the path that is closest to `point`.
     pub fn nearest(&self, point: Point) -> Vertex {
-        let mut best = (f64::INFINITY, 0, 0.0);
+        let mut least_m2 = f64::INFINITY;
+        let mut best_step = 0;
+        let mut best_t = 0.0;
         for (step, pair) in self.vertices.windows(2).enumerate() {
-            let (a, b) = (pair[0].pose.position, pair[1].pose.position);
+            let a = pair[0].pose.position;
+            let b = pair[1].pose.position;
             let t = polyline::nearest_fraction(a, b, point);
-            let squared = a.lerp(b, t).distance_squared(point);
-            if squared < best.0 {
-                best = (squared, step, t);
+            let squared_m2 = a.lerp(b, t).distance_squared(point);
+            if squared_m2 < least_m2 {
+                least_m2 = squared_m2;
+                best_step = step;
+                best_t = t;
             }
         }
-        self.vertices[best.1].lerp(self.vertices[best.1 + 1], best.2)
+        self.vertices[best_step].lerp(self.vertices[best_step + 1], best_t)
     }
 
     pub fn distance_m(&self, point: Point) -> f64 {
@@ -273,14 +290,17 @@ impl Path {
     pub fn knots(&self) -> usize {
         self.crossings(self)
             .iter()
-            .filter(|(a_m, b_m)| b_m - a_m > 1.0 && b_m - a_m < self.length_m() - 1.0)
+            .filter(|(a_m, b_m)| {
+                b_m - a_m > LEAST_LOOP_M && b_m - a_m < self.length_m() - LEAST_LOOP_M
+            })
             .count()
     }
 
     /// The distances along this path and along `other` at which they cross, in order of this one.
     pub fn crossings(&self, other: &Self) -> Vec<(f64, f64)> {
         let ends = |pair: &[Vertex]| [pair[0].pose.position, pair[1].pose.position];
-        let (others, mut found) = (other.runs().collect::<Vec<_>>(), Vec::new());
+        let others: Vec<_> = other.runs().collect();
+        let mut found = Vec::new();
         for (own, area) in self.runs() {
             for (run, _) in others.iter().filter(|(_, bounds)| bounds.intersects(area)) {
                 for (a, b) in own
@@ -294,7 +314,7 @@ impl Path {
             }
         }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-3 && (a.1 - b.1).abs() < 1e-3);
+        found.dedup_by(|a, b| (a.0 - b.0).abs() < SAME_PLACE_M && (a.1 - b.1).abs() < SAME_PLACE_M);
         found
     }
 }

@@ -4,9 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{Bounds, Point, polyline};
 
-/// The deepest place is sought on a grid of this many steps a side, and then on finer ones.
+/// The deepest place is sought on a grid of this many steps a side.
 const SEARCH_STEPS: u32 = 16;
+/// The search is repeated so many times on a finer grid about the best place so far.
 const SEARCH_ROUNDS: usize = 6;
+/// Each round reaches this many times less far than the one before.
+const SEARCH_ZOOM: f64 = 4.0;
 
 /// It may be concave. Where it crosses itself, the even–odd rule says what is inside.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -90,7 +93,7 @@ impl Polygon {
             .fold((self.bounds.centre(), 0.0), deeper);
         let mut reach_m = self.bounds.size().max_element();
         for _ in 0..SEARCH_ROUNDS {
-            reach_m /= 4.0;
+            reach_m /= SEARCH_ZOOM;
             best = grid(Bounds::around(best.0, reach_m)).fold(best, deeper);
         }
         best

@@ -18,12 +18,12 @@ pub fn nearest_fraction(a: Point, b: Point, point: Point) -> f64 {
 
 /// The fractions along two straight steps at which they cross.
 pub fn crossing(a: [Point; 2], b: [Point; 2]) -> Option<(f64, f64)> {
-    let (along_a, along_b, between) = (a[1] - a[0], b[1] - b[0], b[0] - a[0]);
+    let along_a = a[1] - a[0];
+    let along_b = b[1] - b[0];
+    let between = b[0] - a[0];
     let area = along_a.perp_dot(along_b);
-    let (t, u) = (
-        between.perp_dot(along_b) / area,
-        between.perp_dot(along_a) / area,
-    );
+    let t = between.perp_dot(along_b) / area;
+    let u = between.perp_dot(along_a) / area;
     let inside = -1e-9..=1.0 + 1e-9;
     (area.abs() > 1e-12 && inside.contains(&t) && inside.contains(&u)).then_some((t, u))
 }
@@ -79,7 +79,10 @@ pub fn cut_corners(points: &[Point]) -> Vec<Point> {
         .flat_map(|pair| [0.25, 0.75].map(|t| pair[0].lerp(pair[1], t)))
         .collect();
     match (points, &mut cut[..]) {
-        ([start, .., end], [first, .., last]) if start != end => (*first, *last) = (*start, *end),
+        ([start, .., end], [first, .., last]) if start != end => {
+            *first = *start;
+            *last = *end;
+        }
         _ => cut.extend(cut.first().copied()),
     }
     cut
@@ -128,7 +131,8 @@ pub fn fair(points: &[Point], held: &[usize], stiffness: impl Fn(usize) -> f64) 
         .map(|(x, y)| origin + Point::new(x, y))
         .collect();
     if let ([first, .., last], [start, .., end]) = (&mut faired[..], points) {
-        (*first, *last) = (*start, *end);
+        *first = *start;
+        *last = *end;
     }
     faired
 }
@@ -136,7 +140,8 @@ pub fn fair(points: &[Point], held: &[usize], stiffness: impl Fn(usize) -> f64) 
 /// The curvature at each point, from its two neighbours. It is 0 at the ends.
 pub fn curvatures(points: &[Point]) -> Vec<f64> {
     let inner = points.windows(3).map(|three| {
-        let (before, after) = (three[1] - three[0], three[2] - three[1]);
+        let before = three[1] - three[0];
+        let after = three[2] - three[1];
         2.0 * before.perp_dot(after).atan2(before.dot(after))
             / (before.length() + after.length()).max(1e-9)
     });

@@ -13,6 +13,18 @@ const STEP_TURN_RAD: f64 = 0.06;
 /// Flattening steps are no longer than this, so that they can follow a height profile.
 const STEP_M: f64 = 8.0;
 
+/// A nearest place is sharpened in so many steps of Newton's method.
+const NEAREST_STEPS: usize = 4;
+/// None of those steps is longer than this, so that they stay near the guess.
+const MAX_SLIP_M: f64 = 1.0;
+
+/// A crossing that so many steps of Newton's method do not find is taken not to exist.
+const CROSSING_STEPS: usize = 12;
+/// Two curves cross where they come this near.
+const CROSSING_GAP_M: f64 = 1e-7;
+/// Curves that meet at an angle with a smaller sine are parallel.
+const PARALLEL_SINE: f64 = 1e-6;
+
 /// Position and heading are continuous by construction. Curvature is continuous where each
 /// segment starts with the curvature on which the one before ended.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -165,27 +177,28 @@ impl Spline {
     /// Sharpens `guess_m` to the distance at which the curve is closest to `point`.
     pub fn refine_nearest(&self, point: Point, guess_m: f64) -> f64 {
         let length_m = self.length_m();
-        (0..4).fold(guess_m, |at_m, _| {
+        (0..NEAREST_STEPS).fold(guess_m, |at_m, _| {
             let pose = self.pose_at(at_m);
             let slip_m = (point - pose.position).dot(pose.direction());
-            (at_m + slip_m.clamp(-1.0, 1.0)).clamp(0.0, length_m)
+            (at_m + slip_m.clamp(-MAX_SLIP_M, MAX_SLIP_M)).clamp(0.0, length_m)
         })
     }
 
     /// Sharpens a pair of distances to the place where this curve crosses `other`.
     pub fn refine_crossing(&self, other: &Self, guess_m: (f64, f64)) -> Option<(f64, f64)> {
         let (mut a_m, mut b_m) = guess_m;
-        for _ in 0..12 {
-            let (a, b) = (self.pose_at(a_m), other.pose_at(b_m));
+        for _ in 0..CROSSING_STEPS {
+            let a = self.pose_at(a_m);
+            let b = other.pose_at(b_m);
             let gap = b.position - a.position;
-            if gap.length() < 1e-7 {
+            if gap.length() < CROSSING_GAP_M {
                 return Some((
                     a_m.clamp(0.0, self.length_m()),
                     b_m.clamp(0.0, other.length_m()),
                 ));
             }
             let sine = a.direction().perp_dot(b.direction());
-            if sine.abs() < 1e-6 {
+            if sine.abs() < PARALLEL_SINE {
                 break;
             }
             a_m += gap.perp_dot(b.direction()) / sine;

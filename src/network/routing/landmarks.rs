@@ -4,7 +4,7 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::graph::{Graph, TrackIndex};
+use super::graph::{Adjacency, Graph, TrackIndex};
 use crate::network::shortest_path::{Node, ShortestPaths};
 
 /// Stands for no way at all. A bound of over half of it is proof of that.
