@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::crossings::Passing;
 use super::grading::{Ties, grade};
-use super::rebuild::outward;
 use super::snap::{Nearby, Target, roads_near};
 use super::structures::is_structure;
+use super::tangents::outward;
 use crate::document::{
     Document, End, Node, NodeId, Profile, Road, RoadId, RoadTraits, Sketch, Structure,
 };

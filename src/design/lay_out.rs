@@ -3,10 +3,11 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::connect::{Course, Ending};
+use super::error::{MIN_LENGTH_M, SketchError};
 use super::fit::Tangent;
 use super::shaping::{Shaped, Shaper, through};
-use super::sketch::{MIN_LENGTH_M, SketchError};
 use super::snap::{Nearby, SNAP_PIXELS, Snap, Target, roads_near, snap};
+use super::tangents::outward;
 use super::tidy::Ink;
 use crate::document::{Document, End, NodeId, RoadKind, RoadTraits, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, wrap_angle};
@@ -128,7 +129,7 @@ fn into_dead_end(document: &Document, node: NodeId) -> Option<Tangent> {
     let [(id, end)] = document.arms_at(node)[..] else {
         return None;
     };
-    Some(super::rebuild::outward(&document.roads()[&id].plan, end))
+    Some(outward(&document.roads()[&id].plan, end))
 }
 
 /// A stroke whose ends have been found, and may yet be adjusted.

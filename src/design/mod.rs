@@ -8,6 +8,7 @@ mod earthworks;
 mod easing;
 #[cfg(feature = "gui")]
 pub mod edit;
+mod error;
 mod fit;
 mod furnish;
 mod grading;
@@ -26,6 +27,7 @@ mod sketch;
 mod snap;
 mod standard;
 mod structures;
+mod tangents;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -34,12 +36,12 @@ pub use checks::check;
 pub use crossings::overpasses_of;
 pub use drape::drape;
 pub use earthworks::{Corridor, Finished, Quantities, Works};
+pub use error::SketchError;
 pub use furnish::{Obstacle, add_crossing, add_obstacle};
 #[cfg(feature = "gui")]
 pub use furnish::{add_area, shift_feature};
 pub use houses::houses;
 pub use resolve::follow_regions;
-pub use sketch::SketchError;
 pub use snap::node_at;
 pub use snap::places_near;
 pub use standard::{DECK_M, headroom_m};
@@ -51,6 +53,3 @@ pub use {
     sketch::Proposal,
     snap::{SNAP_PIXELS, snap},
 };
-
-/// A road remembers its stroke to within this.
-const GUIDE_TOLERANCE_PIXELS: f64 = 0.2;

@@ -1,11 +1,12 @@
 //! A stroke over a street gives that stretch of it a new course, across its junctions too.
 
+use super::error::SketchError;
 use super::fit::Tangent;
-use super::rebuild::{AT_END_M, continuation, kept_tangents, rebuild, spliced};
+use super::rebuild::{AT_END_M, rebuild, spliced};
 use super::reshape::arms_following;
 use super::shaping::Shaper;
-use super::sketch::SketchError;
 use super::snap::{SNAP_PIXELS, places_near};
+use super::tangents::{continuation, kept_tangents};
 use super::tidy::Ink;
 use crate::document::{Document, End, RoadId, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, wrap_angle};

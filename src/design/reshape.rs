@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::rebuild::{kept_tangents, warped};
-use super::sketch::{MIN_LENGTH_M, SketchError};
+use super::error::{MIN_LENGTH_M, SketchError};
+use super::rebuild::warped;
+use super::tangents::kept_tangents;
 use crate::document::{Document, End, NodeId, Road, RoadId};
 use crate::geometry::{Point, smoothstep};
 

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::influence::touches;
-use super::rebuild::{kept_tangents, rebuild, sketch_of};
+use super::rebuild::{rebuild, sketch_of};
 use super::shaping::Shaper;
 use super::snap::roads_near;
+use super::tangents::kept_tangents;
 use super::tidy::Ink;
 use crate::document::{Document, Region, Road, RoadId, Sketch};
 use crate::geometry::{Bounds, Point};

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::connect::{Course, Ending, Past, connect};
-use super::sketch::SketchError;
+use super::error::SketchError;
 use super::snap::{Nearby, Target, roads_near};
 use super::tidy::Ink;
 use crate::document::{

@@ -1,40 +1,19 @@
 //! Decides what a stroke means: a new road, a new course for an old one, or a roundabout.
 
 use super::connect::{Course, Past, connect};
+use super::error::{MIN_LENGTH_M, SketchError};
 use super::lay_out::lay_out;
 use super::redraw::Redraw;
 use super::roundabout::Ring;
 use super::snap::SNAP_PIXELS;
-use super::tidy::Ink;
+use super::tidy::{GUIDE_TOLERANCE_PIXELS, Ink};
 use crate::document::{
     Document, MAX_ROAD_LENGTH_M, RoadId, RoadTraits, Sketch, Stroke, validate_speed,
 };
 use crate::geometry::{Bounds, polyline};
 
-/// Anything shorter on the screen is a tap, and anything shorter on the ground is no road.
+/// Anything shorter on the screen is a tap.
 const MIN_LENGTH_PIXELS: f64 = 5.0;
-pub const MIN_LENGTH_M: f64 = 3.0;
-
-/// Why a stroke or an edit made no road.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SketchError {
-    /// A tap, or a stroke of a few pixels.
-    #[error("the stroke is too short to be a road")]
-    TooShort,
-    /// Longer than any one road may be.
-    #[error("the stroke is longer than {} km", MAX_ROAD_LENGTH_M / 2000.0)]
-    TooLong,
-    /// It would lie on top of a road, or of itself.
-    #[error("the stroke runs along a road that is already there, or back along itself")]
-    Retraced,
-    /// No smooth curve does what was asked.
-    #[error("there is no room for a smooth road of that shape")]
-    NoRoom,
-    /// One of its numbers is not finite or is out of range.
-    #[error("{0}")]
-    Invalid(String),
-}
 
 /// What a stroke would do. It can be shown before it is applied.
 pub enum Proposal {
@@ -80,7 +59,7 @@ impl Proposal {
         let (course, guide) = lay_out(document, ink, &sketch, &mut traits)?;
         let guide = polyline::simplify(
             &guide.points,
-            super::GUIDE_TOLERANCE_PIXELS * stroke.metres_per_pixel,
+            GUIDE_TOLERANCE_PIXELS * stroke.metres_per_pixel,
         );
         Ok(Self::Road(Box::new((
             course,

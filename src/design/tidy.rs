@@ -20,6 +20,9 @@ const BLEND_RATIO: f64 = 8.0;
 const LEAST_SWING_RAD: f64 = 0.03;
 const SWING_RADII: f64 = 9.0;
 
+/// A road remembers its stroke to within this.
+pub const GUIDE_TOLERANCE_PIXELS: f64 = 0.2;
+
 /// A stroke at fine, even steps.
 #[derive(Clone)]
 pub struct Ink {

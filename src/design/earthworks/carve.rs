@@ -5,8 +5,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::section::{CUT_SLOPE, FILL_SLOPE, Side};
-use super::{Corridor, Run, STATION_M, Section};
+use super::corridor::{Corridor, Run, STATION_M};
+use super::section::{CUT_SLOPE, FILL_SLOPE, Section, Side, with_margin_m};
 use crate::document::Structure;
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Lattice;
@@ -23,11 +23,6 @@ const BEYOND_TOE: f64 = 3.0;
 /// Ahead of the end of a road, or under a bridge, a slope is this many times as steep as at the
 /// side.
 const END_STEEPNESS: f64 = 3.0;
-
-/// A slope is carried on a little beyond its toe, which was found on ground that is not smoothed.
-pub fn with_margin_m(reach_m: f64) -> f64 {
-    1.2 * reach_m + 3.0
-}
 
 /// Heights for each corner of a lattice.
 pub struct Finished {

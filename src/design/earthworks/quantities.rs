@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Corridor;
+use super::corridor::Corridor;
 use crate::document::{Rates, Structure};
 
 /// The earth that is moved, and the paving and the structures that are built.

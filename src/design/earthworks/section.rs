@@ -53,6 +53,11 @@ impl Section {
     }
 }
 
+/// A slope is carried on a little beyond its toe, which was found on ground that is not smoothed.
+pub fn with_margin_m(reach_m: f64) -> f64 {
+    1.2 * reach_m + 3.0
+}
+
 /// What all sections of one road share. Pairs are for the left and the right.
 #[derive(Clone, Copy, Debug)]
 pub struct Template {
@@ -81,7 +86,7 @@ impl Template {
     }
 
     pub fn widest_m(&self) -> f64 {
-        self.edges_m[0].max(self.edges_m[1]) + super::carve::with_margin_m(self.max_reach_m)
+        self.edges_m[0].max(self.edges_m[1]) + with_margin_m(self.max_reach_m)
     }
 
     pub fn section(

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::design::crossings::{Passing, overpasses_of};
+use crate::design::error::SketchError;
 use crate::design::rebuild::{rebuild, sketch_of};
-use crate::design::sketch::SketchError;
 use crate::design::snap::roads_near;
 use crate::design::structures::{Site, water_spans};
 use crate::document::{Document, HeightPin, NodeId, Overrule, Road, RoadId, Sketch, Structure};

@@ -17,11 +17,12 @@ pub use radius::{bends, set_radius};
 pub use scenery::repel_from;
 pub use topology::{crossed_by, delete, join, reverse, split};
 
-use super::rebuild::{kept_tangents, rebuild, sketch_of, warped};
+use super::error::SketchError;
+use super::rebuild::{rebuild, sketch_of, warped};
 use super::reshape::{arms_following, falloff};
 use super::resolve::{follow_regions, solved};
 use super::roundabout::{RADII_M, Ring};
-use super::sketch::SketchError;
+use super::tangents::kept_tangents;
 use crate::document::{Document, NodeId, Region, RegionId, Road, RoadId, Sketch};
 use crate::geometry::{Bounds, Point};
 

@@ -2,9 +2,10 @@
 
 use super::topology::join_arms;
 use crate::design::crossings::{Overpass, overpasses_of};
-use crate::design::rebuild::{continuation, rebuild_with};
-use crate::design::sketch::SketchError;
+use crate::design::error::SketchError;
+use crate::design::rebuild::rebuild_with;
 use crate::design::snap::places_near;
+use crate::design::tangents::continuation;
 use crate::document::{ArmId, Document, NodeId, Road, RoadId, Structure};
 use crate::geometry::Point;
 

@@ -1,9 +1,10 @@
 //! Gives one bend of a road another radius.
 
+use crate::design::error::SketchError;
 use crate::design::fit::{Goal, refit_with_arc};
-use crate::design::rebuild::{kept_tangents, rebuild, spliced};
+use crate::design::rebuild::{rebuild, spliced};
 use crate::design::shaping::plain_goal;
-use crate::design::sketch::SketchError;
+use crate::design::tangents::kept_tangents;
 use crate::document::{Document, RoadId};
 use crate::geometry::{Point, Segment, Spline};
 

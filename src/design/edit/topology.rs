@@ -1,10 +1,11 @@
 //! Edits of what is joined to what: split, join, reverse and delete.
 
+use crate::design::error::{MIN_LENGTH_M, SketchError};
 use crate::design::fit::Tangent;
-use crate::design::rebuild::{outward, rebuild, sketch_of};
+use crate::design::rebuild::{rebuild, sketch_of};
 use crate::design::shaping::Shaper;
-use crate::design::sketch::{MIN_LENGTH_M, SketchError};
 use crate::design::snap::roads_near;
+use crate::design::tangents::outward;
 use crate::design::tidy::Ink;
 use crate::document::{ArmId, Document, End, Node, NodeId, Profile, Road, RoadId, Sketch, Span};
 use crate::geometry::{Path, Point, Spline, blend};

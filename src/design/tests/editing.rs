@@ -24,7 +24,7 @@ fn through(document: &Document, node: NodeId) -> usize {
         .arms_at(node)
         .iter()
         .copied()
-        .map(|(id, end)| rebuild::outward(&document.roads()[&id].plan, end))
+        .map(|(id, end)| tangents::outward(&document.roads()[&id].plan, end))
         .collect();
     let continues = |a: &&fit::Tangent| {
         tangents
