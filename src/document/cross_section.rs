@@ -101,10 +101,10 @@ pub struct Lane {
     pub usage: LaneUse,
     pub direction: Direction,
     pub width_m: f64,
-    #[serde(default, skip_serializing_if = "super::rules::is_default")]
+    #[serde(default, skip_serializing_if = "super::defaults::is_default")]
     pub turns: Turns,
     /// It is there, but nobody may drive or ride on it.
-    #[serde(default, skip_serializing_if = "super::rules::is_default")]
+    #[serde(default, skip_serializing_if = "super::defaults::is_default")]
     pub is_closed: bool,
 }
 

@@ -1,9 +1,9 @@
-//! The kinds of road, and what each is like until it is changed.
+//! A road's kind, class and other traits, and the traits that each kind starts with.
 
 use serde::{Deserialize, Serialize};
 
-use super::Mode;
-use super::{CrossSection, Direction, DriveSide, Lane, Modes, RoadTraits, Structure};
+use super::defaults::is_default;
+use super::{CrossSection, Direction, DriveSide, Lane, Mode, Modes, Structure};
 
 /// A kind of road, which gives a new road its lanes and speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +41,39 @@ pub enum RoadClass {
     Primary,
     Trunk,
     Motorway,
+}
+
+/// Everything about a road but its shape: what its parts inherit when it is split.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RoadTraits {
+    pub kind: RoadKind,
+    pub class: RoadClass,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+    pub speed_kmh: f64,
+    pub lanes: CrossSection,
+    /// Who may use it. Walkers use the verge where there is no pavement.
+    pub access: Modes,
+    /// Of a mapped road, from end to end. A sketched road has spans instead.
+    pub structure: Structure,
+    /// Roads on different layers pass over one another. The ground is 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub layer: i8,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub roundabout: bool,
+    pub osm_ways: Vec<i64>,
+    /// The length of the whole street that an imported road is part of. The longer has priority.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub street_m: u32,
+    /// Its pavements are mapped as ways of their own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_footways_beside: bool,
+    /// It is a flight of steps.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_steps: bool,
+    /// Whether it is an imported road whose traits have been changed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_restyled: bool,
 }
 
 impl RoadKind {

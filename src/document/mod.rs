@@ -3,12 +3,14 @@
 mod brief;
 mod cross_section;
 mod crossfall;
+mod defaults;
 mod demand;
 #[cfg(feature = "gui")]
 mod history;
 mod id_map;
 mod ids;
 mod kind;
+mod mode;
 mod problem;
 mod profile;
 mod proving;
@@ -34,12 +36,13 @@ use serde::{Deserialize, Serialize};
 
 pub use brief::{Brief, Rates, Standard};
 pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse, Turn, Turns};
-pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Mode, Modes, PerMode, Shares, WalkerModel};
+pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Shares, WalkerModel};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
 pub use id_map::IdMap;
 pub use ids::{Id, NodeId, RegionId, RoadId};
-pub use kind::{RoadClass, RoadKind};
+pub use kind::{RoadClass, RoadKind, RoadTraits};
+pub use mode::{Mode, Modes, PerMode};
 pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
 #[cfg(feature = "gui")]
@@ -50,13 +53,13 @@ pub use proving::{
 pub use region::{Outline, Region};
 pub use report::{Finding, Verdict};
 pub use riding::{Cycling, CyclistModel, Parameter, Riding, ScooterModel, Scooting};
-pub use road::{End, Road, RoadTraits, Structure};
+pub use road::{End, Road};
 pub use rules::{ArmId, Crossing, MAX_STAGES, Regime, Restriction, Rules, Sign, Timing};
 pub use scenery::{Cover, Feature};
 #[cfg(feature = "gui")]
 pub use sketch::{HeightPin, Overrule};
 pub use sketch::{Sketch, Stroke};
-pub use span::Span;
+pub use span::{Span, Structure};
 pub use underlay::Underlay;
 pub use validate::{MAX_COORDINATE_M, MAX_ROAD_LENGTH_M, validate_speed};
 
@@ -85,7 +88,7 @@ pub struct Document {
     /// Where traffic is counted. Each belongs to whichever road is under it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) counters: Vec<Point>,
-    #[serde(default, skip_serializing_if = "rules::is_default")]
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub(crate) test_drive: TestDrive,
     last_id: u32,
     nodes: IdMap<NodeId, Node>,

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::rules::is_default;
-use super::{CrossSection, Modes, NodeId, Profile, RoadClass, RoadKind, Sketch, Span};
+use super::defaults::is_default;
+use super::span::SLIVER_M;
+use super::{NodeId, Profile, RoadTraits, Sketch, Span, Structure};
 use crate::geometry::{Bounds, Path, Spline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -23,48 +24,6 @@ impl End {
             Self::Start
         }
     }
-}
-
-/// In drawing order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Structure {
-    Tunnel,
-    Ground,
-    Bridge,
-}
-
-/// Everything about a road but its shape: what its parts inherit when it is split.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct RoadTraits {
-    pub kind: RoadKind,
-    pub class: RoadClass,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub name: Option<String>,
-    pub speed_kmh: f64,
-    pub lanes: CrossSection,
-    /// Who may use it. Walkers use the verge where there is no pavement.
-    pub access: Modes,
-    /// Of a mapped road, from end to end. A sketched road has spans instead.
-    pub structure: Structure,
-    /// Roads on different layers pass over one another. The ground is 0.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub layer: i8,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub roundabout: bool,
-    pub osm_ways: Vec<i64>,
-    /// The length of the whole street that an imported road is part of. The longer has priority.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub street_m: u32,
-    /// Its pavements are mapped as ways of their own.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub has_footways_beside: bool,
-    /// It is a flight of steps.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub has_steps: bool,
-    /// Whether it is an imported road whose traits have been changed.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub is_restyled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -151,5 +110,46 @@ impl Road {
                 .as_ref()
                 .map(|sketch| sketch.part(&self.centre_line(), from_m, to_m).into()),
         }
+    }
+
+    fn plain_run(&self) -> Span {
+        Span {
+            from_m: 0.0,
+            to_m: self.length_m(),
+            structure: self.traits.structure,
+            layer: self.traits.layer,
+        }
+    }
+
+    /// The whole road, as its spans and the stretches between them: at least one.
+    pub fn runs(&self) -> Vec<Span> {
+        let (plain, mut runs, mut reached_m) = (self.plain_run(), Vec::new(), 0.0);
+        for &span in &self.spans {
+            runs.extend(plain.within(reached_m, span.from_m));
+            runs.push(span);
+            reached_m = span.to_m;
+        }
+        runs.extend(
+            plain
+                .within(reached_m, plain.to_m)
+                .or(runs.is_empty().then_some(plain)),
+        );
+        runs
+    }
+
+    /// How the road is built at a distance along it.
+    pub fn level_at(&self, at_m: f64) -> (i8, Structure) {
+        let span = self
+            .spans
+            .iter()
+            .find(|span| (span.from_m - SLIVER_M..=span.to_m + SLIVER_M).contains(&at_m));
+        span.map_or((self.traits.layer, self.traits.structure), |span| {
+            (span.layer, span.structure)
+        })
+    }
+
+    /// Whether any of it is above or below the ground's layer.
+    pub fn leaves_the_ground(&self) -> bool {
+        self.traits.layer != 0 || !self.spans.is_empty()
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::defaults::is_default;
 use super::{Document, End, LaneUse, Modes, NodeId, Road, RoadClass, RoadId};
 
 /// Junctions that a road shorter than this joins are one place, with one control.
@@ -72,10 +73,6 @@ pub struct Restriction {
     /// The arm by which one arrives, and then the one by which one leaves each junction in turn.
     pub arms: Vec<ArmId>,
     pub modes: Modes,
-}
-
-pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

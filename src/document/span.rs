@@ -2,10 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Road, Structure};
-
 /// Anything shorter is rounding error.
-const SLIVER_M: f64 = 1e-3;
+pub(super) const SLIVER_M: f64 = 1e-3;
+
+/// In drawing order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Structure {
+    Tunnel,
+    Ground,
+    Bridge,
+}
 
 /// A stretch of road that is built in one way.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,48 +64,5 @@ impl Span {
             to_m: self.to_m + by_m,
             ..self
         }
-    }
-}
-
-impl Road {
-    fn plain_run(&self) -> Span {
-        Span {
-            from_m: 0.0,
-            to_m: self.length_m(),
-            structure: self.traits.structure,
-            layer: self.traits.layer,
-        }
-    }
-
-    /// The whole road, as its spans and the stretches between them: at least one.
-    pub fn runs(&self) -> Vec<Span> {
-        let (plain, mut runs, mut reached_m) = (self.plain_run(), Vec::new(), 0.0);
-        for &span in &self.spans {
-            runs.extend(plain.within(reached_m, span.from_m));
-            runs.push(span);
-            reached_m = span.to_m;
-        }
-        runs.extend(
-            plain
-                .within(reached_m, plain.to_m)
-                .or(runs.is_empty().then_some(plain)),
-        );
-        runs
-    }
-
-    /// How the road is built at a distance along it.
-    pub fn level_at(&self, at_m: f64) -> (i8, Structure) {
-        let span = self
-            .spans
-            .iter()
-            .find(|span| (span.from_m - SLIVER_M..=span.to_m + SLIVER_M).contains(&at_m));
-        span.map_or((self.traits.layer, self.traits.structure), |span| {
-            (span.layer, span.structure)
-        })
-    }
-
-    /// Whether any of it is above or below the ground's layer.
-    pub fn leaves_the_ground(&self) -> bool {
-        self.traits.layer != 0 || !self.spans.is_empty()
     }
 }
