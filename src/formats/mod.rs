@@ -12,6 +12,7 @@ pub mod export;
 pub mod gallery;
 pub mod info;
 mod json;
+mod opened;
 mod osm;
 #[cfg(feature = "gui")]
 pub mod picture;
@@ -38,6 +39,7 @@ pub use atomic::write_atomically;
 pub use elevation::{PictureQuestion, add_terrain, picture_question};
 pub use elevation::{PictureScale, TerrainFiles};
 pub use error::FileError;
+pub use opened::Opened;
 #[cfg(feature = "gui")]
 pub use osm::Survey;
 pub use osm::{Crop, MapOptions};
@@ -47,28 +49,6 @@ pub use projection::Projection;
 
 use self::source::{Kind, Source};
 use crate::document::Document;
-
-/// A file that has been read.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Opened {
-    /// What the file holds, as a project.
-    pub document: Document,
-    /// What was assumed or left out, in sentences for the user.
-    pub warnings: Vec<String>,
-    /// Whether the file was a project, and so is the place to save this one.
-    pub is_project: bool,
-}
-
-impl Opened {
-    pub(crate) fn new(document: Document) -> Self {
-        Self {
-            document,
-            warnings: Vec::new(),
-            is_project: false,
-        }
-    }
-}
 
 /// Reads a project, an OpenStreetMap file, a script or an elevation file. The content decides
 /// which it is.

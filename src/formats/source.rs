@@ -11,7 +11,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::de::IgnoredAny;
 
 use super::error::Fault;
-use super::{Progress, elevation, json, osm, script};
+use super::{Progress, json, script};
 
 /// Anything but a PBF, XML or a TIFF is held whole. This bounds what a small archive can unpack to.
 const MAX_BYTES: u64 = 2 << 30;
@@ -19,12 +19,30 @@ const MAX_BYTES: u64 = 2 << 30;
 /// Enough of a file's start to recognise it by.
 const HEAD_BYTES: usize = 512;
 
+/// How a map is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Syntax {
+    Pbf,
+    Xml,
+    Overpass,
+    GeoJson,
+}
+
+/// How an elevation file is laid out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    Hgt,
+    AsciiGrid,
+    GeoTiff,
+    Png,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Project,
     Script,
-    Map(osm::Syntax),
-    Elevation(elevation::Layout),
+    Map(Syntax),
+    Elevation(Layout),
 }
 
 impl Kind {
@@ -217,19 +235,19 @@ impl Source {
 
     pub fn kind(&self) -> Result<Kind, Fault> {
         if is_pbf(&self.bytes) {
-            return Ok(Kind::Map(osm::Syntax::Pbf));
+            return Ok(Kind::Map(Syntax::Pbf));
         }
         if is_tiff(&self.bytes) {
-            return Ok(Kind::Elevation(elevation::Layout::GeoTiff));
+            return Ok(Kind::Elevation(Layout::GeoTiff));
         }
         if self.bytes.starts_with(b"\x89PNG") {
-            return Ok(Kind::Elevation(elevation::Layout::Png));
+            return Ok(Kind::Elevation(Layout::Png));
         }
         if self
             .names()
             .any(|name| name.split('.').skip(1).any(|ending| ending == "hgt"))
         {
-            return Ok(Kind::Elevation(elevation::Layout::Hgt));
+            return Ok(Kind::Elevation(Layout::Hgt));
         }
         let head = self
             .encoding()
@@ -239,10 +257,10 @@ impl Source {
             .to_lowercase();
         match head.chars().next() {
             None if self.bytes.len() <= HEAD_BYTES => Err(Fault::new("it is empty")),
-            Some('<') => Ok(Kind::Map(osm::Syntax::Xml)),
+            Some('<') => Ok(Kind::Map(Syntax::Xml)),
             Some('{') | None => json_kind(&self.text()?),
             _ if head.starts_with("ncols") || head.starts_with("nrows") => {
-                Ok(Kind::Elevation(elevation::Layout::AsciiGrid))
+                Ok(Kind::Elevation(Layout::AsciiGrid))
             }
             _ => Err(unknown_kind()),
         }
@@ -278,13 +296,13 @@ fn json_kind(text: &str) -> Result<Kind, Fault> {
     if keys.contains_key("format") && keys.contains_key("version") {
         Ok(Kind::Project)
     } else if keys.contains_key("elements") {
-        Ok(Kind::Map(osm::Syntax::Overpass))
+        Ok(Kind::Map(Syntax::Overpass))
     } else if keys.contains_key("type")
         && ["features", "geometry", "geometries", "coordinates"]
             .iter()
             .any(|key| keys.contains_key(*key))
     {
-        Ok(Kind::Map(osm::Syntax::GeoJson))
+        Ok(Kind::Map(Syntax::GeoJson))
     } else if script::recognises(keys.keys()) {
         Ok(Kind::Script)
     } else {

@@ -25,7 +25,7 @@ use self::picture::Picture;
 use self::raster::{Header, Raster, Reader, Window};
 use self::site::Link;
 use super::error::{Fault, FileError};
-use super::source::{Kind, Source};
+use super::source::{Kind, Layout, Source};
 use super::{Opened, Projection};
 use crate::design::drape;
 use crate::document::Document;
@@ -34,14 +34,6 @@ use crate::terrain::{Heightmap, Lattice, fill_voids};
 
 /// No more heights than this are read, from all files together: 260 MB of them.
 const MAX_READ_CELLS: usize = 65_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Layout {
-    Hgt,
-    AsciiGrid,
-    GeoTiff,
-    Png,
-}
 
 /// The files that make up one terrain.
 #[derive(Clone, Debug, Default, PartialEq)]

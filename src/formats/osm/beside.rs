@@ -3,9 +3,9 @@
 
 use rayon::prelude::*;
 
-use super::Map;
 use super::access::car_direction;
 use super::lanes::{mapped_width_m, widen_to};
+use super::map::Map;
 use super::notes::{Note, Notes};
 use super::runs::Run;
 use super::sides::Side;

@@ -1,6 +1,6 @@
 //! The sea, from coastlines. Those have the land on their left.
 
-use super::Map;
+use super::map::Map;
 use super::rings::chained;
 use crate::document::{Cover, Feature};
 use crate::geometry::{Bounds, Point, polyline};

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Spot;
+use super::map::Spot;
 use super::marks::Marks;
 use super::notes::{Note, Notes};
 use super::runs::Run;

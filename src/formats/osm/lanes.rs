@@ -2,7 +2,7 @@
 
 use super::access::{car_direction, rider_direction};
 use super::notes::Note;
-use super::sides::Side;
+use super::sides::{PATH_LANE_M, Side};
 use super::tags::{Tags, length_m};
 use crate::document::{
     CrossSection, Direction, DriveSide, Lane, LaneUse, Mode, Modes, RoadClass, RoadTraits, Turn,
@@ -14,9 +14,6 @@ const MAX_LANES: usize = 24;
 
 /// A single lane that is used in both directions.
 const SINGLE_TRACK_M: f64 = 3.6;
-
-/// Each direction of a path that riders use.
-pub const PATH_LANE_M: f64 = 1.1;
 
 /// Two cars pass each other in lanes of the first width. A mapped width never makes a lane wider
 /// than the second.

@@ -1,20 +1,23 @@
 //! OpenStreetMap files and GeoJSON centre lines, as ordinary editable roads.
 //!
-//! One reader for each syntax fills an [`Extract`]. The passes after that do not know which it was,
+//! One reader for each syntax fills an [`extract::Extract`]. The passes after that do not know which it was,
 //! and none of them fails on a bad way: it is counted in the [`Notes`] and left out.
 
 mod access;
 mod beside;
 mod coast;
+mod controls;
 mod crop;
 mod extract;
 mod geojson;
 mod graph;
 mod lanes;
+mod map;
 mod marks;
 mod notes;
 mod overpass;
 mod pbf;
+mod reading;
 mod restrictions;
 mod rings;
 mod runs;
@@ -36,15 +39,16 @@ pub use crop::Crop;
 #[cfg(feature = "gui")]
 pub use survey::{Survey, survey};
 
-use self::extract::Extract;
+use self::map::Map;
 use self::notes::Notes;
-use self::sieve::{Reading, Sieve};
+use self::reading::{Reading, no_roads};
+use self::sieve::Sieve;
 use super::error::Fault;
-use super::source::Source;
+use super::source::{Source, Syntax};
 use super::{Opened, Progress, Projection};
 use crate::design::drape;
 use crate::document::{Document, DriveSide, Mode};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::Bounds;
 
 const CREDIT: &str = "© OpenStreetMap contributors";
 
@@ -53,61 +57,11 @@ const CREDIT: &str = "© OpenStreetMap contributors";
 const TRIPS_PER_KM: [(Mode, f64); 3] = [(Mode::Car, 10.0), (Mode::Walk, 6.0), (Mode::Bike, 3.0)];
 const MAX_OPENING_TRIPS: f64 = 6000.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Syntax {
-    Pbf,
-    Xml,
-    Overpass,
-    GeoJson,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct MapOptions {
     pub crop: Option<Crop>,
     /// Without it, the country decides.
     pub drive: Option<DriveSide>,
-}
-
-/// An extract with its place in the project.
-struct Map {
-    extract: Extract,
-    projection: Projection,
-    crop: Option<Crop>,
-    drive: DriveSide,
-}
-
-/// A node's id and its position.
-type Spot = (i64, Point);
-
-impl Map {
-    /// `None` for a node that is missing or cropped away.
-    fn spot(&self, node: i64) -> Option<Spot> {
-        Some((
-            node,
-            self.projection
-                .place(self.extract.lonlat_within(node, self.crop)?)?,
-        ))
-    }
-
-    /// Somewhere on a way.
-    fn position_of(&self, way: i64) -> Option<Point> {
-        let (before, after) = self
-            .extract
-            .way(way)
-            .map(|way| way.nodes.split_at(way.nodes.len() / 2))?;
-        after
-            .iter()
-            .chain(before)
-            .find_map(|&node| Some(self.spot(node)?.1))
-    }
-}
-
-fn no_roads(crop: Option<Crop>) -> Fault {
-    Fault::new(if crop.is_some() {
-        "it holds no roads within the bounding box"
-    } else {
-        "it holds no roads"
-    })
 }
 
 pub fn read(
@@ -156,7 +110,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
         return Err(no_roads(map.crop));
     }
     progress.reach(0.95)?;
-    marks::apply(&mut document, &graph, &marks, &mut notes);
+    controls::apply(&mut document, &graph, &marks, &mut notes);
     restrictions::apply(&mut document, &graph, map, &mut notes);
     graph::ground_idle_layers(&mut document);
     document.measure_streets();

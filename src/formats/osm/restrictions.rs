@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Map;
 use super::extract::{Kind, Relation};
 use super::graph::Graph;
+use super::map::Map;
 use super::notes::{Note, Notes};
 use super::sieve::is_restriction;
 use super::tags::Tags;

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::extract::Way;
+use super::map::{Map, Spot};
 use super::notes::{Note, Notes};
+use super::scenery;
 use super::traits::road_traits;
-use super::{Map, Spot, scenery};
 use crate::document::RoadTraits;
 use crate::geometry::Point;
 

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::access;
 use super::extract::Kind;
+use super::map::Map;
 use super::notes::{Note, Notes};
 use super::rings::chained;
 use super::tags::Tags;
-use super::{Map, access};
 use crate::document::{Cover, Feature, Mode, Modes};
 use crate::geometry::{Point, polyline};
 

@@ -1,7 +1,6 @@
 //! What lies along one side of a street: a cycle lane, parking and a pavement.
 
 use super::access::{car_direction, is_roundabout, rider_direction};
-use super::lanes::PATH_LANE_M;
 use super::tags::{Tags, length_m};
 use crate::document::{
     Direction, DriveSide, Lane, LaneUse, Mode, RoadClass, RoadTraits, Structure,
@@ -9,6 +8,9 @@ use crate::document::{
 
 /// Above this speed a road is taken to be out of town, and to have no pavements.
 const TOWN_SPEED_KMH: f64 = 65.0;
+
+/// Each direction of a path that riders use.
+pub const PATH_LANE_M: f64 = 1.1;
 
 /// The room that cars take when they park aslant or square to the kerb.
 const DEEP_PARKING_M: f64 = 4.8;

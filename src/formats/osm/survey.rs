@@ -1,12 +1,13 @@
 //! A first look at a map: where it is, and a picture to crop it by.
 
 use super::extract::{Extract, to_degrees};
-use super::sieve::{Reading, Sieve};
-use super::{Syntax, side};
+use super::reading::{Reading, no_roads};
+use super::side;
+use super::sieve::Sieve;
 use crate::document::DriveSide;
 use crate::formats::Progress;
 use crate::formats::error::Fault;
-use crate::formats::source::Source;
+use crate::formats::source::{Source, Syntax};
 use crate::geometry::{Bounds, Point};
 
 /// A larger file is not held whole, but shown by a sample of its nodes.
@@ -40,7 +41,7 @@ pub fn survey(source: &Source, syntax: Syntax, progress: &Progress) -> Result<Su
     let strokes = strokes(&extract, is_large);
     let lonlat = Bounds::of(strokes.iter().flatten().copied());
     if lonlat.is_empty() {
-        return Err(super::no_roads(None));
+        return Err(no_roads(None));
     }
     let lonlat = lonlat.grown(1e-5);
     let shape = lonlat.size() * Point::new(lonlat.centre().y.to_radians().cos(), 1.0);

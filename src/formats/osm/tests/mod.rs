@@ -11,6 +11,7 @@ mod tags;
 use super::*;
 use crate::document::{Road, Verdict};
 use crate::formats::tests::{file, open_bytes};
+use crate::geometry::Point;
 use crate::network::{Junction, Network};
 
 type Place = [i32; 2];
