@@ -1,7 +1,7 @@
 //! The meshes of a tile, each tessellated on first use.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
@@ -19,15 +19,6 @@ const AHEAD: f64 = 1.5;
 
 /// Nothing stands higher than this above a road or the ground.
 const TALLEST_M: f64 = 20.0;
-
-#[derive(Default)]
-pub struct Meshes {
-    flat: OnceLock<Arc<Mesh>>,
-    solid: OnceLock<Arc<Mesh>>,
-    heights_m: OnceLock<[f64; 2]>,
-    /// Whether the flat mesh has been asked for, and the solid one.
-    is_begun: [AtomicBool; 2],
-}
 
 /// A tile in the 3D view.
 pub struct Raised {

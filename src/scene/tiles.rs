@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+#[cfg(feature = "gui")]
+use std::sync::{OnceLock, atomic::AtomicBool};
 
+#[cfg(feature = "gui")]
+use super::Mesh;
 use super::shape::{Shape, Sheet};
 use super::{Theme, View, land, overview, regions, slopes, surfaces};
 use crate::design::Corridor;
@@ -57,6 +61,17 @@ pub(super) struct Content {
     pub regions: Vec<Arc<Region>>,
 }
 
+/// Each is made on first use.
+#[cfg(feature = "gui")]
+#[derive(Default)]
+pub(super) struct Meshes {
+    pub flat: OnceLock<Arc<Mesh>>,
+    pub solid: OnceLock<Arc<Mesh>>,
+    pub heights_m: OnceLock<[f64; 2]>,
+    /// Whether the flat mesh has been asked for, and the solid one.
+    pub is_begun: [AtomicBool; 2],
+}
+
 pub struct Tile {
     pub subject: Subject,
     pub(super) content: Content,
@@ -65,7 +80,7 @@ pub struct Tile {
     pub(super) theme: Theme,
     pub bounds: Bounds,
     #[cfg(feature = "gui")]
-    pub(super) meshes: super::tile_meshes::Meshes,
+    pub(super) meshes: Meshes,
 }
 
 impl Tile {
