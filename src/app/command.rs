@@ -1,9 +1,13 @@
 //! What a button or a key can ask for.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 
-use super::files::Request;
+use super::files::{Keepsake, Request};
 use super::tools::Tool;
+use crate::formats::FileError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
@@ -87,6 +91,19 @@ const KEYS: [(Modifiers, Key, Command); 46] = [
 ];
 
 impl Command {
+    /// Asks where to save something, and then has `write` write it there.
+    pub fn save_with(
+        title: &'static str,
+        endings: &[&'static str],
+        write: impl Fn(&Path) -> Result<(), FileError> + Send + Sync + 'static,
+    ) -> Self {
+        Self::File(Request::Keep(Keepsake {
+            title,
+            endings: endings.to_vec(),
+            write: Arc::new(move |path| write(path).map(|()| Vec::new())),
+        }))
+    }
+
     /// Whether it changes only how things are seen, so that a gesture can carry on through it.
     pub fn only_looks(&self) -> bool {
         matches!(

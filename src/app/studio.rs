@@ -7,7 +7,7 @@ use std::thread;
 
 use eframe::egui;
 
-use super::canvas::Lens;
+use super::lens::Lens;
 use super::notices::Notices;
 use super::project::Project;
 use crate::design::{Overpass, Quantities, check, overpasses_of};

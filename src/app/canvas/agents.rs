@@ -2,7 +2,8 @@
 
 use eframe::wgpu;
 
-use super::Lens;
+use super::recipe::buffer_of;
+use crate::app::lens::Lens;
 use crate::app::style::mode_colour;
 use crate::document::{Mode, Structure};
 use crate::geometry::Point;
@@ -59,7 +60,7 @@ impl Instance {
             0 => Float32x3, 1 => Float32x2, 2 => Float32x2,
             3 => Unorm8x4, 4 => Uint8x4, 5 => Float32,
         ];
-        super::pipelines::buffer_of::<Self>(wgpu::VertexStepMode::Instance, &ATTRIBUTES)
+        buffer_of::<Self>(wgpu::VertexStepMode::Instance, &ATTRIBUTES)
     }
 }
 

@@ -3,8 +3,8 @@
 use eframe::egui::{Color32, Stroke, vec2};
 
 use super::Easel;
+use crate::app::settings::DriveSettings;
 use crate::app::style::{ACCENT, ERROR, GO, WARNING, trouble_label};
-use crate::app::tools::DriveSettings;
 use crate::document::{Conditions, HazardKind, Weather};
 use crate::geometry::Point;
 use crate::scene::Colour;

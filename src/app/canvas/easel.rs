@@ -5,7 +5,7 @@ use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, emath::Rot2, vec2,
 };
 
-use super::lens::{Lens, Spot};
+use crate::app::lens::{Lens, Spot};
 use crate::app::style::ACCENT;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{LABEL_PX, Palette, View};

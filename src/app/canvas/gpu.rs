@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use eframe::egui::PaintCallbackInfo;
-use eframe::egui_wgpu::{CallbackResources, CallbackTrait, RenderState, ScreenDescriptor};
+use eframe::egui_wgpu::{CallbackResources, CallbackTrait, ScreenDescriptor};
 use eframe::wgpu;
 use glam::Mat4;
 
 use super::agents::Instance;
-use super::pipelines::{Camera, Origin, Pipelines};
-use super::stage::Stage;
-use super::store::{Store, Stream, Uploaded};
+use super::pipelines::{Camera, Origin};
+use super::renderer::Renderer;
+use super::store::{Stream, Uploaded};
 use crate::scene::{Layer, Mesh, View};
 
 /// Indicators flash 90 times a minute.
@@ -20,41 +20,6 @@ const BLINK_PERIOD_S: f64 = 2.0 / 3.0;
 
 /// Beyond any height that a document may hold, so that nothing is clipped.
 const DEPTH_M: f32 = 2e5;
-
-pub fn install_renderer(gpu: &RenderState, samples: u32) {
-    let renderer = Renderer {
-        pipelines: Pipelines::new(&gpu.device, gpu.target_format, samples),
-        stage: None,
-        format: gpu.target_format,
-        samples,
-        meshes: Store::default(),
-        origins: Stream::default(),
-        agents: Stream::default(),
-    };
-    gpu.renderer.write().callback_resources.insert(renderer);
-}
-
-/// What the plan and the 3D view keep on the GPU.
-pub struct Renderer {
-    pipelines: Pipelines,
-    pub stage: Option<Stage>,
-    /// The window's.
-    pub format: wgpu::TextureFormat,
-    pub samples: u32,
-    pub meshes: Store<Uploaded>,
-    origins: Stream,
-    pub agents: Stream,
-}
-
-impl Renderer {
-    pub fn begin_frame(&mut self) -> &mut Self {
-        self.meshes.begin_frame();
-        self.stage
-            .iter_mut()
-            .for_each(|stage| stage.pictures.begin_frame());
-        self
-    }
-}
 
 enum Draw {
     Mesh { tile: usize, indices: Range<u32> },

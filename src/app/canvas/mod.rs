@@ -5,7 +5,9 @@ mod drive;
 mod easel;
 mod gpu;
 mod layer;
-mod lens;
+mod recipe;
+mod renderer;
+
 mod map;
 mod marks;
 mod overlay;
@@ -22,11 +24,11 @@ use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Rect, Sense, Ui};
 #[cfg(test)]
 pub use easel::to_screen;
 pub use easel::{Easel, from_screen, is_on_canvas};
-pub use gpu::install_renderer;
 pub use layer::legend;
-pub use lens::Lens;
+pub use renderer::install_renderer;
 
 use self::tilt::Tilt;
+use super::lens::Lens;
 use super::style;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{Camera, Orbit, View};

@@ -8,21 +8,13 @@ use eframe::egui_wgpu::{CallbackResources, CallbackTrait, ScreenDescriptor};
 use eframe::wgpu;
 
 use super::agents::Instance;
-use super::gpu::Renderer;
+use super::renderer::{Renderer, Stage};
 use super::stage_pipelines::{Placing, StagePipelines, Targets, Uniforms};
 use super::store::{Store, Stream, Uploaded};
 use crate::scene::{Block, Camera, Mesh, Palette, Raised, SURFACE_PIXEL_M, Subject, View};
 
 /// Five boxes of five faces.
 const AGENT_VERTICES: u32 = 180;
-
-/// What the 3D view keeps on the GPU. It is made when the view is first tilted.
-pub struct Stage {
-    pipelines: StagePipelines,
-    targets: Option<Targets>,
-    pub pictures: Store<wgpu::BindGroup>,
-    placings: Stream,
-}
 
 /// One frame of the 3D view.
 pub struct Perspective {

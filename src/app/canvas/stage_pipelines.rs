@@ -4,7 +4,7 @@ use eframe::wgpu::util::DeviceExt;
 use eframe::wgpu::{self, TextureFormat, TextureUsages, VertexStepMode, vertex_attr_array};
 
 use super::agents::Instance;
-use super::pipelines::{Recipe, buffer_of, shader_with_figures, uniform};
+use super::recipe::{Recipe, buffer_of, shader_with_figures, uniform};
 use crate::scene::{Block, MeshVertex};
 
 /// Colours are kept as they are shown, as egui keeps its own.

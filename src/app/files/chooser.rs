@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use eframe::egui::{self, Key};
 use rfd::{AsyncFileDialog, FileHandle};
 
+use super::request::Keepsake;
 use crate::app::project::Project;
 use crate::app::{style, widgets};
 use crate::formats::has_ending;
@@ -35,7 +36,7 @@ pub enum Chooser {
 pub enum Purpose {
     Open,
     Save,
-    Keep(super::Keepsake),
+    Keep(Keepsake),
     Trace,
     Terrain,
     Tracks(crate::document::Mode),

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, DragValue, Grid, Ui, vec2};
 
-use super::questions::{Reply, field};
-use super::{Keepsake, Request};
+use super::request::{Keepsake, Reply, Request};
 use crate::app::style::TARGET;
-use crate::app::widgets::text_button;
+use crate::app::widgets::{field, text_button};
 use crate::formats::export::{self, FORMATS, Options};
 use crate::scene::{Scene, View};
 

@@ -6,8 +6,7 @@ use eframe::egui::{
     self, Color32, DragValue, Event, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
 };
 
-use super::Request;
-use super::questions::Reply;
+use super::request::{Reply, Request};
 use crate::app::style::{ACCENT, TARGET, distance_text};
 use crate::app::widgets::{button_row, text_button};
 use crate::document::DriveSide;

@@ -4,8 +4,8 @@ mod chooser;
 mod exporting;
 mod fitting;
 mod import;
-mod keepsake;
 mod questions;
+mod request;
 mod task;
 mod waiting;
 
@@ -14,47 +14,23 @@ use std::path::PathBuf;
 use eframe::egui::{self, ViewportCommand};
 
 pub use chooser::Chooser;
-pub use keepsake::Keepsake;
+pub use request::{Keepsake, Request};
 
 use self::chooser::{Answer, Dialog, PICTURE_ENDINGS, Purpose};
-use self::questions::{Errand, LANDFORMS, Question, Reply};
+use self::questions::{LANDFORMS, Question};
+use self::request::{Errand, Reply};
 use self::task::Task;
 use super::notices::Notices;
 use super::project::{Project, Selection};
 use super::studio::Built;
 use super::widgets;
 use crate::document::{Document, Mode, Revision, Underlay};
-use crate::formats::gallery::Exhibit;
 use crate::formats::{
     self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, has_ending, picture,
 };
 use crate::geometry::Bounds;
 use crate::scene::View;
 use crate::terrain::Landform;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Request {
-    New,
-    Generate(Landform, u64),
-    Open,
-    /// A map is imported at once, unless it is large.
-    OpenPath(PathBuf),
-    OpenScene(&'static Exhibit),
-    Import(PathBuf, MapOptions),
-    Save,
-    SaveAs,
-    Export,
-    Keep(Keepsake),
-    Trace,
-    TracePath(PathBuf),
-    Terrain,
-    /// Elevation files that may need a question first.
-    Examine(Vec<PathBuf>, Errand),
-    OpenTerrain(TerrainFiles),
-    AddTerrain(TerrainFiles),
-    Calibrate(Mode),
-    Quit,
-}
 
 enum State {
     Idle,

@@ -3,10 +3,10 @@
 
 use eframe::egui::{self, DragValue, Ui, vec2};
 
-use super::Request;
 use super::import::Import;
+use super::request::{Errand, Reply, Request};
 use crate::app::style::TARGET;
-use crate::app::widgets::{modal, text_button};
+use crate::app::widgets::{field, modal, text_button};
 use crate::formats::{PictureQuestion, PictureScale, TerrainFiles};
 use crate::terrain::Landform;
 
@@ -17,15 +17,6 @@ pub const LANDFORMS: [(Landform, &str); 5] = [
     (Landform::Mountains, "Mountains"),
     (Landform::Coast, "Coast"),
 ];
-
-/// What is to be done with elevation files.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Errand {
-    Open,
-    Add,
-    /// A PNG was dropped on the window, and may be a picture to trace.
-    Dropped,
-}
 
 pub enum Question {
     Map(Box<Import>),
@@ -38,12 +29,6 @@ pub enum Question {
         errand: Errand,
         may_be_a_picture: bool,
     },
-}
-
-pub enum Reply {
-    Pending,
-    Cancelled,
-    Given(Request),
 }
 
 impl Errand {
@@ -75,13 +60,6 @@ impl Errand {
             _ => Err(self.request(files)),
         }
     }
-}
-
-pub fn field(ui: &mut Ui, label: &str, field: DragValue) {
-    let label = ui.label(label);
-    ui.add_sized(vec2(2.5 * TARGET, TARGET), field)
-        .labelled_by(label.id);
-    ui.end_row();
 }
 
 impl Question {

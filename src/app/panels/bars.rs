@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, Align, Align2, Layout, Margin, Panel, Rect, Ui, Vec2};
 
+use super::command_button::{Caption, CommandButton};
 use crate::app::command::Command;
 use crate::app::files::Request;
 use crate::app::icons::Icon;
 use crate::app::project::Project;
 use crate::app::style::{self, TARGET};
 use crate::app::tools::Tool;
-use crate::app::widgets::{Caption, CommandButton, float};
+use crate::app::widgets::float;
 
 /// Of a tool's button with the space after it.
 const TOOL_SIZE: Vec2 = Vec2::new(69.0, 57.0);

@@ -1,6 +1,8 @@
 //! The frame around the canvas. Panels hold no copy of the model: they read it and give commands.
 
 mod bars;
+mod command_button;
+mod desk;
 mod drawer;
 mod gallery;
 mod guide;
@@ -9,9 +11,10 @@ mod palette;
 mod transport;
 
 pub use bars::{hint, tool_rail, top_bar, zoom_buttons};
+pub use desk::Desk;
 pub use drawer::Drawer;
 pub use gallery::Gallery;
 pub use guide::Guide;
-pub use inspector::{Desk, inspector};
+pub use inspector::inspector;
 pub use palette::Palette;
 pub use transport::transport;

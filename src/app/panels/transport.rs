@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, Align2, FontId, Margin, Panel, TextStyle, Ui, Vec2};
 
+use super::command_button::{Caption, CommandButton};
 use crate::app::command::Command;
 use crate::app::icons::Icon;
 use crate::app::project::Project;
 use crate::app::slider::Slider;
 use crate::app::studio::Studio;
 use crate::app::style::{self, TARGET};
-use crate::app::widgets::{Caption, CommandButton, pad};
+use crate::app::widgets::pad;
 use crate::document::Mode;
 use crate::sim::Snapshot;
 

@@ -1,7 +1,7 @@
 //! The tools that cut: split and erase.
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::pick::{Hit, Picker};
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ERROR;

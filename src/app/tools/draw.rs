@@ -4,8 +4,8 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 
 use eframe::egui::Color32;
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::pick::Hit;
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{ACCENT, distance_text, radius_text};

@@ -2,7 +2,7 @@
 
 use eframe::egui::Color32;
 
-use super::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::Project;
 use crate::app::style::{ACCENT, hazard_label};
@@ -90,31 +90,5 @@ impl Behaviour for Drive {
 
     fn is_unfinished(&self) -> bool {
         self.start.is_some()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct DriveSettings {
-    /// What a tap places, if not the start.
-    pub hazard: Option<crate::document::HazardKind>,
-    pub shows_samples: bool,
-    pub shows_rays: bool,
-    pub follows: bool,
-    /// Whether the view is the driver's.
-    pub is_in_the_seat: bool,
-    /// Which of the charts of a drive is shown.
-    pub chart: usize,
-}
-
-impl Default for DriveSettings {
-    fn default() -> Self {
-        Self {
-            hazard: None,
-            shows_samples: true,
-            shows_rays: false,
-            follows: false,
-            is_in_the_seat: false,
-            chart: 0,
-        }
     }
 }

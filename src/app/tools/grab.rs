@@ -2,8 +2,8 @@
 
 use eframe::egui::CursorIcon;
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::pick::{Hit, Part, Picker};
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::design::shift_feature;

@@ -1,37 +1,20 @@
 //! The brush that reshapes the ground.
 
-use super::{Behaviour, Release, Workbench};
+use super::behaviour::{Behaviour, Release, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::Project;
+use crate::app::settings::BrushSettings;
 use crate::app::style::ACCENT;
 use crate::design::edit;
 use crate::document::{Document, Outline, Region};
 use crate::geometry::Point;
-use crate::terrain::{Brush, Dab};
+use crate::terrain::Dab;
 
 /// Along a stroke, dabs are this share of the radius apart.
 const SPACING: f64 = 0.25;
 
 /// A pointer that leaps, as it does over a ridge in 3D, leaves no more dabs than this in the gap.
 const MAX_DABS: f64 = 24.0;
-
-#[derive(Clone, Copy)]
-pub struct BrushSettings {
-    pub brush: Brush,
-    /// On the screen, so that zooming in gives a finer brush.
-    pub radius_px: f64,
-    pub strength: f64,
-}
-
-impl Default for BrushSettings {
-    fn default() -> Self {
-        Self {
-            brush: Brush::default(),
-            radius_px: 90.0,
-            strength: 0.6,
-        }
-    }
-}
 
 /// The last dab of the stroke in hand, and the project as the stroke has left it so far.
 #[derive(Default)]

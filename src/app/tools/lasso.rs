@@ -1,6 +1,6 @@
 //! An outline, drawn in one drag or tapped corner by corner.
 
-use super::Release;
+use super::behaviour::Release;
 use crate::app::canvas::Easel;
 use crate::app::style::ACCENT;
 use crate::geometry::{Point, polyline};

@@ -1,5 +1,6 @@
 //! What the pointer does on the canvas. A gesture runs from press to release, and is one undo step.
 
+mod behaviour;
 mod cut;
 mod draw;
 mod drive;
@@ -15,17 +16,16 @@ mod select;
 mod traffic;
 mod walking;
 
-use eframe::egui::{CursorIcon, Id, Rect, Ui};
+use eframe::egui::{Rect, Ui};
 
-pub use self::drive::DriveSettings;
+pub use self::behaviour::Workbench;
+use self::behaviour::{Behaviour, Release, Sight};
 use self::pointer::{Contacts, Touch};
-use super::canvas::{Canvas, Easel, Lens};
-use super::notices::Notices;
+use super::canvas::Easel;
+use super::lens::Lens;
 use super::project::Project;
-use crate::design::SketchError;
-use crate::document::{Cover, Document, Region, RoadKind, Sketch};
+use super::settings::Settings;
 use crate::geometry::Point;
-use crate::sim::Snapshot;
 
 /// Two taps within both of these are a double tap.
 const DOUBLE_TAP_S: f64 = 0.45;
@@ -79,129 +79,6 @@ impl Tool {
             Self::Drive => Box::new(drive::Drive::default()),
             Self::Pan => Box::new(select::Pan::default()),
         }
-    }
-}
-
-/// What new roads and regions are made with.
-#[derive(Clone, Copy)]
-pub struct Settings {
-    pub kind: RoadKind,
-    pub easing: f64,
-    pub max_deviation_m: Option<f64>,
-    pub levelling: f64,
-    pub meanders: bool,
-    pub weight: f64,
-    pub brush: ground::BrushSettings,
-    pub shows_rates: bool,
-    /// Whether every road's stroke is shown as a ghost.
-    pub ghosts: bool,
-    pub flow: traffic::FlowSettings,
-    pub closes_one_lane: bool,
-    pub obstacle: Cover,
-    pub crossings_have_signals: bool,
-    /// Whether the view goes with the selected traveller.
-    pub follows: bool,
-    /// Whether vehicles out of view move by cells.
-    pub is_mixed: bool,
-    pub drive: DriveSettings,
-    /// Whether a tap with the Measure tool does, or else shows how far one gets.
-    pub places_counters: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            kind: RoadKind::default(),
-            easing: 0.0,
-            max_deviation_m: None,
-            levelling: Sketch::USUAL_LEVELLING,
-            meanders: false,
-            brush: Default::default(),
-            shows_rates: false,
-            weight: Region::default_weight(),
-            ghosts: false,
-            flow: Default::default(),
-            closes_one_lane: false,
-            obstacle: Cover::Planter,
-            crossings_have_signals: false,
-            follows: false,
-            is_mixed: false,
-            drive: DriveSettings::default(),
-            places_counters: true,
-        }
-    }
-}
-
-/// What a tool works on.
-pub struct Workbench<'a> {
-    pub project: &'a mut Project,
-    pub canvas: &'a mut Canvas,
-    pub notices: &'a mut Notices,
-    pub traffic: &'a Snapshot,
-    pub settings: Settings,
-}
-
-impl Workbench<'_> {
-    fn pixel_m(&self) -> f64 {
-        self.canvas.view.metres_per_pixel
-    }
-
-    /// Shows the gesture's edit so far. Where it is impossible, the last possible one stays.
-    fn preview<T>(
-        &mut self,
-        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
-    ) -> Option<T> {
-        self.project.preview(Id::unique("gesture"), change).ok()
-    }
-
-    /// Makes an edit, or tells the user why not.
-    fn edit<T>(
-        &mut self,
-        change: impl FnOnce(&mut Document) -> Result<T, SketchError>,
-    ) -> Option<T> {
-        self.notices.unless_refused(self.project.edit(change))
-    }
-}
-
-/// What a tool may look at while it paints.
-struct Sight<'a> {
-    project: &'a Project,
-    settings: Settings,
-    /// Where on the map the pointer is.
-    hover: Option<Point>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Release {
-    Tap { extend: bool },
-    Drag { extend: bool },
-}
-
-/// One tool. Places are on the map.
-trait Behaviour {
-    fn press(&mut self, _at: Point, _bench: &mut Workbench) {}
-
-    /// The samples since the last frame, once the press is no longer a tap. There is at least one.
-    fn drag(&mut self, _through: &[Point], _bench: &mut Workbench) {}
-
-    /// Whatever is being previewed is committed after this.
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench);
-
-    /// After the release of the second tap.
-    fn double_tap(&mut self, _at: Point, _bench: &mut Workbench) {}
-
-    fn paint(&mut self, _easel: &Easel, _sight: &Sight) {}
-
-    /// What to do next, in one line.
-    fn hint(&self, project: &Project) -> &'static str;
-
-    fn cursor(&self) -> CursorIcon {
-        CursorIcon::Crosshair
-    }
-
-    /// Whether something is half made, though the pointer is up.
-    fn is_unfinished(&self) -> bool {
-        false
     }
 }
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::CursorIcon;
 
-use super::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::design::{Overpass as Crossing, edit, node_at};

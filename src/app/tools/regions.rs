@@ -1,8 +1,8 @@
 //! The tools that make influence regions: circle and polygon.
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::grab::Grab;
 use super::lasso::Lasso;
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::design::edit;

@@ -2,31 +2,17 @@
 
 use eframe::egui::CursorIcon;
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::pick::Picker;
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
+use crate::app::settings::FlowSettings;
 use crate::app::style::{ERROR, mode_colour};
-use crate::document::{Flow, Mode, RoadId};
+use crate::document::{Flow, RoadId};
 use crate::geometry::Point;
 
 /// A flow's badge is a handle of this radius, and a shorter drag makes none.
 const BADGE_PX: f64 = 30.0;
-
-#[derive(Clone, Copy)]
-pub struct FlowSettings {
-    pub mode: Mode,
-    pub per_hour: f64,
-}
-
-impl Default for FlowSettings {
-    fn default() -> Self {
-        Self {
-            mode: Mode::Car,
-            per_hour: 600.0,
-        }
-    }
-}
 
 /// The two ends of the flow that is being dragged out.
 #[derive(Default)]

@@ -2,8 +2,8 @@
 
 use eframe::egui::CursorIcon;
 
+use super::behaviour::{Behaviour, Release, Sight, Workbench};
 use super::lasso::Lasso;
-use super::{Behaviour, Release, Sight, Workbench};
 use crate::app::canvas::Easel;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;

@@ -6,8 +6,8 @@ use eframe::egui::{Color32, Ui};
 use egui_plot::{Corner, Legend, Line, Points};
 
 use super::{beside_controls, still_plot};
-use crate::app::files::Keepsake;
-use crate::app::panels::Desk;
+use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::project::Selection;
 use crate::app::style::units;
 use crate::app::widgets::button_row;
@@ -55,7 +55,7 @@ fn plot(ui: &mut Ui, chart: &Chart) {
 fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
     if button_row(ui, &["Save as CSV…"], None).is_some() {
         let chart = chart.clone();
-        desk.commands.push(Keepsake::command(
+        desk.commands.push(Command::save_with(
             "Save the chart's figures",
             &["csv"],
             move |path| formats::chart::write(path, &chart),
@@ -110,7 +110,7 @@ pub fn drive(ui: &mut Ui, desk: &mut Desk, log: &Arc<(Summary, Vec<Record>)>) {
         save_button(ui, desk, chart);
         if button_row(ui, &["Save the whole log…"], None).is_some() {
             let log = log.clone();
-            desk.commands.push(Keepsake::command(
+            desk.commands.push(Command::save_with(
                 "Save the log of the drive",
                 &["csv"],
                 move |path| formats::drive_log::write(path, &log.1),

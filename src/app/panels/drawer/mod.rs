@@ -9,9 +9,9 @@ mod profile;
 use eframe::egui::{Margin, Panel, Ui, Vec2};
 use egui_plot::{GridInput, GridMark, Plot, PlotUi, VLine};
 
-use super::Desk;
 use super::inspector::heights;
 use crate::app::canvas::Easel;
+use crate::app::panels::desk::Desk;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{self, WARNING, distance_text, radius_text};
 use crate::app::tools::Tool;

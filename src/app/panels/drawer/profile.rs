@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Color32, FontId, Id, Painter, Pos2, Rect, Response, S
 use egui_plot::{FilledArea, Line, PlotBounds, PlotPoint, PlotTransform, PlotUi};
 
 use super::{mark, still_plot};
-use crate::app::panels::Desk;
+use crate::app::panels::desk::Desk;
 use crate::app::style::{self, ACCENT, TARGET};
 use crate::design::edit;
 use crate::document::{Document, End, NodeId, Road, RoadId, Structure};

@@ -2,10 +2,11 @@
 
 use eframe::egui::{ProgressBar, RichText, Ui};
 
+use super::controls::{NumberStyle, fact, heading, number};
 use super::travel::mode_row;
-use super::{Desk, NumberStyle, fact, heading, number};
 use crate::app::analysis::{Compared, Shown};
-use crate::app::files::Keepsake;
+use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::style::{ACCENT, round_figure, volume_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::document::Mode;
@@ -102,7 +103,7 @@ fn results(ui: &mut Ui, desk: &mut Desk, compared: &Compared) {
     }
     if button_row(ui, &["Save the report…"], None).is_some() {
         let report = compared.comparison.clone();
-        desk.commands.push(Keepsake::command(
+        desk.commands.push(Command::save_with(
             "Save the report, as a page or as JSON",
             &["html", "json"],
             move |path| comparison::write(path, &report),

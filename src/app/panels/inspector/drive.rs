@@ -2,8 +2,9 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, NumberStyle, choice, fact, fold, heading, number};
+use super::controls::{NumberStyle, choice, fact, fold, go_to, heading, number};
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::slider::Slider;
 use crate::app::style::{distance_text, hazard_label, speed_text, trouble_label, units};
 use crate::app::widgets::button_row;
@@ -74,7 +75,7 @@ fn progress(ui: &mut Ui, desk: &mut Desk, drive: &DriveView) {
             )
             .is_some()
             {
-                super::go_to(desk.view, moment.position);
+                go_to(desk.view, moment.position);
             }
         }
     }

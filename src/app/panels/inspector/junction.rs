@@ -2,8 +2,10 @@
 
 use eframe::egui::{self, Align2, TextStyle, Ui, Vec2};
 
-use super::{Desk, heading, road};
+use super::controls::heading;
+use super::road;
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::project::Selection;
 use crate::app::style::{ERROR, TARGET, arm_letter};
 use crate::app::widgets::{button_row, pad};

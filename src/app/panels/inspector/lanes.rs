@@ -2,7 +2,9 @@
 
 use eframe::egui::{self, Id, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::{Desk, NumberStyle, number, section};
+use super::controls::{NumberStyle, number};
+use super::section;
+use crate::app::panels::desk::Desk;
 use crate::app::style::{self, ACCENT, TARGET};
 use crate::app::widgets::button_row;
 use crate::document::{CrossSection, Direction, DriveSide, Lane, LaneUse, RoadId, RoadTraits};

@@ -2,7 +2,8 @@
 
 use eframe::egui::{self, Id, RichText, Ui, vec2};
 
-use super::{Desk, heading};
+use super::controls::{go_to, heading};
+use crate::app::panels::desk::Desk;
 use crate::app::style::TARGET;
 use crate::app::widgets::{button_row, toggle};
 use crate::design::edit;
@@ -122,7 +123,7 @@ fn row(ui: &mut Ui, desk: &mut Desk, finding: &Finding) {
                 ));
                 *desk.spotlight = Some(position);
                 if tapped {
-                    super::go_to(desk.view, position);
+                    go_to(desk.view, position);
                 }
             }
         },

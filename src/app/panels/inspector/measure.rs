@@ -2,10 +2,11 @@
 
 use eframe::egui::{Grid, Ui};
 
+use super::controls::{choice, heading};
 use super::travel::mode_row;
-use super::{Desk, choice, heading};
 use crate::app::analysis::Shown;
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::project::Selection;
 use crate::app::style::units;
 use crate::app::widgets::button_row;

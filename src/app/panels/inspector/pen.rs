@@ -2,10 +2,11 @@
 
 use eframe::egui::{self, Align2, Id, Ui, vec2};
 
-use super::{heading, heights, section};
+use super::controls::heading;
+use super::{heights, section};
+use crate::app::settings::Settings;
 use crate::app::slider::Slider;
 use crate::app::style::{self, distance_text};
-use crate::app::tools::Settings;
 use crate::app::widgets::{pad, toggle};
 use crate::document::{DriveSide, RoadKind};
 

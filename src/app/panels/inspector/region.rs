@@ -2,8 +2,10 @@
 
 use eframe::egui::{Id, Ui};
 
-use super::{Desk, NumberStyle, heading, number, pen};
+use super::controls::{NumberStyle, heading, number};
+use super::pen;
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::slider::Slider;
 use crate::app::style::weight_text;
 use crate::app::widgets::button_row;

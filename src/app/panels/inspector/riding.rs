@@ -2,9 +2,10 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, choice};
+use super::controls::choice;
 use crate::app::command::Command;
 use crate::app::files::Request;
+use crate::app::panels::desk::Desk;
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{CyclistModel, Mode, Riding, ScooterModel};
 

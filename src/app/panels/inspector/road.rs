@@ -2,8 +2,10 @@
 
 use eframe::egui::{self, Ui};
 
-use super::{Desk, NumberStyle, fact, heading, heights, lanes, number, pen, works};
+use super::controls::{NumberStyle, fact, heading, number};
+use super::{heights, lanes, pen, works};
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::project::Selection;
 use crate::app::studio::Built;
 use crate::app::style::{TARGET, distance_text, radius_text};

@@ -2,7 +2,8 @@
 
 use eframe::egui::{Sense, Ui, vec2};
 
-use super::{Desk, NumberStyle, fact, heading, number};
+use super::controls::{NumberStyle, fact, heading, number};
+use crate::app::panels::desk::Desk;
 use crate::app::style::{TARGET, arm_letter, aspect_colour};
 use crate::app::widgets::button_row;
 use crate::document::{Document, MAX_STAGES, NodeId, Timing};

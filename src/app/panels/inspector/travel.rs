@@ -2,8 +2,9 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, NumberStyle, fact, fold, heading, number};
+use super::controls::{NumberStyle, fact, fold, heading, number};
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::style::{distance_text, speed_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{Document, Mode, Shares};

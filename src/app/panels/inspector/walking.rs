@@ -2,8 +2,9 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, choice, fact, heading};
+use super::controls::{choice, fact, heading};
 use crate::app::command::Command;
+use crate::app::panels::desk::Desk;
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{Cover, WalkerModel};
 use crate::geometry::polyline::ring_area_m2;

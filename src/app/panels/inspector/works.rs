@@ -2,7 +2,8 @@
 
 use eframe::egui::Ui;
 
-use super::{Desk, NumberStyle, fact, heading, number};
+use super::controls::{NumberStyle, fact, heading, number};
+use crate::app::panels::desk::Desk;
 use crate::app::slider::Slider;
 use crate::app::studio::Built;
 use crate::app::style::{distance_text, round_figure, volume_text};
