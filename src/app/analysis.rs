@@ -5,10 +5,10 @@ use std::sync::mpsc::TryRecvError;
 
 use eframe::egui;
 
+use super::build_worker::Built;
 use super::job::{Derived, Job};
 use super::notices::Notices;
 use super::project::{Project, Selection};
-use super::studio::Built;
 use super::style;
 use crate::document::{Document, History, Mode, Revision};
 use crate::geometry::Point;

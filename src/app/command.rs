@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 
-use super::files::{Keepsake, Request};
+use super::files::{Request, SaveRequest};
 use super::tools::Tool;
 use crate::formats::FileError;
 
@@ -30,7 +30,7 @@ pub enum Command {
     DriveAgain,
     StopDriving,
     /// Begins or ends the saving of frames.
-    Film,
+    ToggleRecording,
     SwitchTheme,
     SwitchUnits,
     Gallery,
@@ -97,7 +97,7 @@ impl Command {
         endings: &[&'static str],
         write: impl Fn(&Path) -> Result<(), FileError> + Send + Sync + 'static,
     ) -> Self {
-        Self::File(Request::Keep(Keepsake {
+        Self::File(Request::SaveOther(SaveRequest {
             title,
             endings: endings.to_vec(),
             write: Arc::new(move |path| write(path).map(|()| Vec::new())),

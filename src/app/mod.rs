@@ -2,25 +2,25 @@
 
 mod analysis;
 mod autosave;
+mod build_worker;
 mod canvas;
 mod catalogue;
 mod command;
 mod files;
-mod film;
-mod home;
+mod frame_recorder;
 mod icons;
 mod job;
-mod lens;
 mod notices;
 mod panels;
 mod project;
 mod settings;
 mod slider;
-mod studio;
 mod style;
 #[cfg(test)]
 mod tests;
 mod tools;
+mod user_data;
+mod viewport;
 mod widgets;
 mod window;
 
@@ -31,14 +31,14 @@ use eframe::egui::{self, Key};
 pub use window::open_window;
 
 use self::analysis::{Analysis, Shown};
+use self::build_worker::BuildWorker;
 use self::canvas::Canvas;
 use self::command::Command;
 use self::files::{Chooser, Files};
-use self::home::Home;
 use self::notices::Notices;
 use self::project::{Project, Selection};
-use self::studio::Studio;
 use self::tools::{Tool, Toolbox};
+use self::user_data::UserData;
 use crate::document::Driver;
 use crate::formats::{Opened, valley_town};
 use crate::geometry::{Bounds, Point};
@@ -70,17 +70,17 @@ const TILT_STEP_RAD: f64 = 0.15;
 
 struct App {
     project: Project,
-    studio: Studio,
+    worker: BuildWorker,
     analysis: Analysis,
     canvas: Canvas,
     tools: Toolbox,
     drawer: panels::Drawer,
     files: Files,
-    home: Home,
+    user_data: UserData,
     gallery: Option<panels::Gallery>,
     palette: Option<panels::Palette>,
     guide: Option<panels::Guide>,
-    film: film::Film,
+    recorder: frame_recorder::FrameRecorder,
     notices: Notices,
     title: String,
     /// Whether the last frame showed the map in all its detail.
@@ -95,21 +95,22 @@ impl App {
             canvas::install_renderer(gpu, samples);
         }
         let project = Project::new(Opened::new(valley_town()), "Valley town".to_owned(), None);
-        let home = Home::new(home, &context.egui_ctx);
+        let user_data = UserData::new(home, &context.egui_ctx);
         Self {
-            guide: (!home.preferences.has_seen_the_guide).then(|| panels::Guide::new(&project)),
-            home,
+            guide: (!user_data.preferences.has_seen_the_guide)
+                .then(|| panels::Guide::new(&project)),
+            user_data,
             gallery: None,
             palette: None,
             canvas: Canvas::showing(TOWN_CENTRE),
             analysis: Analysis::new(&project),
             project,
-            studio: Studio::new(&context.egui_ctx),
+            worker: BuildWorker::new(&context.egui_ctx),
             tools: Toolbox::default(),
             drawer: panels::Drawer::default(),
             files: Files::new(&context.egui_ctx, chooser),
             notices: Notices::default(),
-            film: Default::default(),
+            recorder: Default::default(),
             title: String::new(),
             is_detailed: false,
         }
@@ -128,10 +129,10 @@ impl App {
             self.tools.take_up(Tool::Draw);
         }
         self.project = project;
-        self.studio.begin_again();
+        self.worker.begin_again();
     }
 
-    fn obey(&mut self, command: Command, context: &egui::Context) {
+    fn execute(&mut self, command: Command, context: &egui::Context) {
         let middle_px: Point = self.canvas.view.size_px / 2.0;
         let had_gesture = !command.only_looks() && self.tools.cancel(&mut self.project);
         if !command.only_looks() {
@@ -150,14 +151,14 @@ impl App {
             Command::ToggleDrawer => self.drawer.is_open ^= true,
             Command::ToggleComparison => self.analysis.shows_comparison ^= true,
             Command::DriveAgain => self
-                .studio
+                .worker
                 .order(Order::Drive(self.project.document().test_drive.clone())),
-            Command::StopDriving => self.studio.order(Order::StopDriving),
-            Command::Film => self
-                .film
+            Command::StopDriving => self.worker.order(Order::StopDriving),
+            Command::ToggleRecording => self
+                .recorder
                 .toggle()
                 .into_iter()
-                .for_each(|it| self.obey(it, context)),
+                .for_each(|it| self.execute(it, context)),
             Command::Orbit(..) if self.is_driven_by_hand() => {}
             Command::Use(tool) => {
                 self.tools.take_up(tool);
@@ -180,7 +181,7 @@ impl App {
                     self.project.selection = Selection::Nothing;
                 }
             }
-            Command::PlayOrPause => self.studio.set_playing(!self.studio.is_playing()),
+            Command::PlayOrPause => self.worker.set_playing(!self.worker.is_playing()),
             Command::ZoomIn => self.canvas.zoom_at(middle_px, ZOOM_STEP),
             Command::ZoomOut => self.canvas.zoom_at(middle_px, 1.0 / ZOOM_STEP),
             Command::ShowAll => self.canvas.to_fit = Some(self.project.document().extent()),
@@ -191,15 +192,15 @@ impl App {
             ),
             Command::SwitchTheme => {
                 style::switch_theme(context);
-                self.home.preferences.is_dark = Some(context.theme() == egui::Theme::Dark);
+                self.user_data.preferences.is_dark = Some(context.theme() == egui::Theme::Dark);
             }
             Command::SwitchUnits => {
-                self.home.preferences.units = if style::units() == Units::Metric {
+                self.user_data.preferences.units = if style::units() == Units::Metric {
                     Units::Imperial
                 } else {
                     Units::Metric
                 };
-                style::set_units(self.home.preferences.units);
+                style::set_units(self.user_data.preferences.units);
             }
             Command::Gallery => self.gallery = Some(panels::Gallery::new(context)),
             Command::Palette => self.palette = Some(panels::Palette::default()),
@@ -208,24 +209,24 @@ impl App {
     }
 
     /// Sees to what must outlast the window.
-    fn keep_house(&mut self, context: &egui::Context) {
-        self.home
+    fn persist(&mut self, context: &egui::Context) {
+        self.user_data
             .autosave
             .follow(&self.project, self.files.is_quitting(), &mut self.notices);
-        if let Some(project) = self.home.offer_recovery(context, &mut self.notices) {
+        if let Some(project) = self.user_data.offer_recovery(context, &mut self.notices) {
             self.replace_project(project);
         }
         self.files
             .latest
             .take()
-            .inspect(|it| self.home.preferences.remember(it));
-        self.home.write_preferences();
+            .inspect(|it| self.user_data.preferences.remember(it));
+        self.user_data.write_preferences();
     }
 
     fn is_driven_by_hand(&self) -> bool {
         self.project.document().test_drive.driver == Driver::Manual
             && self
-                .studio
+                .worker
                 .traffic()
                 .drive
                 .is_some_and(|it| it.status == Status::UnderWay)
@@ -249,7 +250,7 @@ impl App {
         self.canvas.view.centre = vehicle.map_or(self.canvas.view.centre, |it| it.pose.position);
         if self.canvas.seat.is_some() {
             self.canvas.view.metres_per_pixel = self.canvas.view.metres_per_pixel.clamp(0.15, 0.5);
-            self.film.follow(
+            self.recorder.follow(
                 context,
                 self.canvas.area,
                 traffic.time_s(),
@@ -260,64 +261,64 @@ impl App {
 
     fn lay_out(&mut self, ui: &mut egui::Ui) -> Vec<Command> {
         let mut commands = Vec::new();
-        let traffic = self.studio.traffic();
+        let traffic = self.worker.traffic();
         panels::top_bar(
             ui,
             &self.project,
             self.analysis.shows_comparison,
             &mut commands,
         );
-        panels::transport(
+        panels::playback_bar(
             ui,
             &mut self.project,
-            &mut self.studio,
+            &mut self.worker,
             &traffic,
             &mut commands,
         );
         panels::tool_rail(ui, self.tools.current(), &mut commands);
         let (tool, mut spotlight) = (self.tools.current(), None);
-        let mut desk = panels::Desk {
+        let mut panel = panels::PanelContext {
             project: &mut self.project,
             settings: &mut self.tools.settings,
             analysis: &mut self.analysis,
-            is_filming: self.film.is_running(),
+            is_recording: self.recorder.is_running(),
             view: &mut self.canvas.view,
             notices: &mut self.notices,
             commands: &mut commands,
             spotlight: &mut spotlight,
         };
-        panels::inspector(ui, &mut desk, tool, self.studio.built(), &traffic);
-        self.drawer.show(ui, &mut desk, tool, &traffic);
+        panels::inspector(ui, &mut panel, tool, self.worker.built(), &traffic);
+        self.drawer.show(ui, &mut panel, tool, &traffic);
         self.analysis.follow(
             ui.ctx(),
             &mut self.project,
-            (self.studio.built(), &traffic),
+            (self.worker.built(), &traffic),
             &mut self.notices,
         );
         egui::CentralPanel::no_frame().show(ui, |ui| {
             self.ride_along(ui.ctx(), &traffic);
             let terrain = self.project.history().current().terrain.clone();
             let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);
-            let mut bench = tools::Workbench {
+            let mut tool_context = tools::ToolContext {
                 project: &mut self.project,
                 canvas: &mut self.canvas,
                 notices: &mut self.notices,
                 traffic: &traffic,
                 settings,
             };
-            self.tools.follow_pointer(ui, area, &mut bench);
-            let easel = self
+            self.tools.follow_pointer(ui, area, &mut tool_context);
+            let overlay = self
                 .canvas
-                .easel(ui, self.studio.is_up_to_date(&self.project));
-            self.is_detailed = easel.paint_map(
+                .overlay_painter(ui, self.worker.is_up_to_date(&self.project));
+            self.is_detailed = overlay.paint_map(
                 &self.project,
-                self.studio.built(),
+                self.worker.built(),
                 &traffic,
                 settings.ghosts,
                 self.analysis.overlay(),
             );
             if let Some(Shown::Reach(from)) = self.analysis.shown {
-                easel.handle(from);
+                overlay.handle(from);
             }
             if self
                 .analysis
@@ -326,15 +327,15 @@ impl App {
             {
                 self.analysis.show(None);
             }
-            easel.test_drive(&traffic, settings.drive);
-            spotlight.inspect(|&place| easel.spotlight(place));
-            self.drawer.mark_the_map(ui, &easel, &self.project);
-            self.tools.paint(ui, &easel, &self.project);
+            overlay.test_drive(&traffic, settings.drive);
+            spotlight.inspect(|&place| overlay.spotlight(place));
+            self.drawer.mark_the_map(ui, &overlay, &self.project);
+            self.tools.paint(ui, &overlay, &self.project);
 
             if self.canvas.seat.is_none() {
                 panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);
             }
-            let is_building = self.studio.built().document.road_count() == 0
+            let is_building = self.worker.built().document.road_count() == 0
                 && self.project.document().road_count() > MANY_ROADS;
             if self.canvas.seat.is_none() {
                 panels::hint(
@@ -347,18 +348,18 @@ impl App {
                     },
                 );
             }
-            self.home.preferences.has_seen_the_guide |= self
+            self.user_data.preferences.has_seen_the_guide |= self
                 .guide
                 .take_if(|it| !it.show(ui, area, &self.project, &self.analysis))
                 .is_some();
             self.files.show_progress(ui, area);
             // They would be in the pictures.
-            if !(self.film.is_running() && self.canvas.seat.is_some()) {
+            if !(self.recorder.is_running() && self.canvas.seat.is_some()) {
                 self.notices.show(ui, area);
             }
         });
         self.gallery
-            .take_if(|it| !it.show(ui.ctx(), &self.home.preferences.recent, &mut commands));
+            .take_if(|it| !it.show(ui.ctx(), &self.user_data.preferences.recent, &mut commands));
         self.palette.take_if(|it| !it.show(ui.ctx(), &mut commands));
         commands
     }
@@ -373,16 +374,16 @@ impl eframe::App for App {
         );
         // Keys come first, so that Escape drops a stroke that is let go in the same frame.
         if !self.files.holds_the_keys()
-            && !self.home.is_asking()
+            && !self.user_data.is_asking()
             && self.gallery.is_none()
             && self.palette.is_none()
         {
             for command in Command::typed(&context) {
-                self.obey(command, &context);
+                self.execute(command, &context);
             }
         }
         for command in self.lay_out(ui) {
-            self.obey(command, &context);
+            self.execute(command, &context);
         }
         let is_editing = self.tools.is_pressed()
             || context.input(|input| input.pointer.any_down())
@@ -393,16 +394,16 @@ impl eframe::App for App {
         if let Some(project) = self.files.update(
             &mut self.project,
             &mut self.notices,
-            self.studio.built(),
+            self.worker.built(),
             self.canvas.view,
         ) {
             self.replace_project(project);
         }
-        self.keep_house(&context);
-        self.studio.follow(
+        self.persist(&context);
+        self.worker.follow(
             &self.project,
             style::map_theme(&context),
-            self.canvas.lens(),
+            self.canvas.viewport(),
             &mut self.notices,
         );
         let axis = |keys: [Key; 2]| {
@@ -410,7 +411,7 @@ impl eframe::App for App {
                 f64::from(i8::from(input.key_down(keys[1])) - i8::from(input.key_down(keys[0])))
             })
         };
-        self.studio.attend(Attention {
+        self.worker.attend(Attention {
             keys: Controls {
                 throttle: axis([Key::ArrowDown, Key::ArrowUp]),
                 steering: axis([Key::ArrowRight, Key::ArrowLeft]),
@@ -425,9 +426,9 @@ impl eframe::App for App {
                 .tools
                 .settings
                 .is_mixed
-                .then(|| self.canvas.lens().bounds().grown(DETAILED_MARGIN_M)),
+                .then(|| self.canvas.viewport().bounds().grown(DETAILED_MARGIN_M)),
         });
-        if !self.is_detailed || self.studio.is_playing() || self.files.is_working() {
+        if !self.is_detailed || self.worker.is_playing() || self.files.is_working() {
             context.request_repaint();
         }
         let title = format!("{} – roadsketch", self.project.caption());

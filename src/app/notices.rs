@@ -14,19 +14,19 @@ const REMARK: Duration = Duration::from_secs(5);
 const WIDTH: f32 = 560.0;
 
 #[derive(Clone, Copy)]
-enum Weight {
+enum Severity {
     Remark { since: Instant },
     Warning,
     Error,
 }
 
 #[derive(Default)]
-pub struct Notices(Option<(Weight, String)>);
+pub struct Notices(Option<(Severity, String)>);
 
 impl Notices {
     pub fn remark(&mut self, text: &str) {
         self.set(
-            Weight::Remark {
+            Severity::Remark {
                 since: Instant::now(),
             },
             text,
@@ -34,11 +34,11 @@ impl Notices {
     }
 
     pub fn warning(&mut self, text: &str) {
-        self.set(Weight::Warning, text);
+        self.set(Severity::Warning, text);
     }
 
     pub fn error(&mut self, text: &str) {
-        self.set(Weight::Error, text);
+        self.set(Severity::Error, text);
     }
 
     /// The result of an edit, or `None` after telling the user why it was not made.
@@ -52,25 +52,25 @@ impl Notices {
         self.0 = None;
     }
 
-    fn set(&mut self, weight: Weight, text: &str) {
+    fn set(&mut self, severity: Severity, text: &str) {
         self.0 = Some((
-            weight,
+            severity,
             text.lines().map(as_sentence).collect::<Vec<_>>().join("\n"),
         ));
     }
 
     pub fn show(&mut self, ui: &Ui, area: Rect) {
-        let Some((weight, text)) = &self.0 else {
+        let Some((severity, text)) = &self.0 else {
             return;
         };
-        let (colour, mut stays) = match weight {
-            Weight::Remark { since } => {
+        let (colour, mut stays) = match severity {
+            Severity::Remark { since } => {
                 ui.ctx()
                     .request_repaint_after(REMARK.saturating_sub(since.elapsed()));
                 (style::ACCENT, since.elapsed() < REMARK)
             }
-            Weight::Warning => (style::WARNING, true),
-            Weight::Error => (style::ERROR, true),
+            Severity::Warning => (style::WARNING, true),
+            Severity::Error => (style::ERROR, true),
         };
         widgets::float(
             ui,

@@ -7,7 +7,7 @@ use std::time::Instant;
 use eframe::egui::ViewportBuilder;
 
 use super::files::{Chooser, Request};
-use super::home::Home;
+use super::user_data::UserData;
 use super::{App, icons};
 
 /// Every GPU supports four samples to the pixel.
@@ -62,7 +62,7 @@ pub fn open_window(file: Option<PathBuf>) -> Result<(), String> {
         Chooser::Native
     };
     let create = |context: &eframe::CreationContext| {
-        let mut app = App::new(context, SAMPLES.into(), chooser, &Home::usual_folder());
+        let mut app = App::new(context, SAMPLES.into(), chooser, &UserData::usual_folder());
         if let Some(file) = file {
             app.files.request(Request::OpenPath(file), &app.project);
         }

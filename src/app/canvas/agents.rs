@@ -3,8 +3,8 @@
 use eframe::wgpu;
 
 use super::recipe::buffer_of;
-use crate::app::lens::Lens;
 use crate::app::style::mode_colour;
+use crate::app::viewport::Viewport;
 use crate::document::{Mode, Structure};
 use crate::geometry::Point;
 use crate::network::Kind;
@@ -65,24 +65,24 @@ impl Instance {
 }
 
 /// The agents in view with their layers, lowest first.
-pub fn visible(traffic: &Snapshot, lens: &Lens, is_night: bool) -> Vec<(i8, Instance)> {
-    let area = lens.bounds().grown(BEAM_M);
+pub fn visible(traffic: &Snapshot, viewport: &Viewport, is_night: bool) -> Vec<(i8, Instance)> {
+    let area = viewport.bounds().grown(BEAM_M);
     let seen = traffic
         .agents()
         .filter(|agent| area.contains(agent.pose.position));
     let mut instances: Vec<_> = seen
-        .map(|agent| (agent.layer, instance(&agent, lens, is_night)))
+        .map(|agent| (agent.layer, instance(&agent, viewport, is_night)))
         .collect();
     instances.sort_by_key(|(layer, _)| *layer);
     instances
 }
 
-fn instance(agent: &AgentState, lens: &Lens, is_night: bool) -> Instance {
+fn instance(agent: &AgentState, viewport: &Viewport, is_night: bool) -> Instance {
     // In 3D the shader enlarges distant bodies, and there are no dots.
-    let pixel_m = if lens.camera.is_some() {
+    let pixel_m = if viewport.camera.is_some() {
         0.0
     } else {
-        lens.view.metres_per_pixel
+        viewport.view.metres_per_pixel
     };
     let (mut colour, mut half_m) = (
         mode_colour(agent.mode),
@@ -125,7 +125,7 @@ fn instance(agent: &AgentState, lens: &Lens, is_night: bool) -> Instance {
     let [left, right] =
         [Indicator::Left, Indicator::Right].map(|side| u8::from(agent.indicator == side));
     Instance {
-        centre: (agent.pose.position - lens.view.centre)
+        centre: (agent.pose.position - viewport.view.centre)
             .extend(agent.z_m)
             .as_vec3()
             .into(),

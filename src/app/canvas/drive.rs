@@ -2,7 +2,7 @@
 
 use eframe::egui::{Color32, Stroke, vec2};
 
-use super::Easel;
+use super::OverlayPainter;
 use crate::app::settings::DriveSettings;
 use crate::app::style::{ACCENT, ERROR, GO, WARNING, trouble_label};
 use crate::document::{Conditions, HazardKind, Weather};
@@ -19,7 +19,7 @@ const RAINDROPS: u32 = 220;
 /// No more of a sensor's rays are drawn. Every point that returns is.
 const MOST_RAYS: usize = 120;
 
-impl Easel {
+impl OverlayPainter {
     /// Rain falls by the traffic's clock, so it stands still when that does.
     pub(super) fn weather(&self, conditions: Conditions, time_s: f64) {
         let twilight = 1.0 - (2.0 * conditions.daylight() - 1.0).abs();
@@ -29,7 +29,11 @@ impl Easel {
             Weather::Dry => {}
             // In 3D the haze does most of it.
             Weather::Fog => {
-                let opacity = if self.lens.camera.is_some() { 0.2 } else { 0.5 };
+                let opacity = if self.viewport.camera.is_some() {
+                    0.2
+                } else {
+                    0.5
+                };
                 self.painter
                     .rect_filled(self.area, 0.0, self.palette.solid.sky.faded(opacity));
             }
@@ -56,7 +60,7 @@ impl Easel {
         let Some(drive) = &traffic.drive else { return };
         for hazard in &drive.debris {
             let (radius, colour) = (
-                (0.35 / self.lens.pixel_m_at(hazard.at)).max(3.0) as f32,
+                (0.35 / self.viewport.pixel_m_at(hazard.at)).max(3.0) as f32,
                 if hazard.kind == HazardKind::Debris {
                     WARNING
                 } else {
@@ -101,7 +105,7 @@ impl Easel {
             let centre = vehicle.pose.position.extend(vehicle.z_m);
             self.painter.circle_stroke(
                 self.at(centre),
-                (3.2 / self.lens.pixel_m_at(centre)).max(9.0) as f32,
+                (3.2 / self.viewport.pixel_m_at(centre)).max(9.0) as f32,
                 Stroke::new(2.0, ACCENT),
             );
         }

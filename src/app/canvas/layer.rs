@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align2, Color32, FontId, Rect, Sense, Stroke, Ui, Vec2, vec2};
 
-use super::Easel;
+use super::OverlayPainter;
 use crate::app::icons::Icon;
 use crate::app::{style, widgets};
 use crate::geometry::Path;
@@ -24,9 +24,9 @@ fn ink_on(colour: Color32) -> Color32 {
     }
 }
 
-impl Easel {
+impl OverlayPainter {
     pub(super) fn layer(&self, overlay: &Overlay) {
-        let (area, pixel_m) = (self.lens.bounds(), self.view.metres_per_pixel);
+        let (area, pixel_m) = (self.viewport.bounds(), self.view.metres_per_pixel);
         // A veil, so that the map's own colours are not taken for the layer's.
         self.painter
             .rect_filled(self.area, 0.0, self.palette.ground.faded(0.45));
@@ -81,8 +81,9 @@ impl Easel {
                     }
                 }
                 Glyph::Cell => {
-                    let side = (mark.bounds.size().x / self.lens.pixel_m_at(mark.bounds.centre()))
-                        .max(3.0) as f32;
+                    let side = (mark.bounds.size().x
+                        / self.viewport.pixel_m_at(mark.bounds.centre()))
+                    .max(3.0) as f32;
                     self.painter.rect_filled(
                         Rect::from_center_size(self.at(mark.bounds.centre()), Vec2::splat(side)),
                         0.0,

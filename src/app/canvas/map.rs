@@ -3,10 +3,10 @@
 use eframe::egui::{self, Pos2, Rect};
 use eframe::egui_wgpu::Callback;
 
-use super::stage::Perspective;
-use super::{Easel, agents, gpu};
+use super::perspective::Perspective;
+use super::{OverlayPainter, agents, plan};
+use crate::app::build_worker::Built;
 use crate::app::project::Project;
-use crate::app::studio::Built;
 use crate::app::style::is_night;
 use crate::document::Weather;
 use crate::scene::{Camera, Pace};
@@ -16,7 +16,7 @@ use crate::study::Overlay;
 /// In fog the 3D view reaches this share as far.
 const FOG_SHARE: f64 = 0.13;
 
-impl Easel {
+impl OverlayPainter {
     /// The land, the roads with their traffic, and what is written over them. Says whether all of
     /// it is as detailed as it will get.
     pub fn paint_map(
@@ -27,7 +27,7 @@ impl Easel {
         ghosts: bool,
         overlay: Option<&Overlay>,
     ) -> bool {
-        let is_final = match self.lens.camera {
+        let is_final = match self.viewport.camera {
             Some(camera) => self.perspective(camera, built, traffic),
             None => self.plan(project, built, traffic),
         };
@@ -51,10 +51,10 @@ impl Easel {
         let ground = built.scene.ground.in_plan(self.view, Pace::AtOnce);
         let meshes = ground.patches.into_iter().chain(tiles).collect();
         let time_s = self.painter.ctx().input(|input| input.time);
-        let [land, roads] = gpu::Picture::new(
+        let [land, roads] = plan::Picture::new(
             self.view,
             meshes,
-            agents::visible(traffic, &self.lens, is_night(self.painter.ctx())),
+            agents::visible(traffic, &self.viewport, is_night(self.painter.ctx())),
             time_s,
         )
         .into_passes();
@@ -84,7 +84,7 @@ impl Easel {
     fn perspective(&self, camera: Camera, built: &Built, traffic: &Snapshot) -> bool {
         let ground = built.scene.ground.in_3d(&camera, Pace::AtOnce);
         let (tiles, is_final) = built.scene.raised(&camera, Pace::AtOnce);
-        let agents = agents::visible(traffic, &self.lens, is_night(self.painter.ctx()))
+        let agents = agents::visible(traffic, &self.viewport, is_night(self.painter.ctx()))
             .into_iter()
             .map(|(_, instance)| instance)
             .collect();

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Color32, Stroke, Vec2};
 
-use super::easel::Easel;
+use super::overlay_painter::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{ACCENT, arm_letter, weight_text};
 use crate::document::{Document, End, NodeId, Outline, Region, Road};
@@ -20,7 +20,7 @@ const PIN_HEIGHT: f32 = 13.0;
 /// The letter of a junction's arm stands this far along it.
 const LETTER_PX: f64 = 60.0;
 
-impl Easel {
+impl OverlayPainter {
     pub(super) fn marks(&self, project: &Project, ghosts: bool) {
         let document = project.document();
         for (&id, region) in document

@@ -2,18 +2,18 @@
 
 mod agents;
 mod drive;
-mod easel;
-mod gpu;
 mod layer;
+mod overlay_painter;
+mod plan;
 mod recipe;
 mod renderer;
 
+mod annotations;
 mod map;
 mod marks;
-mod overlay;
-mod pipelines;
-mod stage;
-mod stage_pipelines;
+mod perspective;
+mod perspective_pipelines;
+mod plan_pipelines;
 mod store;
 mod tilt;
 
@@ -21,15 +21,15 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Rect, Sense, Ui};
 
-#[cfg(test)]
-pub use easel::to_screen;
-pub use easel::{Easel, from_screen, is_on_canvas};
 pub use layer::legend;
+#[cfg(test)]
+pub use overlay_painter::to_screen;
+pub use overlay_painter::{OverlayPainter, from_screen, is_on_canvas};
 pub use renderer::install_renderer;
 
 use self::tilt::Tilt;
-use super::lens::Lens;
 use super::style;
+use super::viewport::Viewport;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{Camera, Orbit, View};
 use crate::sim::AgentState;
@@ -75,8 +75,8 @@ impl Canvas {
         }
     }
 
-    pub fn lens(&self) -> Lens {
-        let plan = Lens {
+    pub fn viewport(&self) -> Viewport {
+        let plan = Viewport {
             view: self.view,
             camera: None,
             terrain: self.terrain.clone(),
@@ -121,7 +121,7 @@ impl Canvas {
                 DRIVERS_SIGHT_M,
             )
         });
-        Lens {
+        Viewport {
             camera: drivers.or(camera),
             ..plan
         }
@@ -139,7 +139,7 @@ impl Canvas {
 
     /// Magnifies by `factor`, towards what is under `pixel`.
     pub fn zoom_at(&mut self, pixel: Point, factor: f64) {
-        let in_plan = self.view.to_screen(self.lens().to_map(pixel)) - self.view.size_px / 2.0;
+        let in_plan = self.view.to_screen(self.viewport().to_map(pixel)) - self.view.size_px / 2.0;
         self.view.zoom_at(
             self.view.size_px / 2.0 + in_plan.clamp_length_max(self.view.size_px.length()),
             factor,
@@ -195,12 +195,12 @@ impl Canvas {
         area
     }
 
-    pub fn easel(&self, ui: &Ui, is_up_to_date: bool) -> Easel {
-        Easel {
+    pub fn overlay_painter(&self, ui: &Ui, is_up_to_date: bool) -> OverlayPainter {
+        OverlayPainter {
             painter: ui.painter_at(self.area),
             area: self.area,
             view: self.view,
-            lens: self.lens(),
+            viewport: self.viewport(),
             palette: style::map_theme(ui.ctx()).palette(),
             is_up_to_date,
             has_a_scale: self.seat.is_none(),

@@ -3,14 +3,14 @@
 use eframe::egui_wgpu::RenderState;
 use eframe::wgpu;
 
-use super::pipelines::Pipelines;
-use super::stage_pipelines::{StagePipelines, Targets};
+use super::perspective_pipelines::{PerspectivePipelines, Targets};
+use super::plan_pipelines::PlanPipelines;
 use super::store::{Store, Stream, Uploaded};
 
 pub fn install_renderer(gpu: &RenderState, samples: u32) {
     let renderer = Renderer {
-        pipelines: Pipelines::new(&gpu.device, gpu.target_format, samples),
-        stage: None,
+        pipelines: PlanPipelines::new(&gpu.device, gpu.target_format, samples),
+        perspective: None,
         format: gpu.target_format,
         samples,
         meshes: Store::default(),
@@ -22,8 +22,8 @@ pub fn install_renderer(gpu: &RenderState, samples: u32) {
 
 /// What the plan and the 3D view keep on the GPU.
 pub struct Renderer {
-    pub pipelines: Pipelines,
-    pub stage: Option<Stage>,
+    pub pipelines: PlanPipelines,
+    pub perspective: Option<PerspectiveResources>,
     /// The window's.
     pub format: wgpu::TextureFormat,
     pub samples: u32,
@@ -35,16 +35,16 @@ pub struct Renderer {
 impl Renderer {
     pub fn begin_frame(&mut self) -> &mut Self {
         self.meshes.begin_frame();
-        if let Some(stage) = &mut self.stage {
-            stage.pictures.begin_frame();
+        if let Some(perspective) = &mut self.perspective {
+            perspective.pictures.begin_frame();
         }
         self
     }
 }
 
 /// What the 3D view keeps on the GPU. It is made when the view is first tilted.
-pub struct Stage {
-    pub pipelines: StagePipelines,
+pub struct PerspectiveResources {
+    pub pipelines: PerspectivePipelines,
     pub targets: Option<Targets>,
     pub pictures: Store<wgpu::BindGroup>,
     pub placings: Stream,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use eframe::egui::{self, Key};
 use rfd::{AsyncFileDialog, FileHandle};
 
-use super::request::Keepsake;
+use super::request::SaveRequest;
 use crate::app::project::Project;
 use crate::app::{style, widgets};
 use crate::formats::has_ending;
@@ -36,7 +36,7 @@ pub enum Chooser {
 pub enum Purpose {
     Open,
     Save,
-    Keep(Keepsake),
+    SaveOther(SaveRequest),
     Trace,
     Terrain,
     Tracks(crate::document::Mode),
@@ -50,7 +50,7 @@ impl Purpose {
             Self::Terrain => "Lay the project on terrain",
             Self::Tracks(_) => "Fit riders to observed tracks, or load their parameters",
             Self::Save => "Save the project",
-            Self::Keep(keepsake) => keepsake.title,
+            Self::SaveOther(save_request) => save_request.title,
         }
     }
 
@@ -59,7 +59,7 @@ impl Purpose {
         match self {
             Self::Open | Self::Trace | Self::Terrain | Self::Tracks(_) => &[],
             Self::Save => &["roads"],
-            Self::Keep(keepsake) => &keepsake.endings,
+            Self::SaveOther(save_request) => &save_request.endings,
         }
     }
 

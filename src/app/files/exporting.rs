@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, DragValue, Grid, Ui, vec2};
 
-use super::request::{Keepsake, Reply, Request};
+use super::request::{Reply, Request, SaveRequest};
 use crate::app::style::TARGET;
 use crate::app::widgets::{field, text_button};
 use crate::formats::export::{self, FORMATS, Options};
@@ -49,14 +49,14 @@ impl Export {
             );
         });
         match chosen {
-            Some(ending) => Reply::Given(Request::Keep(self.keepsake(ending))),
+            Some(ending) => Reply::Given(Request::SaveOther(self.save_request(ending))),
             None if text_button(ui, "Cancel") => Reply::Cancelled,
             None => Reply::Pending,
         }
     }
 
     /// Another format's ending, if the user gives the file one, has the last word.
-    fn keepsake(&self, ending: &'static str) -> Keepsake {
+    fn save_request(&self, ending: &'static str) -> SaveRequest {
         let (times, scene) = (self.width_px / self.view.size_px.x, self.scene.clone());
         let view = View {
             metres_per_pixel: self.view.metres_per_pixel / times,
@@ -67,7 +67,7 @@ impl Export {
             .into_iter()
             .chain(FORMATS.iter().map(|it| it.1).filter(|&it| it != ending))
             .collect();
-        Keepsake {
+        SaveRequest {
             title: "Export to",
             endings,
             write: Arc::new(move |path| export::write(path, &scene, &Options::of(view))),

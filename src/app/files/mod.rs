@@ -13,15 +13,15 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{self, Align2, Rect, Ui, ViewportCommand};
 
 pub use chooser::Chooser;
-pub use request::{Keepsake, Request};
+pub use request::{Request, SaveRequest};
 
 use self::chooser::{Answer, Dialog, PICTURE_ENDINGS, Purpose};
 use self::questions::{LANDFORMS, Question};
-use self::request::{Errand, Reply};
+use self::request::{Reply, TerrainAction};
 use self::task::Task;
+use super::build_worker::Built;
 use super::notices::Notices;
 use super::project::{Project, Selection};
-use super::studio::Built;
 use super::{style, widgets};
 use crate::document::{Document, Mode, Revision, Underlay};
 use crate::formats::{
@@ -38,7 +38,7 @@ enum State {
     /// A request that would drop unsaved changes.
     Confirming(Request),
     Choosing(Dialog),
-    Examining(Task<Option<PictureQuestion>>, TerrainFiles, Errand),
+    Examining(Task<Option<PictureQuestion>>, TerrainFiles, TerrainAction),
     /// Whether a small map is shown too.
     Surveying(Task<Option<Survey>>, bool),
     Asking(Question),
@@ -157,7 +157,7 @@ impl Files {
                     matches!(
                         question,
                         Question::Scale {
-                            errand: Errand::Dropped,
+                            action: TerrainAction::Dropped,
                             ..
                         }
                     ),
@@ -200,11 +200,13 @@ impl Files {
         let mut replacement = None;
         match &self.state {
             State::Emptying => replacement = Some(Project::empty()),
-            State::Examining(task, files, errand) => {
+            State::Examining(task, files, action) => {
                 if let Some(found) = task.poll()? {
-                    let next = errand.after_a_look(files.clone(), found);
+                    let next = action.after_a_look(files.clone(), found);
                     self.state = next.map_or_else(
-                        |request| self.carry_on(request, *errand == Errand::Dropped, project),
+                        |request| {
+                            self.carry_on(request, *action == TerrainAction::Dropped, project)
+                        },
                         State::Asking,
                     );
                 }
@@ -265,7 +267,7 @@ impl Files {
             }
             State::Exporting(task) => match task.poll()? {
                 None => return Ok(None),
-                // A film has only been given the name of its frames.
+                // A recording has only been given the name of its frames.
                 Some(_) if !task.path().exists() => {}
                 Some(notes) if notes.is_empty() => {
                     notices.remark(&format!("Exported {}", task.path().display()))
@@ -292,7 +294,9 @@ impl Files {
         });
         if let Some(path) = dropped {
             let request = match path {
-                _ if has_ending(&path, &["png"]) => Request::Examine(vec![path], Errand::Dropped),
+                _ if has_ending(&path, &["png"]) => {
+                    Request::Examine(vec![path], TerrainAction::Dropped)
+                }
                 _ if has_ending(&path, &PICTURE_ENDINGS) => Request::TracePath(path),
                 _ => Request::OpenPath(path),
             };
@@ -313,9 +317,9 @@ impl Files {
         self.context.request_repaint();
         match (request, project.path()) {
             (Request::OpenPath(path), _) if has_ending(&path, &["png"]) => {
-                self.begin(Request::Examine(vec![path], Errand::Open), project)
+                self.begin(Request::Examine(vec![path], TerrainAction::Open), project)
             }
-            (Request::Examine(paths, errand), _) => {
+            (Request::Examine(paths, action), _) => {
                 paths.first().cloned().map_or(State::Idle, |first| {
                     let task = Task::spawn(&self.context, first, |path| {
                         Ok(formats::picture_question(&path))
@@ -326,7 +330,7 @@ impl Files {
                             paths,
                             ..Default::default()
                         },
-                        errand,
+                        action,
                     )
                 })
             }
@@ -347,7 +351,7 @@ impl Files {
             (Request::Save, Some(path)) => self.save(path.to_owned(), project),
             (Request::Save | Request::SaveAs, _) => ask(Purpose::Save),
             (Request::Export, _) => State::Cleared(Request::Export),
-            (Request::Keep(keepsake), _) => ask(Purpose::Keep(keepsake)),
+            (Request::SaveOther(save_request), _) => ask(Purpose::SaveOther(save_request)),
             (Request::Trace, _) => ask(Purpose::Trace),
             (Request::TracePath(path), _) => {
                 let area = self
@@ -432,9 +436,11 @@ impl Files {
             }
             (Answer::Many(paths), Purpose::Tracks(mode)) => self.fit(paths, mode, project),
             (Answer::Chosen(path), Purpose::Tracks(mode)) => self.fit(vec![path], mode, project),
-            (Answer::Many(paths), _) => self.begin(Request::Examine(paths, Errand::Add), project),
+            (Answer::Many(paths), _) => {
+                self.begin(Request::Examine(paths, TerrainAction::Add), project)
+            }
             (Answer::Chosen(path), Purpose::Terrain) => {
-                self.begin(Request::Examine(vec![path], Errand::Add), project)
+                self.begin(Request::Examine(vec![path], TerrainAction::Add), project)
             }
             (Answer::Chosen(path), Purpose::Open) if !has_ending(&path, &["png", "roads"]) => {
                 self.survey(path, true)
@@ -442,7 +448,7 @@ impl Files {
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
             (Answer::Chosen(path), Purpose::Save) => self.save(path, project),
-            (Answer::Chosen(path), Purpose::Keep(Keepsake { write, .. })) => {
+            (Answer::Chosen(path), Purpose::SaveOther(SaveRequest { write, .. })) => {
                 State::Exporting(Task::spawn(&self.context, path, move |path| write(&path)))
             }
         }

@@ -4,7 +4,7 @@
 use eframe::egui::{self, DragValue, Ui, vec2};
 
 use super::import::Import;
-use super::request::{Errand, Reply, Request};
+use super::request::{Reply, Request, TerrainAction};
 use crate::app::style::TARGET;
 use crate::app::widgets::{field, modal, text_button};
 use crate::formats::{PictureQuestion, PictureScale, TerrainFiles};
@@ -26,12 +26,12 @@ pub enum Question {
     },
     Scale {
         files: TerrainFiles,
-        errand: Errand,
+        action: TerrainAction,
         may_be_a_picture: bool,
     },
 }
 
-impl Errand {
+impl TerrainAction {
     fn request(self, files: TerrainFiles) -> Request {
         if self == Self::Add {
             Request::AddTerrain(files)
@@ -52,7 +52,7 @@ impl Errand {
                 files.scale = found.usual;
                 Ok(Question::Scale {
                     files,
-                    errand: self,
+                    action: self,
                     may_be_a_picture: found.may_be_a_picture && self == Self::Dropped,
                 })
             }
@@ -72,9 +72,9 @@ impl Question {
                 Self::Land { seed } => land(ui, seed),
                 Self::Scale {
                     files,
-                    errand,
+                    action,
                     may_be_a_picture,
-                } => scale(ui, files, *errand, *may_be_a_picture),
+                } => scale(ui, files, *action, *may_be_a_picture),
             }
         });
         if shown.should_close() {
@@ -104,7 +104,12 @@ fn land(ui: &mut Ui, seed: &mut u32) -> Reply {
     }
 }
 
-fn scale(ui: &mut Ui, files: &mut TerrainFiles, errand: Errand, may_be_a_picture: bool) -> Reply {
+fn scale(
+    ui: &mut Ui,
+    files: &mut TerrainFiles,
+    action: TerrainAction,
+    may_be_a_picture: bool,
+) -> Reply {
     ui.heading("How large is this terrain?");
     ui.weak("A PNG heightmap does not say.");
     egui::Grid::new("scale")
@@ -146,7 +151,7 @@ fn scale(ui: &mut Ui, files: &mut TerrainFiles, errand: Errand, may_be_a_picture
         })
         .inner
     {
-        [true, ..] => Reply::Given(errand.request(files.clone())),
+        [true, ..] => Reply::Given(action.request(files.clone())),
         [_, true, _] => Reply::Given(Request::TracePath(files.paths[0].clone())),
         [.., true] => Reply::Cancelled,
         _ => Reply::Pending,

@@ -21,12 +21,13 @@ pub enum Request {
     Save,
     SaveAs,
     Export,
-    Keep(Keepsake),
+    /// Anything but the project: an export, a chart or a report.
+    SaveOther(SaveRequest),
     Trace,
     TracePath(PathBuf),
     Terrain,
     /// Elevation files that may need a question first.
-    Examine(Vec<PathBuf>, Errand),
+    Examine(Vec<PathBuf>, TerrainAction),
     OpenTerrain(TerrainFiles),
     AddTerrain(TerrainFiles),
     Calibrate(Mode),
@@ -42,7 +43,7 @@ pub enum Reply {
 
 /// What is to be done with elevation files.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Errand {
+pub enum TerrainAction {
     Open,
     Add,
     /// A PNG was dropped on the window, and may be a picture to trace.
@@ -54,20 +55,20 @@ type Writer = dyn Fn(&Path) -> Result<Vec<String>, FileError> + Send + Sync;
 
 /// Something that is to be written, once the user has said where.
 #[derive(Clone)]
-pub struct Keepsake {
+pub struct SaveRequest {
     pub title: &'static str,
     /// The first is the usual one.
     pub endings: Vec<&'static str>,
     pub write: Arc<Writer>,
 }
 
-impl PartialEq for Keepsake {
+impl PartialEq for SaveRequest {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.write, &other.write)
     }
 }
 
-impl fmt::Debug for Keepsake {
+impl fmt::Debug for SaveRequest {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(self.title)
     }

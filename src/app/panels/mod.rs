@@ -2,19 +2,19 @@
 
 mod bars;
 mod command_button;
-mod desk;
+mod context;
 mod drawer;
 mod gallery;
 mod guide;
 mod inspector;
 mod palette;
-mod transport;
+mod playback;
 
 pub use bars::{hint, tool_rail, top_bar, zoom_buttons};
-pub use desk::Desk;
+pub use context::PanelContext;
 pub use drawer::Drawer;
 pub use gallery::Gallery;
 pub use guide::Guide;
 pub use inspector::inspector;
 pub use palette::Palette;
-pub use transport::transport;
+pub use playback::playback_bar;

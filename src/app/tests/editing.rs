@@ -12,7 +12,7 @@ fn it_opens_on_a_town_with_three_modes_moving_and_one_hint() {
     assert!(editor.shows("Draw anywhere"));
     editor.click("30×");
     editor.wait_until("each mode moves", |editor| {
-        let traffic = editor.app().studio.traffic();
+        let traffic = editor.app().worker.traffic();
         [Mode::Car, Mode::Walk, Mode::Bike].iter().all(|&mode| {
             traffic
                 .agents()
@@ -28,12 +28,12 @@ fn two_strokes_make_a_junction_that_traffic_turns_through_and_the_undone_project
     let one_road = editor.document().clone();
     editor.click("30×");
     editor.wait_until("the clock runs", |editor| {
-        editor.app().studio.traffic().time_s() > 5.0
+        editor.app().worker.traffic().time_s() > 5.0
     });
     editor.drag([0.0, -200.0], [0.0, 200.0]);
     assert_eq!(degrees(editor.document()), [1, 1, 1, 1, 4]);
     assert!(
-        editor.app().studio.traffic().time_s() > 5.0,
+        editor.app().worker.traffic().time_s() > 5.0,
         "the clock began again"
     );
 
@@ -41,7 +41,7 @@ fn two_strokes_make_a_junction_that_traffic_turns_through_and_the_undone_project
     editor.wait_until("a car has turned", |editor| {
         for car in editor
             .app()
-            .studio
+            .worker
             .traffic()
             .agents()
             .filter(|agent| agent.mode == Mode::Car)
@@ -147,10 +147,10 @@ fn dragging_a_demand_slider_is_one_undo_step() {
 fn space_pauses_and_plays() {
     let mut editor = Editor::empty();
     editor.press(Modifiers::NONE, Key::Space);
-    assert!(!editor.app().studio.is_playing());
+    assert!(!editor.app().worker.is_playing());
     editor.click("Play");
-    let paused_s = editor.app().studio.traffic().time_s();
+    let paused_s = editor.app().worker.traffic().time_s();
     editor.wait_until("the clock runs", |editor| {
-        editor.app().studio.traffic().time_s() > paused_s
+        editor.app().worker.traffic().time_s() > paused_s
     });
 }

@@ -53,7 +53,7 @@ fn unsaved_work_is_recovered_until_it_is_saved() {
 #[test]
 fn a_fault_in_the_simulation_stops_the_traffic_until_play_is_pressed() {
     let mut editor = Editor::with_crossroads();
-    editor.app().studio.order(crate::sim::Order::Fail);
+    editor.app().worker.order(crate::sim::Order::Fail);
     editor.wait_until("the fault is told", |it| {
         it.shows("The traffic has stopped")
     });
@@ -61,6 +61,6 @@ fn a_fault_in_the_simulation_stops_the_traffic_until_play_is_pressed() {
     assert_eq!(editor.document().road_count(), 6);
     editor.click("Play");
     editor.wait_until("traffic runs again", |it| {
-        it.app().studio.traffic().agents().count() > 0
+        it.app().worker.traffic().agents().count() > 0
     });
 }

@@ -12,7 +12,7 @@ fn every_layer_has_a_legend_and_a_counter_charts_its_road() {
     editor.click("30×");
     editor.wait_until("two minutes are counted", |it| {
         it.app()
-            .studio
+            .worker
             .traffic()
             .readings
             .detectors

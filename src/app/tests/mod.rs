@@ -36,22 +36,22 @@ struct Editor(Harness<'static, App>, tempfile::TempDir);
 
 impl Editor {
     fn launch(builder: HarnessBuilder<App>) -> Self {
-        let home = tempfile::tempdir().unwrap();
+        let user_data = tempfile::tempdir().unwrap();
         std::fs::write(
-            home.path().join("preferences.json"),
+            user_data.path().join("preferences.json"),
             r#"{"has_seen_the_guide": true}"#,
         )
         .unwrap();
-        Self::launch_in(builder, home)
+        Self::launch_in(builder, user_data)
     }
 
-    fn launch_in(builder: HarnessBuilder<App>, home: tempfile::TempDir) -> Self {
+    fn launch_in(builder: HarnessBuilder<App>, user_data: tempfile::TempDir) -> Self {
         let builder = builder
             .with_size([1280.0, 1100.0])
             .with_theme(eframe::egui::Theme::Light);
         let mut editor = Self(
-            builder.build_eframe(|context| App::new(context, 1, Chooser::Typed, home.path())),
-            home,
+            builder.build_eframe(|context| App::new(context, 1, Chooser::Typed, user_data.path())),
+            user_data,
         );
         editor.settle();
         editor
@@ -92,7 +92,7 @@ impl Editor {
         self.0.run_steps(3);
         self.wait_until("the map is built", |editor| {
             let app = editor.app();
-            !app.files.is_working() && app.studio.is_up_to_date(&app.project)
+            !app.files.is_working() && app.worker.is_up_to_date(&app.project)
         });
         self.0.run_steps(2);
     }
@@ -126,7 +126,7 @@ impl Editor {
             self.app().canvas.area,
             self.app()
                 .canvas
-                .lens()
+                .viewport()
                 .to_screen(Into::<Point>::into(at))
                 .unwrap(),
         )

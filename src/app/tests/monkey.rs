@@ -94,7 +94,7 @@ impl Editor {
                     command,
                     Command::File(_) | Command::Gallery | Command::Palette | Command::PlayOrPause
                 ) {
-                    self.0.state_mut().obey(command, &context);
+                    self.0.state_mut().execute(command, &context);
                 }
             }
         }
@@ -112,7 +112,7 @@ fn ten_thousand_random_events_harm_nothing_and_can_all_be_undone() {
         events += editor.do_something(&mut random);
         editor.0.step();
         edits += usize::from(editor.app().project.history().revision() != before);
-        assert!(!editor.app().studio.has_failed(), "after {events} events");
+        assert!(!editor.app().worker.has_failed(), "after {events} events");
         let app = editor.0.state_mut();
         app.canvas.view.metres_per_pixel = app.canvas.view.metres_per_pixel.min(1.0);
         while is_a_tangle(app.project.history().current()) {
@@ -121,7 +121,7 @@ fn ten_thousand_random_events_harm_nothing_and_can_all_be_undone() {
     }
     editor.press(Modifiers::NONE, Key::Escape);
     assert!(
-        edits > 200 && editor.app().studio.is_playing() && !editor.app().studio.has_failed(),
+        edits > 200 && editor.app().worker.is_playing() && !editor.app().worker.has_failed(),
         "{edits}"
     );
     let project = &mut editor.0.state_mut().project;

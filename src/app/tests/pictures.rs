@@ -23,7 +23,7 @@ impl Editor {
     fn assert_three_modes_are_drawn_and_move(&mut self) {
         self.click("30×");
         self.wait_until("the streets fill", |editor| {
-            editor.app().studio.traffic().time_s() > 300.0
+            editor.app().worker.traffic().time_s() > 300.0
         });
         let places = |editor: &mut Self| {
             let colours = editor.canvas_colours();
@@ -33,9 +33,9 @@ impl Editor {
                     .collect::<Vec<_>>()
             })
         };
-        let (before, then_s) = (places(self), self.app().studio.traffic().time_s());
+        let (before, then_s) = (places(self), self.app().worker.traffic().time_s());
         self.wait_until("time passes", |editor| {
-            editor.app().studio.traffic().time_s() > then_s + 30.0
+            editor.app().worker.traffic().time_s() > then_s + 30.0
         });
         for (before, after) in before.into_iter().zip(places(self)) {
             assert!(!before.is_empty() && !after.is_empty() && before != after);
@@ -84,7 +84,7 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
     let (mut editor, folder) = (Editor::rendered(), tempfile::tempdir().unwrap());
     for theme in [Theme::Light, Theme::Dark] {
         editor.wait_until("the theme is built", |editor| {
-            editor.app().studio.built().scene.theme == theme
+            editor.app().worker.built().scene.theme == theme
         });
         for metres_per_pixel in [3.0, 0.6, 0.08] {
             editor.0.state_mut().canvas.view.metres_per_pixel = metres_per_pixel;
@@ -92,7 +92,7 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
             let path = folder.path().join("view.png");
             crate::formats::export::write(
                 &path,
-                &editor.app().studio.built().scene,
+                &editor.app().worker.built().scene,
                 &crate::formats::export::Options::of(editor.app().canvas.view),
             )
             .unwrap();
@@ -140,7 +140,7 @@ fn in_3d_the_pass_road_is_seen_in_cuttings_and_on_bridges_and_not_in_its_tunnel(
         let view = &mut editor.0.state_mut().canvas.view;
         (view.centre, view.metres_per_pixel) = (middle.pose.position, 0.25);
         editor.settle();
-        let (colours, lens) = (editor.canvas_colours(), editor.app().canvas.lens());
+        let (colours, viewport) = (editor.canvas_colours(), editor.app().canvas.viewport());
         let probes = (-4..=4).flat_map(|step| {
             [-2.0, 2.0].map(|left_m| {
                 road.surface_line()
@@ -149,8 +149,8 @@ fn in_3d_the_pass_road_is_seen_in_cuttings_and_on_bridges_and_not_in_its_tunnel(
             })
         });
         let pixels = probes
-            .filter_map(|at| lens.to_screen(at.point()))
-            .map(|at| at.y as usize * lens.view.size_px.x as usize + at.x as usize);
+            .filter_map(|at| viewport.to_screen(at.point()))
+            .map(|at| at.y as usize * viewport.view.size_px.x as usize + at.x as usize);
         let paved = pixels
             .filter(|&at| is_near(colours[at], asphalt, 14))
             .count();

@@ -162,7 +162,7 @@ fn in_3d_a_bridge_is_selected_where_it_is_seen() {
     editor.tilt();
     let pixel = to_screen(
         editor.app().canvas.area,
-        editor.app().canvas.lens().to_screen(deck).unwrap(),
+        editor.app().canvas.viewport().to_screen(deck).unwrap(),
     );
     editor.drag_pixels(pixel, pixel);
     assert_eq!(editor.app().project.selection.roads().len(), 1);

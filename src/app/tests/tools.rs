@@ -175,7 +175,7 @@ fn a_picture_is_laid_under_the_map_scaled_and_saved_with_the_project() {
         assert!(
             editor
                 .app()
-                .studio
+                .worker
                 .built()
                 .underlay
                 .as_ref()

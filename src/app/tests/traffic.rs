@@ -8,7 +8,7 @@ impl Editor {
     fn route_m(&self, mode: Mode) -> Option<f64> {
         Some(
             self.app()
-                .studio
+                .worker
                 .built()
                 .network
                 .directions(mode, [-250.0, 0.0], [250.0, 0.0])?
@@ -57,7 +57,7 @@ fn an_arm_is_moved_to_another_stage() {
     editor.click("Signals");
     let before = editor.document().clone();
     editor.click("A in 3rd");
-    let network = editor.app().studio.built().network.clone();
+    let network = editor.app().worker.built().network.clone();
     let signals = network
         .pieces()
         .find_map(|it| it.junction()?.site.signals.as_ref())
@@ -85,7 +85,7 @@ fn a_tapped_car_shows_its_route_and_can_be_followed() {
     let car = |editor: &Editor| {
         editor
             .app()
-            .studio
+            .worker
             .traffic()
             .agents()
             .find(|it| it.mode == Mode::Car)
@@ -105,7 +105,7 @@ fn a_tapped_car_shows_its_route_and_can_be_followed() {
     assert_eq!(editor.app().project.selection, Selection::Traveller(car.id));
     editor.wait_until("its route is shown", |editor| editor.shows("Still to go"));
     assert!(
-        editor.app().studio.traffic().watch.unwrap().route[0]
+        editor.app().worker.traffic().watch.unwrap().route[0]
             .truncate()
             .distance(car.pose.position)
             < 4.0

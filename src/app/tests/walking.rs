@@ -6,7 +6,7 @@ use crate::document::{Cover, Mode, Regime};
 impl Editor {
     fn walk_m(&self, from: [f64; 2], to: [f64; 2]) -> f64 {
         self.app()
-            .studio
+            .worker
             .built()
             .network
             .directions(Mode::Walk, from, to)

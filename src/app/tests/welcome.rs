@@ -67,7 +67,7 @@ fn a_test_vehicle_is_sent_off_and_taken_over_by_the_keyboard() {
     let mut editor = Editor::with_crossroads();
     let speed_ms = |it: &Editor| {
         it.app()
-            .studio
+            .worker
             .traffic()
             .drive
             .and_then(|it| Some(it.latest.as_ref()?.chassis.speed_ms()))
@@ -84,7 +84,7 @@ fn a_test_vehicle_is_sent_off_and_taken_over_by_the_keyboard() {
     editor.click("30×");
     editor.wait_until("it has arrived", |it| {
         it.app()
-            .studio
+            .worker
             .traffic()
             .drive
             .is_some_and(|it| it.status == Status::Arrived)

@@ -2,7 +2,7 @@
 
 use eframe::egui::{CursorIcon, Id};
 
-use crate::app::canvas::{Canvas, Easel};
+use crate::app::canvas::{Canvas, OverlayPainter};
 use crate::app::notices::Notices;
 use crate::app::project::Project;
 use crate::app::settings::Settings;
@@ -12,7 +12,7 @@ use crate::geometry::Point;
 use crate::sim::Snapshot;
 
 /// What a tool works on.
-pub struct Workbench<'a> {
+pub struct ToolContext<'a> {
     pub project: &'a mut Project,
     pub canvas: &'a mut Canvas,
     pub notices: &'a mut Notices,
@@ -20,7 +20,7 @@ pub struct Workbench<'a> {
     pub settings: Settings,
 }
 
-impl Workbench<'_> {
+impl ToolContext<'_> {
     pub(super) fn pixel_m(&self) -> f64 {
         self.canvas.view.metres_per_pixel
     }
@@ -43,7 +43,7 @@ impl Workbench<'_> {
 }
 
 /// What a tool may look at while it paints.
-pub struct Sight<'a> {
+pub struct PaintContext<'a> {
     pub project: &'a Project,
     pub settings: Settings,
     /// Where on the map the pointer is.
@@ -58,18 +58,18 @@ pub enum Release {
 
 /// One tool. Places are on the map.
 pub trait Behaviour {
-    fn press(&mut self, _at: Point, _bench: &mut Workbench) {}
+    fn press(&mut self, _at: Point, _context: &mut ToolContext) {}
 
     /// The samples since the last frame, once the press is no longer a tap. There is at least one.
-    fn drag(&mut self, _through: &[Point], _bench: &mut Workbench) {}
+    fn drag(&mut self, _through: &[Point], _context: &mut ToolContext) {}
 
     /// Whatever is being previewed is committed after this.
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench);
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext);
 
     /// After the release of the second tap.
-    fn double_tap(&mut self, _at: Point, _bench: &mut Workbench) {}
+    fn double_tap(&mut self, _at: Point, _context: &mut ToolContext) {}
 
-    fn paint(&mut self, _easel: &Easel, _sight: &Sight) {}
+    fn paint(&mut self, _overlay: &OverlayPainter, _context: &PaintContext) {}
 
     /// What to do next, in one line.
     fn hint(&self, project: &Project) -> &'static str;

@@ -1,8 +1,8 @@
 //! The tools that cut: split and erase.
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::pick::{Hit, Picker};
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ERROR;
 use crate::design::edit;
@@ -11,24 +11,24 @@ use crate::geometry::Point;
 
 /// Draws a line across the road under the pointer.
 pub(super) fn mark_across(
-    easel: &Easel,
-    &Sight { project, hover, .. }: &Sight,
+    overlay: &OverlayPainter,
+    &PaintContext { project, hover, .. }: &PaintContext,
     colour: eframe::egui::Color32,
 ) {
     if let Some((id, at_m)) = hover.and_then(|at| {
         Picker {
             project,
             at,
-            pixel_m: easel.view.metres_per_pixel,
+            pixel_m: overlay.view.metres_per_pixel,
         }
         .road()
     }) {
         let road = &project.document().roads()[&id];
         let (pose, reach_m) = (
             road.plan.pose_at(at_m),
-            road.traits.lanes.reach_m() + 6.0 * easel.view.metres_per_pixel,
+            road.traits.lanes.reach_m() + 6.0 * overlay.view.metres_per_pixel,
         );
-        easel.line(
+        overlay.line(
             [reach_m, -reach_m]
                 .map(|left_m| pose.local(0.0, left_m))
                 .into_iter(),
@@ -41,16 +41,16 @@ pub(super) fn mark_across(
 pub struct Split;
 
 impl Behaviour for Split {
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
-        let node = bench
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
+        let node = context
             .picker(at)
             .road()
-            .and_then(|(id, at_m)| bench.edit(|document| edit::split(document, id, at_m)));
-        bench.project.selection = node.map_or(Selection::Nothing, Selection::Node);
+            .and_then(|(id, at_m)| context.edit(|document| edit::split(document, id, at_m)));
+        context.project.selection = node.map_or(Selection::Nothing, Selection::Node);
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        mark_across(easel, sight, ERROR);
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        mark_across(overlay, context, ERROR);
     }
 
     fn hint(&self, _: &Project) -> &'static str {
@@ -66,31 +66,31 @@ pub struct Erase {
 }
 
 impl Behaviour for Erase {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.points = vec![at];
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
         let last = self.points.len().saturating_sub(1);
         self.points.extend(through);
         self.doomed.extend(edit::crossed_by(
-            bench.project.document(),
+            context.project.document(),
             &self.points[last..],
         ));
         self.doomed.sort_unstable();
         self.doomed.dedup();
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
         let doomed = Selection::of_roads(std::mem::take(self).doomed);
-        bench.project.selection = match (
+        context.project.selection = match (
             how,
-            bench.picker(at).region_handle(),
-            bench.picker(at).road(),
+            context.picker(at).region_handle(),
+            context.picker(at).road(),
         ) {
             (Release::Drag { .. }, ..) => doomed,
             (_, region, road) => region
-                .or(bench
+                .or(context
                     .picker(at)
                     .feature(Cover::is_obstacle)
                     .map(Hit::Feature))
@@ -98,22 +98,22 @@ impl Behaviour for Erase {
                 .map(Hit::selection)
                 .unwrap_or_default(),
         };
-        bench.project.delete_selection();
+        context.project.delete_selection();
     }
 
-    fn paint(&mut self, easel: &Easel, &Sight { project, .. }: &Sight) {
+    fn paint(&mut self, overlay: &OverlayPainter, &PaintContext { project, .. }: &PaintContext) {
         for road in self
             .doomed
             .iter()
             .filter_map(|id| project.document().roads().get(id))
         {
-            easel.ribbon(
+            overlay.ribbon(
                 road.centre_line().points(),
                 road.traits.lanes.width_m(),
                 ERROR.gamma_multiply(0.5),
             );
         }
-        easel.line(self.points.iter().copied(), 2.5, ERROR);
+        overlay.line(self.points.iter().copied(), 2.5, ERROR);
     }
 
     fn hint(&self, _: &Project) -> &'static str {

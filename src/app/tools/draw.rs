@@ -4,9 +4,9 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 
 use eframe::egui::Color32;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::pick::Hit;
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{ACCENT, distance_text, radius_text};
 use crate::design::{Proposal, SNAP_PIXELS, snap};
@@ -86,13 +86,16 @@ pub enum Draw {
 }
 
 impl Behaviour for Draw {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
         let mut stroke = Stroke::new([at]);
-        (stroke.kind, stroke.metres_per_pixel) =
-            (bench.settings.kind, bench.canvas.lens().pixel_m_at(at));
-        (stroke.levelling, stroke.meanders) = (bench.settings.levelling, bench.settings.meanders);
+        (stroke.kind, stroke.metres_per_pixel) = (
+            context.settings.kind,
+            context.canvas.viewport().pixel_m_at(at),
+        );
+        (stroke.levelling, stroke.meanders) =
+            (context.settings.levelling, context.settings.meanders);
         (stroke.easing, stroke.max_deviation_m) =
-            (bench.settings.easing, bench.settings.max_deviation_m);
+            (context.settings.easing, context.settings.max_deviation_m);
         *self = Self::Inking(Box::new(Inking {
             stroke,
             preview: None,
@@ -101,33 +104,33 @@ impl Behaviour for Draw {
         }));
     }
 
-    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], _: &mut ToolContext) {
         if let Self::Inking(inking) = self {
             inking.stroke.points.extend(through);
             inking.stroke.points.dedup();
         }
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
         let Self::Inking(inking) = std::mem::take(self) else {
             return;
         };
         if let Release::Tap { extend } = how {
             // The picture is what one draws on, so here a tap on it is a tap on nothing.
-            let hit = bench
+            let hit = context
                 .picker(at)
                 .anything()
                 .filter(|hit| !matches!(hit, Hit::Picture(_)));
-            return bench.select(hit, extend);
+            return context.select(hit, extend);
         }
-        let selected = bench.project.selection.roads();
-        let made = bench.edit(|document| {
+        let selected = context.project.selection.roads();
+        let made = context.edit(|document| {
             let proposal = Proposal::new(document, &inking.stroke, &selected)?;
             let redraws = matches!(proposal, Proposal::Redraw(_));
             proposal.apply(document).map(|()| redraws)
         });
         if made == Some(false) {
-            bench.project.selection = Selection::Nothing;
+            context.project.selection = Selection::Nothing;
         }
         *self = inking
             .preview
@@ -135,26 +138,30 @@ impl Behaviour for Draw {
             .map_or(Self::Idle, Self::Drying);
     }
 
-    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
+    fn paint(
+        &mut self,
+        overlay: &OverlayPainter,
+        &PaintContext { project, hover, .. }: &PaintContext,
+    ) {
         let show_road = |preview: &Preview| {
-            easel.ribbon(
+            overlay.ribbon(
                 preview.centre.points(),
                 preview.width_m,
                 ACCENT.gamma_multiply(0.3),
             );
-            easel.line(preview.centre.points(), 2.5, ACCENT);
+            overlay.line(preview.centre.points(), 2.5, ACCENT);
         };
         let show_snap = |point: Point| {
             if let Some(snap) = snap(
                 project.document(),
                 point,
-                SNAP_PIXELS * easel.lens.pixel_m_at(point),
+                SNAP_PIXELS * overlay.viewport.pixel_m_at(point),
             ) {
-                easel.handle(snap.position);
+                overlay.handle(snap.position);
             }
         };
         match self {
-            Self::Drying(preview) if !easel.is_up_to_date => show_road(preview),
+            Self::Drying(preview) if !overlay.is_up_to_date => show_road(preview),
             Self::Drying(_) => *self = Self::Idle,
             Self::Idle => hover.into_iter().for_each(show_snap),
             Self::Inking(inking) => {
@@ -164,17 +171,17 @@ impl Behaviour for Draw {
                     inking.stroke.points[inking.stroke.points.len() - 1],
                 );
                 inking.preview.iter().for_each(show_road);
-                easel.line(
+                overlay.line(
                     points.iter().copied(),
                     1.2,
-                    Color32::from(easel.palette.text),
+                    Color32::from(overlay.palette.text),
                 );
                 [points[0], pen].into_iter().for_each(show_snap);
                 inking
                     .preview
                     .iter()
-                    .for_each(|preview| easel.caption(pen, &preview.caption));
-                easel.painter.ctx().request_repaint();
+                    .for_each(|preview| overlay.caption(pen, &preview.caption));
+                overlay.painter.ctx().request_repaint();
             }
         }
     }

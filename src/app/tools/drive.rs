@@ -2,8 +2,8 @@
 
 use eframe::egui::Color32;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
-use crate::app::canvas::Easel;
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::Project;
 use crate::app::style::{ACCENT, hazard_label};
 use crate::document::Hazard;
@@ -19,44 +19,44 @@ pub struct Drive {
 }
 
 impl Behaviour for Drive {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.pressed = at;
     }
 
-    fn drag(&mut self, _: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, _: &[Point], _: &mut ToolContext) {
         self.start = Some(self.pressed);
     }
 
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
-        let known = bench
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
+        let known = context
             .project
             .document()
             .test_drive
             .hazards
             .iter()
-            .rposition(|it| it.at.distance(at) < BADGE_PX * bench.pixel_m());
-        match (self.start.take(), known, bench.settings.drive.hazard) {
-            (Some(start), ..) => bench
+            .rposition(|it| it.at.distance(at) < BADGE_PX * context.pixel_m());
+        match (self.start.take(), known, context.settings.drive.hazard) {
+            (Some(start), ..) => context
                 .project
                 .change(|document| document.test_drive.stops = vec![start, at]),
-            (_, Some(index), _) => bench
+            (_, Some(index), _) => context
                 .project
                 .change(|document| _ = document.test_drive.hazards.remove(index)),
-            (.., Some(_)) if bench.picker(at).road().is_none() => {
-                bench.notices.remark("a hazard goes on a lane")
+            (.., Some(_)) if context.picker(at).road().is_none() => {
+                context.notices.remark("a hazard goes on a lane")
             }
-            (.., Some(kind)) => bench
+            (.., Some(kind)) => context
                 .project
                 .change(|document| document.test_drive.hazards.push(Hazard { kind, at })),
             (.., None) => self.start = Some(at),
         }
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        let drive = &sight.project.document().test_drive;
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        let drive = &context.project.document().test_drive;
         if let Some(start) = self.start {
-            easel.dashed([start].into_iter().chain(sight.hover), 2.0, ACCENT);
-            easel.handle(start);
+            overlay.dashed([start].into_iter().chain(context.hover), 2.0, ACCENT);
+            overlay.handle(start);
         }
         let stops = drive
             .stops
@@ -70,10 +70,10 @@ impl Behaviour for Drive {
                     .iter()
                     .map(|it| (it.at, hazard_label(it.kind), Color32::from_gray(70))),
             )
-            .filter(|_| !sight.settings.drive.is_in_the_seat)
+            .filter(|_| !context.settings.drive.is_in_the_seat)
         {
-            easel.painter.circle_filled(easel.at(at), 3.0, colour);
-            easel.badge(easel.at(at) - eframe::egui::Vec2::Y * 18.0, label, colour);
+            overlay.painter.circle_filled(overlay.at(at), 3.0, colour);
+            overlay.badge(overlay.at(at) - eframe::egui::Vec2::Y * 18.0, label, colour);
         }
     }
 

@@ -2,9 +2,9 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::pick::{Hit, Part, Picker};
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::design::shift_feature;
 use crate::design::{SketchError, edit};
@@ -22,14 +22,14 @@ pub struct Grab {
 }
 
 impl Grab {
-    pub(super) fn new(hit: Hit, from: Point, bench: &mut Workbench) -> Self {
-        bench.project.selection = hit.selection();
+    pub(super) fn new(hit: Hit, from: Point, context: &mut ToolContext) -> Self {
+        context.project.selection = hit.selection();
         Self { hit, from }
     }
 
-    pub(super) fn drag(self, through: &[Point], bench: &mut Workbench) {
-        let (to, pixel_m) = (through[through.len() - 1], bench.pixel_m());
-        bench.preview(|document| self.apply(document, to, pixel_m));
+    pub(super) fn drag(self, through: &[Point], context: &mut ToolContext) {
+        let (to, pixel_m) = (through[through.len() - 1], context.pixel_m());
+        context.preview(|document| self.apply(document, to, pixel_m));
     }
 
     fn apply(self, document: &mut Document, to: Point, pixel_m: f64) -> Result<(), SketchError> {
@@ -105,28 +105,32 @@ impl Grab {
 pub struct Shape(Option<Grab>);
 
 impl Behaviour for Shape {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
         // The picture lies under everything, and moves only once it has been selected.
-        let hit = bench.picker(at).anything();
+        let hit = context.picker(at).anything();
         let held = hit.filter(|hit| {
             !matches!(hit, Hit::Picture(_) | Hit::Feature(_))
-                || bench.project.selection == hit.selection()
+                || context.project.selection == hit.selection()
         });
-        self.0 = held.map(|hit| Grab::new(hit, at, bench));
+        self.0 = held.map(|hit| Grab::new(hit, at, context));
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
-        self.0.inspect(|grab| grab.drag(through, bench));
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
+        self.0.inspect(|grab| grab.drag(through, context));
     }
 
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
         if self.0.take().is_none() {
-            bench.select(bench.picker(at).anything(), false);
+            context.select(context.picker(at).anything(), false);
         }
     }
 
-    fn paint(&mut self, easel: &Easel, &Sight { project, hover, .. }: &Sight) {
-        let (document, pixel_m) = (project.document(), easel.view.metres_per_pixel);
+    fn paint(
+        &mut self,
+        overlay: &OverlayPainter,
+        &PaintContext { project, hover, .. }: &PaintContext,
+    ) {
+        let (document, pixel_m) = (project.document(), overlay.view.metres_per_pixel);
         match hover.filter(|_| self.0.is_none()).and_then(|at| {
             Picker {
                 project,
@@ -135,9 +139,9 @@ impl Behaviour for Shape {
             }
             .anything()
         }) {
-            Some(Hit::Node(id)) => easel.handle(document.nodes()[&id].position),
+            Some(Hit::Node(id)) => overlay.handle(document.nodes()[&id].position),
             Some(Hit::Road(id, at_m)) => {
-                easel.handle(document.roads()[&id].plan.pose_at(at_m).position)
+                overlay.handle(document.roads()[&id].plan.pose_at(at_m).position)
             }
             _ => {}
         }
@@ -171,19 +175,19 @@ pub enum Pin {
 }
 
 impl Behaviour for Pin {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
-        let (picker, selected) = (bench.picker(at), bench.project.selection.roads());
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
+        let (picker, selected) = (context.picker(at), context.project.selection.roads());
         *self = match (picker.pin(), picker.road(), &selected[..]) {
-            (Some(pin), ..) => Self::Holding(Grab::new(pin, at, bench)),
+            (Some(pin), ..) => Self::Holding(Grab::new(pin, at, context)),
             (_, Some((id, _)), _) | (_, _, &[id]) => Self::Placing(id),
             _ => Self::Idle,
         };
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
         match *self {
-            Self::Holding(grab) => grab.drag(through, bench),
-            Self::Placing(id) => drop(bench.preview(|document| {
+            Self::Holding(grab) => grab.drag(through, context),
+            Self::Placing(id) => drop(context.preview(|document| {
                 edit::resketch(document, &[id], |sketch| {
                     sketch.pins.push(through[through.len() - 1])
                 })
@@ -192,8 +196,8 @@ impl Behaviour for Pin {
         }
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
-        match (std::mem::take(self), how, bench.picker(at).road()) {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
+        match (std::mem::take(self), how, context.picker(at).road()) {
             (
                 Self::Holding(Grab {
                     hit: Hit::Pin(id, index),
@@ -202,15 +206,15 @@ impl Behaviour for Pin {
                 Release::Tap { .. },
                 _,
             ) => {
-                bench.edit(|document| {
+                context.edit(|document| {
                     edit::resketch(document, &[id], |sketch| _ = sketch.pins.remove(index))
                 });
             }
-            (Self::Placing(_), Release::Tap { .. }, Some((id, at_m))) => bench
+            (Self::Placing(_), Release::Tap { .. }, Some((id, at_m))) => context
                 .project
                 .change(|document| edit::pin(document, id, at_m)),
             (Self::Placing(id), Release::Tap { .. }, None) => {
-                bench.edit(|document| {
+                context.edit(|document| {
                     edit::resketch(document, &[id], |sketch| sketch.pins.push(at))
                 });
             }

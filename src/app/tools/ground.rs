@@ -1,7 +1,7 @@
 //! The brush that reshapes the ground.
 
-use super::behaviour::{Behaviour, Release, Workbench};
-use crate::app::canvas::Easel;
+use super::behaviour::{Behaviour, Release, ToolContext};
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::Project;
 use crate::app::settings::BrushSettings;
 use crate::app::style::ACCENT;
@@ -21,10 +21,10 @@ const MAX_DABS: f64 = 24.0;
 pub struct Ground(Option<(Dab, Document)>);
 
 impl Ground {
-    fn apply(&mut self, dabs: &[Dab], bench: &mut Workbench) {
+    fn apply(&mut self, dabs: &[Dab], context: &mut ToolContext) {
         if let Some((_, brushed)) = self.0.as_mut().filter(|_| !dabs.is_empty()) {
             edit::brush(brushed, dabs);
-            bench.preview(|document| {
+            context.preview(|document| {
                 document.clone_from(brushed);
                 Ok(())
             });
@@ -33,7 +33,7 @@ impl Ground {
 }
 
 impl Behaviour for Ground {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
         let (
             BrushSettings {
                 brush,
@@ -41,19 +41,19 @@ impl Behaviour for Ground {
                 strength,
             },
             document,
-        ) = (bench.settings.brush, bench.project.history().draft());
+        ) = (context.settings.brush, context.project.history().draft());
         let dab = Dab {
             brush,
             centre: at,
-            radius_m: radius_px * bench.pixel_m(),
+            radius_m: radius_px * context.pixel_m(),
             strength,
             level_m: document.ground_m(at),
         };
         self.0 = Some((dab, document));
-        self.apply(&[dab], bench);
+        self.apply(&[dab], context);
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
         let Some((last, _)) = &mut self.0 else {
             return;
         };
@@ -65,17 +65,17 @@ impl Behaviour for Ground {
                 dabs.push(*last);
             }
         }
-        self.apply(&dabs, bench);
+        self.apply(&dabs, context);
     }
 
-    fn release(&mut self, _: Point, _: Release, _: &mut Workbench) {
+    fn release(&mut self, _: Point, _: Release, _: &mut ToolContext) {
         self.0 = None;
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &super::Sight) {
-        if let Some(centre) = sight.hover {
-            let radius_m = sight.settings.brush.radius_px * easel.view.metres_per_pixel;
-            easel.line(
+    fn paint(&mut self, overlay: &OverlayPainter, context: &super::PaintContext) {
+        if let Some(centre) = context.hover {
+            let radius_m = context.settings.brush.radius_px * overlay.view.metres_per_pixel;
+            overlay.line(
                 Region {
                     outline: Outline::Circle { centre, radius_m },
                     weight: 0.0,

@@ -1,7 +1,7 @@
 //! An outline, drawn in one drag or tapped corner by corner.
 
 use super::behaviour::Release;
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::style::ACCENT;
 use crate::geometry::{Point, polyline};
 
@@ -55,12 +55,12 @@ impl Lasso {
         None
     }
 
-    pub fn paint(&self, easel: &Easel, hover: Option<Point>) {
+    pub fn paint(&self, overlay: &OverlayPainter, hover: Option<Point>) {
         match self {
-            Self::Dragging(points) => easel.line(points.iter().copied(), 2.0, ACCENT),
+            Self::Dragging(points) => overlay.line(points.iter().copied(), 2.0, ACCENT),
             Self::Tapping(corners) => {
-                easel.line(corners.iter().copied().chain(hover), 2.0, ACCENT);
-                corners.iter().for_each(|&corner| easel.handle(corner));
+                overlay.line(corners.iter().copied().chain(hover), 2.0, ACCENT);
+                corners.iter().for_each(|&corner| overlay.handle(corner));
             }
             Self::Idle => {}
         }

@@ -2,8 +2,8 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
-use crate::app::canvas::Easel;
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;
 use crate::design::places_near;
@@ -17,22 +17,22 @@ const ARROW_PX: [f64; 2] = [60.0, 28.0];
 pub struct Measure;
 
 impl Behaviour for Measure {
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
-        let document = bench.project.document();
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
+        let document = context.project.document();
         let known = document
             .counters
             .iter()
-            .rposition(|it| it.distance(at) < BADGE_PX * bench.pixel_m());
-        let on_a_road = bench
+            .rposition(|it| it.distance(at) < BADGE_PX * context.pixel_m());
+        let on_a_road = context
             .picker(at)
             .road()
             .map(|(id, at_m)| document.roads()[&id].plan.pose_at(at_m).position);
-        bench.project.selection = match (known, on_a_road) {
+        context.project.selection = match (known, on_a_road) {
             (Some(index), _) => Selection::Counter(index),
-            _ if !bench.settings.places_counters => Selection::Place(at),
+            _ if !context.settings.places_counters => Selection::Place(at),
             (None, Some(place)) => {
                 let index = document.counters.len();
-                bench
+                context
                     .project
                     .change(|document| document.counters.push(place));
                 Selection::Counter(index)
@@ -41,10 +41,10 @@ impl Behaviour for Measure {
         };
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        let (document, pixel_m) = (sight.project.document(), easel.view.metres_per_pixel);
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        let (document, pixel_m) = (context.project.document(), overlay.view.metres_per_pixel);
         for (index, &place) in document.counters.iter().enumerate() {
-            let is_selected = sight.project.selection == Selection::Counter(index);
+            let is_selected = context.project.selection == Selection::Counter(index);
             if let Some(&(id, at_m)) = places_near(document, place, 1.0)
                 .first()
                 .filter(|_| is_selected)
@@ -58,7 +58,7 @@ impl Behaviour for Measure {
                     [length / 2.0 - 10.0, -6.0],
                 ];
                 for pair in corners.array_windows::<2>() {
-                    easel.line(
+                    overlay.line(
                         pair.iter().map(|[ahead, left]| {
                             pose.local(ahead * pixel_m, (aside + left) * pixel_m)
                         }),
@@ -67,8 +67,8 @@ impl Behaviour for Measure {
                     );
                 }
             }
-            easel.badge(
-                easel.at(place),
+            overlay.badge(
+                overlay.at(place),
                 &format!("Counter {}", index + 1),
                 if is_selected {
                     ACCENT

@@ -18,13 +18,13 @@ mod walking;
 
 use eframe::egui::{Rect, Ui};
 
-pub use self::behaviour::Workbench;
-use self::behaviour::{Behaviour, Release, Sight};
+pub use self::behaviour::ToolContext;
+use self::behaviour::{Behaviour, PaintContext, Release};
 use self::pointer::{Contacts, Touch};
-use super::canvas::Easel;
-use super::lens::Lens;
+use super::canvas::OverlayPainter;
 use super::project::Project;
 use super::settings::Settings;
+use super::viewport::Viewport;
 use crate::geometry::Point;
 
 /// Two taps within both of these are a double tap.
@@ -141,48 +141,50 @@ impl Toolbox {
         self.behaviour.hint(project)
     }
 
-    pub fn follow_pointer(&mut self, ui: &Ui, area: Rect, bench: &mut Workbench) {
+    pub fn follow_pointer(&mut self, ui: &Ui, area: Rect, context: &mut ToolContext) {
         for touch in self.contacts.touches(ui, area) {
             match (touch, &mut self.stroke) {
                 (Touch::Press(at_px), _) => {
-                    bench.project.commit();
+                    context.project.commit();
                     self.stroke = Some(Stroke {
                         pressed_px: at_px,
                         has_strayed: false,
                         samples: Vec::new(),
                     });
                     self.behaviour
-                        .press(bench.canvas.lens().to_map(at_px), bench);
+                        .press(context.canvas.viewport().to_map(at_px), context);
                 }
-                (Touch::Move(at_px), Some(stroke)) => stroke.extend(at_px, &bench.canvas.lens()),
+                (Touch::Move(at_px), Some(stroke)) => {
+                    stroke.extend(at_px, &context.canvas.viewport())
+                }
                 (Touch::Release { at_px, extend }, Some(stroke)) => {
-                    stroke.extend(at_px, &bench.canvas.lens());
+                    stroke.extend(at_px, &context.canvas.viewport());
                     let how = if stroke.has_strayed {
                         Release::Drag { extend }
                     } else {
                         Release::Tap { extend }
                     };
-                    self.pass_on_samples(bench);
+                    self.pass_on_samples(context);
                     self.stroke = None;
                     let at = match how {
-                        Release::Tap { .. } => bench
+                        Release::Tap { .. } => context
                             .canvas
-                            .lens()
-                            .to_road_or_map(at_px, bench.project.document()),
-                        Release::Drag { .. } => bench.canvas.lens().to_map(at_px),
+                            .viewport()
+                            .to_road_or_map(at_px, context.project.document()),
+                        Release::Drag { .. } => context.canvas.viewport().to_map(at_px),
                     };
-                    self.behaviour.release(at, how, bench);
+                    self.behaviour.release(at, how, context);
                     let tap = matches!(how, Release::Tap { .. })
                         .then(|| (ui.input(|input| input.time), at_px));
                     let before = std::mem::replace(&mut self.last_tap, tap);
                     if before.zip(tap).is_some_and(|(a, b)| {
                         b.0 - a.0 < DOUBLE_TAP_S && a.1.distance(b.1) < DOUBLE_TAP_PX
                     }) {
-                        self.behaviour.double_tap(at, bench);
+                        self.behaviour.double_tap(at, context);
                     }
-                    bench.project.commit();
+                    context.project.commit();
                 }
-                (Touch::Withdraw, Some(_)) => drop(self.cancel(bench.project)),
+                (Touch::Withdraw, Some(_)) => drop(self.cancel(context.project)),
                 (
                     Touch::Pinch {
                         about_px,
@@ -191,31 +193,31 @@ impl Toolbox {
                     },
                     _,
                 ) => {
-                    bench.canvas.pan(by_px);
-                    bench.canvas.zoom_at(about_px, factor);
+                    context.canvas.pan(by_px);
+                    context.canvas.zoom_at(about_px, factor);
                 }
                 (_, None) => {}
             }
         }
-        self.pass_on_samples(bench);
+        self.pass_on_samples(context);
     }
 
-    fn pass_on_samples(&mut self, bench: &mut Workbench) {
+    fn pass_on_samples(&mut self, context: &mut ToolContext) {
         if let Some(stroke) = self
             .stroke
             .as_mut()
             .filter(|stroke| stroke.has_strayed && !stroke.samples.is_empty())
         {
             self.behaviour
-                .drag(&std::mem::take(&mut stroke.samples), bench);
+                .drag(&std::mem::take(&mut stroke.samples), context);
         }
     }
 
-    pub fn paint(&mut self, ui: &Ui, easel: &Easel, project: &Project) {
-        let hover = easel.hover(ui);
+    pub fn paint(&mut self, ui: &Ui, overlay: &OverlayPainter, project: &Project) {
+        let hover = overlay.hover(ui);
         self.behaviour.paint(
-            easel,
-            &Sight {
+            overlay,
+            &PaintContext {
                 project,
                 settings: self.settings,
                 hover,
@@ -228,8 +230,8 @@ impl Toolbox {
 }
 
 impl Stroke {
-    fn extend(&mut self, at_px: Point, lens: &Lens) {
+    fn extend(&mut self, at_px: Point, viewport: &Viewport) {
         self.has_strayed |= at_px.distance(self.pressed_px) > TAP_PX;
-        self.samples.push(lens.to_map(at_px));
+        self.samples.push(viewport.to_map(at_px));
     }
 }

@@ -2,8 +2,8 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
-use crate::app::canvas::Easel;
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::design::{Overpass as Crossing, edit, node_at};
 use crate::document::{Document, NodeId};
@@ -24,24 +24,24 @@ fn target(document: &Document, at: Point, pixel_m: f64) -> Option<Target> {
 pub struct Overpass;
 
 impl Behaviour for Overpass {
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
-        bench.project.selection = Selection::Nothing;
-        match target(bench.project.document(), at, bench.pixel_m()) {
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
+        context.project.selection = Selection::Nothing;
+        match target(context.project.document(), at, context.pixel_m()) {
             Some(Target::Junction(node)) => {
-                bench.edit(|document| edit::make_overpass(document, node))
+                context.edit(|document| edit::make_overpass(document, node))
             }
             Some(Target::Overpass(overpass)) => {
-                bench.edit(|document| edit::make_junction(document, overpass).map(drop))
+                context.edit(|document| edit::make_junction(document, overpass).map(drop))
             }
             None => None,
         };
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        let document = sight.project.document();
-        let (position, offer) = match sight
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        let document = context.project.document();
+        let (position, offer) = match context
             .hover
-            .and_then(|at| target(document, at, easel.view.metres_per_pixel))
+            .and_then(|at| target(document, at, overlay.view.metres_per_pixel))
         {
             Some(Target::Overpass(overpass)) => (overpass.position, "Make a junction"),
             Some(Target::Junction(node)) if edit::through_roads(document, node).is_some() => {
@@ -49,8 +49,8 @@ impl Behaviour for Overpass {
             }
             _ => return,
         };
-        easel.handle(position);
-        easel.caption(position, offer);
+        overlay.handle(position);
+        overlay.caption(position, offer);
     }
 
     fn hint(&self, _: &Project) -> &'static str {

@@ -169,7 +169,7 @@ impl Picker<'_> {
     }
 }
 
-impl super::Workbench<'_> {
+impl super::ToolContext<'_> {
     pub(super) fn picker(&self, at: Point) -> Picker<'_> {
         Picker {
             project: self.project,

@@ -1,9 +1,9 @@
 //! The tools that make influence regions: circle and polygon.
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::grab::Grab;
 use super::lasso::Lasso;
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::design::edit;
 use crate::document::{Outline, Region};
@@ -21,16 +21,16 @@ pub enum Circle {
 }
 
 impl Behaviour for Circle {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
-        *self = bench
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
+        *self = context
             .picker(at)
             .region_handle()
             .map_or(Self::Sizing(at), |hit| {
-                Self::Holding(Grab::new(hit, at, bench))
+                Self::Holding(Grab::new(hit, at, context))
             });
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
         match *self {
             Self::Sizing(centre) => {
                 let outline = Outline::Circle {
@@ -39,20 +39,20 @@ impl Behaviour for Circle {
                 };
                 let region = Region {
                     outline,
-                    weight: bench.settings.weight,
+                    weight: context.settings.weight,
                 };
-                if let Some(id) = bench.preview(|document| edit::add_region(document, region)) {
-                    bench.project.selection = Selection::Region(id);
+                if let Some(id) = context.preview(|document| edit::add_region(document, region)) {
+                    context.project.selection = Selection::Region(id);
                 }
             }
-            Self::Holding(grab) => grab.drag(through, bench),
+            Self::Holding(grab) => grab.drag(through, context),
             Self::Idle => {}
         }
     }
 
-    fn release(&mut self, _: Point, how: Release, bench: &mut Workbench) {
+    fn release(&mut self, _: Point, how: Release, context: &mut ToolContext) {
         if let (Self::Sizing(_), Release::Tap { .. }) = (std::mem::take(self), how) {
-            bench.project.selection = Selection::Nothing;
+            context.project.selection = Selection::Nothing;
         }
     }
 
@@ -71,32 +71,32 @@ pub struct Polygon {
 }
 
 impl Behaviour for Polygon {
-    fn press(&mut self, at: Point, bench: &mut Workbench) {
-        self.held = bench
+    fn press(&mut self, at: Point, context: &mut ToolContext) {
+        self.held = context
             .picker(at)
             .region_handle()
             .filter(|_| !self.is_unfinished())
-            .map(|hit| Grab::new(hit, at, bench));
+            .map(|hit| Grab::new(hit, at, context));
         if self.held.is_none() {
             self.lasso.press(at);
         }
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
         match self.held {
-            Some(grab) => grab.drag(through, bench),
+            Some(grab) => grab.drag(through, context),
             None => self.lasso.drag(through),
         }
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
         if self.held.take().is_none() {
             let (corners, weight) = (
-                self.lasso.release(at, how, bench.pixel_m()),
-                bench.settings.weight,
+                self.lasso.release(at, how, context.pixel_m()),
+                context.settings.weight,
             );
             let id = corners.and_then(|corners| {
-                bench.edit(|document| {
+                context.edit(|document| {
                     edit::add_region(
                         document,
                         Region {
@@ -106,12 +106,12 @@ impl Behaviour for Polygon {
                     )
                 })
             });
-            bench.project.selection = id.map_or(Selection::Nothing, Selection::Region);
+            context.project.selection = id.map_or(Selection::Nothing, Selection::Region);
         }
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        self.lasso.paint(easel, sight.hover);
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        self.lasso.paint(overlay, context.hover);
     }
 
     fn hint(&self, project: &Project) -> &'static str {

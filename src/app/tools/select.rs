@@ -2,8 +2,8 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
-use crate::app::canvas::Easel;
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;
 use crate::design::edit::crossed_by;
@@ -14,56 +14,56 @@ use crate::geometry::{Bounds, Point};
 pub struct Select(Option<[Point; 2]>);
 
 impl Behaviour for Select {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.0 = Some([at; 2]);
     }
 
-    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], _: &mut ToolContext) {
         self.0 = self.0.map(|[from, _]| [from, through[through.len() - 1]]);
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
         match (how, self.0.take().map(Bounds::of)) {
             (Release::Drag { extend }, Some(area)) => {
-                let document = bench.project.document();
+                let document = context.project.document();
                 let inside = document
                     .roads()
                     .iter()
                     .filter(|(_, road)| area.contains(road.plan.start.position))
                     .map(|(&id, _)| id);
                 let kept = if extend {
-                    bench.project.selection.roads()
+                    context.project.selection.roads()
                 } else {
                     Vec::new()
                 };
-                bench.project.selection = Selection::of_roads(
+                context.project.selection = Selection::of_roads(
                     inside.chain(crossed_by(document, &area.ring())).chain(kept),
                 );
             }
             (Release::Tap { extend } | Release::Drag { extend }, _) => {
-                match bench.traveller(at).filter(|_| !extend) {
-                    Some(id) => bench.project.selection = Selection::Traveller(id),
-                    None => bench.select(bench.picker(at).anything(), extend),
+                match context.traveller(at).filter(|_| !extend) {
+                    Some(id) => context.project.selection = Selection::Traveller(id),
+                    None => context.select(context.picker(at).anything(), extend),
                 }
             }
         }
     }
 
-    fn double_tap(&mut self, at: Point, bench: &mut Workbench) {
-        if let Some((id, _)) = bench.picker(at).road() {
-            bench.project.selection = Selection::of_roads(
+    fn double_tap(&mut self, at: Point, context: &mut ToolContext) {
+        if let Some((id, _)) = context.picker(at).road() {
+            context.project.selection = Selection::of_roads(
                 [
-                    bench.project.document().street(id),
-                    bench.project.selection.roads(),
+                    context.project.document().street(id),
+                    context.project.selection.roads(),
                 ]
                 .concat(),
             );
         }
     }
 
-    fn paint(&mut self, easel: &Easel, _: &Sight) {
+    fn paint(&mut self, overlay: &OverlayPainter, _: &PaintContext) {
         if let Some(corners) = self.0 {
-            easel.line(Bounds::of(corners).ring().into_iter(), 1.5, ACCENT);
+            overlay.line(Bounds::of(corners).ring().into_iter(), 1.5, ACCENT);
         }
     }
 
@@ -86,21 +86,22 @@ impl Behaviour for Select {
 pub struct Pan(Option<Point>);
 
 impl Behaviour for Pan {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.0 = Some(at);
     }
 
-    fn drag(&mut self, through: &[Point], bench: &mut Workbench) {
-        let lens = bench.canvas.lens();
+    fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
+        let viewport = context.canvas.viewport();
         if let Some((held_px, now_px)) = self.0.and_then(|held| {
-            lens.to_screen(held)
-                .zip(lens.to_screen(through[through.len() - 1]))
+            viewport
+                .to_screen(held)
+                .zip(viewport.to_screen(through[through.len() - 1]))
         }) {
-            bench.canvas.pan(now_px - held_px);
+            context.canvas.pan(now_px - held_px);
         }
     }
 
-    fn release(&mut self, _: Point, _: Release, _: &mut Workbench) {
+    fn release(&mut self, _: Point, _: Release, _: &mut ToolContext) {
         self.0 = None;
     }
 

@@ -2,9 +2,9 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::pick::Picker;
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::settings::FlowSettings;
 use crate::app::style::{ERROR, mode_colour};
@@ -19,18 +19,18 @@ const BADGE_PX: f64 = 30.0;
 pub struct Flows(Option<[Point; 2]>);
 
 impl Behaviour for Flows {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.0 = Some([at; 2]);
     }
 
-    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], _: &mut ToolContext) {
         self.0 = self.0.map(|[from, _]| [from, through[through.len() - 1]]);
     }
 
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
         let (reach_m, FlowSettings { mode, per_hour }) =
-            (BADGE_PX * bench.pixel_m(), bench.settings.flow);
-        let flows = &bench.project.document().demand.flows;
+            (BADGE_PX * context.pixel_m(), context.settings.flow);
+        let flows = &context.project.document().demand.flows;
         let chosen = match self
             .0
             .take()
@@ -38,7 +38,7 @@ impl Behaviour for Flows {
         {
             Some([from, to]) => {
                 let index = flows.len();
-                bench.project.change(|document| {
+                context.project.change(|document| {
                     document.demand.flows.push(Flow {
                         mode,
                         from,
@@ -55,33 +55,36 @@ impl Behaviour for Flows {
                 .iter()
                 .rposition(|flow| flow.from.midpoint(flow.to).distance(at) < reach_m),
         };
-        bench.project.selection = chosen.map_or(Selection::Nothing, Selection::Flow);
+        context.project.selection = chosen.map_or(Selection::Nothing, Selection::Flow);
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        let flows = sight
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        let flows = context
             .project
             .document()
             .demand
             .flows
             .iter()
             .map(|it| ([it.from, it.to], it.mode, it.per_hour));
-        let drawn = self
-            .0
-            .filter(|ends| ends[0] != ends[1])
-            .map(|ends| (ends, sight.settings.flow.mode, sight.settings.flow.per_hour));
+        let drawn = self.0.filter(|ends| ends[0] != ends[1]).map(|ends| {
+            (
+                ends,
+                context.settings.flow.mode,
+                context.settings.flow.per_hour,
+            )
+        });
         for (index, ([from, to], mode, per_hour)) in flows.chain(drawn).enumerate() {
             let (back, colour) = (
-                (from - to).normalize_or_zero() * 14.0 * easel.view.metres_per_pixel,
+                (from - to).normalize_or_zero() * 14.0 * overlay.view.metres_per_pixel,
                 mode_colour(mode).into(),
             );
-            let width = if sight.project.selection == Selection::Flow(index) {
+            let width = if context.project.selection == Selection::Flow(index) {
                 4.0
             } else {
                 2.0
             };
-            easel.line([from, to].into_iter(), width, colour);
-            easel.line(
+            overlay.line([from, to].into_iter(), width, colour);
+            overlay.line(
                 [
                     to + back + back.perp() / 2.0,
                     to,
@@ -91,9 +94,9 @@ impl Behaviour for Flows {
                 width,
                 colour,
             );
-            easel.handle(from);
-            easel.badge(
-                easel.at(from.midpoint(to)),
+            overlay.handle(from);
+            overlay.badge(
+                overlay.at(from.midpoint(to)),
                 &format!("{per_hour:.0} /h"),
                 colour,
             );
@@ -127,26 +130,26 @@ fn target(picker: &Picker, is_one_lane: bool) -> Option<(RoadId, Vec<usize>)> {
 }
 
 impl Behaviour for Close {
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
-        if let Some((id, lanes)) = target(&bench.picker(at), bench.settings.closes_one_lane) {
-            bench
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
+        if let Some((id, lanes)) = target(&context.picker(at), context.settings.closes_one_lane) {
+            context
                 .project
                 .change(|document| document.switch_closure(id, &lanes));
         }
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        let picker = sight.hover.map(|at| Picker {
-            project: sight.project,
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        let picker = context.hover.map(|at| Picker {
+            project: context.project,
             at,
-            pixel_m: easel.view.metres_per_pixel,
+            pixel_m: overlay.view.metres_per_pixel,
         });
         let Some((id, lanes)) =
-            picker.and_then(|picker| target(&picker, sight.settings.closes_one_lane))
+            picker.and_then(|picker| target(&picker, context.settings.closes_one_lane))
         else {
             return;
         };
-        let road = &sight.project.document().roads()[&id];
+        let road = &context.project.document().roads()[&id];
         for (_, (lane, left_m)) in road
             .traits
             .lanes
@@ -154,7 +157,7 @@ impl Behaviour for Close {
             .enumerate()
             .filter(|it| lanes.contains(&it.0))
         {
-            easel.ribbon(
+            overlay.ribbon(
                 road.centre_line()
                     .offset(left_m)
                     .vertices()

@@ -2,9 +2,9 @@
 
 use eframe::egui::CursorIcon;
 
-use super::behaviour::{Behaviour, Release, Sight, Workbench};
+use super::behaviour::{Behaviour, PaintContext, Release, ToolContext};
 use super::lasso::Lasso;
-use crate::app::canvas::Easel;
+use crate::app::canvas::OverlayPainter;
 use crate::app::project::{Project, Selection};
 use crate::app::style::ACCENT;
 use crate::design::{Obstacle, add_area, add_crossing, add_obstacle};
@@ -18,23 +18,23 @@ const REACH_PX: f64 = 8.0;
 pub struct Area(Lasso);
 
 impl Behaviour for Area {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.0.press(at);
     }
 
-    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], _: &mut ToolContext) {
         self.0.drag(through);
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
-        let outline = self.0.release(at, how, bench.pixel_m());
-        bench.project.selection = outline
-            .and_then(|outline| bench.edit(|document| add_area(document, outline)))
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
+        let outline = self.0.release(at, how, context.pixel_m());
+        context.project.selection = outline
+            .and_then(|outline| context.edit(|document| add_area(document, outline)))
             .map_or(Selection::Nothing, Selection::Feature);
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        self.0.paint(easel, sight.hover);
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        self.0.paint(overlay, context.hover);
     }
 
     fn hint(&self, _: &Project) -> &'static str {
@@ -55,33 +55,33 @@ impl Behaviour for Area {
 pub struct Obstacles(Option<[Point; 2]>);
 
 impl Behaviour for Obstacles {
-    fn press(&mut self, at: Point, _: &mut Workbench) {
+    fn press(&mut self, at: Point, _: &mut ToolContext) {
         self.0 = Some([at; 2]);
     }
 
-    fn drag(&mut self, through: &[Point], _: &mut Workbench) {
+    fn drag(&mut self, through: &[Point], _: &mut ToolContext) {
         self.0 = self.0.map(|[from, _]| [from, through[through.len() - 1]]);
     }
 
-    fn release(&mut self, at: Point, how: Release, bench: &mut Workbench) {
-        let (Some([from, to]), kind) = (self.0.take(), bench.settings.obstacle) else {
+    fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
+        let (Some([from, to]), kind) = (self.0.take(), context.settings.obstacle) else {
             return;
         };
-        let tapped = bench
+        let tapped = context
             .picker(at)
             .feature(Cover::is_obstacle)
             .filter(|_| matches!(how, Release::Tap { .. }));
         let index = tapped.or_else(|| {
-            bench.edit(|document| add_obstacle(document, &Obstacle { kind, from, to }))
+            context.edit(|document| add_obstacle(document, &Obstacle { kind, from, to }))
         });
-        bench.project.selection = index.map_or(Selection::Nothing, Selection::Feature);
+        context.project.selection = index.map_or(Selection::Nothing, Selection::Feature);
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        if let Some([from, to]) = self.0.or(sight.hover.map(|at| [at; 2])) {
-            easel.line(
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        if let Some([from, to]) = self.0.or(context.hover.map(|at| [at; 2])) {
+            overlay.line(
                 Obstacle {
-                    kind: sight.settings.obstacle,
+                    kind: context.settings.obstacle,
                     from,
                     to,
                 }
@@ -103,17 +103,17 @@ impl Behaviour for Obstacles {
 pub struct Crossings;
 
 impl Behaviour for Crossings {
-    fn release(&mut self, at: Point, _: Release, bench: &mut Workbench) {
+    fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
         let (reach_m, has_signals) = (
-            REACH_PX * bench.pixel_m(),
-            bench.settings.crossings_have_signals,
+            REACH_PX * context.pixel_m(),
+            context.settings.crossings_have_signals,
         );
-        bench.edit(|document| add_crossing(document, at, reach_m, has_signals));
-        bench.project.selection = Selection::Nothing;
+        context.edit(|document| add_crossing(document, at, reach_m, has_signals));
+        context.project.selection = Selection::Nothing;
     }
 
-    fn paint(&mut self, easel: &Easel, sight: &Sight) {
-        super::cut::mark_across(easel, sight, ACCENT);
+    fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
+        super::cut::mark_across(overlay, context, ACCENT);
     }
 
     fn hint(&self, _: &Project) -> &'static str {

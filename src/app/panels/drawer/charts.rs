@@ -7,7 +7,7 @@ use egui_plot::{Corner, Legend, Line, Points};
 
 use super::{beside_controls, still_plot};
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::project::Selection;
 use crate::app::style::units;
 use crate::app::widgets::button_row;
@@ -52,10 +52,10 @@ fn plot(ui: &mut Ui, chart: &Chart) {
         });
 }
 
-fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
+fn save_button(ui: &mut Ui, panel: &mut PanelContext, chart: &Chart) {
     if button_row(ui, &["Save as CSV…"], None).is_some() {
         let chart = chart.clone();
-        desk.commands.push(Command::save_with(
+        panel.commands.push(Command::save_with(
             "Save the chart's figures",
             &["csv"],
             move |path| formats::chart::write(path, &chart),
@@ -63,32 +63,33 @@ fn save_button(ui: &mut Ui, desk: &mut Desk, chart: &Chart) {
     }
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
+pub fn show(ui: &mut Ui, panel: &mut PanelContext, traffic: &Snapshot) {
     let counters = &traffic.readings.detectors;
-    let counter = if let Selection::Counter(index) = desk.project.selection {
+    let counter = if let Selection::Counter(index) = panel.project.selection {
         counters.get(index)
     } else {
         counters.last()
     };
-    let chart = desk.analysis.plotted.chart(
+    let chart = panel.analysis.plotted.chart(
         &traffic.readings,
         counter.filter(|it| it.is_on_a_road()),
         units(),
     );
     beside_controls(
         ui,
-        desk,
-        |ui, desk| {
+        panel,
+        |ui, panel| {
             for (row, caption) in ROWS.iter().zip(["Everywhere", "At the counter"]) {
                 ui.weak(caption);
                 let pressed = button_row(
                     ui,
                     &row.map(|it| it.1),
-                    row.iter().position(|it| it.0 == desk.analysis.plotted),
+                    row.iter().position(|it| it.0 == panel.analysis.plotted),
                 );
-                desk.analysis.plotted = pressed.map_or(desk.analysis.plotted, |index| row[index].0);
+                panel.analysis.plotted =
+                    pressed.map_or(panel.analysis.plotted, |index| row[index].0);
             }
-            chart.iter().for_each(|it| save_button(ui, desk, it));
+            chart.iter().for_each(|it| save_button(ui, panel, it));
         },
         |ui, _| match &chart {
             Some(chart) if chart.series.iter().any(|it| !it.points.is_empty()) => plot(ui, chart),
@@ -102,20 +103,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
     );
 }
 
-pub fn drive(ui: &mut Ui, desk: &mut Desk, log: &Arc<(Summary, Vec<Record>)>) {
-    let chart = &Chart::of_a_drive(&log.1, units())[desk.settings.drive.chart];
-    let controls = |ui: &mut Ui, desk: &mut Desk| {
-        let shown = &mut desk.settings.drive.chart;
+pub fn drive(ui: &mut Ui, panel: &mut PanelContext, log: &Arc<(Summary, Vec<Record>)>) {
+    let chart = &Chart::of_a_drive(&log.1, units())[panel.settings.drive.chart];
+    let controls = |ui: &mut Ui, panel: &mut PanelContext| {
+        let shown = &mut panel.settings.drive.chart;
         *shown = button_row(ui, &["Speed", "Lateral", "Clearance"], Some(*shown)).unwrap_or(*shown);
-        save_button(ui, desk, chart);
+        save_button(ui, panel, chart);
         if button_row(ui, &["Save the whole log…"], None).is_some() {
             let log = log.clone();
-            desk.commands.push(Command::save_with(
+            panel.commands.push(Command::save_with(
                 "Save the log of the drive",
                 &["csv"],
                 move |path| formats::drive_log::write(path, &log.1),
             ));
         }
     };
-    beside_controls(ui, desk, controls, |ui, _| plot(ui, chart));
+    beside_controls(ui, panel, controls, |ui, _| plot(ui, chart));
 }

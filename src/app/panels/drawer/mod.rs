@@ -3,15 +3,15 @@
 
 mod charts;
 mod curvature;
-mod hurry;
+mod path_time;
 mod profile;
 
 use eframe::egui::{Margin, Panel, Ui, Vec2};
 use egui_plot::{GridInput, GridMark, Plot, PlotUi, VLine};
 
 use super::inspector::heights;
-use crate::app::canvas::Easel;
-use crate::app::panels::desk::Desk;
+use crate::app::canvas::OverlayPainter;
+use crate::app::panels::context::PanelContext;
 use crate::app::project::{Project, Selection};
 use crate::app::style::{self, WARNING, distance_text, radius_text};
 use crate::app::tools::Tool;
@@ -43,12 +43,12 @@ pub struct Drawer {
 }
 
 impl Drawer {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, tool: Tool, traffic: &Snapshot) {
+    pub fn show(&mut self, ui: &mut Ui, panel: &mut PanelContext, tool: Tool, traffic: &Snapshot) {
         self.on_plot_m = None;
         let hurried = traffic
             .watch
             .as_ref()
-            .filter(|it| it.is_hurried && desk.project.selection == Selection::Traveller(it.id));
+            .filter(|it| it.is_hurried && panel.project.selection == Selection::Traveller(it.id));
         let log = traffic
             .drive
             .as_ref()
@@ -57,27 +57,27 @@ impl Drawer {
         if !self.is_open && log.is_none() && hurried.is_none() && tool != Tool::Measure {
             return;
         }
-        let panel = Panel::bottom("drawer")
+        let drawer = Panel::bottom("drawer")
             .resizable(false)
             .exact_size(HEIGHT)
             .frame(style::panel(ui.style(), Margin::same(10)));
-        panel.show(ui, |ui| {
+        drawer.show(ui, |ui| {
             if let Some(watch) = hurried {
                 return watch
                     .plan
                     .iter()
-                    .for_each(|(plan, now_s)| hurry::show(ui, plan, *now_s));
+                    .for_each(|(plan, now_s)| path_time::show(ui, plan, *now_s));
             }
             if let Some(log) = log {
-                return charts::drive(ui, desk, log);
+                return charts::drive(ui, panel, log);
             }
             if tool == Tool::Measure {
-                return charts::show(ui, desk, traffic);
+                return charts::show(ui, panel, traffic);
             }
-            let ids = desk.project.selection.roads();
+            let ids = panel.project.selection.roads();
             let Some((id, road)) = ids
                 .first()
-                .and_then(|id| Some((*id, desk.project.document().roads().get(id)?.clone())))
+                .and_then(|id| Some((*id, panel.project.document().roads().get(id)?.clone())))
             else {
                 ui.centered_and_justified(|ui| {
                     ui.weak("Select a road to see its profile and its curvature")
@@ -85,27 +85,27 @@ impl Drawer {
                 return;
             };
             let page = self.page;
-            let controls = |ui: &mut Ui, desk: &mut Desk| {
+            let controls = |ui: &mut Ui, panel: &mut PanelContext| {
                 let pressed = button_row(ui, &["Heights", "Curvature"], Some(page as usize));
                 self.page = pressed.map_or(page, |index| [Page::Profile, Page::Curvature][index]);
-                heights::controls(ui, desk, &ids, &road);
+                heights::controls(ui, panel, &ids, &road);
             };
-            self.on_plot_m = beside_controls(ui, desk, controls, |ui, desk| match page {
-                Page::Profile => self.profile.show(ui, desk, (id, &road), self.on_map_m),
+            self.on_plot_m = beside_controls(ui, panel, controls, |ui, panel| match page {
+                Page::Profile => self.profile.show(ui, panel, (id, &road), self.on_map_m),
                 Page::Curvature => curvature::show(ui, &road, self.on_map_m),
             });
         });
     }
 
-    pub fn mark_the_map(&mut self, ui: &Ui, easel: &Easel, project: &Project) {
+    pub fn mark_the_map(&mut self, ui: &Ui, overlay: &OverlayPainter, project: &Project) {
         let Some(road) = project.selected_roads().next().filter(|_| self.is_open) else {
             return;
         };
-        let pointed = easel
+        let pointed = overlay
             .hover(ui)
             .map(|at| (at, road.centre_line().nearest(at)));
         let near = pointed.filter(|(at, nearest)| {
-            nearest.pose.position.distance(*at) < POINTING_PX * easel.view.metres_per_pixel
+            nearest.pose.position.distance(*at) < POINTING_PX * overlay.view.metres_per_pixel
         });
         self.on_map_m = near.map(|(_, nearest)| nearest.at_m);
         if let Some(at_m) = self.on_plot_m.or(self.on_map_m) {
@@ -135,8 +135,8 @@ impl Drawer {
                     )
                 }
             };
-            easel.handle(pose.position.extend(height_m));
-            easel.caption(
+            overlay.handle(pose.position.extend(height_m));
+            overlay.caption(
                 pose.position.extend(height_m),
                 &format!("{} · {detail}", distance_text(at_m)),
             );
@@ -146,16 +146,16 @@ impl Drawer {
 
 fn beside_controls<T>(
     ui: &mut Ui,
-    desk: &mut Desk,
-    controls: impl FnOnce(&mut Ui, &mut Desk),
-    plot: impl FnOnce(&mut Ui, &mut Desk) -> T,
+    panel: &mut PanelContext,
+    controls: impl FnOnce(&mut Ui, &mut PanelContext),
+    plot: impl FnOnce(&mut Ui, &mut PanelContext) -> T,
 ) -> T {
     let row = ui.horizontal_top(|ui| {
         ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, HEIGHT), |ui| {
-            ui.vertical(|ui| controls(ui, desk))
+            ui.vertical(|ui| controls(ui, panel))
         });
         ui.add_space(12.0);
-        plot(ui, desk)
+        plot(ui, panel)
     });
     row.inner
 }

@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Color32, FontId, Id, Painter, Pos2, Rect, Response, S
 use egui_plot::{FilledArea, Line, PlotBounds, PlotPoint, PlotTransform, PlotUi};
 
 use super::{mark, still_plot};
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::{self, ACCENT, TARGET};
 use crate::design::edit;
 use crate::document::{Document, End, NodeId, Road, RoadId, Structure};
@@ -67,13 +67,13 @@ impl ProfilePlot {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        desk: &mut Desk,
+        panel: &mut PanelContext,
         (id, road): (RoadId, &Road),
         marked_m: Option<f64>,
     ) -> Option<f64> {
         let (line, palette) = (road.centre_line(), style::map_theme(ui.ctx()).palette());
         let long = LongSection {
-            document: desk.project.document(),
+            document: panel.project.document(),
             road,
             line: &line,
             palette,
@@ -103,7 +103,7 @@ impl ProfilePlot {
             &shown.response,
             &shown.transform,
             &handles,
-            desk,
+            panel,
             (id, road),
         );
         self.transform = Some(shown.transform);
@@ -115,7 +115,7 @@ impl ProfilePlot {
         response: &Response,
         transform: &PlotTransform,
         handles: &[(Grip, PlotPoint)],
-        desk: &mut Desk,
+        panel: &mut PanelContext,
         (id, road): (RoadId, &Road),
     ) {
         let Some(pointer) = response.interact_pointer_pos() else {
@@ -144,7 +144,7 @@ impl ProfilePlot {
         );
         let is_tap = response.clicked();
         if is_tap && !matches!(grip, Grip::Node(_)) || response.dragged() && has_moved {
-            let edited = desk
+            let edited = panel
                 .project
                 .preview(Id::unique("profile"), |document| match grip {
                     Grip::Pin(index) if is_tap => edit::unpin_height(document, id, index),
@@ -152,7 +152,7 @@ impl ProfilePlot {
                     Grip::NewPin => edit::pin_height(document, id, None, at_m, height_m),
                     Grip::Node(node) => edit::set_height(document, node, height_m),
                 });
-            desk.notices.unless_refused(edited);
+            panel.notices.unless_refused(edited);
         }
     }
 }

@@ -6,14 +6,14 @@ use super::controls::{NumberStyle, fact, heading, number};
 use super::travel::mode_row;
 use crate::app::analysis::{Compared, Shown};
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::{ACCENT, round_figure, volume_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::document::Mode;
 use crate::formats::comparison;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let (history, analysis) = (desk.project.history(), &mut *desk.analysis);
+pub fn show(ui: &mut Ui, panel: &mut PanelContext) {
+    let (history, analysis) = (panel.project.history(), &mut *panel.analysis);
     heading(ui, "Compare with the baseline");
     if let Some(job) = &analysis.studying {
         ui.add(
@@ -32,15 +32,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     } else {
         ui.weak("The baseline is the design as it was opened, or last marked.");
         match button_row(ui, &["Run both", "Mark as baseline"], None) {
-            Some(0) => return analysis.compare(ui.ctx(), desk.project),
+            Some(0) => return analysis.compare(ui.ctx(), panel.project),
             Some(_) => analysis.mark_the_baseline(history),
             None => {}
         }
     }
     if let Some(compared) = analysis.compared.clone() {
-        results(ui, desk, &compared);
+        results(ui, panel, &compared);
     }
-    let analysis = &mut *desk.analysis;
+    let analysis = &mut *panel.analysis;
     for (label, value, range) in [
         ("Runs", &mut analysis.runs, 2.0..=100.0),
         ("Minutes of trips", &mut analysis.minutes, 1.0..=600.0),
@@ -60,8 +60,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     }
 }
 
-fn results(ui: &mut Ui, desk: &mut Desk, compared: &Compared) {
-    if compared.revision != desk.project.history().revision() {
+fn results(ui: &mut Ui, panel: &mut PanelContext, compared: &Compared) {
+    if compared.revision != panel.project.history().revision() {
         ui.colored_label(
             crate::app::style::WARNING,
             "The design has changed since this result.",
@@ -94,16 +94,16 @@ fn results(ui: &mut Ui, desk: &mut Desk, compared: &Compared) {
         &signed(after.fill_m3 - before.fill_m3, volume_text),
     );
     fact(ui, "Cost", &signed(after.cost - before.cost, round_figure));
-    let is_shown = desk.analysis.shown == Some(Shown::Moved);
+    let is_shown = panel.analysis.shown == Some(Shown::Moved);
     if toggle(ui, ui.available_width(), "Where traffic moved", is_shown) {
-        desk.analysis.show((!is_shown).then_some(Shown::Moved));
+        panel.analysis.show((!is_shown).then_some(Shown::Moved));
     }
     if is_shown {
-        desk.analysis.mode = mode_row(ui, desk.analysis.mode).unwrap_or(desk.analysis.mode);
+        panel.analysis.mode = mode_row(ui, panel.analysis.mode).unwrap_or(panel.analysis.mode);
     }
     if button_row(ui, &["Save the report…"], None).is_some() {
         let report = compared.comparison.clone();
-        desk.commands.push(Command::save_with(
+        panel.commands.push(Command::save_with(
             "Save the report, as a page or as JSON",
             &["html", "json"],
             move |path| comparison::write(path, &report),

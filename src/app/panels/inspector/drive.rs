@@ -4,7 +4,7 @@ use eframe::egui::Ui;
 
 use super::controls::{NumberStyle, choice, fact, fold, go_to, heading, number};
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::slider::Slider;
 use crate::app::style::{distance_text, hazard_label, speed_text, trouble_label, units};
 use crate::app::widgets::button_row;
@@ -32,7 +32,7 @@ fn switches<const N: usize>(ui: &mut Ui, switches: [(&str, &mut bool); N]) {
     });
 }
 
-fn progress(ui: &mut Ui, desk: &mut Desk, drive: &DriveView) {
+fn progress(ui: &mut Ui, panel: &mut PanelContext, drive: &DriveView) {
     match (drive.status, &drive.latest) {
         (Status::UnderWay, Some(latest)) => fact(
             ui,
@@ -75,17 +75,17 @@ fn progress(ui: &mut Ui, desk: &mut Desk, drive: &DriveView) {
             )
             .is_some()
             {
-                go_to(desk.view, moment.position);
+                go_to(panel.view, moment.position);
             }
         }
     }
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
-    let before = desk.project.document().test_drive.clone();
+pub fn show(ui: &mut Ui, panel: &mut PanelContext, traffic: &Snapshot) {
+    let before = panel.project.document().test_drive.clone();
     let mut setup = before.clone();
     heading(ui, "Test drive");
-    traffic.drive.iter().for_each(|it| progress(ui, desk, it));
+    traffic.drive.iter().for_each(|it| progress(ui, panel, it));
     if setup.stops.len() > 1 {
         let is_under_way = traffic
             .drive
@@ -99,8 +99,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
             ],
             None,
         ) {
-            Some(0) => desk.commands.push(Command::DriveAgain),
-            Some(_) if is_under_way => desk.commands.push(Command::StopDriving),
+            Some(0) => panel.commands.push(Command::DriveAgain),
+            Some(_) if is_under_way => panel.commands.push(Command::StopDriving),
             Some(_) => setup.stops.clear(),
             None => {}
         }
@@ -129,10 +129,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
         ui.weak("Drive with the arrow keys.");
     }
     if setup != before {
-        desk.project.change(|document| document.test_drive = setup);
+        panel.project.change(|document| document.test_drive = setup);
     }
     heading(ui, "Show");
-    let settings = &mut desk.settings.drive;
+    let settings = &mut panel.settings.drive;
     switches(
         ui,
         [
@@ -150,7 +150,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
     if settings.is_in_the_seat
         && button_row(
             ui,
-            &[if desk.is_filming {
+            &[if panel.is_recording {
                 "Stop saving frames"
             } else {
                 "Save frames…"
@@ -159,15 +159,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, traffic: &Snapshot) {
         )
         .is_some()
     {
-        desk.commands.push(Command::Film);
+        panel.commands.push(Command::ToggleRecording);
     }
-    conditions(ui, desk);
-    fold(ui, "Hazards", |ui| hazards(ui, desk));
-    fold(ui, "Sensors", |ui| sensors(ui, desk));
+    conditions(ui, panel);
+    fold(ui, "Hazards", |ui| hazards(ui, panel));
+    fold(ui, "Sensors", |ui| sensors(ui, panel));
 }
 
-pub fn conditions(ui: &mut Ui, desk: &mut Desk) {
-    let conditions = desk.project.document().demand.conditions;
+pub fn conditions(ui: &mut Ui, panel: &mut PanelContext) {
+    let conditions = panel.project.document().demand.conditions;
     heading(ui, "Weather and time");
     if let Some(weather) = choice(
         ui,
@@ -178,7 +178,8 @@ pub fn conditions(ui: &mut Ui, desk: &mut Desk) {
         ],
         conditions.weather,
     ) {
-        desk.project
+        panel
+            .project
             .change(|document| document.demand.conditions.weather = weather);
     }
     let clock = format!(
@@ -189,14 +190,14 @@ pub fn conditions(ui: &mut Ui, desk: &mut Desk) {
     if let Some((id, share)) =
         Slider::new("Time of day", &clock, conditions.hour / 24.0).show(ui, ui.available_width())
     {
-        desk.project.adjust(id, |document| {
+        panel.project.adjust(id, |document| {
             document.demand.conditions.hour = (96.0 * share).round() / 4.0
         });
     }
 }
 
-fn hazards(ui: &mut Ui, desk: &mut Desk) {
-    let chosen = &mut desk.settings.drive.hazard;
+fn hazards(ui: &mut Ui, panel: &mut PanelContext) {
+    let chosen = &mut panel.settings.drive.hazard;
     for row in HAZARDS {
         if let Some(pressed) = button_row(
             ui,
@@ -215,17 +216,18 @@ fn hazards(ui: &mut Ui, desk: &mut Desk) {
     if let Some((id, per_km)) = number(
         ui,
         "Scattered, each km",
-        desk.project.document().test_drive.hazards_per_km,
+        panel.project.document().test_drive.hazards_per_km,
         style,
     ) {
-        desk.project
+        panel
+            .project
             .adjust(id, |document| document.test_drive.hazards_per_km = per_km);
     }
     ui.weak("They take effect in the next drive.");
 }
 
-fn sensors(ui: &mut Ui, desk: &mut Desk) {
-    for (index, sensor) in desk
+fn sensors(ui: &mut Ui, panel: &mut PanelContext) {
+    for (index, sensor) in panel
         .project
         .document()
         .test_drive
@@ -252,7 +254,7 @@ fn sensors(ui: &mut Ui, desk: &mut Desk) {
             if let Some((id, value)) =
                 number(ui, setting.label, *(setting.field)(&mut { sensor }), style)
             {
-                desk.project.adjust(id, |document| {
+                panel.project.adjust(id, |document| {
                     document
                         .test_drive
                         .sensors
@@ -263,15 +265,15 @@ fn sensors(ui: &mut Ui, desk: &mut Desk) {
             }
         }
         if button_row(ui, &["Remove this sensor"], None).is_some() {
-            return desk
+            return panel
                 .project
                 .change(|document| _ = document.test_drive.sensors.remove(index));
         }
     }
-    if desk.project.document().test_drive.sensors.len() < MAX_SENSORS
+    if panel.project.document().test_drive.sensors.len() < MAX_SENSORS
         && let Some(pressed) = button_row(ui, &["Add a lidar", "Add rays"], None)
     {
-        desk.project.change(|document| {
+        panel.project.change(|document| {
             document
                 .test_drive
                 .sensors

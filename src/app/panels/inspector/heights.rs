@@ -3,9 +3,9 @@
 use eframe::egui::{Id, Ui};
 
 use super::controls::{NumberStyle, fact, heading, number};
-use crate::app::panels::desk::Desk;
+use crate::app::build_worker::Built;
+use crate::app::panels::context::PanelContext;
 use crate::app::slider::Slider;
-use crate::app::studio::Built;
 use crate::app::style::{distance_text, structure_label};
 use crate::app::widgets::{button_row, toggle};
 use crate::design::{edit, sketch_of};
@@ -34,11 +34,12 @@ pub fn meander_toggle(ui: &mut Ui, meanders: bool) -> bool {
 }
 
 /// The settings of the selected roads, shown as those of the first.
-pub fn controls(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], first: &Road) {
+pub fn controls(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], first: &Road) {
     let sketch = sketch_of(first);
     if let Some((id, levelling)) = levelling_slider(ui, sketch.levelling) {
-        desk.notices
-            .unless_refused(desk.project.preview(id, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(id, |document| {
                 edit::regrade(document, ids, |it| it.levelling = levelling)
             }));
     }
@@ -49,14 +50,15 @@ pub fn controls(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], first: &Road) {
         unit: "%",
     };
     if let Some((id, percent)) = number(ui, "Grade limit", 100.0 * sketch.max_grade, percent) {
-        desk.notices
-            .unless_refused(desk.project.preview(id, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(id, |document| {
                 edit::regrade(document, ids, |it| it.max_grade = percent / 100.0)
             }));
     }
     if meander_toggle(ui, sketch.meanders) {
-        desk.notices.unless_refused(
-            desk.project.edit(|document| {
+        panel.notices.unless_refused(
+            panel.project.edit(|document| {
                 edit::resketch(document, ids, |it| it.meanders = !sketch.meanders)
             }),
         );
@@ -64,7 +66,7 @@ pub fn controls(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], first: &Road) {
 }
 
 /// A row for the whole road, one for each of its structures, and one for each that was overruled.
-pub fn structures(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
+pub fn structures(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, road: &Road) {
     const CHOICES: [Option<Structure>; 4] = [
         None,
         Some(Structure::Ground),
@@ -125,17 +127,17 @@ pub fn structures(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
         }
     }
     if let Some((ends_m, structure)) = change {
-        let overruled = desk
+        let overruled = panel
             .project
             .edit(|document| edit::overrule(document, id, ends_m, structure));
-        desk.notices.unless_refused(overruled);
+        panel.notices.unless_refused(overruled);
     }
 }
 
-pub fn overpasses(ui: &mut Ui, desk: &mut Desk, id: RoadId, built: &Built) {
+pub fn overpasses(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, built: &Built) {
     // They were found in the version that is on the map.
     let is_current =
-        |id| desk.project.document().roads().get(&id) == built.document.roads().get(&id);
+        |id| panel.project.document().roads().get(&id) == built.document.roads().get(&id);
     let own = built.overpasses.iter().filter(|it| {
         it.seen_from(id).is_some() && is_current(it.upper.0) && is_current(it.lower.0)
     });
@@ -155,8 +157,9 @@ pub fn overpasses(ui: &mut Ui, desk: &mut Desk, id: RoadId, built: &Built) {
             ),
         );
         if let Some(pressed) = button_row(ui, &[offer, "Make a junction"], None) {
-            desk.notices
-                .unless_refused(desk.project.edit(|document| match pressed {
+            panel
+                .notices
+                .unless_refused(panel.project.edit(|document| match pressed {
                     0 => edit::swap_levels(document, overpass),
                     _ => edit::make_junction(document, overpass).map(drop),
                 }));

@@ -5,7 +5,7 @@ use eframe::egui::{self, Align2, TextStyle, Ui, Vec2};
 use super::controls::heading;
 use super::road;
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::project::Selection;
 use crate::app::style::{ERROR, TARGET, arm_letter};
 use crate::app::widgets::{button_row, pad};
@@ -20,8 +20,13 @@ const REGIMES: [Regime; 4] = [
 ];
 
 /// `signals` goes below the choice of control.
-pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mut Ui, &mut Desk)) {
-    let arms = desk.project.document().arms_at(node).to_vec();
+pub fn show(
+    ui: &mut Ui,
+    panel: &mut PanelContext,
+    node: NodeId,
+    signals: impl FnOnce(&mut Ui, &mut PanelContext),
+) {
+    let arms = panel.project.document().arms_at(node).to_vec();
     heading(
         ui,
         if arms.len() == 1 {
@@ -30,17 +35,18 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
             "Junction"
         },
     );
-    let regime = desk.project.document().regime(node);
+    let regime = panel.project.document().regime(node);
     let chosen = REGIMES.iter().position(|&it| it == regime);
     if arms.len() > 1
         && let Some(pressed) = button_row(ui, &["Give way", "All stop", "Signals", "Mini"], chosen)
             .filter(|&pressed| Some(pressed) != chosen)
     {
-        desk.project
+        panel
+            .project
             .change(|document| document.set_regime(node, REGIMES[pressed]));
     }
-    signals(ui, desk);
-    if desk
+    signals(ui, panel);
+    if panel
         .project
         .document()
         .rules
@@ -48,7 +54,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
         .is_some_and(|it| it.crossing.is_some())
         && button_row(ui, &["Take the crossing away"], None).is_some()
     {
-        desk.project.change(|document| {
+        panel.project.change(|document| {
             let rules = document.rules.get_or_default(node);
             (rules.crossing, rules.regime) = (
                 None,
@@ -62,26 +68,27 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
     }
     if arms.len() > 2 {
         ui.weak("Tap a turn to ban it");
-        egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, desk, node, &arms));
+        egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, panel, node, &arms));
     }
-    if suits_a_roundabout(desk.project.document(), node)
+    if suits_a_roundabout(panel.project.document(), node)
         && button_row(ui, &["Make a roundabout"], None).is_some()
     {
-        let ring = desk
+        let ring = panel
             .project
             .edit(|document| edit::make_roundabout(document, node));
-        if let Some(ring) = desk.notices.unless_refused(ring) {
-            desk.project.selection = Selection::of_roads(ring);
+        if let Some(ring) = panel.notices.unless_refused(ring) {
+            panel.project.selection = Selection::of_roads(ring);
             return;
         }
     }
-    if edit::through_roads(desk.project.document(), node).is_some()
+    if edit::through_roads(panel.project.document(), node).is_some()
         && button_row(ui, &["Make an overpass"], None).is_some()
     {
-        return desk
+        return panel
             .notices
             .unless_refused(
-                desk.project
+                panel
+                    .project
                     .edit(|document| edit::make_overpass(document, node)),
             )
             .unwrap_or_default();
@@ -90,10 +97,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: impl FnOnce(&mu
         && a != b
         && button_row(ui, &["Join the two roads"], None).is_some()
     {
-        road::join(desk, [a, b]);
+        road::join(panel, [a, b]);
     }
     if button_row(ui, &["Delete its roads"], None).is_some() {
-        desk.commands.push(Command::Delete);
+        panel.commands.push(Command::Delete);
     }
 }
 
@@ -112,8 +119,8 @@ fn carries(document: &Document, (id, end): ArmId, inwards: bool) -> bool {
 }
 
 /// A row for each arm that traffic arrives on, with the letters that the map shows.
-fn turns(ui: &mut Ui, desk: &mut Desk, node: NodeId, arms: &[ArmId]) {
-    let document = desk.project.document().clone();
+fn turns(ui: &mut Ui, panel: &mut PanelContext, node: NodeId, arms: &[ArmId]) {
+    let document = panel.project.document().clone();
     let lettered = |inwards| {
         arms.iter()
             .copied()
@@ -145,7 +152,7 @@ fn turns(ui: &mut Ui, desk: &mut Desk, node: NodeId, arms: &[ArmId]) {
                     );
                 }
                 if button.clicked() {
-                    desk.project.change(|document| {
+                    panel.project.change(|document| {
                         let banned = &mut document.rules.get_or_default(node).banned;
                         if !banned.remove(&[from_arm, to_arm]) {
                             banned.insert([from_arm, to_arm]);

@@ -4,7 +4,7 @@ use eframe::egui::{self, Id, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
 use super::controls::{NumberStyle, number};
 use super::section;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::{self, ACCENT, TARGET};
 use crate::app::widgets::button_row;
 use crate::document::{CrossSection, Direction, DriveSide, Lane, LaneUse, RoadId, RoadTraits};
@@ -26,9 +26,9 @@ fn name(lane: Lane) -> &'static str {
         .map_or("", |(_, name)| name)
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
+pub fn show(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, traits: &RoadTraits) {
     let index = pick_lane(ui, Id::unique(("lane", id)), traits);
-    let (mut lanes, drive) = (traits.lanes.clone(), desk.project.document().drive);
+    let (mut lanes, drive) = (traits.lanes.clone(), panel.project.document().drive);
     let set = |lanes: CrossSection| {
         move |document: &mut crate::document::Document| {
             document.change_traits(&[id], |traits| traits.set_lanes(lanes.clone()))
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
         number(ui, &format!("Width of {}", name(lane)), lane.width_m, width)
     {
         lanes.0[index].width_m = width_m;
-        return desk.project.adjust(maker, set(lanes));
+        return panel.project.adjust(maker, set(lanes));
     }
     let has_direction = lane.is_driven();
     match button_row(
@@ -54,7 +54,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
         None,
     ) {
         Some(0) if lanes.0.len() > 1 => drop(lanes.0.remove(index)),
-        Some(0) => desk
+        Some(0) => panel
             .notices
             .remark("a road needs one lane; Delete removes the road"),
         Some(_) => {
@@ -88,7 +88,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RoadId, traits: &RoadTraits) {
         }
     }
     if lanes != traits.lanes {
-        desk.project.change(set(lanes));
+        panel.project.change(set(lanes));
     }
 }
 

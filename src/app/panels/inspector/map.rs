@@ -3,7 +3,7 @@
 use eframe::egui::{self, Id, RichText, Ui, vec2};
 
 use super::controls::{go_to, heading};
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::TARGET;
 use crate::app::widgets::{button_row, toggle};
 use crate::design::edit;
@@ -27,8 +27,8 @@ fn remembered<T: Clone + Default + Send + Sync + 'static>(
     ui.data_mut(|data| data.insert_temp(id, value));
 }
 
-pub fn scenery(ui: &mut Ui, desk: &mut Desk) {
-    if desk.project.document().scenery.is_empty() {
+pub fn scenery(ui: &mut Ui, panel: &mut PanelContext) {
+    if panel.project.document().scenery.is_empty() {
         return;
     }
     heading(ui, "Keep new roads away from");
@@ -48,21 +48,21 @@ pub fn scenery(ui: &mut Ui, desk: &mut Desk) {
                 .filter(|it| !it.1)
                 .map(|it| it.0.0)
                 .collect();
-            match desk
+            match panel
                 .project
-                .edit(|document| edit::repel_from(document, &covers, desk.view.bounds()))
+                .edit(|document| edit::repel_from(document, &covers, panel.view.bounds()))
             {
-                Ok(count) => desk
+                Ok(count) => panel
                     .notices
                     .remark(&format!("repelling regions made: {count}")),
-                refusal => drop(desk.notices.unless_refused(refusal)),
+                refusal => drop(panel.notices.unless_refused(refusal)),
             }
         }
     });
 }
 
-pub fn report(ui: &mut Ui, desk: &mut Desk) {
-    let findings = desk.project.document().report.clone();
+pub fn report(ui: &mut Ui, panel: &mut PanelContext) {
+    let findings = panel.project.document().report.clone();
     if findings.is_empty() {
         return;
     }
@@ -79,14 +79,14 @@ pub fn report(ui: &mut Ui, desk: &mut Desk) {
                 .iter()
                 .filter(|it| shown.is_some_and(|index| VERDICTS[index] == it.verdict))
             {
-                row(ui, desk, finding);
+                row(ui, panel, finding);
             }
         },
     );
 }
 
 /// Each tap goes to the next of its places.
-fn row(ui: &mut Ui, desk: &mut Desk, finding: &Finding) {
+fn row(ui: &mut Ui, panel: &mut PanelContext, finding: &Finding) {
     let button = egui::Button::new(
         RichText::new(format!("{} × {}", finding.count, finding.what)).size(13.0),
     )
@@ -121,9 +121,9 @@ fn row(ui: &mut Ui, desk: &mut Desk, finding: &Finding) {
                     shown.1 + 1,
                     finding.places.len()
                 ));
-                *desk.spotlight = Some(position);
+                *panel.spotlight = Some(position);
                 if tapped {
-                    go_to(desk.view, position);
+                    go_to(panel.view, position);
                 }
             }
         },

@@ -6,7 +6,7 @@ use super::controls::{choice, heading};
 use super::travel::mode_row;
 use crate::app::analysis::Shown;
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::project::Selection;
 use crate::app::style::units;
 use crate::app::widgets::button_row;
@@ -24,37 +24,37 @@ const LAYERS: [(Option<Layer>, &str); 8] = [
     (Some(Layer::Rescues), "Rescues"),
 ];
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
+pub fn show(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "Map layer");
     for row in LAYERS.as_chunks::<2>().0 {
         if let Some(shown) = choice(
             ui,
             row.map(|(layer, label)| (layer.map(Shown::Layer), label)),
-            desk.analysis.shown,
+            panel.analysis.shown,
         ) {
-            desk.analysis.show(shown);
+            panel.analysis.show(shown);
         }
     }
     if matches!(
-        desk.analysis.shown,
+        panel.analysis.shown,
         Some(Shown::Layer(Layer::Volume) | Shown::Reach(_))
     ) {
-        desk.analysis.mode = mode_row(ui, desk.analysis.mode).unwrap_or(desk.analysis.mode);
+        panel.analysis.mode = mode_row(ui, panel.analysis.mode).unwrap_or(panel.analysis.mode);
     }
     heading(ui, "A tap on the map");
-    let counts = &mut desk.settings.places_counters;
+    let counts = &mut panel.settings.places_counters;
     *counts = choice(
         ui,
         [(true, "Counts a road"), (false, "Shows reach")],
         *counts,
     )
     .unwrap_or(*counts);
-    if matches!(desk.project.selection, Selection::Counter(_))
+    if matches!(panel.project.selection, Selection::Counter(_))
         && button_row(ui, &["Delete the counter"], None).is_some()
     {
-        desk.commands.push(Command::Delete);
+        panel.commands.push(Command::Delete);
     }
-    if let Some(reach) = desk.analysis.reach() {
+    if let Some(reach) = panel.analysis.reach() {
         heading(ui, &format!("Furthest reach, {}", units().long().0));
         Grid::new("reach").min_col_width(46.0).show(ui, |ui| {
             ["", "5 min", "10 min", "15 min"]

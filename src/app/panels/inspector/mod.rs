@@ -21,10 +21,10 @@ mod works;
 use eframe::egui::{self, Align2, Margin, Panel, RichText, Sense, TextStyle, Ui, vec2};
 
 use self::controls::{choice, fact, go_to, heading};
-use super::desk::Desk;
+use super::context::PanelContext;
+use crate::app::build_worker::Built;
 use crate::app::command::Command;
 use crate::app::project::Selection;
-use crate::app::studio::Built;
 use crate::app::style::{self, TARGET, distance_text};
 use crate::app::tools::Tool;
 use crate::document::{Mode, Problem};
@@ -36,7 +36,13 @@ const SCROLL_BAR_WIDTH: f32 = 12.0;
 
 const MAX_PROBLEM_ROWS: usize = 12;
 
-pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapshot: &Snapshot) {
+pub fn inspector(
+    ui: &mut Ui,
+    panel: &mut PanelContext,
+    tool: Tool,
+    built: &Built,
+    snapshot: &Snapshot,
+) {
     let frame = style::panel(
         ui.style(),
         Margin {
@@ -51,7 +57,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
         .exact_size(WIDTH)
         .frame(frame)
         .show(ui, |ui| {
-            let selection = desk.project.selection.clone();
+            let selection = panel.project.selection.clone();
             let scroll = egui::ScrollArea::vertical()
                 .id_salt((
                     std::mem::discriminant(&selection),
@@ -61,53 +67,53 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
             scroll.show(ui, |ui| {
                 // The scroll bar gets a margin of its own, clear of the ends of the sliders.
                 ui.set_max_width(ui.available_width() - SCROLL_BAR_WIDTH);
-                if desk.analysis.shows_comparison {
-                    compare::show(ui, desk);
+                if panel.analysis.shows_comparison {
+                    compare::show(ui, panel);
                 }
                 match (&selection, tool) {
                     (Selection::Nothing | Selection::Place(_), Tool::Measure)
-                    | (Selection::Counter(_), _) => measure::show(ui, desk),
-                    (Selection::Roads(_), _) => road::show(ui, desk, &selection.roads(), built),
-                    (Selection::Node(node), _) => junction::show(ui, desk, *node, |ui, desk| {
-                        signals::show(ui, desk, *node, &built.network, snapshot)
+                    | (Selection::Counter(_), _) => measure::show(ui, panel),
+                    (Selection::Roads(_), _) => road::show(ui, panel, &selection.roads(), built),
+                    (Selection::Node(node), _) => junction::show(ui, panel, *node, |ui, panel| {
+                        signals::show(ui, panel, *node, &built.network, snapshot)
                     }),
                     (Selection::Feature(index), _) => {
                         if tool == Tool::Obstacle {
-                            walking::new_obstacles(ui, desk);
+                            walking::new_obstacles(ui, panel);
                         }
-                        walking::feature(ui, desk, *index)
+                        walking::feature(ui, panel, *index)
                     }
-                    (Selection::Nothing, Tool::Obstacle) => walking::new_obstacles(ui, desk),
-                    (Selection::Nothing, Tool::Crossing) => walking::new_crossings(ui, desk),
-                    (Selection::Flow(index), _) => travel::flow(ui, desk, *index),
-                    (Selection::Traveller(id), _) => travel::agent(ui, desk, *id, snapshot),
-                    (Selection::Nothing, Tool::Drive) => drive::show(ui, desk, snapshot),
-                    (Selection::Nothing, Tool::Flow) => travel::new_flows(ui, desk),
-                    (Selection::Nothing, Tool::Close) => travel::closures(ui, desk),
-                    (Selection::Region(id), _) => region::show(ui, desk, *id),
-                    (Selection::Picture, _) => region::picture(ui, desk),
+                    (Selection::Nothing, Tool::Obstacle) => walking::new_obstacles(ui, panel),
+                    (Selection::Nothing, Tool::Crossing) => walking::new_crossings(ui, panel),
+                    (Selection::Flow(index), _) => travel::flow(ui, panel, *index),
+                    (Selection::Traveller(id), _) => travel::agent(ui, panel, *id, snapshot),
+                    (Selection::Nothing, Tool::Drive) => drive::show(ui, panel, snapshot),
+                    (Selection::Nothing, Tool::Flow) => travel::new_flows(ui, panel),
+                    (Selection::Nothing, Tool::Close) => travel::closures(ui, panel),
+                    (Selection::Region(id), _) => region::show(ui, panel, *id),
+                    (Selection::Picture, _) => region::picture(ui, panel),
                     (Selection::Nothing, Tool::Draw) => {
-                        pen::show(ui, desk.settings, desk.project.document().drive)
+                        pen::show(ui, panel.settings, panel.project.document().drive)
                     }
                     (Selection::Nothing, Tool::Circle | Tool::Polygon) => {
-                        region::new_regions(ui, desk);
-                        map::scenery(ui, desk);
+                        region::new_regions(ui, panel);
+                        map::scenery(ui, panel);
                     }
-                    (Selection::Nothing, Tool::Ground) => works::brush(ui, desk),
+                    (Selection::Nothing, Tool::Ground) => works::brush(ui, panel),
                     (Selection::Nothing | Selection::Place(_), _) => {}
                 }
-                problems(ui, &built.problems, desk.view);
+                problems(ui, &built.problems, panel.view);
                 traffic(ui, &snapshot.report);
                 heading(ui, "Network");
                 fact(ui, "Roads", &built.document.road_count().to_string());
                 fact(ui, "Length", &distance_text(built.length_m));
-                map::report(ui, desk);
-                works::project(ui, desk, built);
-                works::standard(ui, desk);
+                map::report(ui, panel);
+                works::project(ui, panel, built);
+                works::standard(ui, panel);
                 if tool != Tool::Drive {
-                    drive::conditions(ui, desk);
+                    drive::conditions(ui, panel);
                 }
-                travel::simulation(ui, desk);
+                travel::simulation(ui, panel);
                 heading(ui, "Units");
                 if choice(
                     ui,
@@ -116,7 +122,7 @@ pub fn inspector(ui: &mut Ui, desk: &mut Desk, tool: Tool, built: &Built, snapsh
                 )
                 .is_some()
                 {
-                    desk.commands.push(Command::SwitchUnits);
+                    panel.commands.push(Command::SwitchUnits);
                 }
                 ui.add_space(12.0);
             });

@@ -5,7 +5,7 @@ use eframe::egui::{Id, Ui};
 use super::controls::{NumberStyle, heading, number};
 use super::pen;
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::slider::Slider;
 use crate::app::style::weight_text;
 use crate::app::widgets::button_row;
@@ -33,24 +33,24 @@ fn weight_slider(ui: &mut Ui, weight: f64) -> Option<(Id, f64)> {
         .filter(|(_, wanted)| *wanted != weight)
 }
 
-pub fn new_regions(ui: &mut Ui, desk: &mut Desk) {
+pub fn new_regions(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "Region to make");
-    if let Some((_, weight)) = weight_slider(ui, desk.settings.weight) {
-        desk.settings.weight = weight;
+    if let Some((_, weight)) = weight_slider(ui, panel.settings.weight) {
+        panel.settings.weight = weight;
     }
-    if desk.settings.weight < 0.0 {
+    if panel.settings.weight < 0.0 {
         ui.weak("A road may graze the edge, so make it a little larger than what it protects.");
     }
-    pen::ghosts(ui, desk.settings);
+    pen::ghosts(ui, panel.settings);
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, id: RegionId) {
-    let Some(region) = desk.project.document().regions.get(&id).cloned() else {
+pub fn show(ui: &mut Ui, panel: &mut PanelContext, id: RegionId) {
+    let Some(region) = panel.project.document().regions.get(&id).cloned() else {
         return;
     };
     heading(ui, "Influence region");
     let mut changed = weight_slider(ui, region.weight).map(|(maker, weight)| {
-        desk.settings.weight = weight;
+        panel.settings.weight = weight;
         (
             maker,
             Region {
@@ -73,18 +73,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, id: RegionId) {
         }));
     }
     if let Some((maker, region)) = changed {
-        desk.notices
-            .unless_refused(desk.project.preview(maker, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(maker, |document| {
                 edit::set_region(document, id, Some(region))
             }));
     }
-    pen::ghosts(ui, desk.settings);
-    desk.commands
+    pen::ghosts(ui, panel.settings);
+    panel
+        .commands
         .extend(button_row(ui, &["Delete"], None).map(|_| Command::Delete));
 }
 
-pub fn picture(ui: &mut Ui, desk: &mut Desk) {
-    let Some(mut picture) = desk.project.document().underlay.clone() else {
+pub fn picture(ui: &mut Ui, panel: &mut PanelContext) {
+    let Some(mut picture) = panel.project.document().underlay.clone() else {
         return;
     };
     heading(ui, "Picture");
@@ -101,9 +103,11 @@ pub fn picture(ui: &mut Ui, desk: &mut Desk) {
         (picture.opacity, maker) = (share as f32, Some(slider));
     }
     if let Some(maker) = maker {
-        desk.project
+        panel
+            .project
             .adjust(maker, |document| document.underlay = Some(picture));
     }
-    desk.commands
+    panel
+        .commands
         .extend(button_row(ui, &["Delete"], None).map(|_| Command::Delete));
 }

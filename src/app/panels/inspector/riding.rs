@@ -5,7 +5,7 @@ use eframe::egui::Ui;
 use super::controls::choice;
 use crate::app::command::Command;
 use crate::app::files::Request;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{CyclistModel, Mode, Riding, ScooterModel};
 
@@ -19,8 +19,8 @@ const SCOOTERS: [(ScooterModel, &str); 2] = [
     (ScooterModel::Unguarded, "Do not"),
 ];
 
-pub fn models(ui: &mut Ui, desk: &mut Desk) {
-    let before = desk.project.document().demand.riding;
+pub fn models(ui: &mut Ui, panel: &mut PanelContext) {
+    let before = panel.project.document().demand.riding;
     let mut riding = before;
     riding.scooters_on_pavements ^= toggle(
         ui,
@@ -36,7 +36,7 @@ pub fn models(ui: &mut Ui, desk: &mut Desk) {
         choice(ui, SCOOTERS, riding.scooter_model).unwrap_or(riding.scooter_model);
     ui.weak("Fit to observed tracks");
     if let Some(pressed) = button_row(ui, &["Cyclists…", "E-scooters…"], None) {
-        desk.commands.push(Command::File(Request::Calibrate(
+        panel.commands.push(Command::File(Request::Calibrate(
             [Mode::Bike, Mode::Scooter][pressed],
         )));
     }
@@ -49,7 +49,8 @@ pub fn models(ui: &mut Ui, desk: &mut Desk) {
         riding = usual;
     }
     if riding != before {
-        desk.project
+        panel
+            .project
             .change(|document| document.demand.riding = riding);
     }
 }

@@ -4,10 +4,10 @@ use eframe::egui::{self, Ui};
 
 use super::controls::{NumberStyle, fact, heading, number};
 use super::{heights, lanes, pen, works};
+use crate::app::build_worker::Built;
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::project::Selection;
-use crate::app::studio::Built;
 use crate::app::style::{TARGET, distance_text, radius_text};
 use crate::app::widgets::button_row;
 use crate::design::edit;
@@ -19,8 +19,8 @@ const SPEEDS_KMH: std::ops::RangeInclusive<f64> = 5.0..=150.0;
 const MAX_BEND_ROWS: usize = 12;
 
 /// A change is made to all. Where they differ in a number, the first road's is shown.
-pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], built: &Built) {
-    let Some(first) = desk.project.selected_roads().next().cloned() else {
+pub fn show(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], built: &Built) {
+    let Some(first) = panel.project.selected_roads().next().cloned() else {
         return;
     };
     heading(
@@ -31,8 +31,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], built: &Built) {
             format!("{} roads", ids.len())
         },
     );
-    identity(ui, desk, ids, &first.traits);
-    actions(ui, desk, ids);
+    identity(ui, panel, ids, &first.traits);
+    actions(ui, panel, ids);
     heading(ui, "To build");
     let corridors = ids
         .iter()
@@ -40,29 +40,30 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], built: &Built) {
     works::quantities(
         ui,
         corridors.map(|it| it.quantities()).sum(),
-        &desk.project.document().brief.rates,
+        &panel.project.document().brief.rates,
     );
     if let &[id] = ids {
         heading(ui, "Lanes");
-        lanes::show(ui, desk, id, &first.traits);
+        lanes::show(ui, panel, id, &first.traits);
     }
     heading(ui, "Shape");
     fact(
         ui,
         "Length",
-        &distance_text(desk.project.selected_roads().map(Road::length_m).sum()),
+        &distance_text(panel.project.selected_roads().map(Road::length_m).sum()),
     );
     fact(
         ui,
         "Tightest",
         &radius_text(
-            desk.project
+            panel
+                .project
                 .selected_roads()
                 .map(|road| road.plan.max_curvature())
                 .fold(0.0, f64::max),
         ),
     );
-    let grades = desk
+    let grades = panel
         .project
         .selected_roads()
         .map(|road| road.profile.steepest_grade(road.length_m()));
@@ -73,21 +74,21 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], built: &Built) {
     );
     if let &[id] = ids {
         provenance(ui, &first.traits);
-        bends(ui, desk, id, &first);
+        bends(ui, panel, id, &first);
     }
-    freedom(ui, desk, ids, &first);
+    freedom(ui, panel, ids, &first);
     if let &[id] = ids {
-        heights::structures(ui, desk, id, &first);
-        heights::overpasses(ui, desk, id, built);
+        heights::structures(ui, panel, id, &first);
+        heights::overpasses(ui, panel, id, built);
     }
 }
 
-fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
-    let one_name = desk
+fn identity(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], traits: &RoadTraits) {
+    let one_name = panel
         .project
         .selected_roads()
         .all(|road| road.traits.name == traits.name);
-    let one_kind = desk
+    let one_kind = panel
         .project
         .selected_roads()
         .all(|road| road.traits.kind == traits.kind)
@@ -103,7 +104,7 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
         .accesskit_node_builder(field.id, |node| node.set_label("Name"));
     if field.changed() {
         let name = Some(name).filter(|name| !name.is_empty());
-        desk.project.adjust(field.id, |document| {
+        panel.project.adjust(field.id, |document| {
             document.change_traits(ids, |traits| traits.name.clone_from(&name))
         });
     }
@@ -124,8 +125,8 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
             .accesskit_node_builder(list.response.id, |node| node.set_label("Kind"));
     });
     if let Some(kind) = kind.filter(|_| kind != one_kind) {
-        let drive = desk.project.document().drive;
-        desk.notices.unless_refused(desk.project.edit(|document| {
+        let drive = panel.project.document().drive;
+        panel.notices.unless_refused(panel.project.edit(|document| {
             document.change_traits(ids, |traits| traits.set_kind(kind, drive));
             edit::refresh_heights(document, ids)
         }));
@@ -137,33 +138,34 @@ fn identity(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], traits: &RoadTraits) {
         unit: " km/h",
     };
     if let Some((id, speed_kmh)) = number(ui, "Speed limit", traits.speed_kmh, speed) {
-        desk.notices
-            .unless_refused(desk.project.preview(id, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(id, |document| {
                 document.change_traits(ids, |traits| traits.speed_kmh = speed_kmh);
                 edit::refresh_heights(document, ids)
             }));
     }
 }
 
-fn actions(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId]) {
+fn actions(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId]) {
     let middle = if ids.len() == 2 { "Join" } else { "Profile" };
     match (button_row(ui, &["Reverse", middle, "Delete"], None), ids) {
-        (Some(0), _) => desk
+        (Some(0), _) => panel
             .project
             .change(|document| ids.iter().for_each(|&id| edit::reverse(document, id))),
-        (Some(1), &[a, b]) => join(desk, [a, b]),
-        (Some(1), _) => desk.commands.push(Command::ToggleDrawer),
-        (Some(_), _) => desk.commands.push(Command::Delete),
+        (Some(1), &[a, b]) => join(panel, [a, b]),
+        (Some(1), _) => panel.commands.push(Command::ToggleDrawer),
+        (Some(_), _) => panel.commands.push(Command::Delete),
         (None, _) => {}
     }
 }
 
-pub fn join(desk: &mut Desk, ids: [RoadId; 2]) {
-    if let Some(joined) = desk
+pub fn join(panel: &mut PanelContext, ids: [RoadId; 2]) {
+    if let Some(joined) = panel
         .notices
-        .unless_refused(desk.project.edit(|document| edit::join(document, ids)))
+        .unless_refused(panel.project.edit(|document| edit::join(document, ids)))
     {
-        desk.project.selection = Selection::of_roads([joined]);
+        panel.project.selection = Selection::of_roads([joined]);
     }
 }
 
@@ -176,34 +178,37 @@ fn provenance(ui: &mut Ui, traits: &RoadTraits) {
     }
 }
 
-fn bends(ui: &mut Ui, desk: &mut Desk, id: RoadId, road: &Road) {
+fn bends(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, road: &Road) {
     for bend in edit::bends(&road.plan).into_iter().take(MAX_BEND_ROWS) {
         let label = format!("Radius at {}", distance_text(bend.at_m));
         let typed = NumberStyle::metres(0.0..=1e6, 0.0, 1);
         if let Some((_, radius_m)) = number(ui, &label, bend.radius_m, typed) {
-            desk.notices.unless_refused(
-                desk.project
+            panel.notices.unless_refused(
+                panel
+                    .project
                     .edit(|document| edit::set_radius(document, id, bend, radius_m)),
             );
         }
     }
 }
 
-fn freedom(ui: &mut Ui, desk: &mut Desk, ids: &[RoadId], road: &Road) {
+fn freedom(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], road: &Road) {
     let (easing, limit_m) = road.sketch.as_ref().map_or((0.0, None), |sketch| {
         (sketch.easing, sketch.max_deviation_m)
     });
     if let Some((id, easing)) = pen::easing_slider(ui, easing) {
-        desk.notices
-            .unless_refused(desk.project.preview(id, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(id, |document| {
                 edit::resketch(document, ids, |sketch| sketch.easing = easing)
             }));
     }
     if let Some((id, limit_m)) = pen::deviation_slider(ui, limit_m) {
-        desk.notices
-            .unless_refused(desk.project.preview(id, |document| {
+        panel
+            .notices
+            .unless_refused(panel.project.preview(id, |document| {
                 edit::resketch(document, ids, |sketch| sketch.max_deviation_m = limit_m)
             }));
     }
-    pen::ghosts(ui, desk.settings);
+    pen::ghosts(ui, panel.settings);
 }

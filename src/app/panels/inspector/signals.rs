@@ -3,14 +3,20 @@
 use eframe::egui::{Sense, Ui, vec2};
 
 use super::controls::{NumberStyle, fact, heading, number};
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::{TARGET, arm_letter, aspect_colour};
 use crate::app::widgets::button_row;
 use crate::document::{Document, MAX_STAGES, NodeId, Timing};
 use crate::network::{Network, Signal, Signals};
 use crate::sim::Snapshot;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traffic: &Snapshot) {
+pub fn show(
+    ui: &mut Ui,
+    panel: &mut PanelContext,
+    node: NodeId,
+    network: &Network,
+    traffic: &Snapshot,
+) {
     let Some(signals) = network
         .piece(node.into())
         .and_then(|piece| piece.junction()?.site.signals.as_ref())
@@ -20,9 +26,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traff
     let (unit, plan, arms) = (
         signals.unit,
         signals.plan,
-        desk.project.document().arms_at(node).to_vec(),
+        panel.project.document().arms_at(node).to_vec(),
     );
-    let mut timing = desk
+    let mut timing = panel
         .project
         .document()
         .rules
@@ -40,7 +46,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traff
     if let Some(pressed) = button_row(ui, &["Actuated", "Fixed"], Some(timing.is_fixed.into()))
         .filter(|&it| it != usize::from(timing.is_fixed))
     {
-        desk.project.change(set(Timing {
+        panel.project.change(set(Timing {
             is_fixed: pressed == 1,
             ..timing
         }));
@@ -74,7 +80,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traff
                 number(ui, &name, timing.greens_s[stage.index()].into(), style)
             {
                 timing.greens_s[stage.index()] = green_s.round() as u8;
-                desk.project.adjust(maker, set(timing));
+                panel.project.adjust(maker, set(timing));
             }
         });
     }
@@ -87,12 +93,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, node: NodeId, network: &Network, traff
         },
         &format!("{:.0} s", plan.cycle_s()),
     );
-    stage_of_each_arm(ui, desk, node, signals);
+    stage_of_each_arm(ui, panel, node, signals);
 }
 
-fn stage_of_each_arm(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: &Signals) {
+fn stage_of_each_arm(ui: &mut Ui, panel: &mut PanelContext, node: NodeId, signals: &Signals) {
     let driven = || signals.arms.iter().filter(|it| it.1 != Signal::WALK);
-    for (index, arm) in desk
+    for (index, arm) in panel
         .project
         .document()
         .arms_at(node)
@@ -111,7 +117,7 @@ fn stage_of_each_arm(ui: &mut Ui, desk: &mut Desk, node: NodeId, signals: &Signa
         {
             let stages =
                 driven().map(|it| (it.0, if it.0 == arm { chosen } else { it.1.index() } as u8));
-            desk.project.change(|document| {
+            panel.project.change(|document| {
                 let present = document.arms_at(node).to_vec();
                 document.rules.get_or_default(node).stages =
                     stages.filter(|it| present.contains(&it.0)).collect();

@@ -4,7 +4,7 @@ use eframe::egui::Ui;
 
 use super::controls::{NumberStyle, fact, fold, heading, number};
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::style::{distance_text, speed_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{Document, Mode, Shares};
@@ -30,16 +30,16 @@ const RATE: NumberStyle = NumberStyle {
     unit: "",
 };
 
-pub fn new_flows(ui: &mut Ui, desk: &mut Desk) {
+pub fn new_flows(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "New flows");
-    let settings = &mut desk.settings.flow;
+    let settings = &mut panel.settings.flow;
     settings.mode = mode_row(ui, settings.mode).unwrap_or(settings.mode);
     settings.per_hour =
         number(ui, "Trips an hour", settings.per_hour, RATE).map_or(settings.per_hour, |it| it.1);
 }
 
-pub fn flow(ui: &mut Ui, desk: &mut Desk, index: usize) {
-    let Some(mut flow) = desk.project.document().demand.flows.get(index).cloned() else {
+pub fn flow(ui: &mut Ui, panel: &mut PanelContext, index: usize) {
+    let Some(mut flow) = panel.project.document().demand.flows.get(index).cloned() else {
         return;
     };
     heading(ui, "Flow");
@@ -62,27 +62,27 @@ pub fn flow(ui: &mut Ui, desk: &mut Desk, index: usize) {
             .for_each(|it| *it = flow.clone())
     };
     match rate.or(spread) {
-        Some((maker, _)) => desk.project.adjust(maker, set),
-        None if mode.is_some() => desk.project.change(set),
+        Some((maker, _)) => panel.project.adjust(maker, set),
+        None if mode.is_some() => panel.project.change(set),
         None => {}
     }
     if button_row(ui, &["Delete"], None).is_some() {
-        desk.commands.push(Command::Delete);
+        panel.commands.push(Command::Delete);
     }
 }
 
-pub fn closures(ui: &mut Ui, desk: &mut Desk) {
+pub fn closures(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "A tap closes");
     if let Some(pressed) = button_row(
         ui,
         &["The road", "One lane"],
-        Some(desk.settings.closes_one_lane.into()),
+        Some(panel.settings.closes_one_lane.into()),
     ) {
-        desk.settings.closes_one_lane = pressed == 1;
+        panel.settings.closes_one_lane = pressed == 1;
     }
 }
 
-pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
+pub fn agent(ui: &mut Ui, panel: &mut PanelContext, id: u64, traffic: &Snapshot) {
     let Some(agent) = traffic.agents().find(|it| it.id == id) else {
         heading(ui, "Traveller");
         ui.weak("This trip is over.");
@@ -120,9 +120,9 @@ pub fn agent(ui: &mut Ui, desk: &mut Desk, id: u64, traffic: &Snapshot) {
             Doing::Refused(Refusal::Room) => "Waiting for room beyond the junction",
         });
     }
-    desk.settings.follows ^= toggle(ui, ui.available_width(), "Follow", desk.settings.follows);
-    if desk.settings.follows {
-        desk.view.centre = agent.pose.position;
+    panel.settings.follows ^= toggle(ui, ui.available_width(), "Follow", panel.settings.follows);
+    if panel.settings.follows {
+        panel.view.centre = agent.pose.position;
     }
 }
 
@@ -138,9 +138,9 @@ const SHARES: [Share; 6] = [
     ("Aggressive e-scooters", |it| &mut it.aggressive),
 ];
 
-fn shares(ui: &mut Ui, desk: &mut Desk) {
+fn shares(ui: &mut Ui, panel: &mut PanelContext) {
     for (label, field) in SHARES {
-        let share = *field(&mut desk.project.document().demand.shares.clone());
+        let share = *field(&mut panel.project.document().demand.shares.clone());
         if let Some((maker, percent)) = number(
             ui,
             label,
@@ -152,24 +152,24 @@ fn shares(ui: &mut Ui, desk: &mut Desk) {
                 unit: " %",
             },
         ) {
-            desk.project.adjust(maker, |document| {
+            panel.project.adjust(maker, |document| {
                 *field(&mut document.demand.shares) = percent.round() / 100.0
             });
         }
     }
 }
 
-pub fn simulation(ui: &mut Ui, desk: &mut Desk) {
+pub fn simulation(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "Simulation");
     fold(ui, "Who travels", |ui| {
-        shares(ui, desk);
-        super::walking::model(ui, desk);
+        shares(ui, panel);
+        super::walking::model(ui, panel);
     });
-    fold(ui, "Riders", |ui| super::riding::models(ui, desk));
-    desk.settings.is_mixed ^= toggle(
+    fold(ui, "Riders", |ui| super::riding::models(ui, panel));
+    panel.settings.is_mixed ^= toggle(
         ui,
         ui.available_width(),
         "Less detail out of view",
-        desk.settings.is_mixed,
+        panel.settings.is_mixed,
     );
 }

@@ -4,7 +4,7 @@ use eframe::egui::Ui;
 
 use super::controls::{choice, fact, heading};
 use crate::app::command::Command;
-use crate::app::panels::desk::Desk;
+use crate::app::panels::context::PanelContext;
 use crate::app::widgets::{button_row, toggle};
 use crate::document::{Cover, WalkerModel};
 use crate::geometry::polyline::ring_area_m2;
@@ -28,25 +28,25 @@ const MODELS: [[(WalkerModel, &str); 3]; 2] = [
     ],
 ];
 
-pub fn new_obstacles(ui: &mut Ui, desk: &mut Desk) {
+pub fn new_obstacles(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "New obstacles");
-    desk.settings.obstacle =
-        choice(ui, OBSTACLES, desk.settings.obstacle).unwrap_or(desk.settings.obstacle);
+    panel.settings.obstacle =
+        choice(ui, OBSTACLES, panel.settings.obstacle).unwrap_or(panel.settings.obstacle);
 }
 
-pub fn new_crossings(ui: &mut Ui, desk: &mut Desk) {
+pub fn new_crossings(ui: &mut Ui, panel: &mut PanelContext) {
     heading(ui, "New crossings");
     if let Some(pressed) = button_row(
         ui,
         &["Zebra", "With signals"],
-        Some(desk.settings.crossings_have_signals.into()),
+        Some(panel.settings.crossings_have_signals.into()),
     ) {
-        desk.settings.crossings_have_signals = pressed == 1;
+        panel.settings.crossings_have_signals = pressed == 1;
     }
 }
 
-pub fn feature(ui: &mut Ui, desk: &mut Desk, index: usize) {
-    let Some(feature) = desk.project.document().scenery.get(index) else {
+pub fn feature(ui: &mut Ui, panel: &mut PanelContext, index: usize) {
+    let Some(feature) = panel.project.document().scenery.get(index) else {
         return;
     };
     heading(
@@ -71,7 +71,7 @@ pub fn feature(ui: &mut Ui, desk: &mut Desk, index: usize) {
         );
         let is_open = !feature.bars_riders;
         if toggle(ui, ui.available_width(), "Open to riders", is_open) {
-            desk.project.change(|document| {
+            panel.project.change(|document| {
                 std::sync::Arc::make_mut(&mut document.scenery)
                     .get_mut(index)
                     .into_iter()
@@ -81,15 +81,16 @@ pub fn feature(ui: &mut Ui, desk: &mut Desk, index: usize) {
     }
     ui.weak("Shape moves it");
     if button_row(ui, &["Delete"], None).is_some() {
-        desk.commands.push(Command::Delete);
+        panel.commands.push(Command::Delete);
     }
 }
 
-pub fn model(ui: &mut Ui, desk: &mut Desk) {
+pub fn model(ui: &mut Ui, panel: &mut PanelContext) {
     ui.weak("Walkers avoid each other by");
     for row in MODELS {
-        if let Some(model) = choice(ui, row, desk.project.document().demand.walker_model) {
-            desk.project
+        if let Some(model) = choice(ui, row, panel.project.document().demand.walker_model) {
+            panel
+                .project
                 .change(|document| document.demand.walker_model = model);
         }
     }

@@ -3,9 +3,9 @@
 use eframe::egui::Ui;
 
 use super::controls::{NumberStyle, fact, heading, number};
-use crate::app::panels::desk::Desk;
+use crate::app::build_worker::Built;
+use crate::app::panels::context::PanelContext;
 use crate::app::slider::Slider;
-use crate::app::studio::Built;
 use crate::app::style::{distance_text, round_figure, volume_text};
 use crate::app::widgets::{button_row, toggle};
 use crate::design::Quantities;
@@ -28,7 +28,7 @@ pub fn quantities(ui: &mut Ui, quantities: Quantities, rates: &Rates) {
     fact(ui, "Cost", &round_figure(quantities.cost(rates)));
 }
 
-pub fn project(ui: &mut Ui, desk: &mut Desk, built: &Built) {
+pub fn project(ui: &mut Ui, panel: &mut PanelContext, built: &Built) {
     const RATES: [&str; 5] = [
         "Cut, per m³",
         "Fill, per m³",
@@ -36,21 +36,21 @@ pub fn project(ui: &mut Ui, desk: &mut Desk, built: &Built) {
         "Bridge, per m²",
         "Tunnel, per m²",
     ];
-    let mut brief = desk.project.document().brief;
+    let mut brief = panel.project.document().brief;
     heading(ui, "All new roads");
     quantities(ui, built.new_work, &brief.rates);
-    desk.settings.shows_rates ^= toggle(
+    panel.settings.shows_rates ^= toggle(
         ui,
         ui.available_width(),
         "Unit rates",
-        desk.settings.shows_rates,
+        panel.settings.shows_rates,
     );
     for (index, rate) in brief
         .rates
         .each_mut()
         .into_iter()
         .enumerate()
-        .filter(|_| desk.settings.shows_rates)
+        .filter(|_| panel.settings.shows_rates)
     {
         let style = NumberStyle {
             range: Rates::RANGE,
@@ -59,25 +59,26 @@ pub fn project(ui: &mut Ui, desk: &mut Desk, built: &Built) {
             unit: "",
         };
         if let Some((id, rate)) = number(ui, RATES[index], *rate, style) {
-            desk.project.adjust(id, |document| {
+            panel.project.adjust(id, |document| {
                 *document.brief.rates.each_mut()[index] = rate
             });
         }
     }
 }
 
-pub fn standard(ui: &mut Ui, desk: &mut Desk) {
+pub fn standard(ui: &mut Ui, panel: &mut PanelContext) {
     const STANDARDS: [Standard; 2] = [Standard::Aashto, Standard::Dmrb];
-    let brief = desk.project.document().brief;
+    let brief = panel.project.document().brief;
     heading(ui, "Checks based on");
     let chosen = STANDARDS.iter().position(|it| *it == brief.standard);
     if let Some(pressed) =
         button_row(ui, &["AASHTO", "DMRB"], chosen).filter(|&it| Some(it) != chosen)
     {
-        desk.project
+        panel
+            .project
             .change(|document| document.brief.standard = STANDARDS[pressed]);
     }
-    if desk.project.document().credit.is_some()
+    if panel.project.document().credit.is_some()
         && toggle(
             ui,
             ui.available_width(),
@@ -85,14 +86,15 @@ pub fn standard(ui: &mut Ui, desk: &mut Desk) {
             brief.checks_imported,
         )
     {
-        desk.project
+        panel
+            .project
             .change(|document| document.brief.checks_imported ^= true);
     }
 }
 
-pub fn brush(ui: &mut Ui, desk: &mut Desk) {
+pub fn brush(ui: &mut Ui, panel: &mut PanelContext) {
     const BRUSHES: [Brush; 4] = [Brush::Raise, Brush::Lower, Brush::Smooth, Brush::Flatten];
-    let (settings, [least_px, most_px]) = (&mut desk.settings.brush, BRUSH_RADII_PX);
+    let (settings, [least_px, most_px]) = (&mut panel.settings.brush, BRUSH_RADII_PX);
     heading(ui, "Brush");
     let pressed = button_row(
         ui,
@@ -101,7 +103,7 @@ pub fn brush(ui: &mut Ui, desk: &mut Desk) {
     );
     settings.brush = pressed.map_or(settings.brush, |index| BRUSHES[index]);
     let (radius, share) = (
-        distance_text(settings.radius_px * desk.view.metres_per_pixel),
+        distance_text(settings.radius_px * panel.view.metres_per_pixel),
         (settings.radius_px - least_px) / (most_px - least_px),
     );
     if let Some((_, share)) = Slider::new("Radius", &radius, share).show(ui, ui.available_width()) {

@@ -10,7 +10,7 @@ use eframe::wgpu;
 use glam::Mat4;
 
 use super::agents::Instance;
-use super::pipelines::{Camera, Origin};
+use super::plan_pipelines::{Camera, Origin};
 use super::renderer::Renderer;
 use super::store::{Stream, Uploaded};
 use crate::scene::{Layer, Mesh, View};

@@ -23,7 +23,7 @@ const DEEPEST_CUTTING_M: f64 = 25.0;
 
 /// A place to draw at. One that has no height is on the ground.
 pub trait Spot: Copy {
-    fn raised(self, lens: &Lens) -> DVec3;
+    fn raised(self, viewport: &Viewport) -> DVec3;
 
     fn towards(self, other: Self, share: f64) -> Self;
 }
@@ -33,9 +33,9 @@ impl Spot for Point {
         self.lerp(other, share)
     }
 
-    fn raised(self, lens: &Lens) -> DVec3 {
-        self.extend(if lens.camera.is_some() {
-            lens.ground_m(self)
+    fn raised(self, viewport: &Viewport) -> DVec3 {
+        self.extend(if viewport.camera.is_some() {
+            viewport.ground_m(self)
         } else {
             0.0
         })
@@ -47,20 +47,20 @@ impl Spot for DVec3 {
         self.lerp(other, share)
     }
 
-    fn raised(self, _: &Lens) -> DVec3 {
+    fn raised(self, _: &Viewport) -> DVec3 {
         self
     }
 }
 
 #[derive(Clone)]
-pub struct Lens {
+pub struct Viewport {
     pub view: View,
     /// `None` in plan.
     pub camera: Option<Camera>,
     pub terrain: Option<Arc<Heightmap>>,
 }
 
-impl Lens {
+impl Viewport {
     pub fn ground_m(&self, point: Point) -> f64 {
         self.terrain
             .as_ref()

@@ -3,11 +3,11 @@
 use eframe::egui::{self, Align2, FontId, Margin, Panel, TextStyle, Ui, Vec2};
 
 use super::command_button::{Caption, CommandButton};
+use crate::app::build_worker::BuildWorker;
 use crate::app::command::Command;
 use crate::app::icons::Icon;
 use crate::app::project::Project;
 use crate::app::slider::Slider;
-use crate::app::studio::Studio;
 use crate::app::style::{self, TARGET};
 use crate::app::widgets::pad;
 use crate::document::Mode;
@@ -22,10 +22,10 @@ const TOP_RATE: f64 = 20_000.0;
 const SLIDER_GAP: f32 = 22.0;
 const WIDEST_SLIDER: f32 = 240.0;
 
-pub fn transport(
+pub fn playback_bar(
     ui: &mut Ui,
     project: &mut Project,
-    studio: &mut Studio,
+    worker: &mut BuildWorker,
     traffic: &Snapshot,
     commands: &mut Vec<Command>,
 ) {
@@ -37,7 +37,7 @@ pub fn transport(
         .show(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.horizontal_centered(|ui| {
-                let (icon, label) = if studio.is_playing() {
+                let (icon, label) = if worker.is_playing() {
                     (Icon::PAUSE, "Pause")
                 } else {
                     (Icon::PLAY, "Play")
@@ -48,12 +48,12 @@ pub fn transport(
                     commands,
                 );
                 clock(ui, traffic.time_s());
-                speeds(ui, studio);
+                speeds(ui, worker);
                 let width = (ui.available_width() / Mode::ALL.len() as f32 - SLIDER_GAP - 2.0)
                     .min(WIDEST_SLIDER);
                 for mode in Mode::ALL {
                     ui.add_space(SLIDER_GAP);
-                    demand(ui, width, mode, project, studio);
+                    demand(ui, width, mode, project, worker);
                 }
             });
         });
@@ -73,10 +73,10 @@ fn clock(ui: &mut Ui, time_s: f64) {
     );
 }
 
-fn speeds(ui: &mut Ui, studio: &mut Studio) {
+fn speeds(ui: &mut Ui, worker: &mut BuildWorker) {
     for speed in SPEEDS {
         let label = format!("{speed}×");
-        let (button, colour) = pad(ui, Vec2::splat(TARGET), &label, studio.speed() == speed);
+        let (button, colour) = pad(ui, Vec2::splat(TARGET), &label, worker.speed() == speed);
         ui.painter().text(
             button.rect.center(),
             Align2::CENTER_CENTER,
@@ -85,13 +85,13 @@ fn speeds(ui: &mut Ui, studio: &mut Studio) {
             colour,
         );
         if button.clicked() {
-            studio.play_at(speed);
+            worker.play_at(speed);
         }
     }
 }
 
 /// Traffic answers at once, and the whole drag is one undo step.
-fn demand(ui: &mut Ui, width: f32, mode: Mode, project: &mut Project, studio: &Studio) {
+fn demand(ui: &mut Ui, width: f32, mode: Mode, project: &mut Project, worker: &BuildWorker) {
     let rate = project.document().demand.per_hour[mode];
     let value = format!("{rate:.0} /h");
     let slider = Slider {
@@ -102,7 +102,7 @@ fn demand(ui: &mut Ui, width: f32, mode: Mode, project: &mut Project, studio: &S
         project.adjust(id, |document| {
             document.set_trips_per_hour(mode, round_rate(TOP_RATE * share.powi(3)))
         });
-        studio.try_demand(project.document().demand.clone());
+        worker.try_demand(project.document().demand.clone());
     }
 }
 

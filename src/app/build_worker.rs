@@ -7,9 +7,9 @@ use std::thread;
 
 use eframe::egui;
 
-use super::lens::Lens;
 use super::notices::Notices;
 use super::project::Project;
+use super::viewport::Viewport;
 use crate::design::{Overpass, Quantities, check, overpasses_of};
 use crate::document::{Demand, Document, Problem};
 use crate::formats::picture;
@@ -21,7 +21,7 @@ const MAX_PICTURE_PX: usize = 8192;
 
 /// Which version of which project something is for. Projects are counted as they are opened.
 #[derive(Clone, Copy, PartialEq)]
-struct Edition {
+struct BuildKey {
     project: u64,
     stamp: u64,
     /// Traffic is not moved on to a draft, which may be dropped.
@@ -30,16 +30,16 @@ struct Edition {
 }
 
 struct Job {
-    edition: Edition,
+    key: BuildKey,
     document: Document,
     /// What it shows is tessellated before the scene is handed over.
-    lens: Lens,
+    viewport: Viewport,
 }
 
 /// All that is derived from one version of the project.
 #[derive(Clone, Default)]
 pub struct Built {
-    edition: Option<Edition>,
+    key: Option<BuildKey>,
     pub document: Document,
     pub network: Arc<Network>,
     pub scene: Arc<Scene>,
@@ -55,32 +55,32 @@ impl Built {
     fn next(
         &self,
         Job {
-            edition,
+            key,
             document,
-            lens,
+            viewport,
         }: Job,
         context: &egui::Context,
     ) -> Self {
         let network = self.network.recompile(&document);
-        // An edit of the demand alone leaves everyone's grants and routes as they are.
+        // An edit of the demand alone leaves everyone's reservations and routes as they are.
         let network = if network.is_same_as(&self.network) {
             self.network.clone()
         } else {
             Arc::new(network)
         };
-        let scene = self.scene.rebuilt(&document, &network, edition.theme);
-        match &lens.camera {
+        let scene = self.scene.rebuilt(&document, &network, key.theme);
+        match &viewport.camera {
             Some(camera) => {
                 scene.ground.in_3d(camera, Pace::Thorough);
                 scene.raised(camera, Pace::Thorough);
             }
             None => {
-                scene.ground.in_plan(lens.view, Pace::Thorough);
-                scene.flat(lens.view, Pace::Thorough);
+                scene.ground.in_plan(viewport.view, Pace::Thorough);
+                scene.flat(viewport.view, Pace::Thorough);
             }
         }
         Self {
-            edition: Some(edition),
+            key: Some(key),
             problems: check(&document, &scene.works)
                 .into_iter()
                 .chain(network.problems().cloned())
@@ -124,19 +124,19 @@ impl Built {
 
     /// Of the project, when this was made from it.
     pub fn stamp(&self) -> u64 {
-        self.edition.map_or(u64::MAX, |edition| edition.stamp)
+        self.key.map_or(u64::MAX, |key| key.stamp)
     }
 
     fn project(&self) -> Option<u64> {
-        self.edition.map(|edition| edition.project)
+        self.key.map(|key| key.project)
     }
 }
 
-pub struct Studio {
+pub struct BuildWorker {
     jobs: Sender<Job>,
     results: Receiver<Built>,
     project: u64,
-    requested: Option<Edition>,
+    requested: Option<BuildKey>,
     built: Built,
     runner: Runner,
     attention: Attention,
@@ -151,7 +151,7 @@ fn runner(context: &egui::Context) -> Runner {
     Runner::spawn(move || context.request_repaint())
 }
 
-impl Studio {
+impl BuildWorker {
     pub fn new(context: &egui::Context) -> Self {
         let ((jobs, inbox), (outbox, results)) = (mpsc::channel::<Job>(), mpsc::channel());
         let for_builder = context.clone();
@@ -159,7 +159,7 @@ impl Studio {
             let mut built = Built::default();
             while let Ok(job) = inbox.recv() {
                 let job = inbox.try_iter().last().unwrap_or(job);
-                if built.project() != Some(job.edition.project) {
+                if built.project() != Some(job.key.project) {
                     built = Built::default();
                 }
                 built = built.next(job, &for_builder);
@@ -201,24 +201,30 @@ impl Studio {
     /// Whether what is shown is the project's present version.
     pub fn is_up_to_date(&self, project: &Project) -> bool {
         self.built
-            .edition
-            .is_some_and(|edition| edition.stamp == project.stamp())
+            .key
+            .is_some_and(|key| key.stamp == project.stamp())
     }
 
     /// Asks for whatever has changed to be rebuilt, and takes over what is ready.
-    pub fn follow(&mut self, project: &Project, theme: Theme, lens: Lens, notices: &mut Notices) {
-        let edition = Edition {
+    pub fn follow(
+        &mut self,
+        project: &Project,
+        theme: Theme,
+        viewport: Viewport,
+        notices: &mut Notices,
+    ) {
+        let key = BuildKey {
             project: self.project,
             stamp: project.stamp(),
             is_draft: project.has_draft(),
             theme,
         };
-        if self.requested.replace(edition) != Some(edition) {
+        if self.requested.replace(key) != Some(key) {
             self.jobs
                 .send(Job {
-                    edition,
+                    key,
                     document: project.document().clone(),
-                    lens,
+                    viewport,
                 })
                 .ok();
         }
@@ -244,9 +250,7 @@ impl Studio {
             } else {
                 Order::Open
             };
-            if self.built.project().is_none()
-                || built.edition.is_some_and(|edition| !edition.is_draft)
-            {
+            if self.built.project().is_none() || built.key.is_some_and(|key| !key.is_draft) {
                 self.runner
                     .send(order(built.network.clone(), built.document.clone()));
             }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use eframe::egui::{self, Rect};
 
 use super::command::Command;
-use super::files::Keepsake;
+use super::files::SaveRequest;
 use super::job::Job;
 use super::notices::Notices;
 use crate::formats::{FileError, picture};
@@ -15,7 +15,7 @@ use crate::formats::{FileError, picture};
 const FRAME_S: f64 = 0.2;
 
 #[derive(Default)]
-pub struct Film {
+pub struct FrameRecorder {
     asked: Option<Receiver<PathBuf>>,
     /// The name that the frames' numbers are added to.
     path: Option<PathBuf>,
@@ -30,7 +30,7 @@ fn numbered(path: &Path, frame: u32) -> PathBuf {
     path.with_file_name(name)
 }
 
-impl Film {
+impl FrameRecorder {
     pub fn is_running(&self) -> bool {
         self.path.is_some()
     }
@@ -48,7 +48,7 @@ impl Film {
             Ok(Vec::new())
         };
         (!was_running).then(|| {
-            Command::File(super::files::Request::Keep(Keepsake {
+            Command::File(super::files::Request::SaveOther(SaveRequest {
                 title: "Save the frames, numbered after this name",
                 endings: vec!["png"],
                 write: std::sync::Arc::new(write),

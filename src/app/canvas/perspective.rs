@@ -8,8 +8,8 @@ use eframe::egui_wgpu::{CallbackResources, CallbackTrait, ScreenDescriptor};
 use eframe::wgpu;
 
 use super::agents::Instance;
-use super::renderer::{Renderer, Stage};
-use super::stage_pipelines::{Placing, StagePipelines, Targets, Uniforms};
+use super::perspective_pipelines::{PerspectivePipelines, Placing, Targets, Uniforms};
+use super::renderer::{PerspectiveResources, Renderer};
 use super::store::{Store, Stream, Uploaded};
 use crate::scene::{Block, Camera, Mesh, Palette, Raised, SURFACE_PIXEL_M, Subject, View};
 
@@ -162,7 +162,7 @@ impl CallbackTrait for Perspective {
         resources: &mut CallbackResources,
     ) -> Vec<wgpu::CommandBuffer> {
         let Some(Renderer {
-            stage,
+            perspective,
             meshes,
             agents,
             format,
@@ -172,13 +172,13 @@ impl CallbackTrait for Perspective {
         else {
             return Vec::new();
         };
-        let Stage {
+        let PerspectiveResources {
             pipelines,
             targets,
             pictures,
             placings,
-        } = stage.get_or_insert_with(|| Stage {
-            pipelines: StagePipelines::new(device, *format, *samples),
+        } = perspective.get_or_insert_with(|| PerspectiveResources {
+            pipelines: PerspectivePipelines::new(device, *format, *samples),
             targets: None,
             pictures: Store::default(),
             placings: Stream::default(),
@@ -250,8 +250,8 @@ impl CallbackTrait for Perspective {
         resources: &CallbackResources,
     ) {
         if let Some(Renderer {
-            stage:
-                Some(Stage {
+            perspective:
+                Some(PerspectiveResources {
                     pipelines,
                     targets: Some(targets),
                     ..

@@ -3,7 +3,7 @@
 
 use eframe::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2, vec2};
 
-use super::easel::{Easel, to_screen};
+use super::overlay_painter::{OverlayPainter, to_screen};
 use crate::app::style::{self, ACCENT, ERROR, WARNING};
 use crate::document::{End, Problem};
 use crate::geometry::{Bounds, Point};
@@ -24,11 +24,11 @@ const MESSAGE_WIDTH: f32 = 300.0;
 const SIGNAL_SETBACK_M: f64 = 2.0;
 const SIGNAL_HEIGHT_M: f64 = 2.5;
 
-impl Easel {
+impl OverlayPainter {
     pub(super) fn names(&self, scene: &Scene) {
         for label in scene.names.place(
-            (self.view, self.lens.bounds()),
-            |at| self.lens.to_screen_if_seen(at),
+            (self.view, self.viewport.bounds()),
+            |at| self.viewport.to_screen_if_seen(at),
             |text| self.text_size(text).x.into(),
         ) {
             self.write(
@@ -89,7 +89,7 @@ impl Easel {
                 let colour = style::aspect_colour(junction.map_or(Aspect::Red, |it| {
                     traffic.light(it.unit, it.plan).aspect(signal)
                 }));
-                let radius = (0.55 / self.lens.pixel_m_at(lamp)).max(3.0) as f32;
+                let radius = (0.55 / self.viewport.pixel_m_at(lamp)).max(3.0) as f32;
                 self.painter.circle(
                     self.at(lamp),
                     radius,
@@ -111,9 +111,9 @@ impl Easel {
                     .distance(at)
                     .total_cmp(&b.pose.position.distance(at))
             });
-            at.extend(nearest.map_or_else(|| self.lens.ground_m(at), |it| it.z_m))
+            at.extend(nearest.map_or_else(|| self.viewport.ground_m(at), |it| it.z_m))
         };
-        let area = self.lens.bounds();
+        let area = self.viewport.bounds();
         let seen = problems
             .iter()
             .filter(|it| area.contains(it.position))
@@ -121,7 +121,7 @@ impl Easel {
         let seen = seen
             .filter(|(_, spot)| self.area.contains(self.at(*spot)))
             .take(MAX_MARKERS)
-            .filter(|(_, spot)| self.lens.to_screen_if_seen(*spot).is_some());
+            .filter(|(_, spot)| self.viewport.to_screen_if_seen(*spot).is_some());
         let (mut taken, mut pointed): (Vec<Rect>, _) = (Vec::new(), None);
         for (problem, spot) in seen {
             let centre = self.at(spot);

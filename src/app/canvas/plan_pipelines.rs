@@ -19,14 +19,14 @@ pub struct Camera {
 /// Where a mesh's origin is, in metres from the centre of the view.
 pub type Origin = [f32; 2];
 
-pub struct Pipelines {
+pub struct PlanPipelines {
     pub meshes: wgpu::RenderPipeline,
     pub agents: wgpu::RenderPipeline,
     pub camera: wgpu::Buffer,
     pub bindings: wgpu::BindGroup,
 }
 
-impl Pipelines {
+impl PlanPipelines {
     pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat, samples: u32) -> Self {
         let (camera, camera_layout, bindings) = uniform::<Camera>(device);
         let vertex = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Unorm8x4];

@@ -14,7 +14,7 @@ use crate::formats::preferences::Preferences;
 use crate::formats::recovery::Locker;
 use crate::formats::{self, FileError, Opened};
 
-pub struct Home {
+pub struct UserData {
     pub preferences: Preferences,
     /// Their file, and what it holds.
     written: (PathBuf, Preferences),
@@ -24,7 +24,7 @@ pub struct Home {
     opening: Option<Job<Result<Opened, FileError>>>,
 }
 
-impl Home {
+impl UserData {
     /// The system's folder for a program's data, unless `ROADSKETCH_HOME` names another.
     pub fn usual_folder() -> PathBuf {
         let own = directories::ProjectDirs::from("", "", "roadsketch")

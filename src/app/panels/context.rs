@@ -9,7 +9,7 @@ use crate::geometry::Point;
 use crate::scene::View;
 
 /// What a panel can change.
-pub struct Desk<'a> {
+pub struct PanelContext<'a> {
     pub project: &'a mut Project,
     pub settings: &'a mut Settings,
     pub analysis: &'a mut Analysis,
@@ -17,7 +17,7 @@ pub struct Desk<'a> {
     pub notices: &'a mut Notices,
     pub commands: &'a mut Vec<Command>,
     /// Whether frames are being saved.
-    pub is_filming: bool,
+    pub is_recording: bool,
     /// A place to ring on the map in this frame.
     pub spotlight: &'a mut Option<Point>,
 }

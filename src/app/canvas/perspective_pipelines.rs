@@ -34,7 +34,7 @@ pub struct Placing {
     pub shown_m: [f32; 2],
 }
 
-pub struct StagePipelines {
+pub struct PerspectivePipelines {
     pub ground: wgpu::RenderPipeline,
     pub solids: wgpu::RenderPipeline,
     pub paint: wgpu::RenderPipeline,
@@ -101,7 +101,7 @@ fn picture_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
     })
 }
 
-impl StagePipelines {
+impl PerspectivePipelines {
     /// `format` and `samples` are the window's.
     pub fn new(device: &wgpu::Device, format: TextureFormat, samples: u32) -> Self {
         let shader = shader_with_figures(device, include_str!("../../../assets/stage.wgsl"));

@@ -5,8 +5,8 @@ use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, emath::Rot2, vec2,
 };
 
-use crate::app::lens::{Lens, Spot};
 use crate::app::style::ACCENT;
+use crate::app::viewport::{Spot, Viewport};
 use crate::geometry::{Bounds, Point};
 use crate::scene::{LABEL_PX, Palette, View};
 
@@ -23,11 +23,11 @@ const HANDLE_RADIUS: f32 = 6.0;
 /// From the pointer to its caption, clear of a hand that holds a pen from below.
 const CAPTION_OFFSET: Vec2 = vec2(18.0, -34.0);
 
-pub struct Easel {
+pub struct OverlayPainter {
     pub painter: Painter,
     pub area: Rect,
     pub view: View,
-    pub lens: Lens,
+    pub viewport: Viewport,
     pub palette: &'static Palette,
     /// Whether the map under it shows the project as it now is.
     pub is_up_to_date: bool,
@@ -64,9 +64,12 @@ fn thinned(mut line: Vec<Pos2>, width: f32) -> Vec<Pos2> {
     line
 }
 
-impl Easel {
+impl OverlayPainter {
     pub fn at(&self, spot: impl Spot) -> Pos2 {
-        to_screen(self.area, self.lens.to_screen(spot).unwrap_or(NOWHERE_PX))
+        to_screen(
+            self.area,
+            self.viewport.to_screen(spot).unwrap_or(NOWHERE_PX),
+        )
     }
 
     /// Where on the map the pointer is, if it is on it.
@@ -75,27 +78,32 @@ impl Easel {
             .ctx()
             .pointer_hover_pos()
             .filter(|&at| is_on_canvas(ui, self.area, at))?;
-        Some(self.lens.to_map(from_screen(self.area, at)))
+        Some(self.viewport.to_map(from_screen(self.area, at)))
     }
 
     pub fn shows(&self, bounds: Bounds) -> bool {
-        self.lens.bounds().intersects(bounds)
+        self.viewport.bounds().intersects(bounds)
     }
 
     /// The parts of a line that are before the eye.
     fn screen_lines<S: Spot>(&self, spots: impl Iterator<Item = S>, width: f32) -> Vec<Vec<Pos2>> {
         let (mut pixels, mut last) = (Vec::new(), None::<S>);
         for spot in spots {
-            if let Some(last) = last.replace(spot).filter(|_| self.lens.camera.is_some()) {
-                let length_px = last.raised(&self.lens).distance(spot.raised(&self.lens))
+            if let Some(last) = last
+                .replace(spot)
+                .filter(|_| self.viewport.camera.is_some())
+            {
+                let length_px = last
+                    .raised(&self.viewport)
+                    .distance(spot.raised(&self.viewport))
                     / self.view.metres_per_pixel;
                 let steps = (length_px / DRAPING_PX).min(MAX_DRAPING_STEPS).ceil();
-                pixels.extend(
-                    (1..steps as usize)
-                        .map(|step| self.lens.to_screen(last.towards(spot, step as f64 / steps))),
-                );
+                pixels.extend((1..steps as usize).map(|step| {
+                    self.viewport
+                        .to_screen(last.towards(spot, step as f64 / steps))
+                }));
             }
-            pixels.push(self.lens.to_screen(spot));
+            pixels.push(self.viewport.to_screen(spot));
         }
         let parts = pixels.split(Option::is_none).map(|part| {
             part.iter()
@@ -114,7 +122,7 @@ impl Easel {
 
     /// A line whose width is on the map. In 3D it has no one width, and is a broad line.
     pub fn ribbon(&self, spots: impl Iterator<Item = impl Spot>, width_m: f64, colour: Color32) {
-        let widest = if self.lens.camera.is_some() {
+        let widest = if self.viewport.camera.is_some() {
             10.0
         } else {
             f64::INFINITY
