@@ -10,7 +10,7 @@ use super::notices::Notices;
 use super::project::Project;
 use crate::document::{Document, Revision};
 use crate::formats::FileError;
-use crate::formats::recovery::{Label, Locker};
+use crate::formats::recovery::{Label, RecoveryFolder};
 
 /// An edit is copied at once, unless the last copy is younger than this. A city takes seconds to
 /// write.
@@ -21,7 +21,7 @@ enum Order {
     /// There is nothing left to lose.
     Discard,
     /// The work in it is now that of this editor.
-    Adopt(Locker),
+    Adopt(RecoveryFolder),
 }
 
 pub struct Autosave {
@@ -33,7 +33,7 @@ pub struct Autosave {
 }
 
 fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<FileError>) {
-    let (mut locker, mut pending, mut due) = (None::<Locker>, None, Instant::now());
+    let (mut recovery, mut pending, mut due) = (None::<RecoveryFolder>, None, Instant::now());
     loop {
         let order = match pending {
             Some(_) => inbox.recv_timeout(due.saturating_duration_since(Instant::now())),
@@ -44,15 +44,21 @@ fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<Fil
             Ok(Order::Keep(document, label)) => pending = Some((document, label)),
             Ok(Order::Discard) => {
                 (pending, due) = (None, Instant::now());
-                locker.take().into_iter().for_each(Locker::discard);
+                recovery
+                    .take()
+                    .into_iter()
+                    .for_each(RecoveryFolder::discard);
             }
-            Ok(Order::Adopt(other)) => locker.replace(other).into_iter().for_each(Locker::discard),
+            Ok(Order::Adopt(other)) => recovery
+                .replace(other)
+                .into_iter()
+                .for_each(RecoveryFolder::discard),
             Err(_) => {
                 if let Some((document, label)) = pending.take() {
-                    let kept = locker
+                    let kept = recovery
                         .take()
-                        .map_or_else(|| Locker::new(folder), Ok)
-                        .and_then(|it| locker.insert(it).keep(&document, &label));
+                        .map_or_else(|| RecoveryFolder::new(folder), Ok)
+                        .and_then(|it| recovery.insert(it).keep(&document, &label));
                     kept.err().map(|error| failures.send(error));
                     due = Instant::now() + PERIOD;
                 }
@@ -82,9 +88,9 @@ impl Autosave {
         self.worker.as_ref().map(|it| it.0.send(order));
     }
 
-    pub fn adopt(&mut self, locker: Locker, project: &Project) {
+    pub fn adopt(&mut self, recovery: RecoveryFolder, project: &Project) {
         self.kept = Some(project.history().revision());
-        self.send(Order::Adopt(locker));
+        self.send(Order::Adopt(recovery));
     }
 
     /// `is_let_go` says that the user has chosen to quit, saved or not.

@@ -14,7 +14,7 @@ use crate::design::{Overpass, Quantities, check, overpasses_of};
 use crate::document::{Demand, Document, Problem};
 use crate::formats::picture;
 use crate::network::Network;
-use crate::scene::{Pace, Scene, Theme};
+use crate::scene::{Scene, Schedule, Theme};
 use crate::sim::{Attention, Order, Runner, Snapshot};
 
 const MAX_PICTURE_PX: usize = 8192;
@@ -71,12 +71,12 @@ impl Built {
         let scene = self.scene.rebuilt(&document, &network, key.theme);
         match &viewport.camera {
             Some(camera) => {
-                scene.ground.in_3d(camera, Pace::Thorough);
-                scene.raised(camera, Pace::Thorough);
+                scene.ground.in_3d(camera, Schedule::Blocking);
+                scene.raised(camera, Schedule::Blocking);
             }
             None => {
-                scene.ground.in_plan(viewport.view, Pace::Thorough);
-                scene.flat(viewport.view, Pace::Thorough);
+                scene.ground.in_plan(viewport.view, Schedule::Blocking);
+                scene.flat(viewport.view, Schedule::Blocking);
             }
         }
         Self {

@@ -11,7 +11,7 @@ use super::notices::Notices;
 use super::project::Project;
 use super::{style, widgets};
 use crate::formats::preferences::Preferences;
-use crate::formats::recovery::Locker;
+use crate::formats::recovery::RecoveryFolder;
 use crate::formats::{self, FileError, Opened};
 
 pub struct UserData {
@@ -20,7 +20,7 @@ pub struct UserData {
     written: (PathBuf, Preferences),
     pub autosave: Autosave,
     /// The first is being offered, or opened.
-    abandoned: Vec<Locker>,
+    abandoned: Vec<RecoveryFolder>,
     opening: Option<Job<Result<Opened, FileError>>>,
 }
 
@@ -46,7 +46,7 @@ impl UserData {
         Self {
             written: (file, preferences.clone()),
             preferences,
-            abandoned: Locker::abandoned(&unsaved),
+            abandoned: RecoveryFolder::abandoned(&unsaved),
             autosave: Autosave::new(unsaved),
             opening: None,
         }
@@ -95,13 +95,13 @@ impl UserData {
             (None | Some(Err(TryRecvError::Empty)), _) => {}
             (Some(outcome), _) => {
                 // The others are offered the next time.
-                let (locker, _) = (self.abandoned.drain(..).next()?, self.opening.take());
+                let (recovery, _) = (self.abandoned.drain(..).next()?, self.opening.take());
                 let opened = outcome
                     .ok()?
                     .inspect_err(|error| notices.error(&error.to_string()))
                     .ok()?;
                 let project = Project::recovered(opened, label);
-                self.autosave.adopt(locker, &project);
+                self.autosave.adopt(recovery, &project);
                 return Some(project);
             }
         }

@@ -25,8 +25,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut document = super::open(&arguments.file)?;
-    document.brief.standard = arguments.standard.unwrap_or(document.brief.standard);
-    document.brief.checks_imported |= arguments.check_imported;
+    document.criteria.standard = arguments.standard.unwrap_or(document.criteria.standard);
+    document.criteria.checks_imported |= arguments.check_imported;
     let network = Network::compile(&document);
     let info = Info::new(&document, &network);
     super::print(&if arguments.json {

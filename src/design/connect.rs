@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::crossings::Passing;
-use super::grading::{Ties, grade};
+use super::grading::{HeightConstraints, grade};
 use super::snap::{Nearby, Target, roads_near};
 use super::structures::is_structure;
 use super::tangents::outward;
@@ -53,7 +53,7 @@ pub struct Course {
 
 /// What is known of the road that a course is a new version of.
 #[derive(Default)]
-pub struct Past {
+pub struct PreviousRoad {
     pub id: Option<RoadId>,
     /// Whether its start and its finish meet nothing, and so may find new heights.
     pub dead_ends: [bool; 2],
@@ -71,7 +71,7 @@ pub struct Crossed {
 
 /// What the new road has at one of its nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Meeting {
+enum CutNode {
     /// A node of its own.
     Nothing,
     Existing(Target),
@@ -80,16 +80,16 @@ enum Meeting {
 }
 
 /// The places at which the new road is cut, in order of distance.
-struct Cuts(Vec<(f64, Meeting)>);
+struct Cuts(Vec<(f64, CutNode)>);
 
 impl Cuts {
     fn has_room(&self, at_m: f64, room_m: f64) -> bool {
         self.0.iter().all(|cut| (cut.0 - at_m).abs() >= room_m)
     }
 
-    fn insert(&mut self, at_m: f64, meeting: Meeting) {
+    fn insert(&mut self, at_m: f64, cut_node: CutNode) {
         self.0
-            .insert(self.0.partition_point(|cut| cut.0 < at_m), (at_m, meeting));
+            .insert(self.0.partition_point(|cut| cut.0 < at_m), (at_m, cut_node));
     }
 }
 
@@ -98,7 +98,7 @@ pub fn connect(
     course: Course,
     sketch: Sketch,
     traits: RoadTraits,
-    past: &Past,
+    previous: &PreviousRoad,
 ) {
     let line = course.plan.path(|_| 0.0);
     let mut whole = Road {
@@ -111,22 +111,27 @@ pub fn connect(
         sketch: Some(sketch.into()),
     };
     let mut cuts = ends(&course, &line);
-    let mut ties = Ties {
+    let mut constraints = HeightConstraints {
         end_grades: end_grades(document, &course),
-        ..Ties::default()
+        ..HeightConstraints::default()
     };
-    ties.junctions = junction_heights(document, &cuts, past);
-    ties.passings = cross_others(document, (&course, &whole, &line), (past, &ties), &mut cuts);
+    constraints.junctions = junction_heights(document, &cuts, previous);
+    constraints.passings = cross_others(
+        document,
+        (&course, &whole, &line),
+        (previous, &constraints),
+        &mut cuts,
+    );
     cross_itself(&course, &line, &mut cuts);
     drop_stubs(&mut cuts, &course);
-    ties.junctions = junction_heights(document, &cuts, past);
-    tie_to_itself(document, &whole, &cuts, &mut ties);
-    (whole.profile, whole.spans) = grade(document, &whole, &ties);
+    constraints.junctions = junction_heights(document, &cuts, previous);
+    tie_to_itself(document, &whole, &cuts, &mut constraints);
+    (whole.profile, whole.spans) = grade(document, &whole, &constraints);
 
     let nodes = make_nodes(document, &course.plan, &whole.profile, &cuts);
     for ((at_m, node), is_dead_end) in [nodes[0], nodes[nodes.len() - 1]]
         .into_iter()
-        .zip(past.dead_ends)
+        .zip(previous.dead_ends)
     {
         if is_dead_end {
             document.set_node_height(node, whole.height_m(at_m));
@@ -139,22 +144,22 @@ pub fn connect(
         road
     };
     let parts: Vec<Road> = nodes.windows(2).map(part).collect();
-    document.put_parts(past.id, parts);
+    document.put_parts(previous.id, parts);
 }
 
 /// The two ends, and the nodes that the course was steered through.
 fn ends(course: &Course, line: &Path) -> Cuts {
-    let meeting = |ending| match ending {
-        Ending::Free | Ending::AcrossItself => Meeting::Nothing,
-        Ending::Joins(target) => Meeting::Existing(target),
-        Ending::Loop => Meeting::Itself(0.0),
+    let cut_node = |ending| match ending {
+        Ending::Free | Ending::AcrossItself => CutNode::Nothing,
+        Ending::Joins(target) => CutNode::Existing(target),
+        Ending::Loop => CutNode::Itself(0.0),
     };
     let mut cuts = Cuts(vec![
-        (0.0, meeting(course.start)),
-        (line.length_m(), meeting(course.end)),
+        (0.0, cut_node(course.start)),
+        (line.length_m(), cut_node(course.end)),
     ]);
     for &(at_m, node) in &course.pins {
-        cuts.insert(at_m, Meeting::Existing(Target::Node(node)));
+        cuts.insert(at_m, CutNode::Existing(Target::Node(node)));
     }
     cuts
 }
@@ -163,10 +168,10 @@ fn ends(course: &Course, line: &Path) -> Cuts {
 fn cross_others(
     document: &Document,
     (course, own, line): (&Course, &Road, &Path),
-    (past, ties): (&Past, &Ties),
+    (previous, constraints): (&PreviousRoad, &HeightConstraints),
     cuts: &mut Cuts,
 ) -> Vec<Passing> {
-    let alone = LazyCell::new(|| grade(document, own, ties).0);
+    let alone = LazyCell::new(|| grade(document, own, constraints).0);
     let mut passings = Vec::new();
     for Nearby { id, road, centre } in roads_near(document, line.bounds()) {
         let guesses = line.crossings(&centre).into_iter();
@@ -184,13 +189,13 @@ fn cross_others(
             let position = line.at(at_m).pose.position;
             let passing = |is_over| {
                 Passing::new(
-                    document.brief.standard,
+                    document.criteria.standard,
                     (own, at_m),
                     (road, other_m),
                     is_over,
                 )
             };
-            let was = past.overpasses.iter().filter(|it| it.id == id);
+            let was = previous.overpasses.iter().filter(|it| it.id == id);
             let was = was.min_by(|a, b| {
                 a.position
                     .distance(position)
@@ -217,24 +222,24 @@ fn cross_others(
                 Some(passing) => passings.push(passing),
                 None if own.traits.layer != 0 => {}
                 None if other_m < SAME_PLACE_M => {
-                    cuts.insert(at_m, Meeting::Existing(Target::Node(road.from)))
+                    cuts.insert(at_m, CutNode::Existing(Target::Node(road.from)))
                 }
                 None if other_m > road.length_m() - SAME_PLACE_M => {
-                    cuts.insert(at_m, Meeting::Existing(Target::Node(road.to)))
+                    cuts.insert(at_m, CutNode::Existing(Target::Node(road.to)))
                 }
-                None => cuts.insert(at_m, Meeting::Existing(Target::Road { id, at_m: other_m })),
+                None => cuts.insert(at_m, CutNode::Existing(Target::Road { id, at_m: other_m })),
             }
         }
     }
     // A road that is being rebuilt along with this one is not back yet. It is passed as it was.
-    for old in past
+    for old in previous
         .overpasses
         .iter()
         .filter(|it| !document.roads().contains_key(&it.id))
     {
         let passing = |(at_m, other_m)| {
             Passing::new(
-                document.brief.standard,
+                document.criteria.standard,
                 (own, at_m),
                 (&old.road, other_m),
                 old.was_beneath,
@@ -256,8 +261,8 @@ fn cross_itself(course: &Course, line: &Path, cuts: &mut Cuts) {
         .filter(|(a_m, b_m)| b_m - a_m > 1.0);
     for (a_m, b_m) in guesses.filter_map(|guess| course.plan.refine_crossing(&course.plan, guess)) {
         if b_m - a_m > 1.0 && cuts.has_room(a_m, SAME_PLACE_M) && cuts.has_room(b_m, SAME_PLACE_M) {
-            cuts.insert(a_m, Meeting::Nothing);
-            cuts.insert(b_m, Meeting::Itself(a_m));
+            cuts.insert(a_m, CutNode::Nothing);
+            cuts.insert(b_m, CutNode::Itself(a_m));
         }
     }
 }
@@ -280,12 +285,12 @@ fn drop_stubs(cuts: &mut Cuts, course: &Course) {
     }
 }
 
-fn junction_heights(document: &Document, cuts: &Cuts, past: &Past) -> Vec<(f64, f64)> {
-    let fixed =
-        &cuts.0[usize::from(past.dead_ends[0])..cuts.0.len() - usize::from(past.dead_ends[1])];
-    let height = |&(at_m, meeting): &(f64, Meeting)| match meeting {
-        Meeting::Existing(target) => Some((at_m, height_at(document, target))),
-        Meeting::Nothing | Meeting::Itself(_) => None,
+fn junction_heights(document: &Document, cuts: &Cuts, previous: &PreviousRoad) -> Vec<(f64, f64)> {
+    let fixed = &cuts.0
+        [usize::from(previous.dead_ends[0])..cuts.0.len() - usize::from(previous.dead_ends[1])];
+    let height = |&(at_m, cut_node): &(f64, CutNode)| match cut_node {
+        CutNode::Existing(target) => Some((at_m, height_at(document, target))),
+        CutNode::Nothing | CutNode::Itself(_) => None,
     };
     fixed.iter().filter_map(height).collect()
 }
@@ -318,20 +323,26 @@ fn end_grades(document: &Document, course: &Course) -> [Option<f64>; 2] {
 }
 
 /// Where the road meets itself, both passes take the mean of the heights that they would like.
-fn tie_to_itself(document: &Document, road: &Road, cuts: &Cuts, ties: &mut Ties) {
-    for &(at_m, meeting) in &cuts.0 {
-        if let Meeting::Itself(other_m) = meeting {
-            let given_m = ties
+fn tie_to_itself(
+    document: &Document,
+    road: &Road,
+    cuts: &Cuts,
+    constraints: &mut HeightConstraints,
+) {
+    for &(at_m, cut_node) in &cuts.0 {
+        if let CutNode::Itself(other_m) = cut_node {
+            let given_m = constraints
                 .junctions
                 .iter()
                 .find(|pin| pin.0 == other_m)
                 .map(|pin| pin.1);
             let height_m = given_m.unwrap_or_else(|| {
-                let (free, _) = grade(document, road, ties);
+                let (free, _) = grade(document, road, constraints);
                 free.height_m(at_m / road.length_m())
                     .midpoint(free.height_m(other_m / road.length_m()))
             });
-            ties.junctions
+            constraints
+                .junctions
                 .extend([at_m, other_m].map(|at_m| (at_m, height_m)));
         }
     }
@@ -353,19 +364,19 @@ fn make_nodes(
 ) -> Vec<(f64, NodeId)> {
     let mut nodes: Vec<(f64, NodeId)> = Vec::new();
     let mut splits: BTreeMap<RoadId, Vec<(f64, NodeId)>> = BTreeMap::new();
-    for &(at_m, meeting) in &cuts.0 {
+    for &(at_m, cut_node) in &cuts.0 {
         let position = plan.pose_at(at_m).position;
         let own = Node {
             position,
             height_m: profile.height_m(at_m / plan.length_m()),
         };
-        let node = match meeting {
-            Meeting::Nothing => document.add_node(own),
-            Meeting::Itself(other_m) => {
+        let node = match cut_node {
+            CutNode::Nothing => document.add_node(own),
+            CutNode::Itself(other_m) => {
                 find(&nodes, other_m, 1e-9).unwrap_or_else(|| document.add_node(own))
             }
-            Meeting::Existing(Target::Node(id)) => id,
-            Meeting::Existing(target @ Target::Road { id, at_m }) => {
+            CutNode::Existing(Target::Node(id)) => id,
+            CutNode::Existing(target @ Target::Road { id, at_m }) => {
                 let splits = splits.entry(id).or_default();
                 find(splits, at_m, SAME_PLACE_M).unwrap_or_else(|| {
                     let node = document.add_node(Node {

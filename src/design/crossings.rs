@@ -106,7 +106,12 @@ impl Overpass {
         let (other, is_over) = self.seen_from(id)?;
         let [own, other] = [if is_over { self.upper } else { self.lower }, other]
             .map(|(id, at_m)| (&*document.roads()[&id], at_m));
-        Some(Passing::new(document.brief.standard, own, other, is_over))
+        Some(Passing::new(
+            document.criteria.standard,
+            own,
+            other,
+            is_over,
+        ))
     }
 
     /// From the lower road's surface to the underside of the upper.

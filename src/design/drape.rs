@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::crossings::{Overpass, overpasses};
-use super::grading::{LAYER_M, Ties, grade, max_grade};
+use super::grading::{HeightConstraints, LAYER_M, grade, max_grade};
 use super::standard::{DECK_M, headroom_m};
 use crate::document::{Document, IdMap, NodeId, Road, RoadId, Structure};
 
@@ -88,12 +88,12 @@ fn lay(document: &Document, id: RoadId, overpasses: &[Overpass]) -> Road {
     let road = &document.roads()[&id];
     let ends_m = [road.from, road.to].map(|node| document.nodes()[&node].height_m);
     let passings = overpasses.iter().filter_map(|it| it.passing(document, id));
-    let ties = Ties {
+    let constraints = HeightConstraints {
         junctions: vec![(0.0, ends_m[0]), (road.length_m(), ends_m[1])],
         passings: passings.collect(),
-        ..Ties::default()
+        ..HeightConstraints::default()
     };
-    let (mut profile, spans) = grade(document, road, &ties);
+    let (mut profile, spans) = grade(document, road, &constraints);
     profile.set_ends(ends_m);
     Road {
         profile,
@@ -203,7 +203,7 @@ impl Junctions {
     fn clearance(&self, document: &Document, overpass: &Overpass) -> Option<Demand> {
         let least_m = DECK_M
             + headroom_m(
-                document.brief.standard,
+                document.criteria.standard,
                 &document.roads()[&overpass.lower.0].traits,
             );
         let mut demand = Demand {

@@ -25,7 +25,7 @@ const WEIGHT_IN_A_SPAN: f64 = 1e-4;
 
 /// What a road's heights must agree with.
 #[derive(Clone, Default)]
-pub struct Ties {
+pub struct HeightConstraints {
     /// Distances, and the heights of the junctions there.
     pub junctions: Vec<(f64, f64)>,
     pub passings: Vec<Passing>,
@@ -50,9 +50,13 @@ pub fn smoothing_m(levelling: f64) -> f64 {
 }
 
 /// The profile and the spans of `road`, whose own are not looked at.
-pub fn grade(document: &Document, road: &Road, ties: &Ties) -> (Profile, Vec<Span>) {
+pub fn grade(
+    document: &Document,
+    road: &Road,
+    constraints: &HeightConstraints,
+) -> (Profile, Vec<Span>) {
     let line = road.plan.path(|_| 0.0);
-    let fairing = fairing(document, road, &line, ties);
+    let fairing = fairing(document, road, &line, constraints);
     let ground_m = |at_m: f64| document.ground_m(line.at(at_m).pose.position);
     let Some(sketch) = road.sketch.as_ref().filter(|_| road.traits.layer == 0) else {
         return (as_mapped(document, road, &fairing, ground_m), Vec::new());
@@ -67,7 +71,7 @@ pub fn grade(document: &Document, road: &Road, ties: &Ties) -> (Profile, Vec<Spa
         line: &line,
         sketch,
         waters: &waters,
-        passings: &ties.passings,
+        passings: &constraints.passings,
     };
     let first = fairing.solve(|at_m| (wanted_m(at_m), 1.0));
     let spans = site.spans(&first);
@@ -87,21 +91,30 @@ pub fn grade(document: &Document, road: &Road, ties: &Ties) -> (Profile, Vec<Spa
     (second, spans)
 }
 
-fn fairing(document: &Document, road: &Road, line: &Path, ties: &Ties) -> Fairing {
+fn fairing(
+    document: &Document,
+    road: &Road,
+    line: &Path,
+    constraints: &HeightConstraints,
+) -> Fairing {
     let (length_m, max_grade) = (line.length_m(), max_grade(road));
     let mut fairing = Fairing {
         length_m,
         smoothing_m: MAPPED_SMOOTHING_M,
         max_grade,
-        pins: ties.junctions.clone(),
-        bounds: ties.passings.iter().map(|passing| passing.bound).collect(),
-        end_grades: ties
+        pins: constraints.junctions.clone(),
+        bounds: constraints
+            .passings
+            .iter()
+            .map(|passing| passing.bound)
+            .collect(),
+        end_grades: constraints
             .end_grades
             .map(|grade| grade.map(|it| it.clamp(-max_grade, max_grade))),
         ..Fairing::default()
     };
     if let Some(sketch) = &road.sketch {
-        let limits = Limits::new(document.brief.standard, road.traits.speed_kmh);
+        let limits = Limits::new(document.criteria.standard, road.traits.speed_kmh);
         fairing.smoothing_m = smoothing_m(sketch.levelling);
         fairing.radii_m = [limits.crest_k, limits.sag_k].map(|k| 100.0 * k);
         for pin in &sketch.height_pins {

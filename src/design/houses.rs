@@ -43,7 +43,7 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
                 .level_at(at_m * road.length_m() / frontage.length_m())
                 .1
                 == Structure::Ground;
-            at_m += if is_on_the_ground && plots.claim(house) {
+            at_m += if is_on_the_ground && plots.occupy(house) {
                 2.0 * half_m.x + random.random_range(2.5..9.0)
             } else {
                 3.0
@@ -79,7 +79,7 @@ impl Plots {
         }
     }
 
-    fn claim(&mut self, house: OrientedBox) -> bool {
+    fn occupy(&mut self, house: OrientedBox) -> bool {
         let plot = OrientedBox {
             half_m: house.half_m + GAP_M,
             ..house

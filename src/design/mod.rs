@@ -10,7 +10,6 @@ mod easing;
 pub mod edit;
 mod error;
 mod fit;
-mod furnish;
 mod grading;
 mod houses;
 mod influence;
@@ -31,20 +30,21 @@ mod tangents;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod walking_features;
 
 pub use checks::check;
 pub use crossings::overpasses_of;
 pub use drape::drape;
 pub use earthworks::{Corridor, Finished, Quantities, Works};
 pub use error::SketchError;
-pub use furnish::{Obstacle, add_crossing, add_obstacle};
-#[cfg(feature = "gui")]
-pub use furnish::{add_area, shift_feature};
 pub use houses::houses;
 pub use resolve::follow_regions;
 pub use snap::node_at;
 pub use snap::places_near;
 pub use standard::{DECK_M, headroom_m};
+pub use walking_features::{Obstacle, add_crossing, add_obstacle};
+#[cfg(feature = "gui")]
+pub use walking_features::{add_area, shift_feature};
 #[cfg(feature = "gui")]
 pub use {
     crossings::Overpass,

@@ -1,6 +1,6 @@
 //! What every edit of a road's shape shares: splicing a new stretch into it, and putting it back.
 
-use super::connect::{Course, Crossed, Ending, Past, connect};
+use super::connect::{Course, Crossed, Ending, PreviousRoad, connect};
 use super::crossings::{Overpass, overpasses_of};
 use super::error::SketchError;
 use super::fit::Tangent;
@@ -133,7 +133,7 @@ pub fn rebuild_with(
     }
     for (id, road) in roads {
         let [start, end] = [road.from, road.to].map(|node| Ending::Joins(Target::Node(node)));
-        let past = Past {
+        let previous = PreviousRoad {
             id: Some(id),
             dead_ends: [road.from, road.to]
                 .map(|node| road.traits.layer == 0 && before.arms_at(node).len() == 1),
@@ -156,7 +156,7 @@ pub fn rebuild_with(
             pins: Vec::new(),
             snap_m: 0.0,
         };
-        connect(document, course, sketch, road.traits, &past);
+        connect(document, course, sketch, road.traits, &previous);
     }
     Ok(())
 }

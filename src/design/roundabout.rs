@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::connect::{Course, Ending, Past, connect};
+use super::connect::{Course, Ending, PreviousRoad, connect};
 use super::error::SketchError;
 use super::snap::{Nearby, Target, roads_near};
 use super::tidy::Ink;
@@ -119,7 +119,7 @@ impl Ring {
             course,
             stroke.to_sketch(),
             traits,
-            &Past::default(),
+            &PreviousRoad::default(),
         );
         let is_inside = |near: &Nearby| {
             near.centre

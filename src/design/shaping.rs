@@ -63,7 +63,7 @@ impl<'a> Shaper<'a> {
         Self {
             regions,
             sketch,
-            limits: Limits::new(document.brief.standard, traits.speed_kmh),
+            limits: Limits::new(document.criteria.standard, traits.speed_kmh),
             width_m: traits.lanes.width_m(),
             terrain: document.terrain.as_deref().filter(|_| sketch.meanders),
             goal: plain_goal(sketch, traits),

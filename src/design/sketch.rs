@@ -1,6 +1,6 @@
 //! Decides what a stroke means: a new road, a new course for an old one, or a roundabout.
 
-use super::connect::{Course, Past, connect};
+use super::connect::{Course, PreviousRoad, connect};
 use super::error::{MIN_LENGTH_M, SketchError};
 use super::lay_out::lay_out;
 use super::redraw::Redraw;
@@ -82,7 +82,7 @@ impl Proposal {
         match self {
             Self::Road(road) => {
                 let (course, sketch, traits) = *road;
-                connect(document, course, sketch, traits, &Past::default());
+                connect(document, course, sketch, traits, &PreviousRoad::default());
                 Ok(())
             }
             Self::Redraw(redraw) => redraw.apply(document),

@@ -1,21 +1,20 @@
 //! What the user meant. Everything else is derived from a [`Document`].
 
-mod brief;
 mod cross_section;
 mod crossfall;
 mod defaults;
 mod demand;
+mod design_criteria;
 #[cfg(feature = "gui")]
 mod history;
 mod id_map;
 mod ids;
+mod import_report;
 mod kind;
 mod mode;
 mod problem;
 mod profile;
-mod proving;
 mod region;
-mod report;
 #[cfg(feature = "gui")]
 mod restyle;
 mod riding;
@@ -25,6 +24,7 @@ mod scenery;
 mod sketch;
 mod span;
 mod street;
+mod test_drive;
 mod underlay;
 mod validate;
 
@@ -34,24 +34,19 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use brief::{Brief, Rates, Standard};
 pub use cross_section::{CrossSection, Direction, DriveSide, Lane, LaneUse, Turn, Turns};
 pub use demand::{Demand, Flow, MAX_TRIPS_PER_HOUR, Shares, WalkerModel};
+pub use design_criteria::{DesignCriteria, Rates, Standard};
 #[cfg(feature = "gui")]
 pub use history::{History, Revision};
 pub use id_map::IdMap;
 pub use ids::{Id, NodeId, RegionId, RoadId};
+pub use import_report::{Finding, Verdict};
 pub use kind::{RoadClass, RoadKind, RoadTraits};
 pub use mode::{Mode, Modes, PerMode};
 pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
-#[cfg(feature = "gui")]
-pub use proving::MAX_SENSORS;
-pub use proving::{
-    Conditions, Driver, Hazard, HazardKind, MAX_HAZARDS_PER_KM, Sensor, TestDrive, Vehicle, Weather,
-};
 pub use region::{Outline, Region};
-pub use report::{Finding, Verdict};
 pub use riding::{Cycling, CyclistModel, Parameter, Riding, ScooterModel, Scooting};
 pub use road::{End, Road};
 pub use rules::{ArmId, Crossing, MAX_STAGES, Regime, Restriction, Rules, Sign, Timing};
@@ -60,6 +55,11 @@ pub use scenery::{Cover, Feature};
 pub use sketch::{HeightPin, Overrule};
 pub use sketch::{Sketch, Stroke};
 pub use span::{Span, Structure};
+#[cfg(feature = "gui")]
+pub use test_drive::MAX_SENSORS;
+pub use test_drive::{
+    Conditions, Driver, Hazard, HazardKind, MAX_HAZARDS_PER_KM, Sensor, TestDrive, Vehicle, Weather,
+};
 pub use underlay::Underlay;
 pub use validate::{MAX_COORDINATE_M, MAX_ROAD_LENGTH_M, validate_speed};
 
@@ -84,7 +84,8 @@ pub struct Document {
     /// What its import read, assumed and dropped.
     pub(crate) report: Arc<Vec<Finding>>,
     pub(crate) demand: Demand,
-    pub(crate) brief: Brief,
+    #[serde(rename = "brief")]
+    pub(crate) criteria: DesignCriteria,
     /// Where traffic is counted. Each belongs to whichever road is under it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) counters: Vec<Point>,

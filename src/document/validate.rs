@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::ids::MAX_ID;
-use super::proving::{MAX_HAZARDS_PER_KM, MAX_SENSORS, Sensor, TestDrive};
+use super::test_drive::{MAX_HAZARDS_PER_KM, MAX_SENSORS, Sensor, TestDrive};
 use super::{
     Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Parameter, Rates, Region, Riding, Road,
     Shares, Sketch,
@@ -67,7 +67,7 @@ impl Document {
                 .flat_map(|it| &it.places)
                 .map(|place| &place.1),
         )?;
-        for rate in self.brief.rates.clone().each_mut() {
+        for rate in self.criteria.rates.clone().each_mut() {
             within("a rate", *rate, Rates::RANGE)?;
         }
         for node in self.nodes.values() {

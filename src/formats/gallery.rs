@@ -17,22 +17,22 @@ const DOT_PX: f64 = 11.0;
 const FLOW_PX: f64 = 2.0;
 
 #[derive(Debug, PartialEq)]
-pub struct Exhibit {
+pub struct Example {
     pub title: &'static str,
     script: &'static str,
 }
 
-macro_rules! exhibits {
+macro_rules! examples {
     ($($file:literal: $title:literal,)*) => {
-        &[$(Exhibit { title: $title, script: include_str!(concat!("../../maps/", $file, ".json")) }),*]
+        &[$(Example { title: $title, script: include_str!(concat!("../../maps/", $file, ".json")) }),*]
     };
 }
 
 /// Designs come first, and then the papers' benchmarks.
-pub static GALLERY: [(&str, &[Exhibit]); 5] = [
+pub static GALLERY: [(&str, &[Example]); 5] = [
     (
         "Designs",
-        exhibits! {
+        examples! {
             "valley-town": "Valley town",
             "high-street": "A crowded high street",
             "mountain-pass": "Mountain pass",
@@ -40,7 +40,7 @@ pub static GALLERY: [(&str, &[Exhibit]); 5] = [
     ),
     (
         "Test drives, after Best",
-        exhibits! {
+        examples! {
             "best-3.7-bicycle": "Passing a bicycle",
             "best-3.7-jaywalker": "Jaywalker",
             "best-3.7-sudden-stop": "Sudden stop",
@@ -52,7 +52,7 @@ pub static GALLERY: [(&str, &[Exhibit]); 5] = [
     ),
     (
         "Influence regions, after Applegate",
-        exhibits! {
+        examples! {
             "applegate-4.09-repel": "Repelling circle",
             "applegate-4.10-attract": "Attracting circle",
             "applegate-4.11-no-knot": "No knots",
@@ -66,7 +66,7 @@ pub static GALLERY: [(&str, &[Exhibit]); 5] = [
     ),
     (
         "Walkers, after Best and Fu",
-        exhibits! {
+        examples! {
             "best-2.8-squeeze": "Narrow passage",
             "best-2.8-head-on": "Head on",
             "best-2.8-circle": "Antipodal circle",
@@ -77,7 +77,7 @@ pub static GALLERY: [(&str, &[Exhibit]); 5] = [
     ),
     (
         "Riders, after Rosman and Masi",
-        exhibits! {
+        examples! {
             "rosman-14-two-cyclists": "Two cyclists",
             "rosman-15-four-cyclists": "Four cyclists",
             "rosman-16-crossing-walkers": "Cyclist and walkers",
@@ -91,7 +91,7 @@ pub static GALLERY: [(&str, &[Exhibit]); 5] = [
     ),
 ];
 
-impl Exhibit {
+impl Example {
     pub fn open(&self) -> Result<Opened, FileError> {
         script::read(self.script)
             .and_then(|it| it.draw(Document::default()))
@@ -161,19 +161,19 @@ mod tests {
 
     #[test]
     fn every_scene_is_in_the_gallery_and_opens_without_a_warning() {
-        let exhibits: Vec<&Exhibit> = GALLERY.iter().flat_map(|it| it.1).collect();
+        let examples: Vec<&Example> = GALLERY.iter().flat_map(|it| it.1).collect();
         for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/maps")).unwrap() {
             let path = entry.unwrap().path();
             let script = std::fs::read_to_string(&path).unwrap();
-            let exhibit = exhibits
+            let example = examples
                 .iter()
                 .find(|it| it.script == script)
                 .unwrap_or_else(|| panic!("{} is not shown", path.display()));
             assert_eq!(
-                exhibit.open().unwrap().warnings,
+                example.open().unwrap().warnings,
                 [""; 0],
                 "{}",
-                exhibit.title
+                example.title
             );
         }
     }

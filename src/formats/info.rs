@@ -35,7 +35,7 @@ impl Bill {
     fn new(document: &Document, quantities: Quantities) -> Self {
         Self {
             quantities,
-            cost: quantities.cost(&document.brief.rates),
+            cost: quantities.cost(&document.criteria.rates),
         }
     }
 }
@@ -95,7 +95,7 @@ impl<'a> Info<'a> {
         Self {
             drive: document.drive,
             crs: document.crs.as_deref(),
-            standard: document.brief.standard,
+            standard: document.criteria.standard,
             works: Bill::new(document, works.new_work()),
             junctions: junctions.collect(),
             roads: stretches

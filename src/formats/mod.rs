@@ -41,7 +41,7 @@ pub use elevation::{PictureScale, TerrainFiles};
 pub use error::FileError;
 pub use opened::Opened;
 #[cfg(feature = "gui")]
-pub use osm::Survey;
+pub use osm::MapPreview;
 pub use osm::{Crop, MapOptions};
 pub use progress::Progress;
 pub use project::save;
@@ -112,9 +112,9 @@ pub fn import(
 
 /// A first look at a map, to crop it by. `None` if the file is of another kind.
 #[cfg(feature = "gui")]
-pub fn survey(path: &Path, progress: &Progress) -> Result<Option<Survey>, FileError> {
+pub fn preview(path: &Path, progress: &Progress) -> Result<Option<MapPreview>, FileError> {
     let look = |source: Source| match source.kind()? {
-        Kind::Map(syntax) => osm::survey(&source, syntax, progress).map(Some),
+        Kind::Map(syntax) => osm::preview(&source, syntax, progress).map(Some),
         _ => Ok(None),
     };
     Source::open(path)

@@ -21,12 +21,12 @@ pub struct Label {
     pub path: Option<PathBuf>,
 }
 
-pub struct Locker {
+pub struct RecoveryFolder {
     folder: PathBuf,
     lock: File,
 }
 
-impl Locker {
+impl RecoveryFolder {
     fn take(folder: PathBuf) -> std::io::Result<Self> {
         let lock = File::options()
             .create(true)
@@ -50,14 +50,14 @@ impl Locker {
             .flatten()
             .flatten()
             .map(|it| it.path());
-        let mut lockers: Vec<Self> = folders
+        let mut found: Vec<Self> = folders
             .filter(|it| it.join(PROJECT).is_file())
             .filter_map(|it| Self::take(it).ok())
             .collect();
-        lockers.sort_by_key(|it| {
+        found.sort_by_key(|it| {
             std::cmp::Reverse(fs::metadata(it.project()).and_then(|it| it.modified()).ok())
         });
-        lockers
+        found
     }
 
     pub fn project(&self) -> PathBuf {

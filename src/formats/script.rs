@@ -244,7 +244,7 @@ impl Script {
             document.add_land(form, seed);
             drape(document);
         }
-        document.brief.standard = self.standard.unwrap_or(document.brief.standard);
+        document.criteria.standard = self.standard.unwrap_or(document.criteria.standard);
         document.demand.per_hour =
             PerMode::from_fn(|mode| self.demand[mode].unwrap_or(document.demand.per_hour[mode]));
         document.demand.shares = self.shares.unwrap_or(document.demand.shares);

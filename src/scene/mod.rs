@@ -52,7 +52,7 @@ pub use view::View;
 #[cfg(feature = "gui")]
 pub use {
     camera::{Camera, Orbit},
-    ground::{Block, Pace},
+    ground::{Block, Schedule},
     mesh::{Mesh, MeshVertex},
     regions::region_colour,
     theme::Palette,

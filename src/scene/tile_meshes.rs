@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 
 use super::tiles::Subject;
-use super::{Camera, Mesh, Pace, Scene, Tile, View};
+use super::{Camera, Mesh, Scene, Schedule, Tile, View};
 
 /// In 3D, roads are surfaces wherever a pixel is smaller than this, and lines beyond.
 pub const SURFACE_PIXEL_M: f64 = 2.5;
@@ -81,7 +81,7 @@ impl Tile {
 }
 
 /// Sees to it that tiles have their meshes for the plan, or for 3D too: now, or in the background.
-fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace: Pace) {
+fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, schedule: Schedule) {
     let make = move |tile: &Arc<Tile>| {
         if is_raised {
             tile.raise()
@@ -89,9 +89,9 @@ fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace
             _ = tile.mesh()
         }
     };
-    match pace {
-        Pace::Thorough => tiles.collect::<Vec<_>>().into_par_iter().for_each(make),
-        Pace::AtOnce => {
+    match schedule {
+        Schedule::Blocking => tiles.collect::<Vec<_>>().into_par_iter().for_each(make),
+        Schedule::Background => {
             for tile in tiles.filter(|it| {
                 !it.meshes.is_begun[usize::from(is_raised)].swap(true, Ordering::Relaxed)
             }) {
@@ -105,7 +105,7 @@ fn prepare<'a>(tiles: impl Iterator<Item = &'a Arc<Tile>>, is_raised: bool, pace
 impl Scene {
     /// The meshes of the plan, and whether all of them are ready. Until the roads' surfaces are,
     /// their lines stand in.
-    pub fn flat(&self, view: View, pace: Pace) -> (Vec<Arc<Mesh>>, bool) {
+    pub fn flat(&self, view: View, schedule: Schedule) -> (Vec<Arc<Mesh>>, bool) {
         let ready = |view: View| {
             let meshes: Vec<_> = self
                 .tiles_in(view)
@@ -116,14 +116,14 @@ impl Scene {
                 meshes.iter().all(Option::is_some),
             )
         };
-        prepare(self.tiles_in(view), false, pace);
+        prepare(self.tiles_in(view), false, schedule);
         for factor in [AHEAD, 1.0 / AHEAD] {
             let ahead = View {
                 metres_per_pixel: factor * view.metres_per_pixel,
                 size_px: AHEAD * view.size_px,
                 ..view
             };
-            prepare(self.tiles_in(ahead), false, Pace::AtOnce);
+            prepare(self.tiles_in(ahead), false, Schedule::Background);
         }
         match ready(view) {
             (mut meshes, false) if view.shows_surfaces() => {
@@ -141,7 +141,7 @@ impl Scene {
     }
 
     /// The tiles that `camera` sees, and whether all of them are ready.
-    pub fn raised(&self, camera: &Camera, pace: Pace) -> (Vec<Raised>, bool) {
+    pub fn raised(&self, camera: &Camera, schedule: Schedule) -> (Vec<Raised>, bool) {
         let seen = self.tiles.values().filter_map(|tile| {
             let coarsest_m = match tile.subject {
                 Subject::Regions => return None,
@@ -153,7 +153,7 @@ impl Scene {
             (pixel_m < coarsest_m).then_some((tile, pixel_m))
         });
         let seen: Vec<(&Arc<Tile>, f64)> = seen.collect();
-        prepare(seen.iter().map(|it| it.0), true, pace);
+        prepare(seen.iter().map(|it| it.0), true, schedule);
         let ready = seen.iter().filter_map(|&(tile, pixel_m)| {
             let solid = tile.meshes.solid.get()?.clone();
             Some(Raised {

@@ -34,7 +34,7 @@ impl Retiling<'_> {
         let source = &self.old.document;
         let doubts_all = restyled
             || !self.document.shares_terrain(source)
-            || self.document.brief.standard != source.brief.standard;
+            || self.document.criteria.standard != source.criteria.standard;
         for (key, content) in [
             self.of_roads(doubts_all),
             self.of_scenery(doubts_all),

@@ -122,7 +122,7 @@ impl Bill {
             fill_m3: work.fill_m3,
             bridge_m: work.bridge_m,
             tunnel_m: work.tunnel_m,
-            cost: work.cost(&document.brief.rates),
+            cost: work.cost(&document.criteria.rates),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::app::build_worker::Built;
 use crate::app::project::Project;
 use crate::app::style::is_night;
 use crate::document::Weather;
-use crate::scene::{Camera, Pace};
+use crate::scene::{Camera, Schedule};
 use crate::sim::Snapshot;
 use crate::study::Overlay;
 
@@ -47,8 +47,8 @@ impl OverlayPainter {
     fn plan(&self, project: &Project, built: &Built, traffic: &Snapshot) -> bool {
         self.painter
             .rect_filled(self.area, 0.0, self.palette.ground);
-        let (tiles, is_final) = built.scene.flat(self.view, Pace::AtOnce);
-        let ground = built.scene.ground.in_plan(self.view, Pace::AtOnce);
+        let (tiles, is_final) = built.scene.flat(self.view, Schedule::Background);
+        let ground = built.scene.ground.in_plan(self.view, Schedule::Background);
         let meshes = ground.patches.into_iter().chain(tiles).collect();
         let time_s = self.painter.ctx().input(|input| input.time);
         let [land, roads] = plan::Picture::new(
@@ -82,8 +82,8 @@ impl OverlayPainter {
     }
 
     fn perspective(&self, camera: Camera, built: &Built, traffic: &Snapshot) -> bool {
-        let ground = built.scene.ground.in_3d(&camera, Pace::AtOnce);
-        let (tiles, is_final) = built.scene.raised(&camera, Pace::AtOnce);
+        let ground = built.scene.ground.in_3d(&camera, Schedule::Background);
+        let (tiles, is_final) = built.scene.raised(&camera, Schedule::Background);
         let agents = agents::visible(traffic, &self.viewport, is_night(self.painter.ctx()))
             .into_iter()
             .map(|(_, instance)| instance)

@@ -10,7 +10,7 @@ use super::request::{Reply, Request};
 use crate::app::style::{ACCENT, TARGET, distance_text};
 use crate::app::widgets::{button_row, text_button};
 use crate::document::DriveSide;
-use crate::formats::{Crop, MapOptions, Survey};
+use crate::formats::{Crop, MapOptions, MapPreview};
 use crate::geometry::{Bounds, Point};
 
 const PREVIEW: egui::Vec2 = vec2(560.0, 360.0);
@@ -21,7 +21,7 @@ const LEAST_BOX: f32 = 4.0;
 
 pub struct Import {
     path: PathBuf,
-    survey: Survey,
+    preview: MapPreview,
     picture: egui::TextureHandle,
     /// In degrees.
     kept: Bounds,
@@ -32,10 +32,10 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn new(context: &egui::Context, path: PathBuf, survey: Survey) -> Self {
+    pub fn new(context: &egui::Context, path: PathBuf, preview: MapPreview) -> Self {
         let image = egui::ColorImage::new(
-            survey.size_px,
-            survey
+            preview.size_px,
+            preview
                 .ink
                 .iter()
                 .map(|&ink| Color32::from_white_alpha(ink))
@@ -43,11 +43,11 @@ impl Import {
         );
         Self {
             path,
-            picture: context.load_texture("survey", image, egui::TextureOptions::LINEAR),
-            kept: survey.lonlat,
+            picture: context.load_texture("preview", image, egui::TextureOptions::LINEAR),
+            kept: preview.lonlat,
             corner: None,
             side: None,
-            survey,
+            preview,
         }
     }
 
@@ -61,7 +61,7 @@ impl Import {
             * Point::new(self.kept.centre().y.to_radians().cos(), 1.0)
             * METRES_PER_DEGREE;
         let [width, height] = size_m.max(Point::ZERO).to_array().map(distance_text);
-        let advice = if self.survey.is_large {
+        let advice = if self.preview.is_large {
             "This is a large map: drag"
         } else {
             "Drag"
@@ -75,12 +75,12 @@ impl Import {
         let pressed = button_row(
             ui,
             &["Drive on the left", "Drive on the right"],
-            SIDES.iter().position(|&side| side == self.survey.drive),
+            SIDES.iter().position(|&side| side == self.preview.drive),
         );
         self.side = pressed.map(|index| SIDES[index]).or(self.side);
-        self.survey.drive = self.side.unwrap_or(self.survey.drive);
+        self.preview.drive = self.side.unwrap_or(self.preview.drive);
         let crop = Some(self.kept)
-            .filter(|&kept| kept != self.survey.lonlat)
+            .filter(|&kept| kept != self.preview.lonlat)
             .map(Crop::new)
             .transpose();
         ui.add_space(8.0);
@@ -104,7 +104,7 @@ impl Import {
                     },
                 ));
             }
-            ([_, true, _], _) => self.kept = self.survey.lonlat,
+            ([_, true, _], _) => self.kept = self.preview.lonlat,
             ([.., true], _) => return Reply::Cancelled,
             _ => {}
         }
@@ -114,7 +114,7 @@ impl Import {
     fn preview(&mut self, ui: &mut Ui) {
         let (frame, response) = ui.allocate_exact_size(PREVIEW, Sense::drag());
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Map to crop"));
-        let (size, whole) = (self.picture.size_vec2(), self.survey.lonlat);
+        let (size, whole) = (self.picture.size_vec2(), self.preview.lonlat);
         let place =
             Rect::from_center_size(frame.center(), size * (0.96 * PREVIEW / size).min_elem());
         let to_degrees = |at: Pos2| {

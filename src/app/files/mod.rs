@@ -25,7 +25,8 @@ use super::project::{Project, Selection};
 use super::{style, widgets};
 use crate::document::{Document, Mode, Revision, Underlay};
 use crate::formats::{
-    self, FileError, MapOptions, Opened, PictureQuestion, Survey, TerrainFiles, has_ending, picture,
+    self, FileError, MapOptions, MapPreview, Opened, PictureQuestion, TerrainFiles, has_ending,
+    picture,
 };
 use crate::geometry::Bounds;
 use crate::scene::View;
@@ -40,7 +41,7 @@ enum State {
     Choosing(Dialog),
     Examining(Task<Option<PictureQuestion>>, TerrainFiles, TerrainAction),
     /// Whether a small map is shown too.
-    Surveying(Task<Option<Survey>>, bool),
+    Previewing(Task<Option<MapPreview>>, bool),
     Asking(Question),
     Emptying,
     Opening(Task<Opened>),
@@ -86,7 +87,7 @@ impl Files {
             State::Confirming(_)
                 | State::Choosing(_)
                 | State::Asking(_)
-                | State::Surveying(..)
+                | State::Previewing(..)
                 | State::Opening(_)
                 | State::Laying(_)
                 | State::Fitting(_)
@@ -101,7 +102,7 @@ impl Files {
         matches!(
             self.state,
             State::Examining(..)
-                | State::Surveying(..)
+                | State::Previewing(..)
                 | State::Opening(_)
                 | State::Laying(_)
                 | State::Tracing(_)
@@ -212,13 +213,13 @@ impl Files {
                 }
                 return Ok(None);
             }
-            State::Surveying(task, always_asks) => {
+            State::Previewing(task, always_asks) => {
                 let path = task.path().to_owned();
                 self.state = match task.poll()? {
                     None => return Ok(None),
                     Some(None) => State::Opening(Task::spawn(&self.context, path, formats::open)),
-                    Some(Some(survey)) if *always_asks || survey.is_large => State::Asking(
-                        Question::Map(import::Import::new(&self.context, path, survey).into()),
+                    Some(Some(preview)) if *always_asks || preview.is_large => State::Asking(
+                        Question::Map(import::Import::new(&self.context, path, preview).into()),
                     ),
                     Some(Some(_)) => {
                         self.begin(Request::Import(path, MapOptions::default()), project)
@@ -342,7 +343,7 @@ impl Files {
             (Request::AddTerrain(files), _) => {
                 State::Laying(self.lay(project.history().draft(), files))
             }
-            (Request::OpenPath(path), _) => self.survey(path, false),
+            (Request::OpenPath(path), _) => self.preview(path, false),
             (Request::Import(path, options), _) => {
                 State::Opening(Task::watched(&self.context, path, move |path, progress| {
                     formats::import(&path, options, &TerrainFiles::default(), progress)
@@ -361,9 +362,9 @@ impl Files {
                     picture::open(&path, area)
                 }))
             }
-            (Request::OpenScene(exhibit), _) => {
-                State::Opening(Task::spawn(&self.context, exhibit.title.into(), |_| {
-                    exhibit.open()
+            (Request::OpenScene(example), _) => {
+                State::Opening(Task::spawn(&self.context, example.title.into(), |_| {
+                    example.open()
                 }))
             }
             (Request::Open, _) => ask(Purpose::Open),
@@ -387,10 +388,10 @@ impl Files {
         }
     }
 
-    fn survey(&self, path: PathBuf, always_asks: bool) -> State {
-        State::Surveying(
+    fn preview(&self, path: PathBuf, always_asks: bool) -> State {
+        State::Previewing(
             Task::watched(&self.context, path, |path, progress| {
-                formats::survey(&path, progress)
+                formats::preview(&path, progress)
             }),
             always_asks,
         )
@@ -443,7 +444,7 @@ impl Files {
                 self.begin(Request::Examine(vec![path], TerrainAction::Add), project)
             }
             (Answer::Chosen(path), Purpose::Open) if !has_ending(&path, &["png", "roads"]) => {
-                self.survey(path, true)
+                self.preview(path, true)
             }
             (Answer::Chosen(path), Purpose::Open) => self.begin(Request::OpenPath(path), project),
             (Answer::Chosen(path), Purpose::Trace) => self.begin(Request::TracePath(path), project),
@@ -481,7 +482,7 @@ impl Files {
         let (path, share) = match &self.state {
             State::Opening(task) | State::Laying(task) => (task.path(), task.share()),
             State::Fitting(task) => (task.path(), task.share()),
-            State::Surveying(task, _) => (task.path(), task.share()),
+            State::Previewing(task, _) => (task.path(), task.share()),
             State::Saving(task, _) => return writing(ui, area, task.path()),
             State::Exporting(task) => return writing(ui, area, task.path()),
             _ => return,

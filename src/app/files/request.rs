@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::document::Mode;
-use crate::formats::gallery::Exhibit;
+use crate::formats::gallery::Example;
 use crate::formats::{FileError, MapOptions, TerrainFiles};
 use crate::terrain::Landform;
 
@@ -16,7 +16,7 @@ pub enum Request {
     Open,
     /// A map is imported at once, unless it is large.
     OpenPath(PathBuf),
-    OpenScene(&'static Exhibit),
+    OpenScene(&'static Example),
     Import(PathBuf, MapOptions),
     Save,
     SaveAs,

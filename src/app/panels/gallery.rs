@@ -9,7 +9,7 @@ use crate::app::command::Command;
 use crate::app::files::Request;
 use crate::app::style::{self, ROUNDING, TARGET};
 use crate::app::widgets::{modal, pad, text_button};
-use crate::formats::gallery::{Exhibit, GALLERY};
+use crate::formats::gallery::{Example, GALLERY};
 use crate::geometry::Point;
 
 const PICTURE: Vec2 = vec2(168.0, 104.0);
@@ -20,13 +20,13 @@ const MOST_COLUMNS: usize = 5;
 const DENSITY: f32 = 2.0;
 
 pub struct Gallery {
-    /// In the order of the exhibits, as far as they have been drawn.
+    /// In the order of the examples, as far as they have been drawn.
     pictures: Vec<Option<TextureHandle>>,
     drawn: Receiver<Option<TextureHandle>>,
 }
 
-fn card(ui: &mut Ui, exhibit: &Exhibit, picture: Option<&TextureHandle>) -> bool {
-    let (response, colour) = pad(ui, PICTURE + vec2(2.0 * MARGIN, 34.0), exhibit.title, false);
+fn card(ui: &mut Ui, example: &Example, picture: Option<&TextureHandle>) -> bool {
+    let (response, colour) = pad(ui, PICTURE + vec2(2.0 * MARGIN, 34.0), example.title, false);
     let place = Rect::from_min_size(response.rect.min + Vec2::splat(MARGIN), PICTURE);
     match picture {
         Some(picture) => egui::Image::new(picture)
@@ -41,7 +41,7 @@ fn card(ui: &mut Ui, exhibit: &Exhibit, picture: Option<&TextureHandle>) -> bool
     ui.painter().text(
         place.center_bottom() + Vec2::Y * 5.0,
         Align2::CENTER_TOP,
-        exhibit.title,
+        example.title,
         TextStyle::Body.resolve(ui.style()),
         colour,
     );
@@ -58,14 +58,14 @@ impl Gallery {
             PICTURE * DENSITY,
         );
         std::thread::spawn(move || {
-            GALLERY.iter().flat_map(|it| it.1).try_for_each(|exhibit| {
-                let image = exhibit
+            GALLERY.iter().flat_map(|it| it.1).try_for_each(|example| {
+                let image = example
                     .thumbnail(Point::new(size.x.into(), size.y.into()), theme)
                     .map(|it| {
                         ColorImage::from_rgba_premultiplied([size.x as usize, size.y as usize], &it)
                     });
                 let sent = sender.send(image.map(|it| {
-                    context.load_texture(exhibit.title, it, egui::TextureOptions::LINEAR)
+                    context.load_texture(example.title, it, egui::TextureOptions::LINEAR)
                 }));
                 context.request_repaint();
                 sent.ok()
@@ -116,14 +116,14 @@ impl Gallery {
                         });
                     }
                     let mut pictures = self.pictures.iter();
-                    for (group, exhibits) in &GALLERY {
+                    for (group, examples) in &GALLERY {
                         ui.add_space(8.0);
                         ui.heading(*group);
-                        for row in exhibits.chunks(columns) {
+                        for row in examples.chunks(columns) {
                             ui.horizontal(|ui| {
-                                for exhibit in row {
-                                    if card(ui, exhibit, pictures.next().and_then(Option::as_ref)) {
-                                        chosen = Some(Request::OpenScene(exhibit));
+                                for example in row {
+                                    if card(ui, example, pictures.next().and_then(Option::as_ref)) {
+                                        chosen = Some(Request::OpenScene(example));
                                     }
                                 }
                             });

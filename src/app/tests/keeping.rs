@@ -1,7 +1,7 @@
 //! Work is never lost, and the editor outlives its simulation.
 
 use super::*;
-use crate::formats::recovery::Locker;
+use crate::formats::recovery::RecoveryFolder;
 
 impl Editor {
     fn copies(&self) -> usize {
@@ -26,7 +26,7 @@ fn unsaved_work_is_recovered_until_it_is_saved() {
     let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
     editor.wait_until("there is a copy", |it| it.copies() == 1);
     assert!(
-        Locker::abandoned(&editor.1.path().join("unsaved")).is_empty(),
+        RecoveryFolder::abandoned(&editor.1.path().join("unsaved")).is_empty(),
         "a running editor's work is its own"
     );
     let work = editor.document().clone();

@@ -2,7 +2,7 @@
 //! only on request or once they have been edited.
 
 mod heights;
-mod meetings;
+mod junctions;
 mod plan;
 mod sight;
 
@@ -19,7 +19,7 @@ const TOLERANCE: f64 = 0.02;
 
 /// `works` are those of `document`.
 pub fn check(document: &Document, works: &Works) -> Vec<Problem> {
-    let checked: Vec<RoadId> = match document.brief.checks_imported {
+    let checked: Vec<RoadId> = match document.criteria.checks_imported {
         true => document.roads().keys().copied().collect(),
         false => document.edited_roads().map(|(id, _)| id).collect(),
     };
@@ -37,17 +37,17 @@ pub fn check(document: &Document, works: &Works) -> Vec<Problem> {
         .collect();
     [
         of_roads.collect(),
-        meetings::loose_ends(document, &nodes),
-        meetings::angles(document, &nodes, |road| {
-            document.brief.checks_imported || road.is_edited()
+        junctions::loose_ends(document, &nodes),
+        junctions::angles(document, &nodes, |road| {
+            document.criteria.checks_imported || road.is_edited()
         }),
-        meetings::clearances(document, checked),
+        junctions::clearances(document, checked),
     ]
     .concat()
 }
 
 fn of_road(document: &Document, corridor: &Corridor) -> Vec<Problem> {
-    let (road, standard) = (&*corridor.road, document.brief.standard);
+    let (road, standard) = (&*corridor.road, document.criteria.standard);
     // A roundabout is meant to slow its traffic, and a path has no design speed.
     let has_speed = road.traits.lanes.has(LaneUse::Car) && !road.traits.roundabout;
     let limits = has_speed.then(|| Limits::new(standard, road.traits.speed_kmh));

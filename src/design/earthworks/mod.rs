@@ -37,7 +37,7 @@ impl Works {
 
     /// The works of `document`, sharing what they can with these.
     pub fn updated(&self, document: &Document) -> Self {
-        let has_same_standard = document.brief.standard == self.source.brief.standard;
+        let has_same_standard = document.criteria.standard == self.source.criteria.standard;
         let has_same_site = has_same_standard && document.shares_terrain(&self.source);
         let corridor = |id: RoadId| {
             let road = document.roads().get(&id)?;

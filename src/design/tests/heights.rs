@@ -191,7 +191,7 @@ fn measures(document: &Document, kind: ProblemKind) -> Vec<[f64; 2]> {
 fn a_radius_is_held_against_the_chosen_standard() {
     let mut document = drawn([arc(120.0)]);
     assert_eq!(problems(&document), []);
-    document.brief.standard = Standard::Dmrb;
+    document.criteria.standard = Standard::Dmrb;
     assert!(
         matches!(measures(&document, ProblemKind::RadiusTooSmall)[..], [[radius_m, 180.0]] if (radius_m - 120.0).abs() < 1.0)
     );

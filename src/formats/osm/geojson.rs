@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::extract::{Extract, to_units};
-use super::sieve::Sieve;
+use super::filter::Filter;
 use super::tags::Tags;
 use super::traits::level;
 use crate::formats::error::Fault;
@@ -23,7 +23,7 @@ struct CentreLine {
     tags: Tags,
 }
 
-pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
+pub fn read(text: &str, filter: Filter) -> Result<Extract, Fault> {
     let mut lines = Vec::new();
     collect(&json::parse(text)?, &Value::Null, &mut lines)?;
     join(&mut lines);
@@ -33,10 +33,10 @@ pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
         for lonlat in line.lonlats {
             let fresh = ids.len() as i64 + 1;
             let id = *ids.entry(to_units(lonlat)).or_insert(fresh);
-            sieve.node(&mut kept, id, lonlat, std::iter::empty::<(&str, &str)>());
+            filter.node(&mut kept, id, lonlat, std::iter::empty::<(&str, &str)>());
             nodes.push(id);
         }
-        sieve.way(&mut kept, way, nodes.into_iter(), || line.tags);
+        filter.way(&mut kept, way, nodes.into_iter(), || line.tags);
     }
     Ok(kept)
 }

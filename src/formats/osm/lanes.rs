@@ -2,7 +2,7 @@
 
 use super::access::{car_direction, rider_direction};
 use super::notes::Note;
-use super::sides::{PATH_LANE_M, Side};
+use super::roadside::{PATH_LANE_M, Side};
 use super::tags::{Tags, length_m};
 use crate::document::{
     CrossSection, Direction, DriveSide, Lane, LaneUse, Mode, Modes, RoadClass, RoadTraits, Turn,

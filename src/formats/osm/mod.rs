@@ -4,11 +4,12 @@
 //! and none of them fails on a bad way: it is counted in the [`Notes`] and left out.
 
 mod access;
-mod beside;
 mod coast;
 mod controls;
 mod crop;
+mod drive_side;
 mod extract;
+mod filter;
 mod geojson;
 mod graph;
 mod lanes;
@@ -16,17 +17,16 @@ mod map;
 mod marks;
 mod notes;
 mod overpass;
+mod parallel_ways;
 mod pbf;
+#[cfg(feature = "gui")]
+mod preview;
 mod reading;
 mod restrictions;
 mod rings;
+mod roadside;
 mod runs;
 mod scenery;
-mod side;
-mod sides;
-mod sieve;
-#[cfg(feature = "gui")]
-mod survey;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -37,12 +37,12 @@ use std::sync::Arc;
 
 pub use crop::Crop;
 #[cfg(feature = "gui")]
-pub use survey::{Survey, survey};
+pub use preview::{MapPreview, preview};
 
+use self::filter::Filter;
 use self::map::Map;
 use self::notes::Notes;
 use self::reading::{Reading, no_roads};
-use self::sieve::Sieve;
 use super::error::Fault;
 use super::source::{Source, Syntax};
 use super::{Opened, Progress, Projection};
@@ -73,15 +73,15 @@ pub fn read(
     let mut reading = Reading::new(source, syntax, progress);
     let extract = match crop {
         Some(crop) => reading.within(crop, 0.8)?,
-        None => reading.sift(Sieve::Everything, [0.0, 0.4])?,
+        None => reading.read(Filter::Everything, [0.0, 0.4])?,
     };
     let middle = extract
         .middle_of_roads(crop)
         .ok_or_else(|| no_roads(crop))?;
     let projection = Projection::about(middle).ok_or_else(|| no_roads(crop))?;
     let drive = drive
-        .or_else(|| side::of_country(middle))
-        .unwrap_or_else(|| side::of_roundabouts(&extract));
+        .or_else(|| drive_side::of_country(middle))
+        .unwrap_or_else(|| drive_side::of_roundabouts(&extract));
     let mut opened = convert(
         &Map {
             extract,
@@ -102,7 +102,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     let areas = scenery::areas(map, &mut notes);
     let mut runs = runs::of_highways(map, &mut notes);
     progress.reach(0.85)?;
-    beside::fit_in(&mut runs, map, &mut notes);
+    parallel_ways::fit_in(&mut runs, map, &mut notes);
     let extent = Bounds::of(runs.iter().flat_map(|run| &run.spots).map(|spot| spot.1));
     let marks = marks::read(&map.extract);
     let graph = graph::add_roads(&mut document, runs, &marks, &mut notes);

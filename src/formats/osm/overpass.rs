@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::extract::{Extract, Kind, Relation};
-use super::sieve::Sieve;
+use super::filter::Filter;
 use crate::formats::error::Fault;
 use crate::formats::json;
 use crate::geometry::Point;
@@ -49,7 +49,7 @@ struct Member {
     role: String,
 }
 
-pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
+pub fn read(text: &str, filter: Filter) -> Result<Extract, Fault> {
     let mut kept = Extract::default();
     for Element {
         kind,
@@ -63,21 +63,21 @@ pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
     } in json::parse::<Answer>(text)?.elements
     {
         match (kind.as_str(), lon.zip(lat)) {
-            ("node", Some(lonlat)) => sieve.node(&mut kept, id, lonlat.into(), tags.iter()),
+            ("node", Some(lonlat)) => filter.node(&mut kept, id, lonlat.into(), tags.iter()),
             ("way", _) => {
                 for (&node, at) in nodes
                     .iter()
                     .zip(&geometry)
                     .filter_map(|(node, at)| Some((node, at.as_ref()?)))
                 {
-                    sieve.node(
+                    filter.node(
                         &mut kept,
                         node,
                         Point::new(at.lon, at.lat),
                         tags.iter().take(0),
                     );
                 }
-                sieve.way(&mut kept, id, nodes.iter().copied(), || {
+                filter.way(&mut kept, id, nodes.iter().copied(), || {
                     tags.iter().collect()
                 });
             }
@@ -86,7 +86,7 @@ pub fn read(text: &str, sieve: Sieve) -> Result<Extract, Fault> {
                     .into_iter()
                     .map(|it| (Kind::named(&it.kind), it.id, it.role.into()))
                     .collect();
-                sieve.relation(
+                filter.relation(
                     &mut kept,
                     Relation {
                         id,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::extract::{Extract, Kind, Relation};
-use super::sieve::Sieve;
+use super::filter::Filter;
 use crate::formats::error::Fault;
 use crate::geometry::Point;
 
@@ -17,20 +17,20 @@ pub type Contents = FxHashMap<usize, Vec<Kind>>;
 
 pub fn read(
     stream: impl Read + Send,
-    sieve: Sieve,
+    filter: Filter,
     contents: &mut Contents,
 ) -> Result<Extract, Fault> {
     let is_wanted = |index: &usize| {
         contents
             .get(index)
-            .is_none_or(|kinds| kinds.iter().any(|&kind| sieve.looks_at(kind)))
+            .is_none_or(|kinds| kinds.iter().any(|&kind| filter.looks_at(kind)))
     };
     let blobs = BlobReader::new(stream)
         .enumerate()
         .filter(|(index, blob)| blob.is_err() || is_wanted(index));
     let blocks: osmpbf::Result<Vec<_>> = blobs
         .par_bridge()
-        .map(|(index, blob)| Ok((index, read_block(&blob?, sieve)?)))
+        .map(|(index, blob)| Ok((index, read_block(&blob?, filter)?)))
         .collect();
     let mut blocks = blocks.map_err(|_| Fault::damaged("a block of the map cannot be decoded"))?;
     blocks.sort_by_key(|block| block.0);
@@ -42,7 +42,7 @@ pub fn read(
         }))
 }
 
-fn read_block(blob: &Blob, sieve: Sieve) -> osmpbf::Result<(Extract, Vec<Kind>)> {
+fn read_block(blob: &Blob, filter: Filter) -> osmpbf::Result<(Extract, Vec<Kind>)> {
     let (mut kept, mut kinds) = (Extract::default(), Vec::new());
     if let BlobDecode::OsmData(block) = blob.decode()? {
         for group in block.groups() {
@@ -53,8 +53,8 @@ fn read_block(blob: &Blob, sieve: Sieve) -> osmpbf::Result<(Extract, Vec<Kind>)>
             ];
             for (kind, _) in counts.into_iter().filter(|(_, count)| *count > 0) {
                 kinds.push(kind);
-                if sieve.looks_at(kind) {
-                    read_group(&group, kind, sieve, &mut kept);
+                if filter.looks_at(kind) {
+                    read_group(&group, kind, filter, &mut kept);
                 }
             }
         }
@@ -62,11 +62,11 @@ fn read_block(blob: &Blob, sieve: Sieve) -> osmpbf::Result<(Extract, Vec<Kind>)>
     Ok((kept, kinds))
 }
 
-fn read_group(group: &PrimitiveGroup, kind: Kind, sieve: Sieve, kept: &mut Extract) {
+fn read_group(group: &PrimitiveGroup, kind: Kind, filter: Filter, kept: &mut Extract) {
     match kind {
         Kind::Node => {
             group.nodes().for_each(|node| {
-                sieve.node(
+                filter.node(
                     kept,
                     node.id(),
                     Point::new(node.lon(), node.lat()),
@@ -74,7 +74,7 @@ fn read_group(group: &PrimitiveGroup, kind: Kind, sieve: Sieve, kept: &mut Extra
                 )
             });
             group.dense_nodes().for_each(|node| {
-                sieve.node(
+                filter.node(
                     kept,
                     node.id(),
                     Point::new(node.lon(), node.lat()),
@@ -84,7 +84,7 @@ fn read_group(group: &PrimitiveGroup, kind: Kind, sieve: Sieve, kept: &mut Extra
         }
         Kind::Way => group
             .ways()
-            .for_each(|way| sieve.way(kept, way.id(), way.refs(), || way.tags().collect())),
+            .for_each(|way| filter.way(kept, way.id(), way.refs(), || way.tags().collect())),
         Kind::Relation => {
             for relation in group.relations() {
                 let members = relation.members().map(|member| {
@@ -99,7 +99,7 @@ fn read_group(group: &PrimitiveGroup, kind: Kind, sieve: Sieve, kept: &mut Extra
                         member.role().unwrap_or_default().into(),
                     )
                 });
-                sieve.relation(
+                filter.relation(
                     kept,
                     Relation {
                         id: relation.id(),

@@ -5,7 +5,7 @@
 
 use super::crop::Crop;
 use super::extract::{Extract, Kind, Relation};
-use super::sieve::{Sieve, is_restriction};
+use super::filter::{Filter, is_restriction};
 use super::{geojson, overpass, pbf, scenery, xml};
 use crate::formats::Progress;
 use crate::formats::error::Fault;
@@ -29,16 +29,16 @@ impl<'a> Reading<'a> {
     }
 
     /// One pass, which takes the progress through `shares`.
-    pub fn sift(&mut self, sieve: Sieve, shares: [f64; 2]) -> Result<Extract, Fault> {
+    pub fn read(&mut self, filter: Filter, shares: [f64; 2]) -> Result<Extract, Fault> {
         let extract = match self.syntax {
             Syntax::Pbf => pbf::read(
                 self.source.stream(self.progress, shares)?,
-                sieve,
+                filter,
                 &mut self.contents,
             ),
-            Syntax::Xml => xml::read(|| self.source.text_stream(self.progress, shares), sieve),
-            Syntax::Overpass => overpass::read(&self.source.text()?, sieve),
-            Syntax::GeoJson => geojson::read(&self.source.text()?, sieve),
+            Syntax::Xml => xml::read(|| self.source.text_stream(self.progress, shares), filter),
+            Syntax::Overpass => overpass::read(&self.source.text()?, filter),
+            Syntax::GeoJson => geojson::read(&self.source.text()?, filter),
         };
         self.progress.reach(shares[1])?;
         extract.map(Extract::sorted)
@@ -48,10 +48,10 @@ impl<'a> Reading<'a> {
     /// as `share`.
     pub fn within(&mut self, crop: Crop, share: f64) -> Result<Extract, Fault> {
         let shares = |pass: u8| [pass, pass + 1].map(|passes| share * f64::from(passes) / 5.0);
-        let mut kept = self.sift(Sieve::NodesWithin(crop), shares(0))?;
-        kept.ways = self.sift(Sieve::WaysTouching(&kept), shares(1))?.ways;
+        let mut kept = self.read(Filter::NodesWithin(crop), shares(0))?;
+        kept.ways = self.read(Filter::WaysTouching(&kept), shares(1))?.ways;
         kept.relations = self
-            .sift(Sieve::RelationsTouching(&kept), shares(2))?
+            .read(Filter::RelationsTouching(&kept), shares(2))?
             .relations;
         let members = |kept: &Extract| -> Vec<i64> {
             kept.relations
@@ -90,7 +90,7 @@ impl<'a> Reading<'a> {
         if ids.is_empty() {
             Ok(Extract::default())
         } else {
-            self.sift(Sieve::Listed(kind, &ids), shares)
+            self.read(Filter::Listed(kind, &ids), shares)
         }
     }
 }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::extract::{Kind, Relation};
+use super::filter::is_restriction;
 use super::graph::Graph;
 use super::map::Map;
 use super::notes::{Note, Notes};
-use super::sieve::is_restriction;
 use super::tags::Tags;
 use crate::document::{ArmId, Document, End, LaneUse, Mode, Modes, NodeId, Restriction, RoadId};
 

@@ -3,7 +3,7 @@
 use super::extract::Way;
 use super::notes::Note;
 use super::tags::{Tags, quantity};
-use super::{access, lanes, sides};
+use super::{access, lanes, roadside};
 use crate::document::{
     CrossSection, Direction, DriveSide, Lane, LaneUse, Mode, Modes, RoadClass, RoadKind,
     RoadTraits, Structure,
@@ -82,7 +82,7 @@ pub fn road_traits(way: &Way, drive: DriveSide, notes: &mut Vec<Note>) -> Option
     if is_street {
         let counts = lanes::counts(tags, class, notes);
         traits.class = class.max(RoadClass::Service);
-        traits.has_footways_beside = sides::has_separate_pavements(tags);
+        traits.has_footways_beside = roadside::has_separate_pavements(tags);
         traits.lanes = lanes::street(tags, &traits, counts, drive, notes);
         traits.kind = street_kind(tags, &traits, counts);
     } else {

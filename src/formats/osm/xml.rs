@@ -8,18 +8,21 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::extract::{Extract, Kind, Relation};
-use super::sieve::Sieve;
+use super::filter::Filter;
 use crate::formats::error::Fault;
 use crate::formats::source::unknown_kind;
 use crate::geometry::Point;
 
 /// `open` gives the text from its start.
-pub fn read<R: BufRead>(open: impl Fn() -> io::Result<R>, sieve: Sieve) -> Result<Extract, Fault> {
+pub fn read<R: BufRead>(
+    open: impl Fn() -> io::Result<R>,
+    filter: Filter,
+) -> Result<Extract, Fault> {
     let (mut reader, mut buffer, mut within_map) =
         (Reader::from_reader(open()?), Vec::new(), false);
     reader.config_mut().expand_empty_elements = true;
     let mut parser = Parser {
-        sieve,
+        filter,
         kept: Extract::default(),
         open: None,
     };
@@ -71,7 +74,7 @@ struct Element {
 }
 
 struct Parser<'a> {
-    sieve: Sieve<'a>,
+    filter: Filter<'a>,
     kept: Extract,
     open: Option<Element>,
 }
@@ -95,7 +98,7 @@ impl Parser<'_> {
                 way.members.push((Kind::Node, id, Box::default()));
                 // Overpass can give positions here, in place of nodes.
                 if let Some(lonlat) = position(element)? {
-                    self.sieve.node(
+                    self.filter.node(
                         &mut self.kept,
                         id,
                         lonlat,
@@ -108,7 +111,7 @@ impl Parser<'_> {
                 number(element, "ref")?,
                 text("role")?.into(),
             )),
-            (b"tag", Some(open)) if self.sieve.looks_at(open.kind) => {
+            (b"tag", Some(open)) if self.filter.looks_at(open.kind) => {
                 open.tags.push((text("k")?.into(), text("v")?.into()))
             }
             _ => {}
@@ -129,15 +132,15 @@ impl Parser<'_> {
         };
         let tags = tags.iter().map(|(key, value)| (key, value));
         match (kind, lonlat) {
-            (Kind::Node, Some(lonlat)) => self.sieve.node(&mut self.kept, id, lonlat, tags),
+            (Kind::Node, Some(lonlat)) => self.filter.node(&mut self.kept, id, lonlat, tags),
             (Kind::Node, None) => {}
-            (Kind::Way, _) => self.sieve.way(
+            (Kind::Way, _) => self.filter.way(
                 &mut self.kept,
                 id,
                 members.iter().map(|member| member.1),
                 || tags.collect(),
             ),
-            (Kind::Relation, _) => self.sieve.relation(
+            (Kind::Relation, _) => self.filter.relation(
                 &mut self.kept,
                 Relation {
                     id,

@@ -14,11 +14,11 @@ use crate::terrain::Heightmap;
 const MAX_PATCHES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Pace {
+pub enum Schedule {
     /// Every patch is made before any is given.
-    Thorough,
+    Blocking,
     /// Patches are made in the background, and until then coarser ones stand in for them.
-    AtOnce,
+    Background,
 }
 
 pub struct Chosen<T> {
@@ -108,14 +108,14 @@ impl<T: Send + Sync + 'static> Cache<T> {
         site: &Arc<Site>,
         keys: &[Key],
         make: fn(&Site, Key) -> T,
-        pace: Pace,
+        schedule: Schedule,
     ) -> Option<Vec<(Key, Arc<T>)>> {
         let slot = |&key: &Key| {
             let begin =
                 || {
                     let (slot, site) = (Slot::default(), site.clone());
                     let wanted = Arc::downgrade(&slot);
-                    if pace == Pace::AtOnce {
+                    if schedule == Schedule::Background {
                         rayon::spawn(move || {
                             drop(wanted.upgrade().map(|slot| {
                                 slot.get_or_init(|| Arc::new(make(&site, key))).clone()
@@ -127,7 +127,7 @@ impl<T: Send + Sync + 'static> Cache<T> {
             (key, self.slots().entry(key).or_insert_with(begin).clone())
         };
         let slots: Vec<(Key, Slot<T>)> = keys.iter().map(slot).collect();
-        if pace == Pace::Thorough && slots.iter().any(|(_, slot)| slot.get().is_none()) {
+        if schedule == Schedule::Blocking && slots.iter().any(|(_, slot)| slot.get().is_none()) {
             slots.par_iter().for_each(|(key, slot)| {
                 drop(slot.get_or_init(|| Arc::new(make(site, *key))).clone())
             });
@@ -144,13 +144,13 @@ impl<T: Send + Sync + 'static> Cache<T> {
         &self,
         site: &Arc<Site>,
         make: fn(&Site, Key) -> T,
-        pace: Pace,
+        schedule: Schedule,
         pixel_m: impl Fn(Key, &T) -> Option<f64>,
     ) -> Chosen<T> {
         let top = Key::level_for(site.area.size().max_element() / CELLS as f64);
         let roots: Vec<Key> = Key::over(site.area, top).collect();
         let mut open = self
-            .fetch(site, &roots, make, Pace::Thorough)
+            .fetch(site, &roots, make, Schedule::Blocking)
             .unwrap_or_default();
         let (mut chosen, mut needed) = (
             Chosen {
@@ -167,7 +167,7 @@ impl<T: Send + Sync + 'static> Cache<T> {
                 let children: Vec<Key> =
                     Key::over(key.lattice().bounds().within(site.area), key.level - 1).collect();
                 needed.extend(&children);
-                if let Some(children) = self.fetch(site, &children, make, pace) {
+                if let Some(children) = self.fetch(site, &children, make, schedule) {
                     open.extend(children);
                     continue;
                 }
@@ -188,11 +188,11 @@ impl Ground {
         &self,
         cache: &Cache<T>,
         make: fn(&Site, Key) -> T,
-        pace: Pace,
+        schedule: Schedule,
         pixel_m: impl Fn(Key, &T) -> Option<f64>,
     ) -> Chosen<T> {
         match &self.site {
-            Some(site) => cache.choose(site, make, pace, pixel_m),
+            Some(site) => cache.choose(site, make, schedule, pixel_m),
             None => Chosen {
                 patches: Vec::new(),
                 is_final: true,
@@ -200,7 +200,7 @@ impl Ground {
         }
     }
 
-    pub fn in_plan(&self, view: View, pace: Pace) -> Chosen<Mesh> {
+    pub fn in_plan(&self, view: View, schedule: Schedule) -> Chosen<Mesh> {
         let make = |site: &Site, key: Key| {
             Mesh::new(
                 Patch::in_plan(site, key),
@@ -208,7 +208,7 @@ impl Ground {
                 key.cell_m() / CELL_PX,
             )
         };
-        self.choose(&self.caches.plans, make, pace, |key, _| {
+        self.choose(&self.caches.plans, make, schedule, |key, _| {
             key.lattice()
                 .bounds()
                 .intersects(view.bounds())
@@ -227,8 +227,8 @@ impl Ground {
             .map_or(1.0, |site| site.style.contour_interval_m(key.cell_m()))
     }
 
-    pub fn in_3d(&self, camera: &Camera, pace: Pace) -> Chosen<Block> {
-        self.choose(&self.caches.blocks, Block::new, pace, |_, block| {
+    pub fn in_3d(&self, camera: &Camera, schedule: Schedule) -> Chosen<Block> {
+        self.choose(&self.caches.blocks, Block::new, schedule, |_, block| {
             camera.pixel_m_within(block.bounds, block.heights_m)
         })
     }

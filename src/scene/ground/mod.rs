@@ -16,7 +16,7 @@ mod tests;
 use std::sync::Arc;
 
 #[cfg(feature = "gui")]
-pub use {block::Block, cache::Pace};
+pub use {block::Block, cache::Schedule};
 
 use self::patch::Patch;
 use self::style::Style;

@@ -1,7 +1,7 @@
 use super::*;
 use crate::document::{RoadKind, Structure};
 use crate::network::Network;
-use crate::scene::{Pace, Scene};
+use crate::scene::{Scene, Schedule};
 use crate::testing::*;
 
 fn scene(document: &Document) -> Scene {
@@ -93,14 +93,14 @@ fn an_edit_keeps_the_patches_that_it_does_not_touch() {
         View::of(document.extent(), Point::splat(1200.0)),
         scene(&document),
     );
-    let old = before.ground.in_plan(view, Pace::Thorough).patches;
+    let old = before.ground.in_plan(view, Schedule::Blocking).patches;
     document
         .sketch(&line([100.0, 100.0], [150.0, 100.0]))
         .unwrap();
     let new = before
         .rebuilt(&document, &Network::compile(&document), Theme::Light)
         .ground
-        .in_plan(view, Pace::Thorough)
+        .in_plan(view, Schedule::Blocking)
         .patches;
     let made = new
         .iter()

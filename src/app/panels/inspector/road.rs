@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], built: &Built
     works::quantities(
         ui,
         corridors.map(|it| it.quantities()).sum(),
-        &panel.project.document().brief.rates,
+        &panel.project.document().criteria.rates,
     );
     if let &[id] = ids {
         heading(ui, "Lanes");

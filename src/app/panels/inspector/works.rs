@@ -36,16 +36,16 @@ pub fn project(ui: &mut Ui, panel: &mut PanelContext, built: &Built) {
         "Bridge, per m²",
         "Tunnel, per m²",
     ];
-    let mut brief = panel.project.document().brief;
+    let mut criteria = panel.project.document().criteria;
     heading(ui, "All new roads");
-    quantities(ui, built.new_work, &brief.rates);
+    quantities(ui, built.new_work, &criteria.rates);
     panel.settings.shows_rates ^= toggle(
         ui,
         ui.available_width(),
         "Unit rates",
         panel.settings.shows_rates,
     );
-    for (index, rate) in brief
+    for (index, rate) in criteria
         .rates
         .each_mut()
         .into_iter()
@@ -60,7 +60,7 @@ pub fn project(ui: &mut Ui, panel: &mut PanelContext, built: &Built) {
         };
         if let Some((id, rate)) = number(ui, RATES[index], *rate, style) {
             panel.project.adjust(id, |document| {
-                *document.brief.rates.each_mut()[index] = rate
+                *document.criteria.rates.each_mut()[index] = rate
             });
         }
     }
@@ -68,27 +68,27 @@ pub fn project(ui: &mut Ui, panel: &mut PanelContext, built: &Built) {
 
 pub fn standard(ui: &mut Ui, panel: &mut PanelContext) {
     const STANDARDS: [Standard; 2] = [Standard::Aashto, Standard::Dmrb];
-    let brief = panel.project.document().brief;
+    let criteria = panel.project.document().criteria;
     heading(ui, "Checks based on");
-    let chosen = STANDARDS.iter().position(|it| *it == brief.standard);
+    let chosen = STANDARDS.iter().position(|it| *it == criteria.standard);
     if let Some(pressed) =
         button_row(ui, &["AASHTO", "DMRB"], chosen).filter(|&it| Some(it) != chosen)
     {
         panel
             .project
-            .change(|document| document.brief.standard = STANDARDS[pressed]);
+            .change(|document| document.criteria.standard = STANDARDS[pressed]);
     }
     if panel.project.document().credit.is_some()
         && toggle(
             ui,
             ui.available_width(),
             "Check imported roads too",
-            brief.checks_imported,
+            criteria.checks_imported,
         )
     {
         panel
             .project
-            .change(|document| document.brief.checks_imported ^= true);
+            .change(|document| document.criteria.checks_imported ^= true);
     }
 }
 

@@ -25,7 +25,7 @@ const CITIES: [&str; 7] = [
 fn city(name: &str) -> (Map, Document) {
     let source = source::Source::open(&data(&format!("osm/{name}.osm.pbf"))).unwrap();
     let extract = Reading::new(&source, Syntax::Pbf, &Progress::default())
-        .sift(Sieve::Everything, [0.0, 1.0])
+        .read(Filter::Everything, [0.0, 1.0])
         .unwrap();
     let document = read(
         &source,

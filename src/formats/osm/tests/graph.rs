@@ -125,7 +125,7 @@ fn an_imported_road_is_checked_on_request_or_once_it_is_edited() {
         );
         assert_eq!(count(&edited), 1);
     }
-    document.brief.checks_imported = true;
+    document.criteria.checks_imported = true;
     assert_eq!(count(&document), 1);
 }
 

@@ -1,9 +1,9 @@
 //! A first look at a map: where it is, and a picture to crop it by.
 
+use super::drive_side;
 use super::extract::{Extract, to_degrees};
+use super::filter::Filter;
 use super::reading::{Reading, no_roads};
-use super::side;
-use super::sieve::Sieve;
 use crate::document::DriveSide;
 use crate::formats::Progress;
 use crate::formats::error::Fault;
@@ -20,7 +20,7 @@ const BYTES_PER_SAMPLE_STEP: u64 = 4 << 20;
 const PICTURE_PX: f64 = 900.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Survey {
+pub struct MapPreview {
     pub lonlat: Bounds,
     pub drive: DriveSide,
     /// Whether it is too large to import whole without asking.
@@ -30,14 +30,14 @@ pub struct Survey {
     pub ink: Vec<u8>,
 }
 
-pub fn survey(source: &Source, syntax: Syntax, progress: &Progress) -> Result<Survey, Fault> {
+pub fn preview(source: &Source, syntax: Syntax, progress: &Progress) -> Result<MapPreview, Fault> {
     let is_large = source.size() > LARGE_BYTES;
-    let sieve = if is_large {
-        Sieve::Sample(source.size() / BYTES_PER_SAMPLE_STEP)
+    let filter = if is_large {
+        Filter::Sample(source.size() / BYTES_PER_SAMPLE_STEP)
     } else {
-        Sieve::Everything
+        Filter::Everything
     };
-    let extract = Reading::new(source, syntax, progress).sift(sieve, [0.0, 1.0])?;
+    let extract = Reading::new(source, syntax, progress).read(filter, [0.0, 1.0])?;
     let strokes = strokes(&extract, is_large);
     let lonlat = Bounds::of(strokes.iter().flatten().copied());
     if lonlat.is_empty() {
@@ -62,8 +62,9 @@ pub fn survey(source: &Source, syntax: Syntax, progress: &Progress) -> Result<Su
         }
     }
     let middle = extract.middle_of_roads(None).unwrap_or(lonlat.centre());
-    let drive = side::of_country(middle).unwrap_or_else(|| side::of_roundabouts(&extract));
-    Ok(Survey {
+    let drive =
+        drive_side::of_country(middle).unwrap_or_else(|| drive_side::of_roundabouts(&extract));
+    Ok(MapPreview {
         lonlat,
         drive,
         is_large,

@@ -7,8 +7,8 @@ use super::access::car_direction;
 use super::lanes::{mapped_width_m, widen_to};
 use super::map::Map;
 use super::notes::{Note, Notes};
+use super::roadside::Side;
 use super::runs::Run;
-use super::sides::Side;
 use crate::document::{Direction, DriveSide, Lane, LaneUse, Mode, RoadClass};
 use crate::geometry::{Grid, Point};
 

@@ -7,7 +7,7 @@ use super::tags::Tags;
 use crate::geometry::Point;
 
 #[derive(Clone, Copy)]
-pub enum Sieve<'a> {
+pub enum Filter<'a> {
     Everything,
     /// One node in so many.
     #[cfg(feature = "gui")]
@@ -19,7 +19,7 @@ pub enum Sieve<'a> {
     Listed(Kind, &'a [i64]),
 }
 
-impl Sieve<'_> {
+impl Filter<'_> {
     pub fn looks_at(self, kind: Kind) -> bool {
         kind == match self {
             Self::Everything => kind,

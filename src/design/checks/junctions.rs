@@ -116,7 +116,7 @@ pub fn clearances(document: &Document, roads: Vec<RoadId>) -> Vec<Problem> {
         .filter_map(|overpass| {
             let clearance_m = overpass.clearance_m(document).max(0.0);
             let limit_m = headroom_m(
-                document.brief.standard,
+                document.criteria.standard,
                 &document.roads()[&overpass.lower.0].traits,
             );
             (clearance_m < limit_m * (1.0 - TOLERANCE)).then(|| {

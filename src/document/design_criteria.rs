@@ -51,7 +51,7 @@ impl Default for Rates {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Brief {
+pub struct DesignCriteria {
     pub standard: Standard,
     /// Whether imported roads are checked even though they have not been edited.
     pub checks_imported: bool,
