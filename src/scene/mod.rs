@@ -41,6 +41,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use labels::LABEL_PX;
+pub use mesh::Mesh;
 pub use raster::Raster;
 #[cfg(feature = "gui")]
 pub use shape::Pen;
@@ -53,7 +54,7 @@ pub use view::View;
 pub use {
     camera::{Camera, Orbit},
     ground::{Block, Schedule},
-    mesh::{Mesh, MeshVertex},
+    mesh::MeshVertex,
     regions::region_colour,
     theme::Palette,
     tile_meshes::{Raised, SURFACE_PIXEL_M},
