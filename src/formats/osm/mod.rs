@@ -102,7 +102,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     let areas = scenery::areas(map, &mut notes);
     let mut runs = runs::of_highways(map, &mut notes);
     progress.reach(0.85)?;
-    parallel_ways::fit_in(&mut runs, map, &mut notes);
+    parallel_ways::fit_in(&mut runs, map, &mut notes)?;
     let extent = Bounds::of(runs.iter().flat_map(|run| &run.spots).map(|spot| spot.1));
     let marks = marks::read(&map.extract);
     let graph = graph::add_roads(&mut document, runs, &marks, &mut notes);

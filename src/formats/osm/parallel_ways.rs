@@ -1,6 +1,7 @@
 //! Makes a street's guesses fit what runs beside it: it gets no pavement in a median or next to a
 //! mapped one, and no more width than there is room for.
 
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
 use super::access::car_direction;
@@ -10,16 +11,24 @@ use super::notes::{Note, Notes};
 use super::roadside::Side;
 use super::runs::Run;
 use crate::document::{Direction, DriveSide, Lane, LaneUse, Mode, RoadClass};
-use crate::geometry::{Grid, Point};
+use crate::formats::error::Fault;
+use crate::geometry::Point;
 
-/// Ways are staked out at most this far apart, and a street is probed at no more stakes than this.
-const STAKE_M: f64 = 16.0;
+/// Ways are sampled at most this far apart.
+const SAMPLE_SPACING_M: f64 = 16.0;
+
+/// A street is probed at no more of its samples than this.
 const MAX_PROBES: usize = 5;
 
 /// Nothing further than this from a centre line counts as beside it.
 const REACH_M: f64 = 20.0;
 
+/// Ways are parallel if the cosine of the angle between them is at least this: about 22°.
 const PARALLEL_COSINE: f64 = 0.93;
+
+/// No sample is further from a probe than this, if it is abreast of it on a way that is parallel
+/// and within reach.
+const SEARCH_M: f64 = (REACH_M + SAMPLE_SPACING_M / 2.0) / PARALLEL_COSINE;
 
 /// A footway or a cycle track this near to the kerb belongs to the street.
 const VERGE_M: f64 = 8.0;
@@ -30,16 +39,54 @@ const MEDIAN_M: f64 = 10.0;
 /// Neighbours that are nearer than this share of their width are not side by side, but forking.
 const FORKING: f64 = 0.6;
 
-#[derive(Clone, Copy, Default)]
-struct Stake {
+/// A point on a run, with the direction of the run there.
+#[derive(Clone, Copy)]
+struct Sample {
     position: Point,
     along: Point,
     run: usize,
 }
 
+/// The samples of every run, to be searched by position.
+struct SampleTree {
+    samples: Vec<Sample>,
+    tree: ImmutableKdTree<f64, 2>,
+}
+
+impl SampleTree {
+    fn new(samples: Vec<Sample>) -> Result<Self, Fault> {
+        let positions: Vec<[f64; 2]> = samples.iter().map(|it| it.position.into()).collect();
+        let tree = ImmutableKdTree::new_from_slice(&positions)
+            .map_err(|_| Fault::new("it holds too many roads. Crop it"))?;
+        Ok(Self { samples, tree })
+    }
+
+    /// With the map cut into squares of [`REACH_M`], those in the square of `position` and in the
+    /// eight around it, up to [`SEARCH_M`] away. They come by square and then by run, whatever the
+    /// shape of the tree, since the first of two equally near neighbours counts.
+    fn near(&self, position: Point) -> impl Iterator<Item = &Sample> {
+        let square = |position: Point| (position / REACH_M).floor().as_ivec2();
+        let own = square(position);
+        let mut found = Vec::new();
+        self.tree
+            .query(&position.to_array())
+            .within::<SquaredEuclidean<f64>>(SEARCH_M * SEARCH_M)
+            .unsorted()
+            .visit(|it| {
+                let index = it.item as usize;
+                let other = square(self.samples[index].position);
+                if (other - own).abs().max_element() <= 1 {
+                    found.push((other.to_array(), index));
+                }
+            });
+        found.sort_unstable();
+        found.into_iter().map(|(_, index)| &self.samples[index])
+    }
+}
+
 /// What a run is to its neighbours.
 #[derive(Clone, Copy)]
-struct Aspect {
+struct Neighbour {
     layer: i8,
     kerb_m: f64,
     is_street: bool,
@@ -59,14 +106,14 @@ struct Finding {
     has_cycle_track: bool,
 }
 
-fn stakes(index: usize, run: &Run) -> impl Iterator<Item = Stake> {
+fn samples(index: usize, run: &Run) -> impl Iterator<Item = Sample> {
     run.spots.windows(2).flat_map(move |pair| {
         let (from, to) = (pair[0].1, pair[1].1);
         let (count, along) = (
-            (from.distance(to) / STAKE_M).ceil().min(500.0),
+            (from.distance(to) / SAMPLE_SPACING_M).ceil().min(500.0),
             (to - from).normalize_or_zero(),
         );
-        (0..count as usize).map(move |step| Stake {
+        (0..count as usize).map(move |step| Sample {
             position: from.lerp(to, (step as f64 + 0.5) / count),
             along,
             run: index,
@@ -74,9 +121,9 @@ fn stakes(index: usize, run: &Run) -> impl Iterator<Item = Stake> {
     })
 }
 
-pub fn fit_in(runs: &mut [Run], map: &Map, notes: &mut Notes) {
+pub fn fit_in(runs: &mut [Run], map: &Map, notes: &mut Notes) -> Result<(), Fault> {
     let tags = |run: &Run| map.extract.way(run.way()).map(|way| &way.tags);
-    let aspect = |run: &Run| Aspect {
+    let neighbour = |run: &Run| Neighbour {
         layer: run.traits.layer,
         kerb_m: run.traits.lanes.kerb_m(),
         is_street: run.traits.class > RoadClass::Path,
@@ -88,23 +135,23 @@ pub fn fit_in(runs: &mut [Run], map: &Map, notes: &mut Notes) {
             _ => 0.0,
         },
     };
-    let aspects: Vec<Aspect> = runs.par_iter().map(aspect).collect();
+    let neighbours: Vec<Neighbour> = runs.par_iter().map(neighbour).collect();
     let all = runs
         .par_iter()
         .enumerate()
-        .flat_map_iter(|(index, run)| stakes(index, run));
-    let grid = Grid::of_many(REACH_M, all.map(|stake| (stake.position, stake)));
+        .flat_map_iter(|(index, run)| samples(index, run));
+    let tree = SampleTree::new(all.collect())?;
     let streets = runs
         .par_iter_mut()
         .enumerate()
-        .filter(|(index, _)| aspects[*index].is_street);
+        .filter(|(index, _)| neighbours[*index].is_street);
     let found: Vec<(Note, i64, Point)> = streets
         .flat_map_iter(|(index, run)| {
-            let own: Vec<Stake> = stakes(index, run).collect();
+            let own: Vec<Sample> = samples(index, run).collect();
             let probes: Vec<_> = own
                 .iter()
                 .step_by(own.len().div_ceil(MAX_PROBES).max(1))
-                .map(|stake| probe(stake, &grid, &aspects))
+                .map(|sample| probe(sample, &tree, &neighbours))
                 .collect();
             let found = tags(run)
                 .map(|tags| adapt(run, tags, map.drive, &probes))
@@ -114,14 +161,15 @@ pub fn fit_in(runs: &mut [Run], map: &Map, notes: &mut Notes) {
                 .map(|note| (note, run.way(), run.middle()))
         })
         .collect();
-    found
-        .into_iter()
-        .for_each(|(note, way, position)| notes.add(note, way, position));
+    for (note, way, position) in found {
+        notes.add(note, way, position);
+    }
+    Ok(())
 }
 
 /// To the left and to the right.
-fn probe(stake: &Stake, grid: &Grid<Stake>, aspects: &[Aspect]) -> [Finding; 2] {
-    let own = aspects[stake.run];
+fn probe(sample: &Sample, tree: &SampleTree, neighbours: &[Neighbour]) -> [Finding; 2] {
+    let own = neighbours[sample.run];
     let mut found = [Finding {
         gap_m: f64::INFINITY,
         is_median: false,
@@ -130,43 +178,43 @@ fn probe(stake: &Stake, grid: &Grid<Stake>, aspects: &[Aspect]) -> [Finding; 2] 
     }; 2];
     // The gaps to the nearest footway and the nearest cycle track.
     let mut paths_m = [[f64::INFINITY; 2]; 2];
-    for other in grid.near(stake.position) {
+    for other in tree.near(sample.position) {
         let (offset, cosine) = (
-            other.position - stake.position,
-            other.along.dot(stake.along),
+            other.position - sample.position,
+            other.along.dot(sample.along),
         );
-        if other.run == stake.run
+        if other.run == sample.run
             || cosine.abs() < PARALLEL_COSINE
-            || offset.dot(stake.along).abs() > STAKE_M / 2.0
+            || offset.dot(sample.along).abs() > SAMPLE_SPACING_M / 2.0
         {
             continue;
         }
-        let (left_m, aspect) = (
+        let (left_m, neighbour) = (
             other.along.perp_dot(offset) * cosine.signum(),
-            aspects[other.run],
+            neighbours[other.run],
         );
         let (side, gap_m) = (
             usize::from(left_m < 0.0),
-            left_m.abs() - own.kerb_m - aspect.kerb_m,
+            left_m.abs() - own.kerb_m - neighbour.kerb_m,
         );
-        match aspect {
-            _ if aspect.layer != own.layer || left_m.abs() > REACH_M => {}
-            Aspect {
+        match neighbour {
+            _ if neighbour.layer != own.layer || left_m.abs() > REACH_M => {}
+            Neighbour {
                 is_street: true, ..
-            } if left_m.abs() > FORKING * (own.kerb_m + aspect.kerb_m)
+            } if left_m.abs() > FORKING * (own.kerb_m + neighbour.kerb_m)
                 && gap_m < found[side].gap_m =>
             {
                 (found[side].gap_m, found[side].is_median) = (
                     gap_m,
-                    own.flow * aspect.flow * cosine < 0.0 && gap_m < MEDIAN_M,
+                    own.flow * neighbour.flow * cosine < 0.0 && gap_m < MEDIAN_M,
                 );
             }
-            Aspect {
+            Neighbour {
                 is_street: false, ..
             } if left_m.abs() > 1.0 => {
                 for (nearest_m, _) in paths_m[side]
                     .iter_mut()
-                    .zip([aspect.is_walked, aspect.is_cycle_track])
+                    .zip([neighbour.is_walked, neighbour.is_cycle_track])
                     .filter(|it| it.1)
                 {
                     *nearest_m = nearest_m.min(gap_m);
@@ -244,4 +292,49 @@ fn adapt(
     notes.sort();
     notes.dedup();
     notes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tree_of(positions: impl IntoIterator<Item = Point>) -> SampleTree {
+        let sample = |(run, position)| Sample {
+            position,
+            along: Point::X,
+            run,
+        };
+        SampleTree::new(positions.into_iter().enumerate().map(sample).collect()).unwrap()
+    }
+
+    #[test]
+    fn thousands_of_samples_at_one_point_are_all_found_in_order() {
+        let crowded = Point::new(-0.5, 3.9);
+        let apart = (1..500).map(|step| Point::new(100.0 * f64::from(step), 3.9));
+        let tree = tree_of([crowded; 5000].into_iter().chain(apart));
+        assert!(tree.near(Point::new(0.5, 4.1)).map(|it| it.run).eq(0..5000));
+        assert_eq!(tree.near(Point::new(50.0, 4.1)).count(), 0);
+    }
+
+    #[test]
+    fn every_sample_within_reach_is_found_on_a_lattice() {
+        let positions: Vec<Point> = (0..3600)
+            .map(|at| 4.0 * Point::new(f64::from(at % 40), f64::from(at / 40 % 45)))
+            .collect();
+        let tree = tree_of(positions.iter().copied());
+        for &probe in positions.iter().step_by(7) {
+            let is_in_reach = |position: Point| position.distance(probe) <= REACH_M;
+            assert_eq!(
+                tree.near(probe)
+                    .filter(|it| is_in_reach(it.position))
+                    .count(),
+                positions.iter().filter(|&&it| is_in_reach(it)).count()
+            );
+        }
+    }
+
+    #[test]
+    fn nothing_is_near_where_there_are_no_samples() {
+        assert_eq!(tree_of([]).near(Point::ZERO).count(), 0);
+    }
 }
