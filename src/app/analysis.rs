@@ -81,7 +81,8 @@ impl Analysis {
     }
 
     pub fn mark_the_baseline(&mut self, history: &History) {
-        (self.baseline, self.compared) = ((history.revision(), history.current().clone()), None);
+        self.baseline = (history.revision(), history.current().clone());
+        self.compared = None;
         self.shown.take_if(|it| *it == Shown::Moved);
     }
 
@@ -97,7 +98,8 @@ impl Analysis {
     }
 
     pub fn show(&mut self, shown: Option<Shown>) {
-        (self.shown, self.layer) = (shown, Derived::default());
+        self.shown = shown;
+        self.layer = Derived::default();
     }
 
     pub fn reach(&self) -> Option<&Reach> {
@@ -116,11 +118,9 @@ impl Analysis {
 
     /// Both designs take the demand as it is now.
     pub fn compare(&mut self, context: &egui::Context, project: &Project) {
-        let (after, revision, mut before) = (
-            project.history().current().clone(),
-            project.history().revision(),
-            self.baseline.1.clone(),
-        );
+        let after = project.history().current().clone();
+        let revision = project.history().revision();
+        let mut before = self.baseline.1.clone();
         before.demand = after.demand.clone();
         let study = Study {
             designs: [
@@ -158,7 +158,8 @@ impl Analysis {
         match self.studying.as_ref().map(Job::poll) {
             None | Some(Err(TryRecvError::Empty)) => return,
             Some(Ok(Ok(compared))) => {
-                (self.compared, self.shows_comparison) = (Some(Arc::new(compared)), true);
+                self.compared = Some(Arc::new(compared));
+                self.shows_comparison = true;
                 self.show(Some(Shown::Moved));
             }
             Some(Ok(Err(error))) => notices.error(&format!("cannot compare: {error}")),
@@ -173,7 +174,8 @@ impl Analysis {
         &mut self,
         context: &egui::Context,
         project: &mut Project,
-        (built, traffic): (&Built, &Snapshot),
+        built: &Built,
+        traffic: &Snapshot,
         notices: &mut Notices,
     ) {
         self.take_in_the_study(notices);
@@ -182,7 +184,9 @@ impl Analysis {
             project.selection = Selection::Nothing;
             self.show(Some(Shown::Reach(place)));
         }
-        let (mode, units, network) = (self.mode, style::units(), built.network.clone());
+        let mode = self.mode;
+        let units = style::units();
+        let network = built.network.clone();
         match (self.shown, self.compared.clone()) {
             (Some(Shown::Reach(from)), _) => self.reach.follow((from, built.stamp()), || {
                 Job::spawn(context, move |_| Reach::new(&network, from))
@@ -190,9 +194,10 @@ impl Analysis {
             (Some(shown @ Shown::Layer(layer)), _) => self.layer.follow(
                 (shown, mode, units, built.stamp(), traffic.readings.time_s),
                 || {
-                    let (document, readings) = (built.document.clone(), traffic.readings.clone());
+                    let document = built.document.clone();
+                    let readings = traffic.readings.clone();
                     Job::spawn(context, move |_| {
-                        Arc::new(layer.overlay((&document, &network), &readings, mode, units))
+                        Arc::new(layer.overlay(&document, &network, &readings, mode, units))
                     })
                 },
             ),

@@ -33,7 +33,9 @@ pub struct Autosave {
 }
 
 fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<FileError>) {
-    let (mut recovery, mut pending, mut due) = (None::<RecoveryFolder>, None, Instant::now());
+    let mut recovery = None::<RecoveryFolder>;
+    let mut pending = None;
+    let mut due = Instant::now();
     loop {
         let order = match pending {
             Some(_) => inbox.recv_timeout(due.saturating_duration_since(Instant::now())),
@@ -43,7 +45,8 @@ fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<Fil
         match order {
             Ok(Order::Keep(document, label)) => pending = Some((document, label)),
             Ok(Order::Discard) => {
-                (pending, due) = (None, Instant::now());
+                pending = None;
+                due = Instant::now();
                 recovery
                     .take()
                     .into_iter()
@@ -72,7 +75,8 @@ fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<Fil
 
 impl Autosave {
     pub fn new(folder: PathBuf) -> Self {
-        let ((orders, inbox), (failed, failures)) = (mpsc::channel(), mpsc::channel());
+        let (orders, inbox) = mpsc::channel();
+        let (failed, failures) = mpsc::channel();
         Self {
             worker: Some((
                 orders,

@@ -153,7 +153,8 @@ fn runner(context: &egui::Context) -> Runner {
 
 impl BuildWorker {
     pub fn new(context: &egui::Context) -> Self {
-        let ((jobs, inbox), (outbox, results)) = (mpsc::channel::<Job>(), mpsc::channel());
+        let (jobs, inbox) = mpsc::channel::<Job>();
+        let (outbox, results) = mpsc::channel();
         let for_builder = context.clone();
         thread::spawn(move || {
             let mut built = Built::default();
@@ -288,7 +289,8 @@ impl BuildWorker {
 
     pub fn set_playing(&mut self, playing: bool) {
         if playing && self.runner.has_failed() {
-            (self.runner, self.attention) = (runner(&self.context), Attention::default());
+            self.runner = runner(&self.context);
+            self.attention = Attention::default();
             self.runner.send(Order::Open(
                 self.built.network.clone(),
                 self.built.document.clone(),

@@ -37,7 +37,8 @@ impl FrameRecorder {
 
     /// Stops, or gives the command that asks where to begin.
     pub fn toggle(&mut self) -> Option<Command> {
-        let (was_running, (sender, asked)) = (self.is_running(), mpsc::channel());
+        let was_running = self.is_running();
+        let (sender, asked) = mpsc::channel();
         *self = Self {
             asked: Some(asked),
             taken_s: f64::MIN,
@@ -82,12 +83,11 @@ impl FrameRecorder {
             .as_ref()
             .filter(|_| (time_s - self.taken_s).abs() >= FRAME_S)
         {
-            (self.frames, self.taken_s) = (self.frames + 1, time_s);
-            let (path, area, (sender, shots)) = (
-                numbered(path, self.frames),
-                canvas * context.pixels_per_point(),
-                mpsc::channel(),
-            );
+            self.frames += 1;
+            self.taken_s = time_s;
+            let path = numbered(path, self.frames);
+            let area = canvas * context.pixels_per_point();
+            let (sender, shots) = mpsc::channel();
             context.request_screenshot(move |shot| drop(sender.send(shot)));
             self.writing = Some(Job::spawn(context, move |_| {
                 let Ok(shot) = shots.recv() else {

@@ -18,8 +18,10 @@ impl<T: Send + 'static> Job<T> {
         context: &egui::Context,
         work: impl FnOnce(&Progress) -> T + Send + 'static,
     ) -> Self {
-        let (progress, (sender, outcome)) = (Progress::default(), mpsc::channel());
-        let (told, context) = (progress.clone(), context.clone());
+        let progress = Progress::default();
+        let (sender, outcome) = mpsc::channel();
+        let told = progress.clone();
+        let context = context.clone();
         thread::spawn(move || {
             sender.send(work(&told)).ok();
             context.request_repaint();
@@ -65,11 +67,15 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
     pub fn follow(&mut self, key: K, begin: impl FnOnce() -> Job<T>) {
         match self.job.as_ref().map(Job::poll) {
             Some(Err(TryRecvError::Empty)) => return,
-            Some(outcome) => (self.value, self.job) = (outcome.ok(), None),
+            Some(outcome) => {
+                self.value = outcome.ok();
+                self.job = None;
+            }
             None => {}
         }
         if self.key.as_ref() != Some(&key) {
-            (self.key, self.job) = (Some(key), Some(begin()));
+            self.key = Some(key);
+            self.job = Some(begin());
         }
     }
 }

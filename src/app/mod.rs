@@ -234,13 +234,11 @@ impl App {
 
     /// Takes the view along with the test vehicle.
     fn ride_along(&mut self, context: &egui::Context, traffic: &Snapshot) {
-        let (vehicle, settings) = (
-            traffic
-                .drive
-                .as_ref()
-                .and_then(|drive| traffic.agents().find(|it| it.id == drive.id)),
-            self.tools.settings.drive,
-        );
+        let vehicle = traffic
+            .drive
+            .as_ref()
+            .and_then(|drive| traffic.agents().find(|it| it.id == drive.id));
+        let settings = self.tools.settings.drive;
         let vehicle = vehicle.filter(|_| {
             self.tools.current() == Tool::Drive
                 && !self.tools.is_pressed()
@@ -276,7 +274,8 @@ impl App {
             &mut commands,
         );
         panels::tool_rail(ui, self.tools.current(), &mut commands);
-        let (tool, mut spotlight) = (self.tools.current(), None);
+        let tool = self.tools.current();
+        let mut spotlight = None;
         let mut panel = panels::PanelContext {
             project: &mut self.project,
             settings: &mut self.tools.settings,
@@ -292,13 +291,15 @@ impl App {
         self.analysis.follow(
             ui.ctx(),
             &mut self.project,
-            (self.worker.built(), &traffic),
+            self.worker.built(),
+            &traffic,
             &mut self.notices,
         );
         egui::CentralPanel::no_frame().show(ui, |ui| {
             self.ride_along(ui.ctx(), &traffic);
             let terrain = self.project.history().current().terrain.clone();
-            let (area, settings) = (self.canvas.navigate(ui, terrain), self.tools.settings);
+            let area = self.canvas.navigate(ui, terrain);
+            let settings = self.tools.settings;
             let mut tool_context = tools::ToolContext {
                 project: &mut self.project,
                 canvas: &mut self.canvas,

@@ -158,7 +158,9 @@ impl Project {
     }
 
     pub fn mark_saved(&mut self, revision: Revision, path: PathBuf) {
-        (self.safe, self.name, self.path) = (Some(revision), name_of(&path), Some(path));
+        self.safe = Some(revision);
+        self.name = name_of(&path);
+        self.path = Some(path);
     }
 
     pub fn selected_roads(&self) -> impl Iterator<Item = &Road> {
@@ -185,7 +187,8 @@ impl Project {
         }
         let mut draft = self.history.draft();
         let outcome = change(&mut draft)?;
-        (self.draft, self.stamp) = (Some((maker, draft)), self.stamp + 1);
+        self.draft = Some((maker, draft));
+        self.stamp += 1;
         Ok(outcome)
     }
 

@@ -69,12 +69,10 @@ impl<'a> Slider<'a> {
     }
 
     fn paint(&self, ui: &Ui, response: &Response, rail: Rect) {
-        let (painter, visuals, area, font) = (
-            ui.painter(),
-            ui.visuals(),
-            response.rect,
-            TextStyle::Body.resolve(ui.style()),
-        );
+        let painter = ui.painter();
+        let visuals = ui.visuals();
+        let area = response.rect;
+        let font = TextStyle::Body.resolve(ui.style());
         painter.text(
             area.left_top() + vec2(0.0, 3.0),
             Align2::LEFT_TOP,

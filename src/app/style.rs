@@ -223,12 +223,11 @@ pub fn install(context: &egui::Context) {
 
 fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
     let [panel, control, line, text, weak] = colours.map(|hex| Color32::from(Colour::rgb(hex)));
-    (
-        visuals.panel_fill,
-        visuals.window_fill,
-        visuals.faint_bg_color,
-    ) = (panel, panel, control);
-    (visuals.override_text_color, visuals.weak_text_color) = (Some(text), Some(weak));
+    visuals.panel_fill = panel;
+    visuals.window_fill = panel;
+    visuals.faint_bg_color = control;
+    visuals.override_text_color = Some(text);
+    visuals.weak_text_color = Some(weak);
     visuals.text_edit_bg_color = Some(control);
     visuals.selection.bg_fill = ACCENT.gamma_multiply(if visuals.dark_mode { 0.45 } else { 0.16 });
     visuals.selection.stroke = Stroke::new(1.0, if visuals.dark_mode { text } else { ACCENT });
@@ -239,8 +238,11 @@ fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
         (&mut widgets.hovered, line),
         (&mut widgets.active, line),
     ] {
-        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, Stroke::NONE);
-        (widget.corner_radius, widget.expansion) = (ROUNDING, 0.0);
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.bg_stroke = Stroke::NONE;
+        widget.corner_radius = ROUNDING;
+        widget.expansion = 0.0;
     }
     visuals
 }

@@ -37,7 +37,8 @@ impl UserData {
     }
 
     pub fn new(folder: &Path, context: &egui::Context) -> Self {
-        let (file, unsaved) = (folder.join("preferences.json"), folder.join("unsaved"));
+        let file = folder.join("preferences.json");
+        let unsaved = folder.join("unsaved");
         let preferences = Preferences::read(&file);
         style::set_units(preferences.units);
         preferences.is_dark.inspect(|&is_dark| {
@@ -95,7 +96,8 @@ impl UserData {
             (None | Some(Err(TryRecvError::Empty)), _) => {}
             (Some(outcome), _) => {
                 // The others are offered the next time.
-                let (recovery, _) = (self.abandoned.drain(..).next()?, self.opening.take());
+                let recovery = self.abandoned.drain(..).next()?;
+                self.opening = None;
                 let opened = outcome
                     .ok()?
                     .inspect_err(|error| notices.error(&error.to_string()))

@@ -56,10 +56,8 @@ pub fn button_row(ui: &mut Ui, labels: &[&str], chosen: Option<usize>) -> Option
     const GAP: f32 = 4.0;
     let width = (ui.available_width() + GAP) / labels.len() as f32 - GAP;
     let row = ui.horizontal(|ui| {
-        (
-            ui.spacing_mut().item_spacing.x,
-            ui.spacing_mut().button_padding.x,
-        ) = (GAP, 2.0);
+        ui.spacing_mut().item_spacing.x = GAP;
+        ui.spacing_mut().button_padding.x = 2.0;
         let pressed = labels
             .iter()
             .enumerate()

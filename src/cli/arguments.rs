@@ -37,10 +37,8 @@ pub fn locate(
     if !is_lonlat {
         return Ok(place);
     }
-    let (projection, name) = (
-        document.crs.as_deref().and_then(Projection::new),
-        file.display(),
-    );
+    let projection = document.crs.as_deref().and_then(Projection::new);
+    let name = file.display();
     let projection = projection
         .with_context(|| format!("{name} is not placed on Earth, so --lonlat cannot be used"))?;
     projection

@@ -71,10 +71,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .map(|it| it.1.document.demand.riding)
             .unwrap_or_default(),
     )?;
-    let (recordings, progress) = (
-        tracks::read(&arguments.paths, mode)?,
-        std::cell::RefCell::new(Progress::new()),
-    );
+    let recordings = tracks::read(&arguments.paths, mode)?;
+    let progress = std::cell::RefCell::new(Progress::new());
     let study = Study {
         recordings: &recordings,
         mode,

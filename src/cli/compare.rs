@@ -53,13 +53,12 @@ pub struct Merging {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = |path: &Path| -> Result<Design> {
-        let (mut document, name) = (
-            super::open(path)?,
-            path.file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned(),
-        );
+        let mut document = super::open(path)?;
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         arguments.trips.apply(&mut document)?;
         Ok(Design { name, document })
     };
@@ -70,11 +69,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             arguments.before.display()
         ));
     }
-    let (trips, running, progress) = (
-        &arguments.trips,
-        &arguments.running,
-        Mutex::new(Progress::new()),
-    );
+    let trips = &arguments.trips;
+    let running = &arguments.running;
+    let progress = Mutex::new(Progress::new());
     let study = Study {
         designs,
         settings: running.settings(trips),

@@ -67,7 +67,8 @@ struct DriveReport {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (traffic, name) = (&arguments.traffic, arguments.traffic.file.display());
+    let traffic = &arguments.traffic;
+    let name = arguments.traffic.file.display();
     let document = traffic.open()?;
     let mut setup = document.test_drive.clone();
     if let Some(from) = arguments.from {
@@ -92,10 +93,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .iter_mut()
         .for_each(|it| it.delay_s = arguments.sensor_delay.unwrap_or(it.delay_s));
 
-    let (period, settings) = (
-        traffic.running.period(&traffic.trips, 0.0),
-        traffic.settings(),
-    );
+    let period = traffic.running.period(&traffic.trips, 0.0);
+    let settings = traffic.settings();
     let start_s = arguments
         .start
         .unwrap_or((period.duration_s / 4.0).min(120.0));

@@ -64,13 +64,15 @@ fn summary(document: &Document, info: &Info) -> String {
         }
     }
     lines.extend(document.terrain.as_ref().map(|terrain| {
-        let (size_km, (low_m, high_m)) = (terrain.bounds().size() / 1000.0, terrain.range_m());
+        let size_km = terrain.bounds().size() / 1000.0;
+        let (low_m, high_m) = terrain.range_m();
         format!(
             "Terrain: {:.1} × {:.1} km, from {low_m:.0} to {high_m:.0} m",
             size_km.x, size_km.y
         )
     }));
-    let (works, cost) = (info.works.quantities, info.works.cost);
+    let works = info.works.quantities;
+    let cost = info.works.cost;
     lines.extend((cost > 0.0).then(|| {
         format!(
             "New work: cut {:.0} m³, fill {:.0} m³, bridges {:.0} m, tunnels {:.0} m, cost \

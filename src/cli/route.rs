@@ -38,7 +38,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         to,
         ..
     } = arguments;
-    let (document, name) = (super::open(file)?, file.display());
+    let document = super::open(file)?;
+    let name = file.display();
     let locate = |place| locate(&document, file, place, arguments.lonlat);
     let way = Network::compile(&document)
         .directions(*mode, locate(*from)?, locate(*to)?)

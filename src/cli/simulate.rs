@@ -96,7 +96,8 @@ impl Arguments {
         began: Instant,
         run: impl FnOnce(&mut Simulation, Step) -> io::Result<()>,
     ) -> Result<TimedReport> {
-        let (mut progress, step_s) = (Progress::new(), simulation.step_s());
+        let mut progress = Progress::new();
+        let step_s = simulation.step_s();
         let run = |mut recorder: Option<Recorder>| {
             run(simulation, &mut |simulation| {
                 match &mut recorder {

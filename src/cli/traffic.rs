@@ -80,10 +80,8 @@ impl Trips {
         }
         document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
         let conditions = &mut document.demand.conditions;
-        (conditions.weather, conditions.hour) = (
-            self.weather.unwrap_or(conditions.weather),
-            self.hour.unwrap_or(conditions.hour),
-        );
+        conditions.weather = self.weather.unwrap_or(conditions.weather);
+        conditions.hour = self.hour.unwrap_or(conditions.hour);
         let riding = self.riders.applied_to(document.demand.riding)?;
         document.demand.riding = Riding {
             scooters_on_pavements: self

@@ -118,8 +118,11 @@ pub fn connect(
     constraints.junctions = junction_heights(document, &cuts, previous);
     constraints.passings = cross_others(
         document,
-        (&course, &whole, &line),
-        (previous, &constraints),
+        &course,
+        &whole,
+        &line,
+        previous,
+        &constraints,
         &mut cuts,
     );
     cross_itself(&course, &line, &mut cuts);
@@ -167,8 +170,11 @@ fn ends(course: &Course, line: &Path) -> Cuts {
 /// Cuts the road where it meets others, and gives what is asked of it where it passes them.
 fn cross_others(
     document: &Document,
-    (course, own, line): (&Course, &Road, &Path),
-    (previous, constraints): (&PreviousRoad, &HeightConstraints),
+    course: &Course,
+    own: &Road,
+    line: &Path,
+    previous: &PreviousRoad,
+    constraints: &HeightConstraints,
     cuts: &mut Cuts,
 ) -> Vec<Passing> {
     let alone = LazyCell::new(|| grade(document, own, constraints).0);
@@ -314,10 +320,8 @@ fn end_grades(document: &Document, course: &Course) -> [Option<f64>; 2] {
         let (road, end) = arms
             .into_iter()
             .find(|(road, end)| outward(&road.plan, *end).kink_rad(inward) < CARRIES_ON_RAD)?;
-        let (at_m, step_m) = (
-            road.distance_to(end),
-            road.profile.spacing_m(road.length_m()),
-        );
+        let at_m = road.distance_to(end);
+        let step_m = road.profile.spacing_m(road.length_m());
         Some(sign * (road.height_m((at_m - step_m).abs()) - road.height_m(at_m)) / step_m)
     })
 }

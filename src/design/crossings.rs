@@ -44,12 +44,11 @@ impl Passing {
         is_over: bool,
     ) -> Self {
         let turn_rad = own.plan.pose_at(at_m).heading_rad - other.plan.pose_at(other_m).heading_rad;
-        let (sine, cosine) = (turn_rad.sin().abs().max(LEAST_SINE), turn_rad.cos().abs());
+        let sine = turn_rad.sin().abs().max(LEAST_SINE);
+        let cosine = turn_rad.cos().abs();
         let [own_m, others_m] = [own, other].map(|road| road.traits.lanes.reach_m());
-        let (half_m, others_half_m) = (
-            (others_m + own_m * cosine) / sine,
-            (own_m + others_m * cosine) / sine,
-        );
+        let half_m = (others_m + own_m * cosine) / sine;
+        let others_half_m = (own_m + others_m * cosine) / sine;
         let heights_m =
             [-others_half_m, 0.0, others_half_m].map(|by_m| other.height_m(other_m + by_m));
         let height_m = match is_over {
@@ -129,7 +128,8 @@ pub fn overpasses_of(document: &Document, ids: impl IntoIterator<Item = RoadId>)
         .filter(|id| document.roads().contains_key(id))
         .collect();
     let of_one = |&id: &RoadId| {
-        let (road, line) = (&document.roads()[&id], document.roads()[&id].centre_line());
+        let road = &document.roads()[&id];
+        let line = document.roads()[&id].centre_line();
         let near = document
             .roads_within(line.bounds())
             .filter(|(other, _)| **other > id || !ids.contains(other));
@@ -155,7 +155,8 @@ pub fn overpasses(document: &Document) -> Vec<Overpass> {
 }
 
 fn between(document: &Document, (id, line): (RoadId, &Path), other_id: RoadId) -> Vec<Overpass> {
-    let (road, other) = (&document.roads()[&id], &document.roads()[&other_id]);
+    let road = &document.roads()[&id];
+    let other = &document.roads()[&other_id];
     let shared = [road.from, road.to]
         .into_iter()
         .filter(|node| [other.from, other.to].contains(node));
@@ -167,7 +168,8 @@ fn between(document: &Document, (id, line): (RoadId, &Path), other_id: RoadId) -
             && shared
                 .clone()
                 .all(|node| document.nodes()[&node].position.distance(position) > FORK_M);
-        let (own, others) = ((id, at_m), (other_id, other_m));
+        let own = (id, at_m);
+        let others = (other_id, other_m);
         let (upper, lower) = if layers.then(rise_m.total_cmp(&0.0)).is_gt() {
             (own, others)
         } else {

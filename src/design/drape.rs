@@ -211,10 +211,8 @@ impl Junctions {
             least_m,
         };
         for ((id, at_m), sign) in [(overpass.upper, 1.0), (overpass.lower, -1.0)] {
-            let (road, share) = (
-                &document.roads()[&id],
-                at_m / document.roads()[&id].length_m(),
-            );
+            let road = &document.roads()[&id];
+            let share = at_m / document.roads()[&id].length_m();
             match road.traits.structure {
                 Structure::Ground => demand.least_m -= sign * document.ground_m(overpass.position),
                 _ => demand.terms.extend(

@@ -29,14 +29,16 @@ pub fn eased_goal(goal: Goal, limits: Limits, share: f64) -> Goal {
 pub fn relax(points: &[Point], pins: &[Point], goal: Goal) -> Vec<Point> {
     let length_m = polyline::length_m(points);
     let steps = ((length_m * STEPS_PER_RADIUS / goal.min_radius_m) as usize).clamp(48, 4000);
-    let (drawn, step_m) = (polyline::resample(points, steps), length_m / steps as f64);
+    let drawn = polyline::resample(points, steps);
+    let step_m = length_m / steps as f64;
     let held: Vec<usize> = pins
         .iter()
         .map(|&pin| polyline::closest_index(&drawn, pin))
         .collect();
     // Over less than the length of a spiral, curvature cannot change by much.
     let least = (goal.spiral_m2 / goal.min_radius_m / step_m / 2.0).clamp(0.5, 20.0);
-    let (mut stiffness, mut relaxed) = (vec![least; drawn.len() + 1], Vec::new());
+    let mut stiffness = vec![least; drawn.len() + 1];
+    let mut relaxed = Vec::new();
     for _ in 0..RELAXING_ROUNDS {
         relaxed = polyline::fair(&drawn, &held, |index| stiffness[index]);
         let excess: Vec<f64> = polyline::curvatures(&relaxed)

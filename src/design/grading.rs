@@ -97,7 +97,8 @@ fn fairing(
     line: &Path,
     constraints: &HeightConstraints,
 ) -> Fairing {
-    let (length_m, max_grade) = (line.length_m(), max_grade(road));
+    let length_m = line.length_m();
+    let max_grade = max_grade(road);
     let mut fairing = Fairing {
         length_m,
         smoothing_m: MAPPED_SMOOTHING_M,

@@ -64,7 +64,8 @@ struct Plots {
 impl Plots {
     fn new(document: &Document) -> Self {
         let roads = document.roads().values().map(|road| {
-            let (centre, clear_m) = (road.centre_line(), road.traits.lanes.reach_m() + SETBACK_M);
+            let centre = road.centre_line();
+            let clear_m = road.traits.lanes.reach_m() + SETBACK_M;
             let bounds = centre.bounds().grown(clear_m);
             (centre, bounds, clear_m)
         });

@@ -35,7 +35,8 @@ const SMOOTHING_ROUNDS: usize = 30;
 const HOLD_WEIGHT: f64 = 1e8;
 
 pub fn touches(region: &Region, points: &[Point]) -> bool {
-    let (bounds, step_m) = (region.bounds(), region.peak().1 / 4.0);
+    let bounds = region.bounds();
+    let step_m = region.peak().1 / 4.0;
     let mut near = points
         .windows(2)
         .filter(|pair| Bounds::of(pair.iter().copied()).intersects(bounds));
@@ -76,7 +77,9 @@ pub fn deflect(points: &[Point], held: &[usize], regions: &[&Region], limit_m: f
 pub fn interpolate(values: &[Point], fraction: f64) -> Point {
     let place = fraction * (values.len() - 1) as f64;
     let step = (place as usize).min(values.len() - 2);
-    let (b, c, t) = (values[step], values[step + 1], place - step as f64);
+    let b = values[step];
+    let c = values[step + 1];
+    let t = place - step as f64;
     let a = step
         .checked_sub(1)
         .map_or(2.0 * b - c, |before| values[before]);
@@ -134,7 +137,8 @@ impl<'a> Corridor<'a> {
             .filter(|region| region.weight != 0.0)
             .partition(|region| touches(region, points));
         let radii_m = || touched.iter().map(|region| region.peak().1);
-        let (smallest_m, largest_m) = (radii_m().reduce(f64::min)?, radii_m().reduce(f64::max)?);
+        let smallest_m = radii_m().reduce(f64::min)?;
+        let largest_m = radii_m().reduce(f64::max)?;
         let reach_m = touched
             .iter()
             .map(|region| region.bounds().size().length())
@@ -143,10 +147,12 @@ impl<'a> Corridor<'a> {
         let length_m = polyline::length_m(points);
         let steps = (length_m * STATIONS_PER_RADIUS / smallest_m)
             .clamp(STATIONS.start, STATIONS.end) as usize;
-        let (positions, step_m) = (polyline::resample(points, steps), length_m / steps as f64);
+        let positions = polyline::resample(points, steps);
+        let step_m = length_m / steps as f64;
         // "Sideways" is judged on a smoother line, so that a wobble does not swing it about.
         let course = polyline::fair(&positions, &[], |_| (largest_m / step_m).min(30.0));
-        let (curvatures, course) = (polyline::curvatures(&course), Path::through(&course));
+        let curvatures = polyline::curvatures(&course);
+        let course = Path::through(&course);
         let held: Vec<usize> = held
             .iter()
             .map(|&index| (index * steps + points.len() / 2) / (points.len() - 1))
@@ -159,10 +165,8 @@ impl<'a> Corridor<'a> {
             .chain(touched)
             .collect();
         let station = |(index, (&position, along)): (usize, (&Point, &crate::geometry::Vertex))| {
-            let (normal, free_m) = (
-                along.pose.direction().perp(),
-                if held.contains(&index) { 0.0 } else { reach_m },
-            );
+            let normal = along.pose.direction().perp();
+            let free_m = if held.contains(&index) { 0.0 } else { reach_m };
             let room_m = room_m(free_m, curvatures[index]);
             let across = Bounds::of(room_m.map(|offset_m| position + normal * offset_m));
             Station {

@@ -37,10 +37,8 @@ pub fn lay_out(
     sketch: &Sketch,
     traits: &mut RoadTraits,
 ) -> Result<(Course, Ink), SketchError> {
-    let (shaper, snap_m) = (
-        Shaper::new(document, sketch, traits),
-        SNAP_PIXELS * sketch.metres_per_pixel,
-    );
+    let shaper = Shaper::new(document, sketch, traits);
+    let snap_m = SNAP_PIXELS * sketch.metres_per_pixel;
     if retraces(document, &ink.points, traits.lanes.kerb_m()) {
         return Err(SketchError::Retraced);
     }
@@ -194,10 +192,8 @@ impl Draft<'_> {
         let Ending::Joins(Target::Road { id, at_m }) = self.endings[side] else {
             return false;
         };
-        let (plan, mut ends) = (
-            &self.document.roads()[&id].plan,
-            [self.ink.first(), self.ink.last()],
-        );
+        let plan = &self.document.roads()[&id].plan;
+        let mut ends = [self.ink.first(), self.ink.last()];
         let foot_m = (0..12).fold(at_m, |at_m, _| plan.refine_nearest(ends[1 - side], at_m));
         let foot = plan.pose_at(foot_m);
         let is_square = (ends[1 - side] - foot.position).dot(foot.direction()).abs() < 1e-6;
@@ -205,10 +201,8 @@ impl Draft<'_> {
             && (foot_m - at_m).abs() <= self.snap_m
             && (MIN_LENGTH_M..plan.length_m() - MIN_LENGTH_M).contains(&foot_m);
         if slides {
-            (ends[side], self.endings[side]) = (
-                foot.position,
-                Ending::Joins(Target::Road { id, at_m: foot_m }),
-            );
+            ends[side] = foot.position;
+            self.endings[side] = Ending::Joins(Target::Road { id, at_m: foot_m });
             self.ink = Ink::new(&ends, self.snap_m);
         }
         slides
@@ -229,14 +223,10 @@ fn retraces(document: &Document, points: &[Point], kerb_m: f64) -> bool {
         .filter(is_wide)
         .collect();
     let is_covered = |&probe: &usize| {
-        let (at_m, apart_m) = (
-            line.length_m() * (probe as f64 + 0.5) / PROBES as f64,
-            4.0 * kerb_m,
-        );
-        let (point, others) = (
-            line.at(at_m).pose.position,
-            [(0.0, at_m - apart_m), (at_m + apart_m, line.length_m())],
-        );
+        let at_m = line.length_m() * (probe as f64 + 0.5) / PROBES as f64;
+        let apart_m = 4.0 * kerb_m;
+        let point = line.at(at_m).pose.position;
+        let others = [(0.0, at_m - apart_m), (at_m + apart_m, line.length_m())];
         roads
             .iter()
             .any(|near| near.centre.distance_m(point) < kerb_m)
@@ -254,9 +244,8 @@ fn through_nodes(
     sketch: &Sketch,
     reach_m: f64,
 ) -> (Spline, Vec<(f64, NodeId)>) {
-    let (line, position) = (plan.path(|_| 0.0), |id: NodeId| {
-        document.nodes()[&id].position
-    });
+    let line = plan.path(|_| 0.0);
+    let position = |id: NodeId| document.nodes()[&id].position;
     let roads = roads_near(document, line.bounds().grown(reach_m)).filter(Nearby::is_at_grade);
     let nodes = roads.flat_map(|near| End::BOTH.map(|end| near.road.node(end)));
     let mut covered: Vec<(f64, NodeId)> = nodes

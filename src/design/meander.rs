@@ -96,8 +96,10 @@ impl Meander<'_> {
         };
         let own_bends = bends(&vec![0.0; stations.len()]);
         let (own, mut least_m3) = self.judge(points);
-        let [first_m, last_m] = [own.height_m(0.0), own.height_m(1.0)];
-        let (mut best, knots) = (points.to_vec(), Path::through(points).knots());
+        let first_m = own.height_m(0.0);
+        let last_m = own.height_m(1.0);
+        let mut best = points.to_vec();
+        let knots = Path::through(points).knots();
         // From the stroke's own profile the road stays near it. From an even slope it follows a
         // contour.
         for mut profile in [own, Profile(vec![first_m, last_m])] {
@@ -118,7 +120,8 @@ impl Meander<'_> {
                 let earth_m3;
                 (profile, earth_m3) = self.judge(&line);
                 if earth_m3 < least_m3 && Path::through(&line).knots() <= knots {
-                    (least_m3, best) = (earth_m3, line);
+                    least_m3 = earth_m3;
+                    best = line;
                 }
             }
         }
@@ -175,16 +178,15 @@ impl Meander<'_> {
         const PLACES: usize = 2 * OFFSETS + 1;
         let offset_m = |place: usize| (place as f64 - OFFSETS as f64) * spacing_m;
         let positions: Vec<Point> = stations.iter().map(|it| it.position).collect();
-        let (step_m, curvatures) = (
-            polyline::length_m(&positions) / (stations.len() - 1) as f64,
-            polyline::curvatures(&positions),
-        );
+        let step_m = polyline::length_m(&positions) / (stations.len() - 1) as f64;
+        let curvatures = polyline::curvatures(&positions);
         let mut totals = [[f64::INFINITY; JUMPS]; PLACES];
         totals[OFFSETS] = [0.0; JUMPS];
         let mut came_by: Vec<[[u8; JUMPS]; PLACES]> = Vec::new();
         for (index, station) in stations.iter().enumerate().skip(1) {
             let z_m = profile.height_m(index as f64 / (stations.len() - 1) as f64);
-            let (mut next, mut sources) = ([[f64::INFINITY; JUMPS]; PLACES], [[0; JUMPS]; PLACES]);
+            let mut next = [[f64::INFINITY; JUMPS]; PLACES];
+            let mut sources = [[0; JUMPS]; PLACES];
             for place in 0..PLACES {
                 let here_m2 = self.place_m2(station, offset_m(place), z_m) + LENGTH_M2;
                 for jump in (0..JUMPS).filter(|jump| {
@@ -198,7 +200,8 @@ impl Meander<'_> {
                             + here_m2 * stretch
                             + BEND_M2 * (curvature * self.radius_m).powi(2);
                         if total < next[place][jump] {
-                            (next[place][jump], sources[place][jump]) = (total, before as u8);
+                            next[place][jump] = total;
+                            sources[place][jump] = before as u8;
                         }
                     }
                 }
@@ -209,7 +212,8 @@ impl Meander<'_> {
         let last = (0..JUMPS)
             .min_by(|&a, &b| totals[OFFSETS][a].total_cmp(&totals[OFFSETS][b]))
             .unwrap_or(MAX_JUMP);
-        let (mut state, mut offsets_m) = ((OFFSETS, last), vec![0.0; stations.len()]);
+        let mut state = (OFFSETS, last);
+        let mut offsets_m = vec![0.0; stations.len()];
         for (index, sources) in came_by
             .iter()
             .enumerate()
@@ -239,7 +243,8 @@ fn stations(
         .collect();
     // "Sideways" is judged on a smoother line, so that a wobble does not swing it about.
     let course = polyline::fair(&positions, &[], |_| 3.0);
-    let (curvatures, course) = (polyline::curvatures(&course), Path::through(&course));
+    let curvatures = polyline::curvatures(&course);
+    let course = Path::through(&course);
     let station = |station: usize| {
         let is_held = station.is_multiple_of(steps)
             || held

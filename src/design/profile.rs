@@ -120,7 +120,8 @@ impl Fairing {
     /// For each step. Between pins that are too far apart in height, it is what an even slope
     /// needs.
     fn greatest_rises_m(&self, steps: usize, step_m: f64) -> Vec<f64> {
-        let (mut rises_m, mut pins) = (vec![self.max_grade * step_m; steps], self.pins.clone());
+        let mut rises_m = vec![self.max_grade * step_m; steps];
+        let mut pins = self.pins.clone();
         pins.sort_by(|a, b| a.0.total_cmp(&b.0));
         for pair in pins.windows(2) {
             let needed = (pair[1].1 - pair[0].1).abs() / (pair[1].0 - pair[0].0).max(1e-3);
@@ -134,7 +135,8 @@ impl Fairing {
     }
 
     fn limits(&self, rises_m: &[f64], step_m: f64, datum_m: f64) -> Vec<Limit<'static>> {
-        let (steps, mut limits) = (rises_m.len(), Vec::new());
+        let steps = rises_m.len();
+        let mut limits = Vec::new();
         let mut add = |first, factors: &'static [f64], most: f64, price| {
             limits.extend(most.is_finite().then_some(Limit {
                 first,

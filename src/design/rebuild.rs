@@ -45,7 +45,9 @@ pub fn spliced(
     stretch: Spline,
     guide: &[crate::geometry::Point],
 ) -> Road {
-    let (old, centre, length_m) = (sketch_of(road), road.centre_line(), road.length_m());
+    let old = sketch_of(road);
+    let centre = road.centre_line();
+    let length_m = road.length_m();
     let [before, after] = [(0.0, from_m), (to_m, length_m)]
         .map(|(a_m, b_m)| (b_m > a_m).then(|| old.part(&centre, a_m, b_m).guide));
     let mut plan = if before.is_some() {
@@ -83,7 +85,8 @@ pub fn warped(
     ends: [Option<Tangent>; 2],
     shift: impl Fn(f64) -> crate::geometry::Point,
 ) -> Result<Road, SketchError> {
-    let (sketch, [from_m, to_m]) = (sketch_of(road), span_m);
+    let sketch = sketch_of(road);
+    let [from_m, to_m] = span_m;
     let shaper = Shaper::new(document, &sketch, &road.traits).heedless_of_regions();
     let line: Path = road.plan.slice(from_m, to_m).path(|_| 0.0);
     let steps = ((to_m - from_m) / shaper.goal.pixel_m).clamp(24.0, 4000.0) as usize;

@@ -62,10 +62,8 @@ impl Leg {
 
     /// Its tangent at one end of the stroke, unless that is a free end of the road.
     fn tangent(self, document: &Document, at_stroke_start: bool) -> Option<Tangent> {
-        let (road, side) = (
-            &document.roads()[&self.id],
-            usize::from(at_stroke_start != (self.towards == End::Finish)),
-        );
+        let road = &document.roads()[&self.id];
+        let side = usize::from(at_stroke_start != (self.towards == End::Finish));
         let is_inner = self.span_m[side] > 0.0 && self.span_m[side] < road.length_m();
         let plan = self.plan(document);
         (is_inner || kept_tangents(document, self.id)[side].is_some()).then(|| {
@@ -108,10 +106,8 @@ impl Redraw {
                 .take(CANDIDATES)
                 .collect::<Vec<_>>()
         };
-        let ([starts, goals], drawn_m) = (
-            [ink.first(), ink.last()].map(candidates),
-            polyline::length_m(&ink.points),
-        );
+        let [starts, goals] = [ink.first(), ink.last()].map(candidates);
+        let drawn_m = polyline::length_m(&ink.points);
         let pairs = starts.iter().flat_map(|&from| {
             goals
                 .iter()
@@ -142,10 +138,8 @@ impl Redraw {
         let (gap_m, legs) = ways
             .map(|legs| (gap_m(&course(&legs)), legs))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let (first, last) = (
-            legs[0].plan(document).start,
-            legs[legs.len() - 1].plan(document).end(),
-        );
+        let first = legs[0].plan(document).start;
+        let last = legs[legs.len() - 1].plan(document).end();
 
         let mut backwards = ink.clone();
         backwards.points.reverse();
@@ -156,10 +150,8 @@ impl Redraw {
         let is_within = |&(most_rad, radii): &(f64, f64)| {
             gap_m < radii * snap_m && angles_rad.iter().all(|&it| wrap_angle(it).abs() < most_rad)
         };
-        let (corrects, is_chosen) = (
-            CORRECTIONS.iter().any(is_within),
-            legs.iter().any(|leg| selected.contains(&leg.id)),
-        );
+        let corrects = CORRECTIONS.iter().any(is_within);
+        let is_chosen = legs.iter().any(|leg| selected.contains(&leg.id));
         if !(corrects || is_chosen) || first.position.distance(last.position) < 2.0 * snap_m {
             return None;
         }
@@ -192,19 +184,21 @@ impl Redraw {
 
     /// The junctions along the way move on to the new course, and their side roads follow.
     pub fn apply(self, document: &mut Document) -> Result<(), SketchError> {
-        let (line, guide) = (self.plan.path(|_| 0.0), Path::through(&self.guide));
-        let (mut roads, mut moves) = (Vec::new(), Vec::new());
-        let (mut from_m, mut left_m) =
-            (0.0, self.legs.iter().map(|leg| leg.length_m()).sum::<f64>());
+        let line = self.plan.path(|_| 0.0);
+        let guide = Path::through(&self.guide);
+        let mut roads = Vec::new();
+        let mut moves = Vec::new();
+        let mut from_m = 0.0;
+        let mut left_m = self.legs.iter().map(|leg| leg.length_m()).sum::<f64>();
         for (index, leg) in self.legs.iter().enumerate() {
-            let (road, mut to_m) = (&document.roads()[&leg.id], line.length_m());
+            let road = &document.roads()[&leg.id];
+            let mut to_m = line.length_m();
             if index + 1 < self.legs.len() {
                 // The nearest place to the junction, within reason of its share of the way.
-                let (node, fair_m) = (
-                    road.node(leg.towards),
-                    from_m + (to_m - from_m) * leg.length_m() / left_m,
-                );
-                let [low_m, high_m] = [from_m.midpoint(fair_m), fair_m.midpoint(to_m)];
+                let node = road.node(leg.towards);
+                let fair_m = from_m + (to_m - from_m) * leg.length_m() / left_m;
+                let low_m = from_m.midpoint(fair_m);
+                let high_m = fair_m.midpoint(to_m);
                 to_m = low_m
                     + line
                         .slice(low_m, high_m)
@@ -227,7 +221,8 @@ impl Redraw {
                     &points,
                 ),
             ));
-            (from_m, left_m) = (to_m, left_m - leg.length_m());
+            from_m = to_m;
+            left_m -= leg.length_m();
         }
         let redrawn: Vec<RoadId> = self.legs.iter().map(|leg| leg.id).collect();
         roads.extend(arms_following(document, &moves, &redrawn)?);
@@ -282,7 +277,8 @@ fn legs(
             return Some(legs).filter(|legs| !legs.is_empty());
         }
         let (next, entered) = continuation(document, (id, towards), STREET_KINK_RAD)?;
-        (id, towards) = (next, entered.other());
+        id = next;
+        towards = entered.other();
         at_m = if entered == End::Start {
             0.0
         } else {

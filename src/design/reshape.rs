@@ -39,11 +39,10 @@ pub fn arms_following(
             .copied()
             .filter(|(id, _)| !except.contains(id))
         {
-            let (road, tangents) = (
-                roads.get(&id).unwrap_or(&document.roads()[&id]),
-                kept_tangents(document, id),
-            );
-            let (length_m, side) = (road.length_m(), usize::from(end == End::Finish));
+            let road = roads.get(&id).unwrap_or(&document.roads()[&id]);
+            let tangents = kept_tangents(document, id);
+            let length_m = road.length_m();
+            let side = usize::from(end == End::Finish);
             let from_node_m = |at_m: f64| {
                 if end == End::Start {
                     at_m

@@ -76,10 +76,8 @@ impl Ring {
 
     /// Cuts back every road at the ring, and removes what was inside it.
     pub fn apply(self, document: &mut Document) -> Result<(), SketchError> {
-        let (centre, line) = (
-            document.nodes()[&self.node].position,
-            self.plan.path(|_| 0.0),
-        );
+        let centre = document.nodes()[&self.node].position;
+        let line = self.plan.path(|_| 0.0);
         let at_grade = |document| roads_near(document, line.bounds()).filter(Nearby::is_at_grade);
         let crossing = |near: Nearby| {
             let (_, at_m) = self
@@ -173,10 +171,8 @@ fn circle(document: &Document, node: NodeId, radius_m: f64, from_rad: f64) -> Sp
 
 /// One wide lane, with a pavement outside it if any of the arms has one.
 fn ring_traits(document: &Document, node: NodeId) -> RoadTraits {
-    let (arms, plain) = (
-        arms(document, node),
-        RoadKind::OneWay.traits(document.drive),
-    );
+    let arms = arms(document, node);
+    let plain = RoadKind::OneWay.traits(document.drive);
     let pavement = arms
         .iter()
         .any(|road| road.traits.lanes.has(LaneUse::Walk))

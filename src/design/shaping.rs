@@ -106,14 +106,12 @@ impl<'a> Shaper<'a> {
         pins: &[Point],
         [start, end]: [Option<Tangent>; 2],
     ) -> Option<Shaped> {
-        let (goal, limit_m) = (
-            Goal {
-                start,
-                end,
-                ..self.goal
-            },
-            self.sketch.max_deviation_m.unwrap_or(f64::INFINITY),
-        );
+        let goal = Goal {
+            start,
+            end,
+            ..self.goal
+        };
+        let limit_m = self.sketch.max_deviation_m.unwrap_or(f64::INFINITY);
         let (pinned, held) = pull_to_pins(&ink.points, pins);
         let mut ink = ink.clone();
         ink.points = deflect(&pinned, &held, regions, limit_m);
@@ -208,10 +206,8 @@ fn pull_to_pins(points: &[Point], pins: &[Point]) -> (Vec<Point>, Vec<usize>) {
         .collect();
     anchors.sort_by_key(|anchor| anchor.0);
     anchors.dedup_by_key(|anchor| anchor.0);
-    let (held, mut pulled) = (
-        anchors.iter().map(|anchor| anchor.0).collect::<Vec<_>>(),
-        points.to_vec(),
-    );
+    let held = anchors.iter().map(|anchor| anchor.0).collect::<Vec<_>>();
+    let mut pulled = points.to_vec();
     let step_m = polyline::length_m(points) / (points.len() - 1) as f64;
     for (order, &(at, pin)) in anchors.iter().enumerate() {
         let shift = pin - points[at];
@@ -257,7 +253,8 @@ fn through_pins(plan: Spline, pins: &[Point], goal: Goal) -> Option<Spline> {
 /// Refits `plan` from stop to stop, keeping its tangent at each. A stop is a distance along the
 /// plan and the point to pass there. Gives the stops' new distances too.
 pub fn through(plan: &Spline, stops: &[(f64, Point)], goal: Goal) -> Option<(Spline, Vec<f64>)> {
-    let (mut joined, mut reached_m): (Option<Spline>, _) = (None, Vec::new());
+    let mut joined: Option<Spline> = None;
+    let mut reached_m = Vec::new();
     let mut from = (0.0, plan.start.position, goal.start);
     let inner = stops
         .iter()

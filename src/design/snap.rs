@@ -38,7 +38,8 @@ impl Nearby<'_> {
 /// Every road whose surface may reach into `area`.
 pub fn roads_near(document: &Document, area: Bounds) -> impl Iterator<Item = Nearby<'_>> {
     document.roads_within(area).filter_map(move |(&id, road)| {
-        let (area, centre) = (area.grown(road.traits.lanes.reach_m()), road.centre_line());
+        let area = area.grown(road.traits.lanes.reach_m());
+        let centre = road.centre_line();
         centre
             .bounds()
             .intersects(area)

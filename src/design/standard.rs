@@ -58,7 +58,8 @@ fn look_up<T: Copy>(table: &[(f64, T)], speed_kmh: f64, figure: impl Fn(T) -> f6
     let above = table
         .partition_point(|row| row.0 < speed_kmh)
         .clamp(1, table.len() - 1);
-    let (low, high) = (table[above - 1], table[above]);
+    let low = table[above - 1];
+    let high = table[above];
     figure(low.1)
         + (figure(high.1) - figure(low.1))
             * ((speed_kmh - low.0) / (high.0 - low.0)).clamp(0.0, 1.0)

@@ -31,10 +31,8 @@ pub fn continuation(document: &Document, arm: ArmId, within_rad: f64) -> Option<
 }
 
 fn is_square(document: &Document, (id, end): ArmId) -> bool {
-    let (arms, own) = (
-        document.arms_at(document.roads()[&id].node(end)),
-        outward(&document.roads()[&id].plan, end),
-    );
+    let arms = document.arms_at(document.roads()[&id].node(end));
+    let own = outward(&document.roads()[&id].plan, end);
     arms.len() > 2
         && arms.iter().any(|(other, end)| {
             (outward(&document.roads()[other].plan, *end).kink_rad(own)

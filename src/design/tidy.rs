@@ -124,7 +124,8 @@ impl Ink {
         let swing_rad = wrap_angle(
             tangent.heading_rad - tangent.curvature * chord_m / 2.0 - self.arrival_rad(),
         );
-        let (end, steps) = (self.last(), self.steps_in(SWING_RADII * self.snap_m, 0.5));
+        let end = self.last();
+        let steps = self.steps_in(SWING_RADII * self.snap_m, 0.5);
         for (back, point) in self
             .points
             .iter_mut()
@@ -161,14 +162,10 @@ impl Ink {
         let body = &self.points[..self.points.len() - self.steps_in(TAIL_RADII * self.snap_m, 0.9)];
         let body = Path::through(body);
         let nearest = body.nearest(self.last());
-        let (before, after) = (
-            body.at(nearest.at_m - self.snap_m),
-            body.at(nearest.at_m + self.snap_m),
-        );
-        let (touch, along) = (
-            nearest.pose.position,
-            after.pose.position - before.pose.position,
-        );
+        let before = body.at(nearest.at_m - self.snap_m);
+        let after = body.at(nearest.at_m + self.snap_m);
+        let touch = nearest.pose.position;
+        let along = after.pose.position - before.pose.position;
         let side_m = along
             .normalize_or_zero()
             .perp_dot(self.points[self.tail_start()] - touch);

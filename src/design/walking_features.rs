@@ -31,10 +31,8 @@ fn refuse<T>(why: &str) -> Result<T, SketchError> {
 
 impl Obstacle {
     pub fn corners(&self) -> [Point; 4] {
-        let (drawn_m, axis) = (
-            self.from.distance(self.to),
-            (self.to - self.from).normalize_or(Point::X),
-        );
+        let drawn_m = self.from.distance(self.to);
+        let axis = (self.to - self.from).normalize_or(Point::X);
         let size_m = match self.kind {
             Cover::ParkedCar => Point::new(4.4, 1.8),
             Cover::Planter => Point::new(drawn_m.max(1.0), 1.0),
@@ -100,7 +98,8 @@ pub fn shift_feature(document: &mut Document, index: usize, by: Point) -> Result
 fn keep_out_of_lanes(document: &Document, index: usize) -> Result<(), SketchError> {
     let feature = &document.scenery[index];
     let is_in_a_lane = document.roads_within(feature.bounds()).any(|(_, road)| {
-        let (centre, lanes) = (road.centre_line(), road.traits.lanes.placed());
+        let centre = road.centre_line();
+        let lanes = road.traits.lanes.placed();
         road.level_at(centre.nearest(feature.outline[0]).at_m).1 == Structure::Ground
             && lanes
                 .filter(|it| it.0.is_driven() && !it.0.is_closed)
@@ -150,10 +149,8 @@ pub fn add_crossing(
             node
         }
     };
-    let (is_a_junction, rules) = (
-        document.arms_at(node).len() > 2,
-        document.rules.get_or_default(node),
-    );
+    let is_a_junction = document.arms_at(node).len() > 2;
+    let rules = document.rules.get_or_default(node);
     rules.crossing = Some(Crossing::Marked);
     if has_signals || !is_a_junction {
         rules.regime = if has_signals {

@@ -19,7 +19,8 @@ fn slopes(speed_kmh: f64, curvature: f64, most: f64) -> [f64; 2] {
     let demand = speed_kmh.powi(2) * curvature.abs();
     let superelevation = (demand / 282.8).clamp(CROWN, most);
     let lifted = ((demand - LIFTING[0]) / (LIFTING[1] - LIFTING[0])).clamp(0.0, 1.0);
-    let (inner, outer) = (-superelevation, -CROWN + lifted * (superelevation + CROWN));
+    let inner = -superelevation;
+    let outer = -CROWN + lifted * (superelevation + CROWN);
     if curvature > 0.0 {
         [inner, outer]
     } else {
@@ -31,7 +32,8 @@ impl Road {
     /// The centre line with the lean of the surface. A map does not say how its roads are banked,
     /// so an imported one has only its crown.
     pub fn surface_line(&self) -> Path {
-        let (line, lanes) = (self.centre_line().thinned(), &self.traits.lanes);
+        let line = self.centre_line().thinned();
+        let lanes = &self.traits.lanes;
         if !lanes.has(LaneUse::Car) {
             // A copy has no room to spare.
             return line.clone();
@@ -58,7 +60,8 @@ impl Road {
                     .collect(),
             );
         }
-        let (half_m, mut vertices) = (RUN_OFF_S * self.speed_ms() / 2.0, line.vertices().to_vec());
+        let half_m = RUN_OFF_S * self.speed_ms() / 2.0;
+        let mut vertices = line.vertices().to_vec();
         // The running sums of the slopes that each step would like, from which their means are
         // taken.
         let mut sums = vec![[0.0; 2]];

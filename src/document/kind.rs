@@ -155,10 +155,8 @@ impl RoadKind {
                 Lane::car(Direction::Forward, width_m),
             )
         };
-        let (bike_back, bike_on) = (
-            Lane::bike(Direction::Backward),
-            Lane::bike(Direction::Forward),
-        );
+        let bike_back = Lane::bike(Direction::Backward);
+        let bike_on = Lane::bike(Direction::Forward);
         let (back, on) = match self {
             Self::Motorway => cars(3.65),
             Self::Rural | Self::OneWay => cars(3.5),

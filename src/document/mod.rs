@@ -379,7 +379,8 @@ impl Document {
     /// Adds the consecutive parts of a road. If it is one that had an id, the first part keeps
     /// that.
     pub(crate) fn put_parts(&mut self, id: Option<RoadId>, parts: impl IntoIterator<Item = Road>) {
-        let (mut unused, mut last) = (id, id);
+        let mut unused = id;
+        let mut last = id;
         for part in parts {
             let part_id = unused.take().unwrap_or_else(|| RoadId(self.fresh_id()));
             self.put_road(part_id, part);

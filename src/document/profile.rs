@@ -27,7 +27,8 @@ impl Profile {
 
     pub fn set_ends(&mut self, [first_m, last_m]: [f64; 2]) {
         if let [first, .., last] = &mut self.0[..] {
-            (*first, *last) = (first_m, last_m);
+            *first = first_m;
+            *last = last_m;
         }
     }
 

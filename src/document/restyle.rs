@@ -43,13 +43,11 @@ impl RoadTraits {
             access,
             ..
         } = kind.traits(drive);
-        (
-            self.kind,
-            self.class,
-            self.speed_kmh,
-            self.lanes,
-            self.access,
-        ) = (kind, class, speed_kmh, lanes, access);
+        self.kind = kind;
+        self.class = class;
+        self.speed_kmh = speed_kmh;
+        self.lanes = lanes;
+        self.access = access;
     }
 
     /// A new kind of lane opens the road to those that it is for.

@@ -123,7 +123,9 @@ impl Road {
 
     /// The whole road, as its spans and the stretches between them: at least one.
     pub fn runs(&self) -> Vec<Span> {
-        let (plain, mut runs, mut reached_m) = (self.plain_run(), Vec::new(), 0.0);
+        let plain = self.plain_run();
+        let mut runs = Vec::new();
+        let mut reached_m = 0.0;
         for &span in &self.spans {
             runs.extend(plain.within(reached_m, span.from_m));
             runs.push(span);

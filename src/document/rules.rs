@@ -180,10 +180,12 @@ impl Document {
     /// The nodes that can be reached from `node` over the roads that `leads` on to a node, `node`
     /// first.
     pub(crate) fn reach(&self, node: NodeId, leads: impl Fn(&Road, NodeId) -> bool) -> Vec<NodeId> {
-        let (mut nodes, mut done) = (vec![node], 0);
+        let mut nodes = vec![node];
+        let mut done = 0;
         while let Some(&from) = nodes.get(done) {
             for &(id, end) in self.arms_at(from) {
-                let (road, other) = (&self.roads()[&id], self.roads()[&id].node(end.other()));
+                let road = &self.roads()[&id];
+                let other = self.roads()[&id].node(end.other());
                 if leads(road, other) && !nodes.contains(&other) {
                     nodes.push(other);
                 }

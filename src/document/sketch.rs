@@ -145,7 +145,8 @@ impl Sketch {
                     .nearest(centre.at(at_m).pose.position)
                     .at_m
         };
-        let (first_m, last_m) = (on_guide_m(from_m), on_guide_m(to_m));
+        let first_m = on_guide_m(from_m);
+        let last_m = on_guide_m(to_m);
         // Where the two searches cross over, the road itself is the best guide that there is.
         let part = if last_m - first_m > (to_m - from_m) / 4.0 {
             guide.slice(first_m, last_m)

@@ -29,7 +29,8 @@ fn outward(road: &Road, end: End, node: Point) -> Point {
 impl Document {
     /// The pairs of arms at a node that are one street. Paths and carriageways are never joined.
     fn continuations(&self, node: NodeId) -> Vec<[ArmId; 2]> {
-        let (arms, position) = (self.arms_at(node), self.nodes()[&node].position);
+        let arms = self.arms_at(node);
+        let position = self.nodes()[&node].position;
         let roads: Vec<&Road> = arms.iter().map(|arm| &*self.roads()[&arm.0]).collect();
         let is_driven = |index: usize| roads[index].traits.lanes.has(super::LaneUse::Car);
         let ways: Vec<Point> = arms
@@ -42,16 +43,12 @@ impl Document {
             .flat_map(|a| (0..a).map(move |b| (b, a)))
             .filter(|&(a, b)| is_driven(a) == is_driven(b))
         {
-            let (first, second, turn_rad) = (
-                &roads[a].traits,
-                &roads[b].traits,
-                ways[a].angle_to(-ways[b]).abs(),
-            );
+            let first = &roads[a].traits;
+            let second = &roads[b].traits;
+            let turn_rad = ways[a].angle_to(-ways[b]).abs();
             let is_named = first.name.is_some() && second.name.is_some();
-            let (is_ring, is_namesake) = (
-                first.roundabout && second.roundabout,
-                is_named && first.name == second.name,
-            );
+            let is_ring = first.roundabout && second.roundabout;
+            let is_namesake = is_named && first.name == second.name;
             let is_alone = (0..arms.len())
                 .filter(|&other| is_driven(other) == is_driven(a))
                 .count()
@@ -114,8 +111,8 @@ impl Document {
             .par_iter()
             .map(|(&node, ())| (node, self.continuations(node)))
             .collect();
-        let (pairs, mut lengths_m): (IdMap<NodeId, _>, IdMap<RoadId, u32>) =
-            (pairs.into_iter().collect(), IdMap::default());
+        let pairs: IdMap<NodeId, _> = pairs.into_iter().collect();
+        let mut lengths_m: IdMap<RoadId, u32> = IdMap::default();
         for id in driven {
             if !lengths_m.contains_key(&id) {
                 let street = Self::street_along(id, |arm| {

@@ -30,7 +30,8 @@ impl Underlay {
     /// It stays between a metre and a thousand kilometres wide.
     pub fn scale_about(&mut self, anchor: Point, scale: f64) {
         let scale = scale.clamp(1.0 / self.size_m.x, 1e6 / self.size_m.x);
-        (self.centre, self.size_m) = (anchor + (self.centre - anchor) * scale, self.size_m * scale);
+        self.centre = anchor + (self.centre - anchor) * scale;
+        self.size_m *= scale;
     }
 }
 

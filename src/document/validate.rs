@@ -25,7 +25,8 @@ const MAX_SEGMENT_TURN_RAD: f64 = 200.0;
 const HEIGHTS_M: RangeInclusive<f64> = -1e5..=1e5;
 
 fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), String> {
-    let (low, high) = (range.start(), range.end());
+    let low = range.start();
+    let high = range.end();
     ensure(range.contains(&value), || {
         format!("{name} is {value:?}, but must be from {low} to {high}")
     })

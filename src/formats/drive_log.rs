@@ -24,7 +24,8 @@ pub fn write(path: &Path, records: &[Record]) -> Result<(), FileError> {
             detections,
         } in records
         {
-            let (position, felt) = (chassis.pose.position, chassis.acceleration_ms2);
+            let position = chassis.pose.position;
+            let felt = chassis.acceleration_ms2;
             let state = [
                 *time_s,
                 *distance_m,

@@ -148,7 +148,8 @@ fn movements(document: &Document) -> Vec<Shape> {
                 dot(flow.from, colour),
             ]
         });
-    let (drive, car) = (&document.test_drive, mode_colour(Mode::Car));
+    let drive = &document.test_drive;
+    let car = mode_colour(Mode::Car);
     flows
         .chain(drive.stops.iter().map(|&it| dot(it, car)))
         .chain(drive.hazards.iter().map(|it| dot(it.at, HAZARD)))

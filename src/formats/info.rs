@@ -88,10 +88,8 @@ impl<'a> Info<'a> {
             has_plain_outline: it.surface().is_fallback,
             unit: it.site.signals.as_ref().map(|plan| plan.unit),
         });
-        let (stretches, works) = (
-            network.par_pieces().filter_map(|piece| piece.stretch()),
-            Works::new(document),
-        );
+        let stretches = network.par_pieces().filter_map(|piece| piece.stretch());
+        let works = Works::new(document);
         Self {
             drive: document.drive,
             crs: document.crs.as_deref(),
@@ -112,7 +110,8 @@ impl<'a> Info<'a> {
 
 impl<'a> RoadInfo<'a> {
     fn new(document: &Document, works: &Works, Stretch { id, road, .. }: &'a Stretch) -> Self {
-        let (length_m, traits) = (road.length_m(), &road.traits);
+        let length_m = road.length_m();
+        let traits = &road.traits;
         let spacing_m = road.profile.spacing_m(length_m);
         Self {
             id: *id,

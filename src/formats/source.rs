@@ -85,7 +85,8 @@ impl Source {
             in_parts: None,
             member: None,
         };
-        let (mut stream, mut magic) = (BufReader::new(&file), [0; 4]);
+        let mut stream = BufReader::new(&file);
+        let mut magic = [0; 4];
         stream.fill_buf()?.read(&mut magic).map(drop)?;
         let mut stream = unpacked(stream)?;
         stream

@@ -154,20 +154,17 @@ fn parse(text: &str, mode: Mode) -> Result<Vec<Vec<Observed>>, Fault> {
             .find_map(|wanted| names.iter().position(|it| it == wanted))
     };
     let [time, x, y] = [&TIME[..], &X, &Y].map(column);
-    let (time, x, y) = (
-        time.ok_or_else(no_heading)?,
-        x.ok_or_else(no_heading)?,
-        y.ok_or_else(no_heading)?,
-    );
-    let (id, class) = (column(&ID), column(&MODE));
+    let time = time.ok_or_else(no_heading)?;
+    let x = x.ok_or_else(no_heading)?;
+    let y = y.ok_or_else(no_heading)?;
+    let id = column(&ID);
+    let class = column(&MODE);
 
     let mut tracks: BTreeMap<(String, u8), (usize, Observed)> = BTreeMap::new();
     for (index, row) in reader.records().enumerate() {
         let row = row.map_err(Fault::damaged)?;
-        let (line, cell) = (
-            skipped + row.position().map_or(0, csv::Position::line),
-            |column: usize| row.get(column).unwrap_or_default(),
-        );
+        let line = skipped + row.position().map_or(0, csv::Position::line);
+        let cell = |column: usize| row.get(column).unwrap_or_default();
         if index == MOST_ROWS {
             return Err(Fault::new(format!(
                 "it has more than {MOST_ROWS} rows. Keep a part of it"

@@ -50,15 +50,11 @@ impl Camera {
         }: Orbit,
     ) -> Self {
         let focal_px = view.size_px.y / 2.0 / (FIELD_OF_VIEW_RAD / 2.0).tan();
-        let (right, distance_m) = (
-            Point::from_angle(turn_rad),
-            focal_px * view.metres_per_pixel,
-        );
+        let right = Point::from_angle(turn_rad);
+        let distance_m = focal_px * view.metres_per_pixel;
         let ahead = (right.perp() * tilt_rad.sin()).extend(-tilt_rad.cos());
-        let (right, eye) = (
-            right.extend(0.0),
-            view.centre.extend(height_m) - ahead * distance_m,
-        );
+        let right = right.extend(0.0);
+        let eye = view.centre.extend(height_m) - ahead * distance_m;
         Self {
             eye,
             right,

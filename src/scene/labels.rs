@@ -67,7 +67,8 @@ impl Names {
     /// nothing for a place that is hidden, and `width_px` measures a name.
     pub fn place(
         &self,
-        (view, area): (View, Bounds),
+        view: View,
+        area: Bounds,
         to_screen: impl Fn(DVec3) -> Option<Point>,
         mut width_px: impl FnMut(&str) -> f64,
     ) -> Vec<Label<'_>> {
@@ -90,10 +91,8 @@ impl Names {
 
         let mut placed: Vec<(Label, OrientedBox)> = Vec::new();
         for stretch in named.iter().filter_map(|it| it.piece.stretch()) {
-            let (text, centre) = (
-                stretch.road.traits.name.as_deref().unwrap_or_default(),
-                &stretch.centre,
-            );
+            let text = stretch.road.traits.name.as_deref().unwrap_or_default();
+            let centre = &stretch.centre;
             let middle_m = centre.length_m() / 2.0;
             let Some(middle_px) = to_screen(centre.at(middle_m).point()) else {
                 continue;

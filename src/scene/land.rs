@@ -63,11 +63,9 @@ pub fn obstacle_colours(palette: &Palette, cover: Cover) -> [Colour; 2] {
 
 /// It is drawn over the pavements, unlike the rest of the land.
 fn obstacle(sheet: &mut Sheet, palette: &Palette, feature: &Feature) {
-    let (outline, [body, top], level) = (
-        pierced(feature),
-        obstacle_colours(palette, feature.cover),
-        sheet.level.replace(0),
-    );
+    let outline = pierced(feature);
+    let [body, top] = obstacle_colours(palette, feature.cover);
+    let level = sheet.level.replace(0);
     sheet.ring(
         Coat::ObstacleRim,
         palette.parapet,
@@ -98,10 +96,8 @@ fn obstacle(sheet: &mut Sheet, palette: &Palette, feature: &Feature) {
 
 /// One outline that goes out to each hole, round it the other way, and back.
 pub fn pierced(feature: &Feature) -> Vec<DVec3> {
-    let (mut points, sign) = (
-        feature.outline.clone(),
-        ring_area_m2(&feature.outline).signum(),
-    );
+    let mut points = feature.outline.clone();
+    let sign = ring_area_m2(&feature.outline).signum();
     for mut hole in feature.holes.iter().cloned() {
         if ring_area_m2(&hole).signum() == sign {
             hole.reverse();

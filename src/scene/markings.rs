@@ -53,7 +53,8 @@ const TURN_SETBACK_M: f64 = 6.0;
 
 /// Within one `part` of it. Lanes are marked only in the `own` parts of that.
 pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span, own: &[Span]) {
-    let (traits, length_m) = (&stretch.road.traits, stretch.centre.length_m());
+    let traits = &stretch.road.traits;
+    let length_m = stretch.centre.length_m();
     let lanes: Vec<(Lane, f64)> = traits
         .lanes
         .placed()
@@ -70,10 +71,8 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
         .for_each(|it| painter.coloured_lanes(&stretch.centre.slice(it.from_m, it.to_m)));
     painter.barriers(&stretch.centre.slice(part.from_m, part.to_m));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
-    let [from_m, to_m] = [
-        clear_m(stretch.mouths[0]),
-        length_m - clear_m(stretch.mouths[1]),
-    ];
+    let from_m = clear_m(stretch.mouths[0]);
+    let to_m = length_m - clear_m(stretch.mouths[1]);
     let mouths = End::BOTH
         .into_iter()
         .zip(stretch.mouths)
@@ -194,7 +193,8 @@ impl Painter<'_, '_> {
     fn lane_lines(&mut self, centre: &Path) {
         let car_lanes = self.car_lanes().count();
         for pair in self.lanes.windows(2) {
-            let [(left, left_m), (right, _)] = [pair[0], pair[1]];
+            let (left, left_m) = pair[0];
+            let (right, _) = pair[1];
             let between_m = left_m - left.width_m / 2.0;
             match (left.usage, right.usage) {
                 (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES_M),

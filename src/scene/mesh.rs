@@ -59,7 +59,7 @@ impl Mesh {
         columns: usize,
         corners: impl IntoIterator<Item = MeshVertex>,
     ) {
-        grid((&mut self.vertices, &mut self.indices), columns, corners);
+        grid(&mut self.vertices, &mut self.indices, columns, corners);
     }
 
     pub(super) fn new(mut shapes: Vec<Shape>, origin: Point, typical_pixel_m: f64) -> Self {
@@ -92,7 +92,8 @@ impl Mesh {
 
 /// Adds corners row by row, and two triangles for each cell between them.
 fn grid(
-    (vertices, indices): (&mut Vec<MeshVertex>, &mut Vec<u32>),
+    vertices: &mut Vec<MeshVertex>,
+    indices: &mut Vec<u32>,
     columns: usize,
     corners: impl IntoIterator<Item = MeshVertex>,
 ) {
@@ -226,7 +227,8 @@ impl Builder {
             colour,
         };
         grid(
-            (&mut self.buffers.vertices, &mut self.buffers.indices),
+            &mut self.buffers.vertices,
+            &mut self.buffers.indices,
             columns,
             corners.map(vertex),
         );

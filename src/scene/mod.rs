@@ -116,8 +116,8 @@ impl Scene {
 
     /// All that a picture of `view` needs, in no particular order.
     pub fn shapes_in(&self, view: View) -> Vec<Shape> {
-        let (tiles, mut shapes): (Vec<_>, _) =
-            (self.tiles_in(view).collect(), self.ground.shapes_in(view));
+        let tiles: Vec<_> = self.tiles_in(view).collect();
+        let mut shapes = self.ground.shapes_in(view);
         shapes.par_extend(tiles.par_iter().flat_map_iter(|tile| tile.shapes()));
         shapes
     }

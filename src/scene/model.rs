@@ -80,7 +80,8 @@ impl Scene {
             metres_per_pixel: lattice.cell_m,
             size_px: Point::new(lattice.columns as f64, lattice.rows as f64),
         };
-        let (turf, mut mesh) = (self.theme.palette().solid.turf, Mesh::empty(origin));
+        let turf = self.theme.palette().solid.turf;
+        let mut mesh = Mesh::empty(origin);
         let picture = Raster::of(view, turf, covers);
         let corner = |index: usize| {
             let pixel = picture.as_ref().and_then(|it| {

@@ -12,10 +12,8 @@ const SIMPLIFY_M: f64 = 0.4;
 const CASING_PX: f64 = 1.4;
 
 pub fn road(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, run: Span) {
-    let (traits, centre) = (
-        &stretch.road.traits,
-        stretch.centre.slice(run.from_m, run.to_m),
-    );
+    let traits = &stretch.road.traits;
+    let centre = stretch.centre.slice(run.from_m, run.to_m);
     // The corners of the plan and those of the profile, which the 3D view needs.
     let profile: Vec<Point> = centre
         .vertices()

@@ -47,7 +47,8 @@ impl Raster {
         let mut pixels = points
             .iter()
             .map(|point| self.view.to_screen(point.truncate()).as_vec2());
-        let (first, mut path) = (pixels.next()?, PathBuilder::new());
+        let first = pixels.next()?;
+        let mut path = PathBuilder::new();
         path.move_to(first.x, first.y);
         pixels.for_each(|next| path.line_to(next.x, next.y));
         if closed {
@@ -57,10 +58,12 @@ impl Raster {
     }
 
     fn figure(&mut self, figure: &Figure) -> Option<()> {
-        let (pixel_m, unmoved) = (self.view.metres_per_pixel, Transform::identity());
+        let pixel_m = self.view.metres_per_pixel;
+        let unmoved = Transform::identity();
         match figure {
             Figure::Fill(outline, with) => {
-                let (path, paint) = (self.path(outline, true)?, with.paint());
+                let path = self.path(outline, true)?;
+                let paint = with.paint();
                 self.pixmap
                     .fill_path(&path, &paint, FillRule::Winding, unmoved, None);
             }
@@ -106,10 +109,8 @@ impl Raster {
         for (pixel, corner) in image.pixels_mut().iter_mut().zip(corners) {
             *pixel = colour(*corner).premultiply().to_color_u8();
         }
-        let (south_west, cell_px) = (
-            self.view.to_screen(*origin).as_vec2(),
-            (cell_m / self.view.metres_per_pixel) as f32,
-        );
+        let south_west = self.view.to_screen(*origin).as_vec2();
+        let cell_px = (cell_m / self.view.metres_per_pixel) as f32;
         let placed = Transform::from_row(cell_px, 0.0, 0.0, -cell_px, south_west.x, south_west.y)
             .pre_translate(-0.5, -0.5);
         let shader = Pattern::new(

@@ -21,7 +21,8 @@ pub fn region_colour(weight: f64) -> Colour {
 }
 
 pub fn wash(sheet: &mut Sheet, region: &Region) {
-    let (colour, bounds) = (region_colour(region.weight), region.bounds());
+    let colour = region_colour(region.weight);
+    let bounds = region.bounds();
     let ring: Vec<_> = region
         .ring()
         .into_iter()

@@ -43,10 +43,8 @@ pub fn hachures(
                 let [edge, far]: [Point; 2] = [0.0, section.sides[side].reach_m]
                     .map(|out_m| section.beside(sign * (edge_m + out_m)));
                 let (top, foot) = if is_cut { (far, edge) } else { (edge, far) };
-                let (tip, head) = (
-                    top.lerp(foot, if index % 2 == 0 { 0.92 } else { 0.5 }),
-                    section.ahead * HEAD_M / 2.0,
-                );
+                let tip = top.lerp(foot, if index % 2 == 0 { 0.92 } else { 0.5 });
+                let head = section.ahead * HEAD_M / 2.0;
                 sheet.fill(
                     Coat::Hachure,
                     colour,

@@ -97,11 +97,10 @@ impl Builder<'_, '_> {
 
     /// `others` are the pieces near it, on which no pier may stand.
     pub fn road(&mut self, stretch: &Stretch, others: &[Arc<Piece>]) {
-        let (lanes, [from_m, to_m]) = (&stretch.road.traits.lanes, stretch.between_mouths_m());
-        let [left_m, right_m] = [
-            lanes.kerb_m() + lanes.pavements_m()[0],
-            -lanes.kerb_m() - lanes.pavements_m()[1],
-        ];
+        let lanes = &stretch.road.traits.lanes;
+        let [from_m, to_m] = stretch.between_mouths_m();
+        let left_m = lanes.kerb_m() + lanes.pavements_m()[0];
+        let right_m = -lanes.kerb_m() - lanes.pavements_m()[1];
         for run in stretch.road.runs() {
             let Some(path) = run
                 .within(from_m, to_m)
@@ -178,8 +177,9 @@ impl Builder<'_, '_> {
 
     fn tunnel(&mut self, path: &Path, [left_m, right_m]: [f64; 2], headroom_m: f64) {
         let arch = |grown_m: f64| {
-            let (left_m, right_m, top_m) =
-                (left_m + grown_m, right_m - grown_m, headroom_m + grown_m);
+            let left_m = left_m + grown_m;
+            let right_m = right_m - grown_m;
+            let top_m = headroom_m + grown_m;
             let vault =
                 (0..=8).map(|step| Point::from_angle(std::f64::consts::PI * f64::from(step) / 8.0));
             let vault = vault.map(|on| {

@@ -53,7 +53,8 @@ pub fn road(
     others: &[Arc<Piece>],
 ) {
     let traits = &stretch.road.traits;
-    let (kerb_m, pavements_m) = (traits.lanes.kerb_m(), traits.lanes.pavements_m());
+    let kerb_m = traits.lanes.kerb_m();
+    let pavements_m = traits.lanes.pavements_m();
     let edges_m = [kerb_m + pavements_m[0], -kerb_m - pavements_m[1]];
     // A footway runs on to its node, under whatever it meets there.
     let [from_m, to_m] = if traits.lanes.has_carriageway() {
@@ -148,7 +149,8 @@ pub fn road(
 /// The parts of a carriageway that no other lies on. Lines anywhere else would cross those of the
 /// other.
 fn own_stretches(stretch: &Stretch, part: Span, others: &[Arc<Piece>]) -> Vec<Span> {
-    let (traits, area) = (&stretch.road.traits, stretch.centre.bounds());
+    let traits = &stretch.road.traits;
+    let area = stretch.centre.bounds();
     let others = others
         .iter()
         .filter(|piece| piece.is_driven && piece.bounds.intersects(area))
@@ -163,10 +165,8 @@ fn own_stretches(stretch: &Stretch, part: Span, others: &[Arc<Piece>]) -> Vec<Sp
     let is_shared = |at_m: f64| {
         let own = stretch.centre.at(at_m);
         others.iter().any(|other| {
-            let (near, [from_m, to_m]) = (
-                other.centre.nearest(own.pose.position),
-                other.between_mouths_m(),
-            );
+            let near = other.centre.nearest(own.pose.position);
+            let [from_m, to_m] = other.between_mouths_m();
             let overlap_m = traits.lanes.kerb_m() + other.road.traits.lanes.kerb_m()
                 - near.pose.position.distance(own.pose.position);
             (from_m..to_m).contains(&near.at_m)

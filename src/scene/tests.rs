@@ -63,7 +63,8 @@ fn a_name_is_written_once_and_upright() {
         ..close_view()
     };
     let labels = scene.names.place(
-        (view, view.bounds()),
+        view,
+        view.bounds(),
         |at| Some(view.to_screen(at.truncate())),
         |_| 60.0,
     );

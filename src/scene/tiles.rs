@@ -157,8 +157,9 @@ impl Tile {
 
     /// The same, but for scenery that is far from `area`.
     pub fn shapes_within(&self, area: Bounds) -> Vec<Shape> {
-        let (mut shapes, palette, area) =
-            (Vec::new(), self.theme.palette(), area.grown(OVERHANG_M));
+        let mut shapes = Vec::new();
+        let palette = self.theme.palette();
+        let area = area.grown(OVERHANG_M);
         if !self.bounds.intersects(area) {
             return shapes;
         }

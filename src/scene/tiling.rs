@@ -144,7 +144,8 @@ impl Retiling<'_> {
     }
 
     fn of_scenery(&self, doubts_all: bool) -> BTreeMap<Key, Content> {
-        let (scenery, mut contents) = (&self.document.scenery, BTreeMap::<Key, Content>::new());
+        let scenery = &self.document.scenery;
+        let mut contents = BTreeMap::<Key, Content>::new();
         let is_new = !Arc::ptr_eq(scenery, &self.old.document.scenery);
         let drawn = self
             .versions()
@@ -173,10 +174,8 @@ impl Retiling<'_> {
         features.sort_unstable();
         let has_sketches = self.document.edited_roads().next().is_some();
         for (index, was) in features {
-            let (feature, bounds) = (
-                &scenery[index],
-                Bounds::of(scenery[index].outline.iter().copied()),
-            );
+            let feature = &scenery[index];
+            let bounds = Bounds::of(scenery[index].outline.iter().copied());
             let is = || {
                 has_sketches
                     && feature.cover == Cover::Building

@@ -166,8 +166,8 @@ impl Run {
         networks: [&Network; 2],
         roads: &[Counterparts],
     ) -> Self {
-        let (mut modes, [before, after]) =
-            (PerMode::<Tally>::default(), trials.map(|it| &it.trip_log));
+        let mut modes = PerMode::<Tally>::default();
+        let [before, after] = trials.map(|it| &it.trip_log);
         for (id, entry) in before
             .iter()
             .chain(after.iter().filter(|it| !before.contains_key(it.0)))
@@ -206,7 +206,8 @@ impl Study {
         }
         let networks = [before, after].map(|it| Arc::new(Network::compile(&it.document)));
         let roads = counterparts([&networks[0], &networks[1]]);
-        let (taken, steps) = (AtomicU64::new(0), AtomicU64::new(0));
+        let taken = AtomicU64::new(0);
+        let steps = AtomicU64::new(0);
         let all_steps =
             2.0 * self.runs as f64 * self.period.duration_s.max(1.0) / self.settings.step_s;
         // The end of a run cannot be known, so the last twentieth stands for the draining.
@@ -272,17 +273,15 @@ impl Study {
         [baseline, network]: [&Arc<Network>; 2],
         tell: &impl Fn(u64) -> bool,
     ) -> Result<Trial, StudyError> {
-        let (mut simulation, mut steps) = (
-            Simulation::new(
-                network.clone(),
-                &self.designs[0].document,
-                Settings {
-                    seed,
-                    ..self.settings
-                },
-            ),
-            0_u64,
+        let mut simulation = Simulation::new(
+            network.clone(),
+            &self.designs[0].document,
+            Settings {
+                seed,
+                ..self.settings
+            },
         );
+        let mut steps = 0_u64;
         simulation.pair_with(baseline.clone());
         simulation.measure(Memory::Whole, &[]);
         simulation.run(self.period, |simulation| {

@@ -115,7 +115,8 @@ impl Change {
         let changes_by_seed_s: Vec<f64> = made()
             .map(|it| (it.time_s[1] - it.time_s[0]) / trips(it))
             .collect();
-        let (change, middle) = (Estimate::of(&changes_by_seed_s), classes.len() / 2);
+        let change = Estimate::of(&changes_by_seed_s);
+        let middle = classes.len() / 2;
         let verdict = match change {
             _ if changes_by_seed_s.is_empty() => Verdict::NoTrips,
             _ if changes_by_seed_s.iter().all(|&it| it == 0.0) => Verdict::Same,
@@ -171,10 +172,8 @@ impl Change {
     pub fn details(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if !matches!(self.verdict, Verdict::NoTrips | Verdict::Same) {
-            let (share, [before_s, after_s]) = (
-                |count: u64| 100.0 * count as f64 / self.trips as f64,
-                self.mean_time_s,
-            );
+            let share = |count: u64| 100.0 * count as f64 / self.trips as f64;
+            let [before_s, after_s] = self.mean_time_s;
             lines.push(format!(
                 "A trip took {before_s:.0} s, and takes {after_s:.0} s."
             ));
@@ -260,7 +259,8 @@ impl Comparison {
                     .collect::<Vec<_>>(),
             )
         };
-        let (change, road) = (per_hour([-1.0, 1.0]), &self.roads[index]);
+        let change = per_hour([-1.0, 1.0]);
+        let road = &self.roads[index];
         (change.mean.abs() >= SHIFTS_PER_HOUR[0] && !change.may_be_zero()).then(|| Shift {
             mode,
             road: road.after.or(road.before),
@@ -294,10 +294,8 @@ impl Comparison {
         }
         let mut overlay = Overlay::new(format!("Change in {who} an hour"), &colours, labels);
         for shift in findings.moved.iter().filter(|it| it.mode == mode) {
-            let (size, points) = (
-                class_of(&SHIFTS_PER_HOUR[1..], shift.change_per_hour().abs()),
-                &self.roads[shift.index].line,
-            );
+            let size = class_of(&SHIFTS_PER_HOUR[1..], shift.change_per_hour().abs());
+            let points = &self.roads[shift.index].line;
             let class = if shift.change_per_hour() > 0.0 {
                 2 - size
             } else {

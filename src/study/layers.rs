@@ -63,7 +63,8 @@ impl Layer {
     /// Only the volume is by `mode`.
     pub fn overlay(
         self,
-        (document, network): (&Document, &Network),
+        document: &Document,
+        network: &Network,
         readings: &Readings,
         mode: Mode,
         units: Units,
@@ -236,8 +237,8 @@ impl Survey<'_> {
         );
         for (stretch, load) in self.roads() {
             for way in 0..2 {
-                let ((aside, lanes), [from_m, to_m]) =
-                    (self.side(stretch, way), stretch.between_mouths_m());
+                let (aside, lanes) = self.side(stretch, way);
+                let [from_m, to_m] = stretch.between_mouths_m();
                 let queue_m =
                     load.ways[way].queued_metre_s / self.readings.period_s(load) / lanes as f64;
                 let [from_m, to_m] = if way == 0 {
@@ -289,8 +290,9 @@ impl Survey<'_> {
                 .filter(|&it| tallies[it].0.distance(place) < INCIDENTS_APART_M);
             match near {
                 Some(mark) => {
-                    (tallies[mark].1, tallies[mark].2) =
-                        (tallies[mark].1 + 1.0, tallies[mark].2.max(class))
+                    let (_, count, gravest) = &mut tallies[mark];
+                    *count += 1.0;
+                    *gravest = class.max(*gravest);
                 }
                 None => {
                     marks.insert(GeomWithData::new(place.to_array(), tallies.len()));

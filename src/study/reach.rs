@@ -28,7 +28,8 @@ fn during(way: &Reached, times_s: [f64; 2]) -> Option<Vec<DVec3>> {
     let length_m: f64 = steps().map(|it| it.2).sum();
     let [from_m, to_m] =
         times_s.map(|time_s| length_m * (time_s - begun_s) / (ended_s - begun_s).max(1e-9));
-    let (mut points, mut at_m) = (Vec::new(), 0.0);
+    let mut points = Vec::new();
+    let mut at_m = 0.0;
     for (a, b, step_m) in steps() {
         if at_m + step_m >= from_m && at_m < to_m {
             let [first, last] = [from_m, to_m]
@@ -52,7 +53,8 @@ impl Reach {
                 &[4, 2, 0].map(|it| FEW_TO_MANY[it]),
                 labels,
             );
-            let (ways, mut so_far_m) = (network.spread(mode, from, BANDS as f64 * BAND_S), 0.0_f64);
+            let ways = network.spread(mode, from, BANDS as f64 * BAND_S);
+            let mut so_far_m = 0.0_f64;
             for band in 0..BANDS {
                 for points in ways
                     .iter()

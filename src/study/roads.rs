@@ -79,7 +79,8 @@ impl Counterparts {
                 .stretch()
         });
         [0, 1].map(|design| {
-            let (own, other) = (stretches[design]?, stretches[1 - design]);
+            let own = stretches[design]?;
+            let other = stretches[1 - design];
             let [from_m, to_m] = own.between_mouths_m();
             let [a_m, b_m] = other.map_or([from_m, to_m], |it| {
                 it.between_mouths_m()

@@ -36,13 +36,15 @@ pub struct Dab {
 impl Heightmap {
     /// Gives the area that has changed.
     pub fn dab(&mut self, dab: Dab) -> Bounds {
-        let (before, lattice) = (self.clone(), self.lattice());
+        let before = self.clone();
+        let lattice = self.lattice();
         let radius_m = dab.radius_m.max(LEAST_RADIUS_CELLS * lattice.cell_m);
         let ring_m = (SMOOTHING_IN_RADII * radius_m).max(lattice.cell_m);
         let area = Bounds::around(dab.centre, radius_m);
         let [columns, rows] = lattice.within(area);
         for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
-            let (point, old_m) = (lattice.position(column, row), before.corner_m(column, row));
+            let point = lattice.position(column, row);
+            let old_m = before.corner_m(column, row);
             let wanted_m = match dab.brush {
                 Brush::Raise => old_m + RISE_IN_RADII * radius_m,
                 Brush::Lower => old_m - RISE_IN_RADII * radius_m,

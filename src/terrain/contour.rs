@@ -48,7 +48,8 @@ fn steps(
                 continue;
             }
             let side = |index: usize| {
-                let (a, b) = (corners[index % 4], corners[(index + 1) % 4]);
+                let a = corners[index % 4];
+                let b = corners[(index + 1) % 4];
                 [a.min(b), a.max(b)]
             };
             for rising in (0..4).filter(|&index| !high[index] && high[(index + 1) % 4]) {

@@ -53,7 +53,8 @@ pub fn erode(uplift_m: &[f64], lattice: Lattice, weather: &Weather) -> Vec<f64> 
 }
 
 fn neighbours(lattice: Lattice, at: usize) -> impl Iterator<Item = (usize, f64)> {
-    let (column, row) = (at % lattice.columns, at / lattice.columns);
+    let column = at % lattice.columns;
+    let row = at / lattice.columns;
     let steps = [
         (-1, -1),
         (0, -1),
@@ -106,7 +107,8 @@ fn drain(heights_m: &[f64], lattice: Lattice, random: &mut Pcg32) -> Vec<(usize,
         .collect();
     let mut streams = Vec::new();
     while let Some(Reverse((_, at))) = shore.pop() {
-        let (at, mut steepest) = (at as usize, None::<(f64, usize)>);
+        let at = at as usize;
+        let mut steepest = None::<(f64, usize)>;
         states[at] = State::Flooded;
         for (other, cells) in neighbours(lattice, at) {
             match states[other] {

@@ -66,10 +66,8 @@ impl Lattice {
     /// The columns and the rows of the corners within `area`.
     pub fn within(self, area: Bounds) -> [Range<usize>; 2] {
         let [from, to] = [area.min, area.max].map(|at| (at - self.origin) / self.cell_m);
-        let (from, to) = (
-            from.ceil(),
-            (to.floor() + 1.0).min(self.last_corner() + 1.0),
-        );
+        let from = from.ceil();
+        let to = (to.floor() + 1.0).min(self.last_corner() + 1.0);
         [
             from.x as usize..to.x as usize,
             from.y as usize..to.y as usize,
@@ -135,7 +133,8 @@ impl Heightmap {
     /// The block that holds a corner, and the corner's place in it.
     fn address(&self, column: usize, row: usize) -> (usize, usize) {
         let Lattice { columns, rows, .. } = self.lattice;
-        let (column, row) = (column.min(columns - 1), row.min(rows - 1));
+        let column = column.min(columns - 1);
+        let row = row.min(rows - 1);
         (
             row / BLOCK * columns.div_ceil(BLOCK) + column / BLOCK,
             row % BLOCK * BLOCK + column % BLOCK,
@@ -158,7 +157,8 @@ impl Heightmap {
     /// The bilinear height. Outside the grid, the nearest edge carries on level.
     pub fn height_m(&self, point: Point) -> f64 {
         let cell = self.lattice.place(point);
-        let (column, row) = (cell.x as usize, cell.y as usize);
+        let column = cell.x as usize;
+        let row = cell.y as usize;
         let t = cell - Point::new(column as f64, row as f64);
         let along =
             |row| self.corner_m(column, row) * (1.0 - t.x) + self.corner_m(column + 1, row) * t.x;
@@ -168,7 +168,8 @@ impl Heightmap {
     /// The bicubic height, which shows no creases between cells when it is lit.
     pub fn smooth_height_m(&self, point: Point) -> f64 {
         let cell = self.lattice.place(point);
-        let (column, row) = (cell.x as usize, cell.y as usize);
+        let column = cell.x as usize;
+        let row = cell.y as usize;
         let t = cell - Point::new(column as f64, row as f64);
         let around = |at: usize| [at.saturating_sub(1), at, at + 1, at + 2];
         let along = |row| cubic(around(column).map(|column| self.corner_m(column, row)), t.x);

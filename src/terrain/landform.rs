@@ -141,7 +141,8 @@ mod tests {
     #[test]
     fn the_sea_lies_level_to_the_south_of_the_coast() {
         let Land { terrain, water } = Landform::Coast.generate(5);
-        let (terrain, is_sea) = (terrain.unwrap(), polyline::inside_test(&water.unwrap()));
+        let terrain = terrain.unwrap();
+        let is_sea = polyline::inside_test(&water.unwrap());
         let [south, north] = [-2000.0, 1000.0].map(|y| Point::new(0.0, y));
         assert!(is_sea(south) && terrain.height_m(south) == 0.0);
         assert!(!is_sea(north) && terrain.height_m(north) > 10.0);

@@ -28,7 +28,8 @@ impl Noise {
 
     /// Within about −1..1.
     pub fn at(self, point: Point) -> f64 {
-        let (cell, within) = (point.floor(), point - point.floor());
+        let cell = point.floor();
+        let within = point - point.floor();
         let corner = |offset: Point| {
             let corner = (cell + offset).as_i64vec2();
             let mut hash = self.0;

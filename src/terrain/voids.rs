@@ -13,13 +13,15 @@ pub fn fill_voids(heights_m: &mut [f32], columns: usize) {
     if voids.is_empty() || voids.len() == heights_m.len() {
         return;
     }
-    let (mut halved, across) = (halve(heights_m, columns), columns.div_ceil(2));
+    let mut halved = halve(heights_m, columns);
+    let across = columns.div_ceil(2);
     fill_voids(&mut halved, across);
     for &at in &voids {
         heights_m[at] = halved[at / columns / 2 * across + at % columns / 2];
     }
     for &at in (0..RELAXING_ROUNDS).flat_map(|_| &voids) {
-        let (column, row) = (at % columns, at / columns);
+        let column = at % columns;
+        let row = at / columns;
         let neighbours = [
             (column > 0).then(|| at - 1),
             (column + 1 < columns).then_some(at + 1),

@@ -84,10 +84,8 @@ fn instance(agent: &AgentState, viewport: &Viewport, is_night: bool) -> Instance
     } else {
         viewport.view.metres_per_pixel
     };
-    let (mut colour, mut half_m) = (
-        mode_colour(agent.mode),
-        Point::new(agent.body.length_m, agent.body.width_m) / 2.0,
-    );
+    let mut colour = mode_colour(agent.mode);
+    let mut half_m = Point::new(agent.body.length_m, agent.body.width_m) / 2.0;
     let figure = match agent.mode {
         mode if agent.body.width_m < LEAST_FIGURE_PX * pixel_m => {
             half_m = half_m.max(

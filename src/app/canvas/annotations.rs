@@ -27,7 +27,8 @@ const SIGNAL_HEIGHT_M: f64 = 2.5;
 impl OverlayPainter {
     pub(super) fn names(&self, scene: &Scene) {
         for label in scene.names.place(
-            (self.view, self.viewport.bounds()),
+            self.view,
+            self.viewport.bounds(),
             |at| self.viewport.to_screen_if_seen(at),
             |text| self.text_size(text).x.into(),
         ) {
@@ -72,7 +73,8 @@ impl OverlayPainter {
                 let Duty::Signal(signal) = mouth.duty else {
                     continue;
                 };
-                let (back_m, centre) = (mouth.trim_m + SIGNAL_SETBACK_M, &stretch.centre);
+                let back_m = mouth.trim_m + SIGNAL_SETBACK_M;
+                let centre = &stretch.centre;
                 let arriving = if end == End::Start {
                     centre.at(back_m).pose.reversed()
                 } else {
@@ -122,7 +124,8 @@ impl OverlayPainter {
             .filter(|(_, spot)| self.area.contains(self.at(*spot)))
             .take(MAX_MARKERS)
             .filter(|(_, spot)| self.viewport.to_screen_if_seen(*spot).is_some());
-        let (mut taken, mut pointed): (Vec<Rect>, _) = (Vec::new(), None);
+        let mut taken: Vec<Rect> = Vec::new();
+        let mut pointed = None;
         for (problem, spot) in seen {
             let centre = self.at(spot);
             if let Some(text) = style::problem_label(problem) {
@@ -188,15 +191,11 @@ impl OverlayPainter {
     }
 
     fn scale_bar(&self) {
-        let (inside, (bar_px, caption)) = (
-            self.area.shrink(MARGIN),
-            self.view.scale_bar_in(style::units()),
-        );
-        let (left, right, tick) = (
-            inside.left_bottom(),
-            inside.left_bottom() + Vec2::X * bar_px as f32,
-            Vec2::Y * 6.0,
-        );
+        let inside = self.area.shrink(MARGIN);
+        let (bar_px, caption) = self.view.scale_bar_in(style::units());
+        let left = inside.left_bottom();
+        let right = inside.left_bottom() + Vec2::X * bar_px as f32;
+        let tick = Vec2::Y * 6.0;
         for (width, colour) in [(4.0, self.palette.halo), (1.5, self.palette.text)] {
             self.painter.line(
                 vec![left - tick, left, right, right - tick],

@@ -59,14 +59,12 @@ impl OverlayPainter {
     pub fn test_drive(&self, traffic: &Snapshot, settings: DriveSettings) {
         let Some(drive) = &traffic.drive else { return };
         for hazard in &drive.debris {
-            let (radius, colour) = (
-                (0.35 / self.viewport.pixel_m_at(hazard.at)).max(3.0) as f32,
-                if hazard.kind == HazardKind::Debris {
-                    WARNING
-                } else {
-                    Color32::from_gray(25)
-                },
-            );
+            let radius = (0.35 / self.viewport.pixel_m_at(hazard.at)).max(3.0) as f32;
+            let colour = if hazard.kind == HazardKind::Debris {
+                WARNING
+            } else {
+                Color32::from_gray(25)
+            };
             self.painter.circle(
                 self.at(hazard.at),
                 radius,

@@ -26,7 +26,8 @@ fn ink_on(colour: Color32) -> Color32 {
 
 impl OverlayPainter {
     pub(super) fn layer(&self, overlay: &Overlay) {
-        let (area, pixel_m) = (self.viewport.bounds(), self.view.metres_per_pixel);
+        let area = self.viewport.bounds();
+        let pixel_m = self.view.metres_per_pixel;
         // A veil, so that the map's own colours are not taken for the layer's.
         self.painter
             .rect_filled(self.area, 0.0, self.palette.ground.faded(0.45));
@@ -45,10 +46,9 @@ impl OverlayPainter {
                     width_px,
                     aside,
                 } => {
-                    let (width_px, line) = (
-                        scale * width_px,
-                        Path::through(&points.iter().map(|it| it.truncate()).collect::<Vec<_>>()),
-                    );
+                    let width_px = scale * width_px;
+                    let line =
+                        Path::through(&points.iter().map(|it| it.truncate()).collect::<Vec<_>>());
                     let left_m = aside * (width_px + 1.0) * pixel_m;
                     let shifted = line
                         .vertices()
@@ -62,7 +62,8 @@ impl OverlayPainter {
                     radius_px,
                     label,
                 } => {
-                    let (centre, is_labelled) = (self.at(*centre), pixel_m < LABELLED_PIXEL_M);
+                    let centre = self.at(*centre);
+                    let is_labelled = pixel_m < LABELLED_PIXEL_M;
                     let radius = *radius_px as f32 * if is_labelled { 1.0 } else { 0.4 };
                     self.painter.circle(
                         centre,

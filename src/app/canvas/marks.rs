@@ -113,13 +113,12 @@ impl OverlayPainter {
     }
 
     fn selected_road(&self, road: &Road) {
-        let (centre, reach_m) = (
-            road.centre_line(),
-            road.traits
-                .lanes
-                .reach_m()
-                .max(3.0 * self.view.metres_per_pixel),
-        );
+        let centre = road.centre_line();
+        let reach_m = road
+            .traits
+            .lanes
+            .reach_m()
+            .max(3.0 * self.view.metres_per_pixel);
         if self.shows(centre.bounds().grown(reach_m)) {
             self.ribbon(
                 centre.vertices().iter().map(|at| at.point()),

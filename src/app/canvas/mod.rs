@@ -149,7 +149,8 @@ impl Canvas {
     /// Takes the rest of the window, and applies the ways of moving that work with every tool.
     pub fn navigate(&mut self, ui: &mut Ui, terrain: Option<Arc<Heightmap>>) -> Rect {
         let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::DRAG);
-        (self.area, self.terrain) = (area, terrain);
+        self.area = area;
+        self.terrain = terrain;
         self.view.size_px = from_screen(area, area.max).max(Point::ONE);
         if let Some(extent) = self.to_fit.take() {
             self.view = View::of(extent, self.view.size_px);

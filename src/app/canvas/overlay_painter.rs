@@ -55,7 +55,8 @@ pub fn is_on_canvas(ui: &Ui, area: Rect, at: Pos2) -> bool {
 
 /// Steps that are much shorter than a line is wide would fold its edges over, and are left out.
 fn thinned(mut line: Vec<Pos2>, width: f32) -> Vec<Pos2> {
-    let (last, least) = (line.pop(), (width / 2.0).min(12.0));
+    let last = line.pop();
+    let least = (width / 2.0).min(12.0);
     line.dedup_by(|next, kept| next.distance(*kept) < least);
     if line.len() > 1 {
         line.pop_if(|kept| last.is_some_and(|last| last.distance(*kept) < least));
@@ -87,7 +88,8 @@ impl OverlayPainter {
 
     /// The parts of a line that are before the eye.
     fn screen_lines<S: Spot>(&self, spots: impl Iterator<Item = S>, width: f32) -> Vec<Vec<Pos2>> {
-        let (mut pixels, mut last) = (Vec::new(), None::<S>);
+        let mut pixels = Vec::new();
+        let mut last = None::<S>;
         for spot in spots {
             if let Some(last) = last
                 .replace(spot)

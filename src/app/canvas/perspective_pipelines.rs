@@ -105,8 +105,8 @@ impl PerspectivePipelines {
     /// `format` and `samples` are the window's.
     pub fn new(device: &wgpu::Device, format: TextureFormat, samples: u32) -> Self {
         let shader = shader_with_figures(device, include_str!("../../../assets/stage.wgsl"));
-        let ((uniforms, camera_layout, bindings), picture_layout) =
-            (uniform::<Uniforms>(device), picture_layout(device));
+        let (uniforms, camera_layout, bindings) = uniform::<Uniforms>(device);
+        let picture_layout = picture_layout(device);
         let corner = vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Unorm8x4];
         let placing = vertex_attr_array![3 => Float32x2, 4 => Float32x2];
         let meshes = [

@@ -81,11 +81,10 @@ impl Picture {
 
     /// The land and then all the rest, so that a picture can be laid between them.
     pub fn into_passes(self) -> [Pass; 2] {
-        let (land, all) = (
-            self.draws
-                .partition_point(|(layer, _)| layer.is_under_pictures()),
-            self.draws.len(),
-        );
+        let land = self
+            .draws
+            .partition_point(|(layer, _)| layer.is_under_pictures());
+        let all = self.draws.len();
         let picture = Arc::new(self);
         [(0..land, true), (land..all, false)].map(|(draws, uploads)| Pass {
             picture: picture.clone(),
@@ -95,10 +94,8 @@ impl Picture {
     }
 
     fn camera(&self, pixels_per_point: f32, linear_target: bool) -> Camera {
-        let (half_m, metres_per_pixel) = (
-            (self.view.bounds().size() / 2.0).as_vec2(),
-            self.view.metres_per_pixel as f32,
-        );
+        let half_m = (self.view.bounds().size() / 2.0).as_vec2();
+        let metres_per_pixel = self.view.metres_per_pixel as f32;
         Camera {
             matrix: Mat4::orthographic_rh(
                 -half_m.x, half_m.x, -half_m.y, half_m.y, -DEPTH_M, DEPTH_M,

@@ -49,13 +49,12 @@ impl Tilt {
 
     /// Says whether it is still on its way.
     pub fn glide(&mut self, elapsed_s: f64) -> bool {
-        let (Some(now), wanted) = (&mut self.now, self.wanted.unwrap_or_default()) else {
+        let Some(now) = &mut self.now else {
             return false;
         };
-        let (turn_rad, tilt_rad) = (
-            wrap_angle(wanted.turn_rad - now.turn_rad),
-            wanted.tilt_rad - now.tilt_rad,
-        );
+        let wanted = self.wanted.unwrap_or_default();
+        let turn_rad = wrap_angle(wanted.turn_rad - now.turn_rad);
+        let tilt_rad = wanted.tilt_rad - now.tilt_rad;
         let share = 1.0 - (-elapsed_s / GLIDE_S).exp();
         now.turn_rad += share * turn_rad;
         now.tilt_rad += share * tilt_rad;

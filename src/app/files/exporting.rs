@@ -57,7 +57,8 @@ impl Export {
 
     /// Another format's ending, if the user gives the file one, has the last word.
     fn save_request(&self, ending: &'static str) -> SaveRequest {
-        let (times, scene) = (self.width_px / self.view.size_px.x, self.scene.clone());
+        let times = self.width_px / self.view.size_px.x;
+        let scene = self.scene.clone();
         let view = View {
             metres_per_pixel: self.view.metres_per_pixel / times,
             size_px: (self.view.size_px * times).round(),

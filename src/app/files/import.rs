@@ -114,7 +114,8 @@ impl Import {
     fn preview(&mut self, ui: &mut Ui) {
         let (frame, response) = ui.allocate_exact_size(PREVIEW, Sense::drag());
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Map to crop"));
-        let (size, whole) = (self.picture.size_vec2(), self.preview.lonlat);
+        let size = self.picture.size_vec2();
+        let whole = self.preview.lonlat;
         let place =
             Rect::from_center_size(frame.center(), size * (0.96 * PREVIEW / size).min_elem());
         let to_degrees = |at: Pos2| {
@@ -137,11 +138,9 @@ impl Import {
         let [from, to] = [self.kept.min, self.kept.max]
             .map(|at| (at - whole.min) / whole.size())
             .map(|share| place.lerp_inside([share.x as f32, 1.0 - share.y as f32]));
-        let (kept, painter, all) = (
-            Rect::from_two_pos(from, to),
-            ui.painter_at(frame),
-            Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0)),
-        );
+        let kept = Rect::from_two_pos(from, to);
+        let painter = ui.painter_at(frame);
+        let all = Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0));
         painter.rect_filled(frame, 6.0, ui.visuals().extreme_bg_color);
         painter.image(
             self.picture.id(),

@@ -169,7 +169,8 @@ impl Files {
         };
         let replacement = self.finish(project, notices).unwrap_or_else(|error| {
             notices.error(&error.to_string());
-            (self.state, self.after_saving) = (State::Idle, None);
+            self.state = State::Idle;
+            self.after_saving = None;
             None
         });
         if let Some(request) = self
@@ -409,10 +410,8 @@ impl Files {
     }
 
     fn fit(&self, paths: Vec<PathBuf>, mode: Mode, project: &Project) -> State {
-        let (first, riding) = (
-            paths.first().cloned().unwrap_or_default(),
-            project.document().demand.riding,
-        );
+        let first = paths.first().cloned().unwrap_or_default();
+        let riding = project.document().demand.riding;
         State::Fitting(Task::watched(
             &self.context,
             first,

@@ -34,10 +34,8 @@ impl<'a> CommandButton<'a> {
     }
 
     pub fn show(self, ui: &mut Ui, caption: Caption, commands: &mut Vec<Command>) {
-        let (font, key) = (
-            TextStyle::Button.resolve(ui.style()),
-            self.command.key_name(ui.ctx()),
-        );
+        let font = TextStyle::Button.resolve(ui.style());
+        let key = self.command.key_name(ui.ctx());
         let text = ui
             .painter()
             .layout_no_wrap(self.label.to_owned(), font, Color32::PLACEHOLDER);
@@ -47,7 +45,8 @@ impl<'a> CommandButton<'a> {
             Caption::Below => vec2(ui.available_width(), 54.0),
         };
         let (response, colour) = pad(ui, size, self.label, self.selected);
-        let (area, painter) = (response.rect, ui.painter());
+        let area = response.rect;
+        let painter = ui.painter();
         let icon_centre = match caption {
             Caption::Hidden => area.center(),
             Caption::Beside => {
@@ -64,10 +63,8 @@ impl<'a> CommandButton<'a> {
                     text,
                     colour,
                 );
-                let (small, weak) = (
-                    TextStyle::Small.resolve(ui.style()),
-                    ui.visuals().weak_text_color(),
-                );
+                let small = TextStyle::Small.resolve(ui.style());
+                let weak = ui.visuals().weak_text_color();
                 painter.text(
                     area.right_top() + vec2(-5.0, 3.0),
                     Align2::RIGHT_TOP,

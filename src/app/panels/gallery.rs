@@ -51,12 +51,10 @@ fn card(ui: &mut Ui, example: &Example, picture: Option<&TextureHandle>) -> bool
 impl Gallery {
     /// The pictures are drawn in the background, until it is closed.
     pub fn new(context: &egui::Context) -> Self {
-        let ((sender, drawn), context, theme, size) = (
-            mpsc::channel(),
-            context.clone(),
-            style::map_theme(context),
-            PICTURE * DENSITY,
-        );
+        let (sender, drawn) = mpsc::channel();
+        let theme = style::map_theme(context);
+        let context = context.clone();
+        let size = PICTURE * DENSITY;
         std::thread::spawn(move || {
             GALLERY.iter().flat_map(|it| it.1).try_for_each(|example| {
                 let image = example
@@ -85,11 +83,9 @@ impl Gallery {
         commands: &mut Vec<Command>,
     ) -> bool {
         self.pictures.extend(self.drawn.try_iter());
-        let (room, cell, mut chosen) = (
-            context.content_rect().size() - vec2(90.0, 170.0),
-            PICTURE.x + 2.0 * MARGIN + 8.0,
-            None,
-        );
+        let room = context.content_rect().size() - vec2(90.0, 170.0);
+        let cell = PICTURE.x + 2.0 * MARGIN + 8.0;
+        let mut chosen = None;
         let columns = ((room.x / cell) as usize).clamp(1, MOST_COLUMNS);
         let shown = modal(context, "gallery").show(context, |ui| {
             ui.set_width(cell * columns as f32);

@@ -63,7 +63,8 @@ impl Guide {
                         &["Done"]
                     };
                     let pressed = widgets::button_row(ui, labels, None);
-                    (stays, is_done) = (pressed != Some(0), is_done || pressed == Some(1));
+                    stays = pressed != Some(0);
+                    is_done = is_done || pressed == Some(1);
                 });
             },
         );

@@ -48,10 +48,8 @@ fn row(
         &format!("{name}: {purpose}"),
         is_chosen,
     );
-    let (inside, weak) = (
-        response.rect.shrink2(vec2(12.0, 4.0)),
-        ui.visuals().weak_text_color(),
-    );
+    let inside = response.rect.shrink2(vec2(12.0, 4.0));
+    let weak = ui.visuals().weak_text_color();
     let [body, small] = [TextStyle::Body, TextStyle::Small].map(|it| it.resolve(ui.style()));
     ui.painter().text(
         inside.left_top(),

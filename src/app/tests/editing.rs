@@ -113,10 +113,8 @@ fn a_road_of_the_chosen_kind_is_selected_deleted_and_brought_back() {
 #[test]
 fn the_map_stays_under_the_pointer_through_a_zoom_and_a_pan() {
     let mut editor = Editor::empty();
-    let (anchor, scale) = (
-        editor.pixel([150.0, 80.0]),
-        editor.app().canvas.view.metres_per_pixel,
-    );
+    let anchor = editor.pixel([150.0, 80.0]);
+    let scale = editor.app().canvas.view.metres_per_pixel;
     editor.0.hover_at(anchor);
     editor.0.event(Event::MouseWheel {
         unit: MouseWheelUnit::Line,

@@ -29,11 +29,10 @@ impl Editor {
 
 #[test]
 fn a_dropped_project_opens_and_a_bad_file_leaves_it_untouched() {
-    let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
-    let (good, bad) = (
-        folder.path().join("good.roads"),
-        folder.path().join("bad.roads"),
-    );
+    let mut editor = Editor::on_the_town();
+    let folder = tempfile::tempdir().unwrap();
+    let good = folder.path().join("good.roads");
+    let bad = folder.path().join("bad.roads");
     crate::save(&crossroads(), &good).unwrap();
     std::fs::write(&bad, &std::fs::read(&good).unwrap()[..500]).unwrap();
     editor.drop_file(&good);
@@ -47,7 +46,8 @@ fn a_dropped_project_opens_and_a_bad_file_leaves_it_untouched() {
 
 #[test]
 fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
-    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::empty();
+    let folder = tempfile::tempdir().unwrap();
     editor.drag([-200.0, 0.0], [200.0, 0.0]);
     editor.click("New");
     editor.click("Cancel");
@@ -81,7 +81,8 @@ fn unsaved_work_is_kept_unless_the_user_lets_it_go() {
 
 #[test]
 fn a_typed_path_does_not_write_over_a_file_until_that_is_confirmed() {
-    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::empty();
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("other.roads");
     crate::save(&crossroads(), &path).unwrap();
     editor.click("Save as");
@@ -93,7 +94,8 @@ fn a_typed_path_does_not_write_over_a_file_until_that_is_confirmed() {
 
 #[test]
 fn the_view_is_exported_as_a_picture_of_its_own_size() {
-    let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::on_the_town();
+    let folder = tempfile::tempdir().unwrap();
     editor.click("Export");
     editor.click("Picture");
     editor.type_path(&folder.path().join("view"));
@@ -106,7 +108,8 @@ fn the_view_is_exported_as_a_picture_of_its_own_size() {
 
 #[test]
 fn riders_are_set_and_fitted_to_tracks_from_the_inspector() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
     let rows = (0..3).flat_map(|id| {
         (0..=40).map(move |step| {
             format!(
@@ -137,7 +140,8 @@ fn riders_are_set_and_fitted_to_tracks_from_the_inspector() {
 
 #[test]
 fn the_project_is_exported_for_another_tool_and_what_is_left_out_is_told() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
     editor.click("Export");
     editor.click("OpenDRIVE");
     editor.type_path(&folder.path().join("roads"));

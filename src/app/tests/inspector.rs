@@ -45,7 +45,8 @@ fn lanes_are_added_resized_and_removed() {
         .iter()
         .map(|lane| (lane.usage, lane.direction, lane.width_m))
         .collect();
-    let (back, on) = (Direction::Backward, Direction::Forward);
+    let back = Direction::Backward;
+    let on = Direction::Forward;
     assert_eq!(
         lanes,
         [

@@ -23,7 +23,8 @@ impl Editor {
 
 #[test]
 fn unsaved_work_is_recovered_until_it_is_saved() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
     editor.wait_until("there is a copy", |it| it.copies() == 1);
     assert!(
         RecoveryFolder::abandoned(&editor.1.path().join("unsaved")).is_empty(),

@@ -15,7 +15,8 @@ const MAP: &str = "<osm><node id='1' lat='0' lon='-0.002'/><node id='2' lat='0' 
     <way id='4'><nd ref='6'/><nd ref='7'/><nd ref='8'/><nd ref='6'/><tag k='natural' v='wood'/></way></osm>";
 
 fn on_the_map() -> Editor {
-    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::empty();
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("map.osm");
     std::fs::write(&path, MAP).unwrap();
     editor.drop_file(&path);
@@ -24,7 +25,8 @@ fn on_the_map() -> Editor {
 
 #[test]
 fn the_dialog_crops_a_map_and_overrules_its_driving_side() {
-    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::empty();
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("map.osm");
     std::fs::write(&path, MAP).unwrap();
     editor.click("Open");

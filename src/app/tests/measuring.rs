@@ -4,7 +4,8 @@ use super::*;
 
 #[test]
 fn every_layer_has_a_legend_and_a_counter_charts_its_road() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
     editor.click("Measure");
     let before = editor.document().clone();
     editor.tap([150.0, 0.0]);
@@ -51,7 +52,8 @@ fn every_layer_has_a_legend_and_a_counter_charts_its_road() {
 
 #[test]
 fn an_edit_is_compared_with_the_baseline_and_the_report_is_saved() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
     editor.click("Compare");
     editor.click("Mark as baseline");
     editor.drag([-280.0, 0.0], [0.0, 200.0]);

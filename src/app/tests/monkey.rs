@@ -86,10 +86,8 @@ impl Editor {
                 self.0.event(Event::Zoom(random.random_range(0.6..1.8)));
             }
             _ => {
-                let (command, context) = (
-                    CATALOGUE.choose(random).unwrap().0.clone(),
-                    self.0.ctx.clone(),
-                );
+                let command = CATALOGUE.choose(random).unwrap().0.clone();
+                let context = self.0.ctx.clone();
                 if !matches!(
                     command,
                     Command::File(_) | Command::Gallery | Command::Palette | Command::PlayOrPause
@@ -105,8 +103,10 @@ impl Editor {
 #[test]
 fn ten_thousand_random_events_harm_nothing_and_can_all_be_undone() {
     let seed = std::env::var("ROADSKETCH_SEED").map_or(1, |it| it.parse().unwrap());
-    let (mut editor, mut random) = (Editor::with_crossroads(), Pcg32::seed_from_u64(seed));
-    let (mut events, mut edits) = (0, 0);
+    let mut editor = Editor::with_crossroads();
+    let mut random = Pcg32::seed_from_u64(seed);
+    let mut events = 0;
+    let mut edits = 0;
     while events < EVENTS {
         let before = editor.app().project.history().revision();
         events += editor.do_something(&mut random);

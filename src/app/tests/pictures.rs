@@ -13,7 +13,8 @@ impl Editor {
     /// The canvas's pixels, row by row.
     fn canvas_colours(&mut self) -> Vec<Colour> {
         self.wait_until("the map has its detail", |editor| editor.app().is_detailed);
-        let (picture, area) = (self.0.render().unwrap(), self.app().canvas.area);
+        let picture = self.0.render().unwrap();
+        let area = self.app().canvas.area;
         let inside = picture
             .enumerate_pixels()
             .filter(|&(x, y, _)| area.contains(Pos2::new(x as f32 + 0.5, y as f32 + 0.5)));
@@ -33,7 +34,8 @@ impl Editor {
                     .collect::<Vec<_>>()
             })
         };
-        let (before, then_s) = (places(self), self.app().worker.traffic().time_s());
+        let before = places(self);
+        let then_s = self.app().worker.traffic().time_s();
         self.wait_until("time passes", |editor| {
             editor.app().worker.traffic().time_s() > then_s + 30.0
         });
@@ -81,7 +83,8 @@ fn monaco_opens_and_shows_its_traffic() {
 #[test]
 #[ignore = "needs a graphics driver"]
 fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
-    let (mut editor, folder) = (Editor::rendered(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::rendered();
+    let folder = tempfile::tempdir().unwrap();
     for theme in [Theme::Light, Theme::Dark] {
         editor.wait_until("the theme is built", |editor| {
             editor.app().worker.built().scene.theme == theme
@@ -96,10 +99,8 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
                 &crate::formats::export::Options::of(editor.app().canvas.view),
             )
             .unwrap();
-            let (exported, shown) = (
-                tiny_skia::Pixmap::load_png(path).unwrap(),
-                editor.canvas_colours(),
-            );
+            let exported = tiny_skia::Pixmap::load_png(path).unwrap();
+            let shown = editor.canvas_colours();
             let width = exported.width() as usize;
             let exported: Vec<Colour> = exported
                 .data()
@@ -109,7 +110,8 @@ fn the_gpu_and_the_picture_export_agree_at_three_zooms_in_both_themes() {
                 .copied()
                 .map(Colour)
                 .collect();
-            let (exported, shown) = (blurred(&exported, width), blurred(&shown, width));
+            let exported = blurred(&exported, width);
+            let shown = blurred(&shown, width);
             let alike = exported
                 .iter()
                 .zip(&shown)
@@ -138,9 +140,11 @@ fn in_3d_the_pass_road_is_seen_in_cuttings_and_on_bridges_and_not_in_its_tunnel(
     for run in road.runs().into_iter().skip(2).take(6) {
         let middle = road.surface_line().at(run.from_m.midpoint(run.to_m));
         let view = &mut editor.0.state_mut().canvas.view;
-        (view.centre, view.metres_per_pixel) = (middle.pose.position, 0.25);
+        view.centre = middle.pose.position;
+        view.metres_per_pixel = 0.25;
         editor.settle();
-        let (colours, viewport) = (editor.canvas_colours(), editor.app().canvas.viewport());
+        let colours = editor.canvas_colours();
+        let viewport = editor.app().canvas.viewport();
         let probes = (-4..=4).flat_map(|step| {
             [-2.0, 2.0].map(|left_m| {
                 road.surface_line()

@@ -137,10 +137,8 @@ fn eight_moves_in_one_frame_are_all_used_and_a_palm_is_ignored() {
 
 #[test]
 fn two_fingers_pan_and_pinch_and_draw_nothing() {
-    let (from, to) = (
-        [Pos2::new(400.0, 400.0), Pos2::new(500.0, 400.0)],
-        [Pos2::new(450.0, 500.0), Pos2::new(650.0, 500.0)],
-    );
+    let from = [Pos2::new(400.0, 400.0), Pos2::new(500.0, 400.0)];
+    let to = [Pos2::new(450.0, 500.0), Pos2::new(650.0, 500.0)];
     let both = |phase, at: [Pos2; 2]| {
         [touch(0, phase, at[0], None), touch(1, phase, at[1], None)].concat()
     };
@@ -150,14 +148,12 @@ fn two_fingers_pan_and_pinch_and_draw_nothing() {
             [0, 1].map(|finger| from[finger].lerp(to[finger], f32::from(step) / 20.0)),
         )
     });
-    let (before, after) = (
-        Editor::empty(),
-        played(
-            [both(TouchPhase::Start, from)]
-                .into_iter()
-                .chain(slide)
-                .chain([both(TouchPhase::End, to)]),
-        ),
+    let before = Editor::empty();
+    let after = played(
+        [both(TouchPhase::Start, from)]
+            .into_iter()
+            .chain(slide)
+            .chain([both(TouchPhase::End, to)]),
     );
     let held = before
         .app()

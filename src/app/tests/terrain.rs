@@ -79,9 +79,8 @@ fn a_height_is_pinned_dragged_and_unpinned_in_the_drawer() {
     editor.drag([-280.0, 0.0], [280.0, 0.0]);
     editor.tap([100.0, 0.0]);
     editor.click("Profile");
-    let (before, height_m) = (editor.document().clone(), |editor: &Editor| {
-        only_road(editor.document()).height_m(250.0)
-    });
+    let before = editor.document().clone();
+    let height_m = |editor: &Editor| only_road(editor.document()).height_m(250.0);
     editor.drag_pixels(
         editor.on_the_plot(250.0, 0.0),
         editor.on_the_plot(250.0, 5.0),
@@ -104,8 +103,10 @@ fn a_height_is_pinned_dragged_and_unpinned_in_the_drawer() {
 
 #[test]
 fn a_grey_picture_is_asked_its_size_and_goes_under_the_roads_in_one_step() {
-    let (mut editor, folder) = (Editor::with_crossroads(), tempfile::tempdir().unwrap());
-    let (before, path) = (editor.document().clone(), folder.path().join("hill.png"));
+    let mut editor = Editor::with_crossroads();
+    let folder = tempfile::tempdir().unwrap();
+    let before = editor.document().clone();
+    let path = folder.path().join("hill.png");
     image::GrayImage::from_pixel(100, 100, [51].into())
         .save(&path)
         .unwrap();
@@ -155,10 +156,8 @@ fn in_3d_a_bridge_is_selected_where_it_is_seen() {
         .centre_line()
         .at(bridge.from_m.midpoint(bridge.to_m))
         .point();
-    (
-        editor.0.state_mut().canvas.view.centre,
-        editor.0.state_mut().canvas.view.metres_per_pixel,
-    ) = (deck.truncate(), 0.4);
+    editor.0.state_mut().canvas.view.centre = deck.truncate();
+    editor.0.state_mut().canvas.view.metres_per_pixel = 0.4;
     editor.tilt();
     let pixel = to_screen(
         editor.app().canvas.area,

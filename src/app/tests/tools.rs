@@ -166,7 +166,8 @@ fn a_polygon_is_tapped_out_or_lassoed() {
 
 #[test]
 fn a_picture_is_laid_under_the_map_scaled_and_saved_with_the_project() {
-    let (mut editor, folder) = (Editor::empty(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::empty();
+    let folder = tempfile::tempdir().unwrap();
     for name in ["plan.png", "plan.JPG"] {
         image::RgbImage::from_pixel(40, 20, [240, 220, 60].into())
             .save(folder.path().join(name))

@@ -98,8 +98,10 @@ fn a_tapped_car_shows_its_route_and_can_be_followed() {
         std::thread::sleep(Duration::from_millis(300));
         before == car(editor)
     });
-    let (car, view) = (car(&editor).unwrap(), &mut editor.0.state_mut().canvas.view);
-    (view.centre, view.metres_per_pixel) = (car.pose.position + 20.0, 0.2);
+    let car = car(&editor).unwrap();
+    let view = &mut editor.0.state_mut().canvas.view;
+    view.centre = car.pose.position + 20.0;
+    view.metres_per_pixel = 0.2;
     editor.settle();
     editor.tap(car.pose.position.into());
     assert_eq!(editor.app().project.selection, Selection::Traveller(car.id));

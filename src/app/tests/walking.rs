@@ -18,9 +18,8 @@ impl Editor {
 #[test]
 fn an_area_cuts_a_corner_until_a_wall_is_built_across_it() {
     let mut editor = Editor::with_crossroads();
-    let (before, across_m) = (editor.document().clone(), |editor: &Editor| {
-        editor.walk_m([100.0, 4.0], [4.0, 100.0])
-    });
+    let before = editor.document().clone();
+    let across_m = |editor: &Editor| editor.walk_m([100.0, 4.0], [4.0, 100.0]);
     editor.press(Modifiers::NONE, Key::R);
     for corner in [
         [0.0, 0.0],

@@ -46,7 +46,8 @@ fn the_palette_finds_a_command_by_what_it_is_for() {
 
 #[test]
 fn a_benchmark_opens_from_the_gallery_and_is_driven_to_its_charts() {
-    let (mut editor, folder) = (Editor::on_the_town(), tempfile::tempdir().unwrap());
+    let mut editor = Editor::on_the_town();
+    let folder = tempfile::tempdir().unwrap();
     editor.click("Gallery");
     editor.click("Jaywalker");
     editor.click("30×");
@@ -105,10 +106,8 @@ fn every_control_has_a_name_and_the_frame_fits_a_small_window() {
             .into_iter()
             .flat_map(|role| editor.0.query_all_by_role(role))
         {
-            let (label, area) = (
-                node.accesskit_node().label().unwrap_or_default(),
-                node.rect(),
-            );
+            let label = node.accesskit_node().label().unwrap_or_default();
+            let area = node.rect();
             assert!(
                 !label.is_empty() && area.right() <= 1280.0 && area.height() >= 43.5,
                 "{tool}: {label:?} at {area:?}"

@@ -24,10 +24,8 @@ pub(super) fn mark_across(
         .road()
     }) {
         let road = &project.document().roads()[&id];
-        let (pose, reach_m) = (
-            road.plan.pose_at(at_m),
-            road.traits.lanes.reach_m() + 6.0 * overlay.view.metres_per_pixel,
-        );
+        let pose = road.plan.pose_at(at_m);
+        let reach_m = road.traits.lanes.reach_m() + 6.0 * overlay.view.metres_per_pixel;
         overlay.line(
             [reach_m, -reach_m]
                 .map(|left_m| pose.local(0.0, left_m))

@@ -23,14 +23,12 @@ pub struct Preview {
 impl Preview {
     fn new(document: &Document, stroke: &Stroke, selected: &[RoadId]) -> Option<Self> {
         let proposal = Proposal::new(document, stroke, selected).ok()?;
-        let (plan, what) = (
-            proposal.plan(),
-            match proposal {
-                Proposal::Road(_) => "",
-                Proposal::Redraw(_) => "Redraw · ",
-                Proposal::Roundabout(_) => "Roundabout · ",
-            },
-        );
+        let plan = proposal.plan();
+        let what = match proposal {
+            Proposal::Road(_) => "",
+            Proposal::Redraw(_) => "Redraw · ",
+            Proposal::Roundabout(_) => "Roundabout · ",
+        };
         Some(Self {
             centre: plan.path(|_| 0.0),
             width_m: stroke.kind.traits(document.drive).lanes.width_m(),
@@ -56,22 +54,24 @@ impl Inking {
     fn refresh(&mut self, project: &Project) {
         match self.fitting.as_ref().map(Receiver::try_recv) {
             Some(Err(TryRecvError::Empty)) => return,
-            Some(outcome) => (self.preview, self.fitting) = (outcome.ok().flatten(), None),
+            Some(outcome) => {
+                self.preview = outcome.ok().flatten();
+                self.fitting = None;
+            }
             None => {}
         }
         if self.fitted_samples < self.stroke.points.len() {
             let (sender, receiver) = mpsc::channel();
-            let (document, stroke, selected) = (
-                project.document().clone(),
-                self.stroke.clone(),
-                project.selection.roads(),
-            );
+            let document = project.document().clone();
+            let stroke = self.stroke.clone();
+            let selected = project.selection.roads();
             std::thread::spawn(move || {
                 sender
                     .send(Preview::new(&document, &stroke, &selected))
                     .ok()
             });
-            (self.fitting, self.fitted_samples) = (Some(receiver), self.stroke.points.len());
+            self.fitting = Some(receiver);
+            self.fitted_samples = self.stroke.points.len();
         }
     }
 }
@@ -88,14 +88,12 @@ pub enum Draw {
 impl Behaviour for Draw {
     fn press(&mut self, at: Point, context: &mut ToolContext) {
         let mut stroke = Stroke::new([at]);
-        (stroke.kind, stroke.metres_per_pixel) = (
-            context.settings.kind,
-            context.canvas.viewport().pixel_m_at(at),
-        );
-        (stroke.levelling, stroke.meanders) =
-            (context.settings.levelling, context.settings.meanders);
-        (stroke.easing, stroke.max_deviation_m) =
-            (context.settings.easing, context.settings.max_deviation_m);
+        stroke.kind = context.settings.kind;
+        stroke.metres_per_pixel = context.canvas.viewport().pixel_m_at(at);
+        stroke.levelling = context.settings.levelling;
+        stroke.meanders = context.settings.meanders;
+        stroke.easing = context.settings.easing;
+        stroke.max_deviation_m = context.settings.max_deviation_m;
         *self = Self::Inking(Box::new(Inking {
             stroke,
             preview: None,
@@ -166,10 +164,8 @@ impl Behaviour for Draw {
             Self::Idle => hover.into_iter().for_each(show_snap),
             Self::Inking(inking) => {
                 inking.refresh(project);
-                let (points, pen) = (
-                    &inking.stroke.points,
-                    inking.stroke.points[inking.stroke.points.len() - 1],
-                );
+                let points = &inking.stroke.points;
+                let pen = inking.stroke.points[inking.stroke.points.len() - 1];
                 inking.preview.iter().for_each(show_road);
                 overlay.line(
                     points.iter().copied(),

@@ -28,7 +28,8 @@ impl Grab {
     }
 
     pub(super) fn drag(self, through: &[Point], context: &mut ToolContext) {
-        let (to, pixel_m) = (through[through.len() - 1], context.pixel_m());
+        let to = through[through.len() - 1];
+        let pixel_m = context.pixel_m();
         context.preview(|document| self.apply(document, to, pixel_m));
     }
 
@@ -60,7 +61,8 @@ impl Grab {
 
     /// An edge scales the region about its peak.
     fn reshaped(self, region: &Region, part: Part, to: Point) -> Region {
-        let (peak, shift) = (region.peak().0, to - self.from);
+        let peak = region.peak().0;
+        let shift = to - self.from;
         let scale = if part == Part::Edge {
             to.distance(peak) / self.from.distance(peak).max(1e-9)
         } else {
@@ -93,7 +95,8 @@ impl Grab {
         let Part::Corner(index) = part else {
             return picture.centre += to - self.from;
         };
-        let (corner, anchor) = (picture.corners()[index], picture.corners()[(index + 2) % 4]);
+        let corner = picture.corners()[index];
+        let anchor = picture.corners()[(index + 2) % 4];
         let scale = ((corner + to - self.from - anchor).dot(corner - anchor)
             / corner.distance_squared(anchor))
         .max(0.01);
@@ -130,7 +133,8 @@ impl Behaviour for Shape {
         overlay: &OverlayPainter,
         &PaintContext { project, hover, .. }: &PaintContext,
     ) {
-        let (document, pixel_m) = (project.document(), overlay.view.metres_per_pixel);
+        let document = project.document();
+        let pixel_m = overlay.view.metres_per_pixel;
         match hover.filter(|_| self.0.is_none()).and_then(|at| {
             Picker {
                 project,
@@ -176,7 +180,8 @@ pub enum Pin {
 
 impl Behaviour for Pin {
     fn press(&mut self, at: Point, context: &mut ToolContext) {
-        let (picker, selected) = (context.picker(at), context.project.selection.roads());
+        let picker = context.picker(at);
+        let selected = context.project.selection.roads();
         *self = match (picker.pin(), picker.road(), &selected[..]) {
             (Some(pin), ..) => Self::Holding(Grab::new(pin, at, context)),
             (_, Some((id, _)), _) | (_, _, &[id]) => Self::Placing(id),

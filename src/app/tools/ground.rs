@@ -34,14 +34,12 @@ impl Ground {
 
 impl Behaviour for Ground {
     fn press(&mut self, at: Point, context: &mut ToolContext) {
-        let (
-            BrushSettings {
-                brush,
-                radius_px,
-                strength,
-            },
-            document,
-        ) = (context.settings.brush, context.project.history().draft());
+        let BrushSettings {
+            brush,
+            radius_px,
+            strength,
+        } = context.settings.brush;
+        let document = context.project.history().draft();
         let dab = Dab {
             brush,
             centre: at,

@@ -42,14 +42,16 @@ impl Behaviour for Measure {
     }
 
     fn paint(&mut self, overlay: &OverlayPainter, context: &PaintContext) {
-        let (document, pixel_m) = (context.project.document(), overlay.view.metres_per_pixel);
+        let document = context.project.document();
+        let pixel_m = overlay.view.metres_per_pixel;
         for (index, &place) in document.counters.iter().enumerate() {
             let is_selected = context.project.selection == Selection::Counter(index);
             if let Some(&(id, at_m)) = places_near(document, place, 1.0)
                 .first()
                 .filter(|_| is_selected)
             {
-                let (pose, [length, aside]) = (document.roads()[&id].plan.pose_at(at_m), ARROW_PX);
+                let pose = document.roads()[&id].plan.pose_at(at_m);
+                let [length, aside] = ARROW_PX;
                 let corners = [
                     [-length / 2.0, 0.0],
                     [length / 2.0, 0.0],

@@ -124,7 +124,8 @@ impl Toolbox {
     }
 
     pub fn take_up(&mut self, tool: Tool) {
-        (self.tool, self.behaviour) = (tool, tool.idle());
+        self.tool = tool;
+        self.behaviour = tool.idle();
     }
 
     /// Drops the gesture in hand, and says whether there was one.

@@ -60,7 +60,8 @@ impl Contacts {
     pub fn touches(&mut self, ui: &Ui, area: Rect) -> Vec<Touch> {
         let (events, time_s, extend) =
             ui.input(|input| (input.events.clone(), input.time, input.modifiers.shift));
-        let (mut touches, mut touched_at): (_, Option<Pos2>) = (Vec::new(), None);
+        let mut touches = Vec::new();
+        let mut touched_at: Option<Pos2> = None;
         for event in events {
             match event {
                 Event::Touch { id, phase, pos, .. } => {
@@ -141,18 +142,14 @@ impl Contacts {
     fn slide(&mut self, id: TouchId, at_px: Point) -> Option<Touch> {
         match &mut self.grip {
             Grip::Pen(pen) if pen.id == id => {
-                (pen.at_px, pen.has_moved) = (
-                    at_px,
-                    pen.has_moved || at_px.distance(pen.landed_px) > RESTING_PX,
-                );
+                pen.at_px = at_px;
+                pen.has_moved = pen.has_moved || at_px.distance(pen.landed_px) > RESTING_PX;
                 Some(Touch::Move(at_px))
             }
             Grip::Fingers(fingers) => {
                 let moved = fingers.iter().position(|finger| finger.id == id)?;
-                let (from_px, other_px) = (
-                    std::mem::replace(&mut fingers[moved].at_px, at_px),
-                    fingers[1 - moved].at_px,
-                );
+                let from_px = std::mem::replace(&mut fingers[moved].at_px, at_px);
+                let other_px = fingers[1 - moved].at_px;
                 let factor =
                     at_px.distance(other_px).max(1.0) / from_px.distance(other_px).max(1.0);
                 Some(Touch::Pinch {

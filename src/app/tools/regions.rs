@@ -91,10 +91,8 @@ impl Behaviour for Polygon {
 
     fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
         if self.held.take().is_none() {
-            let (corners, weight) = (
-                self.lasso.release(at, how, context.pixel_m()),
-                context.settings.weight,
-            );
+            let corners = self.lasso.release(at, how, context.pixel_m());
+            let weight = context.settings.weight;
             let id = corners.and_then(|corners| {
                 context.edit(|document| {
                     edit::add_region(

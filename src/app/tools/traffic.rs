@@ -28,8 +28,8 @@ impl Behaviour for Flows {
     }
 
     fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
-        let (reach_m, FlowSettings { mode, per_hour }) =
-            (BADGE_PX * context.pixel_m(), context.settings.flow);
+        let reach_m = BADGE_PX * context.pixel_m();
+        let FlowSettings { mode, per_hour } = context.settings.flow;
         let flows = &context.project.document().demand.flows;
         let chosen = match self
             .0
@@ -74,10 +74,8 @@ impl Behaviour for Flows {
             )
         });
         for (index, ([from, to], mode, per_hour)) in flows.chain(drawn).enumerate() {
-            let (back, colour) = (
-                (from - to).normalize_or_zero() * 14.0 * overlay.view.metres_per_pixel,
-                mode_colour(mode).into(),
-            );
+            let back = (from - to).normalize_or_zero() * 14.0 * overlay.view.metres_per_pixel;
+            let colour = mode_colour(mode).into();
             let width = if context.project.selection == Selection::Flow(index) {
                 4.0
             } else {

@@ -64,9 +64,10 @@ impl Behaviour for Obstacles {
     }
 
     fn release(&mut self, at: Point, how: Release, context: &mut ToolContext) {
-        let (Some([from, to]), kind) = (self.0.take(), context.settings.obstacle) else {
+        let Some([from, to]) = self.0.take() else {
             return;
         };
+        let kind = context.settings.obstacle;
         let tapped = context
             .picker(at)
             .feature(Cover::is_obstacle)
@@ -104,10 +105,8 @@ pub struct Crossings;
 
 impl Behaviour for Crossings {
     fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {
-        let (reach_m, has_signals) = (
-            REACH_PX * context.pixel_m(),
-            context.settings.crossings_have_signals,
-        );
+        let reach_m = REACH_PX * context.pixel_m();
+        let has_signals = context.settings.crossings_have_signals;
         context.edit(|document| add_crossing(document, at, reach_m, has_signals));
         context.project.selection = Selection::Nothing;
     }

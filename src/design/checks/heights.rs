@@ -15,11 +15,10 @@ pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {
         .as_ref()
         .map_or(road.traits.kind.max_grade(), |sketch| sketch.max_grade);
     let limit = steepest_grade(standard, &road.traits).map_or(own, |limit| limit.min(own));
-    let (length_m, heights_m) = (road.length_m(), &road.profile.0);
-    let (grade, spacing_m) = (
-        road.profile.steepest_grade(length_m),
-        road.profile.spacing_m(length_m),
-    );
+    let length_m = road.length_m();
+    let heights_m = &road.profile.0;
+    let grade = road.profile.steepest_grade(length_m);
+    let spacing_m = road.profile.spacing_m(length_m);
     if grade <= limit + GRADE_TOLERANCE {
         return None;
     }
@@ -49,7 +48,8 @@ pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {
 
 /// The sharpest crest and the sharpest sag.
 pub fn curves(road: &Road, limits: Limits) -> Vec<Problem> {
-    let (heights_m, spacing_m) = (&road.profile.0, road.profile.spacing_m(road.length_m()));
+    let heights_m = &road.profile.0;
+    let spacing_m = road.profile.spacing_m(road.length_m());
     let steps = ((CURVE_BASE_M / spacing_m).round() as usize).clamp(1, heights_m.len() / 2);
     let bends = heights_m
         .windows(2 * steps + 1)

@@ -20,10 +20,8 @@ const BEARING_M: f64 = 15.0;
 pub fn loose_ends(document: &Document, nodes: &BTreeSet<NodeId>) -> Vec<Problem> {
     let problem = |id: &NodeId| {
         let road = &document.roads()[&<[ArmId; 1]>::try_from(document.arms_at(*id)).ok()?[0].0];
-        let (sketch, node) = (
-            road.sketch.as_ref().filter(|_| road.traits.layer == 0)?,
-            document.nodes()[id],
-        );
+        let sketch = road.sketch.as_ref().filter(|_| road.traits.layer == 0)?;
+        let node = document.nodes()[id];
         let above_m = node.height_m - document.ground_m(node.position);
         let is_pinned = sketch
             .height_pins
@@ -75,10 +73,8 @@ pub fn angles(
         arms.retain(|arm| is_judged && is_two_way(road(arm)));
         let position = document.nodes()[&node].position;
         let outward = |arm: &ArmId| {
-            let (length_m, out_m) = (
-                road(arm).length_m(),
-                BEARING_M.min(road(arm).length_m() / 2.0),
-            );
+            let length_m = road(arm).length_m();
+            let out_m = BEARING_M.min(road(arm).length_m() / 2.0);
             road(arm)
                 .plan
                 .pose_at(if arm.1 == End::Start {

@@ -47,7 +47,8 @@ pub fn check(document: &Document, works: &Works) -> Vec<Problem> {
 }
 
 fn of_road(document: &Document, corridor: &Corridor) -> Vec<Problem> {
-    let (road, standard) = (&*corridor.road, document.criteria.standard);
+    let road = &*corridor.road;
+    let standard = document.criteria.standard;
     // A roundabout is meant to slow its traffic, and a path has no design speed.
     let has_speed = road.traits.lanes.has(LaneUse::Car) && !road.traits.roundabout;
     let limits = has_speed.then(|| Limits::new(standard, road.traits.speed_kmh));

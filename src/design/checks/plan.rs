@@ -49,7 +49,8 @@ pub fn radii(road: &Road, limits: Option<Limits>) -> Vec<Problem> {
 
 /// The most abrupt change of curvature, among those into bends that are wide enough in themselves.
 pub fn spiral(road: &Road, limits: Limits) -> Option<Problem> {
-    let (mut changes, mut before) = (Vec::new(), None);
+    let mut changes = Vec::new();
+    let mut before = None;
     for (from_m, _, it) in road.plan.placed() {
         changes.extend(
             before

@@ -76,10 +76,8 @@ impl Lane<'_> {
         ahead: &[(&Section, Structure)],
     ) -> Option<(f64, f64, crate::geometry::Point)> {
         let eye = ahead[0].0;
-        let (limit_m, away_m) = (
-            self.limits.sight_on_m(self.sign * eye.grade),
-            |it: &Section| (it.at.at_m - eye.at.at_m).abs(),
-        );
+        let limit_m = self.limits.sight_on_m(self.sign * eye.grade);
+        let away_m = |it: &Section| (it.at.at_m - eye.at.at_m).abs();
         let count =
             ahead.partition_point(|(section, _)| away_m(section) <= limit_m * (1.0 - TOLERANCE));
         if self.is_clear(&ahead[..count]) {
@@ -102,20 +100,16 @@ impl Lane<'_> {
         let [from, to] = [(eye, eye_m), (object, object_m)]
             .map(|(it, up_m)| it.beside(self.left_m).extend(it.at.z_m + up_m));
         between.iter().all(|&(section, structure)| {
-            let (a_m, b_m) = (
-                section.local(from.truncate()).x,
-                section.local(to.truncate()).x,
-            );
+            let a_m = section.local(from.truncate()).x;
+            let b_m = section.local(to.truncate()).x;
             if a_m * b_m >= 0.0 {
                 return true;
             }
             let passing = from.lerp(to, a_m / (a_m - b_m));
             let left_m = section.local(passing.truncate()).y;
             let side = usize::from(left_m < 0.0);
-            let (out_m, slope) = (
-                left_m.abs() - self.corridor.template.edges_m[side],
-                section.sides[side],
-            );
+            let out_m = left_m.abs() - self.corridor.template.edges_m[side];
+            let slope = section.sides[side];
             match structure {
                 _ if out_m <= 0.0 => true,
                 Structure::Tunnel => false,

@@ -128,7 +128,8 @@ impl Limits {
             self.lattice,
             Bounds::of([toe(a, 0), toe(a, 1), toe(b, 0), toe(b, 1)]),
         ) {
-            let (from, to) = (a.local(point), b.local(point));
+            let from = a.local(point);
+            let to = b.local(point);
             if from.x >= 0.0 && to.x <= 0.0 {
                 let share = from.x / (from.x - to.x).max(1e-9);
                 let mix = |a: f64, b: f64| a + (b - a) * share;
@@ -176,8 +177,10 @@ impl Limits {
 
     /// Keeps every corner of a cell that the road touches here under the road's own plane.
     fn bed(&mut self, corridor: &Corridor, section: &Section) {
-        let (cell_m, paved_m) = (self.lattice.cell_m, corridor.template.paved_m);
-        let (ahead_m, aside_m) = (SQRT_2 * cell_m + 0.75 * STATION_M, SQRT_2 * cell_m);
+        let cell_m = self.lattice.cell_m;
+        let paved_m = corridor.template.paved_m;
+        let ahead_m = SQRT_2 * cell_m + 0.75 * STATION_M;
+        let aside_m = SQRT_2 * cell_m;
         let area = Bounds::around(
             section.at.pose.position,
             ahead_m.hypot(aside_m + paved_m[0].max(paved_m[1])),

@@ -52,7 +52,8 @@ impl std::iter::Sum for Quantities {
 impl Corridor {
     /// Volumes are by the mean of each two neighbouring sections.
     pub fn quantities(&self) -> Quantities {
-        let (width_m, mut sum) = (self.road.traits.lanes.width_m(), Quantities::default());
+        let width_m = self.road.traits.lanes.width_m();
+        let mut sum = Quantities::default();
         let runs = if self.is_flush() { &[] } else { self.runs() };
         for pair in runs.iter().flat_map(|run| run.sections.windows(2)) {
             let length_m = pair[1].at.at_m - pair[0].at.at_m;

@@ -69,7 +69,8 @@ pub struct Template {
 
 impl Template {
     pub fn of(road: &Road) -> Self {
-        let (lanes, is_new) = (&road.traits.lanes, road.sketch.is_some());
+        let lanes = &road.traits.lanes;
+        let is_new = road.sketch.is_some();
         let paved_m = lanes
             .pavements_m()
             .map(|pavement_m| lanes.kerb_m() + pavement_m);
@@ -96,7 +97,8 @@ impl Template {
         structure: Structure,
         ground_m: impl Fn(Point) -> f64,
     ) -> Section {
-        let (at, (step, _)) = (surface.at(at_m), surface.locate(at_m));
+        let at = surface.at(at_m);
+        let (step, _) = surface.locate(at_m);
         let [a, b] = [step, step + 1].map(|index| surface.vertices()[index]);
         let step_m = (b.at_m - a.at_m).max(1e-9);
         let curvature = wrap_angle(b.pose.heading_rad - a.pose.heading_rad) / step_m;
@@ -118,7 +120,8 @@ impl Template {
                 shrinking: sign * curvature,
                 ..Areas::default()
             };
-            let (edge_m, probes) = (self.edges_m[side], (self.edges_m[side] / PROBE_M).ceil());
+            let edge_m = self.edges_m[side];
+            let probes = (self.edges_m[side] / PROBE_M).ceil();
             let mut last = (0.0, above_m(0.0));
             for out_m in (1..=probes as usize).map(|probe| edge_m * probe as f64 / probes) {
                 let next = (out_m, above_m(out_m));
@@ -151,7 +154,8 @@ impl Template {
         if edge.1.abs() < 1e-6 {
             return Some((Side::default(), areas));
         }
-        let (probes, mut last) = ((self.max_reach_m / PROBE_M).ceil(), edge);
+        let probes = (self.max_reach_m / PROBE_M).ceil();
+        let mut last = edge;
         for reach_m in (1..=probes as usize).map(|probe| self.max_reach_m * probe as f64 / probes) {
             let next = (edge.0 + reach_m, above_m(edge.0 + reach_m) - rise * reach_m);
             if next.1 * edge.1 <= 0.0 {

@@ -87,10 +87,8 @@ pub fn unpin_height(document: &mut Document, id: RoadId, index: usize) -> Result
 
 /// Raises or lowers a junction with all its roads. A dead end is pinned there.
 pub fn set_height(document: &mut Document, node: NodeId, height_m: f64) -> Result<(), SketchError> {
-    let (arms, position) = (
-        document.arms_at(node).to_vec(),
-        document.nodes()[&node].position,
-    );
+    let arms = document.arms_at(node).to_vec();
+    let position = document.nodes()[&node].position;
     let mut ids: Vec<RoadId> = arms.iter().map(|arm| arm.0).collect();
     ids.dedup();
     document.set_node_height(node, height_m);
@@ -112,15 +110,17 @@ pub fn overrule(
     structure: Option<Structure>,
 ) -> Result<(), SketchError> {
     let mut road = Road::clone(&document.roads()[&id]);
-    let (line, mut sketch) = (road.centre_line(), sketch_of(&road));
+    let line = road.centre_line();
+    let mut sketch = sketch_of(&road);
     sketch
         .overrules
         .retain(|old| old.span(&line).within(from_m, to_m).is_none());
     sketch
         .overrules
         .extend(structure.map(|structure| Overrule::new(&line, [from_m, to_m], structure)));
-    (road.traits.structure, road.traits.layer, road.sketch) =
-        (Structure::Ground, 0, Some(sketch.into()));
+    road.traits.structure = Structure::Ground;
+    road.traits.layer = 0;
+    road.sketch = Some(sketch.into());
     rebuild(document, vec![(id, road)])
 }
 
@@ -148,7 +148,8 @@ pub fn brush(document: &mut Document, dabs: &[Dab]) {
     let overpasses = overpasses_of(document, near.iter().copied());
     for id in near {
         let road = &document.roads()[&id];
-        let (line, sketch) = (road.centre_line(), sketch_of(road));
+        let line = road.centre_line();
+        let sketch = sketch_of(road);
         let passings: Vec<Passing> = overpasses
             .iter()
             .filter_map(|it| it.passing(document, id))

@@ -41,8 +41,10 @@ pub fn drag_point(
     shift: Point,
     reach_m: f64,
 ) -> Result<(), SketchError> {
-    let (road, tangents) = (&document.roads()[&id], kept_tangents(document, id));
-    let (centre, reach_m) = (road.centre_line(), reach_m.max(DRAG_RATIO * shift.length()));
+    let road = &document.roads()[&id];
+    let tangents = kept_tangents(document, id);
+    let centre = road.centre_line();
+    let reach_m = reach_m.max(DRAG_RATIO * shift.length());
     let pins_m: Vec<f64> = sketch_of(road)
         .pins
         .iter()

@@ -41,10 +41,8 @@ pub fn make_overpass(document: &mut Document, node: NodeId) -> Result<(), Sketch
                 .to_owned(),
         )
     };
-    let (pairs, position) = (
-        through_roads(document, node).ok_or_else(refusal)?,
-        document.nodes()[&node].position,
-    );
+    let pairs = through_roads(document, node).ok_or_else(refusal)?;
+    let position = document.nodes()[&node].position;
     lift(document, pairs, position)
 }
 
@@ -54,7 +52,8 @@ fn lift(
     [upper, lower]: [[ArmId; 2]; 2],
     position: Point,
 ) -> Result<(), SketchError> {
-    let (upper, lower) = (join_arms(document, upper)?, join_arms(document, lower)?);
+    let upper = join_arms(document, upper)?;
+    let lower = join_arms(document, lower)?;
     let station = |id: RoadId| {
         (
             id,
@@ -91,7 +90,8 @@ fn is_same(a: &Overpass, b: &Overpass) -> bool {
 /// them.
 fn on_the_ground(document: &Document, id: RoadId) -> Road {
     let mut road = Road::clone(&document.roads()[&id]);
-    (road.traits.structure, road.traits.layer) = (Structure::Ground, 0);
+    road.traits.structure = Structure::Ground;
+    road.traits.layer = 0;
     road
 }
 

@@ -22,7 +22,8 @@ pub struct Bend {
 
 pub fn bends(plan: &Spline) -> Vec<Bend> {
     let bend = |(index, (from_m, _, segment)): (usize, (f64, _, Segment))| {
-        let (curvature, next) = (segment.curvature_end, plan.segments.get(index + 1));
+        let curvature = segment.curvature_end;
+        let next = plan.segments.get(index + 1);
         let rises_from = |other: f64| (curvature - other) * curvature > 0.0;
         let peaks = rises_from(segment.curvature_start)
             && next.is_some_and(|next| {
@@ -45,7 +46,8 @@ pub fn set_radius(
     bend: Bend,
     radius_m: f64,
 ) -> Result<(), SketchError> {
-    let (road, index) = (&document.roads()[&id], bend.index);
+    let road = &document.roads()[&id];
+    let index = bend.index;
     let least_m = road.traits.lanes.width_m() / 2.0;
     if !(least_m..=1e6).contains(&radius_m) {
         return Err(SketchError::Invalid(format!(
@@ -100,10 +102,9 @@ fn between_straights(plan: &Spline, index: usize, factor: f64) -> Option<Spline>
         .placed()
         .map(|(_, start, _)| start.direction())
         .collect();
-    let (gap, [a, b]) = (
-        plan.end().position - scaled.end().position,
-        [directions[before], directions[after]],
-    );
+    let gap = plan.end().position - scaled.end().position;
+    let a = directions[before];
+    let b = directions[after];
     for (at, more_m) in [
         (before, gap.perp_dot(b) / a.perp_dot(b)),
         (after, a.perp_dot(gap) / a.perp_dot(b)),
@@ -118,10 +119,8 @@ fn between_straights(plan: &Spline, index: usize, factor: f64) -> Option<Spline>
 }
 
 fn by_refitting(plan: &Spline, mut index: usize, factor: f64, goal: Goal) -> Option<Spline> {
-    let (mut plan, steps) = (
-        plan.clone(),
-        (factor.ln().abs() / RADIUS_STEP.ln()).ceil().max(1.0),
-    );
+    let mut plan = plan.clone();
+    let steps = (factor.ln().abs() / RADIUS_STEP.ln()).ceil().max(1.0);
     let first = plan.segments[index].curvature_end;
     for step in 1..=steps as i32 {
         let curvature = first / factor.powf(f64::from(step) / steps);

@@ -155,7 +155,8 @@ pub fn join_arms(
 
 /// `first` carried on by `second`, which begins where and as it ends.
 fn concatenated(first: &Road, second: &Road) -> Road {
-    let (mut plan, first_m) = (first.plan.clone(), first.length_m());
+    let mut plan = first.plan.clone();
+    let first_m = first.length_m();
     plan.extend(second.plan.segments.iter().copied());
     let profile = Profile::from_fn(plan.length_m(), |at_m| {
         if at_m < first_m {

@@ -150,7 +150,8 @@ pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
             ..it
         })
     });
-    let (goal, length_m) = (Goal { start, end, ..goal }, polyline::length_m(&stroke));
+    let goal = Goal { start, end, ..goal };
+    let length_m = polyline::length_m(&stroke);
     let plan = match length_m {
         _ if !(1e-2..f64::INFINITY).contains(&length_m) => None,
         _ if length_m > windows::LONGEST_PIXELS * goal.pixel_m => windows::fit(&stroke, goal),
@@ -163,7 +164,8 @@ pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
 }
 
 fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
-    let (mut samples, good_m) = (Samples::at_scale(stroke, goal.pixel_m), goal.good_miss_m());
+    let mut samples = Samples::at_scale(stroke, goal.pixel_m);
+    let good_m = goal.good_miss_m();
     let mut best: Option<Fitted> = None;
     for (charge, smoothing_passes) in ATTEMPTS {
         samples.headings_rad = headings_rad(samples.points.clone(), smoothing_passes);
@@ -214,7 +216,8 @@ pub fn refit_with_arc(plan: &Spline, index: usize, curvature: f64, goal: Goal) -
         .placed()
         .map(|(_, start, segment)| pieces::Piece::of(segment, start.heading_rad + turns_rad))
         .collect();
-    let (before, is_arc) = (*pieces.get(index)?, plan.segments[index].is_arc());
+    let before = *pieces.get(index)?;
+    let is_arc = plan.segments[index].is_arc();
     if !is_arc {
         let arc = crate::geometry::Segment::arc(samples.step_m, curvature);
         pieces.insert(

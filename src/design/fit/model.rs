@@ -88,9 +88,11 @@ impl Model {
         let Some((index, (from_m, _, segment))) = holder else {
             return self.clone();
         };
-        let (mut model, slots) = (self.clone(), self.segments[index]);
+        let mut model = self.clone();
+        let slots = self.segments[index];
         let first_m = (at_m - from_m).clamp(0.3 * segment.length_m, 0.7 * segment.length_m);
-        let (knot, length) = (self.parameters.len(), self.parameters.len() + 1);
+        let knot = self.parameters.len();
+        let length = self.parameters.len() + 1;
         model.parameters.push(Parameter {
             value: segment.curvature_at(first_m),
             low: -max_curvature,
@@ -250,10 +252,8 @@ impl Chain {
     fn joint(&self, before: &Piece, after: &Piece) -> Joint {
         let kink_rad = (after.heading_rad(0.0) - before.heading_rad(before.length_m)).abs();
         let room_m = MAX_JOINT_SHARE * before.length_m.min(after.length_m);
-        let (jump, shorter_m) = (
-            after.curvature(0.0) - before.curvature(before.length_m),
-            before.length_m.min(after.length_m),
-        );
+        let jump = after.curvature(0.0) - before.curvature(before.length_m);
+        let shorter_m = before.length_m.min(after.length_m);
         match (before.shape, after.shape) {
             _ if kink_rad > KINK_RAD => Joint::Bend(
                 (kink_rad * self.goal.min_radius_m)
@@ -272,7 +272,8 @@ impl Chain {
 
     /// Adds `joint`, and then `piece` without its last `carved_m`.
     fn add(&mut self, piece: &Piece, joint: Joint, carved_m: f64) {
-        let (from_m, to_m) = (joint.carved_m(), piece.length_m - carved_m);
+        let from_m = joint.carved_m();
+        let to_m = piece.length_m - carved_m;
         let first_knot = match (piece.shape, joint) {
             (Shape::Line, _) => self.fixed(0.0),
             _ if piece.held => self.fixed(piece.curvature(from_m)),

@@ -57,10 +57,8 @@ impl Piece {
             _ if segment.is_arc() => Shape::Arc,
             _ => Shape::Spiral,
         };
-        let (half_m, change) = (
-            segment.length_m / 2.0,
-            segment.curvature_end - segment.curvature_start,
-        );
+        let half_m = segment.length_m / 2.0;
+        let change = segment.curvature_end - segment.curvature_start;
         let middle = [
             heading_rad + segment.turn_rad(half_m),
             segment.curvature_at(half_m),
@@ -76,7 +74,8 @@ impl Piece {
 
     #[cfg(feature = "gui")]
     pub fn hold_at(&mut self, curvature: f64) {
-        (self.middle[1], self.held) = (curvature, true);
+        self.middle[1] = curvature;
+        self.held = true;
     }
 
     pub fn heading_rad(&self, at_m: f64) -> f64 {
@@ -115,7 +114,8 @@ impl Sums {
 
     /// The coefficient and the squared norm of each discrete Chebyshev polynomial.
     fn terms(&self) -> [(f64, f64); 4] {
-        let (n, c) = (self.steps + 1.0, self.steps / 2.0);
+        let n = self.steps + 1.0;
+        let c = self.steps / 2.0;
         let [m0, m1, m2, m3] = self.moments;
         let centred_1 = m1 - c * m0;
         let centred_2 = m2 - 2.0 * c * m1 + c * c * m0;
@@ -190,7 +190,8 @@ pub fn find(samples: &Samples, pixel_m: f64, charge: f64) -> Vec<Piece> {
                 let miss = (error - wobble).max(0.0) + 0.01 * error;
                 let cost = costs[first] + miss + shape.charge() * charge;
                 if cost < costs[end] {
-                    (costs[end], last_piece[end]) = (cost, (shape, sums));
+                    costs[end] = cost;
+                    last_piece[end] = (shape, sums);
                 }
             }
         }

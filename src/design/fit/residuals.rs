@@ -121,7 +121,8 @@ impl<'a> Curve<'a> {
     }
 
     fn spot(&self, fraction: f64) -> Spot {
-        let (mut holder, mut left_m) = (0, fraction * self.length_m);
+        let mut holder = 0;
+        let mut left_m = fraction * self.length_m;
         while holder + 1 < self.stretches.len() && left_m > self.stretches[holder].length_m {
             left_m -= self.stretches[holder].length_m;
             holder += 1;
@@ -213,7 +214,8 @@ impl Measure {
             }
             Self::End => {}
         }
-        let (spot, lever_m) = (curve.spot(1.0), 10.0 * samples.step_m);
+        let spot = curve.spot(1.0);
+        let lever_m = 10.0 * samples.step_m;
         let miss = spot.part.end.position
             - if self == Self::End {
                 samples.end
@@ -241,7 +243,8 @@ impl Measure {
             self == Self::Position && model.spiral_m2 > 0.0 && slots.knots[0] != slots.knots[1]
         });
         limited.map(|&slots| {
-            let (segment, spiral_m2) = (model.segment(slots), SPIRAL_MARGIN * model.spiral_m2);
+            let segment = model.segment(slots);
+            let spiral_m2 = SPIRAL_MARGIN * model.spiral_m2;
             let change = segment.curvature_end - segment.curvature_start;
             let short_m = change.abs() * spiral_m2 - segment.length_m;
             let weight = if short_m > 0.0 { SPIRAL_WEIGHT } else { 0.0 };
@@ -267,7 +270,8 @@ impl Measure {
             .segments
             .iter()
             .filter(move |slots| self == Self::Position && slots.knots[0] != slots.knots[1]);
-        let (weight_m, scale_m) = (FAIRNESS[0] * samples.step_m, samples.step_m / FAIRNESS[1]);
+        let weight_m = FAIRNESS[0] * samples.step_m;
+        let scale_m = samples.step_m / FAIRNESS[1];
         let changes = spirals.map(move |&slots| {
             let segment = model.segment(slots);
             let change = (segment.curvature_end - segment.curvature_start) * scale_m;
@@ -296,9 +300,11 @@ impl Measure {
     }
 
     pub fn linearise(self, model: &Model, samples: &Samples) -> Linearised {
-        let (curve, count) = (Curve::new(model), model.parameters.len());
-        let (mut values, mut columns, mut by_parameter) =
-            (Vec::new(), Vec::new(), vec![DVec3::ZERO; count]);
+        let curve = Curve::new(model);
+        let count = model.parameters.len();
+        let mut values = Vec::new();
+        let mut columns = Vec::new();
+        let mut by_parameter = vec![DVec3::ZERO; count];
         self.terms(&curve, samples, |spot, terms| {
             curve.derivatives(spot, &mut by_parameter);
             for &(value, slope) in terms {
@@ -323,7 +329,8 @@ impl Measure {
 
 /// How far along the curve it misses its samples by most.
 pub fn worst_place_m(model: &Model, samples: &Samples) -> f64 {
-    let (curve, mut worst) = (Curve::new(model), (0.0, 0.0));
+    let curve = Curve::new(model);
+    let mut worst = (0.0, 0.0);
     Measure::Position.terms(&curve, samples, |spot, terms| {
         if spot.fraction < 1.0 && terms[0].0.abs() > worst.0 {
             worst = (terms[0].0.abs(), spot.fraction);
@@ -334,8 +341,10 @@ pub fn worst_place_m(model: &Model, samples: &Samples) -> f64 {
 
 /// The miss across and along the curve, whose own frame turns with its heading.
 fn beside(pose: Pose, point: Point) -> [Term; 2] {
-    let (tangent, miss) = (pose.direction(), pose.position - point);
-    let (along_m, across_m) = (tangent.dot(miss), tangent.perp_dot(miss));
+    let tangent = pose.direction();
+    let miss = pose.position - point;
+    let along_m = tangent.dot(miss);
+    let across_m = tangent.perp_dot(miss);
     [
         (across_m, tangent.perp().extend(-along_m)),
         (
@@ -366,7 +375,8 @@ mod tests {
             let mut moved = model.clone();
             moved.parameters[index].value += 1e-8;
             let there = Measure::Position.linearise(&moved, &samples).residuals;
-            let (numeric, analytic) = ((there - &here.residuals) / 1e-8, here.gradients.row(index));
+            let numeric = (there - &here.residuals) / 1e-8;
+            let analytic = here.gradients.row(index);
             assert!((numeric.transpose() - analytic).norm() <= 1e-3 * (1.0 + analytic.norm()));
         }
     }

@@ -92,7 +92,8 @@ fn split_where_worst(model: &mut Model, samples: &Samples, goal: Goal) {
         if finer_cost > WORTHWHILE_SHARE * cost {
             return;
         }
-        (*model, cost) = (finer, finer_cost);
+        *model = finer;
+        cost = finer_cost;
     }
 }
 
@@ -114,7 +115,8 @@ fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: u
         let Some((new_cost, moved, tried)) = tries.find(|(new_cost, ..)| *new_cost < cost) else {
             return;
         };
-        (*model, damping) = (moved, (tried / 8.0).max(1e-10));
+        *model = moved;
+        damping = (tried / 8.0).max(1e-10);
         let unseen = measure == Measure::Position
             && cost - new_cost
                 < (UNSEEN_STEPS * samples.step_m).powi(2) * samples.points.len() as f64;

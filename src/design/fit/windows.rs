@@ -35,7 +35,8 @@ fn fit_plain(stroke: &[Point], goal: Goal) -> Option<Spline> {
 
 fn fit_in_windows(stroke: &Path, mut goal: Goal) -> Option<Spline> {
     let window_m = WINDOW_PIXELS * goal.pixel_m;
-    let (mut from_m, mut whole): (f64, Option<Spline>) = (0.0, None);
+    let mut from_m: f64 = 0.0;
+    let mut whole: Option<Spline> = None;
     let mut start = stroke.first().pose.position;
     loop {
         let is_last = stroke.length_m() - from_m <= LONGEST_PIXELS * goal.pixel_m;
@@ -62,10 +63,8 @@ fn fit_in_windows(stroke: &Path, mut goal: Goal) -> Option<Spline> {
                 .map(|(at_m, ..)| at_m)
                 .filter(|at_m| KEPT_SHARE.contains(&(at_m / length_m)));
             let kept_m = knots_m.last().unwrap_or(KEPT_SHARE.end * length_m);
-            (start, goal.start) = (
-                part.pose_at(kept_m).position,
-                Some(Tangent::at(&part, kept_m)),
-            );
+            start = part.pose_at(kept_m).position;
+            goal.start = Some(Tangent::at(&part, kept_m));
             let near_m = window_m * (kept_m / length_m - 0.06);
             from_m += near_m
                 + window

@@ -55,10 +55,8 @@ fn a_stroke_from_the_end_of_a_road_continues_it_smoothly() {
     let [first, second] = document.roads().values().collect::<Vec<_>>()[..] else {
         panic!("not two roads")
     };
-    let (before, after) = (
-        first.plan.state_at(first.length_m()),
-        second.plan.state_at(0.0),
-    );
+    let before = first.plan.state_at(first.length_m());
+    let after = second.plan.state_at(0.0);
     assert_eq!(first.to, second.from);
     assert!(
         same_heading(before.0.heading_rad, after.0.heading_rad)
@@ -74,7 +72,8 @@ fn a_stroke_back_to_its_start_closes_into_a_smooth_loop() {
             1.0,
         )]);
         let road = only_road(&document);
-        let (start, end) = (road.plan.state_at(0.0), road.plan.state_at(road.length_m()));
+        let start = road.plan.state_at(0.0);
+        let end = road.plan.state_at(road.length_m());
         assert_eq!(road.from, road.to);
         assert!(
             same_heading(start.0.heading_rad, end.0.heading_rad) && (start.1 - end.1).abs() < 1e-9

@@ -98,10 +98,8 @@ fn a_road_dragged_over_another_meets_it_in_junctions() {
 #[test]
 fn splitting_and_joining_gives_back_the_curve() {
     let mut document = drawn([curve(|t| Point::new(500.0 * t, 60.0 * (6.0 * t).sin()))]);
-    let (before, id) = (
-        only_road(&document).plan.clone(),
-        road_at(&document, [0.0, 0.0]).0,
-    );
+    let before = only_road(&document).plan.clone();
+    let id = road_at(&document, [0.0, 0.0]).0;
     let node = edit::split(&mut document, id, 333.0).unwrap();
     let ids = [0, 1].map(|arm| document.arms_at(node)[arm].0);
     edit::join(&mut document, ids).unwrap();
@@ -137,11 +135,9 @@ fn reversing_turns_a_one_way_street_round_and_keeps_its_banned_turns() {
         line([-200.0, 0.0], [200.0, 0.0]),
         of_kind(RoadKind::OneWay, line([0.0, 0.0], [0.0, 200.0])),
     ]);
-    let (node, side, west) = (
-        node_at(&document, [0.0, 0.0]),
-        road_at(&document, [0.0, 99.0]).0,
-        road_at(&document, [-99.0, 0.0]).0,
-    );
+    let node = node_at(&document, [0.0, 0.0]);
+    let side = road_at(&document, [0.0, 99.0]).0;
+    let west = road_at(&document, [-99.0, 0.0]).0;
     document
         .rules
         .get_or_default(node)
@@ -197,7 +193,8 @@ fn a_typed_radius_is_exact_and_the_ends_stay() {
         let (&id, old) = before.roads().iter().next().unwrap();
         let bend = edit::bends(&old.plan)[0];
         for factor in [0.7, 1.6] {
-            let (mut document, radius_m) = (before.clone(), factor * bend.radius_m);
+            let mut document = before.clone();
+            let radius_m = factor * bend.radius_m;
             edit::set_radius(&mut document, id, bend, radius_m).unwrap();
             assert_sound(&document);
             let plan = &only_road(&document).plan;
@@ -255,10 +252,8 @@ proptest! {
             };
             let (road, shift, mut draft) =
                 (&document.roads()[&id], Point::from(shift), document.clone());
-            let (at_m, place) = (
-                share * road.length_m(),
-                road.plan.pose_at(share * road.length_m()).position + shift,
-            );
+            let at_m = share * road.length_m();
+            let place = road.plan.pose_at(at_m).position + shift;
             let outcome = match choice {
                 0 => edit::drag_point(&mut draft, id, at_m, shift, 80.0),
                 1 => edit::drag_node(&mut draft, road.from, road.plan.start.position + shift),

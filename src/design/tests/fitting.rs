@@ -33,10 +33,8 @@ fn any_bend() -> impl Strategy<Value = Spline> {
                 _,
             )| {
                 let curvature = if left { 1.0 } else { -1.0 } / radius_m;
-                let (line, arc) = (
-                    Segment::line(line_m),
-                    Segment::arc(radius_m * turn_rad, curvature),
-                );
+                let line = Segment::line(line_m);
+                let arc = Segment::arc(radius_m * turn_rad, curvature);
                 let segments = vec![
                     line,
                     Segment::spiral(spiral_m, 0.0, curvature),
@@ -60,10 +58,8 @@ fn corner(leg_m: f64) -> Stroke {
 fn a_corner_is_kept_as_the_tightest_bend_that_the_road_can_take() {
     for kind in RoadKind::ALL.iter().copied() {
         let document = drawn([of_kind(kind, corner(200.0))]);
-        let (road, half_m) = (
-            only_road(&document),
-            only_road(&document).traits.lanes.width_m() / 2.0,
-        );
+        let road = only_road(&document);
+        let half_m = only_road(&document).traits.lanes.width_m() / 2.0;
         assert!(
             (half_m..half_m + 6.0).contains(&(1.0 / road.plan.max_curvature())),
             "{kind:?}"
@@ -199,7 +195,8 @@ proptest! {
         x in -5e5..5e5,
     ) {
         let placed = |point: Point| Point::from_angle(angle_rad).rotate(point) + Point::new(x, 4e6);
-        let (mut here, mut there) = (Document::default(), Document::default());
+        let mut here = Document::default();
+        let mut there = Document::default();
         let moved = Stroke {
             points: stroke.points.iter().copied().map(placed).collect(),
             ..stroke.clone()
@@ -230,7 +227,8 @@ proptest! {
             shaky(curve(|t| onward.local(250.0 * t, bend * t * t * t)), 1.0),
         ]);
         let [a, b] = [0, 1].map(|index| &document.roads().values().nth(index).unwrap().plan);
-        let (before, after) = (a.state_at(a.length_m()), b.state_at(0.0));
+        let before = a.state_at(a.length_m());
+        let after = b.state_at(0.0);
         prop_assert!(before.0.position.distance(after.0.position) < 1e-6);
         prop_assert!(
             same_heading(before.0.heading_rad, after.0.heading_rad)

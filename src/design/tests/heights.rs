@@ -46,10 +46,8 @@ fn a_level_road_through_a_ridge_or_over_a_dip_has_the_volume_of_its_prismoids() 
     let ridge_m = |at: Point| (10.0 - 0.1 * at.x.abs()).max(0.0);
     let volume_m3 =
         |side: f64| 2.0 * 100.0 * (2.0 * HALF_M * 10.0 / 2.0 + side * 10.0 * 10.0 / 3.0);
-    let (through, over) = (
-        level_road_over(ridge_m).quantities(),
-        level_road_over(|at| -ridge_m(at)).quantities(),
-    );
+    let through = level_road_over(ridge_m).quantities();
+    let over = level_road_over(|at| -ridge_m(at)).quantities();
     assert_within_a_percent(through.cut_m3, volume_m3(1.5));
     assert_within_a_percent(over.fill_m3, volume_m3(2.0));
     assert!(through.fill_m3 < 1.0 && over.cut_m3 < 1.0);
@@ -61,7 +59,8 @@ fn a_ring_on_a_cone_has_the_volume_that_pappus_gives() {
     // The cut is a triangle from the centre line to the edge to the top of the slope, on the
     // inside.
     let top_m = HALF_M + 0.3 * HALF_M / (1.0 / 1.5 - 0.3);
-    let (area_m2, centroid_m) = (0.3 * top_m * HALF_M / 2.0, (HALF_M + top_m) / 3.0);
+    let area_m2 = 0.3 * top_m * HALF_M / 2.0;
+    let centroid_m = (HALF_M + top_m) / 3.0;
     assert!(
         (quantities.cut_m3 / (area_m2 * std::f64::consts::TAU * (60.0 - centroid_m)) - 1.0).abs()
             < 0.03
@@ -212,7 +211,8 @@ fn a_cutting_hides_a_bend_by_as_much_as_the_sight_line_formula_says() {
     );
     document.sketch(&rural(arc(260.0))).unwrap();
     // From the middle of the inner lane to where the wall is as high as the line of sight.
-    let (lane_m, clear_m) = (260.0 - 1.75, 6.0 - 1.75 + 0.28);
+    let lane_m = 260.0 - 1.75;
+    let clear_m = 6.0 - 1.75 + 0.28;
     let expected_m = 2.0 * lane_m * f64::acos(1.0 - clear_m / lane_m);
     let found = measures(&document, ProblemKind::SightTooShort);
     assert!(

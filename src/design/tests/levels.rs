@@ -145,11 +145,9 @@ fn a_bridge_is_overruled_and_a_road_is_made_a_tunnel_wherever_there_is_ground() 
             ..line([-400.0, 0.0], [400.0, 0.0])
         }],
     );
-    let (id, bridge, before) = (
-        first_id(&document),
-        only_road(&document).spans[0],
-        document.quantities(),
-    );
+    let id = first_id(&document);
+    let bridge = only_road(&document).spans[0];
+    let before = document.quantities();
     edit::overrule(
         &mut document,
         id,
@@ -211,13 +209,9 @@ proptest! {
             else {
                 break;
             };
-            let (mut draft, at_m, overpass) = (
-                document.clone(),
-                share * road.length_m(),
-                crate::design::crossings::overpasses(&document)
-                    .first()
-                    .copied(),
-            );
+            let mut draft = document.clone();
+            let at_m = share * road.length_m();
+            let overpass = crate::design::crossings::overpasses(&document).first().copied();
             let edited = match (kind, overpass) {
                 (0, _) => edit::pin_height(&mut draft, id, None, at_m, 40.0 * share),
                 (1, _) => edit::set_height(&mut draft, road.to, -30.0 * share),

@@ -63,7 +63,8 @@ pub fn classes(xml: &mut Xml, change: &Change, mode: Mode) {
         "Trips, by the change in their time",
         |xml| {
             for (class, &count) in change.classes.iter().enumerate() {
-                let (x, height) = (BAR_PX * class as f64, 70.0 * count as f64 / most);
+                let x = BAR_PX * class as f64;
+                let height = 70.0 * count as f64 / most;
                 rectangle(
                     xml,
                     [x + 1.0, 95.0 - height, BAR_PX - 2.0, height + 1.0],
@@ -107,10 +108,8 @@ pub fn intervals(xml: &mut Xml, findings: &Findings, modes: &[Mode]) {
     let (low, high) = values.fold((-1.0_f64, 1.0_f64), |(low, high), &it| {
         (low.min(it), high.max(it))
     });
-    let (x, bottom) = (
-        |time_s: f64| 120.0 + (WIDTH_PX - 160.0) * (time_s - low) / (high - low),
-        ROW_PX * modes.len() as f64,
-    );
+    let x = |time_s: f64| 120.0 + (WIDTH_PX - 160.0) * (time_s - low) / (high - low);
+    let bottom = ROW_PX * modes.len() as f64;
     figure(
         xml,
         [WIDTH_PX, bottom + 42.0],
@@ -145,11 +144,9 @@ pub fn intervals(xml: &mut Xml, findings: &Findings, modes: &[Mode]) {
                 "Seconds longer for each trip",
             );
             for (row, &mode) in modes.iter().enumerate() {
-                let (y, change, colour) = (
-                    ROW_PX * (row as f64 + 0.5),
-                    &findings.modes[mode],
-                    mode_colour(mode),
-                );
+                let y = ROW_PX * (row as f64 + 0.5);
+                let change = &findings.modes[mode];
+                let colour = mode_colour(mode);
                 text(xml, [0.0, y + 4.0], "start", mode.label());
                 if let Some([from_s, to_s]) = change.interval_s {
                     rectangle(

@@ -118,7 +118,9 @@ fn movements(xml: &mut Xml, comparison: &Comparison, findings: &Findings) {
 }
 
 pub fn encode(comparison: &Comparison, findings: &Findings) -> Vec<u8> {
-    let (before, after, mut xml) = (&comparison.before, &comparison.after, Xml::html());
+    let before = &comparison.before;
+    let after = &comparison.after;
+    let mut xml = Xml::html();
     let title = format!("{}, compared with {}", after.name, before.name);
     let modes: Vec<Mode> = Mode::ALL
         .into_iter()

@@ -20,9 +20,11 @@ struct Heights {
 }
 
 pub fn open(source: Source) -> Result<Tile, Fault> {
-    let (projection, text) = (crs::beside(&source.path)?, source.into_text()?);
+    let projection = crs::beside(&source.path)?;
+    let text = source.into_text()?;
     let mut words = text.split_whitespace().peekable();
-    let (mut fields, mut header_words) = (BTreeMap::new(), 0);
+    let mut fields = BTreeMap::new();
+    let mut header_words = 0;
     while let Some(key) =
         words.next_if(|word| word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err())
     {
@@ -73,7 +75,8 @@ pub fn open(source: Source) -> Result<Tile, Fault> {
 
 impl Reader for Heights {
     fn read(self: Box<Self>, raster: &mut Raster) -> Result<(), Fault> {
-        let ([columns, rows], mut count) = (self.size, 0);
+        let [columns, rows] = self.size;
+        let mut count = 0;
         for word in self.text.split_whitespace().skip(self.header_words) {
             let value = number(word)?;
             if Some(value) != self.void {

@@ -64,7 +64,8 @@ fn open_in<R: Read + Seek + 'static>(mut file: R) -> Result<Tile, Fault> {
             "it is a picture or has several bands, and is not one band of heights",
         ));
     }
-    let (keys, (columns, rows)) = (geo_keys(&mut decoder)?, decoder.dimensions()?);
+    let keys = geo_keys(&mut decoder)?;
+    let (columns, rows) = decoder.dimensions()?;
     let mut placement = placement(&mut decoder)?;
     if keys.get(&RASTER_TYPE) != Some(&PIXEL_IS_POINT) {
         placement *= DAffine2::from_translation(Point::splat(0.5));
@@ -79,10 +80,8 @@ fn open_in<R: Read + Seek + 'static>(mut file: R) -> Result<Tile, Fault> {
     });
 
     let mut text = |tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
-    let (void, metadata) = (
-        text(Tag::GdalNodata).trim().parse().ok(),
-        text(GDAL_METADATA),
-    );
+    let void = text(Tag::GdalNodata).trim().parse().ok();
+    let metadata = text(GDAL_METADATA);
     let item = |role: &str| {
         metadata
             .split_once(&format!("role=\"{role}\">"))?
@@ -92,10 +91,8 @@ fn open_in<R: Read + Seek + 'static>(mut file: R) -> Result<Tile, Fault> {
             .parse::<f64>()
             .ok()
     };
-    let (scale_m, offset_m) = (
-        unit_m * item("scale").unwrap_or(1.0),
-        unit_m * item("offset").unwrap_or(0.0),
-    );
+    let scale_m = unit_m * item("scale").unwrap_or(1.0);
+    let offset_m = unit_m * item("offset").unwrap_or(0.0);
     Ok(Tile {
         header: Header {
             columns: columns as usize,
@@ -144,10 +141,8 @@ fn geo_keys(decoder: &mut Decoder<impl Read + Seek>) -> Result<GeoKeys, TiffErro
 
 /// From the corner of the first pixel, or from its middle if pixels are points.
 fn placement(decoder: &mut Decoder<impl Read + Seek>) -> Result<DAffine2, Fault> {
-    let (matrix, scale) = (
-        doubles(decoder, Tag::ModelTransformationTag)?,
-        doubles(decoder, Tag::ModelPixelScaleTag)?,
-    );
+    let matrix = doubles(decoder, Tag::ModelTransformationTag)?;
+    let scale = doubles(decoder, Tag::ModelPixelScaleTag)?;
     match (
         &matrix[..],
         &scale[..],
@@ -172,17 +167,16 @@ fn placement(decoder: &mut Decoder<impl Read + Seek>) -> Result<DAffine2, Fault>
 impl<R: Read + Seek> Reader for Heights<R> {
     fn read(mut self: Box<Self>, raster: &mut Raster) -> Result<(), Fault> {
         let (width, height) = self.decoder.chunk_dimensions();
-        let (width, height) = (width.max(1) as usize, height.max(1) as usize);
+        let width = width.max(1) as usize;
+        let height = height.max(1) as usize;
         let across = (self.decoder.dimensions()?.0 as usize).div_ceil(width);
         let mut list = |tags: [Tag; 2]| {
             tags.into_iter()
                 .find_map(|tag| self.decoder.get_tag_u64_vec(tag).ok())
                 .unwrap_or_default()
         };
-        let (offsets, lengths) = (
-            list([Tag::TileOffsets, Tag::StripOffsets]),
-            list([Tag::TileByteCounts, Tag::StripByteCounts]),
-        );
+        let offsets = list([Tag::TileOffsets, Tag::StripOffsets]);
+        let lengths = list([Tag::TileByteCounts, Tag::StripByteCounts]);
         let lzw = Lzw::of(&mut self.decoder);
         let window = raster.window.clone();
         for y in window.rows.start / height..window.rows.end.div_ceil(height) {

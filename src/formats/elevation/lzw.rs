@@ -68,16 +68,19 @@ impl Lzw {
             .checked_mul(rows)
             .filter(|&size| size <= MAX_CHUNK_BYTES)
             .ok_or(tiff::TiffError::LimitsExceeded)?;
-        let (mut packed, mut bytes) = (Vec::new(), vec![0; size]);
+        let mut packed = Vec::new();
+        let mut bytes = vec![0; size];
         file.seek(SeekFrom::Start(offset))?;
         file.take(length).read_to_end(&mut packed)?;
         let mut decoder = Configuration::with_tiff_size_switch(BitOrder::Msb, 8)
             .with_yield_on_full_buffer(true)
             .build();
-        let (mut read, mut written) = (0, 0);
+        let mut read = 0;
+        let mut written = 0;
         while written < size {
             let step = decoder.decode_bytes(&packed[read..], &mut bytes[written..]);
-            (read, written) = (read + step.consumed_in, written + step.consumed_out);
+            read += step.consumed_in;
+            written += step.consumed_out;
             if written < size
                 && (step.consumed_in + step.consumed_out == 0
                     || matches!(step.status, Err(_) | Ok(LzwStatus::Done)))

@@ -89,7 +89,8 @@ fn open(source: Source, scale: PictureScale, centre: Option<Point>) -> Result<Ti
 
 /// A new project on the terrain in one file.
 pub fn into_project(source: Source) -> Result<Opened, FileError> {
-    let (path, mut opened) = (source.path.clone(), Opened::new(Document::default()));
+    let path = source.path.clone();
+    let mut opened = Opened::new(Document::default());
     let tile = open(source, PictureScale::default(), None).map_err(|fault| fault.reading(&path))?;
     lay_under(&mut opened, &[path], vec![tile], &[])?;
     Ok(opened)
@@ -122,9 +123,8 @@ fn lay_under(
     tiles: Vec<Tile>,
     planned: &[Point],
 ) -> Result<(), FileError> {
-    let (document, of_all) = (&mut opened.document, |fault: Fault| {
-        fault.reading(&paths[0])
-    });
+    let document = &mut opened.document;
+    let of_all = |fault: Fault| fault.reading(&paths[0]);
     let lines = document
         .roads()
         .values()
@@ -235,7 +235,8 @@ fn read(
             return Err(too_large([window.columns.len(), window.rows.len()]).reading(path));
         }
     }
-    let (mut rasters, mut voids) = (Vec::new(), 0);
+    let mut rasters = Vec::new();
+    let mut voids = 0;
     for (((window, reader), link), path) in windows.into_iter().zip(readers).zip(links).zip(paths) {
         let Some(window) = window else {
             warnings.push(format!(

@@ -68,7 +68,9 @@ pub fn resample(rasters: &[Warped], lattice: Lattice) -> Vec<f32> {
 /// Of heights with their distances outside their rasters. The gap between the outermost heights of
 /// two tiles is bridged, and beyond all tiles the nearest edge carries on level.
 fn join(samples: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut sum_m, mut weights, mut nearest) = (0.0, 0.0, (f64::NAN, f64::INFINITY));
+    let mut sum_m = 0.0;
+    let mut weights = 0.0;
+    let mut nearest = (f64::NAN, f64::INFINITY);
     for (height_m, outside) in samples {
         if outside < 1.0 && !height_m.is_nan() {
             if outside < 1e-6 {

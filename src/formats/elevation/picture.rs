@@ -64,7 +64,8 @@ impl Picture {
         let mut pixels = vec![0; bytes.ok_or_else(|| super::too_large(size))?];
         let frame = reader.next_frame(&mut pixels).map_err(Fault::damaged)?;
         let is_deep = frame.bit_depth == BitDepth::Sixteen;
-        let (channels, step) = (frame.color_type.samples(), 1 + usize::from(is_deep));
+        let channels = frame.color_type.samples();
+        let step = 1 + usize::from(is_deep);
         let each = || pixels.chunks_exact(channels * step);
         let shades = if channels < 3 || each().all(|it| it[0] == it[step] && it[0] == it[2 * step])
         {
@@ -104,10 +105,8 @@ impl Picture {
     /// Unless it is a named tile, it has its middle at `centre`, or else its south-west corner at
     /// the origin.
     pub fn into_tile(mut self, given: PictureScale, centre: Option<Point>) -> Result<Tile, Fault> {
-        let (usual, size) = (
-            self.usual_scale(),
-            Point::new(self.size[0] as f64, self.size[1] as f64),
-        );
+        let usual = self.usual_scale();
+        let size = Point::new(self.size[0] as f64, self.size[1] as f64);
         let mut header = match self.tile {
             Some([zoom, x, y]) => {
                 let side_m = WEB_MERCATOR_WIDTH_M / f64::from(1 << zoom);
@@ -153,13 +152,16 @@ fn tile_in(path: &Path) -> Option<[u32; 3]> {
         .rsplit(|letter: char| !letter.is_ascii_digit())
         .filter(|digits| !digits.is_empty());
     let mut next = || numbers.next()?.parse::<u32>().ok();
-    let [y, x, zoom] = [next()?, next()?, next()?];
+    let y = next()?;
+    let x = next()?;
+    let zoom = next()?;
     (zoom <= 22 && x.max(y) < 1 << zoom).then_some([zoom, x, y])
 }
 
 impl Reader for Picture {
     fn read(self: Box<Self>, raster: &mut Raster) -> Result<(), Fault> {
-        let ([columns, rows], [black_m, white_m]) = (self.size, self.heights_m);
+        let [columns, rows] = self.size;
+        let [black_m, white_m] = self.heights_m;
         for (at, pixel) in self
             .pixels
             .chunks_exact(self.pixels.len() / (columns * rows))

@@ -116,18 +116,18 @@ impl Raster {
     /// It is bicubic, so it passes through the file's heights, and bilinear beside an edge or a
     /// void.
     pub fn sample(&self, cell: Point) -> (f64, f64) {
-        let (columns, rows) = (self.window.columns.len(), self.window.rows.len());
+        let columns = self.window.columns.len();
+        let rows = self.window.rows.len();
         let wanted = cell
             - Point::new(
                 self.window.columns.start as f64,
                 self.window.rows.start as f64,
             );
         let cell = wanted.clamp(Point::ZERO, Point::new(columns as f64, rows as f64) - 1.0);
-        let (column, row) = (cell.x as usize, cell.y as usize);
-        let (t, outside) = (
-            cell - Point::new(column as f64, row as f64),
-            (wanted - cell).abs().max_element(),
-        );
+        let column = cell.x as usize;
+        let row = cell.y as usize;
+        let t = cell - Point::new(column as f64, row as f64);
+        let outside = (wanted - cell).abs().max_element();
         if column > 0 && row > 0 && column + 2 < columns && row + 2 < rows {
             let along = |row: usize| {
                 let four = &self.heights_m[row * columns + column - 1..][..4];
@@ -141,7 +141,8 @@ impl Raster {
                 return (height_m, outside);
             }
         }
-        let (mut sum_m, mut known) = (0.0, 0.0);
+        let mut sum_m = 0.0;
+        let mut known = 0.0;
         for (row, row_share) in [(row, 1.0 - t.y), ((row + 1).min(rows - 1), t.y)] {
             for (column, share) in [(column, 1.0 - t.x), ((column + 1).min(columns - 1), t.x)] {
                 let height_m = f64::from(self.heights_m[row * columns + column]);

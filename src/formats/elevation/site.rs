@@ -70,7 +70,8 @@ impl<'a> Link<'a> {
     /// The part of the file that `area` needs, if there is any.
     pub fn window(&self, area: Bounds) -> Option<Window> {
         let needed = Bounds::of(edge(area).filter_map(|point| self.cell(point))).grown(2.0);
-        let (all, Bounds { min, max }) = (self.header.cells(), needed.within(self.header.cells()));
+        let all = self.header.cells();
+        let Bounds { min, max } = needed.within(self.header.cells());
         needed.intersects(all).then(|| Window {
             columns: min.x as usize..max.x.ceil() as usize + 1,
             rows: min.y as usize..max.y.ceil() as usize + 1,
@@ -169,10 +170,8 @@ pub fn lattice(links: &[Link], roads: Bounds) -> Result<Lattice, Fault> {
         ))
     });
     if let Some((side_m, corner)) = in_line.filter(|it| (least_m..MAX_CELL_M).contains(&it.0)) {
-        (cell_m, area.min) = (
-            side_m,
-            corner + ((area.min - corner) / side_m + 1e-6).floor() * side_m,
-        );
+        cell_m = side_m;
+        area.min = corner + ((area.min - corner) / side_m + 1e-6).floor() * side_m;
     }
     let is_usable =
         !area.is_empty() && area.size().is_finite() && cell_m >= least_m && cell_m > 0.0;

@@ -243,7 +243,8 @@ fn geotiff(
     let keys = [1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, 32631_u16]
         .map(u16::to_le_bytes)
         .concat();
-    let (start, length) = (8 + 72 + 24, chunk.len() as u32);
+    let start = 8 + 72 + 24;
+    let length = chunk.len() as u32;
     let mut numbers = vec![
         (256, columns),
         (257, rows),

@@ -53,7 +53,8 @@ pub fn encode(
     let pieces = network.pieces().map(|piece| {
         Some(match &piece.shape {
             Shape::Road(stretch) => {
-                let (road, traits) = (&stretch.road, &stretch.road.traits);
+                let road = &stretch.road;
+                let traits = &stretch.road.traits;
                 let line: Vec<_> = stretch
                     .centre
                     .vertices()

@@ -126,10 +126,8 @@ pub fn encode(scene: &Scene, options: &Options) -> Result<Vec<u8>, Fault> {
         Simulation::new(Arc::new(scene.network.clone()), &scene.document, settings);
     simulation.warm_up(&scene.document, || true);
 
-    let ([width, height], mut palette) = (
-        [map.width(), map.height()].map(|it| it as u16),
-        Palette::of(&map),
-    );
+    let [width, height] = [map.width(), map.height()].map(|it| it as u16);
+    let mut palette = Palette::of(&map);
     let failed = |error: gif::EncodingError| Fault::new(error.to_string());
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, palette.colours.as_flattened())
         .map_err(failed)?;
@@ -137,7 +135,8 @@ pub fn encode(scene: &Scene, options: &Options) -> Result<Vec<u8>, Fault> {
     let mut shown = vec![UNCHANGED; map.pixels().len()];
     for _ in 0..(options.film_s / frame_s).round().max(1.0) as u32 {
         (0..steps as u32).for_each(|_| simulation.step());
-        let (mut picture, mut agents) = (map.clone(), simulation.frame().agents);
+        let mut picture = map.clone();
+        let mut agents = simulation.frame().agents;
         agents.retain(|it| view.bounds().grown(10.0).contains(it.pose.position));
         agents.sort_by_key(|it| it.layer);
         agents

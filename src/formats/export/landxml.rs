@@ -109,7 +109,8 @@ fn parts(segment: Segment) -> impl Iterator<Item = Segment> {
 }
 
 fn element(xml: &mut Xml, start: Pose, part: Segment) {
-    let (end, turn_rad) = (part.end(start), part.turn_rad(part.length_m));
+    let end = part.end(start);
+    let turn_rad = part.turn_rad(part.length_m);
     let rotation = if turn_rad > 0.0 { "ccw" } else { "cw" };
     let radius = |curvature: f64| {
         if curvature.abs() * STRAIGHT_M < 1.0 {

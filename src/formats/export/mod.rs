@@ -138,8 +138,10 @@ impl Losses {
 
 /// Gives what was left out or assumed, in sentences for the user.
 pub fn write(path: &Path, scene: &Scene, options: &Options) -> Result<Vec<String>, FileError> {
-    let (mut losses, mut told) = (Losses::default(), Vec::new());
-    let (document, network): (&Document, &Network) = (&scene.document, &scene.network);
+    let mut losses = Losses::default();
+    let mut told = Vec::new();
+    let document: &Document = &scene.document;
+    let network: &Network = &scene.network;
     let bytes = match Format::of(path)? {
         Format::Png => png::encode(scene, options.view),
         Format::Svg => svg::encode(scene, options.view),

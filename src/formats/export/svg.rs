@@ -40,14 +40,14 @@ fn layer(xml: &mut Xml, index: usize, label: &str, inside: impl FnOnce(&mut Xml)
 }
 
 pub fn encode(scene: &Scene, view: View) -> Result<Vec<u8>, Fault> {
-    let (mut shapes, mut xml, palette) = (scene.shapes_in(view), Xml::new(), scene.theme.palette());
+    let mut shapes = scene.shapes_in(view);
+    let mut xml = Xml::new();
+    let palette = scene.theme.palette();
     shapes.retain(|it| it.layer.shows_at(view.metres_per_pixel));
     shapes.sort_by_key(|it| it.layer);
     let [width, height] = view.size_px.to_array();
-    let (space, editor) = (
-        "http://www.w3.org/2000/svg",
-        "http://www.inkscape.org/namespaces/inkscape",
-    );
+    let space = "http://www.w3.org/2000/svg";
+    let editor = "http://www.inkscape.org/namespaces/inkscape";
     xml.with(
         "svg",
         &[
@@ -111,13 +111,11 @@ fn figure(xml: &mut Xml, view: View, figure: &Figure) {
             *colour,
         ),
         Figure::Line(points, colour, pen) => {
-            let (width, cap) = (
-                format!(
-                    "{:.3}",
-                    pen.width_at_m(view.metres_per_pixel) / view.metres_per_pixel
-                ),
-                if pen.round_ends { "round" } else { "butt" },
+            let width = format!(
+                "{:.3}",
+                pen.width_at_m(view.metres_per_pixel) / view.metres_per_pixel
             );
+            let cap = if pen.round_ends { "round" } else { "butt" };
             xml.empty(
                 "polyline",
                 &[
@@ -169,8 +167,10 @@ fn relief(xml: &mut Xml, view: View, shapes: &[Shape]) -> Option<()> {
 
 /// Road names, the scale bar and the map's credit.
 fn lettering(xml: &mut Xml, scene: &Scene, view: View) {
-    let (palette, width_px) = (scene.theme.palette(), text_width_px(scene));
-    let (corner, (bar_px, caption)) = (view.size_px - MARGIN_PX, view.scale_bar());
+    let palette = scene.theme.palette();
+    let width_px = text_width_px(scene);
+    let corner = view.size_px - MARGIN_PX;
+    let (bar_px, caption) = view.scale_bar();
     xml.empty(
         "rect",
         &[
@@ -184,7 +184,8 @@ fn lettering(xml: &mut Xml, scene: &Scene, view: View) {
     let names = scene
         .names
         .place(
-            (view, view.bounds()),
+            view,
+            view.bounds(),
             |at| Some(view.to_screen(at.truncate())),
             &width_px,
         )

@@ -71,7 +71,8 @@ pub fn sea(map: &Map, extent: Bounds) -> Vec<Feature> {
 fn onto(frame: Bounds, point: Point) -> (Point, f64) {
     let corners = clockwise(frame);
     let feet = (0..4).map(|side| {
-        let (from, to) = (corners[side], corners[(side + 1) % 4]);
+        let from = corners[side];
+        let to = corners[(side + 1) % 4];
         let share = polyline::nearest_fraction(from, to, point);
         (from.lerp(to, share), side as f64 + share)
     });

@@ -44,7 +44,8 @@ fn approach(document: &Document, mut arm: ArmId, mut left_m: f64) -> Option<(Arm
             [] | [_] => return None,
             _ => return Some((arm, left_m)),
         };
-        (arm, left_m) = ((id, end.other()), left_m + document.roads()[&id].length_m());
+        arm = (id, end.other());
+        left_m += document.roads()[&id].length_m();
     }
     None
 }

@@ -27,7 +27,8 @@ pub fn read(text: &str, filter: Filter) -> Result<Extract, Fault> {
     let mut lines = Vec::new();
     collect(&json::parse(text)?, &Value::Null, &mut lines)?;
     join(&mut lines);
-    let (mut kept, mut ids) = (Extract::default(), FxHashMap::default());
+    let mut kept = Extract::default();
+    let mut ids = FxHashMap::default();
     for (way, line) in (1..).zip(lines) {
         let mut nodes = Vec::new();
         for lonlat in line.lonlats {
@@ -127,7 +128,8 @@ fn join(lines: &mut [CentreLine]) {
     );
     let mut added: Vec<((usize, usize), f64, Point)> = Vec::new();
     for own in steps {
-        let (line, [a, b]) = (&lines[own.0], ends(own));
+        let line = &lines[own.0];
+        let [a, b] = ends(own);
         let Bounds { min, max } = Bounds::of([a, b]).grown(REACH_DEG);
         let near = tree
             .locate_in_envelope_intersecting(rstar::AABB::from_corners(min.into(), max.into()))

@@ -141,7 +141,8 @@ fn span_m(spots: &[Spot]) -> f64 {
 /// The indices of the nodes at which roads end: those that are shared, and those whose marks need a
 /// node.
 fn cuts(run: &Run, uses: &FxHashMap<i64, u32>, marks: &Marks) -> Vec<usize> {
-    let (spots, last) = (&run.spots, run.spots.len() - 1);
+    let spots = &run.spots;
+    let last = run.spots.len() - 1;
     let mut cuts: Vec<usize> = (0..=last)
         .filter(|&index| index == 0 || index == last || uses[&spots[index].0] > 1)
         .collect();
@@ -182,7 +183,9 @@ fn merge_coincident_nodes(runs: &mut [Run]) -> FxHashMap<i64, Spot> {
     for pair in runs.iter().flat_map(|run| run.spots.windows(2)) {
         if pair[0].1.distance(pair[1].1) < SAME_NODE_M {
             let [kept, dropped] = [pair[0], pair[1]].map(|spot| survivor(&merged, spot));
-            if let (true, Entry::Vacant(entry)) = (kept.0 != dropped.0, merged.entry(dropped.0)) {
+            if kept.0 != dropped.0
+                && let Entry::Vacant(entry) = merged.entry(dropped.0)
+            {
                 entry.insert(kept);
             }
         }

@@ -99,11 +99,9 @@ pub fn counts(tags: &Tags, class: RoadClass, notes: &mut Vec<Note>) -> [usize; 2
         )
         .filter(|_| total.is_none())
     });
-    let (total, backward, forward) = (
-        total.map(|total| total.saturating_sub(middle.unwrap_or(0))),
-        backward.or(arrowed[0]),
-        forward.or(arrowed[1]),
-    );
+    let total = total.map(|total| total.saturating_sub(middle.unwrap_or(0)));
+    let backward = backward.or(arrowed[0]);
+    let forward = forward.or(arrowed[1]);
     if texts == [None; 4] && arrowed == [None; 2] {
         notes.push(Note::UsualLanes);
     }

@@ -96,7 +96,8 @@ pub fn read(
 }
 
 fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
-    let (mut document, mut notes) = (Document::default(), Notes::default());
+    let mut document = Document::default();
+    let mut notes = Notes::default();
     document.drive = map.drive;
     document.crs = Some(map.projection.definition().to_owned());
     let areas = scenery::areas(map, &mut notes);

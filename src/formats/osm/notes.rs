@@ -125,9 +125,11 @@ impl Notes {
     /// The report, and one warning for each kind of fault.
     pub fn summary(mut self) -> (Vec<Finding>, Vec<String>) {
         self.0.sort_by_key(|it| (it.0, it.1));
-        let (mut findings, mut warnings) = (Vec::new(), Vec::new());
+        let mut findings = Vec::new();
+        let mut warnings = Vec::new();
         for notes in self.0.chunk_by(|a, b| a.0 == b.0) {
-            let ((note, first, _), count) = (notes[0], notes.len());
+            let (note, first, _) = notes[0];
+            let count = notes.len();
             let (verdict, what) = note.meaning();
             let places = notes
                 .iter()

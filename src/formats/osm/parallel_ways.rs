@@ -108,11 +108,10 @@ struct Finding {
 
 fn samples(index: usize, run: &Run) -> impl Iterator<Item = Sample> {
     run.spots.windows(2).flat_map(move |pair| {
-        let (from, to) = (pair[0].1, pair[1].1);
-        let (count, along) = (
-            (from.distance(to) / SAMPLE_SPACING_M).ceil().min(500.0),
-            (to - from).normalize_or_zero(),
-        );
+        let from = pair[0].1;
+        let to = pair[1].1;
+        let count = (from.distance(to) / SAMPLE_SPACING_M).ceil().min(500.0);
+        let along = (to - from).normalize_or_zero();
         (0..count as usize).map(move |step| Sample {
             position: from.lerp(to, (step as f64 + 0.5) / count),
             along,
@@ -179,24 +178,18 @@ fn probe(sample: &Sample, tree: &SampleTree, neighbours: &[Neighbour]) -> [Findi
     // The gaps to the nearest footway and the nearest cycle track.
     let mut paths_m = [[f64::INFINITY; 2]; 2];
     for other in tree.near(sample.position) {
-        let (offset, cosine) = (
-            other.position - sample.position,
-            other.along.dot(sample.along),
-        );
+        let offset = other.position - sample.position;
+        let cosine = other.along.dot(sample.along);
         if other.run == sample.run
             || cosine.abs() < PARALLEL_COSINE
             || offset.dot(sample.along).abs() > SAMPLE_SPACING_M / 2.0
         {
             continue;
         }
-        let (left_m, neighbour) = (
-            other.along.perp_dot(offset) * cosine.signum(),
-            neighbours[other.run],
-        );
-        let (side, gap_m) = (
-            usize::from(left_m < 0.0),
-            left_m.abs() - own.kerb_m - neighbour.kerb_m,
-        );
+        let left_m = other.along.perp_dot(offset) * cosine.signum();
+        let neighbour = neighbours[other.run];
+        let side = usize::from(left_m < 0.0);
+        let gap_m = left_m.abs() - own.kerb_m - neighbour.kerb_m;
         match neighbour {
             _ if neighbour.layer != own.layer || left_m.abs() > REACH_M => {}
             Neighbour {
@@ -204,10 +197,9 @@ fn probe(sample: &Sample, tree: &SampleTree, neighbours: &[Neighbour]) -> [Findi
             } if left_m.abs() > FORKING * (own.kerb_m + neighbour.kerb_m)
                 && gap_m < found[side].gap_m =>
             {
-                (found[side].gap_m, found[side].is_median) = (
-                    gap_m,
-                    own.flow * neighbour.flow * cosine < 0.0 && gap_m < MEDIAN_M,
-                );
+                found[side].gap_m = gap_m;
+                found[side].is_median =
+                    own.flow * neighbour.flow * cosine < 0.0 && gap_m < MEDIAN_M;
             }
             Neighbour {
                 is_street: false, ..
@@ -236,16 +228,16 @@ fn adapt(
     drive: DriveSide,
     probes: &[[Finding; 2]],
 ) -> Vec<Note> {
-    let (traits, mut notes, mut short_m) = (&mut run.traits, Vec::new(), 0.0_f64);
+    let traits = &mut run.traits;
+    let mut notes = Vec::new();
+    let mut short_m = 0.0_f64;
     for (index, name) in [DriveSide::Left, DriveSide::Right].into_iter().enumerate() {
         let side = Side::new(tags, name, drive);
         let mostly = |holds: &dyn Fn(Finding) -> bool| {
             2 * probes.iter().filter(|it| holds(it[index])).count() >= probes.len().max(1)
         };
-        let (has_footway, is_guess) = (
-            mostly(&|it| it.has_footway),
-            side.mapped_pavement().is_none(),
-        );
+        let has_footway = mostly(&|it| it.has_footway);
+        let is_guess = side.mapped_pavement().is_none();
         let is_crowded =
             is_guess && mostly(&|it| it.is_median || it.gap_m < Lane::PAVEMENT.width_m + 0.5);
         let doubled = [

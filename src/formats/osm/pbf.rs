@@ -43,7 +43,8 @@ pub fn read(
 }
 
 fn read_block(blob: &Blob, filter: Filter) -> osmpbf::Result<(Extract, Vec<Kind>)> {
-    let (mut kept, mut kinds) = (Extract::default(), Vec::new());
+    let mut kept = Extract::default();
+    let mut kinds = Vec::new();
     if let BlobDecode::OsmData(block) = blob.decode()? {
         for group in block.groups() {
             let counts = [

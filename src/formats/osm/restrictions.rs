@@ -134,7 +134,8 @@ fn reached(document: &Document, arms: &[ArmId]) -> NodeId {
 
 /// Each way on from `arrival` that runs along `via`, if there is any, and leaves by one of `to`.
 fn courses(document: &Document, arrival: ArmId, via: &[RoadId], to: &[RoadId]) -> Vec<Vec<ArmId>> {
-    let (mut open, mut found) = (vec![vec![arrival]], Vec::new());
+    let mut open = vec![vec![arrival]];
+    let mut found = Vec::new();
     for _ in 0..MAX_ARMS * MAX_ARMS {
         let Some(arms) = open.pop() else { break };
         for &arm in document.arms_at(reached(document, &arms)) {

@@ -136,11 +136,9 @@ impl<'a> Side<'a> {
     }
 
     fn cycle_lanes(&self) -> Vec<Lane> {
-        let (riders, is_marked) = (
-            rider_direction(self.tags),
-            self.has_cycle_track()
-                || matches!(self.of_traffic("cycleway"), Some("lane" | "opposite_lane")),
-        );
+        let riders = rider_direction(self.tags);
+        let is_marked = self.has_cycle_track()
+            || matches!(self.of_traffic("cycleway"), Some("lane" | "opposite_lane"));
         match (is_marked, riders) {
             (true, _) if self.detail("cycleway", "oneway") == Some("no") => {
                 vec![Lane::new(LaneUse::Bike, Direction::Both, 2.0 * PATH_LANE_M)]

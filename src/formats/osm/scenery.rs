@@ -156,7 +156,8 @@ fn assemble(map: &Map, cover: Cover, tags: &Tags, ways: [Vec<&[i64]>; 2]) -> (Ve
 
 /// The whole rings that `ways` make, and the fragments of the others.
 fn rings(map: &Map, ways: Vec<&[i64]>) -> (Vec<Ring>, Vec<Ring>) {
-    let (mut whole, mut fragments) = (Vec::new(), Vec::new());
+    let mut whole = Vec::new();
+    let mut fragments = Vec::new();
     let lines = if let [only] = ways[..] {
         vec![only.to_vec()]
     } else {

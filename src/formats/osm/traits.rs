@@ -16,7 +16,8 @@ const MAX_LAYER: i8 = 5;
 
 /// The class, the usual speed in km/h and the usual access of a `highway` value that is a road.
 fn usual(highway: &str) -> Option<(RoadClass, f64, Modes)> {
-    let (cars, walkers) = (Modes::only(Mode::Car), Modes::only(Mode::Walk));
+    let cars = Modes::only(Mode::Car);
+    let walkers = Modes::only(Mode::Walk);
     Some(match highway {
         "motorway" => (RoadClass::Motorway, 110.0, cars),
         "motorway_link" => (RoadClass::Motorway, 60.0, cars),

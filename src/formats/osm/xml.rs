@@ -18,8 +18,9 @@ pub fn read<R: BufRead>(
     open: impl Fn() -> io::Result<R>,
     filter: Filter,
 ) -> Result<Extract, Fault> {
-    let (mut reader, mut buffer, mut within_map) =
-        (Reader::from_reader(open()?), Vec::new(), false);
+    let mut reader = Reader::from_reader(open()?);
+    let mut buffer = Vec::new();
+    let mut within_map = false;
     reader.config_mut().expand_empty_elements = true;
     let mut parser = Parser {
         filter,

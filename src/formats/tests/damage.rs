@@ -27,11 +27,9 @@ const GRID: &str = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\
 
 /// Each with a name that says what it is.
 static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
-    let (mut picture, mut tiff, mut packed) = (
-        Vec::new(),
-        std::io::Cursor::new(Vec::new()),
-        flate2::write::GzEncoder::new(Vec::new(), Default::default()),
-    );
+    let mut picture = Vec::new();
+    let mut tiff = std::io::Cursor::new(Vec::new());
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     png::Encoder::new(&mut picture, 4, 4)
         .write_header()
         .unwrap()

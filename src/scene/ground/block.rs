@@ -41,7 +41,8 @@ impl Block {
     pub const PICTURE_PX: u32 = PICTURE_PX as u32;
 
     pub(super) fn new(site: &Site, key: Key) -> Self {
-        let (patch, whole) = (Patch::new(site, key, |_| true), key.lattice().bounds());
+        let patch = Patch::new(site, key, |_| true);
+        let whole = key.lattice().bounds();
         let corner = |index: usize| {
             let position = patch
                 .lattice
@@ -80,7 +81,9 @@ impl Block {
 }
 
 fn skirts(mesh: &mut Mesh, site: &Site, key: Key) {
-    let (whole, area, side) = (key.lattice().bounds(), site.area, CELLS + 1);
+    let whole = key.lattice().bounds();
+    let area = site.area;
+    let side = CELLS + 1;
     let edges = [
         (0, 1, whole.min.y <= area.min.y),
         (CELLS * side, 1, whole.max.y >= area.max.y),
@@ -123,7 +126,8 @@ fn skirts(mesh: &mut Mesh, site: &Site, key: Key) {
 }
 
 fn pictures(patch: &Patch, key: Key) -> Vec<Vec<u8>> {
-    let (whole, palette) = (key.lattice().bounds(), patch.site.theme.palette());
+    let whole = key.lattice().bounds();
+    let palette = patch.site.theme.palette();
     let view = View {
         centre: whole.centre(),
         metres_per_pixel: whole.size().x / PICTURE_PX as f64,

@@ -113,7 +113,8 @@ impl<T: Send + Sync + 'static> Cache<T> {
         let slot = |&key: &Key| {
             let begin =
                 || {
-                    let (slot, site) = (Slot::default(), site.clone());
+                    let slot = Slot::default();
+                    let site = site.clone();
                     let wanted = Arc::downgrade(&slot);
                     if schedule == Schedule::Background {
                         rayon::spawn(move || {
@@ -152,13 +153,11 @@ impl<T: Send + Sync + 'static> Cache<T> {
         let mut open = self
             .fetch(site, &roots, make, Schedule::Blocking)
             .unwrap_or_default();
-        let (mut chosen, mut needed) = (
-            Chosen {
-                patches: Vec::new(),
-                is_final: true,
-            },
-            FxHashSet::from_iter(roots),
-        );
+        let mut chosen = Chosen {
+            patches: Vec::new(),
+            is_final: true,
+        };
+        let mut needed = FxHashSet::from_iter(roots);
         while let Some((key, patch)) = open.pop() {
             let Some(pixel_m) = pixel_m(key, &patch) else {
                 continue;

@@ -74,10 +74,8 @@ impl Key {
                 place: [0; 2],
             }
             .cell_m();
-        let (from, to) = (
-            (area.min / side_m).floor().as_i64vec2(),
-            (area.max / side_m).ceil().as_i64vec2(),
-        );
+        let from = (area.min / side_m).floor().as_i64vec2();
+        let to = (area.max / side_m).ceil().as_i64vec2();
         (from.y..to.y).flat_map(move |y| {
             (from.x..to.x).map(move |x| Self {
                 level,

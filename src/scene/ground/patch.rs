@@ -42,7 +42,8 @@ pub struct Patch<'a> {
 impl<'a> Patch<'a> {
     /// A road that moves no earth still needs a bed in 3D, and so `counts` there.
     pub fn new(site: &'a Site, key: Key, counts: impl Fn(&Corridor) -> bool) -> Self {
-        let (lattice, reach) = (key.lattice(), key.reach());
+        let lattice = key.lattice();
+        let reach = key.reach();
         let bordered = Lattice {
             origin: lattice.origin - lattice.cell_m,
             columns: SIDE,
@@ -82,7 +83,8 @@ impl<'a> Patch<'a> {
     }
 
     pub fn normal(&self, index: usize) -> DVec3 {
-        let (at, z_m) = (Self::inner(index), &self.finished.heights_m);
+        let at = Self::inner(index);
+        let z_m = &self.finished.heights_m;
         DVec3::new(
             z_m[at - 1] - z_m[at + 1],
             z_m[at - SIDE] - z_m[at + SIDE],
@@ -93,15 +95,11 @@ impl<'a> Patch<'a> {
 
     /// The colour of a corner's height, with `surface` over that, and its earthworks over both.
     pub fn tint(&self, index: usize, surface: Colour) -> Colour {
-        let (at, style, palette) = (
-            Self::inner(index),
-            self.site.style,
-            self.site.theme.palette(),
-        );
-        let (ground_m, moved_m) = (
-            self.ground_m[at],
-            self.finished.heights_m[at] - self.ground_m[at],
-        );
+        let at = Self::inner(index);
+        let style = self.site.style;
+        let palette = self.site.theme.palette();
+        let ground_m = self.ground_m[at];
+        let moved_m = self.finished.heights_m[at] - self.ground_m[at];
         let upland = if self.site.terrain.is_some() {
             ((ground_m - style.low_m) / style.relief_m).max(0.0).sqrt()
         } else {
@@ -138,7 +136,9 @@ impl<'a> Patch<'a> {
     }
 
     fn shapes(&self) -> Vec<Shape> {
-        let (mut shapes, palette, area) = (Vec::new(), self.site.theme.palette(), self.site.area);
+        let mut shapes = Vec::new();
+        let palette = self.site.theme.palette();
+        let area = self.site.area;
         if self.is_bare {
             return shapes;
         }
@@ -175,10 +175,8 @@ impl<'a> Patch<'a> {
             .fold((f64::MAX, f64::MIN), |(low, high), &z| {
                 (low.min(z), high.max(z))
             });
-        let (interval_m, colour) = (
-            self.site.style.contour_interval_m(self.lattice.cell_m),
-            self.site.theme.palette().contour,
-        );
+        let interval_m = self.site.style.contour_interval_m(self.lattice.cell_m);
+        let colour = self.site.theme.palette().contour;
         for step in (low_m / interval_m).floor() as i64..=(high_m / interval_m).floor() as i64 {
             // A little above the round height, where level ground and rounding error cannot make
             // specks.

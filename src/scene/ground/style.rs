@@ -24,7 +24,9 @@ pub struct Style {
 
 impl Style {
     pub fn of(terrain: Option<&Heightmap>) -> Self {
-        let (mut low_m, mut high_m, mut slopes) = (f64::MAX, f64::MIN, 0.0);
+        let mut low_m = f64::MAX;
+        let mut high_m = f64::MIN;
+        let mut slopes = 0.0;
         for index in 0..SAMPLES * SAMPLES {
             let share =
                 Point::new((index % SAMPLES) as f64, (index / SAMPLES) as f64) / SAMPLES as f64;
@@ -33,7 +35,8 @@ impl Style {
                     map.height_m(map.bounds().min + share * map.bounds().size() + step)
                 })
             });
-            (low_m, high_m) = (low_m.min(here_m), high_m.max(here_m));
+            low_m = low_m.min(here_m);
+            high_m = high_m.max(here_m);
             slopes += (east_m - here_m).hypot(north_m - here_m);
         }
         let rounded = |figure: f64| 2_f64.powf((2.0 * figure.log2()).round() / 2.0);

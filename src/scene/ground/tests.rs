@@ -11,10 +11,8 @@ fn scene(document: &Document) -> Scene {
 /// The height of a block's triangles at a point of it.
 fn mesh_m(block: &Block, key: Key, point: Point) -> f64 {
     let cell = (point - key.lattice().origin) / key.cell_m();
-    let (first, t) = (
-        cell.y as usize * (CELLS + 1) + cell.x as usize,
-        cell.fract(),
-    );
+    let first = cell.y as usize * (CELLS + 1) + cell.x as usize;
+    let t = cell.fract();
     let z_m = |by: usize| f64::from(block.mesh.vertices[first + by].position[2]);
     let (corner, [along, across]) = if t.x > t.y {
         (1, [t.x, t.y])
@@ -35,7 +33,8 @@ fn no_ground_pokes_through_a_road_at_any_scale() {
             of_kind(RoadKind::Avenue, line([-300.0, 20.0], [300.0, -20.0])),
         ],
     );
-    let (scene, mut probes) = (scene(&document), 0);
+    let scene = scene(&document);
+    let mut probes = 0;
     for level in 0..7 {
         let mut blocks = rustc_hash::FxHashMap::default();
         for road in document.roads().values() {
@@ -66,13 +65,11 @@ fn no_ground_pokes_through_a_road_at_any_scale() {
 #[test]
 fn the_ground_is_cut_to_a_road_and_is_whole_again_without_it() {
     let mut document = drawn_on(|at| 0.3 * at.y, [line([-200.0, 0.0], [200.0, 0.0])]);
-    let (key, point) = (
-        Key {
-            level: 0,
-            place: [0; 2],
-        },
-        Point::new(10.0, 8.0),
-    );
+    let key = Key {
+        level: 0,
+        place: [0; 2],
+    };
+    let point = Point::new(10.0, 8.0);
     let finished_m = |document: &Document| {
         mesh_m(
             &Block::new(scene(document).ground.site.as_ref().unwrap(), key),
@@ -89,10 +86,8 @@ fn the_ground_is_cut_to_a_road_and_is_whole_again_without_it() {
 #[test]
 fn an_edit_keeps_the_patches_that_it_does_not_touch() {
     let mut document = on_terrain(|at| 0.1 * at.x);
-    let (view, before) = (
-        View::of(document.extent(), Point::splat(1200.0)),
-        scene(&document),
-    );
+    let view = View::of(document.extent(), Point::splat(1200.0));
+    let before = scene(&document);
     let old = before.ground.in_plan(view, Schedule::Blocking).patches;
     document
         .sketch(&line([100.0, 100.0], [150.0, 100.0]))

@@ -40,7 +40,8 @@ fn plot(ui: &mut Ui, chart: &Chart) {
         .legend(legend)
         .show(ui, |plot| {
             for series in &chart.series {
-                let (points, colour) = (series.points.clone(), Color32::from(series.colour));
+                let points = series.points.clone();
+                let colour = Color32::from(series.colour);
                 match series.id {
                     _ if chart.is_scatter => {
                         plot.points(Points::new(series.name, points).color(colour).radius(3.5))

@@ -109,7 +109,8 @@ impl Drawer {
         });
         self.on_map_m = near.map(|(_, nearest)| nearest.at_m);
         if let Some(at_m) = self.on_plot_m.or(self.on_map_m) {
-            let ((pose, curvature), height_m) = (road.plan.state_at(at_m), road.height_m(at_m));
+            let (pose, curvature) = road.plan.state_at(at_m);
+            let height_m = road.height_m(at_m);
             let above_m = height_m - project.document().ground_m(pose.position);
             let detail = match self.page {
                 Page::Profile if above_m.abs() < 0.05 => {

@@ -14,10 +14,8 @@ const SAMPLES: u32 = 80;
 const AFTER_S: f64 = 3.0;
 
 pub fn show(ui: &mut Ui, plan: &Hurry, now_s: f64) {
-    let (end_s, vehicle) = (
-        plan.duration_s + AFTER_S,
-        eframe::egui::Color32::from(mode_colour(Mode::Car)),
-    );
+    let end_s = plan.duration_s + AFTER_S;
+    let vehicle = eframe::egui::Color32::from(mode_colour(Mode::Car));
     ui.weak(match plan.obstacles.len() {
         0 => "The fastest run over the open way ahead",
         _ => "The fastest run across the street. Each box is a vehicle in the way",
@@ -29,8 +27,8 @@ pub fn show(ui: &mut Ui, plan: &Hurry, now_s: f64) {
         .include_y(end_s)
         .show(ui, |plot| {
             for it in plan.obstacles.iter().filter(|it| it.span_s[0] < end_s) {
-                let ([from_m, to_m], [from_s, to_s]) =
-                    (it.span_m, it.span_s.map(|time_s| time_s.clamp(0.0, end_s)));
+                let [from_m, to_m] = it.span_m;
+                let [from_s, to_s] = it.span_s.map(|time_s| time_s.clamp(0.0, end_s));
                 plot.polygon(
                     Polygon::new(
                         "Vehicle",

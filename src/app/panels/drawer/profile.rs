@@ -71,7 +71,8 @@ impl ProfilePlot {
         (id, road): (RoadId, &Road),
         marked_m: Option<f64>,
     ) -> Option<f64> {
-        let (line, palette) = (road.centre_line(), style::map_theme(ui.ctx()).palette());
+        let line = road.centre_line();
+        let palette = style::map_theme(ui.ctx()).palette();
         let long = LongSection {
             document: panel.project.document(),
             road,
@@ -84,7 +85,8 @@ impl ProfilePlot {
             long.plot(plot);
             mark(plot, road, marked_m)
         });
-        let (painter, handles) = (ui.painter_at(shown.response.rect), handles(road, &line));
+        let painter = ui.painter_at(shown.response.rect);
+        let handles = handles(road, &line);
         long.write(&painter, &shown.transform);
         for (grip, at) in handles.iter().rev() {
             let colours = if matches!(grip, Grip::Node(_)) {
@@ -138,10 +140,8 @@ impl ProfilePlot {
             .held
             .get_or_insert((nearest.map_or(Grip::NewPin, |it| it.1), *transform.bounds()));
         let at = transform.value_from_position(pointer);
-        let (at_m, height_m) = (
-            at.x.clamp(0.0, road.length_m()),
-            (10.0 * at.y).round() / 10.0,
-        );
+        let at_m = at.x.clamp(0.0, road.length_m());
+        let height_m = (10.0 * at.y).round() / 10.0;
         let is_tap = response.clicked();
         if is_tap && !matches!(grip, Grip::Node(_)) || response.dragged() && has_moved {
             let edited = panel
@@ -185,20 +185,16 @@ impl LongSection<'_> {
     }
 
     fn bounds(&self) -> PlotBounds {
-        let ([_, ground_m, road_m], length_m) = (
-            self.samples(0.0, self.line.length_m()),
-            self.line.length_m(),
-        );
+        let [_, ground_m, road_m] = self.samples(0.0, self.line.length_m());
+        let length_m = self.line.length_m();
         let (low_m, high_m) = ground_m
             .iter()
             .chain(&road_m)
             .fold((f64::MAX, f64::MIN), |(low, high), &z| {
                 (low.min(z), high.max(z))
             });
-        let (middle_m, half_m) = (
-            low_m.midpoint(high_m),
-            (high_m - low_m).max(LEAST_RANGE_M) * (0.5 + HEADROOM_SHARE),
-        );
+        let middle_m = low_m.midpoint(high_m);
+        let half_m = (high_m - low_m).max(LEAST_RANGE_M) * (0.5 + HEADROOM_SHARE);
         PlotBounds::from_min_max(
             [-0.015 * length_m, middle_m - half_m],
             [1.015 * length_m, middle_m + half_m],
@@ -255,7 +251,8 @@ impl LongSection<'_> {
 
     /// The grades, the structures' names and the key. A label that would cover another is left out.
     fn write(&self, painter: &Painter, transform: &PlotTransform) {
-        let (font, ink) = (FontId::proportional(12.0), Color32::from(self.palette.text));
+        let font = FontId::proportional(12.0);
+        let ink = Color32::from(self.palette.text);
         let place = |at_m: f64| {
             transform.position_from_point(&PlotPoint::new(at_m, self.line.at(at_m).z_m))
         };

@@ -13,7 +13,8 @@ use crate::document::Mode;
 use crate::formats::comparison;
 
 pub fn show(ui: &mut Ui, panel: &mut PanelContext) {
-    let (history, analysis) = (panel.project.history(), &mut *panel.analysis);
+    let history = panel.project.history();
+    let analysis = &mut *panel.analysis;
     heading(ui, "Compare with the baseline");
     if let Some(job) = &analysis.studying {
         ui.add(
@@ -75,7 +76,8 @@ fn results(ui: &mut Ui, panel: &mut PanelContext, compared: &Compared) {
             }
         }
     }
-    let (before, after) = (&compared.comparison.before, &compared.comparison.after);
+    let before = &compared.comparison.before;
+    let after = &compared.comparison.after;
     let signed = |change: f64, text: fn(f64) -> String| {
         format!(
             "{}{}",

@@ -18,11 +18,10 @@ pub fn number(ui: &mut Ui, label: &str, value: f64, style: NumberStyle) -> Optio
         (" km/h", units) => (format!(" {}", units.speed().0), units.long().1 / 1000.0),
         (other, _) => (other.to_owned(), 1.0),
     };
-    let (value, mut edited, [least, most]) = (
-        value / size,
-        value / size,
-        [*style.range.start(), *style.range.end()],
-    );
+    let mut edited = value / size;
+    let value = value / size;
+    let least = *style.range.start();
+    let most = *style.range.end();
     let row = ui.allocate_ui_with_layout(
         vec2(ui.available_width(), TARGET),
         Layout::left_to_right(Align::Center),

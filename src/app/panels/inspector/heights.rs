@@ -74,7 +74,8 @@ pub fn structures(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, road: &Road
         Some(Structure::Tunnel),
     ];
     heading(ui, "Structures");
-    let (line, whole_m) = (road.centre_line(), [0.0, road.length_m()]);
+    let line = road.centre_line();
+    let whole_m = [0.0, road.length_m()];
     let overrules: Vec<Span> = road
         .sketch
         .iter()

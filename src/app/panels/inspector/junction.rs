@@ -56,14 +56,12 @@ pub fn show(
     {
         panel.project.change(|document| {
             let rules = document.rules.get_or_default(node);
-            (rules.crossing, rules.regime) = (
-                None,
-                if arms.len() > 2 {
-                    rules.regime
-                } else {
-                    Regime::Priority
-                },
-            );
+            rules.crossing = None;
+            rules.regime = if arms.len() > 2 {
+                rules.regime
+            } else {
+                Regime::Priority
+            };
         });
     }
     if arms.len() > 2 {

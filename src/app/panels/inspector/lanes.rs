@@ -28,7 +28,8 @@ fn name(lane: Lane) -> &'static str {
 
 pub fn show(ui: &mut Ui, panel: &mut PanelContext, id: RoadId, traits: &RoadTraits) {
     let index = pick_lane(ui, Id::unique(("lane", id)), traits);
-    let (mut lanes, drive) = (traits.lanes.clone(), panel.project.document().drive);
+    let mut lanes = traits.lanes.clone();
+    let drive = panel.project.document().drive;
     let set = |lanes: CrossSection| {
         move |document: &mut crate::document::Document| {
             document.change_traits(&[id], |traits| traits.set_lanes(lanes.clone()))

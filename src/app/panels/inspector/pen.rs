@@ -34,10 +34,8 @@ pub fn ghosts(ui: &mut Ui, settings: &mut Settings) {
 }
 
 fn kinds(ui: &mut Ui, chosen: &mut RoadKind, drive: DriveSide) {
-    let (size, palette) = (
-        vec2((ui.available_width() - 4.0) / 2.0, 54.0),
-        style::map_theme(ui.ctx()).palette(),
-    );
+    let size = vec2((ui.available_width() - 4.0) / 2.0, 54.0);
+    let palette = style::map_theme(ui.ctx()).palette();
     egui::Grid::new("kinds").spacing([4.0, 2.0]).show(ui, |ui| {
         for pair in RoadKind::ALL.chunks(2) {
             for &kind in pair {

@@ -100,7 +100,8 @@ pub fn picture(ui: &mut Ui, panel: &mut PanelContext) {
     if let Some((slider, share)) =
         Slider::new("Opacity", &opacity, picture.opacity.into()).show(ui, ui.available_width())
     {
-        (picture.opacity, maker) = (share as f32, Some(slider));
+        picture.opacity = share as f32;
+        maker = Some(slider);
     }
     if let Some(maker) = maker {
         panel

@@ -18,7 +18,8 @@ pub fn paint(
     points_per_m: f32,
 ) -> Vec<Rect> {
     let mut strips = Vec::new();
-    let (lanes, width_m) = (&traits.lanes, traits.lanes.width_m() as f32);
+    let lanes = &traits.lanes;
+    let width_m = traits.lanes.width_m() as f32;
     let points_per_m = points_per_m.min(area.width() / width_m);
     let paint = Stroke::new(1.0, palette.paint);
     let mut left = area.center().x - width_m * points_per_m / 2.0;

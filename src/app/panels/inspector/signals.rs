@@ -23,11 +23,9 @@ pub fn show(
     else {
         return;
     };
-    let (unit, plan, arms) = (
-        signals.unit,
-        signals.plan,
-        panel.project.document().arms_at(node).to_vec(),
-    );
+    let unit = signals.unit;
+    let plan = signals.plan;
+    let arms = panel.project.document().arms_at(node).to_vec();
     let mut timing = panel
         .project
         .document()

@@ -94,7 +94,8 @@ pub fn standard(ui: &mut Ui, panel: &mut PanelContext) {
 
 pub fn brush(ui: &mut Ui, panel: &mut PanelContext) {
     const BRUSHES: [Brush; 4] = [Brush::Raise, Brush::Lower, Brush::Smooth, Brush::Flatten];
-    let (settings, [least_px, most_px]) = (&mut panel.settings.brush, BRUSH_RADII_PX);
+    let settings = &mut panel.settings.brush;
+    let [least_px, most_px] = BRUSH_RADII_PX;
     heading(ui, "Brush");
     let pressed = button_row(
         ui,
@@ -102,10 +103,8 @@ pub fn brush(ui: &mut Ui, panel: &mut PanelContext) {
         BRUSHES.iter().position(|it| *it == settings.brush),
     );
     settings.brush = pressed.map_or(settings.brush, |index| BRUSHES[index]);
-    let (radius, share) = (
-        distance_text(settings.radius_px * panel.view.metres_per_pixel),
-        (settings.radius_px - least_px) / (most_px - least_px),
-    );
+    let radius = distance_text(settings.radius_px * panel.view.metres_per_pixel);
+    let share = (settings.radius_px - least_px) / (most_px - least_px);
     if let Some((_, share)) = Slider::new("Radius", &radius, share).show(ui, ui.available_width()) {
         settings.radius_px = least_px + share * (most_px - least_px);
     }

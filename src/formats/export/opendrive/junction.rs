@@ -169,7 +169,8 @@ impl Connection {
     }
 
     fn write(&self, xml: &mut Xml, junction: NodeId, lane: i32, drive: DriveSide) {
-        let ([b, c, d], [from, to]) = (self.cubic(), self.contacts);
+        let [b, c, d] = self.cubic();
+        let [from, to] = self.contacts;
         let at = |chord: u32| {
             let p = f64::from(chord) / f64::from(CHORDS);
             p * (b + p * (c + p * d))

@@ -62,7 +62,8 @@ impl<'a> Layout<'a> {
         dropped: &BTreeSet<LaneId>,
         losses: &mut Losses,
     ) -> Self {
-        let (road, length_m) = (&stretch.road, stretch.road.length_m());
+        let road = &stretch.road;
+        let length_m = stretch.road.length_m();
         let trims_m = [0, 1].map(|at| {
             if document.arms_at(road.node(End::BOTH[at])).len() > 1 {
                 stretch.mouths[at].trim_m.max(LEAST_TRIM_M)
@@ -208,17 +209,15 @@ impl<'a> Layout<'a> {
 
     /// Each record is the distance where it begins, and the coefficients of a cubic from there.
     pub fn widths_m(&self, lane: &Numbered) -> Vec<(f64, [f64; 4])> {
-        let (width_m, length_m) = (lane.lane.width_m, self.plan.length_m());
+        let width_m = lane.lane.width_m;
+        let length_m = self.plan.length_m();
         let has_a_full_part = length_m > TAPER_M + SHORTEST_TAPER_M;
-        let (taper_m, full) = (
-            if has_a_full_part { TAPER_M } else { length_m },
-            [width_m, 0.0, 0.0, 0.0],
-        );
-        let (c, d) = (
-            3.0 * width_m / taper_m.powi(2),
-            -2.0 * width_m / taper_m.powi(3),
-        );
-        let (widening, narrowing) = ([0.0, 0.0, c, d], [width_m, 0.0, -c, -d]);
+        let taper_m = if has_a_full_part { TAPER_M } else { length_m };
+        let full = [width_m, 0.0, 0.0, 0.0];
+        let c = 3.0 * width_m / taper_m.powi(2);
+        let d = -2.0 * width_m / taper_m.powi(3);
+        let widening = [0.0, 0.0, c, d];
+        let narrowing = [width_m, 0.0, -c, -d];
         match (lane.ends_at, has_a_full_part) {
             (None, _) => vec![(0.0, full)],
             (Some(End::Start), false) => vec![(0.0, widening)],
@@ -245,7 +244,8 @@ impl<'a> Layout<'a> {
         } else {
             (self.plan.end(), self.span_m[1])
         };
-        let (roll_rad, is_forward) = (self.roll_rad(at_m), direction == Direction::Forward);
+        let roll_rad = self.roll_rad(at_m);
+        let is_forward = direction == Direction::Forward;
         let gone_within = self.lanes.iter().filter(|it| {
             it.ends_at == Some(end) && it.id * lane.id > 0 && it.id.abs() < lane.id.abs()
         });

@@ -92,7 +92,8 @@ pub fn encode(
     );
     losses.add("the timings of signal stages", junctions.controllers.len());
 
-    let (mut xml, extent) = (Xml::new(), document.extent());
+    let mut xml = Xml::new();
+    let extent = document.extent();
     xml.with("OpenDRIVE", &[], |xml| {
         xml.with(
             "header",

@@ -14,7 +14,8 @@ const SAME_CURVATURE: f64 = 1e-9;
 const ZEBRA_M: f64 = 2.0;
 
 pub fn write(xml: &mut Xml, layout: &Layout, junctions: &Junctions, drive: DriveSide) {
-    let (road, traits) = (&layout.stretch.road, &layout.stretch.road.traits);
+    let road = &layout.stretch.road;
+    let traits = &layout.stretch.road.traits;
     xml.with(
         "road",
         &[
@@ -95,7 +96,8 @@ fn plan(xml: &mut Xml, layout: &Layout) {
 }
 
 fn lanes(xml: &mut Xml, layout: &Layout) {
-    let (lanes, traits) = (&layout.lanes, &layout.stretch.road.traits);
+    let lanes = &layout.lanes;
+    let traits = &layout.stretch.road.traits;
     let split = lanes.iter().filter(|it| it.id > 0).count();
     let has_many = lanes
         .iter()
@@ -193,16 +195,15 @@ fn lanes(xml: &mut Xml, layout: &Layout) {
 }
 
 fn objects(xml: &mut Xml, layout: &Layout) {
-    let (stretch, length_m) = (layout.stretch, layout.plan.length_m());
+    let stretch = layout.stretch;
+    let length_m = layout.plan.length_m();
     for (index, at_m) in [0.0, length_m]
         .into_iter()
         .enumerate()
         .filter(|it| stretch.mouths[it.0].zebra)
     {
-        let (id, width_m) = (
-            2 * u64::from(stretch.id.number()) + index as u64,
-            2.0 * stretch.road.traits.lanes.kerb_m(),
-        );
+        let id = 2 * u64::from(stretch.id.number()) + index as u64;
+        let width_m = 2.0 * stretch.road.traits.lanes.kerb_m();
         xml.empty(
             "object",
             &[
@@ -261,7 +262,8 @@ fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) -> Option<()
             .filter(|it| it.is_usual && it.lane.is_driven() && it.lane.direction == way)
             .map(|it| it.id)
     };
-    let (first, last) = (ids().min()?, ids().max()?);
+    let first = ids().min()?;
+    let last = ids().max()?;
     let aside_m = side * drive.kerb_sign() * (layout.stretch.road.traits.lanes.kerb_m() + 0.5);
     xml.with(
         "signal",

@@ -23,10 +23,8 @@ pub struct Lettering {
 
 impl Lettering {
     pub fn new(size_px: f64, ink: Paint<'static>, halo: Paint<'static>) -> Option<Self> {
-        let (font, size_px) = (
-            FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).ok()?,
-            size_px as f32,
-        );
+        let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).ok()?;
+        let size_px = size_px as f32;
         Some(Self {
             px_per_unit: size_px / font.units_per_em()?,
             font,
@@ -57,7 +55,8 @@ impl Lettering {
         let Some(path) = self.outline(text) else {
             return;
         };
-        let (centre, axis) = (centre_px.as_vec2(), axis.as_vec2());
+        let centre = centre_px.as_vec2();
+        let axis = axis.as_vec2();
         let placed = Transform::from_row(axis.x, axis.y, -axis.y, axis.x, centre.x, centre.y);
         let stroke = |width| Stroke {
             width,
@@ -71,7 +70,8 @@ impl Lettering {
 
     /// In pixels about the middle of the text.
     fn outline(&self, text: &str) -> Option<tiny_skia::Path> {
-        let (mut path, mut left_px) = (PathBuilder::new(), -self.width_px(text) as f32 / 2.0);
+        let mut path = PathBuilder::new();
+        let mut left_px = -self.width_px(text) as f32 / 2.0;
         for glyph in self.glyphs(text) {
             let px = |at: ab_glyph::Point| {
                 tiny_skia::Point::from_xy(

@@ -48,13 +48,15 @@ fn annotate(pixmap: &mut Pixmap, view: View, scene: &Scene, credit: Option<&str>
     let palette = scene.theme.palette();
     let lettering = Lettering::new(LABEL_PX, palette.text.paint(), palette.halo.paint())?;
     for label in scene.names.place(
-        (view, view.bounds()),
+        view,
+        view.bounds(),
         |at| Some(view.to_screen(at.truncate())),
         |text| lettering.width_px(text),
     ) {
         lettering.write(pixmap, label.text, label.centre_px, label.axis);
     }
-    let (corner, (bar_px, caption)) = (view.size_px - MARGIN_PX, view.scale_bar());
+    let corner = view.size_px - MARGIN_PX;
+    let (bar_px, caption) = view.scale_bar();
     let bar = Rect::from_xywh(MARGIN_PX as f32, corner.y as f32, bar_px as f32, 2.0)?;
     pixmap.fill_rect(bar, &palette.text.paint(), Transform::identity(), None);
     lettering.write(

@@ -92,10 +92,8 @@ impl<'a> Edge<'a> {
     }
 
     pub fn width_m(&self, index: usize) -> f64 {
-        let (lanes, place) = (
-            &self.stretch.road.traits.lanes,
-            usize::from(self.lanes[index].ports[0].index),
-        );
+        let lanes = &self.stretch.road.traits.lanes;
+        let place = usize::from(self.lanes[index].ports[0].index);
         match self.lanes[index].is_walked() {
             true if lanes.has_carriageway() => lanes.pavements_m()[place].max(1.5),
             true => lanes.width_m(),
@@ -172,11 +170,10 @@ impl<'a> Edges<'a> {
 
     pub fn write(&self, xml: &mut Xml, credit: Option<&str>) {
         for (place, (id, edge)) in self.0.iter().enumerate() {
-            let (traits, [from, to]) = (&edge.stretch.road.traits, edge.nodes(*id));
-            let (priority, name) = (
-                traits.class as u8,
-                traits.name.as_deref().unwrap_or_default(),
-            );
+            let traits = &edge.stretch.road.traits;
+            let [from, to] = edge.nodes(*id);
+            let priority = traits.class as u8;
+            let name = traits.name.as_deref().unwrap_or_default();
             let attributes: Attributes = &[
                 ("id", id),
                 ("from", &from),

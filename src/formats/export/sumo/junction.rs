@@ -274,7 +274,8 @@ impl Node<'_> {
 
     pub fn write_edges(&self, xml: &mut Xml, edges: &Edges) {
         for (index, link) in self.links.iter().enumerate() {
-            let (id, path) = (self.link_id(index), &link.track.path);
+            let id = self.link_id(index);
+            let path = &link.track.path;
             let mut lane = Lane {
                 modes: link.track.modes,
                 speed_ms: 1.0,
@@ -313,13 +314,11 @@ impl Node<'_> {
                 .iter()
                 .flat_map(|&it| Bounds::around(it, 1.0).ring())
                 .collect();
-            let (id, points) = (
-                self.area_id(index),
-                polyline::convex_hull(&corners)
-                    .iter()
-                    .map(|it| it.extend(self.junction.site.node.height_m))
-                    .collect(),
-            );
+            let id = self.area_id(index);
+            let points = polyline::convex_hull(&corners)
+                .iter()
+                .map(|it| it.extend(self.junction.site.node.height_m))
+                .collect();
             let length_m = Bounds::of(area.points.iter().copied()).size().length();
             let lane = Lane {
                 modes: Modes::only(Mode::Walk),
@@ -344,7 +343,8 @@ impl Node<'_> {
                 .iter()
                 .map(move |&way| (EdgeId(road, way), end))
         });
-        let (mut arriving, mut mouths) = (BTreeSet::new(), vec![site.node.position]);
+        let mut arriving = BTreeSet::new();
+        let mut mouths = vec![site.node.position];
         for (id, end, edge) in arms.filter_map(|(id, end)| Some((id, end, edges.0.get(&id)?))) {
             for (index, track) in edge.lanes.iter().enumerate() {
                 arriving.extend((id.arrives_at() == end).then_some(LaneId(id, index)));
@@ -427,7 +427,8 @@ impl Node<'_> {
 
     /// SUMO's letter for a link's right of way.
     fn state(&self, index: usize) -> char {
-        let (link, yields) = (&self.links[index], self.betters(index).next().is_some());
+        let link = &self.links[index];
+        let yields = self.betters(index).next().is_some();
         match link.duty {
             Duty::Signal(_) if yields => 'o',
             Duty::Signal(_) => 'O',
@@ -460,10 +461,8 @@ impl Node<'_> {
         };
         let named = |lane: LaneId| (lane.0.to_string(), lane.1);
         for (index, link) in self.links.iter().enumerate() {
-            let (own, unit) = (
-                (self.link_id(index), 0),
-                self.junction.site.signals.as_ref().map(|it| it.unit),
-            );
+            let own = (self.link_id(index), 0);
+            let unit = self.junction.site.signals.as_ref().map(|it| it.unit);
             let mut more: Vec<_> = unit
                 .zip(link.signal_index)
                 .into_iter()
@@ -499,12 +498,13 @@ impl Node<'_> {
         }
         for (index, area) in self.areas.iter().enumerate() {
             for &pavement in &area.pavements {
-                let (own, ends) = ((self.area_id(index), 0), || {
+                let own = (self.area_id(index), 0);
+                let ends = || {
                     area.ports
                         .iter()
                         .filter(|it| it.road == pavement.0.0)
                         .map(|it| it.end)
-                });
+                };
                 if ends().any(|it| it == pavement.0.arrives_at()) {
                     connect([named(pavement), own.clone()], ('s', 'M'), &[]);
                 }

@@ -93,10 +93,8 @@ impl Lane {
 }
 
 fn location(xml: &mut Xml, document: &Document) {
-    let (extent, projection) = (
-        document.extent(),
-        document.crs.as_deref().and_then(Projection::new),
-    );
+    let extent = document.extent();
+    let projection = document.crs.as_deref().and_then(Projection::new);
     let on_earth = projection.as_ref().and_then(|it| {
         Some(Bounds::of([
             it.to_lonlat(extent.min)?,
@@ -160,6 +158,6 @@ pub fn encode(
     );
     Ok([
         xml.into_bytes(),
-        routes::encode((document, network), (&edges, &nodes), options, losses),
+        routes::encode(document, network, &edges, &nodes, options, losses),
     ])
 }

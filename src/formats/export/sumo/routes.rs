@@ -30,10 +30,9 @@ fn walkable_parts(edges: &Edges, nodes: &[Node]) -> BTreeMap<LaneId, u32> {
         .filter(|it| it.1.lanes[0].is_walked())
         .map(|it| LaneId(*it.0, 0));
     let numbers: BTreeMap<LaneId, u32> = pavements.zip(0..).collect();
-    let (mut parts, mut first) = (
-        Parts::new(numbers.len() + nodes.iter().map(|it| it.areas.len()).sum::<usize>()),
-        numbers.len() as u32,
-    );
+    let mut parts =
+        Parts::new(numbers.len() + nodes.iter().map(|it| it.areas.len()).sum::<usize>());
+    let mut first = numbers.len() as u32;
     for node in nodes {
         for (area, number) in node.areas.iter().zip(first..) {
             area.pavements
@@ -54,14 +53,18 @@ fn walkable_parts(edges: &Edges, nodes: &[Node]) -> BTreeMap<LaneId, u32> {
 }
 
 pub fn encode(
-    (document, network): (&Document, &Network),
-    (edges, nodes): (&Edges, &[Node]),
+    document: &Document,
+    network: &Network,
+    edges: &Edges,
+    nodes: &[Node],
     options: &Options,
     losses: &mut Losses,
 ) -> Vec<u8> {
-    let (parts, mut xml) = (walkable_parts(edges, nodes), Xml::new());
+    let parts = walkable_parts(edges, nodes);
+    let mut xml = Xml::new();
     let position = |lane: LaneId, point| {
-        let (edge, path) = (&edges.0[&lane.0], &edges.0[&lane.0].lanes[lane.1].path);
+        let edge = &edges.0[&lane.0];
+        let path = &edges.0[&lane.0].lanes[lane.1].path;
         format!(
             "{:.2}",
             ((edge.length_m - 0.01) * path.nearest(point).at_m / path.length_m().max(1e-6) - 0.005)
@@ -88,8 +91,10 @@ pub fn encode(
             .iter()
             .filter_map(|&it| edges.lane_of(network, it))
             .collect();
-        let (first, last) = (*lanes.first()?, *lanes.last()?);
-        let [from_m, to_m] = [position(first, ends[0]), position(last, ends[1])];
+        let first = *lanes.first()?;
+        let last = *lanes.last()?;
+        let from_m = position(first, ends[0]);
+        let to_m = position(last, ends[1]);
         if kind.mode() == Mode::Walk {
             (parts.get(&first)? == parts.get(&last)?).then_some(())?;
             for id in ids.clone() {

@@ -63,7 +63,8 @@ fn cities_keep_their_shapes_and_their_connections() {
             .filter(|it| it.surface().is_fallback)
             .map(|it| it.site.node.position)
             .collect();
-        let (all, astray) = (junctions().count(), nodes_astray(&map, &document));
+        let all = junctions().count();
+        let astray = nodes_astray(&map, &document);
         let lost = [Mode::Car, Mode::Bike].map(|mode| lost_turns(&map, &document, &network, mode));
         let parted = parted_walks(&network);
         println!("{name}: {} of {all} outlines are convex hulls", plain.len());
@@ -98,7 +99,9 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
             .map(|&node| map.spot(node))
             .collect();
         let astray = spots.windows(3).filter_map(|three| {
-            let [before, point, after] = [three[0]?.1, three[1]?.1, three[2]?.1];
+            let before = three[0]?.1;
+            let point = three[1]?.1;
+            let after = three[2]?.1;
             // No radius is small enough for a way that doubles back.
             ((point - before).angle_to(after - point).abs() < 3.0).then_some(())?;
             let near = lines.iter().map(|(road, line)| (road, line.nearest(point)));
@@ -112,7 +115,8 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
                 (near.at_m - 15.0).max(0.0),
                 (near.at_m + 15.0).min(road.length_m()),
             );
-            let (gap_m, curvature) = (near.pose.position.distance(point), bend.max_curvature());
+            let gap_m = near.pose.position.distance(point);
+            let curvature = bend.max_curvature();
             (gap_m > 1.5 && curvature * (road.traits.lanes.reach_m() + 1.1) < 1.0)
                 .then_some((way, point, gap_m))
         });
@@ -255,7 +259,8 @@ fn parted_walks(network: &Network) -> Vec<Point> {
 #[ignore = "needs real data"]
 fn after_random_edits_to_a_city_an_incremental_compile_equals_a_full_one() {
     for (name, rounds) in [("london-centre", 8), ("milan", 1)] {
-        let (mut document, mut random) = (city(name).1, rand_pcg::Pcg32::seed_from_u64(5));
+        let mut document = city(name).1;
+        let mut random = rand_pcg::Pcg32::seed_from_u64(5);
         let mut network = Network::compile(&document);
         for edit in 1..=12 * rounds {
             let (&id, road) = document
@@ -263,7 +268,8 @@ fn after_random_edits_to_a_city_an_incremental_compile_equals_a_full_one() {
                 .iter()
                 .nth(random.random_range(0..document.road_count()))
                 .unwrap();
-            let (node, from) = (road.from, road.plan.start.position);
+            let node = road.from;
+            let from = road.plan.start.position;
             match edit % 4 {
                 0 => document.remove_roads([id]),
                 1 => document.set_regime(node, crate::document::Regime::Signal),

@@ -256,7 +256,8 @@ fn a_crop_keeps_the_roads_inside_it_and_cuts_a_lake_at_its_edge() {
 
 #[test]
 fn an_import_tells_its_progress_and_can_be_called_off() {
-    let (bytes, progress) = (street(STREET).pbf(true, true), Progress::default());
+    let bytes = street(STREET).pbf(true, true);
+    let progress = Progress::default();
     assert!(
         imported(&bytes, MapOptions::default(), &progress).is_ok() && progress.share() == Some(1.0)
     );

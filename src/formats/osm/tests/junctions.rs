@@ -163,7 +163,8 @@ fn a_width_that_is_changed_and_changed_back_leaves_the_geometry_as_it_was() {
         network: first,
         ..
     } = cross([STREET; 4]).town();
-    let (id, mut network) = (*document.roads().keys().next().unwrap(), first.clone());
+    let id = *document.roads().keys().next().unwrap();
+    let mut network = first.clone();
     for width_m in [6.0, 2.9].repeat(100) {
         document.change_traits(&[id], |traits| traits.lanes.0[1].width_m = width_m);
         network = network.recompile(&document);

@@ -156,10 +156,8 @@ impl Town {
     }
 
     fn junction(&self, place: Place) -> &Junction {
-        let (at, mut junctions) = (
-            self.at(place),
-            self.network.pieces().filter_map(|piece| piece.junction()),
-        );
+        let at = self.at(place);
+        let mut junctions = self.network.pieces().filter_map(|piece| piece.junction());
         junctions
             .find(|it| it.site.node.position.distance(at) < 0.5)
             .unwrap()

@@ -133,11 +133,9 @@ fn duties(sheet: Sheet) -> (Control, [Duty; 4]) {
 #[test]
 fn signs_decide_who_gives_way_and_then_classes_names_and_the_longer_street() {
     use Duty::{GiveWay, Stop};
-    let (main, named, free) = (
-        "highway=primary",
-        "highway=residential,name=Long Lane",
-        Duty::None,
-    );
+    let main = "highway=primary";
+    let named = "highway=residential,name=Long Lane";
+    let free = Duty::None;
     assert_eq!(
         duties(cross([STREET, main, STREET, main])),
         (Control::Priority, [GiveWay, free, GiveWay, free])

@@ -59,11 +59,9 @@ fn a_wood_that_is_made_a_region_turns_a_stroke_aside() {
         .way(2, &square([0, 300], 60), "landuse=forest")
         .way(3, &square([0, -50], 8), "building=yes")
         .town();
-    let (stroke, middle, all) = (
-        crate::Stroke::new([town.at([-300, 300]), town.at([300, 300])]),
-        town.at([0, 300]),
-        Bounds::around(Point::ZERO, 1e4),
-    );
+    let stroke = crate::Stroke::new([town.at([-300, 300]), town.at([300, 300])]);
+    let middle = town.at([0, 300]);
+    let all = Bounds::around(Point::ZERO, 1e4);
     assert_eq!(
         repel_from(&mut town.document, &[Cover::Wood], all).ok(),
         Some(1)
