@@ -47,22 +47,24 @@ fn work(folder: &std::path::Path, inbox: &Receiver<Order>, failures: &Sender<Fil
             Ok(Order::Discard) => {
                 pending = None;
                 due = Instant::now();
-                recovery
-                    .take()
-                    .into_iter()
-                    .for_each(RecoveryFolder::discard);
+                if let Some(folder) = recovery.take() {
+                    folder.discard();
+                }
             }
-            Ok(Order::Adopt(other)) => recovery
-                .replace(other)
-                .into_iter()
-                .for_each(RecoveryFolder::discard),
+            Ok(Order::Adopt(other)) => {
+                if let Some(folder) = recovery.replace(other) {
+                    folder.discard();
+                }
+            }
             Err(_) => {
                 if let Some((document, label)) = pending.take() {
                     let kept = recovery
                         .take()
                         .map_or_else(|| RecoveryFolder::new(folder), Ok)
                         .and_then(|it| recovery.insert(it).keep(&document, &label));
-                    kept.err().map(|error| failures.send(error));
+                    if let Err(error) = kept {
+                        failures.send(error).ok();
+                    }
                     due = Instant::now() + PERIOD;
                 }
             }
@@ -89,7 +91,9 @@ impl Autosave {
     }
 
     fn send(&self, order: Order) {
-        self.worker.as_ref().map(|it| it.0.send(order));
+        if let Some((orders, _)) = &self.worker {
+            orders.send(order).ok();
+        }
     }
 
     pub fn adopt(&mut self, recovery: RecoveryFolder, project: &Project) {

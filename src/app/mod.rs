@@ -154,11 +154,11 @@ impl App {
                 .worker
                 .order(Order::Drive(self.project.document().test_drive.clone())),
             Command::StopDriving => self.worker.order(Order::StopDriving),
-            Command::ToggleRecording => self
-                .recorder
-                .toggle()
-                .into_iter()
-                .for_each(|it| self.execute(it, context)),
+            Command::ToggleRecording => {
+                if let Some(command) = self.recorder.toggle() {
+                    self.execute(command, context);
+                }
+            }
             Command::Orbit(..) if self.is_driven_by_hand() => {}
             Command::Use(tool) => {
                 self.tools.take_up(tool);
@@ -216,10 +216,9 @@ impl App {
         if let Some(project) = self.user_data.offer_recovery(context, &mut self.notices) {
             self.replace_project(project);
         }
-        self.files
-            .latest
-            .take()
-            .inspect(|it| self.user_data.preferences.remember(it));
+        if let Some(path) = self.files.latest.take() {
+            self.user_data.preferences.remember(&path);
+        }
         self.user_data.write_preferences();
     }
 
@@ -329,7 +328,9 @@ impl App {
                 self.analysis.show(None);
             }
             overlay.test_drive(&traffic, settings.drive);
-            spotlight.inspect(|&place| overlay.spotlight(place));
+            if let Some(place) = spotlight {
+                overlay.spotlight(place);
+            }
             self.drawer.mark_the_map(ui, &overlay, &self.project);
             self.tools.paint(ui, &overlay, &self.project);
 

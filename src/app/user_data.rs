@@ -41,9 +41,9 @@ impl UserData {
         let unsaved = folder.join("unsaved");
         let preferences = Preferences::read(&file);
         style::set_units(preferences.units);
-        preferences.is_dark.inspect(|&is_dark| {
-            context.set_theme(if is_dark { Theme::Dark } else { Theme::Light })
-        });
+        if let Some(is_dark) = preferences.is_dark {
+            context.set_theme(if is_dark { Theme::Dark } else { Theme::Light });
+        }
         Self {
             written: (file, preferences.clone()),
             preferences,

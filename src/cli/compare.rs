@@ -80,10 +80,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         threads: running.threads(),
     };
     let comparison = study.run(&|share| {
-        progress
-            .lock()
-            .into_iter()
-            .for_each(|mut it| it.show(|| format!("{:.0}% compared", 100.0 * share)));
+        if let Ok(mut it) = progress.lock() {
+            it.show(|| format!("{:.0}% compared", 100.0 * share));
+        }
         true
     });
     drop(progress);

@@ -88,10 +88,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .or(Some(setup.driver).filter(|&it| it != Driver::Manual))
         .unwrap_or_default();
     setup.hazards_per_km = arguments.hazards.unwrap_or(setup.hazards_per_km);
-    setup
-        .sensors
-        .iter_mut()
-        .for_each(|it| it.delay_s = arguments.sensor_delay.unwrap_or(it.delay_s));
+    for sensor in &mut setup.sensors {
+        sensor.delay_s = arguments.sensor_delay.unwrap_or(sensor.delay_s);
+    }
 
     let period = traffic.running.period(&traffic.trips, 0.0);
     let settings = traffic.settings();

@@ -114,8 +114,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         film_s: arguments.seconds,
         pace: arguments.speed,
     };
-    export::write(output, &scene, &options)?
-        .iter()
-        .for_each(|line| super::tell(&format!("note: {line}")));
+    for line in export::write(output, &scene, &options)? {
+        super::tell(&format!("note: {line}"));
+    }
     Ok(())
 }

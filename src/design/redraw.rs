@@ -227,9 +227,9 @@ impl Redraw {
         let redrawn: Vec<RoadId> = self.legs.iter().map(|leg| leg.id).collect();
         roads.extend(arms_following(document, &moves, &redrawn)?);
         let mut draft = document.clone();
-        moves
-            .into_iter()
-            .for_each(|(node, position)| draft.move_node(node, position));
+        for (node, position) in moves {
+            draft.move_node(node, position);
+        }
         rebuild(&mut draft, roads).map(|()| *document = draft)
     }
 }

@@ -87,11 +87,13 @@ pub fn shift_feature(document: &mut Document, index: usize, by: Point) -> Result
     let Some(feature) = Arc::make_mut(&mut document.scenery).get_mut(index) else {
         return Ok(());
     };
-    feature
+    for corner in feature
         .outline
         .iter_mut()
         .chain(feature.holes.iter_mut().flatten())
-        .for_each(|corner| *corner += by);
+    {
+        *corner += by;
+    }
     keep_out_of_lanes(document, index)
 }
 

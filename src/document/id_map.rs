@@ -196,9 +196,9 @@ impl<K: Id, V> Index<&K> for IdMap<K, V> {
 
 impl<K: Id, V: Clone> Extend<(K, V)> for IdMap<K, V> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
-        entries
-            .into_iter()
-            .for_each(|(key, value)| drop(self.insert(key, value)));
+        for (key, value) in entries {
+            self.insert(key, value);
+        }
     }
 }
 

@@ -343,7 +343,9 @@ impl Document {
 
     /// Removes roads, and the nodes that are left with none.
     pub fn remove_roads(&mut self, ids: impl IntoIterator<Item = RoadId>) {
-        ids.into_iter().for_each(|id| drop(self.take_road(id)));
+        for id in ids {
+            self.take_road(id);
+        }
         let roads = self.roads.clone();
         self.revise_arms(|arm| roads.contains_key(&arm.0).then_some(arm));
         for node in self

@@ -15,9 +15,9 @@ impl Document {
             let is_closed = !lanes
                 .iter()
                 .all(|&lane| road.traits.lanes.0[lane].is_closed);
-            lanes
-                .iter()
-                .for_each(|&lane| road.traits.lanes.0[lane].is_closed = is_closed);
+            for &lane in lanes {
+                road.traits.lanes.0[lane].is_closed = is_closed;
+            }
             self.put_road(id, road);
         }
     }

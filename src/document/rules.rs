@@ -214,8 +214,8 @@ impl Document {
         if nodes.len() > MAX_CLOSE || ![regime, self.regime(node)].contains(&Regime::Signal) {
             nodes.truncate(1);
         }
-        nodes
-            .into_iter()
-            .for_each(|node| self.rules.get_or_default(node).regime = regime);
+        for node in nodes {
+            self.rules.get_or_default(node).regime = regime;
+        }
     }
 }

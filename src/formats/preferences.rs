@@ -30,7 +30,9 @@ impl Preferences {
     }
 
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
-        path.parent().map(std::fs::create_dir_all);
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder).ok();
+        }
         write_atomically(path, |out| Ok(serde_json::to_writer_pretty(out, self)?))
     }
 

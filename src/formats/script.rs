@@ -232,9 +232,9 @@ impl Script {
         document.demand.walker_model = self.walker_model.unwrap_or(document.demand.walker_model);
         document.demand.riding = self.riding.unwrap_or(document.demand.riding);
         document.demand.conditions = self.conditions.unwrap_or(document.demand.conditions);
-        self.test_drive
-            .iter()
-            .for_each(|it| document.test_drive = it.clone());
+        if let Some(test_drive) = &self.test_drive {
+            document.test_drive = test_drive.clone();
+        }
         if let Some(Land { form, seed }) = self.land {
             if document.terrain.is_some() {
                 return Err(Fault::new(

@@ -57,9 +57,9 @@ impl Names {
             })
         };
         let mut names = self.clone();
-        changed
-            .iter()
-            .for_each(|&id| names.0.set(id, network.piece(id).and_then(named)));
+        for &id in changed {
+            names.0.set(id, network.piece(id).and_then(named));
+        }
         names
     }
 

@@ -67,8 +67,9 @@ pub fn paint(sheet: &mut Sheet, palette: &Palette, stretch: &Stretch, part: Span
         lanes: &lanes,
     };
     let own = own.iter().filter(|it| it.length_m() > SHORTEST_MARKED_M);
-    own.clone()
-        .for_each(|it| painter.coloured_lanes(&stretch.centre.slice(it.from_m, it.to_m)));
+    for run in own.clone() {
+        painter.coloured_lanes(&stretch.centre.slice(run.from_m, run.to_m));
+    }
     painter.barriers(&stretch.centre.slice(part.from_m, part.to_m));
     let clear_m = |mouth: Mouth| mouth.trim_m + if mouth.zebra { ZEBRA_CLEARANCE_M } else { 0.0 };
     let from_m = clear_m(stretch.mouths[0]);
@@ -272,9 +273,9 @@ impl Painter<'_, '_> {
                     }
                 }
             } else if !is_plain {
-                (0..count as usize).for_each(|arrow| {
-                    stamp(centre.length_m() * (arrow as f64 + 0.5) / count, &straight)
-                });
+                for arrow in 0..count as usize {
+                    stamp(centre.length_m() * (arrow as f64 + 0.5) / count, &straight);
+                }
             }
         }
     }

@@ -73,7 +73,9 @@ impl Mesh {
         shapes.sort_by_key(|shape| shape.layer);
         let layer = |run: &[Shape]| {
             let first = builder.buffers.indices.len() as u32;
-            run.iter().for_each(|shape| builder.add(&shape.figure));
+            for shape in run {
+                builder.add(&shape.figure);
+            }
             (run[0].layer, first..builder.buffers.indices.len() as u32)
         };
         let layers = shapes

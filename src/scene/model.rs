@@ -117,8 +117,8 @@ fn lifted(mut shape: Shape) -> Option<Shape> {
         Figure::Line(points, _, pen) => (pen.width_m > 0.0).then_some(points)?,
         Figure::Relief(_) => return None,
     };
-    points
-        .iter_mut()
-        .for_each(|it| it.z += COAT_M * coat as f64);
+    for point in points.iter_mut() {
+        point.z += COAT_M * coat as f64;
+    }
     Some(shape)
 }

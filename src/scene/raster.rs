@@ -50,19 +50,23 @@ impl Raster {
         let first = pixels.next()?;
         let mut path = PathBuilder::new();
         path.move_to(first.x, first.y);
-        pixels.for_each(|next| path.line_to(next.x, next.y));
+        for next in pixels {
+            path.line_to(next.x, next.y);
+        }
         if closed {
             path.close();
         }
         path.finish()
     }
 
-    fn figure(&mut self, figure: &Figure) -> Option<()> {
+    fn figure(&mut self, figure: &Figure) {
         let pixel_m = self.view.metres_per_pixel;
         let unmoved = Transform::identity();
         match figure {
             Figure::Fill(outline, with) => {
-                let path = self.path(outline, true)?;
+                let Some(path) = self.path(outline, true) else {
+                    return;
+                };
                 let paint = with.paint();
                 self.pixmap
                     .fill_path(&path, &paint, FillRule::Winding, unmoved, None);
@@ -73,7 +77,7 @@ impl Raster {
                     .step_by(*across)
                     .chain(points.iter().rev().step_by(*across))
                     .copied();
-                self.figure(&Figure::Fill(outline.collect(), *with))?;
+                self.figure(&Figure::Fill(outline.collect(), *with));
             }
             Figure::Line(points, with, pen) => {
                 let stroke = Stroke {
@@ -86,13 +90,14 @@ impl Raster {
                     line_join: LineJoin::Round,
                     ..Stroke::default()
                 };
-                let path = self.path(points, points.first() == points.last())?;
+                let Some(path) = self.path(points, points.first() == points.last()) else {
+                    return;
+                };
                 self.pixmap
                     .stroke_path(&path, &with.paint(), &stroke, unmoved, None);
             }
-            Figure::Relief(relief) => self.relief(relief)?,
+            Figure::Relief(relief) => self.relief(relief),
         }
-        Some(())
     }
 
     /// The corners are the pixels of a small image, which is stretched over the grid.
@@ -104,8 +109,10 @@ impl Raster {
             columns,
             corners,
         }: &Relief,
-    ) -> Option<()> {
-        let mut image = Pixmap::new(*columns as u32, (corners.len() / columns) as u32)?;
+    ) {
+        let Some(mut image) = Pixmap::new(*columns as u32, (corners.len() / columns) as u32) else {
+            return;
+        };
         for (pixel, corner) in image.pixels_mut().iter_mut().zip(corners) {
             *pixel = colour(*corner).premultiply().to_color_u8();
         }
@@ -129,7 +136,9 @@ impl Raster {
                 .clamp(Point::ZERO, self.view.size_px)
                 .as_vec2()
         });
-        let area = Rect::from_ltrb(from.x, to.y, to.x, from.y)?;
+        let Some(area) = Rect::from_ltrb(from.x, to.y, to.x, from.y) else {
+            return;
+        };
         self.pixmap.fill_rect(
             area,
             &Paint {
@@ -140,6 +149,5 @@ impl Raster {
             Transform::identity(),
             None,
         );
-        Some(())
     }
 }

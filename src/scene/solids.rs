@@ -264,8 +264,9 @@ impl Builder<'_, '_> {
             ),
         };
         let mut roof = super::land::pierced(house);
-        roof.iter_mut()
-            .for_each(|corner| corner.z = low_m.midpoint(high_m) + height_m);
+        for corner in &mut roof {
+            corner.z = low_m.midpoint(high_m) + height_m;
+        }
         self.prism(colours, &roof, low_m - FOOTING_M);
     }
 }
@@ -303,9 +304,9 @@ impl Tile {
             .features
             .iter()
             .map(|&index| &self.scenery[index]);
-        features
-            .filter(|it| it.cover == Cover::Building || it.cover.is_obstacle())
-            .for_each(|house| builder.house(house));
+        for house in features.filter(|it| it.cover == Cover::Building || it.cover.is_obstacle()) {
+            builder.house(house);
+        }
         shapes
     }
 }

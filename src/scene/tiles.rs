@@ -176,10 +176,9 @@ impl Tile {
         {
             land::feature(sheet, palette, feature);
         }
-        self.content
-            .regions
-            .iter()
-            .for_each(|region| regions::wash(sheet, region));
+        for region in &self.content.regions {
+            regions::wash(sheet, region);
+        }
         for (corridor, ends_m) in &self.content.corridors {
             slopes::hachures(sheet, palette, corridor, *ends_m);
         }

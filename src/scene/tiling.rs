@@ -106,7 +106,9 @@ impl Retiling<'_> {
         let mut contents: BTreeMap<Key, Content> =
             doubtful.iter().map(|key| (*key, unchanged(key))).collect();
         for piece in self.changed.iter().filter_map(|&id| self.network.piece(id)) {
-            keys(piece).for_each(|key| contents.entry(key).or_default().pieces.push(piece.clone()));
+            for key in keys(piece) {
+                contents.entry(key).or_default().pieces.push(piece.clone());
+            }
         }
         for (key, content) in &mut contents {
             content.pieces.sort_by_key(|piece| piece.id);

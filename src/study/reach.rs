@@ -19,7 +19,10 @@ pub struct Reach {
 /// The part of a way that is travelled between two times.
 fn during(way: &Reached, times_s: [f64; 2]) -> Option<Vec<DVec3>> {
     let [begun_s, ended_s] = way.times_s;
-    (times_s[0] <= ended_s && times_s[1] > begun_s).then_some(())?;
+    let is_in_the_band = times_s[0] <= ended_s && times_s[1] > begun_s;
+    if !is_in_the_band {
+        return None;
+    }
     let steps = || {
         way.points
             .array_windows()

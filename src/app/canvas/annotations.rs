@@ -55,7 +55,9 @@ impl OverlayPainter {
             .and_then(|watch| Some((watch, traffic.agents().find(|it| it.id == watch.id)?)))
         {
             self.line(watch.route.iter().copied(), 3.0, ACCENT.gamma_multiply(0.8));
-            watch.route.last().inspect(|&&goal| self.handle(goal));
+            if let Some(&goal) = watch.route.last() {
+                self.handle(goal);
+            }
             self.spotlight(agent.pose.position);
         }
     }

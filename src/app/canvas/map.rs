@@ -34,7 +34,9 @@ impl OverlayPainter {
 
         self.weather(project.document().demand.conditions, traffic.time_s());
         self.signals(&built.network, traffic);
-        overlay.inspect(|it| self.layer(it));
+        if let Some(overlay) = overlay {
+            self.layer(overlay);
+        }
         self.trips(traffic);
         self.names(&built.scene);
         self.marks(project, ghosts);

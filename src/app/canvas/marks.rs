@@ -40,9 +40,9 @@ impl OverlayPainter {
                 self.line(ring.iter().chain(ring.first()).copied(), 2.5, ACCENT);
             }
         }
-        project
-            .selected_roads()
-            .for_each(|road| self.selected_road(road));
+        for road in project.selected_roads() {
+            self.selected_road(road);
+        }
         for sketch in document
             .edited_roads()
             .filter_map(|(_, road)| road.sketch.as_ref())
@@ -69,10 +69,9 @@ impl OverlayPainter {
             (Selection::Node(node), _) => self.selected_node(document, *node),
             (Selection::Picture, Some(picture)) => {
                 self.line(picture.bounds().ring().into_iter(), 2.0, ACCENT);
-                picture
-                    .corners()
-                    .into_iter()
-                    .for_each(|corner| self.handle(corner));
+                for corner in picture.corners() {
+                    self.handle(corner);
+                }
             }
             _ => {}
         }
@@ -94,10 +93,11 @@ impl OverlayPainter {
             match &region.outline {
                 Outline::Circle { .. } => self.handle(region.ring()[0]),
                 Outline::Polygon(polygon) if polygon.corners().len() > MAX_CORNER_HANDLES => {}
-                Outline::Polygon(polygon) => polygon
-                    .corners()
-                    .iter()
-                    .for_each(|&corner| self.handle(corner)),
+                Outline::Polygon(polygon) => {
+                    for &corner in polygon.corners() {
+                        self.handle(corner);
+                    }
+                }
             }
         }
         if !is_selected
@@ -149,9 +149,8 @@ impl OverlayPainter {
             });
             self.badge(self.at(place.position), &arm_letter(index), ACCENT);
         }
-        document
-            .nodes()
-            .get(&node)
-            .inspect(|node| self.handle(node.position.extend(node.height_m)));
+        if let Some(node) = document.nodes().get(&node) {
+            self.handle(node.position.extend(node.height_m));
+        }
     }
 }

@@ -146,7 +146,9 @@ impl Editor {
         let pixels: Vec<Pos2> = points.iter().map(|&point| self.pixel(point)).collect();
         self.0.hover_at(pixels[0]);
         self.button(pixels[0], true);
-        pixels.iter().for_each(|&pixel| self.0.hover_at(pixel));
+        for &pixel in &pixels {
+            self.0.hover_at(pixel);
+        }
         self.0.step();
     }
 

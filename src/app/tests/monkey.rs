@@ -46,7 +46,9 @@ impl Editor {
                     .collect();
                 self.0.hover_at(places[0]);
                 self.button(places[0], true);
-                places.iter().for_each(|&it| self.0.hover_at(it));
+                for &place in &places {
+                    self.0.hover_at(place);
+                }
                 self.button(places[places.len() - 1], false);
                 return places.len() + 3;
             }
@@ -58,7 +60,9 @@ impl Editor {
                     .flat_map(|role| self.0.query_all_by_role(role))
                     .filter(|it| !is_spared(it.accesskit_node().label().unwrap_or_default()))
                     .collect();
-                controls.choose(random).inspect(|it| it.click_accesskit());
+                if let Some(control) = controls.choose(random) {
+                    control.click_accesskit();
+                }
             }
             12..17 => {
                 let keys = [

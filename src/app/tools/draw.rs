@@ -161,22 +161,29 @@ impl Behaviour for Draw {
         match self {
             Self::Drying(preview) if !overlay.is_up_to_date => show_road(preview),
             Self::Drying(_) => *self = Self::Idle,
-            Self::Idle => hover.into_iter().for_each(show_snap),
+            Self::Idle => {
+                if let Some(place) = hover {
+                    show_snap(place);
+                }
+            }
             Self::Inking(inking) => {
                 inking.refresh(project);
                 let points = &inking.stroke.points;
                 let pen = inking.stroke.points[inking.stroke.points.len() - 1];
-                inking.preview.iter().for_each(show_road);
+                if let Some(preview) = &inking.preview {
+                    show_road(preview);
+                }
                 overlay.line(
                     points.iter().copied(),
                     1.2,
                     Color32::from(overlay.palette.text),
                 );
-                [points[0], pen].into_iter().for_each(show_snap);
-                inking
-                    .preview
-                    .iter()
-                    .for_each(|preview| overlay.caption(pen, &preview.caption));
+                for place in [points[0], pen] {
+                    show_snap(place);
+                }
+                if let Some(preview) = &inking.preview {
+                    overlay.caption(pen, &preview.caption);
+                }
                 overlay.painter.ctx().request_repaint();
             }
         }

@@ -50,10 +50,9 @@ impl Grab {
             ),
             Hit::Feature(index) => shift_feature(document, index, shift),
             Hit::Picture(part) => {
-                document
-                    .underlay
-                    .iter_mut()
-                    .for_each(|picture| self.move_picture(picture, part, to));
+                if let Some(picture) = &mut document.underlay {
+                    self.move_picture(picture, part, to);
+                }
                 Ok(())
             }
         }
@@ -119,7 +118,9 @@ impl Behaviour for Shape {
     }
 
     fn drag(&mut self, through: &[Point], context: &mut ToolContext) {
-        self.0.inspect(|grab| grab.drag(through, context));
+        if let Some(grab) = self.0 {
+            grab.drag(through, context);
+        }
     }
 
     fn release(&mut self, at: Point, _: Release, context: &mut ToolContext) {

@@ -60,7 +60,9 @@ impl Lasso {
             Self::Dragging(points) => overlay.line(points.iter().copied(), 2.0, ACCENT),
             Self::Tapping(corners) => {
                 overlay.line(corners.iter().copied().chain(hover), 2.0, ACCENT);
-                corners.iter().for_each(|&corner| overlay.handle(corner));
+                for &corner in corners {
+                    overlay.handle(corner);
+                }
             }
             Self::Idle => {}
         }

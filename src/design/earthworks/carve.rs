@@ -46,10 +46,9 @@ impl Finished {
             beds_m: all(f64::MAX),
         };
         for corridor in corridors {
-            corridor
-                .runs()
-                .iter()
-                .for_each(|run| limits.add(corridor, run));
+            for run in corridor.runs() {
+                limits.add(corridor, run);
+            }
         }
         let finished = |at: usize| {
             ground_m[at]
@@ -87,15 +86,15 @@ impl Limits {
         if span.structure == Structure::Tunnel {
             return;
         }
-        sections
-            .iter()
-            .for_each(|section| self.bed(corridor, section));
+        for section in sections {
+            self.bed(corridor, section);
+        }
         if span.structure == Structure::Bridge {
             return;
         }
-        sections
-            .windows(2)
-            .for_each(|pair| self.slopes(corridor, [&pair[0], &pair[1]]));
+        for pair in sections.windows(2) {
+            self.slopes(corridor, [&pair[0], &pair[1]]);
+        }
         for (section, outward) in [(&sections[0], -1.0), (&sections[sections.len() - 1], 1.0)] {
             // A cutting ends at the face of its tunnel.
             if corridor.road.level_at(section.at.at_m + outward * 0.1).1 != Structure::Tunnel {

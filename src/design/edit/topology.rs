@@ -32,7 +32,9 @@ pub fn split(document: &mut Document, id: RoadId, at_m: f64) -> Result<NodeId, S
 pub fn reverse(document: &mut Document, id: RoadId) {
     let road = &document.roads()[&id];
     let mut sketch = road.sketch.clone();
-    sketch.iter_mut().for_each(|sketch| sketch.guide.reverse());
+    if let Some(sketch) = &mut sketch {
+        sketch.guide.reverse();
+    }
     let profile = Profile(road.profile.0.iter().rev().copied().collect());
     let spans = road.spans.iter().rev().map(|span| Span {
         from_m: (road.length_m() - span.to_m).max(0.0),

@@ -109,9 +109,9 @@ impl Samples {
         // Jitter adds length. Smoothing a finer copy first keeps that from distorting the steps.
         let mut fine = polyline::resample(stroke, 2 * steps);
         // On a scribble the solver magnifies the last bits of its input, so those are dropped.
-        fine.iter_mut()
-            .skip(1)
-            .for_each(|point| *point = (*point / GRAIN_M).round() * GRAIN_M);
+        for point in fine.iter_mut().skip(1) {
+            *point = (*point / GRAIN_M).round() * GRAIN_M;
+        }
         polyline::smooth(&mut fine, 2);
         let points = polyline::resample(&fine, steps);
         let step_m = polyline::length_m(&fine) / steps as f64;

@@ -316,9 +316,9 @@ impl Measure {
             let first = columns.len();
             values.push(value);
             columns.resize(first + count, 0.0);
-            slopes
-                .into_iter()
-                .for_each(|(parameter, slope)| columns[first + parameter] += slope);
+            for (parameter, slope) in slopes {
+                columns[first + parameter] += slope;
+            }
         }
         Linearised {
             gradients: DMatrix::from_vec(count, values.len(), columns),

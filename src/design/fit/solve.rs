@@ -35,10 +35,14 @@ pub fn solve(mut model: Model, samples: &Samples, goal: Goal) -> Option<Fitted> 
     descend(&mut model, samples, Measure::Heading, HEADING_ITERATIONS);
     descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
     split_where_worst(&mut model, samples, goal);
-    land(&mut model, samples)?;
+    if !land(&mut model, samples) {
+        return None;
+    }
     if model.has_abrupt_spiral() {
         descend(&mut model, samples, Measure::Position, POSITION_ITERATIONS);
-        land(&mut model, samples)?;
+        if !land(&mut model, samples) {
+            return None;
+        }
     }
     let Spline { start, segments } = model.spline();
     let mut spline = Spline {
@@ -130,28 +134,31 @@ fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: u
 }
 
 /// Newton's method on the end conditions, by the steps that disturb the fit least.
-fn land(model: &mut Model, samples: &Samples) -> Option<()> {
+/// Says whether it landed.
+fn land(model: &mut Model, samples: &Samples) -> bool {
     let mut held: Vec<bool> = model.parameters.iter().map(|p| p.low == p.high).collect();
     let mut fit = Measure::Position.linearise(model, samples);
     for _ in 0..LANDING_ITERATIONS {
         let mut end = Measure::End.linearise(model, samples);
         if end.residuals.norm() < LANDED_M {
-            return Some(());
+            return true;
         }
         hold(&mut end, &held);
-        let spread = damped(&normal_matrix(&mut fit, &held), 1e-5)
-            .cholesky()?
-            .solve(&end.gradients);
-        let forces = damped(&end.gradients.tr_mul(&spread), 1e-12)
-            .cholesky()?
-            .solve(&end.residuals);
+        let Some(stiffness) = damped(&normal_matrix(&mut fit, &held), 1e-5).cholesky() else {
+            return false;
+        };
+        let spread = stiffness.solve(&end.gradients);
+        let Some(compliance) = damped(&end.gradients.tr_mul(&spread), 1e-12).cholesky() else {
+            return false;
+        };
+        let forces = compliance.solve(&end.residuals);
         let step = -(spread * forces);
         *model = stepped(model, &step);
         for (held, now) in held.iter_mut().zip(held_by_bounds(model, &step)) {
             *held |= now;
         }
     }
-    None
+    false
 }
 
 /// Which parameters cannot move in `direction`.

@@ -18,7 +18,9 @@ td:first-child,th:first-child{text-align:left}svg{width:100%;height:auto;display
 fn table(xml: &mut Xml, headings: [&str; 4], rows: impl Iterator<Item = (String, [f64; 2])>) {
     xml.with("table", &[], |xml| {
         xml.with("tr", &[], |xml| {
-            headings.iter().for_each(|it| xml.with_text("th", &[], it))
+            for heading in headings {
+                xml.with_text("th", &[], heading);
+            }
         });
         for (name, [before, after]) in rows {
             let sign = if (after - before).abs() < 0.5 {
@@ -35,7 +37,9 @@ fn table(xml: &mut Xml, headings: [&str; 4], rows: impl Iterator<Item = (String,
                 format!("{sign}{}", round_figure((after - before).abs())),
             ];
             xml.with("tr", &[], |xml| {
-                cells.iter().for_each(|it| xml.with_text("td", &[], it))
+                for cell in &cells {
+                    xml.with_text("td", &[], cell);
+                }
             });
         }
     });
@@ -51,10 +55,9 @@ fn verdicts(xml: &mut Xml, findings: &Findings, modes: &[Mode]) {
                     &[],
                     &format!("{}: {}", mode.label(), change.headline()),
                 );
-                change
-                    .details()
-                    .iter()
-                    .for_each(|it| xml.with_text("p", &[("class", &"weak")], it));
+                for detail in &change.details() {
+                    xml.with_text("p", &[("class", &"weak")], detail);
+                }
                 if change.trips > 0 && change.verdict != Verdict::Same {
                     figures::classes(xml, change, mode);
                 }
@@ -111,10 +114,9 @@ fn movements(xml: &mut Xml, comparison: &Comparison, findings: &Findings) {
             );
         }
     }
-    comparison
-        .credit
-        .iter()
-        .for_each(|it| xml.with_text("p", &[("class", &"weak")], it));
+    if let Some(credit) = &comparison.credit {
+        xml.with_text("p", &[("class", &"weak")], credit);
+    }
 }
 
 pub fn encode(comparison: &Comparison, findings: &Findings) -> Vec<u8> {

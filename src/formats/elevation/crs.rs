@@ -83,7 +83,9 @@ fn from_text(text: &str) -> Option<Projection> {
     ))
     .replace("\"Albers\"", "\"Albers_Conic_Equal_Area\"");
     coded.or_else(|| {
-        (text.matches(['[', '(']).count() <= MAX_BRACKETS).then_some(())?;
+        if text.matches(['[', '(']).count() > MAX_BRACKETS {
+            return None;
+        }
         Projection::new(&proj4wkt::wkt_to_projstring(&text).ok()?)
     })
 }

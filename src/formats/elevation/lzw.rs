@@ -103,7 +103,9 @@ impl Lzw {
             false => Box::new(|column, byte| column * self.sample_bytes + byte),
         };
         if self.predictor == BYTE_DIFFERENCES {
-            (1..row.len()).for_each(|at| row[at] = row[at].wrapping_add(row[at - 1]));
+            for at in 1..row.len() {
+                row[at] = row[at].wrapping_add(row[at - 1]);
+            }
             place = Box::new(|column, byte| byte * columns + column);
         }
         let word = |column: usize| {
@@ -113,7 +115,9 @@ impl Lzw {
         };
         let mut words: Vec<u64> = (0..columns).map(word).collect();
         if self.predictor == DIFFERENCES {
-            (1..columns).for_each(|at| words[at] = words[at].wrapping_add(words[at - 1]));
+            for at in 1..columns {
+                words[at] = words[at].wrapping_add(words[at - 1]);
+            }
         }
         words
     }

@@ -25,9 +25,9 @@ fn laid(
     scale: PictureScale,
 ) -> Result<Opened, String> {
     let folder = tempfile::tempdir().unwrap();
-    files
-        .iter()
-        .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in files {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
     let paths = files
         .iter()
         .filter(|it| !it.0.ends_with("prj"))

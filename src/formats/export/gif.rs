@@ -27,7 +27,7 @@ const LEAST_PX: f64 = 1.9;
 
 const MOST_PIXELS: f64 = 4096.0 * 4096.0;
 
-fn draw(pixmap: &mut Pixmap, view: View, agent: &AgentState) -> Option<()> {
+fn draw(pixmap: &mut Pixmap, view: View, agent: &AgentState) {
     let least_px = if agent.mode == Mode::Car {
         LEAST_CAR_PX
     } else {
@@ -36,11 +36,16 @@ fn draw(pixmap: &mut Pixmap, view: View, agent: &AgentState) -> Option<()> {
     let half = (Point::new(agent.body.length_m, agent.body.width_m) / 2.0 / view.metres_per_pixel)
         .max(least_px)
         .as_vec2();
-    let outline = tiny_skia::Rect::from_ltrb(-half.x, -half.y, half.x, half.y)?;
+    let Some(outline) = tiny_skia::Rect::from_ltrb(-half.x, -half.y, half.x, half.y) else {
+        return;
+    };
     let path = if agent.mode == Mode::Car {
-        PathBuilder::from_rect(outline)
+        Some(PathBuilder::from_rect(outline))
     } else {
-        PathBuilder::from_oval(outline)?
+        PathBuilder::from_oval(outline)
+    };
+    let Some(path) = path else {
+        return;
     };
     let centre = view.to_screen(agent.pose.position).as_vec2();
     let placed = Transform::from_rotate(-agent.pose.heading_rad.to_degrees() as f32)
@@ -69,7 +74,6 @@ fn draw(pixmap: &mut Pixmap, view: View, agent: &AgentState) -> Option<()> {
         placed,
         None,
     );
-    Some(())
 }
 
 struct Palette {
@@ -134,14 +138,16 @@ pub fn encode(scene: &Scene, options: &Options) -> Result<Vec<u8>, Fault> {
     encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
     let mut shown = vec![UNCHANGED; map.pixels().len()];
     for _ in 0..(options.film_s / frame_s).round().max(1.0) as u32 {
-        (0..steps as u32).for_each(|_| simulation.step());
+        for _ in 0..steps as u32 {
+            simulation.step();
+        }
         let mut picture = map.clone();
         let mut agents = simulation.frame().agents;
         agents.retain(|it| view.bounds().grown(10.0).contains(it.pose.position));
         agents.sort_by_key(|it| it.layer);
-        agents
-            .iter()
-            .for_each(|it| _ = draw(&mut picture, view, it));
+        for agent in &agents {
+            draw(&mut picture, view, agent);
+        }
         let changes = picture
             .data()
             .as_chunks()

@@ -38,13 +38,12 @@ pub fn encode(document: &Document, losses: &mut Losses) -> Result<Vec<u8>, Fault
                     ],
                 )
             });
-            document
-                .crs
-                .iter()
-                .for_each(|crs| xml.empty("CoordinateSystem", &[("desc", crs)]));
-            document.credit.iter().for_each(|credit| {
-                xml.empty("Project", &[("name", &"roadsketch"), ("desc", credit)])
-            });
+            if let Some(crs) = &document.crs {
+                xml.empty("CoordinateSystem", &[("desc", crs)]);
+            }
+            if let Some(credit) = &document.credit {
+                xml.empty("Project", &[("name", &"roadsketch"), ("desc", credit)]);
+            }
             xml.with("Alignments", &[], |xml| {
                 for (id, road) in document.roads().iter() {
                     let name = format!("{} {id}", road.traits.name.as_deref().unwrap_or("Road"));
@@ -76,13 +75,13 @@ fn alignment(xml: &mut Xml, road: &Road, name: &str) {
     let spacing_m = road.profile.spacing_m(road.length_m());
     xml.with("Profile", &[("name", &name)], |xml| {
         xml.with("ProfAlign", &[("name", &name)], |xml| {
-            road.profile.0.iter().zip(0..).for_each(|(z_m, step)| {
+            for (z_m, step) in road.profile.0.iter().zip(0..) {
                 xml.with_text(
                     "PVI",
                     &[],
                     &format!("{:.6} {z_m:.4}", spacing_m * f64::from(step)),
-                )
-            })
+                );
+            }
         });
     });
 }
@@ -122,14 +121,16 @@ fn element(xml: &mut Xml, start: Pose, part: Segment) {
     // North comes before east.
     let points = |middle: Option<(&'static str, Point)>| {
         move |xml: &mut Xml| {
-            [
+            for (name, at) in [
                 Some(("Start", start.position)),
                 middle,
                 Some(("End", end.position)),
             ]
             .into_iter()
             .flatten()
-            .for_each(|(name, at)| xml.with_text(name, &[], &format!("{:.6} {:.6}", at.y, at.x)))
+            {
+                xml.with_text(name, &[], &format!("{:.6} {:.6}", at.y, at.x));
+            }
         }
     };
     if part.max_curvature() * STRAIGHT_M < 1.0 || turn_rad.abs() < 1e-9 {

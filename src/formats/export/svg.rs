@@ -72,7 +72,9 @@ pub fn encode(scene: &Scene, view: View) -> Result<Vec<u8>, Fault> {
             for (index, run) in shapes.chunk_by(|a, b| a.layer == b.layer).enumerate() {
                 layer(xml, index + 2, &name(run[0].layer), |xml| {
                     relief(xml, view, run);
-                    run.iter().for_each(|it| figure(xml, view, &it.figure));
+                    for shape in run {
+                        figure(xml, view, &shape.figure);
+                    }
                 });
             }
             layer(xml, 1, "Lettering", |xml| lettering(xml, scene, view));
@@ -132,27 +134,26 @@ fn figure(xml: &mut Xml, view: View, figure: &Figure) {
     }
 }
 
-fn relief(xml: &mut Xml, view: View, shapes: &[Shape]) -> Option<()> {
-    let shapes = Some(
-        shapes
-            .iter()
-            .filter(|it| matches!(it.figure, Figure::Relief(_)))
-            .cloned()
-            .collect::<Vec<_>>(),
-    )
-    .filter(|it| !it.is_empty())?;
+fn relief(xml: &mut Xml, view: View, shapes: &[Shape]) {
+    let shapes: Vec<Shape> = shapes
+        .iter()
+        .filter(|it| matches!(it.figure, Figure::Relief(_)))
+        .cloned()
+        .collect();
+    if shapes.is_empty() {
+        return;
+    }
     let share = (RELIEF_PX / view.size_px.max_element()).min(1.0);
     let small = View {
         metres_per_pixel: view.metres_per_pixel / share,
         size_px: (view.size_px * share).round(),
         ..view
     };
-    let picture = base64::engine::general_purpose::STANDARD.encode(
-        Raster::of(small, Colour([0; 4]), shapes)?
-            .pixmap
-            .encode_png()
-            .ok()?,
-    );
+    let raster = Raster::of(small, Colour([0; 4]), shapes);
+    let Some(png) = raster.and_then(|it| it.pixmap.encode_png().ok()) else {
+        return;
+    };
+    let picture = base64::engine::general_purpose::STANDARD.encode(png);
     xml.empty(
         "image",
         &[
@@ -162,7 +163,6 @@ fn relief(xml: &mut Xml, view: View, shapes: &[Shape]) -> Option<()> {
             ("href", &format!("data:image/png;base64,{picture}")),
         ],
     );
-    Some(())
 }
 
 /// Road names, the scale bar and the map's credit.

@@ -137,7 +137,9 @@ pub fn apply(document: &mut Document, graph: &Graph, marks: &Marks, notes: &mut 
                 .zebras
                 .push((road, end));
         }
-        mark.crossing.inspect(|_| note(Note::Crossings));
+        if mark.crossing.is_some() {
+            note(Note::Crossings);
+        }
         let Some(control) = mark.control else {
             continue;
         };

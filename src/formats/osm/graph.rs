@@ -191,9 +191,9 @@ fn merge_coincident_nodes(runs: &mut [Run]) -> FxHashMap<i64, Spot> {
         }
     }
     for run in runs {
-        run.spots
-            .iter_mut()
-            .for_each(|spot| *spot = survivor(&merged, *spot));
+        for spot in &mut run.spots {
+            *spot = survivor(&merged, *spot);
+        }
         run.spots.dedup_by_key(|spot| spot.0);
     }
     merged

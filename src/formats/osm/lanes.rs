@@ -164,7 +164,9 @@ pub fn street(
         cars.push(Lane::car(Direction::Both, SINGLE_TRACK_M));
     }
     if tags.is("highway", &["busway", "bus_guideway"]) && !traits.access.contains(Mode::Car) {
-        cars.iter_mut().for_each(|lane| lane.usage = LaneUse::Bus);
+        for lane in &mut cars {
+            lane.usage = LaneUse::Bus;
+        }
     }
     let [left, right] =
         [DriveSide::Left, DriveSide::Right].map(|side| Side::new(tags, side, drive).lanes(traits));
@@ -202,10 +204,11 @@ fn one_way(
     let count = lanes.len();
     let listed = |key| directed(tags, key, way).map(|text| text.split('|').collect::<Vec<_>>());
     match listed("turn:lanes") {
-        Some(arrows) if arrows.len() == count => lanes
-            .iter_mut()
-            .zip(arrows)
-            .for_each(|(lane, text)| lane.turns = turns(text, drive)),
+        Some(arrows) if arrows.len() == count => {
+            for (lane, text) in lanes.iter_mut().zip(arrows) {
+                lane.turns = turns(text, drive);
+            }
+        }
         Some(_) => notes.push(Note::UnreadTurns),
         None => {}
     }
@@ -225,9 +228,9 @@ fn one_way(
         None => (0..count).rev().take(at_kerb).collect(),
     };
     if buses.len() < count {
-        buses
-            .into_iter()
-            .for_each(|lane| lanes[lane].usage = LaneUse::Bus);
+        for lane in buses {
+            lanes[lane].usage = LaneUse::Bus;
+        }
     }
     // Cars are never left without a lane: the bus lane is one more, as is one against a one-way
     // street.

@@ -66,26 +66,28 @@ fn read_block(blob: &Blob, filter: Filter) -> osmpbf::Result<(Extract, Vec<Kind>
 fn read_group(group: &PrimitiveGroup, kind: Kind, filter: Filter, kept: &mut Extract) {
     match kind {
         Kind::Node => {
-            group.nodes().for_each(|node| {
+            for node in group.nodes() {
                 filter.node(
                     kept,
                     node.id(),
                     Point::new(node.lon(), node.lat()),
                     node.tags(),
-                )
-            });
-            group.dense_nodes().for_each(|node| {
+                );
+            }
+            for node in group.dense_nodes() {
                 filter.node(
                     kept,
                     node.id(),
                     Point::new(node.lon(), node.lat()),
                     node.tags(),
-                )
-            });
+                );
+            }
         }
-        Kind::Way => group
-            .ways()
-            .for_each(|way| filter.way(kept, way.id(), way.refs(), || way.tags().collect())),
+        Kind::Way => {
+            for way in group.ways() {
+                filter.way(kept, way.id(), way.refs(), || way.tags().collect());
+            }
+        }
         Kind::Relation => {
             for relation in group.relations() {
                 let members = relation.members().map(|member| {

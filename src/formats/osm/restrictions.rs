@@ -60,10 +60,9 @@ pub fn apply(document: &mut Document, graph: &Graph, map: &Map, notes: &mut Note
         .map(|way| (way, Vec::new()))
         .collect();
     for (&id, road) in document.roads().iter() {
-        roads
-            .get_mut(&road.traits.osm_ways[0])
-            .into_iter()
-            .for_each(|list| list.push(id));
+        if let Some(list) = roads.get_mut(&road.traits.osm_ways[0]) {
+            list.push(id);
+        }
     }
     for relation in relations() {
         let [from, via, to] = ["from", "via", "to"].map(|role| {
@@ -104,9 +103,9 @@ pub fn apply(document: &mut Document, graph: &Graph, map: &Map, notes: &mut Note
                 } else {
                     courses.iter().filter(is_meant).cloned().collect()
                 };
-                banned
-                    .into_iter()
-                    .for_each(|arms| ban(document, Restriction { arms, modes }));
+                for arms in banned {
+                    ban(document, Restriction { arms, modes });
+                }
                 Note::Restrictions
             }
         };

@@ -12,9 +12,9 @@ pub fn chained(parts: Vec<&[i64]>, may_reverse: bool) -> Vec<Vec<i64>> {
         .collect();
     let mut by_end: FxHashMap<i64, Vec<usize>> = FxHashMap::default();
     for (index, part) in parts.iter().flatten().enumerate() {
-        [part[0], part[part.len() - 1]]
-            .into_iter()
-            .for_each(|node| by_end.entry(node).or_default().push(index));
+        for node in [part[0], part[part.len() - 1]] {
+            by_end.entry(node).or_default().push(index);
+        }
     }
     let mut lines = Vec::new();
     for first in 0..parts.len() {

@@ -40,9 +40,9 @@ pub fn of_highways(map: &Map, notes: &mut Notes) -> Vec<Run> {
             .first()
             .map(Run::middle)
             .or_else(|| map.position_of(way.id));
-        found
-            .into_iter()
-            .for_each(|note| notes.add(note, way.id, position));
+        for note in found {
+            notes.add(note, way.id, position);
+        }
         all.extend(runs);
     }
     all

@@ -59,9 +59,9 @@ impl Tags {
 impl<K: AsRef<str>, V: AsRef<str>> FromIterator<(K, V)> for Tags {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
         let mut tags = Self::default();
-        pairs
-            .into_iter()
-            .for_each(|(key, value)| tags.push(key.as_ref(), value.as_ref()));
+        for (key, value) in pairs {
+            tags.push(key.as_ref(), value.as_ref());
+        }
         tags
     }
 }

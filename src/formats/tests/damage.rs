@@ -103,9 +103,9 @@ fn damage() -> impl Strategy<Value = (Vec<(Index, u8)>, Option<Index>)> {
 
 #[test]
 fn the_samples_are_sound_as_they_are() {
-    SAMPLES
-        .iter()
-        .for_each(|(name, bytes)| drop(open_bytes(name, bytes).unwrap()));
+    for (name, bytes) in SAMPLES.iter() {
+        open_bytes(name, bytes).unwrap();
+    }
 }
 
 #[test]

@@ -90,7 +90,9 @@ pub fn show(ui: &mut Ui, panel: &mut PanelContext, traffic: &Snapshot) {
                 panel.analysis.plotted =
                     pressed.map_or(panel.analysis.plotted, |index| row[index].0);
             }
-            chart.iter().for_each(|it| save_button(ui, panel, it));
+            if let Some(chart) = &chart {
+                save_button(ui, panel, chart);
+            }
         },
         |ui, _| match &chart {
             Some(chart) if chart.series.iter().any(|it| !it.points.is_empty()) => plot(ui, chart),

@@ -63,10 +63,10 @@ impl Drawer {
             .frame(style::panel(ui.style(), Margin::same(10)));
         drawer.show(ui, |ui| {
             if let Some(watch) = hurried {
-                return watch
-                    .plan
-                    .iter()
-                    .for_each(|(plan, now_s)| path_time::show(ui, plan, *now_s));
+                if let Some((plan, now_s)) = &watch.plan {
+                    path_time::show(ui, plan, *now_s);
+                }
+                return;
             }
             if let Some(log) = log {
                 return charts::drive(ui, panel, log);

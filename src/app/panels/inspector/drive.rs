@@ -26,9 +26,9 @@ fn switches<const N: usize>(ui: &mut Ui, switches: [(&str, &mut bool); N]) {
     let width = (ui.available_width() + ui.spacing().item_spacing.x) / N as f32
         - ui.spacing().item_spacing.x;
     ui.horizontal(|ui| {
-        switches.into_iter().for_each(|(label, is_on)| {
-            *is_on ^= crate::app::widgets::toggle(ui, width, label, *is_on)
-        })
+        for (label, is_on) in switches {
+            *is_on ^= crate::app::widgets::toggle(ui, width, label, *is_on);
+        }
     });
 }
 
@@ -85,7 +85,9 @@ pub fn show(ui: &mut Ui, panel: &mut PanelContext, traffic: &Snapshot) {
     let before = panel.project.document().test_drive.clone();
     let mut setup = before.clone();
     heading(ui, "Test drive");
-    traffic.drive.iter().for_each(|it| progress(ui, panel, it));
+    if let Some(drive) = &traffic.drive {
+        progress(ui, panel, drive);
+    }
     if setup.stops.len() > 1 {
         let is_under_way = traffic
             .drive
@@ -255,12 +257,9 @@ fn sensors(ui: &mut Ui, panel: &mut PanelContext) {
                 number(ui, setting.label, *(setting.field)(&mut { sensor }), style)
             {
                 panel.project.adjust(id, |document| {
-                    document
-                        .test_drive
-                        .sensors
-                        .get_mut(index)
-                        .into_iter()
-                        .for_each(|it| *(setting.field)(it) = value)
+                    if let Some(sensor) = document.test_drive.sensors.get_mut(index) {
+                        *(setting.field)(sensor) = value;
+                    }
                 });
             }
         }

@@ -36,9 +36,9 @@ pub fn scenery(ui: &mut Ui, panel: &mut PanelContext) {
         for (pair, spared) in COVERS.chunks(2).zip(spared.chunks_mut(2)) {
             let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
             ui.horizontal(|ui| {
-                pair.iter().zip(spared).for_each(|((_, name), is_spared)| {
-                    *is_spared ^= toggle(ui, width, name, !*is_spared)
-                })
+                for ((_, name), is_spared) in pair.iter().zip(spared) {
+                    *is_spared ^= toggle(ui, width, name, !*is_spared);
+                }
             });
         }
         if button_row(ui, &["Make regions of those in view"], None).is_some() {

@@ -57,15 +57,15 @@ pub fn show(ui: &mut Ui, panel: &mut PanelContext) {
     if let Some(reach) = panel.analysis.reach() {
         heading(ui, &format!("Furthest reach, {}", units().long().0));
         Grid::new("reach").min_col_width(46.0).show(ui, |ui| {
-            ["", "5 min", "10 min", "15 min"]
-                .into_iter()
-                .for_each(|it| drop(ui.weak(it)));
+            for heading in ["", "5 min", "10 min", "15 min"] {
+                ui.weak(heading);
+            }
             for mode in Mode::ALL {
                 ui.end_row();
                 ui.label(mode.label());
-                reach.furthest_m[mode]
-                    .into_iter()
-                    .for_each(|it| drop(ui.label(format!("{:.2}", units().long().count(it)))));
+                for distance_m in reach.furthest_m[mode] {
+                    ui.label(format!("{:.2}", units().long().count(distance_m)));
+                }
             }
         });
     }

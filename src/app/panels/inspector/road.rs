@@ -117,9 +117,9 @@ fn identity(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], traits: &Road
             .height(10.0 * TARGET);
         let list = list.show_ui(ui, |ui| {
             ui.spacing_mut().interact_size.y = TARGET;
-            RoadKind::ALL.iter().for_each(|&choice| {
-                drop(ui.selectable_value(&mut kind, Some(choice), choice.label()))
-            });
+            for &choice in RoadKind::ALL {
+                ui.selectable_value(&mut kind, Some(choice), choice.label());
+            }
         });
         ui.ctx()
             .accesskit_node_builder(list.response.id, |node| node.set_label("Kind"));
@@ -150,9 +150,11 @@ fn identity(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], traits: &Road
 fn actions(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId]) {
     let middle = if ids.len() == 2 { "Join" } else { "Profile" };
     match (button_row(ui, &["Reverse", middle, "Delete"], None), ids) {
-        (Some(0), _) => panel
-            .project
-            .change(|document| ids.iter().for_each(|&id| edit::reverse(document, id))),
+        (Some(0), _) => panel.project.change(|document| {
+            for &id in ids {
+                edit::reverse(document, id);
+            }
+        }),
         (Some(1), &[a, b]) => join(panel, [a, b]),
         (Some(1), _) => panel.commands.push(Command::ToggleDrawer),
         (Some(_), _) => panel.commands.push(Command::Delete),

@@ -54,12 +54,9 @@ pub fn flow(ui: &mut Ui, panel: &mut PanelContext, index: usize) {
     .inspect(|it| flow.radius_m = it.1);
     flow.mode = mode.unwrap_or(flow.mode);
     let set = |document: &mut Document| {
-        document
-            .demand
-            .flows
-            .get_mut(index)
-            .into_iter()
-            .for_each(|it| *it = flow.clone())
+        if let Some(old) = document.demand.flows.get_mut(index) {
+            *old = flow.clone();
+        }
     };
     match rate.or(spread) {
         Some((maker, _)) => panel.project.adjust(maker, set),

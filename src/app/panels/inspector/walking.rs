@@ -72,10 +72,11 @@ pub fn feature(ui: &mut Ui, panel: &mut PanelContext, index: usize) {
         let is_open = !feature.bars_riders;
         if toggle(ui, ui.available_width(), "Open to riders", is_open) {
             panel.project.change(|document| {
-                std::sync::Arc::make_mut(&mut document.scenery)
-                    .get_mut(index)
-                    .into_iter()
-                    .for_each(|it| it.bars_riders = is_open)
+                if let Some(feature) =
+                    std::sync::Arc::make_mut(&mut document.scenery).get_mut(index)
+                {
+                    feature.bars_riders = is_open;
+                }
             });
         }
     }

@@ -113,18 +113,20 @@ impl Junctions {
     pub fn write(&self, xml: &mut Xml, drive: DriveSide) {
         let lane = if drive == DriveSide::Left { 1 } else { -1 };
         for (node, connections) in &self.connections {
-            connections
-                .iter()
-                .for_each(|it| it.write(xml, *node, lane, drive));
+            for connection in connections {
+                connection.write(xml, *node, lane, drive);
+            }
         }
         let mut controlled = BTreeMap::<NodeId, Vec<usize>>::new();
         for (id, ((_, stage), arms)) in (1..).zip(&self.controllers) {
             xml.with("controller", &[("id", &id), ("sequence", stage)], |xml| {
-                arms.iter()
-                    .for_each(|it| xml.empty("control", &[("signalId", &signal_id(it.0))]))
+                for arm in arms {
+                    xml.empty("control", &[("signalId", &signal_id(arm.0))]);
+                }
             });
-            arms.iter()
-                .for_each(|it| controlled.entry(it.1).or_default().push(id));
+            for arm in arms {
+                controlled.entry(arm.1).or_default().push(id);
+            }
         }
         for (node, connections) in &self.connections {
             xml.with(
@@ -150,8 +152,9 @@ impl Junctions {
                     }
                     let mut ids = controlled.remove(node).unwrap_or_default();
                     ids.dedup();
-                    ids.iter()
-                        .for_each(|id| xml.empty("controller", &[("id", id)]));
+                    for id in &ids {
+                        xml.empty("controller", &[("id", id)]);
+                    }
                 },
             );
         }
@@ -274,9 +277,9 @@ impl Connection {
                 ],
                 |xml| {
                     xml.with("link", &[], |xml| {
-                        [("predecessor", from), ("successor", to)]
-                            .iter()
-                            .for_each(|(name, it)| xml.empty(name, &[("id", &it.lane)]))
+                        for (name, it) in [("predecessor", from), ("successor", to)] {
+                            xml.empty(name, &[("id", &it.lane)]);
+                        }
                     });
                     xml.empty(
                         "width",

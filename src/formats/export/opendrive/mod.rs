@@ -108,15 +108,14 @@ pub fn encode(
                 ("west", &extent.min.x),
             ],
             |xml| {
-                document
-                    .crs
-                    .iter()
-                    .for_each(|crs| xml.with_text("geoReference", &[], crs));
+                if let Some(crs) = &document.crs {
+                    xml.with_text("geoReference", &[], crs);
+                }
             },
         );
-        layouts
-            .values()
-            .for_each(|layout| road::write(xml, layout, &junctions, document.drive));
+        for layout in layouts.values() {
+            road::write(xml, layout, &junctions, document.drive);
+        }
         junctions.write(xml, document.drive);
     });
     Ok(xml.into_bytes())

@@ -61,9 +61,9 @@ pub fn write(xml: &mut Xml, layout: &Layout, junctions: &Junctions, drive: Drive
             xml.with("lanes", &[], |xml| lanes(xml, layout));
             xml.with("objects", &[], |xml| objects(xml, layout));
             xml.with("signals", &[], |xml| {
-                End::BOTH
-                    .into_iter()
-                    .for_each(|end| _ = sign(xml, layout, end, drive))
+                for end in End::BOTH {
+                    sign(xml, layout, end, drive);
+                }
             });
         },
     );
@@ -243,9 +243,9 @@ fn objects(xml: &mut Xml, layout: &Layout) {
 }
 
 /// For those who arrive at one end. The signs have their German numbers, as is usual in OpenDRIVE.
-fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) -> Option<()> {
+fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) {
     let (country, kind, is_dynamic) = match layout.stretch.mouths[end as usize].duty {
-        Duty::None => return None,
+        Duty::None => return,
         Duty::GiveWay => ("DE", "205", "no"),
         Duty::Stop => ("DE", "206", "no"),
         Duty::Signal(_) => ("OpenDRIVE", "1000001", "yes"),
@@ -262,8 +262,12 @@ fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) -> Option<()
             .filter(|it| it.is_usual && it.lane.is_driven() && it.lane.direction == way)
             .map(|it| it.id)
     };
-    let first = ids().min()?;
-    let last = ids().max()?;
+    let Some(first) = ids().min() else {
+        return;
+    };
+    let Some(last) = ids().max() else {
+        return;
+    };
     let aside_m = side * drive.kerb_sign() * (layout.stretch.road.traits.lanes.kerb_m() + 0.5);
     xml.with(
         "signal",
@@ -282,5 +286,4 @@ fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) -> Option<()
             xml.empty("validity", &[("fromLane", &first), ("toLane", &last)]);
         },
     );
-    Some(())
 }

@@ -44,9 +44,12 @@ pub fn draw(scene: &Scene, view: View) -> Result<Pixmap, Fault> {
 }
 
 /// Road names, the scale bar and the map's credit.
-fn annotate(pixmap: &mut Pixmap, view: View, scene: &Scene, credit: Option<&str>) -> Option<()> {
+fn annotate(pixmap: &mut Pixmap, view: View, scene: &Scene, credit: Option<&str>) {
     let palette = scene.theme.palette();
-    let lettering = Lettering::new(LABEL_PX, palette.text.paint(), palette.halo.paint())?;
+    let Some(lettering) = Lettering::new(LABEL_PX, palette.text.paint(), palette.halo.paint())
+    else {
+        return;
+    };
     for label in scene.names.place(
         view,
         view.bounds(),
@@ -57,7 +60,9 @@ fn annotate(pixmap: &mut Pixmap, view: View, scene: &Scene, credit: Option<&str>
     }
     let corner = view.size_px - MARGIN_PX;
     let (bar_px, caption) = view.scale_bar();
-    let bar = Rect::from_xywh(MARGIN_PX as f32, corner.y as f32, bar_px as f32, 2.0)?;
+    let Some(bar) = Rect::from_xywh(MARGIN_PX as f32, corner.y as f32, bar_px as f32, 2.0) else {
+        return;
+    };
     pixmap.fill_rect(bar, &palette.text.paint(), Transform::identity(), None);
     lettering.write(
         pixmap,
@@ -73,5 +78,4 @@ fn annotate(pixmap: &mut Pixmap, view: View, scene: &Scene, credit: Option<&str>
             Point::X,
         );
     }
-    Some(())
 }

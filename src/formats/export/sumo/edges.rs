@@ -201,9 +201,9 @@ impl<'a> Edges<'a> {
                         .write(xml, &id.to_string(), index);
                     }
                     // The format has no other place for it.
-                    credit.filter(|_| place == 0).into_iter().for_each(|it| {
-                        xml.empty("param", &[("key", &"attribution"), ("value", &it)])
-                    });
+                    if let Some(credit) = credit.filter(|_| place == 0) {
+                        xml.empty("param", &[("key", &"attribution"), ("value", &credit)]);
+                    }
                 },
             );
         }

@@ -149,11 +149,19 @@ pub fn encode(
         ],
         |xml| {
             location(xml, document);
-            nodes.iter().for_each(|it| it.write_edges(xml, &edges));
+            for node in &nodes {
+                node.write_edges(xml, &edges);
+            }
             edges.write(xml, document.credit.as_deref());
-            programs.iter().for_each(|it| it.write(xml));
-            nodes.iter().for_each(|it| it.write(xml, &edges));
-            nodes.iter().for_each(|it| it.write_connections(xml));
+            for program in &programs {
+                program.write(xml);
+            }
+            for node in &nodes {
+                node.write(xml, &edges);
+            }
+            for node in &nodes {
+                node.write_connections(xml);
+            }
         },
     );
     Ok([

@@ -35,9 +35,9 @@ fn walkable_parts(edges: &Edges, nodes: &[Node]) -> BTreeMap<LaneId, u32> {
     let mut first = numbers.len() as u32;
     for node in nodes {
         for (area, number) in node.areas.iter().zip(first..) {
-            area.pavements
-                .iter()
-                .for_each(|it| parts.join(numbers[it], number));
+            for pavement in &area.pavements {
+                parts.join(numbers[pavement], number);
+            }
         }
         for link in &node.links {
             if let Passage::Crossing([from, to]) = link.passage {
@@ -96,7 +96,9 @@ pub fn encode(
         let from_m = position(first, ends[0]);
         let to_m = position(last, ends[1]);
         if kind.mode() == Mode::Walk {
-            (parts.get(&first)? == parts.get(&last)?).then_some(())?;
+            if parts.get(&first)? != parts.get(&last)? {
+                return None;
+            }
             for id in ids.clone() {
                 xml.with(
                     "person",

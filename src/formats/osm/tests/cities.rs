@@ -81,10 +81,9 @@ fn cities_keep_their_shapes_and_their_connections() {
 /// there.
 fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
     let mut roads: FxHashMap<i64, Vec<&Road>> = FxHashMap::default();
-    document
-        .roads()
-        .values()
-        .for_each(|road| roads.entry(road.traits.osm_ways[0]).or_default().push(road));
+    for road in document.roads().values() {
+        roads.entry(road.traits.osm_ways[0]).or_default().push(road);
+    }
     let of_way = |(&way, roads): (&i64, &Vec<&Road>)| {
         let lines: Vec<_> = roads
             .iter()
@@ -103,7 +102,9 @@ fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
             let point = three[1]?.1;
             let after = three[2]?.1;
             // No radius is small enough for a way that doubles back.
-            ((point - before).angle_to(after - point).abs() < 3.0).then_some(())?;
+            if (point - before).angle_to(after - point).abs() >= 3.0 {
+                return None;
+            }
             let near = lines.iter().map(|(road, line)| (road, line.nearest(point)));
             let (road, near) = near.min_by(|a, b| {
                 a.1.pose
