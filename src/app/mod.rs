@@ -64,8 +64,10 @@ const TEST_DRIVE_M: f64 = 55.0;
 /// One press of a zoom key or button.
 const ZOOM_STEP: f64 = 1.6;
 
-/// One press of an arrow.
+/// One press of the left or the right arrow turns the 3D view by this.
 const TURN_STEP_RAD: f64 = std::f64::consts::FRAC_PI_8;
+
+/// One press of the up or the down arrow tilts the 3D view by this.
 const TILT_STEP_RAD: f64 = 0.15;
 
 struct App {

@@ -17,8 +17,10 @@ const HORIZON_SHARE: f64 = 4.0;
 /// A place is hidden if the ground is met this far before it. Cuttings are not in the terrain.
 const HIDDEN_M: f64 = 80.0;
 
-/// A road is looked for this far above the ground, and below.
+/// A road under the pointer is looked for this far above the ground.
 const TALLEST_BRIDGE_M: f64 = 250.0;
+
+/// A road under the pointer is looked for this far below the ground.
 const DEEPEST_CUTTING_M: f64 = 25.0;
 
 /// A place to draw at. One that has no height is on the ground.

@@ -13,9 +13,13 @@ use crate::scene::{Scene, Theme, View};
 
 const SIDES_PX: std::ops::RangeInclusive<f64> = 16.0..=32_000.0;
 
-/// Unless it is told its size, a picture has this long a side, and the other to suit the project.
+/// The longer side of a picture whose size is not given. The other side suits the project.
 const LONG_SIDE_PX: f64 = 2400.0;
+
+/// The longer side of an animation whose size is not given.
 const FILM_SIDE_PX: f64 = 960.0;
+
+/// However narrow the project, the shorter side is at least this share of the longer.
 const SHORTEST_SIDE_SHARE: f64 = 0.4;
 
 const DRAWING_PIXEL_M: f64 = 0.8;

@@ -12,8 +12,10 @@ use super::grading::{HeightConstraints, LAYER_M, grade, max_grade};
 use super::standard::{DECK_M, headroom_m};
 use crate::document::{Document, IdMap, NodeId, Road, RoadId, Structure};
 
-/// Each round meets every demand on the junctions in turn. The last rounds heed the grades alone.
+/// Each of this many rounds meets every demand on the junctions' heights in turn.
 const ROUNDS: usize = 300;
+
+/// This many further rounds heed the grades alone.
 const LAST_ROUNDS: usize = 200;
 
 /// Junctions leave a road this share of its grade limit spare, for its vertical curves.

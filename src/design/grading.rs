@@ -7,15 +7,20 @@ use super::structures::{ABUTMENT_M, Site, water_spans};
 use crate::document::{Document, LaneUse, Profile, Road, RoadClass, Span, Structure};
 use crate::geometry::Path;
 
-/// The bumps that a road irons out when it follows the ground, and when it cuts through.
-const SMOOTHING_M: [f64; 2] = [10.0, 450.0];
+/// The length of the bumps that a road irons out when it follows the ground.
+const FOLLOWING_SMOOTHING_M: f64 = 10.0;
+
+/// The length of the bumps that a road irons out when it cuts through the ground.
+const CUTTING_SMOOTHING_M: f64 = 450.0;
 
 /// A mapped road lies on the ground as it is, so only the grid's own noise is ironed out.
 const MAPPED_SMOOTHING_M: f64 = 8.0;
 
-/// Where a mapped main road, or a lesser one, seems steeper than this, the terrain is too coarse to
-/// show its bench.
-const MAPPED_MAX_GRADES: [f64; 2] = [0.16, 0.3];
+/// Where a mapped main road seems steeper than this, the terrain is too coarse to show its bench.
+const MAPPED_MAIN_MAX_GRADE: f64 = 0.16;
+
+/// The steepest grade that is believed of a mapped road below the tertiary class.
+const MAPPED_MINOR_MAX_GRADE: f64 = 0.3;
 
 /// Without terrain, from one layer's surface to the next: the clearance for a lorry, and a deck.
 pub const LAYER_M: f64 = 6.5;
@@ -39,14 +44,18 @@ pub fn max_grade(road: &Road) -> f64 {
         None if road.traits.lanes.has(LaneUse::Car)
             || road.traits.structure != Structure::Ground =>
         {
-            MAPPED_MAX_GRADES[usize::from(road.traits.class < RoadClass::Tertiary)]
+            if road.traits.class < RoadClass::Tertiary {
+                MAPPED_MINOR_MAX_GRADE
+            } else {
+                MAPPED_MAIN_MAX_GRADE
+            }
         }
         None => f64::INFINITY,
     }
 }
 
 pub fn smoothing_m(levelling: f64) -> f64 {
-    SMOOTHING_M[0] * (SMOOTHING_M[1] / SMOOTHING_M[0]).powf(levelling)
+    FOLLOWING_SMOOTHING_M * (CUTTING_SMOOTHING_M / FOLLOWING_SMOOTHING_M).powf(levelling)
 }
 
 /// The profile and the spans of `road`, whose own are not looked at.

@@ -11,21 +11,25 @@ use crate::document::Region;
 use crate::geometry::{Banded, Bounds, Path, Point, polyline};
 use crate::terrain::cubic;
 
-/// At the peak of a region of weight −1, a metre of road costs as much as this many more. At the
-/// peak of one of weight 1, it earns the second figure.
+/// At the peak of a region of weight −1, a metre of road costs as much as this many more.
 const REPULSION: f64 = 10.0;
+
+/// At the peak of a region of weight 1, a metre of road earns the cost of this many metres.
 const ATTRACTION: f64 = 2.5;
 
-/// A road returns to its stroke over about this many radii of the largest region that it touches,
-/// and bends over this many of the smallest.
+/// A road returns to its stroke over about this many radii of the largest region that it touches.
 const RETURN_RADII: f64 = 1.8;
+
+/// A road bends over about this many radii of the smallest region that it touches.
 const BEND_RADII: f64 = 0.7;
 
 const STATIONS_PER_RADIUS: f64 = 4.0;
 const STATIONS: Range<f64> = 16.0..1500.0;
 
-/// The search tries at most this many offsets to each side, at slopes of up to the second figure.
+/// The search tries at most this many offsets to each side of the stroke.
 const MAX_OFFSETS: f64 = 30.0;
+
+/// The search moves aside by up to this many metres for each metre along the stroke.
 const MAX_SLOPE: f64 = 1.5;
 
 /// Inside a bend, a station goes at most this share of the way to the bend's centre.

@@ -14,22 +14,28 @@ use crate::terrain::Heightmap;
 const STATION_M: f64 = 30.0;
 const STATIONS: std::ops::Range<f64> = 8.0..240.0;
 
-/// The search tries this many offsets to each side, and moves by at most the second figure between
-/// stations.
+/// The search tries this many offsets to each side of the stroke.
 const OFFSETS: usize = 20;
+
+/// From one station to the next, the search moves by at most this many offsets.
 const MAX_JUMP: usize = 4;
+
+/// Neighbouring offsets are at most this many times half the distance between stations apart.
 const MAX_SLOPE: f64 = 1.0;
 
-/// With no deviation limit, a road strays by this share of its length, up to the second figure.
+/// With no deviation limit, a road strays by up to this share of its length.
 const FREE_SHARE: f64 = 0.15;
+
+/// With no deviation limit, a road still strays no further than this.
 const FREE_M: f64 = 200.0;
 
 /// The fit and the smoothing move the road too, so the search uses this share of the limit.
 const USED_SHARE: f64 = 0.92;
 
-/// A metre of road costs as much as a cross-section of this area, and one at the least radius as
-/// the second figure.
+/// A metre of road costs as much as a metre of earthwork with a cross-section of this area.
 const LENGTH_M2: f64 = 6.0;
+
+/// A metre of bend at the least radius costs as much as a metre of earthwork of this area.
 const BEND_M2: f64 = 12.0;
 
 /// Entering a region that repels, or leaving one that attracts, costs this much at its full weight.
@@ -37,6 +43,8 @@ const REGION_M2: f64 = 5000.0;
 
 /// A bend may be this many times as tight as its limit, since the fit eases it further.
 const BEND_SLACK: f64 = 1.1;
+
+/// A line that is still too sharp after this many passes of smoothing is given up.
 const MAX_EASINGS: usize = 200;
 
 const ROUNDS: usize = 3;

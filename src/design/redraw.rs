@@ -11,10 +11,26 @@ use super::tidy::Ink;
 use crate::document::{Document, End, RoadId, Sketch};
 use crate::geometry::{Path, Point, Spline, polyline, wrap_angle};
 
-/// Unless the road is selected, a stroke redraws it only if it sets off and arrives within one of
-/// these angles of it, and stays within the snapping radii beside that. Anything bolder is a new
-/// road.
-const CORRECTIONS: [(f64, f64); 2] = [(0.3, 6.0), (0.8, 2.0)];
+/// How far a stroke may depart from a road and still be a correction of it.
+struct Correction {
+    /// It sets off and arrives within this angle of the road.
+    angle_rad: f64,
+    /// It stays within this many snapping radii of the road.
+    gap_radii: f64,
+}
+
+/// Unless the road is selected, a stroke redraws it only if it keeps within one of these. Anything
+/// bolder is a new road.
+const CORRECTIONS: [Correction; 2] = [
+    Correction {
+        angle_rad: 0.3,
+        gap_radii: 6.0,
+    },
+    Correction {
+        angle_rad: 0.8,
+        gap_radii: 2.0,
+    },
+];
 
 /// A street carries on across a junction within this angle: the 40° of Applegate's section 3.1.
 const STREET_KINK_RAD: f64 = 0.7;
@@ -147,8 +163,11 @@ impl Redraw {
             backwards.arrival_rad() - first.reversed().heading_rad,
             ink.arrival_rad() - last.heading_rad,
         ];
-        let is_within = |&(most_rad, radii): &(f64, f64)| {
-            gap_m < radii * snap_m && angles_rad.iter().all(|&it| wrap_angle(it).abs() < most_rad)
+        let is_within = |most: &Correction| {
+            gap_m < most.gap_radii * snap_m
+                && angles_rad
+                    .iter()
+                    .all(|&it| wrap_angle(it).abs() < most.angle_rad)
         };
         let corrects = CORRECTIONS.iter().any(is_within);
         let is_chosen = legs.iter().any(|leg| selected.contains(&leg.id));

@@ -8,9 +8,10 @@ use super::tangents::kept_tangents;
 use crate::document::{Document, End, NodeId, Road, RoadId};
 use crate::geometry::{Point, smoothstep};
 
-/// A move of a metre bends at least this many metres of road, and never fewer than the second
-/// figure.
+/// A move of a metre bends at least this many metres of road.
 const BEND_RATIO: f64 = 8.0;
+
+/// However small a move is, it bends this much road.
 const LEAST_BENT_M: f64 = 200.0;
 
 /// How much of a move is made at `t` of the way from where nothing moves. It is level at each end

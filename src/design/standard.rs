@@ -28,18 +28,44 @@ const AASHTO_FRICTION: [(f64, f64); 11] = [
     (120.0, 0.09),
 ];
 
-/// Speeds, each with its radius, stopping sight, crest K and sag K.
-const DMRB: [(f64, [f64; 4]); 6] = [
-    (50.0, [180.0, 70.0, 10.0, 9.0]),
-    (60.0, [255.0, 90.0, 17.0, 13.0]),
-    (70.0, [360.0, 120.0, 30.0, 20.0]),
-    (85.0, [510.0, 160.0, 55.0, 20.0]),
-    (100.0, [720.0, 215.0, 100.0, 26.0]),
-    (120.0, [1020.0, 295.0, 182.0, 37.0]),
-];
+/// One of DMRB's limits, by design speed.
+struct DmrbLimit {
+    /// At each of [`DMRB_SPEEDS_KMH`].
+    values: [f64; 6],
+    /// Beyond the ends of the table, the limit goes with this power of the speed.
+    power: f64,
+}
 
-/// Beyond the ends of DMRB's table, each figure goes with this power of the speed.
-const DMRB_POWERS: [f64; 4] = [2.0, 1.5, 3.0, 2.0];
+const DMRB_SPEEDS_KMH: [f64; 6] = [50.0, 60.0, 70.0, 85.0, 100.0, 120.0];
+
+const DMRB_RADIUS_M: DmrbLimit = DmrbLimit {
+    values: [180.0, 255.0, 360.0, 510.0, 720.0, 1020.0],
+    power: 2.0,
+};
+
+const DMRB_SIGHT_M: DmrbLimit = DmrbLimit {
+    values: [70.0, 90.0, 120.0, 160.0, 215.0, 295.0],
+    power: 1.5,
+};
+
+const DMRB_CREST_K: DmrbLimit = DmrbLimit {
+    values: [10.0, 17.0, 30.0, 55.0, 100.0, 182.0],
+    power: 3.0,
+};
+
+const DMRB_SAG_K: DmrbLimit = DmrbLimit {
+    values: [9.0, 13.0, 20.0, 20.0, 26.0, 37.0],
+    power: 2.0,
+};
+
+impl DmrbLimit {
+    fn at(&self, speed_kmh: f64) -> f64 {
+        let [slowest_kmh, .., fastest_kmh] = DMRB_SPEEDS_KMH;
+        let beyond = speed_kmh / speed_kmh.clamp(slowest_kmh, fastest_kmh);
+        let table: [_; 6] = std::array::from_fn(|row| (DMRB_SPEEDS_KMH[row], self.values[row]));
+        look_up(&table, speed_kmh) * beyond.powf(self.power)
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
@@ -54,15 +80,13 @@ pub struct Limits {
 }
 
 /// Linear between the rows of a table, and level beyond its ends.
-fn look_up<T: Copy>(table: &[(f64, T)], speed_kmh: f64, figure: impl Fn(T) -> f64) -> f64 {
+fn look_up(table: &[(f64, f64)], speed_kmh: f64) -> f64 {
     let above = table
         .partition_point(|row| row.0 < speed_kmh)
         .clamp(1, table.len() - 1);
     let low = table[above - 1];
     let high = table[above];
-    figure(low.1)
-        + (figure(high.1) - figure(low.1))
-            * ((speed_kmh - low.0) / (high.0 - low.0)).clamp(0.0, 1.0)
+    low.1 + (high.1 - low.1) * ((speed_kmh - low.0) / (high.0 - low.0)).clamp(0.0, 1.0)
 }
 
 fn stopping_m(speed_kmh: f64, grade: f64) -> f64 {
@@ -75,7 +99,7 @@ impl Limits {
     pub fn new(standard: Standard, speed_kmh: f64) -> Self {
         let [radius_m, sight_m, crest_k, sag_k] = match standard {
             Standard::Aashto => {
-                let friction = look_up(&AASHTO_FRICTION, speed_kmh, |friction| friction);
+                let friction = look_up(&AASHTO_FRICTION, speed_kmh);
                 let sight_m = (stopping_m(speed_kmh, 0.0) / 5.0).ceil() * 5.0;
                 let radius_m = speed_kmh.powi(2) / (127.0 * (AASHTO_SUPERELEVATION + friction));
                 [
@@ -85,12 +109,8 @@ impl Limits {
                     sight_m.powi(2) / (120.0 + 3.5 * sight_m),
                 ]
             }
-            Standard::Dmrb => {
-                let beyond = speed_kmh / speed_kmh.clamp(DMRB[0].0, DMRB[DMRB.len() - 1].0);
-                [0, 1, 2, 3].map(|column| {
-                    look_up(&DMRB, speed_kmh, |row| row[column]) * beyond.powf(DMRB_POWERS[column])
-                })
-            }
+            Standard::Dmrb => [DMRB_RADIUS_M, DMRB_SIGHT_M, DMRB_CREST_K, DMRB_SAG_K]
+                .map(|limit| limit.at(speed_kmh)),
         };
         Self {
             standard,

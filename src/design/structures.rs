@@ -4,12 +4,18 @@ use super::crossings::Passing;
 use crate::document::{Cover, Document, Profile, Sketch, Span, Structure};
 use crate::geometry::{Bounds, Path};
 
-/// Fill that is anywhere higher than the first figure is a bridge, for as far as it is higher than
-/// the second.
-const BRIDGE_FILL_M: [f64; 2] = [12.0, 6.0];
+/// An embankment that would anywhere be higher than this is a bridge.
+const BRIDGE_FILL_M: f64 = 12.0;
 
-/// The same for cut and a tunnel, which needs ground over its portals.
-const TUNNEL_CUT_M: [f64; 2] = [20.0, 10.0];
+/// A bridge goes on to each side for as long as the fill would be higher than this.
+const ABUTMENT_FILL_M: f64 = 6.0;
+
+/// A cutting that would anywhere be deeper than this is a tunnel.
+const TUNNEL_CUT_M: f64 = 20.0;
+
+/// A tunnel goes on for as long as the cut would be deeper than this, which leaves ground over its
+/// portals.
+const PORTAL_CUT_M: f64 = 10.0;
 
 /// A bridge that is asked for may lie this far below the ground, and a tunnel this far above it.
 const WRONG_SIDE_M: f64 = 1.5;
@@ -25,7 +31,7 @@ const LEAST_GAP_M: f64 = 16.0;
 
 /// Whether a road so far above the ground, or below, would be a structure.
 pub fn is_structure(above_ground_m: f64) -> bool {
-    above_ground_m > BRIDGE_FILL_M[0] || -above_ground_m > TUNNEL_CUT_M[0]
+    above_ground_m > BRIDGE_FILL_M || -above_ground_m > TUNNEL_CUT_M
 }
 
 /// The stretches of a line over which `holds` is true of the distance.
@@ -77,9 +83,9 @@ impl Site<'_> {
                 - self.document.ground_m(self.line.at(at_m).pose.position)
         };
         let mut spans = self.waters.to_vec();
-        for (structure, sign, [most_m, least_m]) in [
-            (Structure::Bridge, 1.0, BRIDGE_FILL_M),
-            (Structure::Tunnel, -1.0, TUNNEL_CUT_M),
+        for (structure, sign, most_m, least_m) in [
+            (Structure::Bridge, 1.0, BRIDGE_FILL_M, ABUTMENT_FILL_M),
+            (Structure::Tunnel, -1.0, TUNNEL_CUT_M, PORTAL_CUT_M),
         ] {
             let deep = stretches(length_m, |at_m| sign * fill_m(at_m) > least_m).into_iter();
             let deep = deep.filter(|&[from_m, to_m]| {

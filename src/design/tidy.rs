@@ -16,8 +16,10 @@ const TAIL_RADII: f64 = 4.0;
 /// Moving the end by a metre bends this many metres of the stroke.
 const BLEND_RATIO: f64 = 8.0;
 
-/// An end that is off its tangent by more than this is swung round, over this many snapping radii.
+/// An end that is off its tangent by more than this is swung round.
 const LEAST_SWING_RAD: f64 = 0.03;
+
+/// An end is swung round over this many snapping radii.
 const SWING_RADII: f64 = 9.0;
 
 /// A road remembers its stroke to within this.

@@ -8,8 +8,11 @@ const CROWN: f64 = 0.025;
 const MOST_RURAL: f64 = 0.07;
 const MOST_URBAN: f64 = 0.05;
 
-/// As V²/R rises through this range, in (km/h)² per metre, the outer half is lifted into line.
-const LIFTING: [f64; 2] = [5.0, 7.0];
+/// Above this V²/R, in (km/h)² per metre, the outer half of a road begins to be lifted.
+const LIFTING_BEGINS: f64 = 5.0;
+
+/// At this V²/R, in (km/h)² per metre, the outer half is in line with the inner.
+const LIFTING_ENDS: f64 = 7.0;
 
 /// The lean changes over the distance that is driven in this time.
 const RUN_OFF_S: f64 = 2.0;
@@ -18,7 +21,7 @@ const RUN_OFF_S: f64 = 2.0;
 fn slopes(speed_kmh: f64, curvature: f64, most: f64) -> [f64; 2] {
     let demand = speed_kmh.powi(2) * curvature.abs();
     let superelevation = (demand / 282.8).clamp(CROWN, most);
-    let lifted = ((demand - LIFTING[0]) / (LIFTING[1] - LIFTING[0])).clamp(0.0, 1.0);
+    let lifted = ((demand - LIFTING_BEGINS) / (LIFTING_ENDS - LIFTING_BEGINS)).clamp(0.0, 1.0);
     let inner = -superelevation;
     let outer = -CROWN + lifted * (superelevation + CROWN);
     if curvature > 0.0 {

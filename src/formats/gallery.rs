@@ -13,7 +13,11 @@ use crate::scene::{
 /// A thumbnail shows a hazard from at least this close.
 const HAZARD_PIXEL_M: f64 = 0.3;
 const HAZARD: Colour = Colour::rgb(0xD73027);
+
+/// The width of a dot on a thumbnail.
 const DOT_PX: f64 = 11.0;
+
+/// The width of a flow's line on a thumbnail.
 const FLOW_PX: f64 = 2.0;
 
 #[derive(Debug, PartialEq)]

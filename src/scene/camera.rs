@@ -8,9 +8,10 @@ use crate::geometry::{Bounds, Point};
 /// From the top of the window to its bottom.
 const FIELD_OF_VIEW_RAD: f64 = 0.66;
 
-/// Nothing is seen that is nearer or further than these shares of the distance to the middle of the
-/// view.
+/// Nothing is seen that is nearer than this share of the distance to the middle of the view.
 const NEAR_SHARE: f64 = 0.02;
+
+/// Nothing is seen that is further than this many times the distance to the middle of the view.
 const FAR_SHARE: f64 = 16.0;
 
 /// A ray advances by this share of its length between two looks at the ground.

@@ -1,7 +1,7 @@
 //! Paints a road: lane lines, cycle lanes, arrows, zebras and give-way lines.
 
 use super::Colour;
-use super::shape::{Coat, Pen, Sheet, along};
+use super::shape::{Coat, Dashes, Pen, Sheet, along};
 use super::theme::Palette;
 use crate::document::{Direction, End, Lane, LaneUse, RoadClass, RoadTraits, Span, Turn};
 use crate::geometry::{Path, Pose, Vertex};
@@ -10,17 +10,29 @@ use crate::network::{Duty, Mouth, Stretch};
 const LINE: Pen = Pen::metres(0.11).plus_px(0.25);
 const HOLD_LINE: Pen = Pen::metres(0.3);
 
-/// The length of a dash, and from one to the next.
-const LANE_DASHES_M: [f64; 2] = [3.0, 7.5];
-const TRACK_DASHES_M: [f64; 2] = [1.0, 3.0];
-const GIVE_WAY_DASHES_M: [f64; 2] = [0.55, 0.85];
+const LANE_DASHES: Dashes = Dashes {
+    dash_m: 3.0,
+    period_m: 7.5,
+};
+const TRACK_DASHES: Dashes = Dashes {
+    dash_m: 1.0,
+    period_m: 3.0,
+};
+const GIVE_WAY_DASHES: Dashes = Dashes {
+    dash_m: 0.55,
+    period_m: 0.85,
+};
 
-/// From the edge of the carriageway to an edge line, and from the middle to each of a double line.
+/// From the edge of the carriageway to an edge line.
 const EDGE_INSET_M: f64 = 0.25;
+
+/// From the middle of a double line to each of its lines.
 const DOUBLE_LINE_M: f64 = 0.14;
 
 /// Half the length of a zebra's stripes, which matches the band that walkers cross in.
 const ZEBRA_REACH_M: f64 = 1.0;
+
+/// From one of a zebra's stripes to the next.
 const ZEBRA_PERIOD_M: f64 = 1.0;
 /// Lines stop this far from the middle of a zebra.
 const ZEBRA_CLEARANCE_M: f64 = 1.5;
@@ -29,7 +41,10 @@ const ZEBRA_CLEARANCE_M: f64 = 1.5;
 const SHORTEST_MARKED_M: f64 = 4.0;
 
 pub const CLOSED: Colour = Colour::rgb(0xE0402F);
-const BARRIER_DASHES_M: [f64; 2] = [0.7, 5.0];
+const BARRIER_DASHES: Dashes = Dashes {
+    dash_m: 0.7,
+    period_m: 5.0,
+};
 
 const PARKING_BAY_M: f64 = 6.0;
 
@@ -126,13 +141,13 @@ impl Painter<'_, '_> {
         );
     }
 
-    fn dashed(&mut self, centre: &Path, left_m: f64, dashes_m: [f64; 2]) {
+    fn dashed(&mut self, centre: &Path, left_m: f64, dashes: Dashes) {
         self.sheet.dashes(
             Coat::Paint,
             self.palette.paint,
             LINE,
             &centre.offset(left_m),
-            dashes_m,
+            dashes,
         );
     }
 
@@ -143,7 +158,7 @@ impl Painter<'_, '_> {
                 CLOSED,
                 Pen::metres(0.8 * lane.width_m),
                 &centre.offset(*left_m),
-                BARRIER_DASHES_M,
+                BARRIER_DASHES,
             );
         }
     }
@@ -198,7 +213,7 @@ impl Painter<'_, '_> {
             let (right, _) = pair[1];
             let between_m = left_m - left.width_m / 2.0;
             match (left.usage, right.usage) {
-                (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES_M),
+                (LaneUse::Bike, LaneUse::Bike) => self.dashed(centre, between_m, TRACK_DASHES),
                 (left, right) if left != LaneUse::Car || right != LaneUse::Car => {
                     self.solid(centre, between_m)
                 }
@@ -207,7 +222,7 @@ impl Painter<'_, '_> {
                     self.solid(centre, between_m + DOUBLE_LINE_M);
                     self.solid(centre, between_m - DOUBLE_LINE_M);
                 }
-                _ => self.dashed(centre, between_m, LANE_DASHES_M),
+                _ => self.dashed(centre, between_m, LANE_DASHES),
             }
         }
         let section = &self.traits.lanes;
@@ -282,14 +297,17 @@ impl Painter<'_, '_> {
 
     fn zebra(&mut self, at: Vertex) {
         let width_m = 2.0 * self.traits.lanes.kerb_m() - EDGE_INSET_M;
-        let dashes_m = [ZEBRA_PERIOD_M / 2.0, ZEBRA_PERIOD_M];
+        let dashes = Dashes {
+            dash_m: ZEBRA_PERIOD_M / 2.0,
+            period_m: ZEBRA_PERIOD_M,
+        };
         let pen = Pen::metres(2.0 * ZEBRA_REACH_M);
         self.sheet.dashes(
             Coat::Paint,
             self.palette.paint,
             pen,
             &across(at, 0.0, width_m),
-            dashes_m,
+            dashes,
         );
     }
 
@@ -311,7 +329,7 @@ impl Painter<'_, '_> {
                     self.palette.paint,
                     HOLD_LINE,
                     &line,
-                    GIVE_WAY_DASHES_M,
+                    GIVE_WAY_DASHES,
                 ),
                 _ => self
                     .sheet

@@ -10,13 +10,16 @@ use crate::design::Finished;
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Lattice;
 
-/// The ground has about so many corners along its longer side, and no finer cells than the second
-/// figure.
+/// The ground has about this many corners along its longer side.
 const CORNERS: f64 = 600.0;
+
+/// However small the project, the ground's cells are no finer than this.
 const FINEST_CELL_M: f64 = 2.0;
 
-/// It reaches this far beyond the roads, and lies the second figure under them.
+/// The ground reaches this far beyond the roads.
 const MARGIN_M: f64 = 100.0;
+
+/// The ground lies this far under the roads, so that it does not show through.
 const SUNK_M: f64 = 0.05;
 
 /// Each coat of paint on a road lies this much above the last, because a model has no order of

@@ -156,6 +156,14 @@ pub struct Shape {
     pub figure: Figure,
 }
 
+/// The pattern of a broken line.
+#[derive(Clone, Copy)]
+pub struct Dashes {
+    pub dash_m: f64,
+    /// From the start of one dash to the start of the next.
+    pub period_m: f64,
+}
+
 /// Collects the shapes of one level.
 pub struct Sheet<'a> {
     pub shapes: &'a mut Vec<Shape>,
@@ -226,7 +234,7 @@ impl Sheet<'_> {
         colour: Colour,
         pen: Pen,
         path: &Path,
-        [dash_m, period_m]: [f64; 2],
+        Dashes { dash_m, period_m }: Dashes,
     ) {
         let count = (path.length_m() / period_m).round();
         for dash in 0..count as usize {

@@ -21,18 +21,29 @@ const PARAPET_M: Point = Point::new(0.4, 1.0);
 /// The deck's top is this far under the road that is painted on it.
 const SURFACING_M: f64 = 0.12;
 
-/// Piers are at most this far apart, and go this far into the ground.
+/// Piers are at most this far apart.
 const PIER_SPACING_M: f64 = 32.0;
+
+/// Piers go this far into the ground.
 const FOOTING_M: f64 = 6.0;
 
-/// The thickness of a tunnel's lining, and the depth of its headwall.
+/// The thickness of a tunnel's lining.
 const LINING_M: f64 = 0.8;
+
+/// How far a tunnel's headwall reaches back from its portal.
 const HEADWALL_M: f64 = 5.0;
+
+/// No headwall is higher than this above the road.
 const HIGHEST_HEADWALL_M: f64 = 11.0;
 
-/// A house is this high, and higher by the second figure for each metre of its size, up to the
-/// third.
-const HOUSE_M: [f64; 3] = [3.5, 0.2, 14.0];
+/// The height of a house is guessed from its size, starting at this.
+const LOWEST_HOUSE_M: f64 = 3.5;
+
+/// A house is this much higher for each metre of its diagonal.
+const HOUSE_HEIGHT_PER_SIZE: f64 = 0.2;
+
+/// However large a house is, it is no higher than this.
+const HIGHEST_HOUSE_M: f64 = 14.0;
 
 pub struct Builder<'a, 'b> {
     pub sheet: &'a mut Sheet<'b>,
@@ -256,7 +267,8 @@ impl Builder<'_, '_> {
             Cover::Planter => (0.7, [top, side]),
             Cover::Wall | Cover::ParkedCar => (1.4, [top, side]),
             _ => (
-                (HOUSE_M[0] + HOUSE_M[1] * house.bounds().size().length()).min(HOUSE_M[2]),
+                (LOWEST_HOUSE_M + HOUSE_HEIGHT_PER_SIZE * house.bounds().size().length())
+                    .min(HIGHEST_HOUSE_M),
                 [
                     self.palette.building,
                     self.palette.building.mixed(self.palette.wall, 0.45),

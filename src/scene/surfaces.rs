@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::Colour;
 use super::land::SHADOW_M;
 use super::markings;
-use super::shape::{Coat, Figure, Pen, Sheet, along, outline};
+use super::shape::{Coat, Dashes, Figure, Pen, Sheet, along, outline};
 use super::theme::Palette;
 use crate::document::{LaneUse, Regime, RoadKind, RoadTraits, Span, Structure};
 use crate::geometry::Point;
@@ -24,12 +24,19 @@ const SEAM_M: f64 = 0.05;
 /// The radius of the disc that is painted on a mini-roundabout.
 const MINI_ISLAND_M: f64 = 1.5;
 
-/// Carriageways that overlap by more than this lie on one another. That is looked for this often.
+/// Carriageways that overlap by more than this lie on one another.
 const SHARED_M: f64 = 1.2;
+
+/// A road is probed this often for a carriageway that it lies on.
 const PROBE_M: f64 = 2.0;
+
+/// A long road is probed no more than this many times.
 const MAX_PROBES: f64 = 60.0;
 
-const TUNNEL_DASHES_M: [f64; 2] = [3.0, 5.0];
+const TUNNEL_DASHES: Dashes = Dashes {
+    dash_m: 3.0,
+    period_m: 5.0,
+};
 
 /// A bridge stands this many times as high as a house, to judge by its shadow.
 const BRIDGE_SHADOW: f64 = 2.0;
@@ -76,7 +83,7 @@ pub fn road(
                     palette.edge.mixed(palette.parapet, 0.3),
                     EDGE,
                     &centre.offset(edge_m),
-                    TUNNEL_DASHES_M,
+                    TUNNEL_DASHES,
                 );
             }
             return sheet.band(Coat::Pavement, palette.tunnel, &centre, edges_m);

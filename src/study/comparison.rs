@@ -47,7 +47,7 @@ pub struct Design {
     pub document: Document,
 }
 
-/// Both designs take the demand of the first.
+/// Both designs take the demand of the baseline, which is `designs[0]`.
 pub struct Study {
     pub designs: [Design; 2],
     /// With the first seed.

@@ -12,8 +12,11 @@ const STUDENT: [f64; 10] = [
     12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228,
 ];
 
-/// A road's change is shown from the first of these trips an hour on.
-const SHIFTS_PER_HOUR: [f64; 3] = [5.0, 50.0, 200.0];
+/// A road's traffic is shown as changed if it differs by at least this many trips an hour.
+const LEAST_SHIFT_PER_HOUR: f64 = 5.0;
+
+/// The limits between small, middling and large changes.
+const SHIFT_CLASSES_PER_HOUR: [f64; 2] = [50.0, 200.0];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -261,7 +264,7 @@ impl Comparison {
         };
         let change = per_hour([-1.0, 1.0]);
         let road = &self.roads[index];
-        (change.mean.abs() >= SHIFTS_PER_HOUR[0] && !change.may_be_zero()).then(|| Shift {
+        (change.mean.abs() >= LEAST_SHIFT_PER_HOUR && !change.may_be_zero()).then(|| Shift {
             mode,
             road: road.after.or(road.before),
             name: road.name.clone(),
@@ -294,7 +297,7 @@ impl Comparison {
         }
         let mut overlay = Overlay::new(format!("Change in {who} an hour"), &colours, labels);
         for shift in findings.moved.iter().filter(|it| it.mode == mode) {
-            let size = class_of(&SHIFTS_PER_HOUR[1..], shift.change_per_hour().abs());
+            let size = class_of(&SHIFT_CLASSES_PER_HOUR, shift.change_per_hour().abs());
             let points = &self.roads[shift.index].line;
             let class = if shift.change_per_hour() > 0.0 {
                 2 - size

@@ -14,15 +14,17 @@ use crate::sim::output::{CROWD_CELL_M, Readings, RoadLoad};
 const SPEEDS: [f64; 5] = [0.1, 0.25, 0.4, 0.55, 0.7];
 const VOLUMES_PER_HOUR: [f64; 5] = [30.0, 100.0, 300.0, 700.0, 1500.0];
 
-/// The Highway Capacity Manual's limits of the levels A to E, at signals and elsewhere.
+/// The Highway Capacity Manual's limits of the levels of service A to E, at signals.
 const SIGNAL_DELAYS_S: [f64; 5] = [10.0, 20.0, 35.0, 55.0, 80.0];
+
+/// The Highway Capacity Manual's limits of the levels of service A to E, without signals.
 const OTHER_DELAYS_S: [f64; 5] = [10.0, 15.0, 25.0, 35.0, 50.0];
 const LEVELS: [char; 6] = ['A', 'B', 'C', 'D', 'E', 'F'];
 
 /// Fruin's for walkways, in people a m².
 const DENSITIES: [f64; 5] = [0.31, 0.43, 0.72, 1.08, 2.15];
 
-/// A shorter queue than the first is not shown.
+/// The length at which each class of queue begins. A queue that is in no class is not shown.
 const QUEUES_M: [f64; 5] = [3.0, 15.0, 40.0, 80.0, 150.0];
 
 /// An incident within this of an earlier mark is added to it.

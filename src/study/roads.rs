@@ -7,8 +7,10 @@ use crate::document::RoadId;
 use crate::geometry::{Bounds, Point, polyline};
 use crate::network::{Network, Stretch};
 
-/// Two roads are one where they lie this close, and this nearly parallel.
+/// Two parallel roads are one where they lie this close.
 const SAME_M: f64 = 3.0;
+
+/// Two roads are parallel where the cosine of the angle between them is at least this.
 const PARALLEL: f64 = 0.9;
 
 /// A road's line in a report is within this of the true one.
@@ -43,7 +45,7 @@ fn counterpart(own: &Stretch, other: &Network) -> Option<RoadId> {
     .map(|it| it.1)
 }
 
-/// Every road of the second, and then those that only the first has.
+/// Every road of `after`, and then those that only `before` has.
 pub fn counterparts([before, after]: [&Network; 2]) -> Vec<Counterparts> {
     let entry = |stretch: &Stretch, before, after| {
         let line = polyline::simplify(&stretch.centre.points().collect::<Vec<_>>(), TOLERANCE_M);

@@ -14,6 +14,8 @@ const BANK_HEIGHT_M: f64 = 2.5;
 const FLOOR_M: f64 = 110.0;
 /// The sides reach their full height over this distance.
 const SIDE_M: f64 = 640.0;
+
+/// How far the valley's sides rise above its floor, before the hills vary that.
 const RELIEF_M: f64 = 135.0;
 
 /// A river valley that runs from west to east through the origin.

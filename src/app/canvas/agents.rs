@@ -14,8 +14,11 @@ use crate::sim::{AgentState, Indicator, Snapshot};
 /// A body that is narrower than this on the screen cannot be made out, and is a dot.
 const LEAST_FIGURE_PX: f64 = 4.5;
 
-/// The radius of a dot. Cars' are longer, so that the modes differ in more than colour.
+/// The radius of the dot that stands for a distant walker or rider.
 const DOT_PX: f64 = 1.9;
+
+/// Half the length and width of a distant car. It is no circle, so that the modes differ in more
+/// than colour.
 const CAR_DOT_PX: Point = Point::new(3.4, 2.0);
 
 /// Nothing of an agent is drawn further from its centre.

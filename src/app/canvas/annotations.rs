@@ -22,6 +22,8 @@ const MESSAGE_WIDTH: f32 = 300.0;
 
 /// A signal stands this far back from its junction.
 const SIGNAL_SETBACK_M: f64 = 2.0;
+
+/// A signal's lamp is this far above the road.
 const SIGNAL_HEIGHT_M: f64 = 2.5;
 
 impl OverlayPainter {

@@ -11,8 +11,14 @@ use crate::scene::Colour;
 use crate::sim::Snapshot;
 use crate::sim::autonomy::{DriveView, Judgement};
 
-/// The cheapest sample, and one that costs the second figure more.
-const COSTS: ([u32; 2], f64) = ([0x35B779, 0x443983], 400.0);
+/// The colour of the planner's cheapest sample.
+const CHEAPEST: Colour = Colour::rgb(0x35B779);
+
+/// The colour of a sample that costs [`COST_RANGE`] more than the cheapest, or more still.
+const DEAREST: Colour = Colour::rgb(0x443983);
+
+/// The difference in cost that the samples' colours span.
+const COST_RANGE: f64 = 400.0;
 
 const RAINDROPS: u32 = 220;
 
@@ -155,11 +161,8 @@ impl OverlayPainter {
                 Judgement::Costs(cost) => line(
                     &sample.points,
                     1.2,
-                    Colour::rgb(COSTS.0[0])
-                        .mixed(
-                            Colour::rgb(COSTS.0[1]),
-                            ((cost - least) / COSTS.1).sqrt().min(1.0),
-                        )
+                    CHEAPEST
+                        .mixed(DEAREST, ((cost - least) / COST_RANGE).sqrt().min(1.0))
                         .into(),
                 ),
                 Judgement::Skids => line(&sample.points, 1.2, WARNING),

@@ -43,11 +43,19 @@ const ORBIT_RAD_PER_PX: f64 = 0.005;
 /// The eye looks at the mean height of the ground within this many pixels, so that it does not bob.
 const FOCUS_PX: f64 = 60.0;
 
-/// It keeps above the ground by this share of its distance, tilting down in these steps to do so.
+/// The eye keeps above the ground by this share of its distance from what it looks at.
 const EYE_CLEARANCE_SHARE: f64 = 0.06;
+
+/// The view is tilted towards the plan in steps of this, until the eye is clear of the ground.
 const DUCK_RAD: f64 = 0.004;
 
+/// A driver's eye is this far above the road.
 const EYE_HEIGHT_M: f64 = 1.5;
+
+/// A driver looks down from the road's own grade by this much.
+const DRIVERS_DIP: f64 = 0.06;
+
+/// How far the driver's view reaches.
 const DRIVERS_SIGHT_M: f64 = 1200.0;
 
 pub struct Canvas {
@@ -117,7 +125,10 @@ impl Canvas {
             Camera::from_eye(
                 self.view.size_px,
                 eye,
-                it.pose.direction().extend(it.grade - 0.06).normalize(),
+                it.pose
+                    .direction()
+                    .extend(it.grade - DRIVERS_DIP)
+                    .normalize(),
                 DRIVERS_SIGHT_M,
             )
         });

@@ -13,9 +13,10 @@ use crate::scene::{LABEL_PX, Palette, View};
 /// Where something is put that is behind the eye.
 const NOWHERE_PX: Point = Point::splat(-1e6);
 
-/// In 3D, a line on the ground is given a corner at least this often, and at most so many between
-/// two of its own.
+/// In 3D, a line on the ground is given a corner at least this often, to follow the ground.
 const DRAPING_PX: f64 = 12.0;
+
+/// A line is given no more corners than this between two of its own.
 const MAX_DRAPING_STEPS: f64 = 100.0;
 
 const HANDLE_RADIUS: f32 = 6.0;

@@ -4,10 +4,17 @@ use crate::geometry::wrap_angle;
 use crate::scene::Orbit;
 
 const USUAL_TILT_RAD: f64 = 1.0;
-const TILTS_RAD: [f64; 2] = [0.05, 1.45];
+
+/// The 3D view is tilted at least this far from straight down.
+const LEAST_TILT_RAD: f64 = 0.05;
+
+/// The 3D view tilts no further than this, which is just short of level.
+const MOST_TILT_RAD: f64 = 1.45;
 
 /// A move that is not a drag is all but made in about three times this.
 const GLIDE_S: f64 = 0.1;
+
+/// A move of the view is over once it is within this of its goal.
 const ARRIVED_RAD: f64 = 2e-3;
 
 #[derive(Clone, Copy, Default)]
@@ -39,7 +46,7 @@ impl Tilt {
     pub fn orbit_by(&mut self, turn_rad: f64, tilt_rad: f64) {
         if let Some(wanted) = &mut self.wanted {
             wanted.turn_rad += turn_rad;
-            wanted.tilt_rad = (wanted.tilt_rad + tilt_rad).clamp(TILTS_RAD[0], TILTS_RAD[1]);
+            wanted.tilt_rad = (wanted.tilt_rad + tilt_rad).clamp(LEAST_TILT_RAD, MOST_TILT_RAD);
         }
     }
 

@@ -11,8 +11,11 @@ use crate::geometry::Point;
 
 const BADGE_PX: f64 = 22.0;
 
-/// The arrow of the selected counter is this long, and this far from its road.
-const ARROW_PX: [f64; 2] = [60.0, 28.0];
+/// The length of the arrow that shows the selected counter's direction.
+const ARROW_LENGTH_PX: f64 = 60.0;
+
+/// The selected counter's arrow is this far from its road.
+const ARROW_ASIDE_PX: f64 = 28.0;
 
 pub struct Measure;
 
@@ -51,18 +54,18 @@ impl Behaviour for Measure {
                 .filter(|_| is_selected)
             {
                 let pose = document.roads()[&id].plan.pose_at(at_m);
-                let [length, aside] = ARROW_PX;
+
                 let corners = [
-                    [-length / 2.0, 0.0],
-                    [length / 2.0, 0.0],
-                    [length / 2.0 - 10.0, 6.0],
-                    [length / 2.0, 0.0],
-                    [length / 2.0 - 10.0, -6.0],
+                    [-ARROW_LENGTH_PX / 2.0, 0.0],
+                    [ARROW_LENGTH_PX / 2.0, 0.0],
+                    [ARROW_LENGTH_PX / 2.0 - 10.0, 6.0],
+                    [ARROW_LENGTH_PX / 2.0, 0.0],
+                    [ARROW_LENGTH_PX / 2.0 - 10.0, -6.0],
                 ];
                 for pair in corners.array_windows::<2>() {
                     overlay.line(
                         pair.iter().map(|[ahead, left]| {
-                            pose.local(ahead * pixel_m, (aside + left) * pixel_m)
+                            pose.local(ahead * pixel_m, (ARROW_ASIDE_PX + left) * pixel_m)
                         }),
                         2.5,
                         ACCENT,

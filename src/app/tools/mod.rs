@@ -27,8 +27,10 @@ use super::settings::Settings;
 use super::viewport::Viewport;
 use crate::geometry::Point;
 
-/// Two taps within both of these are a double tap.
+/// The two taps of a double tap come within this time of each other.
 const DOUBLE_TAP_S: f64 = 0.45;
+
+/// The two taps of a double tap land within this distance of each other.
 const DOUBLE_TAP_PX: f64 = 12.0;
 
 /// A press that strays no further than this is a tap.

@@ -5,9 +5,13 @@ use crate::design::{node_at, places_near};
 use crate::document::{Cover, Document, NodeId, Outline, Region, RegionId, RoadId};
 use crate::geometry::{Path, Point, polyline};
 
-/// How close the pointer must be to a handle, and to a line.
+/// How close the pointer must be to a handle.
 const HANDLE_PX: f64 = 14.0;
+
+/// How close the pointer must be to a line.
 const LINE_PX: f64 = 8.0;
+
+/// How close the pointer must be to a traveller.
 const TRAVELLER_PX: f64 = 4.0;
 
 /// Further out than this, a tap means the road, and whoever is passing would be in the way.

@@ -8,9 +8,11 @@ use eframe::egui::{Event, PointerButton, Pos2, Rect, TouchId, TouchPhase, Ui};
 use crate::app::canvas::{from_screen, is_on_canvas};
 use crate::geometry::Point;
 
-/// Two contacts are fingers if the second lands this soon, before the first has moved this far.
-/// Otherwise the one that does not move is a palm.
+/// Two contacts are both fingers only if they land within this time of each other. Otherwise the
+/// one that does not move is a palm.
 const TOGETHER_S: f64 = 0.25;
+
+/// A contact that has moved less than this is still at rest, so another may join it in a pinch.
 const RESTING_PX: f64 = 20.0;
 
 /// Positions are in pixels from the canvas's corner.

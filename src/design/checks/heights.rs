@@ -5,8 +5,10 @@ use crate::document::{Problem, ProblemKind, Road, Standard};
 
 const GRADE_TOLERANCE: f64 = 1e-4;
 
-/// A vertical curve is measured over this distance to each side, and to within this share.
+/// A vertical curve is measured over this distance to each side.
 const CURVE_BASE_M: f64 = 20.0;
+
+/// A vertical curve is measured to within this share.
 const CURVE_TOLERANCE: f64 = 0.08;
 
 pub fn grade(road: &Road, standard: Standard) -> Option<Problem> {

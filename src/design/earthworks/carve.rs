@@ -11,9 +11,10 @@ use crate::document::Structure;
 use crate::geometry::{Bounds, Point};
 use crate::terrain::Lattice;
 
-/// Under a road, the ground's mesh is lower by this and by the second figure for each metre of
-/// cell.
+/// Under a road, the ground's mesh is lowered by this, so that it does not show through.
 const BEDDING_M: f64 = 0.08;
+
+/// Under a road, the ground's mesh is lowered by this share of a cell's width as well.
 const BEDDING_IN_CELLS: f64 = 0.03;
 
 /// Beyond its toe a slope steepens by this much more, so that it comes to the ground without a

@@ -4,12 +4,16 @@
 use crate::document::{LaneUse, Road, Structure};
 use crate::geometry::{Path, Point, Vertex, wrap_angle};
 
-/// The rise or the fall of a side slope for each metre outwards: 1 in 1.5 and 1 in 2.
+/// The side of a cutting rises 1 in 1.5.
 pub const CUT_SLOPE: f64 = 1.0 / 1.5;
+
+/// The side of an embankment falls 1 in 2.
 pub const FILL_SLOPE: f64 = 1.0 / 2.0;
 
-/// The verge of a new road for motor vehicles, and of any other.
+/// The verge of a new road for motor vehicles.
 const VERGE_M: f64 = 1.5;
+
+/// The verge of an imported road, or of a path.
 const NARROW_VERGE_M: f64 = 0.5;
 
 /// A slope that would not meet the ground within this is made as steep as it must be to do so.

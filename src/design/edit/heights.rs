@@ -13,7 +13,11 @@ use crate::terrain::{Dab, Heightmap};
 
 /// A flat project that is brushed gets terrain for this far around its roads and the brush.
 const NEW_GROUND_M: f64 = 2000.0;
+
+/// The cells of the terrain that a flat project is given, unless there would be too many.
 const NEW_CELL_M: f64 = 10.0;
+
+/// The terrain that a flat project is given has at most this many cells along a side.
 const NEW_CELLS_ACROSS: f64 = 1500.0;
 
 /// Changes the sketches of roads, such as their levelling or their grade limit, and solves their

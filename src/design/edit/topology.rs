@@ -127,7 +127,7 @@ pub fn join(document: &mut Document, mut ids: [RoadId; 2]) -> Result<RoadId, Ske
     rebuild(document, vec![(id, whole)]).map(|()| id)
 }
 
-/// Makes one road of two, with the direction and the traits of the first. It is still to be
+/// Makes one road of two, with the direction and the traits of `kept`. It is still to be
 /// rebuilt.
 pub fn join_arms(
     document: &mut Document,

@@ -14,17 +14,50 @@ use self::model::Model;
 use self::solve::{Fitted, solve};
 use crate::geometry::{Point, Pose, Rounding, Spline, polyline, round_corners, wrap_angle};
 
-/// The distance between samples, in pixels, within these numbers of steps.
+/// The distance between the samples of a stroke.
 const SAMPLE_PIXELS: f64 = 2.0;
+
+/// However short a stroke is, it is sampled in this many steps.
 const MIN_STEPS: usize = 12;
+
+/// However long a stroke is, it is sampled in no more steps than this.
 const MAX_STEPS: usize = 220;
 
 /// Samples are rounded to this.
 const GRAIN_M: f64 = 1.0 / 4096.0;
 
-/// What each attempt charges for a piece, and how many times it smooths the stroke before reading
-/// its headings: at a cusp, a tremor can pass for a full turn. Most strokes need only the first.
-const ATTEMPTS: [(f64, usize); 5] = [(1.0, 0), (0.3, 0), (0.08, 0), (1.0, 4), (0.3, 20)];
+/// One way of splitting a stroke into pieces.
+struct Attempt {
+    /// A factor on the cost of a piece. The lower it is, the more pieces there are.
+    charge: f64,
+    /// How many times the stroke is smoothed before its headings are read: at a cusp, a tremor can
+    /// pass for a full turn.
+    smoothing_passes: usize,
+}
+
+/// They are tried in turn until one fits well. Most strokes need only one.
+const ATTEMPTS: [Attempt; 5] = [
+    Attempt {
+        charge: 1.0,
+        smoothing_passes: 0,
+    },
+    Attempt {
+        charge: 0.3,
+        smoothing_passes: 0,
+    },
+    Attempt {
+        charge: 0.08,
+        smoothing_passes: 0,
+    },
+    Attempt {
+        charge: 1.0,
+        smoothing_passes: 4,
+    },
+    Attempt {
+        charge: 0.3,
+        smoothing_passes: 20,
+    },
+];
 
 /// A fit whose worst miss is within this many pixels, plus half the least radius, ends the search.
 const GOOD_MISS_PIXELS: f64 = 4.0;
@@ -167,7 +200,11 @@ fn fit_at_once(stroke: &[Point], goal: Goal) -> Option<Spline> {
     let mut samples = Samples::at_scale(stroke, goal.pixel_m);
     let good_m = goal.good_miss_m();
     let mut best: Option<Fitted> = None;
-    for (charge, smoothing_passes) in ATTEMPTS {
+    for Attempt {
+        charge,
+        smoothing_passes,
+    } in ATTEMPTS
+    {
         samples.headings_rad = headings_rad(samples.points.clone(), smoothing_passes);
         let pieces = pieces::find(&samples, goal.pixel_m, charge);
         let fitted = solve(Model::join(&pieces, &samples, goal), &samples, goal);

@@ -14,15 +14,20 @@ use crate::geometry::{Point, Pose, Rule, Segment};
 /// A sample may slip along the curve far more cheaply than it may lie beside it.
 const SLIP_WEIGHT: f64 = 0.12;
 
-/// A spiral that is a metre too short costs as much as a sample that misses by this many. The
-/// margin lets that penalty settle on the safe side.
+/// A spiral that is a metre too short costs as much as a sample that misses by this many metres.
 const SPIRAL_WEIGHT: f64 = 12.0;
+
+/// Spirals are asked to be this many times their least length, so that the penalty settles on the
+/// safe side.
 const SPIRAL_MARGIN: f64 = 1.05;
 
 /// Any change of curvature costs a little, so that a hook or a kink must earn its place. A change
-/// of the second figure for each step costs about as much as a sample that misses by the first
-/// figure in steps. Beyond that the cost grows slowly, which leaves real corners sharp.
-const FAIRNESS: [f64; 2] = [0.5, 0.02];
+/// of [`FAIRNESS_TURN_RAD`] a step costs about as much as a sample that misses by this many steps.
+const FAIRNESS_MISS_STEPS: f64 = 0.5;
+
+/// Where the turn in each step changes by more than this, the cost grows slowly, which leaves real
+/// corners sharp.
+const FAIRNESS_TURN_RAD: f64 = 0.02;
 
 /// Residuals, and a column of derivatives for each of them.
 pub struct Linearised {
@@ -270,8 +275,8 @@ impl Measure {
             .segments
             .iter()
             .filter(move |slots| self == Self::Position && slots.knots[0] != slots.knots[1]);
-        let weight_m = FAIRNESS[0] * samples.step_m;
-        let scale_m = samples.step_m / FAIRNESS[1];
+        let weight_m = FAIRNESS_MISS_STEPS * samples.step_m;
+        let scale_m = samples.step_m / FAIRNESS_TURN_RAD;
         let changes = spirals.map(move |&slots| {
             let segment = model.segment(slots);
             let change = (segment.curvature_end - segment.curvature_start) * scale_m;

@@ -16,10 +16,13 @@ const STALL: f64 = 1e-2;
 /// It stops too when a step is worth less than this share of the distance between samples.
 const UNSEEN_STEPS: f64 = 0.02;
 
-/// A curve whose root mean square miss is above this many pixels is given another knot, if that
-/// leaves no more than the second figure of the cost.
+/// A curve whose root mean square miss is above this is tried with another knot.
 const CLOSE_PIXELS: f64 = 0.9;
+
+/// A new knot is kept if it leaves no more than this share of the cost.
 const WORTHWHILE_SHARE: f64 = 0.6;
+
+/// No curve is given more new knots than this.
 const MAX_SPLITS: usize = 6;
 
 const LANDED_M: f64 = 1e-7;

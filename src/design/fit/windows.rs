@@ -5,8 +5,10 @@ use super::solve::solve;
 use super::{Goal, MAX_STEPS, Samples, Tangent, fit_at_once, pieces};
 use crate::geometry::{Path, Point, Spline, polyline};
 
-/// A stroke of up to this length is fitted at once, and a longer one in windows of the second.
+/// A stroke of up to this length is fitted at once.
 pub const LONGEST_PIXELS: f64 = 1300.0;
+
+/// A stroke that is too long to fit at once is fitted in windows of this length.
 const WINDOW_PIXELS: f64 = 1150.0;
 
 /// Each window's curve is kept up to a knot within this part of it. What lies beyond was bent to

@@ -10,6 +10,8 @@ use crate::terrain::Lattice;
 /// Projecting is slow, so it is done exactly at corners this far apart, and linearly between them.
 /// The error is below a decimetre.
 const EXACT_M: f64 = 1000.0;
+
+/// On a fine grid, the corners that are projected exactly are at most this many cells apart.
 const MAX_EXACT_CELLS: usize = 32;
 
 /// A raster, and where the project's corners are in it.

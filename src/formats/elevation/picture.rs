@@ -11,8 +11,10 @@ use crate::formats::error::Fault;
 use crate::formats::source::Source;
 use crate::geometry::Point;
 
-/// What a picture is taken to be if nobody says.
+/// The width of a picture's pixel, if nobody says.
 const USUAL_PIXEL_M: f64 = 10.0;
+
+/// The range of heights from black to white, if nobody says.
 const USUAL_HEIGHTS_M: [f64; 2] = [0.0, 1000.0];
 
 /// Terrarium's red is 128 at sea level, and counts in 256 m: these reach from the deepest sea to

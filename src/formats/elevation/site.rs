@@ -12,10 +12,14 @@ const MARGIN_M: f64 = 1500.0;
 
 /// A grid that is turned against its file's is up to this many times as fine, to keep the ridges.
 const OVERSAMPLING: f64 = 3.0;
-/// It is made finer only up to this many cells, and is coarser than its file only beyond the second
-/// figure.
+
+/// A grid is made finer than its file only up to this many cells.
 const EASY_CELLS: f64 = 4e6;
+
+/// A grid is made coarser than its file only to keep within this many cells.
 const MAX_CELLS: f64 = 16e6;
+
+/// No grid has wider cells than this.
 const MAX_CELL_M: f64 = 10_000.0;
 
 /// A file's own projection becomes the project's if it is in metres, and true to within this.

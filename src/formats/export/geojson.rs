@@ -9,8 +9,10 @@ use crate::formats::error::Fault;
 use crate::geometry::{Point, polyline};
 use crate::network::{Network, Shape};
 
-/// A centimetre, in degrees and in metres.
+/// Degrees are rounded to one part in this many, which is about a centimetre.
 const PER_DEGREE: f64 = 1e7;
+
+/// Metres are rounded to one part in this many.
 const PER_METRE: f64 = 100.0;
 
 fn rounded(value: f64, per_unit: f64) -> f64 {

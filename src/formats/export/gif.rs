@@ -17,12 +17,16 @@ use crate::sim::{AgentState, Settings, Simulation};
 /// In hundredths of a second, as the format counts.
 const FRAME_CS: u16 = 6;
 
-/// The last entry of the palette leaves a pixel as it was. Before it come the modes' colours.
+/// The last entry of the palette leaves a pixel as it was.
 const UNCHANGED: u8 = 255;
+
+/// The entries of the palette that are learnt from the picture. The modes' colours follow them.
 const LEARNT_COLOURS: usize = UNCHANGED as usize - Mode::ALL.len();
 
-/// Half the least length and width of a car in the picture, and of anyone else.
+/// Half the least length and width of a car in the picture.
 const LEAST_CAR_PX: Point = Point::new(3.4, 2.0);
+
+/// Half the least length and width of a walker or a rider in the picture.
 const LEAST_PX: f64 = 1.9;
 
 const MOST_PIXELS: f64 = 4096.0 * 4096.0;

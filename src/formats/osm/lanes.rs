@@ -15,10 +15,17 @@ const MAX_LANES: usize = 24;
 /// A single lane that is used in both directions.
 const SINGLE_TRACK_M: f64 = 3.6;
 
-/// Two cars pass each other in lanes of the first width. A mapped width never makes a lane wider
-/// than the second.
-pub const CAR_LANE_M: [f64; 2] = [2.4, 5.0];
-const FOOTWAY_M: [f64; 2] = [1.2, 12.0];
+/// Two cars can just pass each other in lanes of this width.
+const NARROWEST_CAR_LANE_M: f64 = 2.4;
+
+/// A mapped width never makes a lane wider than this.
+const WIDEST_CAR_LANE_M: f64 = 5.0;
+
+/// A mapped width never makes a footway narrower than this.
+const NARROWEST_FOOTWAY_M: f64 = 1.2;
+
+/// A mapped width never makes a footway wider than this.
+const WIDEST_FOOTWAY_M: f64 = 12.0;
 
 const WAYS: [(Direction, &str); 2] = [
     (Direction::Backward, "backward"),
@@ -52,7 +59,9 @@ pub fn path(tags: &Tags, access: Modes, drive: DriveSide) -> CrossSection {
         width_m - lanes.iter().map(|it| it.width_m).sum::<f64>()
     });
     if ways.is_empty() || access.contains(Mode::Walk) {
-        lanes.push(Lane::walk(left_m.clamp(FOOTWAY_M[0], FOOTWAY_M[1])));
+        lanes.push(Lane::walk(
+            left_m.clamp(NARROWEST_FOOTWAY_M, WIDEST_FOOTWAY_M),
+        ));
     }
     CrossSection::for_side(lanes, drive)
 }
@@ -115,7 +124,8 @@ pub fn counts(tags: &Tags, class: RoadClass, notes: &mut Vec<Note>) -> [usize; 2
     };
     let is_narrow = total == Some(1)
         || total.is_none()
-            && mapped_width_m(tags).is_some_and(|width_m| width_m < 2.0 * CAR_LANE_M[0] - 0.5);
+            && mapped_width_m(tags)
+                .is_some_and(|width_m| width_m < 2.0 * NARROWEST_CAR_LANE_M - 0.5);
     match (car_direction(tags), backward, forward) {
         (Direction::Forward, ..) => [0, forward.unwrap_or(rest(backward)).max(1)],
         (Direction::Backward, ..) => [backward.unwrap_or(rest(forward)).max(1), 0],
@@ -186,9 +196,10 @@ pub fn widen_to(section: &mut CrossSection, width_m: f64) -> bool {
     let more_m = (width_m - 2.0 * section.kerb_m()) / count;
     let mut fits = true;
     for lane in section.0.iter_mut().filter(|lane| is_motor(lane)) {
-        fits &= lane.width_m + more_m >= CAR_LANE_M[0];
+        fits &= lane.width_m + more_m >= NARROWEST_CAR_LANE_M;
         lane.width_m =
-            ((lane.width_m + more_m).clamp(CAR_LANE_M[0], CAR_LANE_M[1]) * 20.0).round() / 20.0;
+            ((lane.width_m + more_m).clamp(NARROWEST_CAR_LANE_M, WIDEST_CAR_LANE_M) * 20.0).round()
+                / 20.0;
     }
     fits
 }

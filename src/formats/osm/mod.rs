@@ -52,9 +52,11 @@ use crate::geometry::Bounds;
 
 const CREDIT: &str = "© OpenStreetMap contributors";
 
-/// Background trips an hour for each kilometre of road that is open to the mode, and the most that
-/// a map opens with. Lively, and well short of what a town can carry.
+/// Background trips an hour for each kilometre of road that is open to the mode. Lively, and well
+/// short of what a town can carry.
 const TRIPS_PER_KM: [(Mode, f64); 3] = [(Mode::Car, 10.0), (Mode::Walk, 6.0), (Mode::Bike, 3.0)];
+
+/// However large a map is, it opens with no more trips an hour than this for each mode.
 const MAX_OPENING_TRIPS: f64 = 6000.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

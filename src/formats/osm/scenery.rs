@@ -13,6 +13,8 @@ use crate::geometry::{Point, polyline};
 
 /// An outline is closed by guessing only if that adds less than this share to its length.
 const MAX_GUESSED: f64 = 0.4;
+
+/// An outline in this many pieces or more is not closed by guessing.
 const MAX_FRAGMENTS: usize = 200;
 
 pub fn cover(tags: &Tags) -> Option<Cover> {

@@ -15,11 +15,17 @@ const PICTURE_LEVELS: usize = 4;
 /// the same.
 const LIGHT: DVec3 = DVec3::new(-0.66, -0.33, 0.675);
 
-/// How bright ground is in shadow, and facing the light. Level ground keeps its own colour.
-const BRIGHTNESS: [f64; 2] = [0.4, 1.14];
+/// How bright ground is in shadow. Level ground has 1, and keeps its own colour.
+const SHADOW_BRIGHTNESS: f64 = 0.4;
 
-/// Between these slopes, as the height of the normal, grass gives way to rock.
-const ROCKY: [f64; 2] = [0.86, 0.68];
+/// How bright ground is that faces the light.
+const MOST_BRIGHTNESS: f64 = 1.14;
+
+/// Ground is all grass where its unit normal is higher than this: on slopes of up to 31°.
+const ALL_GRASS_NORMAL_Z: f64 = 0.86;
+
+/// Ground is all rock where its unit normal is lower than this: on slopes of over 47°.
+const ALL_ROCK_NORMAL_Z: f64 = 0.68;
 
 /// A skirt of this many cells hides the crack beside a coarser neighbour.
 const SKIRT_CELLS: f64 = 4.0;
@@ -49,8 +55,9 @@ impl Block {
                 .position_of(index)
                 .clamp(site.area.min, site.area.max);
             let lit = patch.normal(index).dot(LIGHT).max(0.0) / LIGHT.z;
-            let half =
-                (127.5 * (BRIGHTNESS[0] + (1.0 - BRIGHTNESS[0]) * lit).min(BRIGHTNESS[1])) as u8;
+            let half = (127.5
+                * (SHADOW_BRIGHTNESS + (1.0 - SHADOW_BRIGHTNESS) * lit).min(MOST_BRIGHTNESS))
+                as u8;
             let within = (position - whole.min) / whole.size();
             MeshVertex {
                 position: (position - whole.centre())
@@ -141,7 +148,7 @@ fn pictures(patch: &Patch, key: Key) -> Vec<Vec<u8>> {
         .collect();
     let rock = |index: usize| {
         palette.solid.rock.faded(smoothstep(
-            (ROCKY[0] - patch.normal(index).z) / (ROCKY[0] - ROCKY[1]),
+            (ALL_GRASS_NORMAL_Z - patch.normal(index).z) / (ALL_GRASS_NORMAL_Z - ALL_ROCK_NORMAL_Z),
         ))
     };
     Sheet {

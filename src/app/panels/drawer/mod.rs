@@ -203,7 +203,7 @@ fn round_marks(
         .collect()
 }
 
-/// Marks the distance that the pointer is at, or else `marked_m`. Gives the first.
+/// Marks the distance that the pointer is at, or else `marked_m`. Gives the pointer's.
 fn mark(plot: &mut PlotUi, road: &Road, marked_m: Option<f64>) -> Option<f64> {
     let pointed = plot
         .pointer_coordinate()

@@ -14,13 +14,16 @@ use crate::scene::Palette;
 /// The ground is sampled this often from end to end.
 const SAMPLES: usize = 500;
 
-/// The plot shows at least this much height, and this share more than it needs.
+/// The plot shows at least this much height.
 const LEAST_RANGE_M: f64 = 16.0;
+
+/// The plot shows this share more height than the road and its ground need.
 const HEADROOM_SHARE: f64 = 0.18;
 
-/// A grade is written on each stretch that is straight to within this, and longer than the second
-/// figure.
+/// A stretch has one grade if it is straight to within this.
 const STRAIGHT_PX: f64 = 2.5;
+
+/// A stretch of one grade has that written on it if it is longer than this.
 const LABELLED_PX: f64 = 44.0;
 
 const TUNNEL: Color32 = Color32::from_rgb(166, 106, 58);

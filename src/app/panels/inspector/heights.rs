@@ -33,7 +33,7 @@ pub fn meander_toggle(ui: &mut Ui, meanders: bool) -> bool {
     toggle(ui, ui.available_width(), "Bend to save earthwork", meanders)
 }
 
-/// The settings of the selected roads, shown as those of the first.
+/// The settings of the selected roads, shown as those of `first`.
 pub fn controls(ui: &mut Ui, panel: &mut PanelContext, ids: &[RoadId], first: &Road) {
     let sketch = sketch_of(first);
     if let Some((id, levelling)) = levelling_slider(ui, sketch.levelling) {

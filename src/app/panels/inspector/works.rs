@@ -12,7 +12,11 @@ use crate::design::Quantities;
 use crate::document::{Rates, Standard};
 use crate::terrain::Brush;
 
-const BRUSH_RADII_PX: [f64; 2] = [15.0, 300.0];
+/// The radius at the left end of the brush's slider.
+const SMALLEST_BRUSH_PX: f64 = 15.0;
+
+/// The radius at the right end of the brush's slider.
+const LARGEST_BRUSH_PX: f64 = 300.0;
 
 pub fn quantities(ui: &mut Ui, quantities: Quantities, rates: &Rates) {
     fact(ui, "Cut", &volume_text(quantities.cut_m3));
@@ -95,7 +99,7 @@ pub fn standard(ui: &mut Ui, panel: &mut PanelContext) {
 pub fn brush(ui: &mut Ui, panel: &mut PanelContext) {
     const BRUSHES: [Brush; 4] = [Brush::Raise, Brush::Lower, Brush::Smooth, Brush::Flatten];
     let settings = &mut panel.settings.brush;
-    let [least_px, most_px] = BRUSH_RADII_PX;
+
     heading(ui, "Brush");
     let pressed = button_row(
         ui,
@@ -104,9 +108,9 @@ pub fn brush(ui: &mut Ui, panel: &mut PanelContext) {
     );
     settings.brush = pressed.map_or(settings.brush, |index| BRUSHES[index]);
     let radius = distance_text(settings.radius_px * panel.view.metres_per_pixel);
-    let share = (settings.radius_px - least_px) / (most_px - least_px);
+    let share = (settings.radius_px - SMALLEST_BRUSH_PX) / (LARGEST_BRUSH_PX - SMALLEST_BRUSH_PX);
     if let Some((_, share)) = Slider::new("Radius", &radius, share).show(ui, ui.available_width()) {
-        settings.radius_px = least_px + share * (most_px - least_px);
+        settings.radius_px = SMALLEST_BRUSH_PX + share * (LARGEST_BRUSH_PX - SMALLEST_BRUSH_PX);
     }
     if let Some((_, share)) = Slider::new(
         "Strength",

@@ -9,14 +9,16 @@ use crate::formats::export::Losses;
 use crate::geometry::{Path, Pose, Spline};
 use crate::network::Stretch;
 
-/// A junction takes at least this much of each road, so that no connecting road is a sliver, and no
-/// more than the share.
+/// A junction takes at least this much of each road, so that no connecting road is a sliver.
 const LEAST_TRIM_M: f64 = 0.5;
+
+/// A road's two junctions together take no more than this share of it.
 const MOST_TRIMMED: f64 = 0.96;
 
-/// A dropped lane narrows over the first figure, or the whole of a shorter road. Under the second,
-/// it merges in the junction.
+/// A dropped lane narrows over this length, or over the whole of a shorter road.
 const TAPER_M: f64 = 50.0;
+
+/// On a road that is shorter than this, a dropped lane merges in the junction.
 const SHORTEST_TAPER_M: f64 = 10.0;
 
 #[derive(Clone, Copy)]
