@@ -1,5 +1,7 @@
 //! Lines sketched streets with houses, so that a made-up scene has a town in it.
 
+use std::ops::Range;
+
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
@@ -10,6 +12,24 @@ use crate::geometry::{Bounds, OrientedBox, Path, Point, polyline};
 const SETBACK_M: f64 = 3.0;
 /// Between two houses.
 const GAP_M: f64 = 1.2;
+
+/// Half the length of a house along its street.
+const HALF_FRONTS_M: Range<f64> = 4.5..9.0;
+
+/// Half the depth of a house from its front to its back.
+const HALF_DEPTHS_M: Range<f64> = 4.5..7.0;
+
+/// Houses on main roads are this many times as large.
+const MAIN_ROAD_SCALE: f64 = 1.6;
+
+/// How far a house stands behind the setback.
+const FRONT_GARDENS_M: Range<f64> = 0.6..3.5;
+
+/// From one house to the next along a street.
+const SIDE_GARDENS_M: Range<f64> = 2.5..9.0;
+
+/// Where a house does not fit, the next is tried this much further on.
+const RETRY_M: f64 = 3.0;
 
 /// Houses along both sides of every road that has pavements.
 pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
@@ -24,16 +44,18 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
             .centre_line()
             .offset(side * (road.traits.lanes.reach_m() + SETBACK_M));
         let scale = if road.traits.class > RoadClass::Local {
-            1.6
+            MAIN_ROAD_SCALE
         } else {
             1.0
         };
         let mut at_m = 0.0;
         while at_m < frontage.length_m() {
-            let half_m =
-                Point::new(random.random_range(4.5..9.0), random.random_range(4.5..7.0)) * scale;
+            let half_m = Point::new(
+                random.random_range(HALF_FRONTS_M),
+                random.random_range(HALF_DEPTHS_M),
+            ) * scale;
             let pose = frontage.at(at_m + half_m.x).pose;
-            let back_m = half_m.y + random.random_range(0.6..3.5);
+            let back_m = half_m.y + random.random_range(FRONT_GARDENS_M);
             let house = OrientedBox {
                 centre: pose.local(0.0, side * back_m),
                 axis: pose.direction(),
@@ -44,9 +66,9 @@ pub fn houses(document: &Document, seed: u64) -> Vec<Feature> {
                 .1
                 == Structure::Ground;
             at_m += if is_on_the_ground && plots.occupy(house) {
-                2.0 * half_m.x + random.random_range(2.5..9.0)
+                2.0 * half_m.x + random.random_range(SIDE_GARDENS_M)
             } else {
-                3.0
+                RETRY_M
             };
         }
     }

@@ -38,6 +38,15 @@ const INSIDE_SHARE: f64 = 0.7;
 const SMOOTHING_ROUNDS: usize = 30;
 const HOLD_WEIGHT: f64 = 1e8;
 
+/// The shares of its move that a stroke is tried with, until one does not fold it over.
+const MOVE_SHARES: [f64; 4] = [1.0, 0.7, 0.45, 0.2];
+
+/// The line that offsets are measured from is the stroke, smoothed over at most this many steps.
+const MAX_COURSE_SMOOTHING_STEPS: f64 = 30.0;
+
+/// The slope of the regions' cost is measured over one part in this many of the smallest radius.
+const PROBES_PER_RADIUS: f64 = 20.0;
+
 pub fn touches(region: &Region, points: &[Point]) -> bool {
     let bounds = region.bounds();
     let step_m = region.peak().1 / 4.0;
@@ -66,7 +75,7 @@ pub fn deflect(points: &[Point], held: &[usize], regions: &[&Region], limit_m: f
         .collect();
     let knots = Path::through(points).knots();
     // A stroke with sharp corners can still fold over. Less of the same move does not.
-    let mut tries = [1.0, 0.7, 0.45, 0.2].into_iter().map(|share| {
+    let mut tries = MOVE_SHARES.into_iter().map(|share| {
         let moved = |(index, point): (usize, &Point)| {
             point + share * interpolate(&shifts, index as f64 / (points.len() - 1) as f64)
         };
@@ -154,7 +163,9 @@ impl<'a> Corridor<'a> {
         let positions = polyline::resample(points, steps);
         let step_m = length_m / steps as f64;
         // "Sideways" is judged on a smoother line, so that a wobble does not swing it about.
-        let course = polyline::fair(&positions, &[], |_| (largest_m / step_m).min(30.0));
+        let course = polyline::fair(&positions, &[], |_| {
+            (largest_m / step_m).min(MAX_COURSE_SMOOTHING_STEPS)
+        });
         let curvatures = polyline::curvatures(&course);
         let course = Path::through(&course);
         let held: Vec<usize> = held
@@ -241,7 +252,7 @@ impl<'a> Corridor<'a> {
     /// Each round replaces the regions' cost by a parabola that lies above it, and solves the rest
     /// exactly.
     fn smooth(&self, mut offsets_m: Vec<f64>) -> Vec<f64> {
-        let probe_m = self.smallest_m / 20.0;
+        let probe_m = self.smallest_m / PROBES_PER_RADIUS;
         let bending = 0.5 * (BEND_RADII * self.smallest_m).powi(2) / self.step_m.powi(4);
         for _ in 0..SMOOTHING_ROUNDS {
             let mut system = Banded::new(offsets_m.len());

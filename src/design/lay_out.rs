@@ -30,6 +30,16 @@ const MAX_RETRACED_SHARE: f64 = 0.7;
 /// Nodes that a road is steered through are this many least radii apart, so that it has room to.
 const NODE_SPACING_RADII: f64 = 4.0;
 
+/// A stroke must be longer than this many snapping radii to close into a loop.
+const SHORTEST_LOOP_RADII: f64 = 5.0;
+
+/// A place on a stroke is retraced only by parts that are this many half widths further along it.
+const RETRACING_KERBS: f64 = 4.0;
+
+/// To be steered through a node, a road needs this much room for each metre that it must move
+/// aside.
+const NODE_SPACING_GAPS: f64 = 8.0;
+
 /// Gives the ink too, with its ends where they were meant to be.
 pub fn lay_out(
     document: &Document,
@@ -42,8 +52,8 @@ pub fn lay_out(
     if retraces(document, &ink.points, traits.lanes.kerb_m()) {
         return Err(SketchError::Retraced);
     }
-    let can_loop =
-        polyline::length_m(&ink.points) > (TAU * shaper.goal.min_radius_m).max(5.0 * snap_m);
+    let can_loop = polyline::length_m(&ink.points)
+        > (TAU * shaper.goal.min_radius_m).max(SHORTEST_LOOP_RADII * snap_m);
     let closes = can_loop && ink.closest_approach(ink.first()).1 <= CLOSING_RADII * snap_m;
     ink.points.reverse();
     let (start, leaving) = finish(document, &mut ink, snap_m, !closes);
@@ -224,7 +234,7 @@ fn retraces(document: &Document, points: &[Point], kerb_m: f64) -> bool {
         .collect();
     let is_covered = |&probe: &usize| {
         let at_m = line.length_m() * (probe as f64 + 0.5) / PROBES as f64;
-        let apart_m = 4.0 * kerb_m;
+        let apart_m = RETRACING_KERBS * kerb_m;
         let point = line.at(at_m).pose.position;
         let others = [(0.0, at_m - apart_m), (at_m + apart_m, line.length_m())];
         roads
@@ -261,7 +271,7 @@ fn through_nodes(
         .collect();
     for (gap_m, id) in covered {
         let at_m = line.nearest(position(id)).at_m;
-        let room_m = (NODE_SPACING_RADII * reach_m).max(8.0 * gap_m);
+        let room_m = (NODE_SPACING_RADII * reach_m).max(NODE_SPACING_GAPS * gap_m);
         if stops
             .iter()
             .map(|stop| stop.0)

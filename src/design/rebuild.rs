@@ -16,6 +16,12 @@ const MAPPED_METRES_PER_PIXEL: f64 = 0.5;
 /// A stretch that comes this close to the end of its road runs to the end.
 pub const AT_END_M: f64 = 1.0;
 
+/// A stretch that is warped is sampled once a pixel, and at least this many times.
+const MIN_WARP_STEPS: f64 = 24.0;
+
+/// A stretch that is warped is sampled no more than this many times.
+const MAX_WARP_STEPS: f64 = 4000.0;
+
 /// The road's sketch. An imported road is given one that describes it as it is.
 pub fn sketch_of(road: &Road) -> Sketch {
     road.sketch.as_deref().cloned().unwrap_or_else(|| Sketch {
@@ -89,7 +95,8 @@ pub fn warped(
     let [from_m, to_m] = span_m;
     let shaper = Shaper::new(document, &sketch, &road.traits).heedless_of_regions();
     let line: Path = road.plan.slice(from_m, to_m).path(|_| 0.0);
-    let steps = ((to_m - from_m) / shaper.goal.pixel_m).clamp(24.0, 4000.0) as usize;
+    let steps =
+        ((to_m - from_m) / shaper.goal.pixel_m).clamp(MIN_WARP_STEPS, MAX_WARP_STEPS) as usize;
     let moved = (0..=steps)
         .map(|step| (to_m - from_m) * step as f64 / steps as f64)
         .map(|at_m| line.at(at_m).pose.position + shift(from_m + at_m));

@@ -24,6 +24,12 @@ const ROUNDNESS: f64 = 0.35;
 const RING_LANE_M: f64 = 5.0;
 const RING_KMH: f64 = 30.0;
 
+/// How many times a stroke goes round if it is meant as a ring.
+const RING_TURNS: std::ops::Range<f64> = 0.85..1.5;
+
+/// A ring is meant for a junction that is within this share of its radius from its middle.
+const OFF_CENTRE_RADII: f64 = 0.6;
+
 pub struct Ring {
     pub node: NodeId,
     pub plan: Spline,
@@ -56,7 +62,7 @@ impl Ring {
             .iter()
             .all(|point| (point.distance(middle) / radius_m - 1.0).abs() < ROUNDNESS);
         if !(is_round
-            && (0.85..1.5).contains(&(turned_rad.abs() / TAU))
+            && RING_TURNS.contains(&(turned_rad.abs() / TAU))
             && radius_m <= RADII_M.end().max(SMALL_PIXELS * pixel_m))
         {
             return None;
@@ -65,7 +71,7 @@ impl Ring {
         let nodes = roads_near(document, Bounds::around(middle, radius_m))
             .flat_map(|near| End::BOTH.map(|end| near.road.node(end)));
         let node = nodes
-            .filter(|node| gap_m(node) < 0.6 * radius_m && suits(document, *node))
+            .filter(|node| gap_m(node) < OFF_CENTRE_RADII * radius_m && suits(document, *node))
             .min_by(|a, b| gap_m(a).total_cmp(&gap_m(b)))?;
         Some(Self::new(
             document,

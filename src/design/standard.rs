@@ -28,6 +28,15 @@ const AASHTO_FRICTION: [(f64, f64); 11] = [
     (120.0, 0.09),
 ];
 
+/// A crest's K is the square of the sight distance over this, which is 200 (√eye + √object)².
+const AASHTO_CREST_DIVISOR_M: f64 = 658.0;
+
+/// The steepest grade of a motorway, under a standard that sets one.
+const STEEPEST_MOTORWAY: f64 = 0.04;
+
+/// The steepest grade of any road but a motorway, under a standard that sets one.
+const STEEPEST_OTHER_ROAD: f64 = 0.08;
+
 /// One of DMRB's limits, by design speed.
 struct DmrbLimit {
     /// At each of [`DMRB_SPEEDS_KMH`].
@@ -105,7 +114,7 @@ impl Limits {
                 [
                     radius_m,
                     sight_m,
-                    sight_m.powi(2) / 658.0,
+                    sight_m.powi(2) / AASHTO_CREST_DIVISOR_M,
                     sight_m.powi(2) / (120.0 + 3.5 * sight_m),
                 ]
             }
@@ -151,9 +160,9 @@ impl Limits {
 /// The steepest grade that the standard allows, where it has a limit of its own.
 pub fn steepest_grade(standard: Standard, traits: &RoadTraits) -> Option<f64> {
     let limit = if traits.class == RoadClass::Motorway {
-        0.04
+        STEEPEST_MOTORWAY
     } else {
-        0.08
+        STEEPEST_OTHER_ROAD
     };
     (standard == Standard::Dmrb && traits.lanes.has(LaneUse::Car)).then_some(limit)
 }

@@ -25,6 +25,18 @@ const SWING_RADII: f64 = 9.0;
 /// A road remembers its stroke to within this.
 pub const GUIDE_TOLERANCE_PIXELS: f64 = 0.2;
 
+/// The tail of a short stroke is no more than this share of it.
+const MAX_TAIL_SHARE: f64 = 0.2;
+
+/// The heading with which a stroke arrives is measured over this many snapping radii.
+const ARRIVAL_RADII: f64 = 1.5;
+
+/// The heading with which a short stroke arrives is measured over no more than this share of it.
+const MAX_ARRIVAL_SHARE: f64 = 0.1;
+
+/// Tidying one end takes in no more than this share of a stroke, which leaves the other end alone.
+const MAX_END_SHARE: f64 = 0.9;
+
 /// A stroke at fine, even steps.
 #[derive(Clone)]
 pub struct Ink {
@@ -70,7 +82,7 @@ impl Ink {
     }
 
     fn tail_start(&self) -> usize {
-        self.points.len() - 1 - self.steps_in(TAIL_RADII * self.snap_m, 0.2)
+        self.points.len() - 1 - self.steps_in(TAIL_RADII * self.snap_m, MAX_TAIL_SHARE)
     }
 
     /// The point of the tail that comes closest to `target`, and how close it comes.
@@ -146,12 +158,12 @@ impl Ink {
     }
 
     fn arrival_steps(&self) -> usize {
-        self.steps_in(1.5 * self.snap_m, 0.1)
+        self.steps_in(ARRIVAL_RADII * self.snap_m, MAX_ARRIVAL_SHARE)
     }
 
     fn ease_to(&mut self, target: Point) {
         let shift = target - self.last();
-        let steps = self.steps_in(BLEND_RATIO * shift.length(), 0.9);
+        let steps = self.steps_in(BLEND_RATIO * shift.length(), MAX_END_SHARE);
         for (back, point) in self.points.iter_mut().rev().take(steps).enumerate() {
             // The first half of the ease: gentle where it begins, and straight at the end.
             *point += shift * 2.0 * smoothstep(0.5 - 0.5 * back as f64 / steps as f64);
@@ -161,7 +173,8 @@ impl Ink {
     /// If the stroke ends on its own earlier course, as a P does, carries it just across, so that
     /// the fitted curve is sure to cross itself there. Says whether it did.
     pub fn cross_own_course(&mut self) -> bool {
-        let body = &self.points[..self.points.len() - self.steps_in(TAIL_RADII * self.snap_m, 0.9)];
+        let body = &self.points
+            [..self.points.len() - self.steps_in(TAIL_RADII * self.snap_m, MAX_END_SHARE)];
         let body = Path::through(body);
         let nearest = body.nearest(self.last());
         let before = body.at(nearest.at_m - self.snap_m);

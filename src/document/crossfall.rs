@@ -17,10 +17,13 @@ const LIFTING_ENDS: f64 = 7.0;
 /// The lean changes over the distance that is driven in this time.
 const RUN_OFF_S: f64 = 2.0;
 
+/// A bend's superelevation, as a fraction, is its V²/R in (km/h)² per metre over this.
+const DEMAND_PER_SUPERELEVATION: f64 = 282.8;
+
 /// The rise for each metre outwards, to the left and to the right.
 fn slopes(speed_kmh: f64, curvature: f64, most: f64) -> [f64; 2] {
     let demand = speed_kmh.powi(2) * curvature.abs();
-    let superelevation = (demand / 282.8).clamp(CROWN, most);
+    let superelevation = (demand / DEMAND_PER_SUPERELEVATION).clamp(CROWN, most);
     let lifted = ((demand - LIFTING_BEGINS) / (LIFTING_ENDS - LIFTING_BEGINS)).clamp(0.0, 1.0);
     let inner = -superelevation;
     let outer = -CROWN + lifted * (superelevation + CROWN);

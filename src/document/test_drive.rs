@@ -9,6 +9,18 @@ use crate::geometry::Point;
 pub const MAX_HAZARDS_PER_KM: f64 = 50.0;
 pub const MAX_SENSORS: usize = 12;
 
+/// The share of their range that sensors have at night.
+const SIGHT_AT_NIGHT: f64 = 0.8;
+
+/// The share of their range that sensors owe to full daylight.
+const SIGHT_FROM_DAYLIGHT: f64 = 0.2;
+
+/// The share of their speed that drivers keep at night.
+const PACE_AT_NIGHT: f64 = 0.95;
+
+/// The share of their speed that drivers owe to full daylight.
+const PACE_FROM_DAYLIGHT: f64 = 0.05;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Weather {
@@ -43,25 +55,31 @@ impl Conditions {
 
     /// A factor on the friction of tyres.
     pub fn grip(self) -> f64 {
-        self.by_weather([0.62, 0.9])
+        match self.weather {
+            Weather::Dry => 1.0,
+            Weather::Rain => 0.62,
+            Weather::Fog => 0.9,
+        }
     }
 
     /// A factor on the range of sensors.
     pub fn sight(self) -> f64 {
-        self.by_weather([0.7, 0.35]) * (0.8 + 0.2 * self.daylight())
+        let by_weather = match self.weather {
+            Weather::Dry => 1.0,
+            Weather::Rain => 0.7,
+            Weather::Fog => 0.35,
+        };
+        by_weather * (SIGHT_AT_NIGHT + SIGHT_FROM_DAYLIGHT * self.daylight())
     }
 
     /// A factor on the speed that ordinary drivers choose.
     pub fn pace(self) -> f64 {
-        self.by_weather([0.88, 0.72]) * (0.95 + 0.05 * self.daylight())
-    }
-
-    fn by_weather(self, [rain, fog]: [f64; 2]) -> f64 {
-        match self.weather {
+        let by_weather = match self.weather {
             Weather::Dry => 1.0,
-            Weather::Rain => rain,
-            Weather::Fog => fog,
-        }
+            Weather::Rain => 0.88,
+            Weather::Fog => 0.72,
+        };
+        by_weather * (PACE_AT_NIGHT + PACE_FROM_DAYLIGHT * self.daylight())
     }
 }
 

@@ -25,6 +25,12 @@ const MAPPED_REACH_M: f64 = 8.0;
 /// The ground is looked at this often across the road.
 const PROBE_M: f64 = 1.5;
 
+/// A slope may shape the ground for this many times its reach.
+const TOE_MARGIN_RATIO: f64 = 1.2;
+
+/// Even a slope with no reach may shape the ground for this far.
+const TOE_MARGIN_M: f64 = 3.0;
+
 /// The side slope from one edge of the formation.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Side {
@@ -59,7 +65,7 @@ impl Section {
 
 /// A slope is carried on a little beyond its toe, which was found on ground that is not smoothed.
 pub fn with_margin_m(reach_m: f64) -> f64 {
-    1.2 * reach_m + 3.0
+    TOE_MARGIN_RATIO * reach_m + TOE_MARGIN_M
 }
 
 /// What all sections of one road share. Pairs are for the left and the right.

@@ -32,6 +32,9 @@ const DRAG_RATIO: f64 = 4.0;
 /// A roundabout has this much ring for each metre of its arms' widths.
 const RING_PER_WIDTH: f64 = 2.6;
 
+/// A drag bends a road all the way to a pin or an end that is within this many times its reach.
+const STUB_REACHES: f64 = 1.5;
+
 /// Drags the point at `at_m` of a road by `shift`. At least `reach_m` to each side follows, but
 /// nothing beyond a junction or a pin.
 pub fn drag_point(
@@ -62,7 +65,7 @@ pub fn drag_point(
         .fold(road.length_m(), f64::min);
     // A short remainder is bent as well, rather than left as a stub of the old curve.
     let span_m = [(before_m, -reach_m), (after_m, reach_m)].map(|(limit_m, by_m)| {
-        if (limit_m - at_m).abs() < 1.5 * reach_m {
+        if (limit_m - at_m).abs() < STUB_REACHES * reach_m {
             limit_m
         } else {
             at_m + by_m

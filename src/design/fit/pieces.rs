@@ -18,6 +18,9 @@ const HOPELESS: f64 = 600.0;
 /// The fewest steps in a piece: enough to determine a spiral.
 const MIN_STEPS: usize = 4;
 
+/// An error that a hand's wobble explains costs this share of any other.
+const WOBBLE_COST_SHARE: f64 = 0.01;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Line,
@@ -187,7 +190,7 @@ pub fn find(samples: &Samples, pixel_m: f64, charge: f64) -> Vec<Piece> {
             for (shape, error) in Shape::ALL.into_iter().zip(errors) {
                 let error = error * step_pixels.powi(3);
                 // Wobble is nearly free. What it still costs puts each join in its best place.
-                let miss = (error - wobble).max(0.0) + 0.01 * error;
+                let miss = (error - wobble).max(0.0) + WOBBLE_COST_SHARE * error;
                 let cost = costs[first] + miss + shape.charge() * charge;
                 if cost < costs[end] {
                     costs[end] = cost;

@@ -29,6 +29,9 @@ const FAIRNESS_MISS_STEPS: f64 = 0.5;
 /// corners sharp.
 const FAIRNESS_TURN_RAD: f64 = 0.02;
 
+/// An error in the heading at the end counts as the miss that it would make over this many steps.
+const END_LEVER_STEPS: f64 = 10.0;
+
 /// Residuals, and a column of derivatives for each of them.
 pub struct Linearised {
     pub residuals: DVector<f64>,
@@ -220,7 +223,7 @@ impl Measure {
             Self::End => {}
         }
         let spot = curve.spot(1.0);
-        let lever_m = 10.0 * samples.step_m;
+        let lever_m = END_LEVER_STEPS * samples.step_m;
         let miss = spot.part.end.position
             - if self == Self::End {
                 samples.end

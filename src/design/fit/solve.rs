@@ -27,6 +27,15 @@ const MAX_SPLITS: usize = 6;
 
 const LANDED_M: f64 = 1e-7;
 
+/// After a step that does not lower the cost, the damping is multiplied by this.
+const DAMPING_RISE: f64 = 5.0;
+
+/// After a step that lowers the cost, the damping is divided by this.
+const DAMPING_FALL: f64 = 8.0;
+
+/// A curve may be this many times as long as its stroke before the rest counts as a detour.
+const FREE_LENGTH_RATIO: f64 = 1.05;
+
 pub struct Fitted {
     pub spline: Spline,
     /// The furthest that any sample lies from the curve.
@@ -58,7 +67,7 @@ pub fn solve(mut model: Model, samples: &Samples, goal: Goal) -> Option<Fitted> 
     }
     let drawn_m = samples.step_m * samples.headings_rad.len() as f64;
     // A curve can pass close to every sample and still make a detour between two of them.
-    let detour_m = spline.length_m() - 1.05 * drawn_m;
+    let detour_m = spline.length_m() - FREE_LENGTH_RATIO * drawn_m;
     if detour_m > drawn_m {
         return None;
     }
@@ -115,7 +124,7 @@ fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: u
         let downhill = -(&system.gradients * &system.residuals);
         let mut tries = (0..10).filter_map(|_| {
             let tried = damping;
-            damping *= 5.0;
+            damping *= DAMPING_RISE;
             let moved = stepped(model, &damped(&normal, tried).cholesky()?.solve(&downhill));
             Some((measure.cost(&moved, samples), moved, tried))
         });
@@ -123,7 +132,7 @@ fn descend(model: &mut Model, samples: &Samples, measure: Measure, iterations: u
             return;
         };
         *model = moved;
-        damping = (tried / 8.0).max(1e-10);
+        damping = (tried / DAMPING_FALL).max(1e-10);
         let unseen = measure == Measure::Position
             && cost - new_cost
                 < (UNSEEN_STEPS * samples.step_m).powi(2) * samples.points.len() as f64;

@@ -18,6 +18,9 @@ const KEPT_SHARE: std::ops::Range<f64> = 0.84..0.94;
 /// A stroke with no more pieces than this is a long line or sweep, which seams would only spoil.
 const PLAIN_PIECES: usize = 4;
 
+/// The place on the stroke where the next window begins is looked for in this share of a window.
+const SEAM_SEARCH_SHARE: f64 = 0.12;
+
 pub fn fit(stroke: &[Point], goal: Goal) -> Option<Spline> {
     fit_plain(stroke, goal).or_else(|| fit_in_windows(&Path::through(stroke), goal))
 }
@@ -67,10 +70,10 @@ fn fit_in_windows(stroke: &Path, mut goal: Goal) -> Option<Spline> {
             let kept_m = knots_m.last().unwrap_or(KEPT_SHARE.end * length_m);
             start = part.pose_at(kept_m).position;
             goal.start = Some(Tangent::at(&part, kept_m));
-            let near_m = window_m * (kept_m / length_m - 0.06);
+            let near_m = window_m * (kept_m / length_m - SEAM_SEARCH_SHARE / 2.0);
             from_m += near_m
                 + window
-                    .slice(near_m, near_m + 0.12 * window_m)
+                    .slice(near_m, near_m + SEAM_SEARCH_SHARE * window_m)
                     .nearest(start)
                     .at_m;
             part = part.slice(0.0, kept_m);

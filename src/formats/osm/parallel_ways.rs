@@ -39,6 +39,15 @@ const MEDIAN_M: f64 = 10.0;
 /// Neighbours that are nearer than this share of their width are not side by side, but forking.
 const FORKING: f64 = 0.6;
 
+/// However far apart two nodes of a way are, there are no more samples than this between them.
+const MAX_SAMPLES_PER_STEP: f64 = 500.0;
+
+/// A street is narrowed if it overlaps its neighbour by more than this.
+const LEAST_OVERLAP_M: f64 = 0.05;
+
+/// A street that is narrowed gives up this much more than the overlap, to leave a gap.
+const SPARE_M: f64 = 0.1;
+
 /// A point on a run, with the direction of the run there.
 #[derive(Clone, Copy)]
 struct Sample {
@@ -110,7 +119,9 @@ fn samples(index: usize, run: &Run) -> impl Iterator<Item = Sample> {
     run.spots.windows(2).flat_map(move |pair| {
         let from = pair[0].1;
         let to = pair[1].1;
-        let count = (from.distance(to) / SAMPLE_SPACING_M).ceil().min(500.0);
+        let count = (from.distance(to) / SAMPLE_SPACING_M)
+            .ceil()
+            .min(MAX_SAMPLES_PER_STEP);
         let along = (to - from).normalize_or_zero();
         (0..count as usize).map(move |step| Sample {
             position: from.lerp(to, (step as f64 + 0.5) / count),
@@ -276,8 +287,8 @@ fn adapt(
         short_m = short_m.max(gaps_m.get(gaps_m.len() / 3).map_or(0.0, |gap_m| -gap_m));
     }
     // Each of the two streets gives up half of the overlap, and as much on its other side.
-    if short_m > 0.05 && mapped_width_m(tags).is_none() {
-        let width_m = 2.0 * traits.lanes.kerb_m() - short_m - 0.1;
+    if short_m > LEAST_OVERLAP_M && mapped_width_m(tags).is_none() {
+        let width_m = 2.0 * traits.lanes.kerb_m() - short_m - SPARE_M;
         widen_to(&mut traits.lanes, width_m);
         notes.push(Note::Narrowed);
     }
