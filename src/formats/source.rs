@@ -326,6 +326,6 @@ fn largest_member(packed: &[u8], name: &mut Option<String>) -> Result<Vec<u8>, F
     let member = archive
         .by_index(largest.unwrap_or(0))
         .map_err(Fault::damaged)?;
-    *name = Some(member.name().to_owned());
+    *name = Some(member.name().map_err(Fault::damaged)?.into_owned());
     read_all(member)
 }
