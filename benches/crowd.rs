@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use divan::Bencher;
 use divan::counter::ItemsCount;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use roadsketch::{Network, Settings, Simulation};
 use serde_json::json;
 

@@ -202,7 +202,7 @@ mod tests {
     use std::f64::consts::{FRAC_PI_4, SQRT_2};
 
     use geo::Intersects;
-    use rand::{Rng, SeedableRng};
+    use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
     use super::*;

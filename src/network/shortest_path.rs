@@ -190,7 +190,7 @@ impl<C: Cost, V: Copy + Default> ShortestPaths<C, V> {
 mod tests {
     use std::ops::Add;
 
-    use rand::{Rng, SeedableRng};
+    use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
     use super::*;

@@ -1,7 +1,7 @@
 //! Random use of the whole editor.
 
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::*;

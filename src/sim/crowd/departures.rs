@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::I64Vec2;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,6 +1,6 @@
 //! When the trips of one flow fall due, and which walkers go together.
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 use smallvec::SmallVec;
 

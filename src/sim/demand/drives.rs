@@ -1,6 +1,6 @@
 //! Chooses the ends, the vehicle and the route of a trip along the lanes.
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::trip::{

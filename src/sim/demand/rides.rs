@@ -1,7 +1,7 @@
 //! Plans a rider's trip: on lanes, over open ground, by both in stages, or by scooter on the
 //! pavements.
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::drives::lane_route;

@@ -2,7 +2,7 @@
 //! edges of the map.
 
 use glam::IVec2;
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 use rustc_hash::FxHashMap;
 

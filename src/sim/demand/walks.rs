@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::trip::{

@@ -1,6 +1,6 @@
 //! Real maps, from the folder that `ROADSKETCH_DATA` names, held against their own nodes and ways.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,6 +1,6 @@
 //! Debris and potholes at random places along a route.
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use crate::document::{Hazard, HazardKind};

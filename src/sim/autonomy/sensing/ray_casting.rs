@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use crate::document::Sensor;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use glam::Vec2;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use crate::document::{Mode, WalkerModel};

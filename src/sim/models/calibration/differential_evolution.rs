@@ -1,7 +1,7 @@
 //! The least of a function in the unit cube, by differential evolution (Storn and Price 1997,
 //! rand/1/bin).
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
 

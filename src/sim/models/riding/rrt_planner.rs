@@ -1,7 +1,7 @@
 //! A cyclist's local plan by a rapidly exploring random tree (RRT) of short rides (Rosman 2015,
 //! 4.2.2).
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use smallvec::{SmallVec, smallvec};
 
