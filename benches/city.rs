@@ -55,17 +55,16 @@ fn recompile_with_one_more_street(bencher: Bencher) {
 /// must be a large one.
 #[divan::bench(args = [53, 0], sample_count = 6, sample_size = 1)]
 fn drive_50000_vehicles(bencher: Bencher, trips_per_s: u32) {
-    let (mut city, mut settings) = (city(), Settings::default());
+    let mut city = city();
+    let mut settings = Settings::default();
     for (mode, per_hour) in [(Mode::Car, 190_000.0), (Mode::Walk, 0.0), (Mode::Bike, 0.0)] {
         city.set_trips_per_hour(mode, per_hour);
     }
     settings.step_s = 0.5;
-    let (network, pool) = (
-        Arc::new(Network::compile(&city)),
-        rayon::ThreadPoolBuilder::new()
-            .build()
-            .expect("the threads start"),
-    );
+    let network = Arc::new(Network::compile(&city));
+    let pool = rayon::ThreadPoolBuilder::new()
+        .build()
+        .expect("the threads start");
     let mut simulation = Simulation::new(network.clone(), &city, settings);
     while simulation.report().mode(Mode::Car).active < 50_500 {
         assert!(

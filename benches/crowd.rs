@@ -23,7 +23,8 @@ fn main() {
 #[divan::bench(sample_count = 10)]
 fn counterflow_of_5000(bencher: Bencher) {
     let flow = |walker: i32| {
-        let (x, y) = (walker % 71, walker / 71);
+        let x = walker % 71;
+        let y = walker / 71;
         json!({
             "mode": "walk",
             "from": [x, y],
@@ -39,13 +40,11 @@ fn counterflow_of_5000(bencher: Bencher) {
         "flows": (0..5000).map(flow).collect::<Vec<_>>(),
     });
     let document = common::scripted(&script);
-    let (network, pool) = (
-        Arc::new(Network::compile(&document)),
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .expect("a thread starts"),
-    );
+    let network = Arc::new(Network::compile(&document));
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .expect("a thread starts");
     let set_out = || {
         let mut simulation = Simulation::new(network.clone(), &document, Settings::default());
         pool.install(|| simulation.step());
@@ -60,21 +59,17 @@ fn counterflow_of_5000(bencher: Bencher) {
 /// Each sample has other obstacles, spread over the whole of the run.
 #[divan::bench(sample_count = 300)]
 fn hurry_past_30_obstacles(bencher: Bencher) {
-    let (task, mut random) = (
-        hurry::Task {
-            length_m: 60.0,
-            speeds_ms: [0.0; 2],
-            top_ms: 4.0,
-            acceleration_ms2: 1.2,
-        },
-        rand_pcg::Pcg32::seed_from_u64(1),
-    );
+    let task = hurry::Task {
+        length_m: 60.0,
+        speeds_ms: [0.0; 2],
+        top_ms: 4.0,
+        acceleration_ms2: 1.2,
+    };
+    let mut random = rand_pcg::Pcg32::seed_from_u64(1);
     let mut obstacle = move || {
-        let (at_m, at_s) = (
-            random.random_range(1.0..57.0),
-            random.random_range(0.0..25.0),
-        );
-        hurry::Blocked {
+        let at_m = random.random_range(1.0..57.0);
+        let at_s = random.random_range(0.0..25.0);
+        hurry::Obstacle {
             span_m: [at_m, at_m + 2.5],
             span_s: [at_s, at_s + 1.5],
         }

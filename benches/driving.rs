@@ -65,10 +65,8 @@ fn ten_seconds_of_400_test_vehicles(bencher: Bencher) {
     document.set_trips_per_hour(Mode::Car, 3000.0);
     let mut simulation = begun(&document);
     for (y_m, place) in lines_m().flat_map(|y_m| (0..40).map(move |place| (y_m, place))) {
-        let (x_m, side) = (
-            200.0 * f64::from(place / 4) - 80.0 + 30.0 * f64::from(place % 2),
-            if place % 4 < 2 { -4.9 } else { 4.9 },
-        );
+        let x_m = 200.0 * f64::from(place / 4) - 80.0 + 30.0 * f64::from(place % 2);
+        let side = if place % 4 < 2 { -4.9 } else { 4.9 };
         simulation.test_drive(
             &document,
             [x_m, y_m + side],

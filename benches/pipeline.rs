@@ -64,7 +64,8 @@ fn simulate_ten_minutes(bencher: Bencher) {
 #[divan::bench]
 fn fit_a_stroke_among_20_regions(bencher: Bencher) {
     let regions = (0..20).map(|index| {
-        let (x, y) = (45.0 * f64::from(index) - 430.0, 70.0 * (2.4 * f64::from(index)).sin());
+        let x = 45.0 * f64::from(index) - 430.0;
+        let y = 70.0 * (2.4 * f64::from(index)).sin();
         let weight = if index % 3 == 0 { 0.6 } else { -0.8 };
         match index % 2 {
             0 => json!({"circle": {"centre": [x, y], "radius_m": 45}, "weight": weight}),
@@ -74,10 +75,8 @@ fn fit_a_stroke_among_20_regions(bencher: Bencher) {
             }),
         }
     });
-    let (document, stroke) = (
-        scripted(&json!({"regions": regions.collect::<Vec<_>>()})),
-        winding(300),
-    );
+    let document = scripted(&json!({"regions": regions.collect::<Vec<_>>()}));
+    let stroke = winding(300);
     bencher.bench(|| document.clone().sketch(&stroke));
 }
 

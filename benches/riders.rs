@@ -57,7 +57,8 @@ fn on_streets(bencher: Bencher) {
 #[divan::bench(sample_count = 5, sample_size = 1)]
 fn in_the_open(bencher: Bencher) {
     let flow = |rider: i32| {
-        let (x, row) = (5 * (rider % 100), rider / 100);
+        let x = 5 * (rider % 100);
+        let row = rider / 100;
         json!({
             "mode": if rider % 4 == 0 { "scooter" } else { "bike" },
             "from": [x, 5 * row],

@@ -11,7 +11,7 @@
 //! | [`Link`] | A part of a track, which is either a storage link or a conflict area |
 //! | storage link | A link on which one may stand and queue without being in anyone else's way |
 //! | conflict area | A link with conflicts, entered only with a reservation as far as the next storage link |
-//! | [`SweptPath`] | What a lorry or a bus covers on a track, which is more than a car does |
+//! | swept path | What a lorry or a bus covers on a track, which is more than a car does |
 //! | open [`Ground`] | A square, or the room round an obstacle, where people move freely and not on tracks |
 //!
 //! This file has the immutable [`Network`] and its plain queries. Each folder adds the queries of
@@ -32,7 +32,6 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-pub use conflicts::SweptPath;
 pub use disjoint_sets::Parts;
 #[cfg(feature = "gui")]
 pub use model::Signals;
@@ -42,7 +41,7 @@ pub use model::{
     RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
     WALKER_SLACK_M,
 };
-pub use pedestrian::{Cut, Ground, Heed, POST_M, Portal, Ride, Spot, Stride, Walk};
+pub use pedestrian::{Cut, Ground, Heed, POST_M, Ride, Spot, Stride, Walk};
 #[cfg(feature = "gui")]
 pub use routing::Reached;
 pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};

@@ -18,9 +18,9 @@ const READING_PERIOD: Duration = Duration::from_millis(500);
 /// The streets of a newly opened project are filled for no longer than this before it is shown.
 const WARM_UP_WAIT: Duration = Duration::from_millis(700);
 
-/// A frame is published at least this often, even if the simulation cannot keep up, and no more
-/// often than the second figure.
+/// A frame is published at least this often, even if the simulation cannot keep up.
 const LONGEST_BURST: Duration = Duration::from_millis(50);
+/// It is published no more often than this.
 const SHORTEST_WAIT: Duration = Duration::from_millis(8);
 
 /// An edit waits this long for its routing tables. After that, traffic goes on over the old network
@@ -231,8 +231,9 @@ impl Worker {
                 }
             }
             (Order::Edit(network, document), Some(_)) => {
-                let ((done, is_done), prepared, demand) =
-                    (mpsc::channel(), network.clone(), document.demand.clone());
+                let (done, is_done) = mpsc::channel();
+                let prepared = network.clone();
+                let demand = document.demand.clone();
                 thread::spawn(move || {
                     Mode::ALL
                         .into_iter()
@@ -244,16 +245,15 @@ impl Worker {
                 self.take_the_edit(PREPARING_WAIT);
             }
             (Order::Open(network, document) | Order::Edit(network, document), _) => {
-                let (mut simulation, began) = (
-                    Simulation::new(network, &document, Settings::default()),
-                    Instant::now(),
-                );
+                let mut simulation = Simulation::new(network, &document, Settings::default());
+                let began = Instant::now();
                 simulation.measure(Memory::Recent, &document.counters);
                 simulation.warm_up(&document, || began.elapsed() < WARM_UP_WAIT);
                 simulation.drive_anew(&document.test_drive);
                 self.test_trip = (document.test_drive.stops, document.test_drive.vehicle);
-                (self.due_s, self.simulation, self.edit) =
-                    (simulation.time_s(), Some(simulation), None);
+                self.due_s = simulation.time_s();
+                self.simulation = Some(simulation);
+                self.edit = None;
                 self.publish(None);
             }
         }
@@ -280,12 +280,10 @@ impl Worker {
     }
 
     fn catch_up(&mut self) {
-        let (Some(simulation), began) = (
-            self.simulation.as_mut().filter(|_| self.speed > 0.0),
-            Instant::now(),
-        ) else {
+        let Some(simulation) = self.simulation.as_mut().filter(|_| self.speed > 0.0) else {
             return;
         };
+        let began = Instant::now();
         simulation.set_detailed_area(self.attention.detailed_area);
         simulation.press_keys(self.attention.keys);
         let from_s = simulation.time_s();
@@ -304,7 +302,8 @@ impl Worker {
         let Some(simulation) = &self.simulation else {
             return;
         };
-        let (frame, report) = (Arc::new(simulation.frame()), simulation.report());
+        let frame = Arc::new(simulation.frame());
+        let report = simulation.report();
         let watch = self
             .attention
             .agent

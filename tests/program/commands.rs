@@ -25,7 +25,8 @@ fn info_describes_roads_that_run_from_junction_to_junction() {
     };
     assert_eq!(list(&info["roads"]).len(), 4);
     for road in list(&info["roads"]) {
-        let (length_m, heading_rad) = (number(&road["length_m"]), number(&road["heading_rad"]));
+        let length_m = number(&road["length_m"]);
+        let heading_rad = number(&road["heading_rad"]);
         let end = [
             number(&road["start"][0]) + length_m * heading_rad.cos(),
             number(&road["start"][1]) + length_m * heading_rad.sin(),

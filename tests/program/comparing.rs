@@ -5,7 +5,8 @@ use super::*;
 const SHORT: &str = "--duration 900";
 
 fn with_the_bypass() -> Desk {
-    let (desk, root) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let desk = Desk::new();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     desk.copy(&root.join("maps/high-street.json"), "town.json");
     let script = std::fs::read_to_string(root.join("examples/high-street-bypass.json")).unwrap();
     desk.write(

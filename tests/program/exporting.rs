@@ -24,18 +24,17 @@ impl Element {
 }
 
 fn elements(text: &str) -> Vec<Element> {
-    let (mut reader, mut all, mut open) = (
-        quick_xml::Reader::from_str(text),
-        Vec::<Element>::new(),
-        vec![0],
-    );
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut all = Vec::<Element>::new();
+    let mut open = vec![0];
     let plain = |raw: &[u8]| {
         quick_xml::escape::unescape(std::str::from_utf8(raw).unwrap())
             .unwrap()
             .into_owned()
     };
     loop {
-        let (event, parent) = (reader.read_event().unwrap(), open[open.len() - 1]);
+        let event = reader.read_event().unwrap();
+        let parent = open[open.len() - 1];
         match &event {
             Event::Start(tag) | Event::Empty(tag) => {
                 open.extend(matches!(event, Event::Start(_)).then_some(all.len()));
@@ -136,20 +135,16 @@ fn a_connecting_road_ends_in_the_middle_of_the_lane_that_it_names() {
         .enumerate()
         .filter(|it| it.1.name == "paramPoly3")
     {
-        let (start, (sine, cosine)) = (
-            &all[curve.parent],
-            all[curve.parent].number("hdg").sin_cos(),
-        );
+        let start = &all[curve.parent];
+        let (sine, cosine) = all[curve.parent].number("hdg").sin_cos();
         let [u_m, v_m] = ["U", "V"].map(|axis| {
             ["b", "c", "d"]
                 .iter()
                 .map(|it| curve.number(&format!("{it}{axis}")))
                 .sum::<f64>()
         });
-        let (road, lane) = (
-            named(&all[..index], "successor").last().unwrap(),
-            named(&all[index..], "successor").next().unwrap(),
-        );
+        let road = named(&all[..index], "successor").last().unwrap();
+        let lane = named(&all[index..], "successor").next().unwrap();
         if named(&all, "road")
             .any(|it| it.values["id"] == road.values["elementId"] && it.values["name"] == NAME)
         {
@@ -305,11 +300,9 @@ fn gltf_is_in_metres_with_y_up() {
         .unwrap();
     let places =
         &head["accessors"][number(&roads["primitives"][0]["attributes"]["POSITION"]) as usize];
-    let [east_m, up_m, north_m] = [
-        number(&places["max"][0]),
-        number(&places["max"][1]),
-        -number(&places["min"][2]),
-    ];
+    let east_m = number(&places["max"][0]);
+    let up_m = number(&places["max"][1]);
+    let north_m = -number(&places["min"][2]);
     assert!(
         (300.0..315.0).contains(&east_m) && up_m.abs() < 1.0 && (250.0..262.0).contains(&north_m),
         "{places}"

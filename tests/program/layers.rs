@@ -44,7 +44,8 @@ fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
 
 #[test]
 fn modules_use_only_the_layers_below_them() {
-    let (table, root) = (table(), Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    let table = table();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     assert_eq!(
         table.len(),
         fs::read_dir(&root)

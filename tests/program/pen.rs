@@ -7,11 +7,9 @@ use super::*;
 
 fn centre_lines(info: &Value) -> MultiLineString {
     let centre_line = |road: &Value| {
-        let (mut x, mut y, mut heading_rad) = (
-            number(&road["start"][0]),
-            number(&road["start"][1]),
-            number(&road["heading_rad"]),
-        );
+        let mut x = number(&road["start"][0]);
+        let mut y = number(&road["start"][1]);
+        let mut heading_rad = number(&road["heading_rad"]);
         let mut points = vec![(x, y)];
         for segment in list(&road["segments"]) {
             let [length_m, start, end] =
@@ -21,11 +19,9 @@ fn centre_lines(info: &Value) -> MultiLineString {
                 let turn_rad =
                     (start + (end - start) * (f64::from(step) + 0.5) / steps) * length_m / steps;
                 let (sine, cosine) = (heading_rad + turn_rad / 2.0).sin_cos();
-                (x, y, heading_rad) = (
-                    x + cosine * length_m / steps,
-                    y + sine * length_m / steps,
-                    heading_rad + turn_rad,
-                );
+                x += cosine * length_m / steps;
+                y += sine * length_m / steps;
+                heading_rad += turn_rad;
                 points.push((x, y));
             }
         }
@@ -90,11 +86,11 @@ fn the_scenes_of_applegates_figures_do_what_their_captions_say() {
 #[ignore = "needs real data"]
 fn real_pen_strokes_are_followed_closely_with_few_segments() {
     const PIXEL_M: f64 = 4.0;
-    let (desk, strokes) = (
-        Desk::new(),
-        std::fs::read_to_string(real_data::data("strokes/pen-strokes.jsonl")).unwrap(),
-    );
-    let (mut rms_px, mut worst_px, mut smooth_px) = (Vec::new(), Vec::new(), Vec::new());
+    let desk = Desk::new();
+    let strokes = std::fs::read_to_string(real_data::data("strokes/pen-strokes.jsonl")).unwrap();
+    let mut rms_px = Vec::new();
+    let mut worst_px = Vec::new();
+    let mut smooth_px = Vec::new();
     for stroke in strokes
         .lines()
         .map(|line| serde_json::from_str::<Value>(line).unwrap())
@@ -109,7 +105,8 @@ fn real_pen_strokes_are_followed_closely_with_few_segments() {
         );
         desk.run("sketch pen.json -o pen.roads");
         let info = desk.json("info pen.roads --json");
-        let (roads, ink) = (centre_lines(&info), LineString::from(points));
+        let roads = centre_lines(&info);
+        let ink = LineString::from(points);
         let probes = (0..=200)
             .filter_map(|step| ink.point_at_ratio_from_start(&Euclidean, f64::from(step) / 200.0));
         let gaps_px: Vec<f64> = probes

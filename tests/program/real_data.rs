@@ -28,7 +28,8 @@ fn assert_trips_get_home(report: &Value, least_share: f64) {
 #[test]
 #[ignore = "needs real data"]
 fn every_map_imports_to_a_project_that_opens() {
-    let (desk, maps) = (Desk::new(), files_in("osm"));
+    let desk = Desk::new();
+    let maps = files_in("osm");
     assert!(maps.len() >= 13);
     for map in maps {
         desk.copy(&map, "map");
@@ -117,7 +118,8 @@ fn a_roundabout_with_flared_arms_takes_more_than_one_car_at_a_time() {
 #[test]
 #[ignore = "needs real data"]
 fn awkward_junctions_bring_every_trip_home() {
-    let (desk, maps) = (Desk::new(), files_in("osm/junctions"));
+    let desk = Desk::new();
+    let maps = files_in("osm/junctions");
     assert_eq!(maps.len(), 15);
     for map in maps {
         desk.copy(&map, "map");

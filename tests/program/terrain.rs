@@ -62,7 +62,9 @@ fn monaco_and_andorra_have_no_step_in_height_at_any_junction() {
 #[ignore = "needs real data"]
 fn random_strokes_over_andorra_keep_their_grade_limit_or_say_why_not() {
     const LIMIT: f64 = 0.08;
-    let (desk, mut random, mut counts) = (Desk::new(), rand_pcg::Pcg32::seed_from_u64(1), [0; 3]);
+    let desk = Desk::new();
+    let mut random = rand_pcg::Pcg32::seed_from_u64(1);
+    let mut counts = [0; 3];
     desk.copy(&data("terrain/N42E001.hgt.zip"), "N42E001.hgt.zip");
     for _ in 0..25 {
         let centre: [f64; 2] = [

@@ -6,4 +6,4 @@ mod sweep;
 mod swept_path;
 
 pub use contacts::Contact;
-pub use swept_path::{SweptPath, SweptPaths};
+pub use swept_path::SweptPaths;

@@ -31,7 +31,7 @@ const STRAIGHT_COSINE: f64 = 0.98;
 #[derive(Clone, Copy, Debug)]
 pub struct Cut {
     /// The storage link that is crossed.
-    pub bay: LinkId,
+    pub storage: LinkId,
     /// Along the lane.
     pub span_m: [f64; 2],
     /// The shares of the walk between which a vehicle there could touch the walker.
@@ -130,7 +130,7 @@ impl Network {
         let middle = from_m / (from_m - to_m);
         let half = reach_m(lane) / (from_m - to_m).abs();
         (is_plain && from_m * to_m < 0.0).then(|| Cut {
-            bay: storage,
+            storage,
             span_m,
             shares: [(middle - half).max(0.0), (middle + half).min(1.0)],
         })

@@ -14,7 +14,7 @@ mod walk_search;
 
 pub use ground::{Ground, POST_M};
 pub use mid_block_crossing::Cut;
-pub use riding_across::{Portal, Ride};
+pub use riding_across::Ride;
 pub use walk::{Spot, Stride, Walk};
 pub use walk_map::WalkMapCache;
 pub use walk_search::Heed;

@@ -15,7 +15,7 @@ const HALVINGS: usize = 36;
 
 /// A part of the path that must not be entered for a while.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Blocked {
+pub struct Obstacle {
     pub span_m: [f64; 2],
     pub span_s: [f64; 2],
 }
@@ -197,7 +197,7 @@ struct Finish {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub task: Task,
-    pub obstacles: Vec<Blocked>,
+    pub obstacles: Vec<Obstacle>,
     pub duration_s: f64,
     /// The last first.
     pieces: Vec<Piece>,
@@ -290,10 +290,10 @@ impl Task {
 
 /// The shares of a piece's mixture at which it passes every obstacle up to `to`. Distance is linear
 /// in the share, so each rules out one range.
-fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut Vec<[f64; 2]>) {
+fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Obstacle], shares: &mut Vec<[f64; 2]>) {
     shares.clear();
     shares.push([0.0, 1.0]);
-    let is_near = |it: &&Blocked| {
+    let is_near = |it: &&Obstacle| {
         it.span_s[0] < to.time_s
             && it.span_s[1] > piece.from.time_s
             && it.span_m[0] < to.at_m
@@ -337,8 +337,8 @@ fn clear_shares(piece: &Piece, to: Corner, obstacles: &[Blocked], shares: &mut V
 }
 
 /// The start, and the corners of the obstacles that can be passed, in order of time.
-fn corners(task: &Task, obstacles: &[Blocked]) -> Vec<Corner> {
-    let passable = |it: &Blocked| {
+fn corners(task: &Task, obstacles: &[Obstacle]) -> Vec<Corner> {
+    let passable = |it: &Obstacle| {
         let ahead_of_it = Corner {
             time_s: it.span_s[0],
             at_m: it.span_m[1],
@@ -365,7 +365,7 @@ fn corners(task: &Task, obstacles: &[Blocked]) -> Vec<Corner> {
 /// The propagation of intervals of speed from corner to corner.
 struct Search<'a> {
     task: &'a Task,
-    obstacles: &'a [Blocked],
+    obstacles: &'a [Obstacle],
     /// In order of time. The first is the start.
     nodes: Vec<Node>,
     best: Option<Finish>,
@@ -461,7 +461,7 @@ impl Search<'_> {
 
 impl Plan {
     /// `None` if there is no way.
-    pub fn new(task: Task, obstacles: Vec<Blocked>) -> Option<Self> {
+    pub fn new(task: Task, obstacles: Vec<Obstacle>) -> Option<Self> {
         let mut search = Search {
             task: &task,
             obstacles: &obstacles,

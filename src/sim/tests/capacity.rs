@@ -11,7 +11,8 @@ fn leaving_times_s(
     for_s: f64,
     holds: impl Fn(Point) -> bool,
 ) -> Vec<f64> {
-    let (mut inside, mut times_s) = (BTreeSet::new(), Vec::new());
+    let mut inside = BTreeSet::new();
+    let mut times_s = Vec::new();
     while simulation.time_s() < 200.0 + for_s {
         (0..5).for_each(|_| simulation.step());
         for car in simulation.frame().agents {
@@ -32,13 +33,11 @@ fn a_queue_leaves_a_green_light_at_1700_to_2000_an_hour() {
         line([0.0, -200.0], [0.0, 200.0]),
     ]);
     rule(&mut document, |rules, _| {
-        (rules.regime, rules.timing) = (
-            Regime::Signal,
-            Timing {
-                is_fixed: true,
-                greens_s: [50; 3],
-            },
-        )
+        rules.regime = Regime::Signal;
+        rules.timing = Timing {
+            is_fixed: true,
+            greens_s: [50; 3],
+        };
     });
     let times_s = leaving_times_s(
         with_flows(
@@ -152,7 +151,8 @@ fn assert_waves(detail: Detail) {
     };
     (0..400).for_each(|_| second(&mut simulation));
     // Where cars stand, in each second.
-    let (mut standing, mut fastest_ms) = (Vec::new(), 0.0_f64);
+    let mut standing = Vec::new();
+    let mut fastest_ms = 0.0_f64;
     for _ in 0..400 {
         second(&mut simulation);
         let cars = simulation.frame().agents;

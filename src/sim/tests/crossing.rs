@@ -19,7 +19,8 @@ fn street(cars: f64, goal_m: f64, crossings: serde_json::Value) -> Document {
 
 /// For each walker, their first and last places in the carriageway, and how long they stood.
 fn crossings(document: &Document) -> Vec<([Point; 2], f64)> {
-    let (mut places, mut stood_s) = (BTreeMap::new(), BTreeMap::<u64, f64>::new());
+    let mut places = BTreeMap::new();
+    let mut stood_s = BTreeMap::<u64, f64>::new();
     watch_all_arrive(seeded_run(document, 1), 900.0, |frame| {
         for walker in frame.agents.iter().filter(|it| it.mode == Mode::Walk) {
             *stood_s.entry(walker.id).or_default() += if walker.speed_ms < 0.3 { 0.5 } else { 0.0 };
@@ -42,10 +43,8 @@ fn mean(crossings: &[([Point; 2], f64)], value: impl Fn(&([Point; 2], f64)) -> f
 #[test]
 fn an_empty_street_is_crossed_on_the_slant_and_a_busy_one_straighter_and_after_a_wait() {
     let [empty, busy] = [0.0, 500.0].map(|cars| crossings(&street(cars, 30.0, json!([]))));
-    let (slant_m, wait_s) = (
-        |it: &([Point; 2], f64)| it.0[1].x - it.0[0].x,
-        |it: &([Point; 2], f64)| it.1,
-    );
+    let slant_m = |it: &([Point; 2], f64)| it.0[1].x - it.0[0].x;
+    let wait_s = |it: &([Point; 2], f64)| it.1;
     assert!(mean(&empty, slant_m) > 5.0 && mean(&empty, wait_s) < 1.0);
     assert!(
         mean(&busy, slant_m) < mean(&empty, slant_m) - 1.0 && mean(&busy, wait_s) > 4.0,
@@ -107,7 +106,8 @@ fn those_in_a_hurry_cross_a_busy_street_sooner_and_touch_nothing() {
 
 #[test]
 fn in_fus_scene_three_people_run_across_between_two_cars() {
-    let (mut fastest_ms, mut nearest_m) = (BTreeMap::<u64, f64>::new(), f64::MAX);
+    let mut fastest_ms = BTreeMap::<u64, f64>::new();
+    let mut nearest_m = f64::MAX;
     watch_all_arrive(seeded_run(&scene("fu-5-two-cars"), 1), 20.0, |frame| {
         for walker in frame
             .agents
@@ -134,10 +134,8 @@ fn in_fus_scene_three_people_run_across_between_two_cars() {
 
 #[test]
 fn walkers_wait_while_a_car_stands_on_their_crossing_for_a_minute() {
-    let (mut simulation, mut audit) = (
-        seeded_run(&street(60.0, 30.0, json!([{"at": [0, 0]}])), 1),
-        Audit::default(),
-    );
+    let mut simulation = seeded_run(&street(60.0, 30.0, json!([{"at": [0, 0]}])), 1);
+    let mut audit = Audit::default();
     let on_it = |simulation: &Simulation| {
         simulation
             .traffic
@@ -156,7 +154,8 @@ fn walkers_wait_while_a_car_stands_on_their_crossing_for_a_minute() {
     while on_it(&simulation).is_none() {
         simulation.step();
     }
-    let (car, mut most_waiting) = (on_it(&simulation).unwrap(), 0);
+    let car = on_it(&simulation).unwrap();
+    let mut most_waiting = 0;
     for _ in 0..900 {
         let vehicle = &simulation.traffic[car];
         let standstill = interaction::Constraint::stop_at(vehicle.odometer_m());
@@ -195,7 +194,8 @@ fn beside_a_queued_roundabout_cars_keep_the_crossing_clear_and_a_crowd_on_the_fa
         (Mode::Walk, [-60.0, 4.0], [-36.0, -4.0], 700.0),
         (Mode::Walk, [-60.0, -4.0], [-36.0, 4.0], 700.0),
     ];
-    let (mut stood_s, mut is_queued) = (BTreeMap::<u64, f64>::new(), false);
+    let mut stood_s = BTreeMap::<u64, f64>::new();
+    let mut is_queued = false;
     watch_all_arrive(with_flows(document, &flows), 240.0, |frame| {
         for it in frame.agents.iter().filter(|it| it.speed_ms < 0.1) {
             is_queued |= it.mode == Mode::Car && it.pose.position.x < -100.0;

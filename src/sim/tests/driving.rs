@@ -13,19 +13,18 @@ fn actuated_signals_waste_no_green_on_an_empty_street() {
     let [actuated_s, fixed_s] = [false, true].map(|is_fixed| {
         let mut document = crossroads();
         rule(&mut document, |rules, _| {
-            (rules.regime, rules.timing.is_fixed) = (Regime::Signal, is_fixed)
+            rules.regime = Regime::Signal;
+            rules.timing.is_fixed = is_fixed;
         });
-        let (mut simulation, mut audit) = (
-            with_flows(
-                document,
-                &[
-                    (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 500.0),
-                    (Mode::Car, [0.0, -190.0], [0.0, 190.0], 40.0),
-                    (Mode::Walk, [-40.0, 4.0], [-40.0, -4.0], 20.0),
-                ],
-            ),
-            Audit::default(),
+        let mut simulation = with_flows(
+            document,
+            &[
+                (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 500.0),
+                (Mode::Car, [0.0, -190.0], [0.0, 190.0], 40.0),
+                (Mode::Walk, [-40.0, 4.0], [-40.0, -4.0], 20.0),
+            ],
         );
+        let mut audit = Audit::default();
         audit.run(&mut simulation, 900.0);
         audit.drain(&mut simulation);
         mean_delay_s(&simulation)
@@ -44,11 +43,11 @@ fn drivers_pass_one_another_smoothly_and_return_to_the_kerb_on_either_side() {
                 line([0.0, 0.0], [5000.0, 0.0]),
             ))
             .unwrap();
-        let (mut simulation, mut audit) = (
-            with_flows(document, &[(Mode::Car, [0.0, 0.0], [5000.0, 0.0], 700.0)]),
-            Audit::default(),
-        );
-        let (mut out_m, mut order, mut changing) = (Vec::new(), Vec::new(), 0);
+        let mut simulation = with_flows(document, &[(Mode::Car, [0.0, 0.0], [5000.0, 0.0], 700.0)]);
+        let mut audit = Audit::default();
+        let mut out_m = Vec::new();
+        let mut order = Vec::new();
+        let mut changing = 0;
         while simulation.time_s() < 700.0 {
             audit.run(&mut simulation, 0.45);
             for car in simulation.frame().agents {
@@ -77,13 +76,11 @@ fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
         line([0.0, -100.0], [0.0, 100.0]),
     ]);
     rule(&mut document, |rules, _| {
-        (rules.regime, rules.timing) = (
-            Regime::Signal,
-            Timing {
-                is_fixed: true,
-                greens_s: [20, 60, 20],
-            },
-        )
+        rules.regime = Regime::Signal;
+        rules.timing = Timing {
+            is_fixed: true,
+            greens_s: [20, 60, 20],
+        };
     });
     let flow = Flow {
         mode: Mode::Car,
@@ -101,11 +98,9 @@ fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
         Mode::ALL
             .into_iter()
             .for_each(|mode| document.set_trips_per_hour(mode, 0.0));
-        let (mut simulation, mut audit, mut seen) = (
-            start(document.clone(), [0.0; 4], Settings::default()),
-            Audit::default(),
-            BTreeSet::new(),
-        );
+        let mut simulation = start(document.clone(), [0.0; 4], Settings::default());
+        let mut audit = Audit::default();
+        let mut seen = BTreeSet::new();
         audit.run(&mut simulation, 200.0);
         document.sketch(&bypass).unwrap();
         simulation.edit(
@@ -154,17 +149,15 @@ fn cells_get_everyone_home_untouched_alone_or_beside_the_detailed_model() {
             Some(Bounds::around(Point::new(200.0, 0.0), 10.0)),
         ),
     ] {
-        let (mut simulation, mut audit) = (
-            start(
-                crossroads(),
-                [900.0, 300.0, 100.0, 0.0],
-                Settings {
-                    detail,
-                    ..Settings::default()
-                },
-            ),
-            Audit::default(),
+        let mut simulation = start(
+            crossroads(),
+            [900.0, 300.0, 100.0, 0.0],
+            Settings {
+                detail,
+                ..Settings::default()
+            },
         );
+        let mut audit = Audit::default();
         simulation.set_detailed_area(area);
         audit.run(&mut simulation, 300.0);
         let by_cells: BTreeSet<bool> = simulation
@@ -195,7 +188,8 @@ fn two_streams_that_need_each_others_lanes_within_forty_metres_all_arrive() {
         (Mode::Car, [-20.0, 190.0], [20.0, -190.0], 400.0),
         (Mode::Car, [-290.0, 0.0], [290.0, 0.0], 800.0),
     ];
-    let (mut simulation, mut audit) = (with_flows(document, &flows), Audit::default());
+    let mut simulation = with_flows(document, &flows);
+    let mut audit = Audit::default();
     audit.run(&mut simulation, 450.0);
     audit.drain(&mut simulation);
     assert_eq!(simulation.report().mode(Mode::Car).arrived, 200);
@@ -213,11 +207,9 @@ fn drivers_move_over_for_traffic_that_joins_a_motorway() {
             (Mode::Car, [0.0, 0.0], [2500.0, 0.0], 400.0),
             (Mode::Car, [900.0, -150.0], [2500.0, 0.0], per_hour),
         ];
-        let (mut simulation, mut audit, mut outside) = (
-            with_flows(document.clone(), &flows),
-            Audit::default(),
-            BTreeSet::new(),
-        );
+        let mut simulation = with_flows(document.clone(), &flows);
+        let mut audit = Audit::default();
+        let mut outside = BTreeSet::new();
         while simulation.time_s() < 900.0 {
             audit.run(&mut simulation, 1.0);
             outside.extend(
@@ -239,10 +231,8 @@ fn drivers_move_over_for_traffic_that_joins_a_motorway() {
 #[test]
 fn arms_that_are_put_into_stages_of_their_own_never_have_green_together() {
     let document = ruled(|rules, arms| {
-        (rules.regime, rules.stages) = (
-            Regime::Signal,
-            arms.iter().copied().zip([0, 1, 2, 2]).collect(),
-        )
+        rules.regime = Regime::Signal;
+        rules.stages = arms.iter().copied().zip([0, 1, 2, 2]).collect();
     });
     let network = Network::compile(&document);
     let signals = network

@@ -47,14 +47,12 @@ fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
 #[test]
 fn walkers_go_with_a_street_that_is_raised_under_them() {
     let mut document = crossroads();
-    let (mut simulation, mut audit) = (
-        start(
-            document.clone(),
-            [0.0, 900.0, 0.0, 0.0],
-            Settings::default(),
-        ),
-        Audit::default(),
+    let mut simulation = start(
+        document.clone(),
+        [0.0, 900.0, 0.0, 0.0],
+        Settings::default(),
     );
+    let mut audit = Audit::default();
     audit.run(&mut simulation, 200.0);
     let before = simulation.frame().agents.len();
     let middle = document
@@ -83,14 +81,12 @@ fn splitting_an_occupied_road_and_undoing_it_loses_only_those_in_the_new_junctio
     let first = with_many_lorries(crossroads());
     let mut split = first.clone();
     split.sketch(&line([120.0, 0.0], [120.0, 150.0])).unwrap();
-    let (mut simulation, mut audit) = (
-        start(
-            first.clone(),
-            [1200.0, 600.0, 200.0, 0.0],
-            Settings::default(),
-        ),
-        Audit::default(),
+    let mut simulation = start(
+        first.clone(),
+        [1200.0, 600.0, 200.0, 0.0],
+        Settings::default(),
     );
+    let mut audit = Audit::default();
     for document in [&split, &first].repeat(4) {
         audit.run(&mut simulation, 45.0);
         let before = simulation.frame();

@@ -14,15 +14,13 @@ fn lorries_and_buses_turn_among_everyone_else_and_touch_nobody() {
     rule(&mut signalled, |rules, _| rules.regime = Regime::Signal);
     let mut turned = std::collections::HashSet::new();
     for document in [crossroads(), signalled, avenues] {
-        let (mut simulation, mut audit, mut headings) = (
-            start(
-                with_many_lorries(document),
-                [800.0, 800.0, 150.0, 0.0],
-                Settings::default(),
-            ),
-            Audit::default(),
-            BTreeMap::new(),
+        let mut simulation = start(
+            with_many_lorries(document),
+            [800.0, 800.0, 150.0, 0.0],
+            Settings::default(),
         );
+        let mut audit = Audit::default();
+        let mut headings = BTreeMap::new();
         while simulation.time_s() < 900.0 {
             audit.run(&mut simulation, 2.0);
             for agent in simulation.frame().agents {

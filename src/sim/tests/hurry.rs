@@ -1,7 +1,7 @@
 //! The hurry planner, against closed forms and a search over a fine grid.
 
 use super::*;
-use crate::sim::models::velocity_intervals::{Blocked, Plan, Task};
+use crate::sim::models::velocity_intervals::{Obstacle, Plan, Task};
 
 const STEP_S: f64 = 0.1;
 const TASK: Task = Task {
@@ -12,23 +12,17 @@ const TASK: Task = Task {
 };
 
 /// The least time with accelerations of −a, 0 and a that change only at whole steps.
-fn brute_force_s(task: Task, obstacles: &[Blocked]) -> Option<f64> {
-    let (unit_ms, unit_m) = (
-        task.acceleration_ms2 * STEP_S,
-        task.acceleration_ms2 * STEP_S * STEP_S / 2.0,
-    );
-    let ([first, last], top, end) = (
-        task.speeds_ms.map(|it| (it / unit_ms).round() as usize),
-        (task.top_ms / unit_ms).round() as usize,
-        (task.length_m / unit_m).round() as usize,
-    );
+fn brute_force_s(task: Task, obstacles: &[Obstacle]) -> Option<f64> {
+    let unit_ms = task.acceleration_ms2 * STEP_S;
+    let unit_m = task.acceleration_ms2 * STEP_S * STEP_S / 2.0;
+    let [first, last] = task.speeds_ms.map(|it| (it / unit_ms).round() as usize);
+    let top = (task.top_ms / unit_ms).round() as usize;
+    let end = (task.length_m / unit_m).round() as usize;
     let mut reached = vec![vec![false; top + 1]; end + 1];
     reached[0][first] = true;
     (0..300).find_map(|step| {
-        let (from_s, mut next) = (
-            f64::from(step) * STEP_S,
-            vec![vec![false; top + 1]; end + 1],
-        );
+        let from_s = f64::from(step) * STEP_S;
+        let mut next = vec![vec![false; top + 1]; end + 1];
         let active: Vec<_> = obstacles
             .iter()
             .filter(|it| it.span_s[0] < from_s + STEP_S && it.span_s[1] > from_s)
@@ -69,7 +63,8 @@ fn assert_feasible(plan: &Plan) {
                     || !(it.span_m[0] + 1e-4..it.span_m[1] - 1e-4).contains(&to_m))
         );
     }
-    let ([_, first_ms], [last_m, last_ms]) = (samples[0].1, samples[2000].1);
+    let [_, first_ms] = samples[0].1;
+    let [last_m, last_ms] = samples[2000].1;
     assert!(
         [
             first_ms - plan.task.speeds_ms[0],
@@ -92,7 +87,7 @@ fn a_free_run_speeds_up_cruises_and_brakes() {
 fn with_room_to_gather_speed_one_passes_behind_a_vehicle_at_full_speed() {
     let plan = Plan::new(
         TASK,
-        vec![Blocked {
+        vec![Obstacle {
             span_m: [5.0, 7.0],
             span_s: [1.0, 6.0],
         }],
@@ -110,9 +105,9 @@ proptest! {
         drawn in prop::collection::vec((0.0..11.0, 0.3..3.0, 0.0..14.0, 0.2..2.5), 1..31),
         speeds in [0..13, 0..13],
     ) {
-        let obstacles: Vec<Blocked> = drawn
+        let obstacles: Vec<Obstacle> = drawn
             .iter()
-            .map(|&(at_m, length_m, at_s, length_s)| Blocked {
+            .map(|&(at_m, length_m, at_s, length_s)| Obstacle {
                 span_m: [at_m, at_m + length_m],
                 span_s: [at_s, at_s + length_s],
             })

@@ -71,10 +71,8 @@ fn a_junction_has_the_delay_that_its_drivers_report_and_measuring_changes_nothin
     let [measured, plain] =
         [Some(Memory::Whole), None].map(|memory| run(document.clone(), &flows, memory));
     assert_eq!(measured.frame(), plain.frame());
-    let (lost, cars) = (
-        measured.readings().unwrap().junctions[&centre],
-        *plain.report().mode(Mode::Car),
-    );
+    let lost = measured.readings().unwrap().junctions[&centre];
+    let cars = *plain.report().mode(Mode::Car);
     assert!((lost.count - cars.arrived as f64).abs() <= cars.active as f64);
     // The rest is lost in pulling away.
     assert!(

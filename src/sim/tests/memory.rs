@@ -10,10 +10,8 @@ fn allocations(simulation: &mut Simulation, steps: usize) -> u64 {
 #[test]
 fn moving_the_traffic_of_a_town_that_has_warmed_up_needs_no_new_memory() {
     let mut document = scene("valley-town");
-    (
-        document.demand.shares.groups,
-        document.demand.shares.hurried,
-    ) = (0.0, 0.0);
+    document.demand.shares.groups = 0.0;
+    document.demand.shares.hurried = 0.0;
     let mut simulation = start(document, [900.0, 900.0, 200.0, 100.0], Settings::default());
     while simulation.time_s() < 1800.0 {
         simulation.step();

@@ -49,10 +49,8 @@ impl Audit {
             if let Some((then_s, then @ Pose { position, .. }, speed_ms)) =
                 self.last.insert(a.id, (time_s, a.pose, a.speed_ms))
             {
-                let (moved, facing) = (
-                    a.pose.position - position,
-                    then.direction() + a.pose.direction(),
-                );
+                let moved = a.pose.position - position;
+                let facing = then.direction() + a.pose.direction();
                 let slides = a.mode.is_rider()
                     && time_s - then_s < 0.6
                     && moved.length() > 1.5 * (time_s - then_s)
@@ -124,14 +122,12 @@ fn start(mut document: Document, per_hour: [f64; 4], settings: Settings) -> Simu
 /// Ten minutes of so many cars, walkers and cyclists an hour all arrive, and nobody is touched.
 /// Gives the cars' mean delay.
 pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -> f64 {
-    let (mut simulation, mut audit) = (
-        start(
-            document,
-            [cars, walkers, cyclists, 0.0],
-            Settings::default(),
-        ),
-        Audit::default(),
+    let mut simulation = start(
+        document,
+        [cars, walkers, cyclists, 0.0],
+        Settings::default(),
     );
+    let mut audit = Audit::default();
     audit.run(&mut simulation, 600.0);
     audit.drain(&mut simulation);
     assert!(simulation.report().mode(Mode::Car).arrived as f64 >= cars / 6.0 - 1.0);
@@ -224,18 +220,16 @@ fn with_flows(mut document: Document, flows: &[(Mode, [f64; 2], [f64; 2], f64)])
 #[test]
 fn a_busy_crossroads_gets_everyone_home_untouched_at_any_step() {
     for step_s in [0.1, 0.5, 1.0] {
-        let (mut simulation, mut audit) = (
-            start(
-                crossroads(),
-                [900.0, 900.0, 300.0, 120.0],
-                Settings {
-                    step_s,
-                    seed: 3,
-                    ..Settings::default()
-                },
-            ),
-            Audit::default(),
+        let mut simulation = start(
+            crossroads(),
+            [900.0, 900.0, 300.0, 120.0],
+            Settings {
+                step_s,
+                seed: 3,
+                ..Settings::default()
+            },
         );
+        let mut audit = Audit::default();
         audit.run(&mut simulation, 300.0);
         audit.drain(&mut simulation);
         assert_eq!(
@@ -283,7 +277,8 @@ fn rule(document: &mut Document, change: impl FnOnce(&mut Rules, &[ArmId])) {
         .iter()
         .find(|(_, arms)| arms.len() == 4)
         .unwrap();
-    let (node, arms) = (*node, arms.clone());
+    let node = *node;
+    let arms = arms.clone();
     change(document.rules.get_or_default(node), &arms);
 }
 
@@ -314,21 +309,17 @@ fn signals_give_the_two_streets_the_junction_in_turn() {
         (Mode::Car, [-240.0, 0.0], [240.0, 0.0], 500.0),
         (Mode::Car, [0.0, -190.0], [0.0, 190.0], 500.0),
     ];
-    let (mut simulation, mut audit) = (
-        with_flows(
-            ruled(|rules, _| {
-                (rules.regime, rules.timing) = (
-                    Regime::Signal,
-                    Timing {
-                        is_fixed: true,
-                        greens_s: [25; 3],
-                    },
-                )
-            }),
-            &flows,
-        ),
-        Audit::default(),
+    let mut simulation = with_flows(
+        ruled(|rules, _| {
+            rules.regime = Regime::Signal;
+            rules.timing = Timing {
+                is_fixed: true,
+                greens_s: [25; 3],
+            };
+        }),
+        &flows,
     );
+    let mut audit = Audit::default();
     // The streets that were seen in the junction in each stage: two of 30 s, and 15 s for walkers.
     let mut seen = [[false; 2]; 3];
     while simulation.time_s() < 900.0 {
@@ -353,7 +344,8 @@ fn signals_give_the_two_streets_the_junction_in_turn() {
 
 #[test]
 fn a_banned_turn_is_not_routed() {
-    let (from, to) = ([-100.0, 0.0], [100.0, 0.0]);
+    let from = [-100.0, 0.0];
+    let to = [100.0, 0.0];
     let direct = Network::compile(&crossroads())
         .directions(Mode::Car, from, to)
         .unwrap()
@@ -379,10 +371,8 @@ fn a_made_roundabout_carries_every_mode() {
         line([0.0, -200.0], [0.0, 200.0]),
     ]);
     document.sketch(&circle(22.0)).unwrap();
-    let (mut simulation, mut audit) = (
-        start(document, [900.0, 600.0, 200.0, 0.0], Settings::default()),
-        Audit::default(),
-    );
+    let mut simulation = start(document, [900.0, 600.0, 200.0, 0.0], Settings::default());
+    let mut audit = Audit::default();
     audit.run(&mut simulation, 400.0);
     audit.drain(&mut simulation);
 }

@@ -77,7 +77,8 @@ fn drivers_follow_a_rider_until_they_can_pass_with_a_metre_and_a_half_to_spare()
             }
             by_cars.len()
         };
-        let (quiet, busy) = (with_oncoming(30.0), with_oncoming(1200.0));
+        let quiet = with_oncoming(30.0);
+        let busy = with_oncoming(1200.0);
         assert!(quiet >= 20 && busy < quiet * 2 / 3, "{quiet} {busy}");
     }
 }
@@ -266,8 +267,9 @@ fn riders_queue_at_a_red_light_and_a_cycle_lane_discharges_about_two_thousand_an
             (Mode::Car, [0.0, -190.0], [0.0, 190.0], 900.0),
         ],
     );
-    let (mut audit, mut crossed_s, mut stood) =
-        (Audit::default(), BTreeMap::new(), BTreeSet::new());
+    let mut audit = Audit::default();
+    let mut crossed_s = BTreeMap::new();
+    let mut stood = BTreeSet::new();
     while simulation.time_s() < 900.0 {
         audit.run(&mut simulation, 0.05);
         for rider in simulation

@@ -21,9 +21,11 @@ const IMPACT_MS2: f64 = 6.0;
 fn crash_rate(case: &str, model: ScooterModel) -> f64 {
     let mut document = scene(&format!("masi-{case}"));
     document.demand.riding.scooter_model = model;
-    let (mut crashed, mut riders) = (BTreeSet::new(), 0);
+    let mut crashed = BTreeSet::new();
+    let mut riders = 0;
     for seed in 1..=SEEDS {
-        let (mut simulation, mut speeds_ms) = (seeded_run(&document, seed), BTreeMap::new());
+        let mut simulation = seeded_run(&document, seed);
+        let mut speeds_ms = BTreeMap::new();
         while simulation.time_s() < 20.0 || !simulation.is_empty() {
             assert!(
                 simulation.time_s() < 250.0,
@@ -129,7 +131,9 @@ fn scooters_take_the_pavement_only_if_they_may_and_aggressive_riders_are_fast() 
             seen.iter().map(|it| it.speed_ms).fold(0.0, f64::max),
         )
     };
-    let (road, pavement, racing) = (run(false, 0.0), run(true, 0.0), run(false, 1.0));
+    let road = run(false, 0.0);
+    let pavement = run(true, 0.0);
+    let racing = run(false, 1.0);
     assert_eq!((road.0, pavement.0), (0.0, 1.0));
     assert!(
         road.1 <= 6.95 && (9.0..13.9).contains(&racing.1),

@@ -25,7 +25,8 @@ fn rosmans_cyclists_change_places_untouched_by_any_planner() {
 #[test]
 fn two_who_meet_head_on_pass_on_the_proper_side() {
     for (drive, side) in [(DriveSide::Right, -1.0), (DriveSide::Left, 1.0)] {
-        let (mut document, mut apart_m) = (scene("rosman-14-two-cyclists"), None);
+        let mut document = scene("rosman-14-two-cyclists");
+        let mut apart_m = None;
         document.drive = drive;
         watch_all_arrive(seeded_run(&document, 1), 1.0, |frame| {
             if let [east, west] = &frame.agents[..]
@@ -45,14 +46,13 @@ fn a_cyclist_keeps_the_clearances_of_table_1_and_slows_for_a_tight_corner() {
             "areas": [{"outline": [[-45, -10], [45, -10], [45, 45], [-45, 45]], "holes": [hole]}],
             "flows": [{"mode": "bike", "from": [-40, 0], "to": to, "per_hour": 1e6, "count": 1}],
         });
-        let (obstacle, mut least_m) = (
-            geo::Polygon::new(
-                hole.map(<(f64, f64)>::from).into_iter().collect(),
-                Vec::new(),
-            ),
-            f64::MAX,
+        let obstacle = geo::Polygon::new(
+            hole.map(<(f64, f64)>::from).into_iter().collect(),
+            Vec::new(),
         );
-        let (mut simulation, mut tightest) = (seeded_run(&scripted(script), 1), 0.0_f64);
+        let mut least_m = f64::MAX;
+        let mut simulation = seeded_run(&scripted(script), 1);
+        let mut tightest = 0.0_f64;
         let mut last: Option<AgentState> = None;
         while simulation.time_s() < 1.0 || !simulation.is_empty() {
             simulation.step();
@@ -73,15 +73,13 @@ fn a_cyclist_keeps_the_clearances_of_table_1_and_slows_for_a_tight_corner() {
         assert!(tightest < 1.01, "it steered {tightest} times the limit");
         least_m
     };
-    let (post_m, wall_m) = (
-        ride(
-            [[0.0, -0.1], [0.3, -0.1], [0.3, 0.2], [0.0, 0.2]],
-            [40.0, 0.0],
-        ),
-        ride(
-            [[-30.0, 0.5], [0.0, 0.5], [0.0, 44.0], [-30.0, 44.0]],
-            [1.5, 30.0],
-        ),
+    let post_m = ride(
+        [[0.0, -0.1], [0.3, -0.1], [0.3, 0.2], [0.0, 0.2]],
+        [40.0, 0.0],
+    );
+    let wall_m = ride(
+        [[-30.0, 0.5], [0.0, 0.5], [0.0, 44.0], [-30.0, 44.0]],
+        [1.5, 30.0],
     );
     assert!(
         (0.6..0.9).contains(&post_m) && (0.8..1.3).contains(&wall_m),
@@ -146,7 +144,8 @@ fn riders_cross_a_square_from_one_road_to_another_unless_it_bars_them() {
 #[test]
 fn riders_in_a_square_are_carried_through_edits() {
     let mut document = town_square();
-    let (mut simulation, mut audit) = (seeded_run(&document, 2), Audit::default());
+    let mut simulation = seeded_run(&document, 2);
+    let mut audit = Audit::default();
     for y_m in [60.0, 90.0, 120.0] {
         audit.run(&mut simulation, 70.0);
         document.sketch(&line([-60.0, y_m], [60.0, y_m])).unwrap();
@@ -168,7 +167,8 @@ fn in_a_shared_street_walkers_take_the_middle_and_cars_crawl_among_them() {
             {"mode": "bike", "from": [60, 1], "to": [-60, 1], "per_hour": 150},
         ],
     }));
-    let (mut in_the_middle, mut passing_ms) = (0, Vec::new());
+    let mut in_the_middle = 0;
+    let mut passing_ms = Vec::new();
     watch_all_arrive(seeded_run(&document, 1), 600.0, |frame| {
         for walker in frame.agents.iter().filter(|it| it.mode == Mode::Walk) {
             in_the_middle += usize::from(walker.pose.position.y.abs() < 1.0);

@@ -19,7 +19,8 @@ fn measured_ms(per_m2: f64) -> f64 {
 /// The middle half of the time for which anyone is within 2 m of the origin in x: who is there,
 /// with their velocities.
 fn middle_half(script: serde_json::Value, seed: u64) -> Vec<Vec<(Point, Point)>> {
-    let (mut last, mut samples) = (BTreeMap::new(), Vec::new());
+    let mut last = BTreeMap::new();
+    let mut samples = Vec::new();
     watch_all_arrive(seeded_run(&scripted(script), seed), 90.0, |frame| {
         let moved = frame.agents.iter().filter_map(|it| {
             Some((
@@ -104,10 +105,9 @@ fn a_bottleneck_passes_1_3_to_2_3_people_a_second_a_metre() {
             room([-2.0, -width_m / 2.0], [2.0, width_m / 2.0]),
             room([1.0, -5.0], [12.0, 5.0]),
         ];
-        let (document, mut passed_s) = (
-            scripted(json!({"areas": areas, "flows": [flow(-6.0, 8.0, 3.5, 40_000.0, 150)]})),
-            BTreeMap::new(),
-        );
+        let document =
+            scripted(json!({"areas": areas, "flows": [flow(-6.0, 8.0, 3.5, 40_000.0, 150)]}));
+        let mut passed_s = BTreeMap::new();
         watch_all_arrive(seeded_run(&document, 1), 30.0, |frame| {
             frame
                 .agents
@@ -144,10 +144,8 @@ fn lanes_form_in_counterflow() {
         })
         .flatten()
         .collect();
-    let (order, [per_m2, speed_ms]) = (
-        orders.iter().sum::<f64>() / orders.len() as f64,
-        state(&samples, 3.6),
-    );
+    let order = orders.iter().sum::<f64>() / orders.len() as f64;
+    let [per_m2, speed_ms] = state(&samples, 3.6);
     println!("counterflow: order {order:.2} at {per_m2:.2} per m² and {speed_ms:.2} m/s");
     // The run bo-360-090-090 has 1.24 m/s at 0.87.
     assert!(order > 0.8 && (per_m2 - 0.87).abs() < 0.15 && (speed_ms - 1.24).abs() < 0.15);
@@ -171,7 +169,8 @@ fn plot(points: &[[f64; 2]]) -> String {
     )
     .unwrap();
     for step in (0..=8).map(f64::from) {
-        let ((x, _), (_, y)) = (at([step / 2.0, 0.0]), at([0.0, step / 5.0]));
+        let (x, _) = at([step / 2.0, 0.0]);
+        let (_, y) = at([0.0, step / 5.0]);
         write!(svg, r##"<path d="M{x} 16V320M60 {y:.0}H600" stroke="#0002"/><text x="{x}" y="338" text-anchor="middle">{}</text><text x="52" y="{:.0}" text-anchor="end">{}</text>"##, step / 2.0, y + 4.0, step / 5.0).unwrap();
     }
     for (points, colour, label, y) in [

@@ -144,17 +144,15 @@ fn on_a_pavement_walkers_go_round_a_planter_and_a_wall_sends_them_over_the_stree
             "obstacles": [{"kind": kind, "from": from, "to": to}],
             "flows": flows,
         }));
-        let (solid, mut has_crossed) = (
-            geo::Polygon::new(
-                document.scenery[0]
-                    .outline
-                    .iter()
-                    .map(|it| (it.x, it.y))
-                    .collect(),
-                Vec::new(),
-            ),
-            false,
+        let solid = geo::Polygon::new(
+            document.scenery[0]
+                .outline
+                .iter()
+                .map(|it| (it.x, it.y))
+                .collect(),
+            Vec::new(),
         );
+        let mut has_crossed = false;
         watch_all_arrive(seeded_run(&document, 1), 120.0, |frame| {
             assert!(
                 frame
@@ -241,7 +239,8 @@ fn fifty_each_way_pass_from_a_pavement_of_1_7_m_to_one_of_4() {
 fn groups_keep_together_round_corners_and_over_crossings() {
     let mut document = crossroads();
     document.demand.shares.groups = 1.0;
-    let (mut near, mut all) = (0, 0);
+    let mut near = 0;
+    let mut all = 0;
     watch_all_arrive(
         start(document, [400.0, 300.0, 0.0, 0.0], Settings::default()),
         600.0,
@@ -268,11 +267,9 @@ fn speeds_spread_as_weidmanns_and_a_climb_and_steps_slow_them() {
         );
         let (&id, road) = document.roads().iter().next().unwrap();
         let mut road = crate::document::Road::clone(road);
-        (
-            road.traits.has_steps,
-            document.demand.shares.groups,
-            document.demand.shares.hurried,
-        ) = (has_steps, 0.0, 0.0);
+        road.traits.has_steps = has_steps;
+        document.demand.shares.groups = 0.0;
+        document.demand.shares.hurried = 0.0;
         document.put_road(id, road);
         let mut speeds_ms = BTreeMap::new();
         watch_all_arrive(
@@ -329,10 +326,8 @@ fn someone_in_a_hurry_gets_through_a_crowd_that_is_pushed_aside() {
             "shares": {"groups": 0, "hurried": 1},
         }),
     ];
-    let (document, mut first) = (
-        scripted(json!({"areas": [room([-30.0, -2.0], [70.0, 2.0])], "flows": flows})),
-        None,
-    );
+    let document = scripted(json!({"areas": [room([-30.0, -2.0], [70.0, 2.0])], "flows": flows}));
+    let mut first = None;
     watch_all_arrive(seeded_run(&document, 1), 1.0, |frame| {
         first = first.or(frame
             .agents

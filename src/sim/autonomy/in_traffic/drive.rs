@@ -267,7 +267,7 @@ impl Drive {
         Some(RouteAhead {
             tracks: TracksAhead {
                 tracks: proxy.journey().tracks_ahead(),
-                zero_m: leg.track_start_m,
+                track_start_m: leg.track_start_m,
             },
             track: leg.link.track(),
             odometer_m: proxy.odometer_m(),

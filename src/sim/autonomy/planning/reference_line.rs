@@ -64,7 +64,7 @@ pub struct TracksAhead<'a> {
     /// There is at least one.
     pub tracks: &'a [TrackId],
     /// The odometer reading at which the first begins.
-    pub zero_m: f64,
+    pub track_start_m: f64,
 }
 
 impl TracksAhead<'_> {
@@ -72,13 +72,13 @@ impl TracksAhead<'_> {
     /// Beyond the ends of the tracks the way goes straight on.
     fn advance_to(&mut self, network: &Network, odometer_m: f64) -> (Vertex, f64) {
         while let [first, _, ..] = *self.tracks
-            && odometer_m > self.zero_m + network.track(first).path.length_m()
+            && odometer_m > self.track_start_m + network.track(first).path.length_m()
         {
-            self.zero_m += network.track(first).path.length_m();
+            self.track_start_m += network.track(first).path.length_m();
             self.tracks = &self.tracks[1..];
         }
         let track = network.track(self.tracks[0]);
-        let along_m = odometer_m - self.zero_m;
+        let along_m = odometer_m - self.track_start_m;
         let mut vertex = track.path.at(along_m);
         vertex.pose.position = vertex.pose.local(along_m - vertex.at_m, 0.0);
         (vertex, track.limit_ms.into())

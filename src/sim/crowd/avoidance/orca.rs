@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::neighbours::{Quad, set_lanes};
 use crate::sim::crowd::walker::Walker;
-use crate::sim::models::orca::{Ellipse, Limit};
+use crate::sim::models::orca::{Ellipse, HalfPlane};
 
 /// Collisions are foreseen this far ahead.
 const HORIZON_S: f32 = 0.6;
@@ -19,7 +19,7 @@ pub fn add_half_planes(
     shape: Ellipse,
     near: &[Quad],
     top_ms: f32,
-    limits: &mut Vec<Limit>,
+    limits: &mut Vec<HalfPlane>,
 ) {
     let standing = walker.request().rank.standing.level();
     for quad in near {
@@ -32,7 +32,7 @@ pub fn add_half_planes(
             HORIZON_S,
         );
         let matters = most_ms.cmplt(Vec4::splat(top_ms));
-        limits.extend(set_lanes(matters).map(|at| Limit {
+        limits.extend(set_lanes(matters).map(|at| HalfPlane {
             way: way.at(at),
             most_ms: most_ms[at],
         }));

@@ -12,7 +12,7 @@ use crate::document::{Riding, WalkerModel};
 use crate::sim::crowd::bodies::{SnapshotGrid, WheeledGrid};
 use crate::sim::crowd::walker::{Body, Move, Walker};
 use crate::sim::models::Hull;
-use crate::sim::models::orca::{Ellipse, Limit, best_velocity};
+use crate::sim::models::orca::{Ellipse, HalfPlane, best_velocity};
 
 /// No two bodies touch from further apart.
 const WIDEST_M: f32 = 0.55;
@@ -57,7 +57,7 @@ pub struct Scratch {
     walls: Vec<[Vec2; 2]>,
     clearances: Vec<Clearance>,
     /// One for each clearance, and then ORCA's.
-    limits: Vec<Limit>,
+    limits: Vec<HalfPlane>,
 }
 
 impl<'a> Surroundings<'a> {
@@ -94,7 +94,7 @@ impl<'a> Surroundings<'a> {
 
         clearance::add_neighbours(shape, near.quads(), reach_m, step_s, clearances);
         limits.clear();
-        limits.extend(clearances.iter().map(|it| Limit {
+        limits.extend(clearances.iter().map(|it| HalfPlane {
             way: it.way,
             most_ms: 0.0,
         }));
@@ -204,7 +204,7 @@ impl<'a> Surroundings<'a> {
         wanted: Body,
         top_ms: f32,
         clearances: &[Clearance],
-        limits: &mut [Limit],
+        limits: &mut [HalfPlane],
     ) -> Body {
         let before = walker.facing();
         let most_rad = TURNING_RAD_PER_S * self.step_s;

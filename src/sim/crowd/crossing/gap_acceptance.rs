@@ -7,7 +7,7 @@ use crate::geometry::Point;
 use crate::network::Cut;
 use crate::sim::crowd::itinerary::{Crossing, Tracker};
 use crate::sim::crowd::walker::Walker;
-use crate::sim::models::velocity_intervals::{Blocked, Plan, Task};
+use crate::sim::models::velocity_intervals::{Obstacle, Plan, Task};
 use crate::sim::reservations::Yield;
 
 /// So many routes are tried, each less slanting than the one before. The last goes straight over.
@@ -158,7 +158,7 @@ impl StreetTraffic<'_> {
             } else {
                 0.0
             };
-            Blocked {
+            Obstacle {
                 span_m: self.cuts[it.cut].shares.map(|share| share * length_m),
                 span_s: [from_s, it.clears_s + MARGIN_S],
             }

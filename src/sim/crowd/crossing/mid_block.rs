@@ -138,7 +138,10 @@ impl Crossings<'_> {
             clear_m: route.along_m(cut.shares[1]),
             exempt: crossing.yields.iter().map(|it| it.serial).collect(),
         };
-        crossing.blockages = cuts.iter().map(|cut| (cut.bay, blockage(cut))).collect();
+        crossing.blockages = cuts
+            .iter()
+            .map(|cut| (cut.storage, blockage(cut)))
+            .collect();
         route.take(walker.tracker_mut());
         true
     }
@@ -147,7 +150,7 @@ impl Crossings<'_> {
         let blockages = self
             .traffic
             .reservations()
-            .blockages(self.traffic.network().numbering().of(cut.bay));
+            .blockages(self.traffic.network().numbering().of(cut.storage));
         blockages.iter().any(|it| it.is_for_overtaking())
     }
 
@@ -160,7 +163,7 @@ impl Crossings<'_> {
             for reservation in
                 self.traffic
                     .reservations()
-                    .on(self.traffic.network().numbering().of(cut.bay))
+                    .on(self.traffic.network().numbering().of(cut.storage))
             {
                 let vehicle = &self.traffic[reservation.slot];
                 let standoff_m = Blockage::standoff_m(vehicle.driver());

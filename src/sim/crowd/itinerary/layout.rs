@@ -172,7 +172,7 @@ impl Itinerary {
             way(start.pose.position),
             pace,
         );
-        let zero_m = start_m - from_m as f32;
+        let track_start_m = start_m - from_m as f32;
         let knots_m = track
             .path
             .knots_m()
@@ -182,29 +182,29 @@ impl Itinerary {
             self.push(Waypoint {
                 place: self.place(at.pose.position),
                 z_m: at.z_m as f32,
-                along_m: zero_m + at_m as f32,
+                along_m: track_start_m + at_m as f32,
                 way: way(at.pose.position),
                 pace,
             });
         }
-        self.add_conflict_areas(network, id, [from_m, to_m], zero_m);
+        self.add_conflict_areas(network, id, [from_m, to_m], track_start_m);
         self.tracks.push(id);
     }
 
-    /// Those on a part of a track that starts `zero_m` along the itinerary. Conflict areas with no
+    /// Those on a part of a track that starts `track_start_m` along the itinerary. Conflict areas with no
     /// refuge or open ground between them make one crossing.
     fn add_conflict_areas(
         &mut self,
         network: &Network,
         track: TrackId,
         [start_m, end_m]: [f64; 2],
-        zero_m: f32,
+        track_start_m: f32,
     ) {
         let last_open_m = self
             .waypoints
             .iter()
             .rev()
-            .take_while(|it| it.along_m > zero_m + start_m as f32 - 2.0 * REFUGE_M)
+            .take_while(|it| it.along_m > track_start_m + start_m as f32 - 2.0 * REFUGE_M)
             .find(|it| it.way.is_open())
             .map_or(f32::MIN, |it| it.along_m + SAME_M);
         let areas = network.links_along(track).filter(|(_, it)| {
@@ -213,20 +213,20 @@ impl Itinerary {
                 && it.end_m() > start_m + 1e-3
         });
         for (link, area) in areas {
-            let from_m = zero_m + area.start_m().max(start_m) as f32;
-            let to_m = zero_m + area.end_m().min(end_m) as f32;
+            let from_m = track_start_m + area.start_m().max(start_m) as f32;
+            let to_m = track_start_m + area.end_m().min(end_m) as f32;
             if let Some(last) = self.crossings.last_mut()
                 && let CrossingKind::ConflictAreas(links) = &mut last.kind
                 && from_m < last.to_m + REFUGE_M
                 && last_open_m < last.to_m
             {
                 last.to_m = to_m;
-                links.push((link, zero_m));
+                links.push((link, track_start_m));
             } else {
                 self.crossings.push(Crossing {
                     from_m,
                     to_m,
-                    kind: CrossingKind::ConflictAreas(vec![(link, zero_m)]),
+                    kind: CrossingKind::ConflictAreas(vec![(link, track_start_m)]),
                 });
             }
         }

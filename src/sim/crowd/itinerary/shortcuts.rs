@@ -93,8 +93,8 @@ impl Itinerary {
             crossing.from_m -= saved_m;
             crossing.to_m -= saved_m;
             if let CrossingKind::ConflictAreas(links) = &mut crossing.kind {
-                for (_, zero_m) in links {
-                    *zero_m -= saved_m;
+                for (_, track_start_m) in links {
+                    *track_start_m -= saved_m;
                 }
             }
         }

@@ -206,7 +206,7 @@ impl<'a> Situation<'a> {
             Some(away) => away * SHUFFLING_MS as f32,
             None => self.shuffling_velocity(decision, most_ms),
         };
-        decision.control.wish = velocity.as_dvec2();
+        decision.control.preferred = velocity.as_dvec2();
         decision.makes_way = away.is_some();
         decision.request = asked.map(|(request, _)| request);
     }
@@ -216,7 +216,7 @@ impl<'a> Situation<'a> {
         let side = self.surroundings.side;
         let way = decision.onward;
         let is_held_up = walker.progress().stalled_s() > PATIENCE_S
-            || decision.control.wish.length() < HELD_UP_MS
+            || decision.control.preferred.length() < HELD_UP_MS
             || self.rider.plan().lane_entry.is_some() && self.left_m < LINING_UP_M;
         let mut preferred = if is_held_up {
             // What is left is covered in a second, however gently one would brake.
@@ -226,7 +226,7 @@ impl<'a> Situation<'a> {
                 speed_ms: SHUFFLING_MS.min(most_ms.max(least_ms)) as f32,
             }
         } else {
-            PreferredVelocity::of(decision.control.wish.as_vec2(), way)
+            PreferredVelocity::of(decision.control.preferred.as_vec2(), way)
         };
         if let Some(edges) = self.edges
             && self.has_oncoming

@@ -9,7 +9,7 @@ use crate::geometry::{Bounds, Point, Pose, wrap_angle};
 use crate::sim::crowd::avoidance::Surroundings;
 use crate::sim::crowd::walker::{RiderState, Walker};
 use crate::sim::models::Hull;
-use crate::sim::models::orca::{Limit, best_velocity};
+use crate::sim::models::orca::{HalfPlane, best_velocity};
 use crate::sim::models::riding::{Control, Rider, SHUFFLING_MS};
 
 /// Obstacles are looked for this much further than a rider goes in a step.
@@ -66,8 +66,8 @@ pub fn moved(walker: &Walker, state: &RiderState, surroundings: &Surroundings) -
         .plan()
         .lane_entry
         .filter(|it| it.position.distance(from) < LINING_UP_M);
-    let is_off_line = control.wish.length() > STANDING_MS
-        && rider.pose.direction().angle_to(control.wish).abs() > OFF_LINE_RAD;
+    let is_off_line = control.preferred.length() > STANDING_MS
+        && rider.pose.direction().angle_to(control.preferred).abs() > OFF_LINE_RAD;
     let shuffles = rider.speed_ms < FOOT_DOWN_MS
         && (is_off_line
             || state.makes_way()
@@ -85,7 +85,7 @@ pub fn moved(walker: &Walker, state: &RiderState, surroundings: &Surroundings) -
         || shuffling_way(walker, state).to_angle(),
         |it| it.heading_rad,
     );
-    let velocity = mover.shuffling_velocity(control.wish, surroundings.side);
+    let velocity = mover.shuffling_velocity(control.preferred, surroundings.side);
     let pose = mover.shuffled(velocity, heading_rad).unwrap_or(rider.pose);
     let mut moved = rider.put_at(pose);
     moved.speed_ms = ((pose.position - from).dot(pose.direction()) / step_s).max(0.0);
@@ -94,7 +94,7 @@ pub fn moved(walker: &Walker, state: &RiderState, surroundings: &Surroundings) -
 
 /// The direction that a rider with a foot down turns the machine to.
 fn shuffling_way(walker: &Walker, state: &RiderState) -> Point {
-    let preferred = state.control().wish;
+    let preferred = state.control().preferred;
     let onward = walker.intent().onward().as_dvec2();
     match Stretch::of(walker).left_of_the_path() {
         // On a path a scooter stays in line with it, or it would bar the way.
@@ -205,10 +205,10 @@ impl Mover<'_> {
 
     /// That at which the machine can be pushed, along whatever is in the way or else to a side.
     fn shuffling_velocity(&self, preferred: Point, side: f32) -> Vec2 {
-        let limits: SmallVec<[Limit; 32]> = self
+        let limits: SmallVec<[HalfPlane; 32]> = self
             .obstacles
             .gaps(&self.rider.hull())
-            .map(|(way, gap_m)| Limit {
+            .map(|(way, gap_m)| HalfPlane {
                 way: way.as_vec2(),
                 most_ms: ((gap_m - SHUFFLING_GAP_M) / CLOSING_S).max(-WIDENING_MS) as f32,
             })

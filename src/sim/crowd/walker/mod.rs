@@ -368,7 +368,7 @@ impl Walker {
         let way = if decision.makes_way {
             decision
                 .control
-                .wish
+                .preferred
                 .as_vec2()
                 .normalize_or(decision.onward)
         } else {

@@ -41,7 +41,7 @@ impl RiderState {
             control: Control {
                 curvature: 0.0,
                 speed_ms: 0.0,
-                wish: Point::ZERO,
+                preferred: Point::ZERO,
             },
             makes_way: false,
         }

@@ -131,7 +131,7 @@ mod tests {
     use geo::Intersects;
     use proptest::prelude::*;
 
-    use super::super::linear_program::{Limit, best_velocity};
+    use super::super::linear_program::{HalfPlane, best_velocity};
     use super::*;
 
     const HALF_M: Vec2 = Vec2::new(0.149, 0.2286);
@@ -178,7 +178,7 @@ mod tests {
                         1.0,
                     );
                     best_velocity(
-                        &[Limit {
+                        &[HalfPlane {
                             way: way.at(0),
                             most_ms: most_ms.x,
                         }],

@@ -15,14 +15,19 @@ const PARALLEL_SINE: f32 = 1e-6;
 
 /// A half-plane: a velocity may have no more than `most_ms` along the unit vector `way`.
 #[derive(Clone, Copy, Debug)]
-pub struct Limit {
+pub struct HalfPlane {
     pub way: Vec2,
     pub most_ms: f32,
 }
 
 /// The first `hard` limits are kept, or there is no answer. If need be, all the others are broken
 /// by the same least amount.
-pub fn best_velocity(limits: &[Limit], hard: usize, preferred: Vec2, top_ms: f32) -> Option<Vec2> {
+pub fn best_velocity(
+    limits: &[HalfPlane],
+    hard: usize,
+    preferred: Vec2,
+    top_ms: f32,
+) -> Option<Vec2> {
     let solve = |eased_ms: f32| {
         nearest(
             limits,
@@ -52,7 +57,7 @@ pub fn best_velocity(limits: &[Limit], hard: usize, preferred: Vec2, top_ms: f32
 
 /// Takes the limits one by one. When one is broken, the best velocity lies on its edge.
 fn nearest(
-    limits: &[Limit],
+    limits: &[HalfPlane],
     most_ms: impl Fn(usize) -> f32,
     preferred: Vec2,
     top_ms: f32,
@@ -102,9 +107,9 @@ mod tests {
             drawn in prop::collection::vec((0.0..6.3_f32, -0.6..1.5_f32), 1..9),
             preferred_rad in 0.0..6.3_f32,
         ) {
-            let limits: Vec<Limit> = drawn
+            let limits: Vec<HalfPlane> = drawn
                 .iter()
-                .map(|&(angle_rad, most_ms)| Limit {
+                .map(|&(angle_rad, most_ms)| HalfPlane {
                     way: Vec2::from_angle(angle_rad),
                     most_ms,
                 })

@@ -5,5 +5,5 @@ mod linear_program;
 mod simd;
 
 pub use elliptical_bodies::{Ellipse, Ellipses};
-pub use linear_program::{Limit, best_velocity};
+pub use linear_program::{HalfPlane, best_velocity};
 pub use simd::{Vectors, roots};

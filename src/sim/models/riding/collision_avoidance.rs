@@ -8,7 +8,7 @@ use super::rider::{Rider, Scene};
 use crate::geometry::{Point, polyline};
 use crate::network::Kind;
 use crate::sim::models::Hull;
-use crate::sim::models::orca::{Ellipse, Ellipses, Limit, Vectors, best_velocity};
+use crate::sim::models::orca::{Ellipse, Ellipses, HalfPlane, Vectors, best_velocity};
 
 /// A velocity that differs less from the preferred one is no avoidance.
 const SAME_MS: f64 = 0.03;
@@ -243,9 +243,9 @@ fn reciprocate(
     boundaries: &[Boundary],
     horizon_s: f64,
 ) -> Point {
-    let mut limits: SmallVec<[Limit; 32]> = boundaries
+    let mut limits: SmallVec<[HalfPlane; 32]> = boundaries
         .iter()
-        .map(|it| Limit {
+        .map(|it| HalfPlane {
             way: it.way.as_vec2(),
             most_ms: (it.gap_m / WALL_S).max(-RETURNING_SHARE * preferred.length()) as f32,
         })
@@ -260,7 +260,7 @@ fn reciprocate(
             Vec4::from_array(four.map(|it| responsibility(own, it))),
             horizon_s as f32,
         );
-        limits.extend((0..some.len()).map(|lane| Limit {
+        limits.extend((0..some.len()).map(|lane| HalfPlane {
             way: ways.at(lane),
             most_ms: most_ms[lane],
         }));

@@ -54,7 +54,7 @@ pub fn control(rider: &mut Rider, course: &impl Course, scene: &Scene) -> Contro
         None => Control {
             curvature: curvature + weave_curvature,
             speed_ms,
-            wish: preferred,
+            preferred,
         },
     };
     control.speed_ms = control.speed_ms.clamp(

@@ -39,6 +39,6 @@ pub fn towards(rider: &Rider, velocity: Point, scene: &Scene) -> Control {
     Control {
         curvature: curvature(rider, angle_rad, scene),
         speed_ms: velocity.length() * angle_rad.cos().max(0.0).powi(2),
-        wish: velocity,
+        preferred: velocity,
     }
 }

@@ -59,7 +59,7 @@ pub struct Control {
     pub curvature: f64,
     pub speed_ms: f64,
     /// The preferred velocity, which the rider would have if they could go any way.
-    pub wish: Point,
+    pub preferred: Point,
 }
 
 /// The path that is being followed.

@@ -56,7 +56,7 @@ pub fn control(rider: &Rider, course: &impl Course, scene: &Scene) -> Control {
     let forced = Control {
         curvature: yaw_rad_s / rider.speed_ms.max(LEAST_STEERING_MS),
         speed_ms,
-        wish: preferred,
+        preferred,
     };
     if rider.is_guarded(scene.riding) {
         guard(rider, forced, yaw_rad_s, scene)
@@ -88,11 +88,11 @@ fn guard(rider: &Rider, forced: Control, yaw_rad_s: f64, scene: &Scene) -> Contr
     let heading = if rider.speed_ms > MANOEUVRING_MS {
         axis
     } else {
-        forced.wish.normalize_or(axis)
+        forced.preferred.normalize_or(axis)
     };
     let turn_rad = (yaw_rad_s * HEADING_AHEAD_S).clamp(-MOST_TURN_RAD, MOST_TURN_RAD);
     let meant_ms = forced
-        .wish
+        .preferred
         .length()
         .min(rider.speed_ms + MOTOR_MS2 * SPEED_AHEAD_S);
     let meant = Point::from_angle(turn_rad).rotate(heading) * meant_ms;
