@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::geometry::wrap_angle;
-use crate::sim::{AgentState, Frame, Simulation};
+use crate::sim::{BodyState, Frame, Simulation};
 
 const HEADER: &str = "time_s,id,mode,x_m,y_m,z_m,heading_rad,speed_ms,length_m,width_m";
 
@@ -54,8 +54,8 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn write(&mut self, time_s: f64, agent: &AgentState) -> io::Result<()> {
-        let AgentState {
+    fn write(&mut self, time_s: f64, agent: &BodyState) -> io::Result<()> {
+        let BodyState {
             id,
             mode,
             pose,

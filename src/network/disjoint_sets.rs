@@ -1,9 +1,9 @@
 //! Union-find: which of some numbered things are joined.
 
 /// Each item has a parent, and the lowest item of each set is its own.
-pub struct Parts(Vec<u32>);
+pub struct DisjointSets(Vec<u32>);
 
-impl Parts {
+impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }

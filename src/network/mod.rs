@@ -32,7 +32,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-pub use disjoint_sets::Parts;
+pub use disjoint_sets::DisjointSets;
 #[cfg(feature = "gui")]
 pub use model::Signals;
 pub use model::{
@@ -41,7 +41,7 @@ pub use model::{
     RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
     WALKER_SLACK_M,
 };
-pub use pedestrian::{Cut, Ground, Heed, POST_M, Ride, Spot, Stride, Walk};
+pub use pedestrian::{Cut, Ground, POST_M, Ride, Spot, Stride, Walk, WalkPreference};
 #[cfg(feature = "gui")]
 pub use routing::Reached;
 pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};
@@ -128,7 +128,7 @@ impl Network {
     }
 
     /// Whether a track is in both networks, with the same links.
-    pub(crate) fn has_the_same(&self, old: &Self, track: TrackId) -> bool {
+    pub(crate) fn has_same_links(&self, old: &Self, track: TrackId) -> bool {
         let both = self
             .pieces
             .get(&track.piece)

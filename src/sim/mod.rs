@@ -27,7 +27,7 @@ mod vehicles;
 use std::sync::Arc;
 
 pub use demand::{Course, Departure, timetable};
-pub use interaction::AgentState;
+pub use interaction::BodyState;
 pub(crate) use models::calibration;
 pub use output::{Frame, ModeReport, Report};
 pub use travellers::Outcome;
@@ -413,7 +413,7 @@ impl Simulation {
     }
 
     pub(crate) fn frame(&self) -> Frame {
-        let mut agents: Vec<AgentState> = vehicles::states(&self.traffic)
+        let mut agents: Vec<BodyState> = vehicles::states(&self.traffic)
             .chain(self.crowd.states())
             .chain(self.test_drives.states())
             .collect();

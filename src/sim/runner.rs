@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::autonomy::{Controls, DriveView};
 use super::output::{Memory, Readings};
-use super::{AgentState, Frame, Report, Settings, Simulation, Watch};
+use super::{BodyState, Frame, Report, Settings, Simulation, Watch};
 use crate::document::{Demand, Document, Mode, NodeId, TestDrive, Vehicle};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Light, Network, Plan};
@@ -95,7 +95,7 @@ impl Snapshot {
         &self.frames[1].rescues
     }
 
-    pub fn agents(&self) -> impl Iterator<Item = AgentState> {
+    pub fn agents(&self) -> impl Iterator<Item = BodyState> {
         let t = self
             .published
             .elapsed()

@@ -56,7 +56,7 @@ impl Reach {
                 &[4, 2, 0].map(|it| FEW_TO_MANY[it]),
                 labels,
             );
-            let ways = network.spread(mode, from, BANDS as f64 * BAND_S);
+            let ways = network.isochrone(mode, from, BANDS as f64 * BAND_S);
             let mut so_far_m = 0.0_f64;
             for band in 0..BANDS {
                 for points in ways

@@ -9,7 +9,7 @@ use crate::document::{Mode, Structure};
 use crate::geometry::Point;
 use crate::network::Kind;
 use crate::scene::Colour;
-use crate::sim::{AgentState, Indicator, Snapshot};
+use crate::sim::{BodyState, Indicator, Snapshot};
 
 /// A body that is narrower than this on the screen cannot be made out, and is a dot.
 const LEAST_FIGURE_PX: f64 = 4.5;
@@ -80,7 +80,7 @@ pub fn visible(traffic: &Snapshot, viewport: &Viewport, is_night: bool) -> Vec<(
     instances
 }
 
-fn instance(agent: &AgentState, viewport: &Viewport, is_night: bool) -> Instance {
+fn instance(agent: &BodyState, viewport: &Viewport, is_night: bool) -> Instance {
     // In 3D the shader enlarges distant bodies, and there are no dots.
     let pixel_m = if viewport.camera.is_some() {
         0.0

@@ -32,7 +32,7 @@ use super::style;
 use super::viewport::Viewport;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{Camera, Orbit, View};
-use crate::sim::AgentState;
+use crate::sim::BodyState;
 use crate::terrain::Heightmap;
 
 /// One notch of a mouse wheel magnifies by this.
@@ -62,7 +62,7 @@ pub struct Canvas {
     pub view: View,
     pub tilt: Tilt,
     /// The vehicle whose driver's view it shows.
-    pub seat: Option<AgentState>,
+    pub seat: Option<BodyState>,
     /// Where it is in the window.
     pub area: Rect,
     /// What to fit into the view, once the canvas's size is known.

@@ -12,7 +12,7 @@ use crate::document::{Mode, Structure};
 use crate::formats::error::Fault;
 use crate::geometry::Point;
 use crate::scene::{Colour, Scene, View, mode_colour};
-use crate::sim::{AgentState, Settings, Simulation};
+use crate::sim::{BodyState, Settings, Simulation};
 
 /// In hundredths of a second, as the format counts.
 const FRAME_CS: u16 = 6;
@@ -31,7 +31,7 @@ const LEAST_PX: f64 = 1.9;
 
 const MOST_PIXELS: f64 = 4096.0 * 4096.0;
 
-fn draw(pixmap: &mut Pixmap, view: View, agent: &AgentState) {
+fn draw(pixmap: &mut Pixmap, view: View, agent: &BodyState) {
     let least_px = if agent.mode == Mode::Car {
         LEAST_CAR_PX
     } else {

@@ -304,7 +304,7 @@ impl Network {
             !changed.iter().any(|it| it.intersects(area))
                 && others
                     .chain([track])
-                    .all(|track| self.has_the_same(old, track))
+                    .all(|track| self.has_same_links(old, track))
         });
         *self.swept_paths.known() = known;
     }

@@ -29,7 +29,7 @@ impl Signal {
     }
 
     /// The intergreen: from the end of its green to the start of the next stage's.
-    pub fn clearing_s(self) -> f64 {
+    pub fn intergreen_s(self) -> f64 {
         if self == Self::WALK {
             WALK_CLEARANCE_S
         } else {
@@ -88,7 +88,7 @@ impl Plan {
 
     pub fn cycle_s(self) -> f64 {
         self.stages()
-            .map(|stage| self.green_s(stage) + stage.clearing_s())
+            .map(|stage| self.green_s(stage) + stage.intergreen_s())
             .sum()
     }
 
@@ -100,7 +100,7 @@ impl Plan {
             if into_s >= 0.0 {
                 light = Light::after(stage, into_s - self.green_s(stage));
             }
-            into_s -= self.green_s(stage) + stage.clearing_s();
+            into_s -= self.green_s(stage) + stage.intergreen_s();
         }
         light
     }

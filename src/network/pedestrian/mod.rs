@@ -17,4 +17,4 @@ pub use mid_block_crossing::Cut;
 pub use riding_across::Ride;
 pub use walk::{Spot, Stride, Walk};
 pub use walk_map::WalkMapCache;
-pub use walk_search::Heed;
+pub use walk_search::WalkPreference;

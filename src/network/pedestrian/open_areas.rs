@@ -15,7 +15,7 @@ use super::walk::turned;
 use crate::document::{Cover, Feature, Mode};
 use crate::geometry::{Bounds, Point, polyline};
 use crate::network::Network;
-use crate::network::disjoint_sets::Parts;
+use crate::network::disjoint_sets::DisjointSets;
 use crate::network::model::{LinkKind, Piece, PieceId, Role, Track, TrackId, WALKER_RADIUS_M};
 
 /// A walking line is part of the ground for this far beyond what it touches.
@@ -110,7 +110,7 @@ fn clustered<'a>(scenery: &'a [Feature], streets: &'a [Feature]) -> Vec<(u32, &'
         tree.locate_in_envelope_intersecting(envelope(feature))
             .map(|it| it.data)
     };
-    let mut parts = Parts::new(seeds.len());
+    let mut parts = DisjointSets::new(seeds.len());
     for &(index, seed) in &seeds {
         for other in near(seed) {
             parts.join(index, other);

@@ -13,7 +13,7 @@ use super::open_areas::{LEVEL_M, OpenArea, OpenAreasByKey, open_areas};
 use super::walk::Spot;
 use crate::geometry::Point;
 use crate::network::Network;
-use crate::network::disjoint_sets::Parts;
+use crate::network::disjoint_sets::DisjointSets;
 use crate::network::model::{LinkKind, Role, Track, TrackId};
 use crate::network::shortest_path::Node;
 
@@ -232,7 +232,7 @@ impl WalkMap {
 
     fn set_edges(&mut self, mut edges: Vec<(Node, Edge)>) {
         edges.par_sort_by_key(|(from, _)| *from);
-        let mut parts = Parts::new(self.points.len());
+        let mut parts = DisjointSets::new(self.points.len());
         for ((from, edge), at) in edges.iter().zip(0..) {
             self.starts.resize(*from as usize + 1, at);
             parts.join(*from, edge.to);

@@ -20,7 +20,7 @@ const EARLY_CROSSING_FACTOR: f64 = 0.97;
 
 /// What a walker looks for in a route.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Heed {
+pub enum WalkPreference {
     /// The shortest walk that keeps to the crossings.
     LengthAlone,
     /// The pleasantest walk that keeps to the crossings.
@@ -83,13 +83,17 @@ struct Access {
 struct Query<'a> {
     network: &'a Network,
     map: &'a WalkMap,
-    heed: Heed,
+    preference: WalkPreference,
 }
 
 impl Network {
     /// `None` if there is no way.
-    pub(crate) fn walk(&self, [origin, goal]: [Spot; 2], heed: Heed) -> Option<Walk> {
-        let query = Query::new(self, heed);
+    pub(crate) fn walk(
+        &self,
+        [origin, goal]: [Spot; 2],
+        preference: WalkPreference,
+    ) -> Option<Walk> {
+        let query = Query::new(self, preference);
         let origins = query.endpoints(origin, EARLY_CROSSING_FACTOR);
         let goals = query.endpoints(goal, 1.0);
         let direct = query.direct_walk(&origins, &goals);
@@ -116,7 +120,7 @@ impl Network {
         point: Point,
         most_m: f64,
     ) -> Vec<(Stride, f64)> {
-        let query = Query::new(self, Heed::LengthAlone);
+        let query = Query::new(self, WalkPreference::LengthAlone);
         let Some(origin) = self.nearest_spot(point) else {
             return Vec::new();
         };
@@ -148,25 +152,27 @@ impl Network {
 }
 
 impl<'a> Query<'a> {
-    fn new(network: &'a Network, heed: Heed) -> Self {
+    fn new(network: &'a Network, preference: WalkPreference) -> Self {
         Self {
             network,
             map: network.walk_map(),
-            heed,
+            preference,
         }
     }
 
     /// The cost of each metre of a mid-block crossing.
     fn crossing_factor(&self) -> f64 {
-        match self.heed {
-            Heed::LengthAlone | Heed::Crossings | Heed::Wheels => f64::INFINITY,
-            Heed::Comfort => IN_THE_ROAD + UNPROTECTED,
-            Heed::Haste => 1.0,
+        match self.preference {
+            WalkPreference::LengthAlone | WalkPreference::Crossings | WalkPreference::Wheels => {
+                f64::INFINITY
+            }
+            WalkPreference::Comfort => IN_THE_ROAD + UNPROTECTED,
+            WalkPreference::Haste => 1.0,
         }
     }
 
     fn is_barred(&self, line: TrackId) -> bool {
-        self.heed == Heed::Wheels
+        self.preference == WalkPreference::Wheels
             && self
                 .network
                 .piece_of(line)
@@ -228,8 +234,8 @@ impl<'a> Query<'a> {
                 let span_m = [a_m, b_m];
                 let stride = Stride::Along { line, span_m };
                 let felt_m = self.map.along_m(self.network, line, span_m)?;
-                let cost_m = match self.heed {
-                    Heed::LengthAlone => stride.length_m(),
+                let cost_m = match self.preference {
+                    WalkPreference::LengthAlone => stride.length_m(),
                     _ => felt_m,
                 };
                 Some((cost_m, stride))
@@ -292,7 +298,7 @@ impl<'a> Query<'a> {
 
     fn cost_m(&self, edge: &Edge) -> f64 {
         match edge.kind {
-            EdgeKind::Line(_, [a_m, b_m]) if self.heed == Heed::LengthAlone => {
+            EdgeKind::Line(_, [a_m, b_m]) if self.preference == WalkPreference::LengthAlone => {
                 (b_m - a_m).abs().into()
             }
             EdgeKind::Line(line, _) if self.is_barred(line) => f64::INFINITY,
@@ -335,8 +341,8 @@ impl<'a> Query<'a> {
         // On open ground the straight line is all there is to go, so there the search must be
         // exact.
         let is_in_the_open = |it: &Access| matches!(it.stride, Stride::Over { .. });
-        let is_exact =
-            self.heed == Heed::LengthAlone || starts.iter().chain(finishes).all(is_in_the_open);
+        let is_exact = self.preference == WalkPreference::LengthAlone
+            || starts.iter().chain(finishes).all(is_in_the_open);
         let detour = if is_exact { 1.0 } else { DETOUR_FACTOR };
         let offer = |paths: &mut ShortestPaths<f64, Via>, node: Node, cost_m: f64, via: Via| {
             if paths.relax(node, cost_m, via) {

@@ -8,7 +8,7 @@ use crate::document::{Direction, Mode, RoadId};
 use crate::geometry::{Point, Pose};
 use crate::network::Network;
 use crate::network::model::{Place, Role, TrackId};
-use crate::network::pedestrian::{Heed, Spot, Stride, Walk};
+use crate::network::pedestrian::{Spot, Stride, Walk, WalkPreference};
 
 /// Roads that are this nearly as close as the closest count as well: at a junction, all its arms.
 const TIE_M: f64 = 0.5;
@@ -84,7 +84,7 @@ impl Network {
         let pace = |id: TrackId| 1.0 / f64::from(self.track(id).limit_ms).min(mode.cruising_ms());
         let mut router = Router::default();
         let graph = self.graph(mode);
-        let cost_s = |track| graph.stage(track).length_m * pace(graph.track(track)) as f32;
+        let cost_s = |track| graph.summary(track).length_m * pace(graph.track(track)) as f32;
         let pairs = origins
             .iter()
             .flat_map(|origin| goals.iter().map(move |goal| [origin, goal]));
@@ -110,7 +110,8 @@ impl Network {
             .iter()
             .flat_map(|origin| goals.iter().map(move |goal| (origin, goal)));
         let ways = pairs.filter_map(|(&(origin, before_m), &(goal, after_m))| {
-            let mut way = self.describe_walk(&self.walk([origin, goal], Heed::LengthAlone)?);
+            let mut way =
+                self.describe_walk(&self.walk([origin, goal], WalkPreference::LengthAlone)?);
             if points[0] != points[1] {
                 way.length_m += before_m + after_m;
             }

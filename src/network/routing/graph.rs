@@ -39,7 +39,7 @@ pub struct TrackSummary {
     pub length_m: f32,
     pub start: Vec2,
     /// A restriction that runs through several junctions begins with it.
-    pub is_guarded: bool,
+    pub begins_a_restriction: bool,
     /// For a driver, it is a lane of a minor road that the designer has not touched.
     pub is_a_back_street: bool,
 }
@@ -71,7 +71,7 @@ impl TrackSummary {
             length_m: track.path.length_m() as f32,
             start: track.path.at(0.0).pose.position.as_vec2(),
             is_a_back_street: mode == Mode::Car && piece.stretch().is_some_and(is_minor),
-            is_guarded: junction
+            begins_a_restriction: junction
                 .is_some_and(|it| it.site.rules.restrictions.iter().any(begins_here)),
         }
     }
@@ -187,7 +187,7 @@ impl Graph {
         self.tracks[index.get()]
     }
 
-    pub fn stage(&self, index: TrackIndex) -> &TrackSummary {
+    pub fn summary(&self, index: TrackIndex) -> &TrackSummary {
         &self.summaries[index.get()]
     }
 }

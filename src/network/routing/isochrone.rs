@@ -20,7 +20,7 @@ pub struct Reached {
 
 impl Network {
     /// Every way that can be begun within `most_s`, soonest first.
-    pub(crate) fn spread(&self, mode: Mode, from: Point, most_s: f64) -> Vec<Reached> {
+    pub(crate) fn isochrone(&self, mode: Mode, from: Point, most_s: f64) -> Vec<Reached> {
         match mode {
             Mode::Walk => self.reached_on_foot(from, most_s),
             _ => self.reached_on_lanes(mode, from, most_s),
@@ -53,7 +53,7 @@ impl Network {
         // A rider's cost in the graph holds likes and dislikes, which take no time.
         let time_s = |index: TrackIndex| {
             if mode == Mode::Car {
-                return graph.stage(index).free_s.into();
+                return graph.summary(index).free_s.into();
             }
             let track = self.track(graph.track(index));
             let own_ms = mode.cruising_ms() * slope_share(track.path.grade());
@@ -62,7 +62,7 @@ impl Network {
         let mut reached = Vec::new();
         let mut travel =
             |paths: &mut ShortestPaths<f64>, index: TrackIndex, from_m: f64, from_s: f64| {
-                let length_m = f64::from(graph.stage(index).length_m);
+                let length_m = f64::from(graph.summary(index).length_m);
                 let to_s = from_s + time_s(index) * (1.0 - from_m / length_m.max(1e-6)).max(0.0);
                 reached.push(Reached {
                     points: self.points_along(graph.track(index), [from_m, length_m]),

@@ -115,7 +115,7 @@ impl Times {
     /// `before` lists the tracks that lead to each.
     fn new(graph: &Graph, before: &Adjacency, track: usize) -> Self {
         let track = TrackIndex(track as u32);
-        let free_s = |track: TrackIndex| graph.stage(track).free_s;
+        let free_s = |track: TrackIndex| graph.summary(track).free_s;
         let (to_s, from_s) = rayon::join(
             || all_times_s(graph.len(), before, track, |_, earlier| free_s(earlier)),
             || {

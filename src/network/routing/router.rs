@@ -99,7 +99,7 @@ impl Router {
         let graph = network.graph(mode);
         let endpoint = |&place: &Place| {
             let track = graph.index(place.link.track())?;
-            let share = place.at_m as f32 / graph.stage(track).length_m.max(1e-6);
+            let share = place.at_m as f32 / graph.summary(track).length_m.max(1e-6);
             Some(Endpoint {
                 track,
                 place,
@@ -108,7 +108,7 @@ impl Router {
         };
         let origins: Vec<_> = origins.iter().filter_map(endpoint).collect();
         let goals: Vec<_> = goals.iter().filter_map(endpoint).collect();
-        let ends = [origins.first()?, goals.first()?].map(|it| graph.stage(it.track).start);
+        let ends = [origins.first()?, goals.first()?].map(|it| graph.summary(it.track).start);
         let is_put_off = |track: &TrackSummary| {
             let is_far = |end: &Vec2| end.distance_squared(track.start) > LOCAL_M * LOCAL_M;
             track.is_a_back_street && ends.iter().all(is_far)
@@ -125,7 +125,7 @@ impl Router {
             let Some((factor, bound_s)) = &guide else {
                 return 0.0;
             };
-            let put_off_s = if is_put_off(graph.stage(track)) {
+            let put_off_s = if is_put_off(graph.summary(track)) {
                 PUT_OFF_S
             } else {
                 0.0
@@ -235,7 +235,7 @@ impl Router {
         let mut state = State::unrestricted(track);
         let mut node = track.0;
         let before = from.state.pending;
-        if before != Pending::NONE || query.graph.stage(track).is_guarded {
+        if before != Pending::NONE || query.graph.summary(track).begins_a_restriction {
             let id = query.graph.track(track);
             state.pending = self
                 .states

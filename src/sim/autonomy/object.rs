@@ -3,7 +3,7 @@
 use crate::document::Mode;
 use crate::geometry::{OrientedBox, Point};
 use crate::network::Kind;
-use crate::sim::interaction::AgentState;
+use crate::sim::interaction::BodyState;
 use crate::sim::models::Hull;
 
 /// Bodies that are further apart than this in height are on different levels, and cannot meet.
@@ -69,7 +69,7 @@ impl Class {
 }
 
 impl Object {
-    pub fn of(state: &AgentState) -> Self {
+    pub fn of(state: &BodyState) -> Self {
         let class = Class::of(state.kind);
         let outline = OrientedBox {
             centre: state.pose.position,

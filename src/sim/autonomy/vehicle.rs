@@ -19,7 +19,7 @@ use super::sensing::{Buildings, Surroundings, Tracker};
 use crate::document::{Conditions, Driver, Mode, Structure, TestDrive};
 use crate::geometry::{Point, Pose};
 use crate::network::{Kind, Network, TrackId};
-use crate::sim::interaction::{AgentState, Indicator};
+use crate::sim::interaction::{BodyState, Indicator};
 
 /// The vehicle senses, plans and writes a record at this interval.
 pub const PLANNING_S: f64 = 0.1;
@@ -318,8 +318,8 @@ impl TestVehicle {
         Summary::of(&self.records, self.status, self.struck.len())
     }
 
-    pub fn state(&self) -> AgentState {
-        AgentState {
+    pub fn state(&self) -> BodyState {
+        BodyState {
             id: self.id,
             mode: Mode::Car,
             kind: Kind::Car,

@@ -15,7 +15,7 @@ use super::walker::{Group, Member, Person, Walker};
 
 use super::environment::Environment;
 use crate::geometry::{Bounds, Point, Pose};
-use crate::network::{Ground, Heed, Network, WALKER_RADIUS_M};
+use crate::network::{Ground, Network, WALKER_RADIUS_M, WalkPreference};
 use crate::sim::models::Hull;
 use crate::sim::travellers::{TravellerId, Travellers};
 
@@ -83,7 +83,7 @@ impl CrowdDeparture {
             let (_, itinerary) = ride.replanned(network, spot, old.origin, old)?;
             return Some(itinerary);
         }
-        let walk = network.walk([spot?, old.goal_on(network)?], Heed::Comfort)?;
+        let walk = network.walk([spot?, old.goal_on(network)?], WalkPreference::Comfort)?;
         Some(Itinerary::new(network, &walk, REPLANNED_CORNER_SHARE))
     }
 

@@ -8,7 +8,7 @@ use super::environment::Environment;
 use super::itinerary::{Crossing, CrossingKind, Itinerary};
 use super::walker::{Attempt, Rerouted, Walker};
 use crate::geometry::{Bounds, Point};
-use crate::network::{Heed, Network};
+use crate::network::{Network, WalkPreference};
 use crate::sim::links::NetworkChange;
 use crate::sim::travellers::Outcome;
 
@@ -59,7 +59,7 @@ impl<'a> Edit<'a> {
         itinerary
             .tracks
             .iter()
-            .all(|&track| self.new.has_the_same(self.old, track))
+            .all(|&track| self.new.has_same_links(self.old, track))
             && itinerary.grounds.iter().all(is_kept)
             && !self.obstacles.iter().any(is_near)
     }
@@ -73,7 +73,7 @@ impl<'a> Edit<'a> {
         {
             walker.tracker_mut().lift_to(z_m as f32);
         }
-        walker.reroute(self.new, Heed::Comfort)
+        walker.reroute(self.new, WalkPreference::Comfort)
     }
 }
 

@@ -6,11 +6,11 @@ use super::walker::Walker;
 use crate::document::{Mode, Structure, WalkerModel};
 use crate::geometry::Pose;
 use crate::network::{Body, Kind};
-use crate::sim::interaction::AgentState;
+use crate::sim::interaction::BodyState;
 use crate::sim::interaction::Indicator;
 
 impl Crowd {
-    pub fn states(&self) -> impl Iterator<Item = AgentState> {
+    pub fn states(&self) -> impl Iterator<Item = BodyState> {
         self.walkers.iter().map(|walker| state(walker, self.model))
     }
 
@@ -26,7 +26,7 @@ impl Crowd {
     }
 }
 
-fn state(walker: &Walker, model: WalkerModel) -> AgentState {
+fn state(walker: &Walker, model: WalkerModel) -> BodyState {
     let (layer, structure) = match walker.tracker().way() {
         Way::Path { level, .. } => level,
         Way::Open(_) => (0, Structure::Ground),
@@ -36,7 +36,7 @@ fn state(walker: &Walker, model: WalkerModel) -> AgentState {
         length_m: size_m.x,
         width_m: size_m.y,
     };
-    AgentState {
+    BodyState {
         id: walker.id().0,
         mode: walker.mode(),
         kind: Kind::usual(walker.mode()),

@@ -7,7 +7,7 @@ use super::environment::Environment;
 use super::walker::Walker;
 use super::{Crowd, riders};
 use crate::document::{Mode, Riding};
-use crate::network::Heed;
+use crate::network::WalkPreference;
 use crate::sim::interaction::Constraints;
 use crate::sim::travellers::{Outcome, TripEnd, is_time_to_retry};
 
@@ -150,9 +150,9 @@ impl Crowd {
         }
         let mut crossings = Crossings::new(environment, &mut self.spare_lists);
         if crossing::gives_up_mid_block(&walker) {
-            crossings.find_another_way(&mut walker, Heed::Crossings);
+            crossings.find_another_way(&mut walker, WalkPreference::Crossings);
         } else if walker.tracker().is_lost() {
-            crossings.find_another_way(&mut walker, Heed::Comfort);
+            crossings.find_another_way(&mut walker, WalkPreference::Comfort);
         }
         crossings.work_on_crossing(&mut walker);
         self.walkers.put(index, walker, self.model);

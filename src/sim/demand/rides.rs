@@ -8,7 +8,7 @@ use super::drives::lane_route;
 use super::trip::{LaneDeparture, PlannedTrip, Planning, Start, TripRequest, point_within};
 use crate::document::{Flow, Mode};
 use crate::geometry::{Point, polyline};
-use crate::network::{Heed, Kind, Network, Place, Route, Spot};
+use crate::network::{Kind, Network, Place, Route, Spot, WalkPreference};
 use crate::sim::crowd::{CrowdDeparture, Itinerary, RidePlan};
 use crate::sim::routing::RouteChoice;
 use crate::sim::travellers::StageKind::{RideOnLanes, RideOnOpenGround, RideOnPavements};
@@ -171,7 +171,7 @@ impl RidePlanner<'_> {
             }
         };
         let ends = [network.nearest_spot(from)?, network.nearest_spot(to)?];
-        let itinerary = Itinerary::new(network, &network.walk(ends, Heed::Wheels)?, 1.0);
+        let itinerary = Itinerary::new(network, &network.walk(ends, WalkPreference::Wheels)?, 1.0);
         Some(Ride {
             plan: Plan::new(RideOnPavements, itinerary.goal()),
             first: FirstStage::Pavements(itinerary),

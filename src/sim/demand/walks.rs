@@ -10,7 +10,7 @@ use super::trip::{
 };
 use crate::document::{Flow, Mode};
 use crate::geometry::Point;
-use crate::network::{Heed, Kind, Network, Spot, Walk};
+use crate::network::{Kind, Network, Spot, Walk, WalkPreference};
 use crate::sim::crowd::{CrowdDeparture, Itinerary};
 use crate::sim::travellers::{Plan, StageKind, Traveller};
 
@@ -29,14 +29,14 @@ pub fn plan(planning: Planning, random: &mut Pcg32) -> Option<PlannedTrip> {
     // Only those who are alone hurry, and the share is of all walkers.
     let is_hurried = request.size == 1
         && random.random::<f64>() * (1.0 - request.shares.groups) < request.shares.hurried;
-    let heed = if is_hurried {
-        Heed::Haste
+    let preference = if is_hurried {
+        WalkPreference::Haste
     } else {
-        Heed::Comfort
+        WalkPreference::Comfort
     };
     let walk = match &request.flow {
-        Some(flow) => flow_walk(flow, heed, network, random),
-        None => background_walk(heed, planning, random),
+        Some(flow) => flow_walk(flow, preference, network, random),
+        None => background_walk(preference, planning, random),
     }?;
     let itinerary = Itinerary::new(network, &walk, random.random_range(CORNER_SHARE));
     Some(PlannedTrip {
@@ -52,15 +52,24 @@ pub fn plan(planning: Planning, random: &mut Pcg32) -> Option<PlannedTrip> {
     })
 }
 
-fn flow_walk(flow: &Flow, heed: Heed, network: &Network, random: &mut Pcg32) -> Option<Walk> {
+fn flow_walk(
+    flow: &Flow,
+    preference: WalkPreference,
+    network: &Network,
+    random: &mut Pcg32,
+) -> Option<Walk> {
     (0..FLOW_ATTEMPTS).find_map(|_| {
         let origin = spot_within(network, flow.from, flow.radius_m, random)?;
         let goal = spot_within(network, flow.to, flow.radius_m, random)?;
-        network.walk([origin, goal], heed)
+        network.walk([origin, goal], preference)
     })
 }
 
-fn background_walk(heed: Heed, planning: Planning, random: &mut Pcg32) -> Option<Walk> {
+fn background_walk(
+    preference: WalkPreference,
+    planning: Planning,
+    random: &mut Pcg32,
+) -> Option<Walk> {
     let network = planning.routes.network();
     let lengths = TripLengths::of(Mode::Walk);
     let is_short_enough = |walk: &Walk| {
@@ -76,7 +85,9 @@ fn background_walk(heed: Heed, planning: Planning, random: &mut Pcg32) -> Option
         let goal = (0..DESTINATION_DRAWS)
             .filter_map(|_| planning.ends.draw_spot(network, random))
             .find(|goal| distances_m.contains(&goal.position(network).distance(from)))?;
-        network.walk([origin, goal], heed).filter(is_short_enough)
+        network
+            .walk([origin, goal], preference)
+            .filter(is_short_enough)
     })
 }
 

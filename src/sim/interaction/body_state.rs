@@ -13,7 +13,7 @@ pub enum Indicator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct AgentState {
+pub struct BodyState {
     /// The traveller's.
     pub id: u64,
     pub mode: Mode,
@@ -31,7 +31,7 @@ pub struct AgentState {
     pub indicator: Indicator,
 }
 
-impl AgentState {
+impl BodyState {
     pub(in crate::sim) fn hull(&self) -> Hull {
         let velocity = self.pose.direction() * self.speed_ms;
         match self.mode {

@@ -4,5 +4,5 @@
 mod body_state;
 mod constraints;
 
-pub use body_state::{AgentState, Indicator};
+pub use body_state::{BodyState, Indicator};
 pub use constraints::{Constraint, Constraints};

@@ -69,7 +69,7 @@ impl Controller {
             self.plan.light_at(time_s)
         } else if green_s < 0.0 {
             let previous = self.previous_stage;
-            Light::after(previous, green_s + previous.clearing_s())
+            Light::after(previous, green_s + previous.intergreen_s())
         } else {
             Light(self.stage, Aspect::Green)
         }
@@ -88,7 +88,7 @@ impl Controller {
             }
         } else if self.is_green_over(time_s) {
             let next = self.next_called_stage(time_s).unwrap_or(stage);
-            self.green_from_s = time_s + self.stage.clearing_s();
+            self.green_from_s = time_s + self.stage.intergreen_s();
             self.previous_stage = std::mem::replace(&mut self.stage, next);
         }
     }

@@ -10,7 +10,7 @@ use crate::document::Mode;
 use crate::geometry::{Grid, Point};
 use crate::network::Network;
 use crate::sim::crowd::Crowd;
-use crate::sim::interaction::AgentState;
+use crate::sim::interaction::BodyState;
 use crate::sim::models::Hull;
 use crate::sim::vehicles::{Traffic, Vehicle, body_state};
 
@@ -46,7 +46,7 @@ struct Mover<'a> {
 }
 
 impl<'a> Mover<'a> {
-    fn new(body: &AgentState, vehicle: Option<&'a Vehicle>) -> Self {
+    fn new(body: &BodyState, vehicle: Option<&'a Vehicle>) -> Self {
         Self {
             id: body.id,
             hull: body.hull(),

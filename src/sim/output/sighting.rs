@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::document::{Direction, Mode, RoadId};
 use crate::geometry::{Bounds, Point};
 use crate::network::{Network, Role, Stretch};
-use crate::sim::interaction::AgentState;
+use crate::sim::interaction::BodyState;
 use crate::sim::travellers::TravellerId;
 use crate::sim::vehicles::Vehicle;
 
@@ -49,7 +49,7 @@ impl Sighting {
     }
 
     /// Those in the crowd are all counted as going along the road.
-    pub fn in_the_crowd(body: &AgentState, network: &Network, period_s: f64) -> Option<Self> {
+    pub fn in_the_crowd(body: &BodyState, network: &Network, period_s: f64) -> Option<Self> {
         let (stretch, at_m) = road_under(network, body.pose.position)?;
         Some(Self {
             id: TravellerId(body.id),

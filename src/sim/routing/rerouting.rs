@@ -160,7 +160,7 @@ impl Rerouting {
         let latest = behind.iter().rev().take(RESTRICTION_TRACKS);
         latest
             .filter_map(|&track| graph.index(track))
-            .any(|track| graph.stage(track).is_guarded)
+            .any(|track| graph.summary(track).begins_a_restriction)
     }
 }
 

@@ -65,7 +65,7 @@ impl RouteChoice {
             let hash = (track.get() as u64 ^ salt).wrapping_mul(0x9E37_79B9_7F4A_7C15);
             let random = ((hash ^ hash >> 32).wrapping_mul(salt) >> 48) as u16;
             let factor = 1.0 + PERCEPTION_ERROR / 65_536.0 * f32::from(random);
-            factor * graph.stage(track).free_s + delays_s.get(track.get()).unwrap_or(&0.0)
+            factor * graph.summary(track).free_s + delays_s.get(track.get()).unwrap_or(&0.0)
         }
     }
 
@@ -131,7 +131,7 @@ impl RouteChoice {
         let times_s = route
             .lengths_m(&self.network)
             .filter_map(|(track, length_m)| {
-                let whole = graph.stage(graph.index(track)?);
+                let whole = graph.summary(graph.index(track)?);
                 Some(length_m * f64::from(whole.free_s / whole.length_m.max(1e-6)))
             });
         times_s.sum()

@@ -97,7 +97,7 @@ impl Audit {
 }
 
 /// A rectangle for a car, and an octagon within the ellipse of anyone else.
-fn outline(agent: &AgentState) -> geo::Polygon {
+fn outline(agent: &BodyState) -> geo::Polygon {
     let half_m = Point::new(agent.body.length_m, agent.body.width_m) / 2.0;
     let corners = (0..8).map(|corner| {
         let round = Point::from_angle(f64::from(corner) * std::f64::consts::FRAC_PI_4);

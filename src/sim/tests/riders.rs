@@ -24,8 +24,8 @@ fn along(kind: &str, drive: &str, flows: &[serde_json::Value]) -> Vec<Frame> {
 
 /// Each time that one traveller eastwards has just drawn level with a rider: the two, the passer
 /// first.
-fn passes(frames: &[Frame]) -> Vec<[AgentState; 2]> {
-    let is_eastbound = |it: &&AgentState| it.pose.direction().x > 0.9;
+fn passes(frames: &[Frame]) -> Vec<[BodyState; 2]> {
+    let is_eastbound = |it: &&BodyState| it.pose.direction().x > 0.9;
     let x_m = |frame: &Frame, id: u64| {
         frame
             .agents

@@ -125,7 +125,7 @@ fn scooters_take_the_pavement_only_if_they_may_and_aggressive_riders_are_fast() 
         });
         (
             seen.iter()
-                .filter(|it: &&AgentState| it.pose.position.y < -3.25)
+                .filter(|it: &&BodyState| it.pose.position.y < -3.25)
                 .count() as f64
                 / seen.len() as f64,
             seen.iter().map(|it| it.speed_ms).fold(0.0, f64::max),

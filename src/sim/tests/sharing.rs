@@ -53,7 +53,7 @@ fn a_cyclist_keeps_the_clearances_of_table_1_and_slows_for_a_tight_corner() {
         let mut least_m = f64::MAX;
         let mut simulation = seeded_run(&scripted(script), 1);
         let mut tightest = 0.0_f64;
-        let mut last: Option<AgentState> = None;
+        let mut last: Option<BodyState> = None;
         while simulation.time_s() < 1.0 || !simulation.is_empty() {
             simulation.step();
             for rider in simulation.frame().agents {

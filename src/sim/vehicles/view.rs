@@ -4,21 +4,21 @@ use super::traffic::Traffic;
 use super::vehicle::{Phase, Vehicle};
 use crate::document::Structure;
 use crate::network::{Network, Role};
-use crate::sim::interaction::{AgentState, Indicator};
+use crate::sim::interaction::{BodyState, Indicator};
 
 /// A driver indicates from this distance, for a turn of at least this angle.
 const INDICATING_M: f64 = 30.0;
 const INDICATED_TURN_RAD: f64 = 0.7;
 
 /// Of all vehicles but the proxies, which are not seen.
-pub fn states(traffic: &Traffic) -> impl Iterator<Item = AgentState> {
+pub fn states(traffic: &Traffic) -> impl Iterator<Item = BodyState> {
     let vehicles = traffic.vehicles().iter().map(|(_, vehicle)| vehicle);
     vehicles
         .filter(|it| !it.is_proxy())
         .map(|it| body_state(it, traffic.network()))
 }
 
-pub fn body_state(vehicle: &Vehicle, network: &Network) -> AgentState {
+pub fn body_state(vehicle: &Vehicle, network: &Network) -> BodyState {
     let journey = vehicle.journey();
     let body = vehicle.driver().body;
     let vertex = vehicle.vertex(network);
@@ -32,7 +32,7 @@ pub fn body_state(vehicle: &Vehicle, network: &Network) -> AgentState {
         let odometer_m = journey.odometer_m() - back_m;
         journey.vertex(network, vehicle.mode(), odometer_m).z_m
     };
-    AgentState {
+    BodyState {
         id: vehicle.id().0,
         mode: vehicle.mode(),
         kind: vehicle.kind(),

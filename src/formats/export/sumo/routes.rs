@@ -8,7 +8,7 @@ use super::junction::{Node, Passage};
 use crate::document::{Document, Mode};
 use crate::formats::export::{Losses, Options};
 use crate::formats::xml::Xml;
-use crate::network::{Kind, Network, Parts};
+use crate::network::{DisjointSets, Kind, Network};
 use crate::sim::{Course, Departure, timetable};
 
 /// Each with its name, SUMO's class and its usual top speed.
@@ -31,7 +31,7 @@ fn walkable_parts(edges: &Edges, nodes: &[Node]) -> BTreeMap<LaneId, u32> {
         .map(|it| LaneId(*it.0, 0));
     let numbers: BTreeMap<LaneId, u32> = pavements.zip(0..).collect();
     let mut parts =
-        Parts::new(numbers.len() + nodes.iter().map(|it| it.areas.len()).sum::<usize>());
+        DisjointSets::new(numbers.len() + nodes.iter().map(|it| it.areas.len()).sum::<usize>());
     let mut first = numbers.len() as u32;
     for node in nodes {
         for (area, number) in node.areas.iter().zip(first..) {

@@ -96,7 +96,7 @@ impl Program {
                     xml.empty(
                         "phase",
                         &[
-                            ("duration", &(stage.clearing_s() - AMBER_S)),
+                            ("duration", &(stage.intergreen_s() - AMBER_S)),
                             ("state", &"r".repeat(self.links.len())),
                         ],
                     );

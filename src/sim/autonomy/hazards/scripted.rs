@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, OrientedBox, Point, Pose, smoothstep};
 use crate::network::{Kind, Network, TrackId};
 use crate::sim::autonomy::carriageway::Carriageway;
 use crate::sim::autonomy::object::{Class, OTHER_LEVEL_M, Object};
-use crate::sim::interaction::{AgentState, Indicator};
+use crate::sim::interaction::{BodyState, Indicator};
 
 /// A hazard belongs to a lane within this.
 const REACH_M: f64 = 15.0;
@@ -259,9 +259,9 @@ impl ScriptedHazard {
     }
 
     /// `None` unless it is in traffic.
-    pub fn state(&self) -> Option<AgentState> {
+    pub fn state(&self) -> Option<BodyState> {
         let kind = self.kind().filter(|_| self.is_in_traffic())?;
-        Some(AgentState {
+        Some(BodyState {
             id: self.id,
             mode: kind.mode(),
             kind,

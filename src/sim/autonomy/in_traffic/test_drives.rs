@@ -18,7 +18,7 @@ use crate::sim::autonomy::log::{Record, Status, Summary};
 use crate::sim::autonomy::object::Object;
 use crate::sim::autonomy::sensing::Buildings;
 use crate::sim::autonomy::vehicle::{TestVehicle, World};
-use crate::sim::interaction::{AgentState, Constraints};
+use crate::sim::interaction::{BodyState, Constraints};
 use crate::sim::routing::RouteChoice;
 use crate::sim::travellers::TravellerId;
 use crate::sim::vehicles::{self, Traffic};
@@ -53,7 +53,7 @@ impl TestDrives {
     }
 
     /// The test vehicles and the scripted road users that are on the road.
-    pub fn states(&self) -> impl Iterator<Item = AgentState> {
+    pub fn states(&self) -> impl Iterator<Item = BodyState> {
         let scripted = self.hazards.iter().filter_map(ScriptedHazard::state);
         self.on_the_road().map(TestVehicle::state).chain(scripted)
     }

@@ -2,7 +2,7 @@
 
 use super::context::Crossings;
 use super::cycle_tracks::Verdict;
-use crate::network::Heed;
+use crate::network::WalkPreference;
 use crate::sim::crowd::itinerary::{Crossing, CrossingKind};
 use crate::sim::crowd::walker::{Attempt, MidBlockCrossing, Walker};
 
@@ -93,11 +93,11 @@ impl Crossings<'_> {
     }
 
     /// Ends a walker's attempt, and gives them a new route if there is one.
-    pub fn find_another_way(&mut self, walker: &mut Walker, heed: Heed) {
+    pub fn find_another_way(&mut self, walker: &mut Walker, preference: WalkPreference) {
         if let Some(attempt) = walker.crossing_mut().take_attempt() {
             self.end_attempt(attempt);
         }
-        if walker.reroute(self.traffic.network(), heed).is_none() {
+        if walker.reroute(self.traffic.network(), preference).is_none() {
             walker.tracker_mut().keep_trying();
             walker.approach_crossing_afresh();
         }

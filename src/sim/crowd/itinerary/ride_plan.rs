@@ -2,7 +2,7 @@
 
 use super::waypoints::Itinerary;
 use crate::geometry::{Point, Pose};
-use crate::network::{Heed, Kind, Network, Spot};
+use crate::network::{Kind, Network, Spot, WalkPreference};
 use crate::sim::travellers::Plan;
 
 /// A rider lines up with a lane over this distance.
@@ -99,7 +99,7 @@ impl RidePlan {
         old: &Itinerary,
     ) -> Option<(Self, Itinerary)> {
         if self.is_on_pavements {
-            let walk = network.walk([spot?, old.goal_on(network)?], Heed::Wheels)?;
+            let walk = network.walk([spot?, old.goal_on(network)?], WalkPreference::Wheels)?;
             return Some((self, Itinerary::new(network, &walk, 1.0)));
         }
         Self::in_the_open(

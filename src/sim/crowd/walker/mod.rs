@@ -33,7 +33,7 @@ use super::bodies::{Rank, Request, Snapshot, Standing, WalkerIndex, Wheeled, Whe
 use super::itinerary::{Crossing, Itinerary, Tracker, Tracking};
 use crate::document::{Mode, WalkerModel};
 use crate::geometry::Point;
-use crate::network::{Heed, Network, WALKER_RADIUS_M};
+use crate::network::{Network, WALKER_RADIUS_M, WalkPreference};
 use crate::sim::models::Hull;
 use crate::sim::models::orca::Ellipse;
 use crate::sim::models::riding::Rider;
@@ -413,7 +413,7 @@ impl Walker {
 
     /// Takes a new route from where they stand, and leaves their group. If there is none, nothing
     /// changes.
-    pub fn reroute(&mut self, network: &Network, heed: Heed) -> Option<Rerouted> {
+    pub fn reroute(&mut self, network: &Network, preference: WalkPreference) -> Option<Rerouted> {
         let position = self.position();
         let under = network.spot_under(position, self.z_m().into());
         let spot = under.map(|(spot, _)| spot);
@@ -423,7 +423,7 @@ impl Walker {
             rider.replan(plan);
             itinerary
         } else {
-            let walk = network.walk([spot?, old.goal_on(network)?], heed)?;
+            let walk = network.walk([spot?, old.goal_on(network)?], preference)?;
             Itinerary::new(network, &walk, self.person.aside.into())
         };
         self.tracker.divert(itinerary);
