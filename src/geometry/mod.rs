@@ -6,7 +6,7 @@ mod bounds;
 mod clothoid;
 mod dubins;
 mod fillet;
-mod grid;
+
 mod limited;
 mod oriented_box;
 mod path;
@@ -21,7 +21,7 @@ pub use bounds::Bounds;
 pub use clothoid::{Rule, Segment};
 pub use dubins::{Arcs, WORDS};
 pub use fillet::{Rounding, round_corners};
-pub use grid::Grid;
+
 pub use limited::Limit;
 pub use oriented_box::{OrientedBox, SlidingBox, SlidingBoxes};
 pub use path::{Path, Vertex};

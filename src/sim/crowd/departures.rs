@@ -2,10 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use glam::I64Vec2;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Crowd;
@@ -49,8 +47,6 @@ const REACTION_S: f64 = 0.5;
 const BRAKING_MS2: f64 = 2.0;
 /// A rider looks this far about for people who are in the way of the machine.
 const MACHINE_SIGHT_M: f64 = 2.0;
-/// The wheels are this far from the middle of the machine.
-const WHEEL_M: f64 = 0.7;
 
 /// After an edit, those who wait keep off corners by this share of the room there.
 const REPLANNED_CORNER_SHARE: f64 = 0.5;
@@ -152,42 +148,18 @@ fn is_clear_of(own: &Hull, other: &Hull) -> bool {
     gap_m > WHEELS_GAP_M + stopping_m
 }
 
-/// Those who have set out in this step, and are not yet in the crowd's grid, by the square metre
-/// that they stand in.
-#[derive(Default)]
-struct Newcomers(FxHashMap<[i64; 2], SmallVec<[Point; 2]>>);
-
-impl Newcomers {
-    fn add(&mut self, place: Point) {
-        self.0
-            .entry(place.floor().as_i64vec2().into())
-            .or_default()
-            .push(place);
-    }
-
-    fn has_any_near(&self, place: Point) -> bool {
-        let middle = place.floor().as_i64vec2();
-        !self.0.is_empty()
-            && (0..9)
-                .map(|at| middle + I64Vec2::new(at % 3 - 1, at / 3 - 1))
-                .filter_map(|cell| self.0.get(&cell.to_array()))
-                .flatten()
-                .any(|other| other.distance(place) <= ROOM_M)
-    }
-}
-
 impl Crowd {
     /// Starts all who have room.
     pub(super) fn start_departures(&mut self, environment: &mut Environment) {
         let mut waiting = std::mem::take(&mut self.waiting);
-        let mut newcomers = Newcomers::default();
+
         waiting.retain(|departure| {
-            let Some(places) = self.find_places(departure, environment, &newcomers) else {
+            let Some(places) = self.find_places(departure, environment) else {
                 return true;
             };
             match departure.ride {
                 Some(plan) => self.start_rider(departure, plan, places[0], environment.travellers),
-                None => self.start_walkers(departure, &places, &mut newcomers),
+                None => self.start_walkers(departure, &places),
             }
             for id in departure.ids() {
                 environment.travellers.set_out(id, environment.clock);
@@ -202,7 +174,6 @@ impl Crowd {
         &self,
         departure: &CrowdDeparture,
         environment: &Environment,
-        newcomers: &Newcomers,
     ) -> Option<SmallVec<[Point; 4]>> {
         let side = environment.traffic.network().drive().kerb_sign();
         let mut random = Pcg32::seed_from_u64(
@@ -220,22 +191,21 @@ impl Crowd {
             });
             let place = tried.find(|&place| {
                 places.iter().all(|it| it.distance(place) > ROOM_M)
-                    && self.has_room(departure, place, newcomers)
+                    && self.has_room(departure, place)
             })?;
             places.push(place);
         }
         (!self.long_vehicles.may_sweep_over(places[0])).then_some(places)
     }
 
-    fn has_room(&self, departure: &CrowdDeparture, place: Point, newcomers: &Newcomers) -> bool {
+    fn has_room(&self, departure: &CrowdDeparture, place: Point) -> bool {
         let z_m = departure.z_m();
         let is_free = self
             .snapshot_grid
-            .about(place, ROOM_M as f32)
-            .flatten()
+            .within(Bounds::around(place, ROOM_M))
             .filter(|it| it.is_level_with(z_m))
             .all(|it| it.position.distance(place) > ROOM_M);
-        if !is_free || newcomers.has_any_near(place) {
+        if !is_free {
             return false;
         }
         let pose = departure.pose(place);
@@ -248,17 +218,13 @@ impl Crowd {
             .wheeled_grid
             .near(place, z_m, WHEELS_SIGHT_M)
             .all(|it| is_on_a_path && it.is_on_a_lane() || is_clear_of(&own, &it.hull));
-        is_clear_of_wheels
-            && (departure.ride.is_none() || self.has_room_for_a_machine(&own, pose, newcomers))
+        is_clear_of_wheels && (departure.ride.is_none() || self.has_room_for_a_machine(&own))
     }
 
-    fn has_room_for_a_machine(&self, own: &Hull, pose: Pose, newcomers: &Newcomers) -> bool {
+    fn has_room_for_a_machine(&self, own: &Hull) -> bool {
         self.snapshot_grid
-            .within(Bounds::around(pose.position, MACHINE_SIGHT_M))
+            .within(Bounds::around(own.centre, MACHINE_SIGHT_M))
             .all(|it| is_clear_of(own, &Hull::walker(it.position, Point::ZERO)))
-            && [-WHEEL_M, WHEEL_M]
-                .iter()
-                .all(|&it| !newcomers.has_any_near(pose.local(it, 0.0)))
     }
 
     fn start_rider(
@@ -278,13 +244,7 @@ impl Crowd {
         self.spawn_rider(rider, travellers);
     }
 
-    fn start_walkers(
-        &mut self,
-        departure: &CrowdDeparture,
-        places: &[Point],
-
-        newcomers: &mut Newcomers,
-    ) {
+    fn start_walkers(&mut self, departure: &CrowdDeparture, places: &[Point]) {
         let seed = self.seed;
         let draw = |id: TravellerId| Person::draw(id, seed, departure.is_hurried);
         let cruising_ms = draw(departure.id).cruising_ms;
@@ -303,7 +263,7 @@ impl Crowd {
             let tracker = Tracker::new(departure.itinerary.clone(), place);
             let mut walker = Walker::on_foot(id, person, tracker, Group::of(&members));
             walker.face_a_near_wall(place);
-            newcomers.add(place);
+            self.snapshot_grid.add(walker.snapshot(index, self.model));
             self.walkers.put(index, walker, self.model);
         }
     }

@@ -3,6 +3,8 @@
 
 mod body_state;
 mod constraints;
+mod grid;
 
 pub use body_state::{BodyState, Indicator};
 pub use constraints::{Constraint, Constraints};
+pub use grid::{Grid, Located};

@@ -3,14 +3,12 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use super::sighting::keep_latest;
 use crate::document::Mode;
-use crate::geometry::{Grid, Point};
+use crate::geometry::Point;
 use crate::network::Network;
 use crate::sim::crowd::Crowd;
-use crate::sim::interaction::BodyState;
+use crate::sim::interaction::{BodyState, Grid, Located};
 use crate::sim::models::Hull;
 use crate::sim::vehicles::{Traffic, Vehicle, body_state};
 
@@ -37,12 +35,21 @@ pub struct NearMiss {
     time_s: f64,
 }
 
+#[derive(Clone, Copy)]
 struct Mover<'a> {
     id: u64,
     hull: Hull,
     z_m: f64,
     /// A vehicle follows its lane. Those in the crowd go straight on.
     vehicle: Option<&'a Vehicle>,
+}
+
+impl Located for Mover<'_> {
+    const CELL_M: f64 = REACH_M;
+
+    fn position(&self) -> Point {
+        self.hull.centre
+    }
 }
 
 impl<'a> Mover<'a> {
@@ -94,17 +101,19 @@ impl<'a> Mover<'a> {
 pub fn find(traffic: &Traffic, crowd: &Crowd, time_s: f64, found: &mut VecDeque<NearMiss>) {
     let network = traffic.network();
     let vehicles = traffic.vehicles().iter();
-    let movers: Vec<Mover> = vehicles
+    let movers: Vec<Option<Mover>> = vehicles
         .map(|(_, vehicle)| Mover::new(&body_state(vehicle, network), Some(vehicle)))
         .chain(crowd.states().map(|body| Mover::new(&body, None)))
+        .map(Some)
         .collect();
-    let grid = Grid::of_many(REACH_M, movers.par_iter().map(|it| (it.hull.centre, it)));
+    let mut grid = Grid::default();
+    grid.refill(&movers);
     // Each pair is looked at from the faster of the two.
     let could_harm = |it: &&Mover| {
         it.hull.kind.mode() != Mode::Walk && it.hull.velocity.length() > HARMFUL_MS / 2.0
     };
-    for own in movers.iter().filter(could_harm) {
-        for other in grid.near(own.hull.centre) {
+    for own in movers.iter().flatten().filter(could_harm) {
+        for other in grid.runs_about(own.hull.centre, REACH_M).flatten() {
             if own.is_faster_than(other) && own.threatens(other, network) {
                 add_once(found, own, other, time_s);
             }

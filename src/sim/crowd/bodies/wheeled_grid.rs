@@ -1,116 +1,103 @@
-//! The grid in which the crowd finds its riders, and the vehicles on its ground.
+//! How the crowd finds its riders, and the vehicles on its ground.
 
-use super::cell::{are_level, cell};
+use super::cell::are_level;
 use super::wheeled::Wheeled;
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point};
+use crate::sim::interaction::{Grid, Located};
 use crate::sim::models::Hull;
 use crate::sim::travellers::TravellerId;
 
-/// About as far as a search reaches.
-const CELL_M: f64 = 12.0;
+/// A rider is found again within this of where they are said to have been.
+const FINDING_M: f64 = 0.5;
 
 /// What a search reads of one body, which is far less than the whole.
 #[derive(Clone, Copy)]
 struct Entry {
-    cell: Cell,
-    centre: Point,
-    /// No part of it is further from the centre.
+    /// Where its centre was when it was entered.
+    position: Point,
+    /// No part of it is further from its centre.
     reach_m: f32,
     z_m: f32,
     index: u32,
 }
 
-/// A column and a row, packed so that the cells of a column follow one another.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Cell(u64);
+impl Located for Entry {
+    const CELL_M: f64 = 12.0;
 
-impl Cell {
-    fn new([column, row]: [u32; 2]) -> Self {
-        Self(u64::from(column) << 32 | u64::from(row))
+    fn position(&self) -> Point {
+        self.position
     }
 }
 
 #[derive(Default)]
 pub struct WheeledGrid {
-    all: Vec<Wheeled>,
-    /// In order of cell and id.
-    sorted: Vec<Entry>,
-    /// How far any hull reaches from where it was entered.
+    bodies: Vec<Wheeled>,
+    grid: Grid<Entry>,
+    /// What the grid is filled from.
+    entries: Vec<Option<Entry>>,
+    /// The greatest reach of any body.
     longest_m: f64,
+    /// The furthest that any has moved since it was entered.
+    moved_m: f64,
 }
 
 impl WheeledGrid {
     pub fn refill(&mut self, bodies: impl Iterator<Item = Wheeled>) {
-        self.all.clear();
-        self.sorted.clear();
+        self.bodies.clear();
+        self.entries.clear();
         self.longest_m = 0.0;
+        self.moved_m = 0.0;
         for body in bodies {
-            self.push(body);
+            let entry = self.keep(body);
+            self.entries.push(Some(entry));
         }
-        self.sorted.sort_unstable_by(|a, b| {
-            let id = |it: &Entry| self.all[it.index as usize].id;
-            a.cell.cmp(&b.cell).then_with(|| id(a).cmp(&id(b)))
-        });
-    }
-
-    /// Puts a body last, out of order.
-    fn push(&mut self, body: Wheeled) {
-        let reach_m = body.hull.half_m().length();
-        self.longest_m = self.longest_m.max(reach_m);
-        self.sorted.push(Entry {
-            cell: Cell::new(cell(body.hull.centre, CELL_M)),
-            centre: body.hull.centre,
-            reach_m: reach_m as f32,
-            z_m: body.z_m,
-            index: self.all.len() as u32,
-        });
-        self.all.push(body);
-    }
-
-    fn first(&self, cell: Cell) -> usize {
-        self.sorted.partition_point(|it| it.cell < cell)
+        self.grid.refill(&self.entries);
     }
 
     pub fn add(&mut self, body: Wheeled) {
-        let first = self.first(Cell::new(cell(body.hull.centre, CELL_M)));
-        self.push(body);
-        self.sorted[first..].rotate_right(1);
+        let entry = self.keep(body);
+        self.grid.add(entry);
     }
 
-    /// Changes the hull of a rider who was at `from`. It stays in its cell, which searches allow
-    /// for.
+    fn keep(&mut self, body: Wheeled) -> Entry {
+        let reach_m = body.hull.half_m().length();
+        self.longest_m = self.longest_m.max(reach_m);
+        self.bodies.push(body);
+        Entry {
+            position: body.hull.centre,
+            reach_m: reach_m as f32,
+            z_m: body.z_m,
+            index: self.bodies.len() as u32 - 1,
+        }
+    }
+
+    /// Changes the hull of a rider who was at `from` when the grid was filled. Their entry stays
+    /// where it is, which searches allow for.
     pub fn update(&mut self, from: Point, id: TravellerId, hull: Hull) {
-        let first = self.first(Cell::new(cell(from, CELL_M)));
-        let is_own = |it: &&mut Entry| self.all[it.index as usize].id == id;
-        if let Some(entry) = self.sorted[first..].iter_mut().find(is_own) {
-            entry.centre = hull.centre;
-            self.all[entry.index as usize].hull = hull;
-            let reach_m = f64::from(entry.reach_m) + from.distance(hull.centre);
-            self.longest_m = self.longest_m.max(reach_m);
+        let mut there = self.grid.within(Bounds::around(from, FINDING_M));
+        if let Some(entry) = there.find(|it| self.bodies[it.index as usize].id == id) {
+            self.bodies[entry.index as usize].hull = hull;
+            self.moved_m = self.moved_m.max(entry.position.distance(hull.centre));
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.sorted.is_empty()
+        self.bodies.is_empty()
     }
 
     /// Those on one level that may come within a distance of a point.
     pub fn near(&self, point: Point, z_m: f32, within_m: f64) -> impl Iterator<Item = &Wheeled> {
-        let reach_m = within_m + self.longest_m;
-        let min = cell(point - reach_m, CELL_M);
-        let max = cell(point + reach_m, CELL_M);
-        let column = move |column: u32| {
-            let last = Cell::new([column, max[1]]);
-            self.sorted[self.first(Cell::new([column, min[1]]))..]
-                .iter()
-                .take_while(move |it| it.cell <= last)
+        let is_within = move |centre: Point, entry: &Entry, margin_m: f64| {
+            centre.distance_squared(point)
+                < (within_m + f64::from(entry.reach_m) + margin_m).powi(2)
         };
-        (min[0]..max[0] + 1)
-            .flat_map(column)
-            .filter(move |it| {
-                it.centre.distance_squared(point) < (within_m + f64::from(it.reach_m)).powi(2)
-                    && are_level(it.z_m, z_m)
+        let area = Bounds::around(point, within_m + self.longest_m + self.moved_m);
+        self.grid
+            .within(area)
+            .filter(move |it| is_within(it.position, it, self.moved_m) && are_level(it.z_m, z_m))
+            .filter_map(move |entry| {
+                let body = &self.bodies[entry.index as usize];
+                is_within(body.hull.centre, entry, 0.0).then_some(body)
             })
-            .map(|it| &self.all[it.index as usize])
     }
 }
