@@ -37,9 +37,9 @@ pub use disjoint_sets::DisjointSets;
 pub use model::Signals;
 pub use model::{
     AMBER_S, Aspect, Body, CORNERING_MS2, Conflict, Control, Duty, EASING_MS2, Junction, Kind,
-    Light, Link, LinkId, LinkIndex, LinkKind, Mouth, Piece, PieceId, Place, Plan, Port,
-    RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
-    WALKER_SLACK_M,
+    LEVEL_SEPARATION_M, Light, Link, LinkId, LinkIndex, LinkKind, Mouth, Piece, PieceId, Place,
+    Plan, Port, RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
+    WALKER_SLACK_M, is_same_level,
 };
 pub use pedestrian::{Cut, Ground, POST_M, Ride, Spot, Stride, Walk, WalkPreference};
 #[cfg(feature = "gui")]

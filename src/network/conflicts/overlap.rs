@@ -10,10 +10,8 @@
 use glam::Vec4;
 
 use super::sweep::{Quad, Sweep, Sweeps, SweptBox};
+use crate::network::LEVEL_SEPARATION_M;
 use crate::network::model::{Conflict, ConflictSpans, LinkId};
-
-/// Bodies further apart in height than this pass over one another.
-const HEADROOM_M: f32 = 2.8;
 
 /// A box that touches is halved until it is this short.
 const FINE_M: f32 = 2.0;
@@ -183,8 +181,9 @@ impl OverlapFinder {
 /// The distances between which the boxes of `quad` touch all that `swept` covers.
 fn touched(swept: &SweptBox, quad: &Quad) -> Option<[f32; 2]> {
     let [from, to] = quad.shapes.overlap_shares(&swept.shape)?;
-    let is_level = quad.z_m[0].cmple(Vec4::splat(swept.z_m[1] + HEADROOM_M))
-        & quad.z_m[1].cmpge(Vec4::splat(swept.z_m[0] - HEADROOM_M));
+    let separation_m = LEVEL_SEPARATION_M as f32;
+    let is_level = quad.z_m[0].cmple(Vec4::splat(swept.z_m[1] + separation_m))
+        & quad.z_m[1].cmpge(Vec4::splat(swept.z_m[0] - separation_m));
     let touches = from.cmplt(to) & is_level;
     let along = |share: Vec4| quad.span_m[0] * (1.0 - share) + quad.span_m[1] * share;
     touches.any().then(|| {

@@ -3,12 +3,11 @@
 use std::cmp::Ordering;
 
 use super::ground::SQUEEZE_M;
-use super::open_areas::LEVEL_M;
 use super::walk::Spot;
 use crate::document::Mode;
 use crate::geometry::{Bounds, Point};
-use crate::network::Network;
 use crate::network::model::{LinkKind, TrackId};
+use crate::network::{Network, is_same_level};
 
 /// Open ground is looked at if it comes within this of being as near as the nearest line.
 const SEARCH_MARGIN_M: f64 = 2.0;
@@ -98,7 +97,7 @@ impl Network {
                 let at_m = nearest_m.clamp(link.start_m(), link.end_m());
                 let near = track.path.at(at_m);
                 let beyond_m = near.pose.position.distance(point) - f64::from(track.slack_m);
-                let is_on_it = beyond_m < STRAY_M && (near.z_m - z_m).abs() < LEVEL_M;
+                let is_on_it = beyond_m < STRAY_M && is_same_level(near.z_m, z_m);
                 is_on_it.then_some(Footing {
                     is_in_the_road: link.kind == LinkKind::ConflictArea,
                     beyond_m,

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use crate::document::{Mode, RoadClass};
 use crate::geometry::{Bounds, Point, Pose, polyline};
-use crate::network::Network;
 use crate::network::model::{
     LinkId, LinkKind, PieceId, Track, TrackId, WALKER_RADIUS_M, WALKER_SLACK_M,
 };
+use crate::network::{Network, is_same_level};
 
 /// Nobody crosses a road with this speed limit or a higher one, but at a crossing.
 const FASTEST_KMH: f64 = 65.0;
@@ -52,7 +52,7 @@ fn is_in_the_way(lane: &Track, [from, to]: [Point; 2], z_m: f64) -> bool {
     [0.0, 0.25, 0.5, 0.75, 1.0].into_iter().any(|share| {
         let near = lane.path.nearest(from.lerp(to, share));
         let foot = from.lerp(to, polyline::nearest_fraction(from, to, near.pose.position));
-        foot.distance(near.pose.position) < reach_m(lane) && (near.z_m - z_m).abs() < 3.0
+        foot.distance(near.pose.position) < reach_m(lane) && is_same_level(near.z_m, z_m)
     })
 }
 

@@ -14,9 +14,9 @@ use super::shared_space::{MEETING_M, SharedSpace, shared_streets};
 use super::walk::turned;
 use crate::document::{Cover, Feature, Mode};
 use crate::geometry::{Bounds, Point, polyline};
-use crate::network::Network;
 use crate::network::disjoint_sets::DisjointSets;
 use crate::network::model::{LinkKind, Piece, PieceId, Role, Track, TrackId, WALKER_RADIUS_M};
+use crate::network::{Network, is_same_level};
 
 /// A walking line is part of the ground for this far beyond what it touches.
 const APRON_M: f64 = 3.0;
@@ -34,9 +34,6 @@ const BAND_TOLERANCE_M: f64 = 0.03;
 const ENTRANCE_SPACING_M: f64 = 8.0;
 /// An entrance is at least this far from every wall.
 const ENTRANCE_CLEARANCE_M: f64 = WALKER_RADIUS_M + 0.05;
-
-/// A track that is further than this above or below the ground passes it by.
-pub const LEVEL_M: f64 = 2.5;
 
 /// Pieces that are further off have no effect.
 const NEAR_M: f64 = 15.0;
@@ -320,7 +317,7 @@ impl<'a> Cluster<'a> {
 
     /// Whether a height is not that of a bridge over a point, or of a tunnel under it.
     fn is_at_ground_level(&self, point: Point, z_m: f64) -> bool {
-        (z_m - self.network.ground_m(point)).abs() < LEVEL_M
+        is_same_level(z_m, self.network.ground_m(point))
     }
 
     /// The parts of a span of a track that are at ground level, and of which `holds` is true.

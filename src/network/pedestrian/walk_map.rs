@@ -9,13 +9,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::ground::Ground;
-use super::open_areas::{LEVEL_M, OpenArea, OpenAreasByKey, open_areas};
+use super::open_areas::{OpenArea, OpenAreasByKey, open_areas};
 use super::walk::Spot;
 use crate::geometry::Point;
-use crate::network::Network;
 use crate::network::disjoint_sets::DisjointSets;
 use crate::network::model::{LinkKind, Role, Track, TrackId};
 use crate::network::shortest_path::Node;
+use crate::network::{Network, is_same_level};
 
 /// Walkers avoid being in the carriageway.
 pub const IN_THE_ROAD: f64 = 4.0;
@@ -332,7 +332,7 @@ impl WalkMap {
     ) -> Option<Spot> {
         let holds = |ground: &Ground| {
             ground.holds(point, clearance_m)
-                && z_m.is_none_or(|z_m| (z_m - ground.height_m(point)).abs() < LEVEL_M)
+                && z_m.is_none_or(|z_m| is_same_level(z_m, ground.height_m(point)))
         };
         let (index, ..) = self.grounds().find(|(_, ground, _)| holds(ground))?;
         Some(Spot::In(index, point))

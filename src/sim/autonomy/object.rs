@@ -6,9 +6,6 @@ use crate::network::Kind;
 use crate::sim::interaction::BodyState;
 use crate::sim::models::Hull;
 
-/// Bodies that are further apart than this in height are on different levels, and cannot meet.
-pub const OTHER_LEVEL_M: f64 = 2.5;
-
 /// A curve is estimated as if at no less than this speed, since a rate of turn at a crawl is noise.
 const LEAST_TURNING_MS: f64 = 1.0;
 /// Nothing is expected to turn further than this.

@@ -10,7 +10,7 @@ use super::dynamics::{
     Chassis, Controller, Controls, GRAVITY_MS2, Limits, MAX_STEP_S, Specification, Surface, Target,
 };
 use super::log::{Behaviour, MAX_CLEARANCE_M, Record, Status, Summary};
-use super::object::{OTHER_LEVEL_M, Object};
+use super::object::Object;
 use super::planning::{
     ComfortLimits, LinePosition, Manoeuvre, Plan, Prediction, ReferenceLine, Situation,
     TracksAhead, manoeuvres,
@@ -18,7 +18,7 @@ use super::planning::{
 use super::sensing::{Buildings, Surroundings, Tracker};
 use crate::document::{Conditions, Driver, Mode, Structure, TestDrive};
 use crate::geometry::{Point, Pose};
-use crate::network::{Kind, Network, TrackId};
+use crate::network::{Kind, Network, TrackId, is_same_level};
 use crate::sim::interaction::{BodyState, Indicator};
 
 /// The vehicle senses, plans and writes a record at this interval.
@@ -572,7 +572,7 @@ impl TestVehicle {
         let mut clearance_m = MAX_CLEARANCE_M;
         let near = objects.iter().filter(|it| {
             it.id != self.id
-                && (it.z_m - self.body.z_m).abs() < OTHER_LEVEL_M
+                && is_same_level(it.z_m, self.body.z_m)
                 && it.outline.centre.distance(own.centre) < MAX_CLEARANCE_M
         });
         for object in near {

@@ -2,12 +2,11 @@
 
 use crate::document::Mode;
 use crate::geometry::{Bounds, Vertex, wrap_angle};
-use crate::network::{LinkId, LinkKind, Network, PieceId, Place, Route, TrackId};
+use crate::network::{LinkId, LinkKind, Network, PieceId, Place, Route, TrackId, is_same_level};
 
 /// A body is taken to be on a track that passes this closely, and this nearly its way.
 const SAME_LANE_M: f64 = 0.3;
 const SAME_HEADING_RAD: f64 = 0.25;
-const SAME_LEVEL_M: f64 = 2.0;
 
 /// A place at the very start of a link is moved in by this, so that it does not fall into the link
 /// before.
@@ -98,7 +97,7 @@ fn places_under(network: &Network, mode: Mode, body: Vertex, was_on: PieceId) ->
         let turn_rad = wrap_angle(near.pose.heading_rad - body.pose.heading_rad);
         let is_on_it = near.pose.position.distance(position) < SAME_LANE_M
             && (mode == Mode::Walk || turn_rad.abs() < SAME_HEADING_RAD)
-            && (was_on == track.piece || (near.z_m - body.z_m).abs() < SAME_LEVEL_M);
+            && (was_on == track.piece || is_same_level(near.z_m, body.z_m));
         is_on_it.then(|| network.place_on(track, near.at_m))
     });
     places.collect()

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::sighting::keep_latest;
 use crate::document::Mode;
 use crate::geometry::Point;
-use crate::network::Network;
+use crate::network::{Network, is_same_level};
 use crate::sim::crowd::Crowd;
 use crate::sim::interaction::{BodyState, Grid, Located};
 use crate::sim::models::Hull;
@@ -20,7 +20,6 @@ const HARMFUL_MS: f64 = 2.5;
 
 /// Nobody goes further than this in a second.
 const REACH_M: f64 = 40.0;
-const OTHER_LEVEL_M: f64 = 2.5;
 
 /// One pair is counted once in this time.
 const ONCE_S: f64 = 10.0;
@@ -92,7 +91,7 @@ impl<'a> Mover<'a> {
         };
         closing_ms > HARMFUL_MS
             && self.hull.centre.distance(other.hull.centre) < reach_m
-            && (self.z_m - other.z_m).abs() < OTHER_LEVEL_M
+            && is_same_level(self.z_m, other.z_m)
             && AHEAD_S.iter().any(touch_after)
     }
 }

@@ -5,9 +5,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use crate::document::{Hazard, HazardKind, Mode, Structure};
 use crate::geometry::{Bounds, OrientedBox, Point, Pose, smoothstep};
-use crate::network::{Kind, Network, TrackId};
+use crate::network::{Kind, Network, TrackId, is_same_level};
 use crate::sim::autonomy::carriageway::Carriageway;
-use crate::sim::autonomy::object::{Class, OTHER_LEVEL_M, Object};
+use crate::sim::autonomy::object::{Class, Object};
 use crate::sim::interaction::{BodyState, Indicator};
 
 /// A hazard belongs to a lane within this.
@@ -392,7 +392,7 @@ impl ScriptedHazard {
         objects.iter().any(|it| {
             it.id != self.id
                 && it.class != Class::Obstruction
-                && (it.z_m - self.z_m).abs() < OTHER_LEVEL_M
+                && is_same_level(it.z_m, self.z_m)
                 && area.gap_m(&it.outline) < 0.0
         })
     }

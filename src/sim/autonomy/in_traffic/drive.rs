@@ -3,9 +3,9 @@
 use super::environment::Environment;
 use super::proxy::{self, LaneTimes, Placement, Proxy};
 use crate::document::{Conditions, Driver, Mode, TestDrive};
-use crate::network::{Kind, Place, Route};
+use crate::network::{Kind, Place, Route, is_same_level};
 use crate::sim::autonomy::log::Status;
-use crate::sim::autonomy::object::{OTHER_LEVEL_M, Object};
+use crate::sim::autonomy::object::Object;
 use crate::sim::autonomy::planning::{Manoeuvre, TracksAhead};
 use crate::sim::autonomy::vehicle::{Goal, PLANNING_S, RouteAhead, TestVehicle, World};
 use crate::sim::interaction::Constraints;
@@ -104,7 +104,7 @@ impl Drive {
         self.vehicle.stand_at(start.pose, start.z_m);
         let own = self.vehicle.object().outline;
         let is_clear = |it: &Object| {
-            (it.z_m - start.z_m).abs() > OTHER_LEVEL_M || own.gap_m(&it.outline) > STARTING_GAP_M
+            !is_same_level(it.z_m, start.z_m) || own.gap_m(&it.outline) > STARTING_GAP_M
         };
         let storage = traffic.leg(place.link, Kind::Car);
         let driver = self.proxy_parameters;

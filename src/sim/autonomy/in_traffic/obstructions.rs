@@ -3,8 +3,8 @@
 
 use crate::document::Mode;
 use crate::geometry::Bounds;
-use crate::network::{Kind, Network, TrackId};
-use crate::sim::autonomy::object::{OTHER_LEVEL_M, Object};
+use crate::network::{Kind, Network, TrackId, is_same_level};
+use crate::sim::autonomy::object::Object;
 use crate::sim::interaction::{Constraint, Constraints};
 use crate::sim::vehicles::{Traffic, Vehicle};
 
@@ -35,7 +35,7 @@ fn stop_for_m(
     let body = vehicle.driver().body;
     let is_in_the_way = near.pose.position.distance(outline.centre)
         < outline.reach_m(along.perp()) + body.width_m / 2.0 + BESIDE_M
-        && (near.z_m - object.z_m).abs() < OTHER_LEVEL_M;
+        && is_same_level(near.z_m, object.z_m);
     let touching_m = track_start_m + near.at_m - outline.reach_m(along) - body.length_m / 2.0;
     let braking_m =
         (object.speed_ms * outline.axis.dot(along)).max(0.0).powi(2) / (2.0 * HARDEST_MS2);

@@ -3,8 +3,9 @@
 
 use super::reference_line::{LinePosition, ReferenceLine};
 use crate::geometry::{OrientedBox, Point};
+use crate::network::LEVEL_SEPARATION_M;
 use crate::sim::autonomy::dynamics::Target;
-use crate::sim::autonomy::object::{Class, OTHER_LEVEL_M, Object};
+use crate::sim::autonomy::object::{Class, Object};
 
 /// The planning horizon is so many steps.
 pub const STEPS: usize = 12;
@@ -49,7 +50,7 @@ impl Prediction {
         let position = line.locate(outline.centre, f64::MIN, f64::MAX);
         let aside_m = position.left_m.abs();
         let near = line.at(position.odometer_m);
-        if (near.z_m - object.z_m).abs() >= OTHER_LEVEL_M + SIDE_SLOPE * aside_m {
+        if (near.z_m - object.z_m).abs() >= LEVEL_SEPARATION_M + SIDE_SLOPE * aside_m {
             return None;
         }
         let heading = Point::new(

@@ -8,7 +8,8 @@ use rand_pcg::Pcg32;
 
 use crate::document::Sensor;
 use crate::geometry::{OrientedBox, Point, Pose};
-use crate::sim::autonomy::object::{Class, OTHER_LEVEL_M, Object};
+use crate::network::LEVEL_SEPARATION_M;
+use crate::sim::autonomy::object::{Class, Object};
 
 /// A sensor sees its own level, and this much further up and down for each metre of distance.
 const ELEVATION_SLOPE: f64 = 0.2;
@@ -106,7 +107,7 @@ impl Scan {
             {
                 let distance_m = object.outline.centre.distance(self.origin);
                 if distance_m < range_m + object.outline.half_m.x
-                    && (object.z_m - z_m).abs() < OTHER_LEVEL_M + ELEVATION_SLOPE * distance_m
+                    && (object.z_m - z_m).abs() < LEVEL_SEPARATION_M + ELEVATION_SLOPE * distance_m
                 {
                     let [a, b, c, d] = object.outline.corners();
                     // Whatever meets a rectangle meets one of its diagonals.

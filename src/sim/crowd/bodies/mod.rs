@@ -1,6 +1,5 @@
 //! What the members of the crowd can see of one another, and the grids in which they find it.
 
-mod cell;
 mod index;
 mod rank;
 mod snapshot;

@@ -5,10 +5,10 @@ use std::num::NonZeroU32;
 
 use glam::Vec2;
 
-use super::cell::are_level;
 use super::index::WalkerIndex;
 use super::rank::{Rank, Request, Standing};
 use crate::geometry::Point;
+use crate::network::is_same_level;
 use crate::sim::models::orca::Ellipse;
 use crate::sim::travellers::TravellerId;
 
@@ -70,7 +70,7 @@ impl Snapshot {
     };
 
     pub fn is_level_with(&self, z_m: f32) -> bool {
-        are_level(self.z_m, z_m)
+        is_same_level(self.z_m.into(), z_m.into())
     }
 
     /// Their request to make way, as someone of this rank would pass it on, if it binds them.

@@ -1,8 +1,8 @@
 //! How the crowd finds its riders, and the vehicles on its ground.
 
-use super::cell::are_level;
 use super::wheeled::Wheeled;
 use crate::geometry::{Bounds, Point};
+use crate::network::is_same_level;
 use crate::sim::interaction::{Grid, Located};
 use crate::sim::models::Hull;
 use crate::sim::travellers::TravellerId;
@@ -94,7 +94,9 @@ impl WheeledGrid {
         let area = Bounds::around(point, within_m + self.longest_m + self.moved_m);
         self.grid
             .within(area)
-            .filter(move |it| is_within(it.position, it, self.moved_m) && are_level(it.z_m, z_m))
+            .filter(move |it| {
+                is_within(it.position, it, self.moved_m) && is_same_level(it.z_m.into(), z_m.into())
+            })
             .filter_map(move |entry| {
                 let body = &self.bodies[entry.index as usize];
                 is_within(body.hull.centre, entry, 0.0).then_some(body)
