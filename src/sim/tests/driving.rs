@@ -250,3 +250,32 @@ fn arms_that_are_put_into_stages_of_their_own_never_have_green_together() {
     );
     assert_carries(document, [600.0, 200.0, 0.0]);
 }
+
+#[test]
+fn a_car_that_moves_by_cells_stops_for_a_constraint_in_the_middle_of_a_move() {
+    let settings = Settings {
+        detail: Detail::Cells,
+        ..Settings::default()
+    };
+    let road = drawn([line([0.0, 0.0], [900.0, 0.0])]);
+    let mut simulation = start(road, [120.0, 0.0, 0.0, 0.0], settings);
+    let has_far_to_glide = |vehicle: &vehicles::Vehicle| {
+        let cell_move = vehicle.pace().cell_move();
+        cell_move.is_some_and(|it| it.to_m > vehicle.odometer_m() + 5.0)
+    };
+    let (slot, id, stop_m) = loop {
+        simulation.step();
+        assert!(simulation.time_s() < 300.0);
+        let mut vehicles = simulation.traffic.vehicles().iter();
+        if let Some((slot, vehicle)) = vehicles.find(|it| has_far_to_glide(it.1)) {
+            break (slot, vehicle.id(), vehicle.odometer_m() + 2.0);
+        }
+    };
+    for _ in 0..20 {
+        simulation
+            .constraints
+            .add(slot, id, interaction::Constraint::stop_at(stop_m));
+        simulation.step();
+        assert!(simulation.traffic[slot].odometer_m() <= stop_m);
+    }
+}

@@ -99,9 +99,9 @@ impl CarFollowing<'_> {
         if vehicle.is_proxy() {
             return proxy_move(vehicle, motions, step_s);
         }
-        let cell_move = vehicle.pace().cell_move();
-        if let Some(unfinished) =
-            cell_move.filter(|it| it.until_s > self.clock.time_s() + step_s / 2.0)
+        if let Some(unfinished) = vehicle.pace().cell_move()
+            && unfinished.until_s > self.clock.time_s() + step_s / 2.0
+            && unfinished.to_m <= constraint.stop_m
         {
             return cells::glide(vehicle, unfinished, self.clock);
         }

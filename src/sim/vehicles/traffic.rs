@@ -231,11 +231,6 @@ impl Traffic {
         self.vehicles[slot].route_memory_mut()
     }
 
-    /// Has a vehicle that moves by cells decide again, if it meant to go beyond an odometer reading.
-    pub fn cancel_cell_move_beyond(&mut self, slot: Slot, odometer_m: f64) {
-        self.vehicles[slot].cancel_cell_move_beyond(odometer_m);
-    }
-
     /// Drivers go this many times as fast as before, from their next stretch of road on.
     pub fn change_pace(&mut self, factor: f64) {
         for vehicle in self.vehicles.iter_mut() {

@@ -297,7 +297,7 @@ impl Crowd {
     /// Holds each vehicle on a shared lane to what the people in its way allow.
     pub(in crate::sim::crowd) fn slow_shared_lane_vehicles(
         &mut self,
-        environment: &mut Environment,
+        environment: &Environment,
         constraints: &mut Constraints,
     ) {
         for number in 0..self.shared_lanes.drivers.len() {
@@ -309,9 +309,6 @@ impl Crowd {
                 environment.clock.step_s(),
             );
             constraints.add(slot, vehicle.id(), constraint);
-            environment
-                .traffic
-                .cancel_cell_move_beyond(slot, constraint.stop_m);
         }
     }
 

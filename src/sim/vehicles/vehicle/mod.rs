@@ -380,10 +380,6 @@ impl Vehicle {
         self.pace.set_speed(speed_ms);
     }
 
-    pub(super) fn cancel_cell_move_beyond(&mut self, odometer_m: f64) {
-        self.pace.cancel_cell_move_beyond(odometer_m);
-    }
-
     /// The driver goes this many times as fast as before, for a change in the weather.
     pub(super) fn change_pace(&mut self, factor: f64) {
         self.driver = self.driver.at_pace(factor);
@@ -393,7 +389,7 @@ impl Vehicle {
     pub(super) fn start_again(&mut self, links: &mut LinkCache, route: Route) {
         self.journey = Journey::new(links, &self.driver, route, self.odometer_m());
         self.obligations.clear_yields();
-        self.pace.cancel_cell_move_beyond(f64::NEG_INFINITY);
+        self.pace.cancel_cell_move();
         self.approach.forget_refusal();
         self.approach.set_announced(false);
         self.route_memory.outdate();

@@ -81,8 +81,7 @@ impl Pace {
         self.speed_ms = speed_ms;
     }
 
-    /// Has the vehicle decide again, if it meant to go beyond an odometer reading.
-    pub(super) fn cancel_cell_move_beyond(&mut self, odometer_m: f64) {
-        self.cell_move.take_if(|it| it.to_m > odometer_m);
+    pub(super) fn cancel_cell_move(&mut self) {
+        self.cell_move = None;
     }
 }
