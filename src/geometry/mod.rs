@@ -13,6 +13,7 @@ mod path;
 mod polygon;
 pub mod polyline;
 mod pose;
+mod random;
 mod spline;
 
 pub use banded::Banded;
@@ -27,6 +28,7 @@ pub use oriented_box::{OrientedBox, SlidingBox, SlidingBoxes};
 pub use path::{Path, Vertex};
 pub use polygon::Polygon;
 pub use pose::{Pose, wrap_angle};
+pub use random::point_in_disc;
 pub use spline::Spline;
 
 /// A position or a displacement in metres: x is east and y is north.

@@ -1,8 +1,6 @@
 //! Puts walkers, alone or in groups, and riders on the network as soon as there is room for them.
 
-use std::f64::consts::TAU;
-
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_pcg::Pcg32;
 use smallvec::SmallVec;
 
@@ -12,7 +10,7 @@ use super::riders::NewRider;
 use super::walker::{Group, Member, Person, Walker};
 
 use super::environment::Environment;
-use crate::geometry::{Bounds, Point, Pose};
+use crate::geometry::{Bounds, Point, Pose, point_in_disc};
 use crate::network::{Ground, Network, WALKER_RADIUS_M, WalkPreference};
 use crate::sim::models::Hull;
 use crate::sim::travellers::{TravellerId, Travellers};
@@ -129,11 +127,6 @@ impl CrowdDeparture {
             .max(LEAST_CLEARANCE_M);
         ground.holds(place, clearance_m) && ground.is_clear([place, origin], SIGHT_CLEARANCE_M)
     }
-}
-
-fn point_in_disc(centre: Point, radius_m: f64, random: &mut Pcg32) -> Point {
-    let distance_m = radius_m * random.random::<f64>().sqrt();
-    centre + distance_m * Point::from_angle(random.random_range(0.0..TAU))
 }
 
 /// Whether a body can appear without being too near to another, or in its stopping distance.

@@ -5,10 +5,10 @@ use rand_pcg::Pcg32;
 
 use super::trip::{
     DESTINATION_DRAWS, FLOW_ATTEMPTS, LaneDeparture, PlannedTrip, Planning, Start, TripLengths,
-    point_within,
 };
 use super::trip_ends::End;
 use crate::document::{Flow, Mode, Shares};
+use crate::geometry::point_in_disc;
 use crate::network::{Kind, Route};
 use crate::sim::travellers::{Plan, StageKind, Traveller};
 
@@ -76,7 +76,7 @@ fn flow_route(flow: &Flow, planning: Planning, random: &mut Pcg32) -> Option<Rou
     } = planning;
     (0..FLOW_ATTEMPTS).find_map(|_| {
         let [origins, goals] = [flow.from, flow.to].map(|centre| {
-            let point = point_within(centre, flow.radius_m, random);
+            let point = point_in_disc(centre, flow.radius_m, random);
             routes.network().nearest_storage(request.mode, point)
         });
         routes.route(request.mode, request.id, [&origins, &goals], &[])

@@ -5,9 +5,9 @@ use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::drives::lane_route;
-use super::trip::{LaneDeparture, PlannedTrip, Planning, Start, TripRequest, point_within};
+use super::trip::{LaneDeparture, PlannedTrip, Planning, Start, TripRequest};
 use crate::document::{Flow, Mode};
-use crate::geometry::{Point, polyline};
+use crate::geometry::{Point, point_in_disc, polyline};
 use crate::network::{Kind, Network, Place, Route, Spot, WalkPreference};
 use crate::sim::crowd::{CrowdDeparture, Itinerary, RidePlan};
 use crate::sim::routing::RouteChoice;
@@ -160,7 +160,7 @@ impl RidePlanner<'_> {
         let network = self.network;
         let [from, to] = match &self.request.flow {
             Some(flow) if direct.is_some() && self.is_nearest_to_a_lane(flow.from) => return None,
-            Some(flow) => [flow.from, flow.to].map(|it| point_within(it, flow.radius_m, random)),
+            Some(flow) => [flow.from, flow.to].map(|it| point_in_disc(it, flow.radius_m, random)),
             None => {
                 let [from, to] = direct?.ends.map(|it| network.vertex(it).pose.position);
                 let is_short = from.distance(to) < LONGEST_PAVEMENT_TRIP_M;
@@ -202,7 +202,7 @@ impl RidePlanner<'_> {
         let map = network.walk_map();
         let ground = map.ground_for_riders(centre).map(|it| map.ground(it));
         let point = (0..END_DRAWS)
-            .map(|_| point_within(centre, radius_m, random))
+            .map(|_| point_in_disc(centre, radius_m, random))
             .find(|&it| ground.is_none_or(|ground| ground.holds(it, END_CLEARANCE_M)))
             .unwrap_or(centre);
         let lanes = network.nearest_storage(self.request.mode, point);
@@ -259,7 +259,7 @@ impl RidePlanner<'_> {
         let [origins, goals] = match (direct, &self.request.flow) {
             (Some(route), _) => route.ends.map(|it| network.places_abreast(mode, it)),
             (None, Some(flow)) => [flow.from, flow.to]
-                .map(|it| network.nearest_storage(mode, point_within(it, flow.radius_m, random))),
+                .map(|it| network.nearest_storage(mode, point_in_disc(it, flow.radius_m, random))),
             (None, None) => return None,
         };
         let from = self.point(*origins.first()?);

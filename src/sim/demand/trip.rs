@@ -1,10 +1,6 @@
 //! A trip as it is requested, and as it has been planned.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
-
-use rand::RngExt;
-use rand_pcg::Pcg32;
 
 use super::trip_ends::{TripEnds, WeightedLinks};
 use crate::document::{Flow, Mode, Shares};
@@ -76,12 +72,6 @@ impl TripLengths {
             self.least_m / f64::from(1 << halvings)..DIRECTNESS * self.most_m
         })
     }
-}
-
-/// A point of a disc, any being as likely as any other.
-pub fn point_within(centre: Point, radius_m: f64, random: &mut Pcg32) -> Point {
-    let distance_m = radius_m * random.random::<f64>().sqrt();
-    centre + distance_m * Point::from_angle(random.random_range(0.0..TAU))
 }
 
 /// The first stage of a trip that begins on a lane.

@@ -5,11 +5,9 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_pcg::Pcg32;
 
-use super::trip::{
-    DESTINATION_DRAWS, FLOW_ATTEMPTS, PlannedTrip, Planning, Start, TripLengths, point_within,
-};
+use super::trip::{DESTINATION_DRAWS, FLOW_ATTEMPTS, PlannedTrip, Planning, Start, TripLengths};
 use crate::document::{Flow, Mode};
-use crate::geometry::Point;
+use crate::geometry::{Point, point_in_disc};
 use crate::network::{Kind, Network, Spot, Walk, WalkPreference};
 use crate::sim::crowd::{CrowdDeparture, Itinerary};
 use crate::sim::travellers::{Plan, StageKind, Traveller};
@@ -102,7 +100,7 @@ fn spot_within(
     let Some(middle @ Spot::In(index, inside)) =
         in_the_open.and_then(|_| network.nearest_spot(centre))
     else {
-        return network.nearest_spot(point_within(centre, radius_m, random));
+        return network.nearest_spot(point_in_disc(centre, radius_m, random));
     };
     if radius_m <= 0.0 {
         return Some(middle);
@@ -112,7 +110,7 @@ fn spot_within(
         .clearance_m(inside)
         .clamp(LEAST_CLEARANCE_M, MOST_CLEARANCE_M);
     let point = (0..DESTINATION_DRAWS)
-        .map(|_| point_within(centre, radius_m, random))
+        .map(|_| point_in_disc(centre, radius_m, random))
         .find(|&point| ground.holds(point, clearance_m - CLEARANCE_TOLERANCE_M));
     Some(point.map_or(middle, |point| Spot::In(index, point)))
 }

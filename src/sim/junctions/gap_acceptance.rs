@@ -6,8 +6,8 @@ use crate::sim::links::Leg;
 use crate::sim::reservations::{Applicant, ConflictStart, Order, Reservation, Rival, Slot};
 use crate::sim::vehicles::{MOST_SPACING_M, PULLING_AWAY_MS, Traffic, Vehicle};
 
-/// By precedence, the least time for which other traffic must still be short of a conflict. From
-/// the second on, these are the Highway Capacity Manual's critical gaps, less the second that it
+/// By precedence, the least time for which other traffic must still be short of a conflict. For
+/// precedences 1 to 4 these are the Highway Capacity Manual's critical gaps, less the 1 s that it
 /// takes to cover the conflict's near half.
 const CRITICAL_GAPS_S: [f64; 5] = [3.1, 3.1, 5.2, 5.5, 6.1];
 const ROUNDABOUT_CRITICAL_GAP_S: f64 = 3.0;

@@ -226,7 +226,7 @@ impl Tracker {
         self.way().is_open()
     }
 
-    /// The place and the direction of the itinerary at a reading that is not behind.
+    /// The place and the direction of the itinerary at an odometer reading that is not behind.
     pub fn at(&self, along_m: f32) -> (Vec2, Vec2) {
         self.itinerary.at(self.leg, along_m)
     }
