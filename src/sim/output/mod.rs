@@ -7,10 +7,6 @@
 )]
 mod detector;
 mod frame;
-#[cfg_attr(
-    not(feature = "gui"),
-    expect(dead_code, reason = "only the window has layers and charts")
-)]
 mod meter;
 #[cfg_attr(
     not(feature = "gui"),
@@ -27,9 +23,13 @@ mod report;
 mod sighting;
 mod trip_log;
 
-pub use detector::Detector;
 pub use frame::Frame;
-pub use readings::{CROWD_CELL_M, Memory, Pulse, Readings, RoadLoad};
+pub use readings::{Memory, Readings};
 pub use recorder::Recorder;
 pub use report::{ModeReport, Report};
 pub use trip_log::{LoggedTrip, TripLog};
+#[cfg(feature = "gui")]
+pub use {
+    detector::Detector,
+    readings::{CROWD_CELL_M, Pulse, RoadLoad},
+};
