@@ -1,7 +1,7 @@
 //! Walkers, and riders who are off the lanes: free bodies in the plane. Walkers have one grid and
 //! one route finder, whichever model they avoid each other by.
 //!
-//! [`step`] is the place to start reading. A [`walker`] follows an [`itinerary`], and sees the
+//! [`step`] has its part of a step. A [`walker`] follows an [`itinerary`], and sees the
 //! others as [`bodies`]. On foot they move by [`avoidance`], and on wheels by [`riders`]. They meet
 //! vehicles at a [`crossing`] and in [`shared_space`].
 
@@ -48,7 +48,7 @@ pub struct Crowd {
     /// One for each task.
     scratches: Vec<Scratch>,
     spare_lists: SpareLists,
-    /// How many steps the crowd has taken. They are shorter than those of the vehicles.
+    /// How many steps the crowd has taken. They may be shorter than those of the vehicles.
     steps: u64,
 }
 

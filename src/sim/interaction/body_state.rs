@@ -14,7 +14,7 @@ pub enum Indicator {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BodyState {
-    /// The traveller's.
+    /// Of the traveller, the test vehicle or the hazard.
     pub id: u64,
     pub mode: Mode,
     pub kind: Kind,

@@ -34,7 +34,7 @@ pub struct Journey {
     current: usize,
     last_reserved: usize,
     passage_end: usize,
-    /// The lowest rank of any connector in the next passage. 0 gives way to nobody.
+    /// The greatest precedence of any connector in the next passage. 0 gives way to nobody.
     precedence: u8,
     /// Infinite until the legs reach the goal.
     goal_m: f64,

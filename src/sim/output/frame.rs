@@ -10,7 +10,7 @@ pub struct Frame {
     /// In order of id.
     pub agents: Vec<BodyState>,
     pub signals: SignalControllers,
-    /// Where the latest were made.
+    /// Where the latest rescues were made.
     pub rescues: Vec<Point>,
 }
 

@@ -1,4 +1,4 @@
-//! The vehicles on the lanes, together with the reservations. The two change only through here, so
+//! The vehicles on the lanes, together with the reservations. Only `vehicles` changes the two, so
 //! every vehicle holds the links that it may be on, and knows whom it must stay behind.
 
 use std::ops::{Index, RangeInclusive};

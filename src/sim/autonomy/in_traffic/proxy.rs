@@ -140,7 +140,7 @@ impl Proxy {
         Some(Self { slot, id })
     }
 
-    /// `None` once an edit has taken it away.
+    /// `None` once it has been taken off the lanes.
     pub fn vehicle(self, traffic: &Traffic) -> Option<&Vehicle> {
         traffic
             .vehicles()
@@ -148,7 +148,7 @@ impl Proxy {
             .filter(|it| it.id() == self.id)
     }
 
-    /// `None` once an edit has taken it away.
+    /// `None` once it has been taken off the lanes.
     pub fn slot(self, traffic: &Traffic) -> Option<Slot> {
         self.vehicle(traffic).map(|_| self.slot)
     }

@@ -26,7 +26,7 @@ const UNBOUNDED_M: f32 = f32::MAX / 2.0;
 const SQUEEZED_MS: f32 = 0.75;
 /// A corner is near from this far.
 const CORNER_M: f32 = 1.0;
-/// So does a walker anywhere, after this long without progress.
+/// After this long without progress, a walker anywhere twists past those who go the same way.
 const SQUEEZED_S: f32 = 4.0;
 
 /// A body that is turned to the right by less than this sine still twists anticlockwise.

@@ -19,7 +19,7 @@ const BACKING_OFF: f32 = 0.6;
 /// Two who have been stuck side by side for this long are freed by one stepping back.
 const SIDE_BY_SIDE_S: f32 = 2.2;
 
-/// At a kerb, a walker stops behind someone the square of whose speed is less than this.
+/// At a kerb, a walker stops behind someone whose squared speed is below this.
 const QUEUEING_M2_PER_S2: f32 = 0.1;
 /// That person must be ahead by more than this cosine.
 const QUEUE_AHEAD_COSINE: f32 = 0.5;
