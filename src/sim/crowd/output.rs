@@ -14,6 +14,13 @@ impl Crowd {
         self.walkers.iter().map(|walker| state(walker, self.model))
     }
 
+    /// By id, the point from which each was last given a route.
+    #[cfg(test)]
+    pub fn route_origins(&self) -> std::collections::BTreeMap<u64, crate::geometry::Point> {
+        let origin = |it: &Walker| (it.id().0, it.tracker().itinerary().origin);
+        self.walkers.iter().map(origin).collect()
+    }
+
     /// The mode, the speed and the delay of each.
     pub fn speeds_and_delays(&self) -> impl Iterator<Item = (Mode, f64, f64)> {
         self.walkers.iter().map(|it| {

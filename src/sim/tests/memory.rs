@@ -2,9 +2,26 @@
 
 use super::*;
 
-/// Of so many steps, in which every trip has been planned already.
+/// Of so many steps, in which every trip has been planned already. A step in which a walker gives
+/// up on a crossing and finds a new route is left out, but there may be only a few of those.
 fn allocations(simulation: &mut Simulation, steps: usize) -> u64 {
-    allocation_counter::measure(|| (0..steps).for_each(|_| simulation.step())).count_total
+    let mut count = 0;
+    let mut left_out = 0;
+    for _ in 0..steps {
+        let before = simulation.crowd.route_origins();
+        let allocated = allocation_counter::measure(|| simulation.step()).count_total;
+        let after = simulation.crowd.route_origins();
+        if after
+            .iter()
+            .any(|(id, now)| before.get(id).is_some_and(|then| then != now))
+        {
+            left_out += 1;
+        } else {
+            count += allocated;
+        }
+    }
+    assert!(left_out <= steps / 200, "{left_out} new routes");
+    count
 }
 
 #[test]
