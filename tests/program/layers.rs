@@ -57,6 +57,9 @@ impl Visit<'_> for Module {
         }
     }
 
+    /// `pub(in crate::sim)` names a module, but does not use it.
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
     fn visit_item_use(&mut self, item: &syn::ItemUse) {
         self.add_use(Name::new(), &item.tree);
     }
