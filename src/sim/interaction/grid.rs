@@ -100,7 +100,7 @@ impl<T: Located> Grid<T> {
         }
     }
 
-    /// Adds a body between two fillings. Only [`Self::within`] finds it.
+    /// Adds a body between two fillings. [`Self::get`] and [`Self::runs_about`] do not find it.
     pub fn add(&mut self, body: T) {
         self.last_added.resize(self.mask as usize + 1, NONE);
         let bucket = self.bucket(Self::cell(body.position()));
@@ -123,6 +123,15 @@ impl<T: Located> Grid<T> {
 
     /// Every body in an area, once each.
     pub fn within(&self, area: Bounds) -> impl Iterator<Item = &T> {
+        self.select(area, move |body| area.contains(body.position()))
+    }
+
+    /// Every body that `is_wanted`, once each. None may be wanted that is outside the area.
+    pub fn select(
+        &self,
+        area: Bounds,
+        is_wanted: impl Fn(&T) -> bool + Copy,
+    ) -> impl Iterator<Item = &T> {
         let [first, low] = Self::cell(area.min);
         let [last, high] = Self::cell(area.max);
         // More rows than this would come round to the same buckets again.
@@ -132,7 +141,8 @@ impl<T: Located> Grid<T> {
             filled
                 .chain(self.added_to(column, low, high))
                 .filter(move |body| {
-                    area.contains(body.position()) && Self::cell(body.position())[0] == column
+                    // Columns may share buckets.
+                    is_wanted(body) && Self::cell(body.position())[0] == column
                 })
         })
     }

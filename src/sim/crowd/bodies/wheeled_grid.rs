@@ -92,14 +92,14 @@ impl WheeledGrid {
                 < (within_m + f64::from(entry.reach_m) + margin_m).powi(2)
         };
         let area = Bounds::around(point, within_m + self.longest_m + self.moved_m);
+        let may_be_near = move |it: &Entry| {
+            is_within(it.position, it, self.moved_m) && is_same_level(it.z_m.into(), z_m.into())
+        };
         self.grid
-            .within(area)
-            .filter(move |it| {
-                is_within(it.position, it, self.moved_m) && is_same_level(it.z_m.into(), z_m.into())
-            })
+            .select(area, may_be_near)
             .filter_map(move |entry| {
                 let body = &self.bodies[entry.index as usize];
-                is_within(body.hull.centre, entry, 0.0).then_some(body)
+                (self.moved_m == 0.0 || is_within(body.hull.centre, entry, 0.0)).then_some(body)
             })
     }
 }
