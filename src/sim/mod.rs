@@ -278,6 +278,7 @@ impl Simulation {
         mut step: impl FnMut(&mut Self) -> Result<(), E>,
     ) -> Result<(), E> {
         let is_before = |it: &Self, end_s: f64| it.time_s() + it.step_s() / 2.0 < end_s;
+        self.demand.expect_to_stop_at(period.duration_s);
         while is_before(self, period.duration_s) {
             step(self)?;
         }

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use smallvec::SmallVec;
 
-use super::arrivals::{Arrivals, Party};
+use super::arrivals::{Arrivals, Party, Rate};
 use super::planning::{plan, plan_as_in};
 use super::trip::{PlannedTrip, Planning, TripRequest};
 use super::trip_ends::TripEnds;
@@ -60,6 +60,8 @@ impl Design {
 pub struct TripGenerator {
     demand: Demand,
     is_stopped: bool,
+    /// When it will be stopped, if that is known.
+    until_s: f64,
     ends: KnownEnds,
     /// The design on which trips find their ends, if that is not the one that they run on.
     baseline: Option<(RouteChoice, KnownEnds)>,
@@ -68,6 +70,8 @@ pub struct TripGenerator {
     background: PerMode<Arrivals>,
     /// One for each of the demand's flows.
     flows: Vec<Arrivals>,
+    /// For the streams of flows that are added later.
+    seeds: Pcg32,
     next_id: u64,
     /// The first step whose trips have not been requested.
     next_tick: u64,
@@ -79,11 +83,13 @@ impl TripGenerator {
         let mut seeds = Pcg32::seed_from_u64(seed);
         Self {
             is_stopped: false,
+            until_s: f64::INFINITY,
             ends: KnownEnds::default(),
             baseline: None,
             random: PerMode::from_fn(|_| Pcg32::from_rng(&mut seeds)),
-            background: PerMode::default(),
-            flows: vec![Arrivals::default(); demand.flows.len()],
+            background: PerMode::from_fn(|_| Arrivals::new(&mut seeds)),
+            flows: arrivals_of(&demand, &mut seeds),
+            seeds,
             demand,
             next_id: 0,
             next_tick: 0,
@@ -97,9 +103,15 @@ impl TripGenerator {
 
     pub fn set_demand(&mut self, demand: Demand) {
         if demand.flows != self.demand.flows {
-            self.flows = vec![Arrivals::default(); demand.flows.len()];
+            self.flows = arrivals_of(&demand, &mut self.seeds);
         }
         self.demand = demand;
+    }
+
+    /// Before the first trip: the run will stop the demand at this time, so that the last part of a
+    /// quarter hour gets its share of trips exactly too.
+    pub fn expect_to_stop_at(&mut self, time_s: f64) {
+        self.until_s = time_s;
     }
 
     /// Trips are to have the ends that they would have on another design.
@@ -170,14 +182,13 @@ impl TripGenerator {
             Some(index) => &mut self.flows[index],
             None => &mut self.background[mode],
         };
-        let most = flow.and_then(|it| it.count).unwrap_or(u64::MAX);
-        let left = most.saturating_sub(arrivals.made());
-        if left == 0 {
-            return;
-        }
-        let random = &mut self.random[mode];
-        let per_hour = flow.map_or(self.demand.per_hour[mode], |it| it.per_hour);
-        let due = arrivals.advance(per_hour, step_s, random).min(left);
+        let rate = Rate {
+            per_hour: flow.map_or(self.demand.per_hour[mode], |it| it.per_hour),
+            most_trips: flow.and_then(|it| it.count).unwrap_or(u64::MAX),
+            until_s: self.until_s,
+        };
+        let from_s = self.next_tick as f64 * step_s;
+        let due = arrivals.advance(rate, from_s..from_s + step_s);
         if due == 0 {
             return;
         }
@@ -186,9 +197,9 @@ impl TripGenerator {
             _ => 0.0,
         };
         let mut parties: SmallVec<[Party; 2]> = (0..due)
-            .filter_map(|_| arrivals.gather(self.next_tick, group_share, random))
+            .filter_map(|_| arrivals.gather(self.next_tick, group_share))
             .collect();
-        if due == left {
+        if arrivals.made() == rate.most_trips {
             // The flow is over, so nobody else will join the last group.
             parties.extend(Some(arrivals.take_gathering()).filter(|it| !it.is_empty()));
         }
@@ -265,6 +276,10 @@ impl TripGenerator {
         }
         trips
     }
+}
+
+fn arrivals_of(demand: &Demand, seeds: &mut Pcg32) -> Vec<Arrivals> {
+    demand.flows.iter().map(|_| Arrivals::new(seeds)).collect()
 }
 
 fn shares_of(flow: Option<&Flow>, demand: &Demand) -> Shares {

@@ -38,6 +38,7 @@ pub fn timetable(
 ) -> Vec<Departure> {
     let routes = RouteChoice::new(network);
     let mut generator = TripGenerator::new(demand, seed);
+    generator.expect_to_stop_at(duration_s);
     let mut clock = Clock::new(STEP_S);
     let mut departures = Vec::new();
     while clock.ticks() < (duration_s / STEP_S).round() as u64 {
