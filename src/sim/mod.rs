@@ -164,7 +164,8 @@ impl Simulation {
         self.recorder
             .log_request(&trip, self.traffic.network(), self.clock);
         for id in trip.ids() {
-            self.travellers.add(TravellerId(id), trip.traveller.clone());
+            self.travellers
+                .add(TravellerId(id), trip.traveller.clone(), self.clock);
         }
         match trip.start {
             Start::OnALane(departure) => self.departures.queue(departure),

@@ -150,13 +150,14 @@ impl Crowd {
             let Some(places) = self.find_places(departure, environment) else {
                 return true;
             };
-            match departure.ride {
-                Some(plan) => self.start_rider(departure, plan, places[0], environment.travellers),
-                None => self.start_walkers(departure, &places),
-            }
             for id in departure.ids() {
                 environment.travellers.set_out(id, environment.clock);
             }
+            match departure.ride {
+                Some(plan) => self.start_rider(departure, plan, places[0], environment.travellers),
+                None => self.start_walkers(departure, &places, environment.travellers),
+            }
+
             false
         });
         self.waiting = waiting;
@@ -237,7 +238,12 @@ impl Crowd {
         self.spawn_rider(rider, travellers);
     }
 
-    fn start_walkers(&mut self, departure: &CrowdDeparture, places: &[Point]) {
+    fn start_walkers(
+        &mut self,
+        departure: &CrowdDeparture,
+        places: &[Point],
+        travellers: &Travellers,
+    ) {
         let seed = self.seed;
         let draw = |id: TravellerId| Person::draw(id, seed, departure.is_hurried);
         let cruising_ms = draw(departure.id).cruising_ms;
@@ -254,7 +260,8 @@ impl Crowd {
                 ..draw(id)
             };
             let tracker = Tracker::new(departure.itinerary.clone(), place);
-            let mut walker = Walker::on_foot(id, person, tracker, Group::of(&members));
+            let progress = travellers[id].progress();
+            let mut walker = Walker::on_foot(id, person, tracker, Group::of(&members), progress);
             walker.face_a_near_wall(place);
             self.snapshot_grid.add(walker.snapshot(index, self.model));
             self.walkers.put(index, walker, self.model);

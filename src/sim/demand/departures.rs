@@ -1,25 +1,32 @@
-//! The queue of those who are to set out on a lane. Each goes as soon as there is room.
+//! The queue of those who are to set out on a lane. Each goes as soon as there is room,
+//! and those who start from one place go in turn.
+
+use rustc_hash::FxHashSet;
 
 use super::trip::LaneDeparture;
 use crate::document::Mode;
-use crate::network::{Kind, LinkKind, Place, Route};
+use crate::network::{Kind, LinkId, LinkKind, Place, Route};
 use crate::sim::clock::Clock;
 use crate::sim::crowd::Crowd;
 use crate::sim::links::NetworkChange;
 use crate::sim::models::gipps::Leader;
 use crate::sim::routing::RouteChoice;
-use crate::sim::travellers::{DriverParameters, Progress, Travellers, is_time_to_retry};
+use crate::sim::travellers::{DriverParameters, Travellers, is_time_to_retry};
 use crate::sim::vehicles::{Gap, Launch, Traffic, gap_in_traffic};
 
 /// At the edge of the map a vehicle comes in at speed, once it can have this share of its leader's.
 const KEEPING_UP_SHARE: f64 = 0.97;
 
 #[derive(Default)]
-pub struct Departures(Vec<LaneDeparture>);
+pub struct Departures {
+    waiting: Vec<LaneDeparture>,
+    /// Where someone found no room at the latest try: a link, and the bits of a distance along it.
+    blocked: FxHashSet<(LinkId, u64)>,
+}
 
 impl Departures {
     pub fn queue(&mut self, departure: LaneDeparture) {
-        self.0.push(departure);
+        self.waiting.push(departure);
     }
 
     /// Launches all who have room. Drivers go at a `pace` times their speed, for the weather.
@@ -31,16 +38,25 @@ impl Departures {
         crowd: &Crowd,
         travellers: &mut Travellers,
     ) {
-        if !is_time_to_retry(clock, self.0.len()) {
+        if self.waiting.is_empty() || !is_time_to_retry(clock, self.blocked.len().max(1)) {
             return;
         }
-        self.0.retain_mut(|departure| {
-            let driver = travellers.driver_parameters(departure.id).at_pace(pace);
+        self.blocked.clear();
+        self.waiting.retain_mut(|departure| {
             let place = departure.route.ends[0];
-            let Some(gap) = way_in(place, &driver, traffic) else {
+            let key = (place.link, place.at_m.to_bits());
+            if self.blocked.contains(&key) {
                 return true;
-            };
-            let Some(most_ms) = crowd.departure_speed_ms(traffic.network(), &driver, place) else {
+            }
+            let driver = travellers.driver_parameters(departure.id).at_pace(pace);
+            let room = way_in(place, &driver, traffic).and_then(|gap| {
+                Some((
+                    gap,
+                    crowd.departure_speed_ms(traffic.network(), &driver, place)?,
+                ))
+            });
+            let Some((gap, most_ms)) = room else {
+                self.blocked.insert(key);
                 return true;
             };
             let slot = traffic.launch(Launch {
@@ -52,10 +68,10 @@ impl Departures {
                 },
                 position: gap.position,
                 speed_ms: gap.safe_ms.min(most_ms),
-                progress: Progress::default(),
+                progress: travellers.set_out(departure.id, clock),
             });
             traffic.route_memory_mut(slot).accept(departure.queues_s);
-            travellers.set_out(departure.id, clock);
+
             false
         });
     }
@@ -68,7 +84,7 @@ impl Departures {
         travellers: &mut Travellers,
     ) {
         let NetworkChange { old, new, .. } = *change;
-        self.0.retain_mut(|departure| {
+        self.waiting.retain_mut(|departure| {
             let LaneDeparture { id, route, .. } = departure;
             let kind = travellers[*id].kind();
             let kept = change
@@ -112,7 +128,12 @@ fn way_in(place: Place, driver: &DriverParameters, traffic: &mut Traffic) -> Opt
         if driver.kind.mode() == Mode::Car
             && let Some(last) = traffic.reservations().on(storage.index).last()
         {
-            speed_ms = speed_ms.min(KEEPING_UP_SHARE * traffic[last.slot].speed_ms());
+            let leader = Leader {
+                gap_m: last.at_m(traffic.motions()) - place.at_m - last.spacing_m(driver),
+                speed_ms: traffic[last.slot].speed_ms(),
+            };
+            let safe_ms = driver.following.safe_speed_ms(speed_ms, leader);
+            speed_ms = speed_ms.min(safe_ms.max(KEEPING_UP_SHARE * leader.speed_ms));
         }
     }
     let gap = gap_in_traffic(traffic, &storage, place.at_m, driver, speed_ms)?;

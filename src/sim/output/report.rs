@@ -26,7 +26,7 @@ pub struct ModeReport {
     pub mean_length_m: f64,
     /// Their total length over their total time.
     pub mean_speed_ms: f64,
-    /// The mean time that they lost against the speed that each wanted.
+    /// The mean time that they lost: waiting to start, and against the speed that each wanted.
     pub mean_delay_s: f64,
     /// One for each traveller in each of its steps.
     pub updates: u64,

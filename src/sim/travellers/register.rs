@@ -78,20 +78,22 @@ impl Travellers {
     }
 
     /// Adds someone who waits for room to set out.
-    pub fn add(&mut self, id: TravellerId, traveller: Traveller) {
+    pub fn add(&mut self, id: TravellerId, mut traveller: Traveller, clock: Clock) {
+        traveller.fall_due(clock.time_s());
         let totals = &mut self.totals[traveller.mode()];
         totals.requested += 1;
         totals.waiting += 1;
         self.by_id.insert(id, traveller);
     }
 
-    /// A waiting traveller has been given a body.
-    pub fn set_out(&mut self, id: TravellerId, clock: Clock) {
+    /// A waiting traveller is given a body, which begins its count with the time that they waited.
+    pub fn set_out(&mut self, id: TravellerId, clock: Clock) -> Progress {
         let traveller = self.by_id.get_mut(&id).expect(OUTLIVES_BODY);
         traveller.set_out(clock.time_s());
         let totals = &mut self.totals[traveller.mode()];
         totals.waiting -= 1;
         totals.active += 1;
+        traveller.progress()
     }
 
     /// Gives a waiting driver a van, in place of a lorry or a bus that does not fit the route.

@@ -22,7 +22,7 @@ impl TravellerId {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
     pub distance_m: f64,
-    /// The time lost against the speed that the traveller wanted.
+    /// The wait to start, and the time lost against the speed that the traveller wanted.
     pub delay_s: f64,
 }
 
@@ -31,6 +31,7 @@ pub struct Traveller {
     kind: Kind,
     is_aggressive: bool,
     plan: Plan,
+    due_s: f64,
     /// `None` while they wait for room to set out.
     started_s: Option<f64>,
     /// At the start of the present stage.
@@ -43,6 +44,7 @@ impl Traveller {
             kind,
             is_aggressive: false,
             plan,
+            due_s: 0.0,
             started_s: None,
             progress: Progress::default(),
         }
@@ -81,7 +83,12 @@ impl Traveller {
         self.started_s
     }
 
+    pub(super) fn fall_due(&mut self, time_s: f64) {
+        self.due_s = time_s;
+    }
+
     pub(super) fn set_out(&mut self, time_s: f64) {
+        self.progress.delay_s = time_s - self.due_s;
         self.started_s = Some(time_s);
     }
 

@@ -82,7 +82,13 @@ pub struct Walker {
 }
 
 impl Walker {
-    pub fn on_foot(id: TravellerId, person: Person, tracker: Tracker, group: Group) -> Self {
+    pub fn on_foot(
+        id: TravellerId,
+        person: Person,
+        tracker: Tracker,
+        group: Group,
+        totals: travellers::Progress,
+    ) -> Self {
         let way = tracker.itinerary().first_direction();
         Self {
             id,
@@ -99,7 +105,7 @@ impl Walker {
             right_of_way: RightOfWay::default(),
             adaptation: Adaptation::default(),
             group,
-            totals: travellers::Progress::default(),
+            totals,
         }
     }
 
@@ -112,14 +118,13 @@ impl Walker {
     ) -> Self {
         let Rider { pose, speed_ms, .. } = *rider.model();
         let tracker = Tracker::new(itinerary, pose.position);
-        let on_foot = Self::on_foot(id, person, tracker, Group::default());
+        let on_foot = Self::on_foot(id, person, tracker, Group::default(), totals);
         Self {
             rider: Some(Box::new(rider)),
             body: Body {
                 facing: pose.direction().as_vec2(),
                 velocity: (pose.direction() * speed_ms).as_vec2(),
             },
-            totals,
             ..on_foot
         }
     }
