@@ -131,7 +131,9 @@ pub fn problem_label(problem: &Problem) -> Option<String> {
             limit.to_degrees()
         ),
         ProblemKind::ClearanceTooLow => lengths("Headroom", 1),
-        ProblemKind::RoadsOverlap | ProblemKind::PinMissed => return None,
+        ProblemKind::RoadsOverlap | ProblemKind::PinMissed | ProblemKind::SignalPlan => {
+            return None;
+        }
     })
 }
 
@@ -249,7 +251,7 @@ fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
 
 pub fn aspect_colour(aspect: Aspect) -> Color32 {
     match aspect {
-        Aspect::Green => GO,
+        Aspect::Green(_) => GO,
         Aspect::Amber => WARNING,
         Aspect::Red => ERROR,
     }

@@ -21,6 +21,7 @@ mod riding;
 mod road;
 mod rules;
 mod scenery;
+mod signal_plan;
 mod sketch;
 mod span;
 mod street;
@@ -48,9 +49,10 @@ pub use problem::{Problem, ProblemKind};
 pub use profile::Profile;
 pub use region::{Outline, Region};
 pub use riding::{Cycling, CyclistModel, Parameter, Riding, ScooterModel, Scooting};
-pub use road::{End, Road};
-pub use rules::{ArmId, Crossing, MAX_STAGES, Regime, Restriction, Rules, Sign, Timing};
+pub use road::{ArmId, End, Road};
+pub use rules::{Crossing, Regime, Restriction, Rules, Sign};
 pub use scenery::{Cover, Feature};
+pub use signal_plan::{Movement, SignalPlan, SignalStage, WalkTimes, Walkers};
 #[cfg(feature = "gui")]
 pub use sketch::{HeightPin, Overrule};
 pub use sketch::{Sketch, Stroke};
@@ -362,7 +364,9 @@ impl Document {
             .iter()
             .filter(|(node, rules)| !self.nodes.contains_key(node) || ***rules == Rules::default());
         for node in needless.map(|(&node, _)| node).collect::<Vec<_>>() {
-            self.rules.remove(&node);
+            if let Some(rules) = self.rules.remove(&node) {
+                self.bequeath_signal_plan(rules.signal);
+            }
         }
     }
 

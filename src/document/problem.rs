@@ -18,6 +18,7 @@ pub enum ProblemKind {
     ClearanceTooLow,
     RoadsOverlap,
     PinMissed,
+    SignalPlan,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::defaults::is_default;
 use super::span::SLIVER_M;
-use super::{NodeId, Profile, RoadTraits, Sketch, Span, Structure};
+use super::{NodeId, Profile, RoadId, RoadTraits, Sketch, Span, Structure};
 use crate::geometry::{Bounds, Path, Spline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -13,6 +13,9 @@ pub enum End {
     Start,
     Finish,
 }
+
+/// A road and one of its ends, so that both ends of a loop can meet at one junction.
+pub type ArmId = (RoadId, End);
 
 impl End {
     pub const BOTH: [Self; 2] = [Self::Start, Self::Finish];

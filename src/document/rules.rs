@@ -5,16 +5,13 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::defaults::is_default;
-use super::{Document, End, LaneUse, Modes, NodeId, Road, RoadClass, RoadId};
+use super::{ArmId, Document, LaneUse, Modes, NodeId, Road, RoadClass, SignalPlan};
 
 /// Junctions that a road shorter than this joins are one place, with one control.
 const CLOSE_M: f64 = 22.0;
 
 /// No more junctions than this are counted as one place.
 const MAX_CLOSE: usize = 16;
-
-/// A road and one of its ends, so that both ends of a loop can meet at one junction.
-pub type ArmId = (RoadId, End);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -42,31 +39,6 @@ pub enum Crossing {
     Unmarked,
 }
 
-/// With more stages for vehicles, a cycle would be longer than anyone waits.
-pub const MAX_STAGES: usize = 3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Timing {
-    /// Fixed signals run by the clock. Others give green to a stage that someone waits for, while
-    /// its traffic keeps coming.
-    pub is_fixed: bool,
-    /// For each stage, its green or the longest that it may be.
-    pub greens_s: [u8; MAX_STAGES],
-}
-
-impl Timing {
-    pub const GREENS_S: std::ops::RangeInclusive<u8> = 5..=120;
-}
-
-impl Default for Timing {
-    fn default() -> Self {
-        Self {
-            is_fixed: false,
-            greens_s: [30; MAX_STAGES],
-        }
-    }
-}
-
 /// A way through one junction or several that some modes may not take.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Restriction {
@@ -80,12 +52,9 @@ pub struct Restriction {
 pub struct Rules {
     #[serde(skip_serializing_if = "is_default")]
     pub regime: Regime,
-    /// Of its signals. Those of a unit go by the lowest node's.
+    /// For all the signals of its unit.
     #[serde(skip_serializing_if = "is_default")]
-    pub timing: Timing,
-    /// The arms that the designer has put into a stage of the signals, counted from 0.
-    #[serde(skip_serializing_if = "is_default")]
-    pub stages: Vec<(ArmId, u8)>,
+    pub signal: SignalPlan,
     /// From one arm into another, for every vehicle.
     #[serde(skip_serializing_if = "is_default")]
     pub banned: BTreeSet<[ArmId; 2]>,
@@ -134,7 +103,7 @@ impl Rules {
             .chain(&self.zebras)
             .copied()
             .chain(self.signs.iter().map(|sign| sign.0))
-            .chain(self.stages.iter().map(|stage| stage.0))
+            .chain(self.signal.arms())
     }
 
     /// Gives each arm its new name. What speaks of an arm that has none is dropped.
@@ -149,11 +118,7 @@ impl Rules {
             .iter()
             .filter_map(|&(arm, sign)| Some((rename(arm)?, sign)))
             .collect();
-        self.stages = self
-            .stages
-            .iter()
-            .filter_map(|&(arm, stage)| Some((rename(arm)?, stage)))
-            .collect();
+        self.signal.rename(&rename);
         self.zebras = self.zebras.iter().filter_map(|&arm| rename(arm)).collect();
         let renamed = |it: &Restriction| {
             Some(Restriction {
@@ -193,6 +158,27 @@ impl Document {
             done += 1;
         }
         nodes
+    }
+
+    /// Gives a unit of signals a plan. The lowest of its `nodes` holds it.
+    pub(crate) fn set_signal_plan(&mut self, nodes: &[NodeId], plan: SignalPlan) {
+        for node in nodes {
+            if let Some(rules) = self.rules.get_mut(node) {
+                rules.signal = SignalPlan::default();
+            }
+        }
+        let present = nodes.iter().filter(|it| self.nodes.contains_key(it));
+        if let Some(&lowest) = present.min() {
+            self.rules.get_or_default(lowest).signal = plan;
+        }
+    }
+
+    /// Moves the plan of a node that is gone to another junction of its unit, if the plan names one.
+    pub(super) fn bequeath_signal_plan(&mut self, plan: SignalPlan) {
+        let junction = |(road, end): ArmId| Some(self.roads.get(&road)?.node(end));
+        if let Some(heir) = plan.arms().filter_map(junction).min() {
+            self.set_signal_plan(&[heir], plan);
+        }
     }
 
     /// Sets a junction's control. Signals are set and taken away for all the junctions of a divided

@@ -6,7 +6,7 @@ use super::ids::MAX_ID;
 use super::test_drive::{MAX_HAZARDS_PER_KM, MAX_SENSORS, Sensor, TestDrive};
 use super::{
     Document, End, Flow, MAX_TRIPS_PER_HOUR, Mode, Outline, Parameter, Rates, Region, Riding, Road,
-    Shares, Sketch,
+    Shares, SignalPlan, SignalStage, Sketch,
 };
 use crate::geometry::Point;
 
@@ -78,6 +78,10 @@ impl Document {
         for (id, road) in self.roads.iter() {
             self.validate_road(road)
                 .map_err(|fault| format!("road {id}: {fault}"))?;
+        }
+        for (id, rules) in self.rules.iter() {
+            (rules.signal.validate())
+                .map_err(|fault| format!("the signals at node {id}: {fault}"))?;
         }
         for feature in self.scenery.iter() {
             ensure(feature.outline.len() >= 3, || {
@@ -187,6 +191,33 @@ impl Sketch {
             0.0..=MAX_COORDINATE_M,
         )?;
         within("max_grade", self.max_grade, 0.0..=10.0)
+    }
+}
+
+impl SignalPlan {
+    pub fn validate(&self) -> Result<(), String> {
+        within("offset_s", self.offset_s, Self::OFFSET_RANGE_S)?;
+        ensure(self.stages.len() <= Self::MAX_STAGES, || {
+            format!("there are more than {} stages", Self::MAX_STAGES)
+        })?;
+        for (index, stage) in self.stages.iter().enumerate() {
+            let name = |field: &str| format!("stages[{index}].{field}");
+            within(&name("green_s"), stage.green_s, SignalStage::GREEN_RANGE_S)?;
+            within(&name("amber_s"), stage.amber_s, SignalStage::CHANGE_RANGE_S)?;
+            within(
+                &name("all_red_s"),
+                stage.all_red_s,
+                SignalStage::CHANGE_RANGE_S,
+            )?;
+        }
+        self.walk_times.map_or(Ok(()), |times| {
+            within("walk_s", times.walk_s, SignalStage::GREEN_RANGE_S)?;
+            within(
+                "clearance_s",
+                times.clearance_s,
+                SignalStage::CHANGE_RANGE_S,
+            )
+        })
     }
 }
 

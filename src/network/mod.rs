@@ -24,6 +24,7 @@ mod model;
 mod pedestrian;
 mod routing;
 mod shortest_path;
+mod signals;
 mod spatial;
 #[cfg(test)]
 pub mod tests;
@@ -32,14 +33,14 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+pub use build::SignalUnit;
 pub use disjoint_sets::DisjointSets;
-#[cfg(feature = "gui")]
-pub use model::Signals;
+
 pub use model::{
-    AMBER_S, Aspect, Body, CORNERING_MS2, Conflict, Control, Duty, EASING_MS2, Junction, Kind,
-    LEVEL_SEPARATION_M, Light, Link, LinkId, LinkIndex, LinkKind, Mouth, Piece, PieceId, Place,
-    Plan, Port, RIDER_SLACK_M, Role, Shape, Side, Signal, Stretch, Track, TrackId, WALKER_RADIUS_M,
-    WALKER_SLACK_M, is_same_level,
+    Aspect, Body, Bound, CORNERING_MS2, Conflict, Control, Duty, EASING_MS2, GroupId, Junction,
+    Kind, LEVEL_SEPARATION_M, Link, LinkId, LinkIndex, LinkKind, Mouth, Piece, PieceId, Place,
+    Plan, Port, Purpose, RIDDEN_GREEN_S, RIDER_SLACK_M, Right, Role, Shape, Side, Stage, Stretch,
+    Track, TrackId, WALK_S, WALKER_RADIUS_M, WALKER_SLACK_M, is_same_level,
 };
 pub use pedestrian::{Cut, Ground, POST_M, Ride, Spot, Stride, Walk, WalkPreference};
 #[cfg(feature = "gui")]
@@ -51,7 +52,7 @@ use self::model::{LinkedPiece, Numbering};
 use self::pedestrian::WalkMapCache;
 use self::routing::RoutingTables;
 use self::spatial::PieceIndex;
-use crate::document::{Document, DriveSide, Feature, IdMap, Problem};
+use crate::document::{Document, DriveSide, Feature, IdMap, NodeId, Problem};
 use crate::geometry::{Point, Vertex};
 
 /// Lanes, junctions and walkways, compiled from a [`Document`].
@@ -60,6 +61,8 @@ pub struct Network {
     source: Document,
     pieces: IdMap<PieceId, LinkedPiece>,
     index: PieceIndex,
+    /// By unit.
+    signal_plans: IdMap<NodeId, Arc<Plan>>,
     numbering: OnceLock<Arc<Numbering>>,
     /// By mode.
     routing: [OnceLock<Arc<RoutingTables>>; 4],
@@ -107,10 +110,18 @@ impl Network {
         Arc::ptr_eq(&self.source.scenery, &other.source.scenery)
             && self.source.shares_terrain(&other.source)
             && self.changes(other).is_empty()
+            && (self
+                .signal_plans
+                .changes(&other.signal_plans, PartialEq::eq))
+            .is_empty()
     }
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = &Problem> {
-        self.problems.iter().map(|(_, problem)| problem)
+        let of_signals = self.signal_plans.values().flat_map(|it| it.problems());
+        self.problems
+            .iter()
+            .map(|(_, problem)| problem)
+            .chain(of_signals)
     }
 
     pub(crate) fn track(&self, id: TrackId) -> &Track {

@@ -125,10 +125,11 @@ impl Simulation {
             demand: TripGenerator::new(document.demand.clone(), seed),
             departures: Departures::default(),
             routing: Rerouting::new(network.clone()),
+            signals: SignalControllers::new(&network),
             traffic: Traffic::new(network, document.demand.riding),
             movement: Movement::new(seed, detail),
             requests: Requests::default(),
-            signals: SignalControllers::default(),
+
             crowd: Crowd::new(seed, document.demand.walker_model),
             test_drives: TestDrives::new(seed),
             constraints: Constraints::default(),
@@ -142,6 +143,7 @@ impl Simulation {
         self.request_trips();
         self.routing.update(self.clock, &mut self.traffic);
         self.start_trips();
+        self.signals.update(self.clock, &self.traffic);
         self.move_crowd();
         self.move_test_vehicles();
         self.move_vehicles();
@@ -421,7 +423,7 @@ impl Simulation {
         Frame {
             time_s: self.time_s(),
             agents,
-            signals: self.signals.clone(),
+            signals: self.signals.lights(),
             rescues: self.recorder.rescues().to_vec(),
         }
     }

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use super::autonomy::{Controls, DriveView};
 use super::output::{Memory, Readings};
 use super::{BodyState, Frame, Report, Settings, Simulation, Watch};
-use crate::document::{Demand, Document, Mode, NodeId, TestDrive, Vehicle};
+use crate::document::{Demand, Document, Mode, TestDrive, Vehicle};
 use crate::geometry::{Bounds, Point};
-use crate::network::{Light, Network, Plan};
+use crate::network::{Aspect, GroupId, Network, Plan};
 
 /// Readings are copied for the window this often.
 const READING_PERIOD: Duration = Duration::from_millis(500);
@@ -87,8 +87,9 @@ impl Snapshot {
         self.frames[1].time_s
     }
 
-    pub fn light(&self, unit: NodeId, plan: Plan) -> Light {
-        self.frames[1].signals.light(unit, plan, self.time_s())
+    /// What a movement or a crossing shows now.
+    pub fn aspect(&self, plan: &Plan, group: GroupId) -> Aspect {
+        self.frames[1].signals.aspect(plan, group, self.time_s())
     }
 
     pub fn rescues(&self) -> &[Point] {

@@ -64,7 +64,7 @@ impl OverlayPainter {
         }
     }
 
-    /// One lamp on the kerb of each arm.
+    /// One lamp on the kerb of each arm, for its straightest movement.
     pub(super) fn signals(&self, network: &Network, traffic: &Snapshot) {
         if !self.view.shows_surfaces() {
             return;
@@ -74,9 +74,9 @@ impl OverlayPainter {
             .filter_map(|piece| piece.stretch())
         {
             for (end, mouth) in End::BOTH.into_iter().zip(stretch.mouths) {
-                let Duty::Signal(signal) = mouth.duty else {
+                if mouth.duty != Duty::Signal {
                     continue;
-                };
+                }
                 let back_m = mouth.trim_m + SIGNAL_SETBACK_M;
                 let centre = &stretch.centre;
                 let arriving = if end == End::Start {
@@ -89,12 +89,16 @@ impl OverlayPainter {
                     network.drive().kerb_sign() * (stretch.road.traits.lanes.kerb_m() + 0.6),
                 );
                 let lamp = lamp.extend(centre.nearest(lamp).z_m + SIGNAL_HEIGHT_M);
-                let junction = network
-                    .piece(stretch.road.node(end).into())
-                    .and_then(|it| it.junction()?.site.signals.as_ref());
-                let colour = style::aspect_colour(junction.map_or(Aspect::Red, |it| {
-                    traffic.light(it.unit, it.plan).aspect(signal)
-                }));
+                let aspect = network
+                    .signal_plan(stretch.road.node(end))
+                    .and_then(|plan| {
+                        let movements = plan
+                            .groups()
+                            .filter_map(|(id, it)| Some((id, it.vehicles()?)));
+                        let own = movements.filter(|(_, it)| it.arms[0] == (stretch.id, end));
+                        Some(traffic.aspect(plan, own.min_by_key(|(_, it)| it.bound)?.0))
+                    });
+                let colour = style::aspect_colour(aspect.unwrap_or(Aspect::Red));
                 let radius = (0.55 / self.viewport.pixel_m_at(lamp)).max(3.0) as f32;
                 self.painter.circle(
                     self.at(lamp),

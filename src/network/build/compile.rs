@@ -8,8 +8,8 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::cross_section::road_tracks;
-use super::signal_plan::{signal_group, signal_plan};
-use crate::document::{Document, End, IdMap, NodeId, Road, RoadId, Rules};
+use super::signal_plan::{SignalUnit, compile_plan, linked_signals};
+use crate::document::{Document, End, IdMap, NodeId, Road, RoadId, Rules, SignalPlan};
 use crate::geometry::Path;
 use crate::network::Network;
 use crate::network::model::{Junction, LinkedPiece, Piece, PieceId, Shape, Site, Stretch};
@@ -35,7 +35,7 @@ impl Network {
             walking: Arc::new(self.walking.next()),
             ..self.clone()
         };
-        let changed = Builder {
+        let (changed, touched) = Builder {
             document,
             old: self,
             pieces: &mut network.pieces,
@@ -43,6 +43,7 @@ impl Network {
             plain_rules: Arc::default(),
         }
         .build();
+        network.replan_signals(&touched);
         network.index.update(&network.pieces, &changed);
         let relinked = network.relink(self, &changed);
         network.problems.retain(|(piece, _)| {
@@ -57,10 +58,29 @@ impl Network {
         network.problems.sort_by_key(|(piece, _)| *piece);
         network
     }
+
+    /// `nodes` hold the whole of every unit of signals that has any of them.
+    fn replan_signals(&mut self, nodes: &[NodeId]) {
+        let plan = |&node: &NodeId| {
+            let unit = SignalUnit::around(&self.source, node).filter(|it| it.id() == node);
+            unit.map(|unit| Arc::new(compile_plan(&unit, self)))
+        };
+        let plans: Vec<_> = nodes.par_iter().map(plan).collect();
+        for (&node, plan) in nodes.iter().zip(plans) {
+            self.signal_plans.set(node, plan);
+        }
+    }
 }
 
 fn is_same_road(a: &Arc<Road>, b: &Arc<Road>) -> bool {
     Arc::ptr_eq(a, b) || a == b
+}
+
+fn without_plan(rules: &Rules) -> Rules {
+    Rules {
+        signal: SignalPlan::default(),
+        ..rules.clone()
+    }
 }
 
 struct Builder<'a> {
@@ -73,8 +93,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Gives the pieces that are new, rebuilt or gone.
-    fn build(mut self) -> IdMap<PieceId, ()> {
+    /// Gives the pieces that are new, rebuilt or gone, and the junctions that were looked at.
+    fn build(mut self) -> (IdMap<PieceId, ()>, Vec<NodeId>) {
         let document = self.document;
         let source = &self.old.source;
         let roads = document.roads().changes(source.roads(), is_same_road);
@@ -102,7 +122,7 @@ impl Builder<'_> {
             .map(|(&id, ())| (PieceId::from(id), self.stretch(id, &centres)))
             .collect();
         self.replace(stretches, |piece| piece.stretch().is_some());
-        self.changed
+        (self.changed, nodes)
     }
 
     /// The junctions that must be looked at again, when `roads` have changed.
@@ -122,7 +142,7 @@ impl Builder<'_> {
         if source.road_count() > 0 {
             for node in touched.keys().copied().collect::<Vec<_>>() {
                 for version in [document, source] {
-                    touched.extend(signal_group(version, node).into_iter().map(|id| (id, ())));
+                    touched.extend(linked_signals(version, node).into_iter().map(|id| (id, ())));
                 }
             }
         }
@@ -177,12 +197,12 @@ impl Builder<'_> {
             rules: document
                 .rules
                 .get(&id)
-                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(Rules::clone(it))),
+                .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(without_plan(it))),
             arms: arms
                 .iter()
                 .map(|&arm| (arm, document.roads()[&arm.0].clone()))
                 .collect(),
-            signals: signal_plan(document, id),
+            signals: SignalUnit::around(document, id).map(|unit| Box::new(unit.signals_at(id))),
         };
         let kept = self
             .old(id)

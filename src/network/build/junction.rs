@@ -25,9 +25,12 @@ impl Site {
         }
         match (control, self.rules.sign(arm.id)) {
             (Control::Signal, _) => {
-                let mut signalled = self.signals.iter().flat_map(|it| &it.arms);
-                let own = signalled.find(|(id, _)| *id == arm.id);
-                own.map_or(Duty::None, |&(_, signal)| Duty::Signal(signal))
+                let mut entries = self.signals.iter().flat_map(|it| &it.entries);
+                if entries.any(|&entry| entry == arm.id) {
+                    Duty::Signal
+                } else {
+                    Duty::None
+                }
             }
             (Control::AllWayStop, _) | (_, Some(Sign::Stop)) => Duty::Stop,
             (_, Some(Sign::GiveWay)) => Duty::GiveWay,
@@ -58,7 +61,7 @@ impl Junction {
             &arms,
             &corners,
             rules,
-            site.signals.as_ref().and_then(|it| it.walk),
+            site.signals.as_ref().is_some_and(|it| it.is_walked),
         );
         let mut tracks = connectors(&arms, Ranking { main, rules }, drive);
         tracks.extend(walkways.tracks);

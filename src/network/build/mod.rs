@@ -13,3 +13,5 @@ mod overlapping_roads;
 mod priority;
 mod signal_plan;
 mod walkways;
+
+pub use signal_plan::SignalUnit;

@@ -4,7 +4,7 @@ use super::cross_section::{WalkLine, walk_lines};
 use super::junction_outline::{Arm, Corner};
 use crate::document::{Crossing, End, LaneUse, Mode, RoadClass, Rules};
 use crate::geometry::{Point, Pose};
-use crate::network::model::{Draft, Port, Role, Signal, Track, WALKER_SLACK_M};
+use crate::network::model::{Draft, Duty, Port, Role, Track, WALKER_SLACK_M};
 
 /// Walkers round a corner in steps of this.
 const STEP_RAD: f64 = 0.5;
@@ -85,13 +85,7 @@ fn line_ends(arm: &Arm) -> [LineEnd; 2] {
     })
 }
 
-/// `signal` is what walkers obey, if the junction has signals.
-pub fn walkways(
-    arms: &[Arm],
-    corners: &[Corner],
-    rules: &Rules,
-    signal: Option<Signal>,
-) -> Walkways {
+pub fn walkways(arms: &[Arm], corners: &[Corner], rules: &Rules, has_signals: bool) -> Walkways {
     let ends: Vec<[LineEnd; 2]> = arms.iter().map(line_ends).collect();
     let mut walkways = Walkways::default();
     if rules.closed.contains(Mode::Walk) || !ends.iter().flatten().any(|it| it.line.is_walked) {
@@ -102,7 +96,7 @@ pub fn walkways(
         corners,
         ends,
         rules,
-        signal,
+        has_signals,
     };
     if arms.iter().any(Arm::has_carriageway) {
         let sectors: Vec<Sector> = corners
@@ -133,7 +127,7 @@ struct Layout<'a> {
     /// By arm.
     ends: Vec<[LineEnd; 2]>,
     rules: &'a Rules,
-    signal: Option<Signal>,
+    has_signals: bool,
 }
 
 impl Layout<'_> {
@@ -224,7 +218,7 @@ impl Layout<'_> {
                 // A road that merely carries on is crossed once, and only if something ends there.
                 2 => {
                     let has_a_reason = self.rules.crossing.is_some()
-                        || self.signal.is_some()
+                        || self.has_signals
                         || !sides.iter().all(|side| side.is_through);
                     has_zebra || index == 0 && has_a_reason && sides.iter().all(|side| side.is_used)
                 }
@@ -234,10 +228,12 @@ impl Layout<'_> {
                 continue;
             }
             let has_cars = traits.lanes.has(LaneUse::Car);
-            walkways.join_straight(
-                Role::Crossing(self.signal.filter(|_| has_cars)),
-                self.ends[arm],
-            );
+            let duty = if self.has_signals && has_cars {
+                Duty::Signal
+            } else {
+                Duty::None
+            };
+            walkways.join_straight(Role::Crossing(duty), self.ends[arm]);
             let is_usually_marked = !is_mapped
                 && (count == 2 || street_count > 2)
                 && self.is_street(index)

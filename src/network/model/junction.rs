@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::signal::{Signal, Signals};
 use crate::document::{ArmId, LaneUse, Node, NodeId, Road, Rules, Structure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -17,14 +16,14 @@ pub enum Control {
     Roundabout,
 }
 
-/// What the vehicles that arrive on an arm must do.
+/// What the vehicles that arrive on an arm must do, or the walkers at a crossing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Duty {
     #[default]
     None,
     GiveWay,
     Stop,
-    Signal(Signal),
+    Signal,
 }
 
 /// What a junction asks of one of its roads.
@@ -36,11 +35,25 @@ pub struct Mouth {
     pub duty: Duty,
 }
 
+/// One junction's part in a unit of signals.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signals {
+    /// The unit's lowest node.
+    pub unit: NodeId,
+    /// Its arms by which vehicles enter the unit.
+    pub entries: Vec<ArmId>,
+    /// Whether its crossings have signals.
+    pub is_walked: bool,
+    /// The junctions of streets that it is paved together with.
+    pub neighbours: Vec<Node>,
+}
+
 /// All that a junction is built from.
 #[derive(Debug, PartialEq)]
 pub struct Site {
     pub id: NodeId,
     pub node: Node,
+    /// Without their signal plan, so that retiming rebuilds nothing.
     pub rules: Arc<Rules>,
     /// In order of id.
     pub arms: Vec<(ArmId, Arc<Road>)>,

@@ -11,16 +11,20 @@ mod link;
 mod linked_piece;
 mod piece;
 mod signal;
+mod signal_cycle;
 mod track;
 
 pub use body::{Body, Kind};
 pub use conflict_spans::ConflictSpans;
 pub use ids::{PieceId, TrackId};
-pub use junction::{Control, Duty, Junction, Mouth, Site};
+pub use junction::{Control, Duty, Junction, Mouth, Signals, Site};
 pub use level::{LEVEL_SEPARATION_M, is_same_level};
 pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot, Line};
 pub use link::{Conflict, Link, LinkId, LinkKind, Place};
 pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, Relations};
 pub use piece::{Piece, Shape, Stretch};
-pub use signal::{AMBER_S, Aspect, Light, Plan, Signal, Signals};
+pub use signal::{
+    Aspect, Bound, Group, GroupId, Plan, Purpose, RIDDEN_GREEN_S, Right, Stage, Stream, Vehicles,
+    WALK_S,
+};
 pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};

@@ -95,7 +95,7 @@ impl Piece {
         }
     }
 
-    pub(in crate::network) fn tracks_with_ids(&self) -> impl Iterator<Item = (TrackId, &Track)> {
+    pub fn tracks_with_ids(&self) -> impl Iterator<Item = (TrackId, &Track)> {
         let piece = self.id;
         let numbered = self.tracks.iter().zip(0..);
         numbered.map(move |(track, index)| (TrackId { piece, index }, track))

@@ -1,7 +1,7 @@
 //! Tracks: the one-way lines that one or more modes follow.
 
+use super::junction::Duty;
 use super::line::Line;
-use super::signal::Signal;
 use crate::document::{ArmId, Direction, End, Mode, Modes, RoadId};
 use crate::geometry::{Point, Vertex};
 
@@ -58,7 +58,7 @@ pub enum Role {
     /// A walker's way round a junction's corner, or through a junction of paths.
     Walkway,
     /// A walker's way across a carriageway.
-    Crossing(Option<Signal>),
+    Crossing(Duty),
 }
 
 /// Where riders keep to the side of a car's track. They go by its distances.

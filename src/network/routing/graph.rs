@@ -60,7 +60,7 @@ impl TrackSummary {
             Duty::None => 0.0,
             Duty::GiveWay => GIVE_WAY_S,
             Duty::Stop => STOP_S,
-            Duty::Signal(_) => SIGNAL_S,
+            Duty::Signal => SIGNAL_S,
         };
         let top_ms = f64::from(track.limit_ms).min(mode.cruising_ms());
         let begins_here = |it: &Restriction| it.arms.len() > 2 && it.arms[..2] == turn;

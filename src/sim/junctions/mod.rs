@@ -7,9 +7,9 @@
 pub mod deadlock;
 mod gap_acceptance;
 mod requests;
-mod signal_timing;
+mod signals;
 #[cfg(test)]
 mod tests;
 
 pub use requests::Requests;
-pub use signal_timing::{Call, SignalControllers};
+pub use signals::{Lights, SignalControllers};

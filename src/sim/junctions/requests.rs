@@ -1,8 +1,8 @@
 //! Takes the requests of those who are next at a stop line, and answers them in order of priority.
 
 use super::gap_acceptance::{GapAcceptance, PATIENCE_S};
-use super::signal_timing::{Call, SignalControllers};
-use crate::network::{Duty, LinkIndex, Signal};
+use super::signals::{Indication, SignalControllers};
+use crate::network::{Duty, LinkIndex};
 use crate::sim::clock::Clock;
 use crate::sim::links::Leg;
 use crate::sim::reservations::{Rival, Slot};
@@ -24,9 +24,6 @@ const CRAWLING_MS: f64 = 1.0;
 /// A vehicle has stopped at a sign once it is this slow and this near.
 const STOPPED_MS: f64 = 0.3;
 const AT_THE_LINE_M: f64 = 2.0;
-
-/// A vehicle that is this near to its stop line keeps a green going.
-const PASSAGE_TIME_S: f64 = 4.5;
 
 /// A driver who waits for a gap, or is still rolling up to the line, looks this often.
 const LOOKING_S: f64 = 0.25;
@@ -170,7 +167,7 @@ fn pause_while_held_s(vehicle: &Vehicle) -> f64 {
 }
 
 fn must_stop_or_has_a_signal(leg: &Leg) -> bool {
-    matches!(leg.duty, Duty::Stop | Duty::Signal(_))
+    matches!(leg.duty, Duty::Stop | Duty::Signal)
 }
 
 /// Has the first of those who are bound for a full storage link ask for the way on from it, if they
@@ -200,20 +197,13 @@ fn held_at_the_line(
     let journey = vehicle.journey();
     let mut passage = journey.passage().iter();
     let leg = passage.find(|leg| must_stop_or_has_a_signal(leg))?;
-    let Duty::Signal(stage) = leg.duty else {
+    if leg.duty == Duty::Stop {
         let has_stopped = vehicle.approach().refused_s() > 0.0
             || vehicle.speed_ms() < STOPPED_MS && journey.to_stop_line_m() < AT_THE_LINE_M;
         return (!has_stopped).then_some(Refusal::StopSign);
-    };
-    let is_near = journey.to_stop_line_m() <= vehicle.asking_m(clock.step_s())
-        || traffic.time_to_s(slot, journey.stop_line_m()) < PASSAGE_TIME_S;
-    let call = if !is_near || vehicle.approach().refusal() == Some(Refusal::Room) {
-        Call::Request
-    } else if stage == Signal::WALK {
-        Call::Ride
-    } else {
-        Call::Extend
-    };
-    let is_green = signals.call(traffic.network(), leg.signal_unit?, stage, call, clock);
-    (!is_green).then_some(Refusal::Signal)
+    }
+    match signals.call(traffic.network(), vehicle, leg, clock) {
+        Indication::Stop | Indication::TurnOnRed => Some(Refusal::Signal),
+        Indication::Protected | Indication::Permitted => None,
+    }
 }

@@ -132,7 +132,7 @@ impl LinkCache {
         let arm = track.ports[0].arm();
         let duty = match (track.role, junction) {
             (Role::Connector { .. }, Some(junction)) => junction.mouth(arm).duty,
-            (Role::Crossing(Some(signal)), _) => Duty::Signal(signal),
+            (Role::Crossing(duty), _) => duty,
             _ => Duty::None,
         };
         for (place, (link_id, link)) in network.links_along(id).enumerate() {

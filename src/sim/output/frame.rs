@@ -2,14 +2,14 @@
 
 use crate::geometry::Point;
 use crate::sim::interaction::BodyState;
-use crate::sim::junctions::SignalControllers;
+use crate::sim::junctions::Lights;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Frame {
     pub time_s: f64,
     /// In order of id.
     pub agents: Vec<BodyState>,
-    pub signals: SignalControllers,
+    pub signals: Lights,
     /// Where the latest rescues were made.
     pub rescues: Vec<Point>,
 }

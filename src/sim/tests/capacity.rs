@@ -32,13 +32,7 @@ fn a_queue_leaves_a_green_light_at_1700_to_2000_an_hour() {
         line([-500.0, 0.0], [500.0, 0.0]),
         line([0.0, -200.0], [0.0, 200.0]),
     ]);
-    rule(&mut document, |rules, _| {
-        rules.regime = Regime::Signal;
-        rules.timing = Timing {
-            is_fixed: true,
-            greens_s: [50; 3],
-        };
-    });
+    fix_signals(&mut document, [50.0, 65.0]);
     let times_s = leaving_times_s(
         with_flows(
             document,

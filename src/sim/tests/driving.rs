@@ -14,7 +14,7 @@ fn actuated_signals_waste_no_green_on_an_empty_street() {
         let mut document = crossroads();
         rule(&mut document, |rules, _| {
             rules.regime = Regime::Signal;
-            rules.timing.is_fixed = is_fixed;
+            rules.signal.is_fixed = is_fixed;
         });
         let mut simulation = with_flows(
             document,
@@ -75,13 +75,7 @@ fn a_new_bypass_draws_traffic_from_a_queue_within_minutes() {
         line([-900.0, 0.0], [900.0, 0.0]),
         line([0.0, -100.0], [0.0, 100.0]),
     ]);
-    rule(&mut document, |rules, _| {
-        rules.regime = Regime::Signal;
-        rules.timing = Timing {
-            is_fixed: true,
-            greens_s: [20, 60, 20],
-        };
-    });
+    fix_signals(&mut document, [20.0, 75.0]);
     let flow = Flow {
         mode: Mode::Car,
         from: Point::new(-900.0, 0.0),
@@ -232,22 +226,22 @@ fn drivers_move_over_for_traffic_that_joins_a_motorway() {
 fn arms_that_are_put_into_stages_of_their_own_never_have_green_together() {
     let document = ruled(|rules, arms| {
         rules.regime = Regime::Signal;
-        rules.stages = arms.iter().copied().zip([0, 1, 2, 2]).collect();
+        let stage = |arms: &[ArmId]| {
+            SignalStage::new(
+                30.0,
+                arms.iter()
+                    .copied()
+                    .map(Movement::every_turn_from)
+                    .collect(),
+            )
+        };
+        rules.signal.stages = [&arms[..1], &arms[1..2], &arms[2..]].map(stage).into();
     });
     let network = Network::compile(&document);
-    let signals = network
-        .pieces()
-        .find_map(|it| it.junction()?.site.signals.as_ref())
-        .unwrap();
-    assert_eq!(
-        signals
-            .arms
-            .iter()
-            .map(|it| it.1.index())
-            .collect::<BTreeSet<_>>()
-            .len(),
-        3
-    );
+    let plan = network.signal_plans().next().unwrap();
+    for (id, _) in plan.groups().filter(|(_, it)| !it.is_a_crossing()) {
+        assert_eq!(plan.stages.iter().filter(|it| it.serves(id)).count(), 1);
+    }
     assert_carries(document, [600.0, 200.0, 0.0]);
 }
 

@@ -144,7 +144,7 @@ fn kinds_of_control() -> Vec<Case> {
         case(name, move || {
             let document = ruled(|rules, _| {
                 rules.regime = regime;
-                rules.timing.is_fixed = is_fixed;
+                rules.signal.is_fixed = is_fixed;
             });
             Run::of(busy(document)).for_s(400)
         })

@@ -89,7 +89,7 @@ impl Junctions {
                     });
             }
             for ((arm, _), mouth) in junction.site.arms.iter().zip(&junction.mouths) {
-                if let (Duty::Signal(stage), Some(signals)) = (mouth.duty, &junction.site.signals)
+                if let (Duty::Signal, Some(signals)) = (mouth.duty, &junction.site.signals)
                     && junctions
                         .connections
                         .get(&junction.site.id)
@@ -97,7 +97,7 @@ impl Junctions {
                 {
                     junctions
                         .controllers
-                        .entry((signals.unit, stage.index()))
+                        .entry((signals.unit, 0))
                         .or_default()
                         .push((*arm, junction.site.id));
                 }

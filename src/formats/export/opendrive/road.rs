@@ -248,7 +248,7 @@ fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) {
         Duty::None => return,
         Duty::GiveWay => ("DE", "205", "no"),
         Duty::Stop => ("DE", "206", "no"),
-        Duty::Signal(_) => ("OpenDRIVE", "1000001", "yes"),
+        Duty::Signal => ("OpenDRIVE", "1000001", "yes"),
     };
     let (at_m, way, facing, side) = if end == End::Finish {
         (layout.plan.length_m(), Direction::Forward, "+", 1.0)

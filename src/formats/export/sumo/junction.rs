@@ -8,7 +8,7 @@ use super::{Lane, line_of, shape};
 use crate::document::{Direction, Mode, Modes, NodeId};
 use crate::formats::xml::{Attributes, Xml};
 use crate::geometry::{Bounds, Point, polyline};
-use crate::network::{Control, Duty, Junction, Network, Piece, Port, Role, Signal, Track, TrackId};
+use crate::network::{Control, Duty, Junction, Network, Piece, Port, Role, Track, TrackId};
 
 /// SUMO needs this much of an edge to change lanes on it.
 const CHANGING_M: f64 = 30.0;
@@ -27,7 +27,7 @@ pub enum Passage {
 }
 
 pub struct Link<'a> {
-    id: TrackId,
+    pub id: TrackId,
     track: &'a Track,
     pub passage: Passage,
     duty: Duty,
@@ -58,14 +58,6 @@ impl Link<'_> {
     fn edges(&self) -> Option<[EdgeId; 2]> {
         if let Passage::Turn(lanes) = self.passage {
             Some(lanes.map(|it| it.0))
-        } else {
-            None
-        }
-    }
-
-    pub fn signal(&self) -> Option<Signal> {
-        if let Duty::Signal(signal) = self.duty {
-            Some(signal)
         } else {
             None
         }
@@ -143,18 +135,18 @@ impl<'a> Node<'a> {
                         (precedence + 1, changes_lane),
                     )
                 }
-                Role::Crossing(signal) if !track.path.is_reversed() => {
+                Role::Crossing(duty) if !track.path.is_reversed() => {
                     let [from, to] = track
                         .ports
                         .map(|port| areas.iter().position(|it| it.ports.contains(&port)));
-                    let rank = if mouth.zebra || signal.is_some() {
+                    let rank = if mouth.zebra || duty == Duty::Signal {
                         0
                     } else {
                         u8::MAX
                     };
                     (
                         Passage::Crossing([from?, to.filter(|_| to != from)?]),
-                        signal.map_or(Duty::None, Duty::Signal),
+                        duty,
                         (rank, false),
                     )
                 }
@@ -430,8 +422,8 @@ impl Node<'_> {
         let link = &self.links[index];
         let yields = self.betters(index).next().is_some();
         match link.duty {
-            Duty::Signal(_) if yields => 'o',
-            Duty::Signal(_) => 'O',
+            Duty::Signal if yields => 'o',
+            Duty::Signal => 'O',
             Duty::Stop if self.junction.control == Control::AllWayStop => 'w',
             Duty::Stop => 's',
             _ if yields => 'm',

@@ -133,7 +133,7 @@ pub fn encode(
         .pieces()
         .filter_map(|piece| Node::new(network, piece, &edges))
         .collect();
-    let programs = signals::programs(&mut nodes);
+    let programs = signals::programs(network, &mut nodes);
     losses.add_surroundings(document);
     losses.add(
         "restrictions that run through several junctions, which only the routes keep",

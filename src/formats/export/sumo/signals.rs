@@ -2,106 +2,173 @@
 
 use std::collections::BTreeMap;
 
-use super::junction::{Node, Passage};
-use crate::document::{NodeId, Timing};
+use super::junction::Node;
 use crate::formats::xml::Xml;
-use crate::network::{AMBER_S, Plan, Signal};
+use crate::network::{Aspect, GroupId, Network, Plan, Purpose, Right, Stage};
 
-pub struct Program {
-    unit: NodeId,
-    plan: Plan,
-    /// Each link's stage, and its letters for green and for amber.
-    links: Vec<(Signal, [char; 2])>,
+/// The shortest green of an actuated stage.
+const LEAST_GREEN_S: f64 = 6.0;
+
+/// SUMO's letters for what a link shows.
+const RED: char = 'r';
+const TURN_ON_RED: char = 's';
+const AMBER: char = 'y';
+const PERMITTED: char = 'g';
+const PROTECTED: char = 'G';
+
+struct SignalledLink {
+    /// The movements that begin with it, or its crossing.
+    groups: Vec<GroupId>,
+    /// The indexes of the program's links that it gives way to.
+    betters: Vec<usize>,
+    /// Whether it also gives way to a link that has no signal.
+    always_yields: bool,
+}
+
+pub struct Program<'a> {
+    plan: &'a Plan,
+    links: Vec<SignalledLink>,
 }
 
 /// Also gives each signalled link its index.
-pub fn programs(nodes: &mut [Node]) -> Vec<Program> {
+pub fn programs<'a>(network: &'a Network, nodes: &mut [Node]) -> Vec<Program<'a>> {
     let mut programs = BTreeMap::new();
     for node in nodes {
-        for index in 0..node.links.len() {
-            let Some((signals, stage)) = node
-                .junction
-                .site
-                .signals
-                .as_ref()
-                .zip(node.links[index].signal())
-            else {
-                continue;
-            };
-            let yields = node
-                .betters(index)
-                .any(|other| node.links[other].signal().is_none_or(|it| it == stage));
-            let amber = if matches!(node.links[index].passage, Passage::Turn(_)) {
-                'y'
-            } else {
-                'r'
-            };
-            let program = programs.entry(signals.unit).or_insert(Program {
-                unit: signals.unit,
-                plan: signals.plan,
-                links: Vec::new(),
+        let Some(plan) = network.signal_plan(node.junction.site.id) else {
+            continue;
+        };
+        let program = programs.entry(plan.unit).or_insert(Program {
+            plan,
+            links: Vec::new(),
+        });
+        let is_signalled = |&index: &usize| plan.groups_on(node.links[index].id).next().is_some();
+        let signalled: Vec<usize> = (0..node.links.len()).filter(is_signalled).collect();
+        for (&index, signal_index) in signalled.iter().zip(program.links.len()..) {
+            node.links[index].signal_index = Some(signal_index);
+        }
+        for index in signalled {
+            let betters = || node.betters(index).map(|it| node.links[it].signal_index);
+            program.links.push(SignalledLink {
+                groups: plan.groups_on(node.links[index].id).collect(),
+                betters: betters().flatten().collect(),
+                always_yields: betters().any(|it| it.is_none()),
             });
-            node.links[index].signal_index = Some(program.links.len());
-            program
-                .links
-                .push((stage, [if yields { 'g' } else { 'G' }, amber]));
         }
     }
+    programs.retain(|_, program| !program.links.is_empty());
     programs.into_values().collect()
 }
 
-impl Program {
+/// A span of the cycle in which no link changes.
+struct Phase {
+    state: String,
+    duration_s: f64,
+    /// Less than the duration if a gap in the traffic may end it.
+    least_s: f64,
+}
+
+impl Program<'_> {
     pub fn write(&self, xml: &mut Xml) {
-        let kind = if self.plan.timing.is_fixed {
-            "static"
+        let plan = self.plan;
+        let (kind, offset_s) = if plan.explicit.is_fixed {
+            ("static", plan.explicit.offset_s.rem_euclid(plan.cycle_s()))
         } else {
-            "actuated"
+            ("actuated", 0.0)
         };
         xml.with(
             "tlLogic",
             &[
-                ("id", &self.unit),
+                ("id", &plan.unit),
                 ("type", &kind),
                 ("programID", &0),
-                ("offset", &0),
+                ("offset", &seconds(offset_s)),
             ],
             |xml| {
-                for stage in self
-                    .plan
-                    .stages()
-                    .filter(|&stage| self.links.iter().any(|it| it.0 == stage))
-                {
-                    let state = |aspect: usize| {
-                        self.links
-                            .iter()
-                            .map(|it| if it.0 == stage { it.1[aspect] } else { 'r' })
-                            .collect::<String>()
-                    };
-                    let green_s = self.plan.green_s(stage);
-                    let least_s = if self.plan.timing.is_fixed || stage == Signal::WALK {
-                        green_s
+                for phase in self.phases() {
+                    let duration = seconds(phase.duration_s);
+                    if phase.least_s < phase.duration_s {
+                        xml.empty(
+                            "phase",
+                            &[
+                                ("duration", &duration),
+                                ("state", &phase.state),
+                                ("minDur", &seconds(phase.least_s)),
+                                ("maxDur", &duration),
+                            ],
+                        );
                     } else {
-                        f64::from(*Timing::GREENS_S.start())
-                    };
-                    xml.empty(
-                        "phase",
-                        &[
-                            ("duration", &green_s),
-                            ("state", &state(0)),
-                            ("minDur", &least_s),
-                            ("maxDur", &green_s),
-                        ],
-                    );
-                    xml.empty("phase", &[("duration", &AMBER_S), ("state", &state(1))]);
-                    xml.empty(
-                        "phase",
-                        &[
-                            ("duration", &(stage.intergreen_s() - AMBER_S)),
-                            ("state", &"r".repeat(self.links.len())),
-                        ],
-                    );
+                        xml.empty("phase", &[("duration", &duration), ("state", &phase.state)]);
+                    }
                 }
             },
         );
     }
+
+    fn phases(&self) -> Vec<Phase> {
+        let mut phases: Vec<Phase> = Vec::new();
+        let mut last_stage = None;
+        for [from_s, to_s] in self.plan.intervals_s() {
+            let middle_s = from_s.midpoint(to_s);
+            let (index, _) = self.plan.stage_in_cycle(middle_s);
+            let stage = &self.plan.stages[index];
+            let duration_s = to_s - from_s;
+            // Only the first part of a green can be cut short. The rest is for walkers to clear.
+            let begins_green = last_stage.replace(index) != Some(index);
+            let is_actuated = !self.plan.explicit.is_fixed
+                && begins_green
+                && matches!(stage.purpose, Purpose::Traffic | Purpose::ProtectedTurn);
+            let phase = Phase {
+                state: self.state(stage, middle_s),
+                duration_s,
+                least_s: if is_actuated {
+                    duration_s.min(LEAST_GREEN_S)
+                } else {
+                    duration_s
+                },
+            };
+            match phases.last_mut() {
+                Some(last) if last.state == phase.state && !begins_green => {
+                    last.duration_s += phase.duration_s;
+                    last.least_s += phase.least_s;
+                }
+                _ => phases.push(phase),
+            }
+        }
+        phases
+    }
+
+    /// A letter for each link. SUMO lets a protected link ignore all others, so one is protected
+    /// only if none that it gives way to is going.
+    fn state(&self, stage: &Stage, cycle_time_s: f64) -> String {
+        let letters: Vec<char> = (self.links.iter())
+            .map(|link| self.letter(link, stage, cycle_time_s))
+            .collect();
+        let is_going = |&other: &usize| matches!(letters[other], PERMITTED | PROTECTED);
+        let checked = |(link, &letter): (&SignalledLink, &char)| match letter {
+            PROTECTED if link.always_yields || link.betters.iter().any(is_going) => PERMITTED,
+            _ => letter,
+        };
+        self.links.iter().zip(&letters).map(checked).collect()
+    }
+
+    /// A link that several movements share is open while any of them may go.
+    fn letter(&self, link: &SignalledLink, stage: &Stage, cycle_time_s: f64) -> char {
+        let plan = self.plan;
+        let letter = |group: GroupId| match plan.aspect_in_cycle(group, cycle_time_s) {
+            Aspect::Green(Right::Protected) => PROTECTED,
+            Aspect::Green(Right::Permitted) => PERMITTED,
+            Aspect::Amber if !plan[group].is_a_crossing() => AMBER,
+            Aspect::Red if plan.allows_turn_on_red(group, stage) => TURN_ON_RED,
+            Aspect::Amber | Aspect::Red => RED,
+        };
+        let is_shown = |wanted: &char| link.groups.iter().any(|&it| letter(it) == *wanted);
+        let by_precedence = [PERMITTED, PROTECTED, AMBER, RED, TURN_ON_RED];
+        by_precedence.into_iter().find(is_shown).unwrap_or(RED)
+    }
+}
+
+/// To the millisecond, which is what SUMO counts in, and never rounded away to nothing.
+fn seconds(time_s: f64) -> f64 {
+    let milliseconds = (1000.0 * time_s).round();
+    milliseconds.max(if time_s > 0.0 { 1.0 } else { 0.0 }) / 1000.0
 }

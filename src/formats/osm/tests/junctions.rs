@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::network::{Aspect, Duty, Role};
+use crate::network::Aspect;
 use crate::sim::tests::assert_carries;
 
 /// Two one-way roads, `gap` apart, that a street crosses at signals.
@@ -48,43 +48,24 @@ fn one_way_roads_eight_metres_apart_have_one_safe_plan_and_empty() {
         1
     );
 
-    // Each light, by who sees it: the street, the divided road, or walkers.
-    let arms = junctions
-        .iter()
-        .flat_map(|it| it.site.arms.iter().zip(&it.mouths));
-    let driven = arms.filter_map(|((_, road), mouth)| match mouth.duty {
-        Duty::Signal(signal) => Some((u8::from(road.traits.osm_ways == [3]), signal)),
-        _ => None,
-    });
-    let walked = town
-        .network
-        .pieces()
-        .flat_map(|piece| &piece.tracks)
-        .filter_map(|track| match track.role {
-            Role::Crossing(signal) => Some((2, signal?)),
-            _ => None,
-        });
-    let lights: Vec<_> = driven.chain(walked).collect();
-    assert_eq!(lights.iter().filter(|light| light.0 < 2).count(), 4);
+    // The street and the divided road go in turn, each with the walkers beside it.
+    let plan = town.network.signal_plan(junctions[0].site.id).unwrap();
+    let runs_north = |line: &crate::geometry::Path| line.first().pose.direction().y.abs() > 0.5;
     let going = |time_s: i32| {
-        lights
-            .iter()
-            .filter(|light| {
-                junctions[0]
-                    .site
-                    .signals
-                    .as_ref()
-                    .unwrap()
-                    .plan
-                    .light_at(time_s.into())
-                    .aspect(light.1)
-                    != Aspect::Red
-            })
-            .map(|light| light.0)
+        let aspect = |id| plan.aspect_in_cycle(id, plan.time_in_cycle_s(time_s.into()));
+        let going = plan.groups().filter(|&(id, _)| aspect(id) != Aspect::Red);
+        going
+            .map(|(_, it)| (runs_north(&it.line), it.is_a_crossing()))
             .collect::<BTreeSet<_>>()
     };
-    assert!((0..200).all(|time_s| going(time_s).union(&going(time_s + 1)).count() <= 1));
-    assert_eq!((0..200).flat_map(going).collect::<BTreeSet<_>>().len(), 3);
+    for time_s in 0..200 {
+        let ways: BTreeSet<bool> = going(time_s)
+            .union(&going(time_s + 1))
+            .map(|it| it.0)
+            .collect();
+        assert!(ways.len() <= 1, "at {time_s} s");
+    }
+    assert_eq!((0..200).flat_map(going).collect::<BTreeSet<_>>().len(), 4);
 
     assert_carries(town.document, [900.0, 200.0, 100.0]);
 }

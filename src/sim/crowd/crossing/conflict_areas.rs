@@ -8,7 +8,6 @@ use crate::sim::crowd::walker::{AreaCrossing, CycleTrackHold, Walker};
 use crate::sim::reservations::{Applicant, ConflictStart, Order, Rival, Slot};
 use crate::sim::travellers::Refusal;
 
-use crate::sim::junctions::Call;
 use crate::sim::links::Leg;
 
 use super::context::Crossings;
@@ -157,17 +156,9 @@ impl Crossings<'_> {
 
     /// Presses the button, and says whether the signal is green. `None` if there is no signal.
     fn call_pedestrian_signal(&mut self, legs: &[Leg]) -> Option<bool> {
-        let (unit, stage) = legs.iter().find_map(|leg| match leg.duty {
-            Duty::Signal(signal) => Some((leg.signal_unit?, signal)),
-            _ => None,
-        })?;
-        Some(self.signals.call(
-            self.traffic.network(),
-            unit,
-            stage,
-            Call::Extend,
-            self.clock,
-        ))
+        let leg = legs.iter().find(|leg| leg.duty == Duty::Signal)?;
+        let network = self.traffic.network();
+        Some(self.signals.call_crossing(network, leg, self.clock))
     }
 
     /// A walker with priority goes before a driver who is being held up anyway, unless that has

@@ -1,17 +1,20 @@
 //! The `.roads` project: one JSON object that names its format and version.
 
+mod version_1;
+
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use self::version_1::OldSignals;
 use super::error::{Fault, FileError};
 use super::source::unknown_kind;
 use super::{Opened, json, write_atomically};
 use crate::document::Document;
 
 const FORMAT: &str = "roadsketch";
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope<D> {
@@ -60,6 +63,10 @@ pub fn read(text: &str) -> Result<Opened, Fault> {
         .validate()
         .map_err(|fault| Fault::new(format!("it is damaged: {fault}")))?;
     document.make_indexes();
+    if version == 1 {
+        let old = json::parse::<Envelope<OldSignals>>(text)?.project;
+        old.restore(&mut document);
+    }
     Ok(Opened {
         is_project: true,
         ..Opened::new(document)
