@@ -1,4 +1,5 @@
 mod damage;
+mod signals;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -56,7 +57,7 @@ fn each_kind_of_bad_file_gets_its_own_message() {
         (String::new(), "it is empty"),
         (project[..project.len() / 2].to_owned(), "cut short"),
         (
-            project.replace("\"version\":1", "\"version\":2"),
+            project.replace("\"version\":2", "\"version\":3"),
             "by a newer roadsketch",
         ),
         (

@@ -1,11 +1,14 @@
 //! A script: strokes as data, drawn in order exactly as the pen would draw them.
 
+mod signals;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use self::signals::ScriptSignal;
 use super::error::Fault;
 use super::{Opened, json};
 use crate::design::{
@@ -16,6 +19,7 @@ use crate::document::{
     RoadKind, Shares, Standard, Stroke, TestDrive, WalkerModel,
 };
 use crate::geometry::Point;
+use crate::network::Network;
 use crate::terrain::Landform;
 
 const KEYS: [&str; 18] = [
@@ -106,6 +110,7 @@ struct PlacedCrossing {
 struct Controlled {
     at: Point,
     control: Regime,
+    signal: Option<ScriptSignal>,
 }
 
 #[derive(Deserialize)]
@@ -177,14 +182,7 @@ impl Script {
                 Err(error) => warnings.push(format!("strokes[{index}] made no road: {error}")),
             }
         }
-        for (index, junction) in self.junctions.iter().enumerate() {
-            match node_at(&document, junction.at, CROSSING_REACH_M) {
-                Some(node) => document.set_regime(node, junction.control),
-                None => warnings.push(format!(
-                    "junctions[{index}] was left out: there is no junction there"
-                )),
-            }
-        }
+        let unplaced = self.set_controls(&mut document, 0..self.junctions.len());
         for (index, crossing) in self.crossings.iter().enumerate() {
             let refusal = add_crossing(
                 &mut document,
@@ -196,6 +194,13 @@ impl Script {
             warnings
                 .extend(refusal.map(|error| format!("crossings[{index}] was left out: {error}")));
         }
+        // A crossing makes a junction of its own.
+        for index in self.set_controls(&mut document, unplaced) {
+            warnings.push(format!(
+                "junctions[{index}] was left out: there is no junction there"
+            ));
+        }
+        warnings.extend(self.plan_signals(&mut document)?);
         for (index, obstacle) in self.obstacles.iter().enumerate() {
             warnings.extend(
                 add_obstacle(&mut document, obstacle)
@@ -211,6 +216,61 @@ impl Script {
             warnings,
             ..Opened::new(document)
         })
+    }
+
+    /// Sets the controls with some indexes, and gives the indexes of those that have no junction.
+    fn set_controls(
+        &self,
+        document: &mut Document,
+        indexes: impl IntoIterator<Item = usize>,
+    ) -> Vec<usize> {
+        let mut unplaced = Vec::new();
+        for index in indexes {
+            let junction = &self.junctions[index];
+            match node_at(document, junction.at, CROSSING_REACH_M) {
+                Some(node) => document.set_regime(node, junction.control),
+                None => unplaced.push(index),
+            }
+        }
+        unplaced
+    }
+
+    /// Comes after the crossings, which may join a unit of signals and so change its arms. Gives
+    /// warnings.
+    fn plan_signals(&self, document: &mut Document) -> Result<Vec<String>, Fault> {
+        let mut planned = Vec::new();
+        for (index, junction) in self.junctions.iter().enumerate() {
+            if let Some(signal) = &junction.signal
+                && let Some(node) = node_at(document, junction.at, CROSSING_REACH_M)
+            {
+                let name = format!("junctions[{index}].signal");
+                signal
+                    .apply(document, node)
+                    .map_err(|fault| Fault::new(format!("{name}: {fault}")))?;
+                planned.push((name, node));
+            }
+        }
+        if planned.is_empty() {
+            return Ok(Vec::new());
+        }
+        let network = Network::compile(document);
+        let mut warnings = Vec::new();
+        let mut names = BTreeMap::new();
+        for (name, node) in planned.iter().rev() {
+            let Some(plan) = network.signal_plan(*node) else {
+                continue;
+            };
+            let last = *names.entry(plan.unit).or_insert(name);
+            if last == name {
+                let own = signals::warnings(document, plan).into_iter();
+                warnings.extend(own.map(|warning| format!("{name}: {warning}")));
+            } else {
+                warnings.push(format!(
+                    "{name} was left out: {last} is for the same signals"
+                ));
+            }
+        }
+        Ok(warnings)
     }
 
     fn set_the_scene(&self, document: &mut Document) -> Result<(), Fault> {
