@@ -350,3 +350,105 @@ fn an_animation_has_its_frames_and_only_the_traffic_changes_between_them() {
         assert!((1..2000).contains(&changed), "{changed}");
     }
 }
+
+/// A crossroads whose western arm has a leading green, and a roundabout to the east of it.
+fn exported_with_signals(ending: &str) -> Vec<Element> {
+    let ring: Vec<[f64; 2]> = (0..=72)
+        .map(|step| f64::from(5 * step).to_radians())
+        .map(|rad| [220.0 + 20.0 * rad.cos(), 20.0 * rad.sin()])
+        .collect();
+    let [west, east, south, north] = [[-50, 0], [50, 0], [0, -50], [0, 50]];
+    let script = json!({
+        "strokes": [
+            {"points": ring, "kind": "one_way", "metres_per_pixel": 0.3},
+            {"points": [[-200, 0], [200, 0]]},
+            {"points": [[240, 0], [400, 0]]},
+            {"points": [[0, -200], [0, 200]]},
+        ],
+        "junctions": [{"at": [0, 0], "control": "signal", "signal": {
+            "fixed": true, "offset_s": 12, "turn_on_red": true, "stages": [
+                {"green_s": 10, "go": [{"from": west, "to": north}]},
+                {"green_s": 25, "go": [{"from": west}, {"from": east}]},
+                {"green_s": 20, "go": [{"from": south}, {"from": north}]},
+            ],
+        }}],
+    });
+    let desk = Desk::new();
+    desk.write("in.json", script.to_string());
+    desk.run(&format!("export in.json -o out.{ending}"));
+    elements(&std::fs::read_to_string(desk.path(&format!("out.{ending}"))).unwrap())
+}
+
+#[test]
+fn sumo_gets_each_movements_times_and_the_roundabout() {
+    let all = exported_with_signals("net.xml");
+    let logic = named(&all, "tlLogic").next().unwrap();
+    assert_eq!(
+        (&*logic.values["type"], logic.number("offset")),
+        ("static", 12.0)
+    );
+    // For each link, the seconds in a cycle of G, g, y, s and r.
+    let times_s = |link: &Element| {
+        ['G', 'g', 'y', 's', 'r'].map(|letter| {
+            let index = link.number("linkIndex") as usize;
+            let phases = named(&all, "phase")
+                .filter(|it| it.values["state"].chars().nth(index) == Some(letter));
+            phases.map(|it| it.number("duration")).sum::<f64>() as u32
+        })
+    };
+    let links = |direction: &str| {
+        let turns = named(&all, "connection")
+            .filter(|it| it.values.contains_key("tl") && it.values.contains_key("via"));
+        let mut times_s: Vec<_> = turns
+            .filter(|it| it.values["dir"] == direction)
+            .map(times_s)
+            .collect();
+        times_s.sort_unstable();
+        times_s.dedup();
+        times_s
+    };
+    assert_eq!(links("s"), [[20, 0, 3, 0, 47], [25, 0, 3, 0, 42]]);
+    assert_eq!(
+        links("l"),
+        [[0, 20, 3, 0, 47], [0, 25, 3, 0, 42], [10, 30, 3, 0, 27]]
+    );
+    assert_eq!(links("r"), [[0, 20, 3, 47, 0], [0, 25, 3, 42, 0]]);
+    let crossings = named(&all, "connection")
+        .filter(|it| it.values.contains_key("tl") && !it.values.contains_key("via"));
+    assert_eq!(crossings.filter(|it| times_s(it)[0] > 7).count(), 4);
+
+    let rings: Vec<_> = named(&all, "roundabout").collect();
+    assert_eq!(rings.len(), 1);
+    let [nodes, edges] =
+        ["nodes", "edges"].map(|key| rings[0].values[key].split(' ').collect::<Vec<_>>());
+    assert_eq!(nodes.len(), edges.len());
+    for edge in named(&all, "edge").filter(|it| edges.contains(&&*it.values["id"])) {
+        assert!(
+            ["from", "to"]
+                .iter()
+                .all(|&end| nodes.contains(&&*edge.values[end]))
+        );
+    }
+}
+
+#[test]
+fn opendrive_gets_an_arrow_for_a_turn_with_its_own_green_and_the_roundabout() {
+    let all = exported_with_signals("xodr");
+    let lights: Vec<_> = named(&all, "signal")
+        .filter(|it| it.values["dynamic"] == "yes")
+        .collect();
+    let mut subtypes: Vec<&str> = lights.iter().map(|it| &*it.values["subtype"]).collect();
+    subtypes.sort_unstable();
+    assert_eq!(subtypes, ["-1", "-1", "-1", "10", "50"]);
+    assert_eq!(named(&all, "signalReference").count(), 12);
+    for light in lights {
+        let controls =
+            named(&all, "control").filter(|it| it.values["signalId"] == light.values["id"]);
+        assert_eq!(controls.count(), 1);
+    }
+    let groups: Vec<_> = named(&all, "junctionGroup")
+        .map(|it| &it.values["type"])
+        .collect();
+    assert_eq!(groups, ["roundabout"]);
+    assert!(named(&all, "junctionReference").count() >= 2);
+}

@@ -6,6 +6,7 @@ mod gltf;
 mod landxml;
 mod opendrive;
 mod png;
+mod roundabouts;
 mod sumo;
 mod svg;
 

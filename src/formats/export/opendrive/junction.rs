@@ -1,14 +1,16 @@
-//! Junctions, with a connecting road for each turn, and the controllers of their signals.
+//! Junctions, with a connecting road for each turn.
 
 use std::collections::BTreeMap;
 
 use super::layout::Contact;
+use super::signals::{Exported, Signals};
 use super::{Layouts, linear, rule};
 use crate::document::{ArmId, DriveSide, End, Id, Mode, NodeId};
 use crate::formats::export::Losses;
+use crate::formats::export::roundabouts::Roundabout;
 use crate::formats::xml::Xml;
 use crate::geometry::{Point, blend_handles_m, wrap_angle};
-use crate::network::{Duty, Network, Port, Role};
+use crate::network::{Network, Port, Role, TrackId};
 
 /// Lanes that end nearer together than this cannot be joined by a road.
 const SHORTEST_M: f64 = 0.02;
@@ -18,6 +20,7 @@ const CHORDS: u32 = 1000;
 
 struct Connection {
     id: u64,
+    connector: TrackId,
     arms: [ArmId; 2],
     contacts: [Contact; 2],
     is_for_cars: bool,
@@ -27,20 +30,16 @@ struct Connection {
 pub struct Junctions {
     /// Only those that have any.
     connections: BTreeMap<NodeId, Vec<Connection>>,
-    /// By unit and stage: the arms that have green together, each with its junction.
-    pub controllers: BTreeMap<(NodeId, usize), Vec<(ArmId, NodeId)>>,
-}
-
-pub fn signal_id((road, end): ArmId) -> u64 {
-    2 * u64::from(road.number()) + end as u64
+    pub signals: Signals,
 }
 
 impl Junctions {
     pub fn new(network: &Network, layouts: &Layouts, losses: &mut Losses) -> Self {
         let mut junctions = Self {
             connections: BTreeMap::new(),
-            controllers: BTreeMap::new(),
+            signals: Signals::default(),
         };
+        let mut exported = BTreeMap::new();
         let mut last_id = network
             .pieces()
             .map(|it| u64::from(it.id.number()))
@@ -51,10 +50,9 @@ impl Junctions {
             .filter_map(|it| Some((it, it.junction()?)))
             .filter(|it| it.1.site.arms.len() > 1)
         {
-            for turn in piece
-                .tracks
-                .iter()
-                .filter(|it| matches!(it.role, Role::Connector { .. }))
+            for (connector, turn) in piece
+                .tracks_with_ids()
+                .filter(|(_, it)| matches!(it.role, Role::Connector { .. }))
             {
                 let is_dropped = |port: &Port| {
                     layouts
@@ -76,32 +74,29 @@ impl Junctions {
                     continue;
                 };
                 last_id += 1;
+                exported.insert(
+                    connector,
+                    Exported {
+                        node: junction.site.id,
+                        lane: from.lane,
+                    },
+                );
                 junctions
                     .connections
                     .entry(junction.site.id)
                     .or_default()
                     .push(Connection {
                         id: last_id,
+                        connector,
                         arms: turn.ports.map(|it| it.arm()),
                         contacts: [from, to],
                         is_for_cars: turn.modes.contains(Mode::Car),
                         speed_kmh: (3.6 * turn.limit_ms).round(),
                     });
             }
-            for ((arm, _), mouth) in junction.site.arms.iter().zip(&junction.mouths) {
-                if let (Duty::Signal, Some(signals)) = (mouth.duty, &junction.site.signals)
-                    && junctions
-                        .connections
-                        .get(&junction.site.id)
-                        .is_some_and(|all| all.iter().any(|it| it.arms[0] == *arm))
-                {
-                    junctions
-                        .controllers
-                        .entry((signals.unit, 0))
-                        .or_default()
-                        .push((*arm, junction.site.id));
-                }
-            }
+        }
+        for plan in network.signal_plans() {
+            junctions.signals.add(plan, &exported, network.drive());
         }
         junctions
     }
@@ -114,20 +109,10 @@ impl Junctions {
         let lane = if drive == DriveSide::Left { 1 } else { -1 };
         for (node, connections) in &self.connections {
             for connection in connections {
-                connection.write(xml, *node, lane, drive);
+                connection.write(xml, *node, lane, drive, &self.signals);
             }
         }
-        let mut controlled = BTreeMap::<NodeId, Vec<usize>>::new();
-        for (id, ((_, stage), arms)) in (1..).zip(&self.controllers) {
-            xml.with("controller", &[("id", &id), ("sequence", stage)], |xml| {
-                for arm in arms {
-                    xml.empty("control", &[("signalId", &signal_id(arm.0))]);
-                }
-            });
-            for arm in arms {
-                controlled.entry(arm.1).or_default().push(id);
-            }
-        }
+        let mut controlled = self.signals.write_controllers(xml);
         for (node, connections) in &self.connections {
             xml.with(
                 "junction",
@@ -150,10 +135,26 @@ impl Junctions {
                             },
                         );
                     }
-                    let mut ids = controlled.remove(node).unwrap_or_default();
-                    ids.dedup();
-                    for id in &ids {
+                    for id in &controlled.remove(node).unwrap_or_default() {
                         xml.empty("controller", &[("id", id)]);
+                    }
+                },
+            );
+        }
+    }
+
+    /// A junction group for each roundabout.
+    pub fn write_groups(&self, xml: &mut Xml, roundabouts: &[Roundabout]) {
+        let written = roundabouts
+            .iter()
+            .filter(|ring| ring.nodes.iter().any(|&node| self.has(node)));
+        for (id, ring) in (1..).zip(written) {
+            xml.with(
+                "junctionGroup",
+                &[("id", &id), ("type", &"roundabout")],
+                |xml| {
+                    for node in ring.nodes.iter().filter(|&&node| self.has(node)) {
+                        xml.empty("junctionReference", &[("junction", node)]);
                     }
                 },
             );
@@ -171,7 +172,14 @@ impl Connection {
         [3.0 * b, 3.0 * c - 6.0 * b, d + 3.0 * (b - c)]
     }
 
-    fn write(&self, xml: &mut Xml, junction: NodeId, lane: i32, drive: DriveSide) {
+    fn write(
+        &self,
+        xml: &mut Xml,
+        junction: NodeId,
+        lane: i32,
+        drive: DriveSide,
+        signals: &Signals,
+    ) {
         let [b, c, d] = self.cubic();
         let [from, to] = self.contacts;
         let at = |chord: u32| {
@@ -254,6 +262,7 @@ impl Connection {
                         self.section(xml, lane, length_m)
                     });
                 });
+                signals.write_references(xml, self.connector, lane);
             },
         );
     }

@@ -5,11 +5,13 @@ mod drops;
 mod junction;
 mod layout;
 mod road;
+mod signals;
 
 use std::collections::BTreeMap;
 
 use self::junction::Junctions;
 use self::layout::Layout;
+use super::roundabouts::roundabouts;
 use super::{Losses, ensure_roads, long_restrictions};
 use crate::document::{Document, DriveSide, LaneUse, RoadId};
 use crate::formats::error::Fault;
@@ -90,7 +92,10 @@ pub fn encode(
         "restrictions that run through several junctions",
         long_restrictions(document),
     );
-    losses.add("the timings of signal stages", junctions.controllers.len());
+    losses.add(
+        "the timings of signal stages",
+        network.signal_plans().map(|it| it.stages.len()).sum(),
+    );
 
     let mut xml = Xml::new();
     let extent = document.extent();
@@ -117,6 +122,7 @@ pub fn encode(
             road::write(xml, layout, &junctions, document.drive);
         }
         junctions.write(xml, document.drive);
+        junctions.write_groups(xml, &roundabouts(document));
     });
     Ok(xml.into_bytes())
 }

@@ -1,7 +1,8 @@
 //! Writes one road, with its markings, structures and signs.
 
-use super::junction::{Junctions, signal_id};
+use super::junction::Junctions;
 use super::layout::{Layout, Numbered};
+use super::signals::{Head, NO_SUBTYPE, signal_id};
 use super::{linear, rule};
 use crate::document::{Direction, DriveSide, End, Id, LaneUse, Mode, RoadClass, Structure};
 use crate::formats::xml::Xml;
@@ -12,6 +13,9 @@ use crate::network::Duty;
 const SAME_CURVATURE: f64 = 1e-9;
 
 const ZEBRA_M: f64 = 2.0;
+
+/// From the kerb to a sign, and from one signal head to the next.
+const SIGN_SPACING_M: f64 = 0.5;
 
 pub fn write(xml: &mut Xml, layout: &Layout, junctions: &Junctions, drive: DriveSide) {
     let road = &layout.stretch.road;
@@ -62,7 +66,7 @@ pub fn write(xml: &mut Xml, layout: &Layout, junctions: &Junctions, drive: Drive
             xml.with("objects", &[], |xml| objects(xml, layout));
             xml.with("signals", &[], |xml| {
                 for end in End::BOTH {
-                    sign(xml, layout, end, drive);
+                    signs(xml, layout, end, junctions, drive);
                 }
             });
         },
@@ -243,13 +247,8 @@ fn objects(xml: &mut Xml, layout: &Layout) {
 }
 
 /// For those who arrive at one end. The signs have their German numbers, as is usual in OpenDRIVE.
-fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) {
-    let (country, kind, is_dynamic) = match layout.stretch.mouths[end as usize].duty {
-        Duty::None => return,
-        Duty::GiveWay => ("DE", "205", "no"),
-        Duty::Stop => ("DE", "206", "no"),
-        Duty::Signal => ("OpenDRIVE", "1000001", "yes"),
-    };
+fn signs(xml: &mut Xml, layout: &Layout, end: End, junctions: &Junctions, drive: DriveSide) {
+    let arm = (layout.stretch.id, end);
     let (at_m, way, facing, side) = if end == End::Finish {
         (layout.plan.length_m(), Direction::Forward, "+", 1.0)
     } else {
@@ -262,28 +261,38 @@ fn sign(xml: &mut Xml, layout: &Layout, end: End, drive: DriveSide) {
             .filter(|it| it.is_usual && it.lane.is_driven() && it.lane.direction == way)
             .map(|it| it.id)
     };
-    let Some(first) = ids().min() else {
-        return;
+    let sign = |kind| {
+        Some(Head {
+            id: signal_id(arm).to_string(),
+            kind,
+            subtype: NO_SUBTYPE,
+            lanes: [ids().min()?, ids().max()?],
+        })
     };
-    let Some(last) = ids().max() else {
-        return;
+    let (country, is_dynamic, sign) = match layout.stretch.mouths[end as usize].duty {
+        Duty::None => return,
+        Duty::GiveWay => ("DE", "no", sign("205")),
+        Duty::Stop => ("DE", "no", sign("206")),
+        Duty::Signal => ("OpenDRIVE", "yes", None),
     };
-    let aside_m = side * drive.kerb_sign() * (layout.stretch.road.traits.lanes.kerb_m() + 0.5);
-    xml.with(
-        "signal",
-        &[
-            ("id", &signal_id((layout.stretch.id, end))),
-            ("s", &at_m),
-            ("t", &aside_m),
-            ("zOffset", &2.2),
-            ("dynamic", &is_dynamic),
-            ("orientation", &facing),
-            ("country", &country),
-            ("type", &kind),
-            ("subtype", &-1),
-        ],
-        |xml| {
-            xml.empty("validity", &[("fromLane", &first), ("toLane", &last)]);
-        },
-    );
+    let mut aside_m = layout.stretch.road.traits.lanes.kerb_m();
+    for head in sign.iter().chain(junctions.signals.heads_on(arm)) {
+        aside_m += SIGN_SPACING_M;
+        let [first, last] = head.lanes;
+        xml.with(
+            "signal",
+            &[
+                ("id", &head.id),
+                ("s", &at_m),
+                ("t", &(side * drive.kerb_sign() * aside_m)),
+                ("zOffset", &2.2),
+                ("dynamic", &is_dynamic),
+                ("orientation", &facing),
+                ("country", &country),
+                ("type", &head.kind),
+                ("subtype", &head.subtype),
+            ],
+            |xml| xml.empty("validity", &[("fromLane", &first), ("toLane", &last)]),
+        );
+    }
 }

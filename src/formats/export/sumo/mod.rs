@@ -9,6 +9,7 @@ use glam::DVec3;
 
 use self::edges::Edges;
 use self::junction::Node;
+use super::roundabouts::{Roundabout, roundabouts};
 use super::{Losses, Options, ensure_roads};
 use crate::document::{Document, DriveSide, Mode, Modes};
 use crate::formats::Projection;
@@ -120,6 +121,22 @@ fn location(xml: &mut Xml, document: &Document) {
     );
 }
 
+/// Its edges are those that vehicles use. A pavement that runs the other way is none of them.
+fn roundabout(xml: &mut Xml, ring: &Roundabout, edges: &Edges) {
+    let driven: Vec<String> = (ring.roads.iter())
+        .flat_map(|&road| edges.of_road(road))
+        .filter(|id| edges.0[id].lanes.iter().any(|lane| !lane.is_walked()))
+        .map(|id| id.to_string())
+        .collect();
+    let nodes: Vec<String> = ring.nodes.iter().map(ToString::to_string).collect();
+    if !driven.is_empty() {
+        xml.empty(
+            "roundabout",
+            &[("nodes", &nodes.join(" ")), ("edges", &driven.join(" "))],
+        );
+    }
+}
+
 /// The network, and the routes.
 pub fn encode(
     document: &Document,
@@ -161,6 +178,9 @@ pub fn encode(
             }
             for node in &nodes {
                 node.write_connections(xml);
+            }
+            for ring in roundabouts(document) {
+                roundabout(xml, &ring, &edges);
             }
         },
     );
