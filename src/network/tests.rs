@@ -36,6 +36,7 @@ pub fn assert_same(a: &Network, b: &Network) {
             .all(|(id, _)| a.next(id) == b.next(id) && a.conflicts(id) == b.conflicts(id))
     );
     assert!(a.problems().eq(b.problems()));
+    assert!(a.signal_plans().eq(b.signal_plans()));
 }
 
 #[test]
@@ -224,6 +225,38 @@ proptest! {
                 .nth(doomed.index(document.road_count()))
                 .copied();
             document.remove_roads(doomed);
+        }
+    }
+
+    #[test]
+    fn no_signal_is_red_for_ever_whatever_is_drawn_across_a_fixed_plan(
+        strokes in prop::collection::vec(any_stroke(), 2..5),
+        doomed: prop::sample::Index,
+    ) {
+        let mut document = crossroads();
+        let mut network = Network::default();
+        for stroke in strokes {
+            document.sketch(&stroke).ok();
+            for node in document.nodes().keys().copied().collect::<Vec<_>>() {
+                document.rules.get_or_default(node).regime = crate::document::Regime::Signal;
+            }
+            network = network.recompile(&document);
+            assert_same(&network, &Network::compile(&document));
+            for plan in network.signal_plans() {
+                for (id, _) in plan.groups() {
+                    let is_green = |[from_s, to_s]: [f64; 2]| {
+                        let aspect = plan.aspect_in_cycle(id, from_s.midpoint(to_s));
+                        matches!(aspect, Aspect::Green(_))
+                    };
+                    prop_assert!(plan.intervals_s().into_iter().any(is_green));
+                }
+                let mut fixed = plan.explicit.clone();
+                fixed.is_fixed = true;
+                document.set_signal_plan(&plan.nodes, fixed);
+            }
+            let doomed = document.roads().keys().nth(doomed.index(document.road_count()));
+            document.remove_roads(doomed.copied());
+            prop_assert_eq!(document.validate(), Ok(()));
         }
     }
 }

@@ -12,4 +12,6 @@ mod signals;
 mod tests;
 
 pub use requests::Requests;
+#[cfg(test)]
+pub use signals::Indication;
 pub use signals::{Lights, SignalControllers};

@@ -10,6 +10,7 @@ mod recorded;
 mod riders;
 mod scooters;
 mod sharing;
+mod signals;
 mod validation;
 mod walking;
 

@@ -169,13 +169,20 @@ fn signs_decide_who_gives_way_and_then_classes_names_and_the_longer_street() {
 #[test]
 fn a_signal_governs_its_junction_from_the_middle_or_from_a_stop_line() {
     for place in [[0, 0], [-10, 0]] {
-        let (control, duties) = duties(cross([STREET; 4]).mark(place, "highway=traffic_signals"));
-        assert!(
-            control == Control::Signal
-                && duties[0] == duties[2]
-                && duties[1] == duties[3]
-                && duties[0] != duties[1]
-        );
+        let sheet = || cross([STREET; 4]).mark(place, "highway=traffic_signals");
+        assert_eq!(duties(sheet()), (Control::Signal, [Duty::Signal; 4]));
+        let town = sheet().town();
+        let plan = town.network.signal_plans().next().unwrap();
+        let ways = |stage: &crate::document::SignalStage| {
+            let roads = stage.go.iter().map(|it| &town.document.roads()[&it.from.0]);
+            let mut ways: Vec<i64> = roads.map(|road| road.traits.osm_ways[0]).collect();
+            ways.sort_unstable();
+            ways.dedup();
+            ways
+        };
+        let mut stages: Vec<_> = plan.explicit.stages.iter().map(ways).collect();
+        stages.sort();
+        assert_eq!(stages, [[1, 3], [2, 4]]);
     }
 }
 

@@ -76,7 +76,10 @@ pub fn compile_plan(unit: &SignalUnit, network: &Network) -> Plan {
 /// Finds a stage for each movement from a street that has none, so that nobody has red for ever.
 fn serve_all_traffic(staging: &mut Staging, groups: &Groups) -> Vec<Problem> {
     let mut problems = Vec::new();
-    for (group, vehicles) in groups.street_traffic() {
+    let mut traffic: Vec<_> = groups.street_traffic().collect();
+    // Those who go straight on have the fewest stages to choose from, and the turns follow them.
+    traffic.sort_by_key(|(_, vehicles)| vehicles.bound);
+    for (group, vehicles) in traffic {
         if !staging.is_served(group) {
             let stage = staging.serve_somehow(group);
             let has_cars = !vehicles.lanes.is_empty();
