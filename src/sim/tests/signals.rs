@@ -398,7 +398,6 @@ fn a_plan_survives_the_splitting_reversing_and_deleting_of_its_arms() {
         document.sketch(&stroke).unwrap();
     }
     assert_eq!(timing(&document), before);
-    #[cfg(feature = "gui")]
     for (road, _) in document.arms_at(junction_of(&document)).to_vec() {
         crate::design::edit::reverse(&mut document, road);
         assert_eq!(timing(&document), before);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::edges::{EdgeId, Edges, LaneId};
 use super::{Lane, line_of, shape};
-use crate::document::{Direction, Mode, Modes, NodeId};
+use crate::document::{Direction, DriveSide, Mode, Modes, NodeId};
 use crate::formats::xml::{Attributes, Xml};
 use crate::geometry::{Bounds, Point, polyline};
 use crate::network::{Control, Duty, Junction, Network, Piece, Port, Role, Track, TrackId};
@@ -33,6 +33,8 @@ pub struct Link<'a> {
     duty: Duty,
     /// The lower goes first.
     rank: (u8, bool),
+    /// Whether it goes after the others of its precedence.
+    defers: bool,
     /// Its place among those of its signals.
     pub signal_index: Option<usize>,
     foes: BTreeSet<usize>,
@@ -62,6 +64,14 @@ impl Link<'_> {
             None
         }
     }
+}
+
+/// A turn towards the kerb must yield to those who go straight on, since it may be made on red. A
+/// rider's turn yields to a car's, or the car would wait for a rider who waits for those behind it.
+fn defers_at_signals(track: &Track, drive: DriveSide) -> bool {
+    let towards_kerb_rad = track.path.turn_rad() * drive.kerb_sign();
+    towards_kerb_rad > STRAIGHT_RAD
+        || towards_kerb_rad < -STRAIGHT_RAD && !track.modes.contains(Mode::Car)
 }
 
 /// The ends of walking lines, in the sets that are joined without crossing a road.
@@ -161,6 +171,7 @@ impl<'a> Node<'a> {
                 passage,
                 duty,
                 rank,
+                defers: duty == Duty::Signal && defers_at_signals(track, network.drive()),
                 signal_index: None,
                 foes: BTreeSet::new(),
             })
@@ -238,11 +249,12 @@ impl<'a> Node<'a> {
     /// Those that a link yields to. Among equals the order of the links decides, so that nobody
     /// waits in a circle.
     pub fn betters(&self, own: usize) -> impl Iterator<Item = usize> {
-        self.links[own]
-            .foes
-            .iter()
-            .copied()
-            .filter(move |&other| (self.links[other].rank, other) < (self.links[own].rank, own))
+        let order = |index: usize| {
+            let Link { rank, defers, .. } = self.links[index];
+            (rank.0, defers, rank.1, index)
+        };
+        let foes = self.links[own].foes.iter().copied();
+        foes.filter(move |&other| order(other) < order(own))
     }
 }
 

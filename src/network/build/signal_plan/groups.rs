@@ -131,7 +131,7 @@ impl Found {
             (true, true) => Conflict::Permissible,
             (false, true) => self.across(lines[0].at(own_m).pose.heading_rad),
             (true, false) => other.across(lines[1].at(other_m).pose.heading_rad),
-            _ if own.bound == Bound::Straight && others.bound == Bound::Straight => {
+            _ if !merges && own.bound == Bound::Straight && others.bound == Bound::Straight => {
                 Conflict::Barred
             }
             _ => Conflict::Permissible,
