@@ -10,9 +10,11 @@ mod files;
 mod frame_recorder;
 mod icons;
 mod job;
+mod movement_icon;
 mod notices;
 mod panels;
 mod project;
+mod selected_junction;
 mod settings;
 mod slider;
 mod style;
@@ -425,6 +427,10 @@ impl eframe::App for App {
                 _ => None,
             },
             wants_readings: self.tools.current() == Tool::Measure
+                || matches!(
+                    self.project.selection,
+                    Selection::Node(_) | Selection::Roads(_)
+                )
                 || matches!(self.analysis.shown, Some(Shown::Layer(_))),
             detailed_area: self
                 .tools

@@ -139,13 +139,6 @@ pub fn weight_text(weight: f64) -> String {
     format!("{weight:+.2}").replace('-', "−")
 }
 
-/// What an arm of the selected junction is called, on the map and in the inspector.
-pub fn arm_letter(index: usize) -> String {
-    ('A'..='Z')
-        .nth(index)
-        .map_or_else(|| (index + 1).to_string(), String::from)
-}
-
 /// At night the map is dark in either theme, and vehicles have their lights on.
 pub fn is_night(context: &egui::Context) -> bool {
     context

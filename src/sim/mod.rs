@@ -264,8 +264,9 @@ impl Simulation {
         self.clock.tick();
         self.traffic.keep_time(self.clock);
         self.recorder.log_ends(&mut self.travellers);
+        let waiting = self.departures.drivers(&self.travellers);
         self.recorder
-            .measure(self.clock, &self.traffic, &self.crowd);
+            .measure(self.clock, &self.traffic, &self.crowd, waiting);
     }
 }
 

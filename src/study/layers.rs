@@ -3,23 +3,18 @@
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::level_of_service::{LevelOfService, OTHER_DELAYS_S, SIGNAL_DELAYS_S};
 use super::overlay::{FEW_TO_MANY, GOOD_TO_BAD, Glyph, Mark, Overlay, class_of};
+use super::performance::Performance;
 use crate::document::{Direction, Document, LaneUse, Mode};
 use crate::geometry::{Bounds, Path, Point};
-use crate::network::{Control, Network, Stretch};
+use crate::network::{Network, Stretch};
 use crate::scene::Units;
-use crate::sim::output::{CROWD_CELL_M, Readings, RoadLoad};
+use crate::sim::output::{CROWD_CELL_M, Intersection, Readings, RoadLoad};
 
 /// Shares of the speed limit.
 const SPEEDS: [f64; 5] = [0.1, 0.25, 0.4, 0.55, 0.7];
 const VOLUMES_PER_HOUR: [f64; 5] = [30.0, 100.0, 300.0, 700.0, 1500.0];
-
-/// The Highway Capacity Manual's limits of the levels of service A to E, at signals.
-const SIGNAL_DELAYS_S: [f64; 5] = [10.0, 20.0, 35.0, 55.0, 80.0];
-
-/// The Highway Capacity Manual's limits of the levels of service A to E, without signals.
-const OTHER_DELAYS_S: [f64; 5] = [10.0, 15.0, 25.0, 35.0, 50.0];
-const LEVELS: [char; 6] = ['A', 'B', 'C', 'D', 'E', 'F'];
 
 /// Fruin's for walkways, in people a m².
 const DENSITIES: [f64; 5] = [0.31, 0.43, 0.72, 1.08, 2.15];
@@ -191,43 +186,44 @@ impl Survey<'_> {
     fn delay(&self) -> Overlay {
         let [at_signals, elsewhere] =
             [SIGNAL_DELAYS_S, OTHER_DELAYS_S].map(|limits| between(&limits, |it| it.to_string()));
-        let labels = (0..LEVELS.len())
-            .map(|it| format!("{}  {} ({})", LEVELS[it], elsewhere[it], at_signals[it]));
+        let labels = (0..LevelOfService::ALL.len()).map(|it| {
+            format!(
+                "{}  {} ({})",
+                LevelOfService::ALL[it],
+                elsewhere[it],
+                at_signals[it]
+            )
+        });
         let mut overlay = Overlay::new(
             "Seconds lost by each car (at signals)".to_owned(),
             &GOOD_TO_BAD,
             labels,
         );
-        for (&id, lost) in &self.readings.junctions {
-            if let Some(junction) = self
-                .network
-                .piece(id.into())
-                .and_then(|it| it.junction())
-                .filter(|it| it.control != Control::None)
-            {
-                let class = class_of(
-                    if junction.control == Control::Signal {
-                        &SIGNAL_DELAYS_S
-                    } else {
-                        &OTHER_DELAYS_S
-                    },
-                    lost.value(),
-                );
-                let node = junction.site.node;
-                let label = if class == 0 {
-                    LEVELS[0].to_string()
-                } else {
-                    format!("{} {:.0}", LEVELS[class], lost.value())
-                };
-                overlay.disc(
-                    class,
-                    node.position.extend(node.height_m),
-                    if class == 0 { 9.0 } else { 19.0 },
-                    label,
-                );
-            }
+        for &id in self.readings.intersections.keys() {
+            let intersection = Intersection::at(self.network, id).filter(|it| it.id() == id);
+            let Some(intersection) = intersection else {
+                continue;
+            };
+            let whole = Performance::of(&intersection, self.readings).whole;
+            let Some((delay_s, level)) = whole.delay_s.zip(whole.level) else {
+                continue;
+            };
+            let (radius_px, label) = match level {
+                LevelOfService::A => (9.0, level.to_string()),
+                _ => (19.0, format!("{level} {delay_s:.0}")),
+            };
+            overlay.disc(level as usize, self.middle(&intersection), radius_px, label);
         }
         overlay
+    }
+
+    fn middle(&self, intersection: &Intersection) -> glam::DVec3 {
+        let nodes = intersection
+            .nodes
+            .iter()
+            .filter_map(|&id| Some(self.network.piece(id.into())?.junction()?.site.node));
+        let sum: glam::DVec3 = nodes.map(|it| it.position.extend(it.height_m)).sum();
+        sum / intersection.nodes.len() as f64
     }
 
     fn queues(&self, units: Units) -> Overlay {
@@ -264,7 +260,7 @@ impl Survey<'_> {
     fn crowding(&self) -> Overlay {
         let labels = between(&DENSITIES, |it| it.to_string())
             .into_iter()
-            .zip(LEVELS)
+            .zip(LevelOfService::ALL)
             .map(|(label, level)| format!("{level}  {label}"));
         let mut overlay = Overlay::new("Walkers on each m²".to_owned(), &GOOD_TO_BAD, labels);
         overlay

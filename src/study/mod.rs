@@ -6,11 +6,15 @@ mod comparison;
 mod findings;
 #[cfg(feature = "gui")]
 mod layers;
+#[cfg(feature = "gui")]
+mod level_of_service;
 #[cfg_attr(
     not(feature = "gui"),
     expect(dead_code, reason = "only the window has the other layers")
 )]
 mod overlay;
+#[cfg(feature = "gui")]
+mod performance;
 #[cfg(feature = "gui")]
 mod reach;
 mod roads;
@@ -25,6 +29,8 @@ pub use {
     charts::{Chart, Plotted},
     comparison::StudyError,
     layers::Layer,
+    level_of_service::LevelOfService,
     overlay::Glyph,
+    performance::{Figures, Performance},
     reach::Reach,
 };

@@ -39,7 +39,7 @@ impl OverlayPainter {
         }
         self.trips(traffic);
         self.names(&built.scene);
-        self.marks(project, ghosts);
+        self.marks(project, &built.network, ghosts);
         self.problems(&built.problems, &built.network);
         self.margin_notes(project.document().credit.as_deref());
         is_final

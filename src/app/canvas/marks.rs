@@ -4,9 +4,11 @@ use eframe::egui::{Color32, Stroke, Vec2};
 
 use super::overlay_painter::OverlayPainter;
 use crate::app::project::{Project, Selection};
-use crate::app::style::{ACCENT, arm_letter, weight_text};
+use crate::app::selected_junction::SelectedJunction;
+use crate::app::style::{ACCENT, weight_text};
 use crate::document::{Document, End, NodeId, Outline, Region, Road};
 use crate::geometry::{Bounds, Point};
+use crate::network::Network;
 use crate::scene::region_colour;
 
 /// A lasso has too many corners to show a handle on each.
@@ -21,7 +23,7 @@ const PIN_HEIGHT: f32 = 13.0;
 const LETTER_PX: f64 = 60.0;
 
 impl OverlayPainter {
-    pub(super) fn marks(&self, project: &Project, ghosts: bool) {
+    pub(super) fn marks(&self, project: &Project, network: &Network, ghosts: bool) {
         let document = project.document();
         for (&id, region) in document
             .regions
@@ -65,6 +67,7 @@ impl OverlayPainter {
                 );
             }
         }
+        self.arm_letters(document, &SelectedJunction::of(project, network));
         match (&project.selection, &document.underlay) {
             (Selection::Node(node), _) => self.selected_node(document, *node),
             (Selection::Picture, Some(picture)) => {
@@ -135,9 +138,8 @@ impl OverlayPainter {
         }
     }
 
-    fn selected_node(&self, document: &Document, node: NodeId) {
-        let arms = document.arms_at(node);
-        for (index, (id, end)) in arms.iter().enumerate().filter(|_| arms.len() > 2) {
+    fn arm_letters(&self, document: &Document, junction: &SelectedJunction) {
+        for arm @ (id, end) in junction.lettered_arms() {
             let road = &document.roads()[id];
             let along_m = (LETTER_PX * self.view.metres_per_pixel)
                 .max(16.0)
@@ -147,8 +149,11 @@ impl OverlayPainter {
             } else {
                 road.length_m() - along_m
             });
-            self.badge(self.at(place.position), &arm_letter(index), ACCENT);
+            self.badge(self.at(place.position), &junction.letter(*arm), ACCENT);
         }
+    }
+
+    fn selected_node(&self, document: &Document, node: NodeId) {
         if let Some(node) = document.nodes().get(&node) {
             self.handle(node.position.extend(node.height_m));
         }

@@ -8,7 +8,9 @@ use crate::sim::crowd::Crowd;
 use crate::sim::links::NetworkChange;
 use crate::sim::models::gipps::Leader;
 use crate::sim::routing::RouteChoice;
-use crate::sim::travellers::{DriverParameters, Progress, Travellers, is_time_to_retry};
+use crate::sim::travellers::{
+    DriverParameters, Progress, TravellerId, Travellers, is_time_to_retry,
+};
 use crate::sim::vehicles::{Gap, Launch, Traffic, gap_in_traffic};
 
 /// At the edge of the map a vehicle comes in at speed, once it can have this share of its leader's.
@@ -20,6 +22,15 @@ pub struct Departures(Vec<LaneDeparture>);
 impl Departures {
     pub fn queue(&mut self, departure: LaneDeparture) {
         self.0.push(departure);
+    }
+
+    /// The drivers who have not yet found room, with their routes.
+    pub fn drivers(&self, travellers: &Travellers) -> impl Iterator<Item = (TravellerId, &Route)> {
+        let drivers = self
+            .0
+            .iter()
+            .filter(|it| travellers[it.id].mode() == Mode::Car);
+        drivers.map(|it| (it.id, &it.route))
     }
 
     /// Launches all who have room. Drivers go at a `pace` times their speed, for the weather.

@@ -3,16 +3,17 @@
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
+use super::control_delay::{ControlDelay, QUEUEING_MS};
 use super::near_miss;
 use super::readings::{CROWD_CELL_M, Memory, Pulse, Readings};
 use super::sighting::{Sighting, keep_latest};
 use crate::document::{Mode, PerMode};
 use crate::geometry::Point;
-use crate::network::Network;
+use crate::network::{Network, Route};
 use crate::sim::clock::Clock;
 use crate::sim::crowd::Crowd;
 use crate::sim::travellers::TravellerId;
-use crate::sim::vehicles::{Traffic, Vehicle};
+use crate::sim::vehicles::Traffic;
 
 /// Vehicles are sampled this often.
 const SAMPLE_S: f64 = 1.0;
@@ -27,22 +28,12 @@ const MOST_HISTORY: usize = 2160;
 /// Recent readings weigh what happened this long ago by 1/e.
 const MEMORY_S: f64 = 300.0;
 
-/// A car that is slower than this is in a queue.
-const QUEUEING_MS: f64 = 1.4;
-
 const MOST_RESCUES: usize = 2000;
-
-/// A driver at the last sample.
-#[derive(Clone, Copy, Default)]
-struct LastSeen {
-    route_index: usize,
-    delay_s: f64,
-}
 
 pub struct Meter {
     readings: Readings,
     memory: Memory,
-    drivers: FxHashMap<TravellerId, LastSeen>,
+    control_delay: ControlDelay,
     samples: u64,
 }
 
@@ -53,7 +44,7 @@ impl Meter {
         Self {
             readings,
             memory,
-            drivers: FxHashMap::default(),
+            control_delay: ControlDelay::default(),
             samples: 0,
         }
     }
@@ -67,11 +58,18 @@ impl Meter {
     }
 
     pub fn follow_edit(&mut self, old: &Network, new: &Network, detectors: &[Point]) {
+        self.control_delay.follow_edit();
         self.readings.follow_edit(old, new, detectors);
     }
 
     /// Takes a sample, if one is due.
-    pub fn sample(&mut self, clock: Clock, traffic: &Traffic, crowd: &Crowd) {
+    pub fn sample<'a>(
+        &mut self,
+        clock: Clock,
+        traffic: &Traffic,
+        crowd: &Crowd,
+        waiting: impl Iterator<Item = (TravellerId, &'a Route)>,
+    ) {
         if !clock.every(SAMPLE_S) {
             return;
         }
@@ -79,6 +77,8 @@ impl Meter {
         let period_s = self.readings.begin_sample(time_s);
         self.samples += 1;
         self.sample_vehicles(traffic, period_s);
+        self.control_delay
+            .sample(traffic, waiting, period_s, &mut self.readings.intersections);
         if self.samples.is_multiple_of(CROWD_SAMPLES) {
             self.sample_crowd(crowd, traffic.network(), period_s * CROWD_SAMPLES as f64);
         }
@@ -98,45 +98,17 @@ impl Meter {
 
     fn sample_vehicles(&mut self, traffic: &Traffic, period_s: f64) {
         let network = traffic.network();
-        let before = std::mem::take(&mut self.drivers);
         for (_, vehicle) in traffic.vehicles().iter() {
-            let is_car = vehicle.mode() == Mode::Car;
             if let Some(seen) = Sighting::of_vehicle(vehicle, network, period_s) {
                 let load = self.readings.note(&seen);
-                if is_car {
+                if vehicle.mode() == Mode::Car {
                     load.driven_s += period_s;
                     if vehicle.speed_ms() < QUEUEING_MS {
                         load.queued_metre_s += vehicle.driver().footprint_m() * period_s;
                     }
                 }
             }
-            if is_car {
-                let last = before.get(&vehicle.id()).copied().unwrap_or_default();
-                self.add_junction_delay(network, vehicle, last);
-            }
         }
-    }
-
-    /// A driver's new delay counts for the junction that they are in or coming to.
-    fn add_junction_delay(&mut self, network: &Network, vehicle: &Vehicle, last: LastSeen) {
-        let journey = vehicle.journey();
-        let now = LastSeen {
-            route_index: journey.route_index(),
-            delay_s: vehicle.pace().delay_s(),
-        };
-        let junctions = &mut self.readings.junctions;
-        let node = |&track| Some(network.piece_of(track).junction()?.site.id);
-        let passed = journey
-            .route()
-            .tracks
-            .get(last.route_index..now.route_index);
-        for junction in passed.into_iter().flatten().filter_map(node) {
-            junctions.entry(junction).or_default().count += 1.0;
-        }
-        if let Some(next) = journey.tracks_ahead().iter().take(2).find_map(node) {
-            junctions.entry(next).or_default().sum += now.delay_s - last.delay_s;
-        }
-        self.drivers.insert(vehicle.id(), now);
     }
 
     fn sample_crowd(&mut self, crowd: &Crowd, network: &Network, period_s: f64) {

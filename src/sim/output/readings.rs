@@ -7,6 +7,9 @@ use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use super::detector::Detector;
+use super::intersection::Intersection;
+use super::mean::Mean;
+use super::movement_load::IntersectionLoad;
 use super::near_miss::NearMiss;
 use super::sighting::Sighting;
 use crate::document::{Mode, NodeId, PerMode, RoadId};
@@ -21,9 +24,6 @@ pub const CROWD_CELL_M: f64 = 2.5;
 
 /// Whole readings also tell how busy each part of a road is, in parts of this length.
 const PART_M: f64 = 5.0;
-
-/// A mean whose sum and count have faded below this together is forgotten.
-const FADED: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Memory {
@@ -50,13 +50,6 @@ pub struct RoadLoad {
     missed_s: f64,
 }
 
-/// A sum, and how many it is the sum of.
-#[derive(Clone, Copy, Default)]
-pub struct Mean {
-    pub sum: f64,
-    pub count: f64,
-}
-
 /// Those of one mode who are under way.
 #[derive(Clone, Copy, Default)]
 pub struct Pulse {
@@ -74,8 +67,8 @@ pub struct Readings {
     pub roads: FxHashMap<RoadId, RoadLoad>,
     /// The distance travelled in each part of a road, if the readings are whole.
     parts_m: Option<FxHashMap<(RoadId, u32), PerMode<f64>>>,
-    /// The seconds that cars lost on the way to each junction and in it, and how many passed.
-    pub junctions: FxHashMap<NodeId, Mean>,
+    /// By the node that stands for each.
+    pub intersections: FxHashMap<NodeId, IntersectionLoad>,
     /// People for each m², as those who were in a cell found it.
     pub crowds: FxHashMap<IVec2, Mean>,
     pub near_misses: VecDeque<NearMiss>,
@@ -83,19 +76,6 @@ pub struct Readings {
     pub history: VecDeque<(f64, PerMode<Pulse>)>,
     /// One for each of the document's counters.
     pub detectors: Vec<Detector>,
-}
-
-impl Mean {
-    pub fn value(self) -> f64 {
-        self.sum / self.count.max(1.0)
-    }
-
-    /// Says whether it is still worth keeping.
-    fn fade(&mut self, share: f64) -> bool {
-        self.sum *= share;
-        self.count *= share;
-        self.sum + self.count > FADED
-    }
 }
 
 impl Pulse {
@@ -128,6 +108,16 @@ impl Readings {
         (self.period_s - load.missed_s).max(LEAST_PERIOD_S)
     }
 
+    /// The time that an intersection's counts cover.
+    pub fn counted_s(&self, load: &IntersectionLoad) -> f64 {
+        (self.period_s - load.uncounted_s).max(LEAST_PERIOD_S)
+    }
+
+    /// The time that an intersection's delays and queues cover.
+    pub fn timed_s(&self, load: &IntersectionLoad) -> f64 {
+        (self.period_s - load.untimed_s).max(LEAST_PERIOD_S)
+    }
+
     /// How many have gone along a span of a road.
     pub fn passages(&self, stretch: &Stretch, [from_m, to_m]: [f64; 2], mode: Mode) -> f64 {
         let parts = (from_m / PART_M).ceil() as u32..(to_m / PART_M).floor() as u32;
@@ -157,7 +147,9 @@ impl Readings {
                 way.queued_metre_s *= share;
             }
         }
-        self.junctions.retain(|_, it| it.fade(share));
+        for intersection in self.intersections.values_mut() {
+            intersection.fade(share);
+        }
         self.crowds.retain(|_, it| it.fade(share));
     }
 
@@ -185,8 +177,12 @@ impl Readings {
 
     /// What was read of a road that has been changed is forgotten.
     pub(super) fn follow_edit(&mut self, old: &Network, new: &Network, detectors: &[Point]) {
-        let changes = new.changes(old).into_iter();
-        for stretch in changes.filter_map(|id| new.piece(id)?.stretch()) {
+        let changes = new.changes(old);
+        let changed = || changes.iter().filter_map(|&id| new.piece(id));
+        for junction in changed().filter_map(|piece| piece.junction()) {
+            self.follow_junction_edit(old, new, junction.site.id);
+        }
+        for stretch in changed().filter_map(|piece| piece.stretch()) {
             let unread = RoadLoad {
                 missed_s: self.period_s,
                 ..RoadLoad::default()
@@ -195,5 +191,20 @@ impl Readings {
         }
         let detector = |&at| Detector::new(new, at, self.time_s).or_as_before(&self.detectors);
         self.detectors = detectors.iter().map(detector).collect();
+    }
+
+    /// An intersection keeps its counts for as long as it keeps its arms.
+    fn follow_junction_edit(&mut self, old: &Network, new: &Network, node: NodeId) {
+        let Some(now) = Intersection::at(new, node) else {
+            self.intersections.remove(&node);
+            return;
+        };
+        let before = Intersection::at(old, node);
+        let load = self.intersections.entry(now.id()).or_default();
+        if before.is_some_and(|it| it.id() == now.id() && it.arms == now.arms) {
+            load.forget_delays(self.period_s);
+        } else {
+            *load = IntersectionLoad::beginning_at(self.period_s);
+        }
     }
 }

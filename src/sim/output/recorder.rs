@@ -4,11 +4,11 @@ use super::meter::Meter;
 use super::readings::{Memory, Readings};
 use super::trip_log::{LoggedTrip, TripLog};
 use crate::geometry::Point;
-use crate::network::Network;
+use crate::network::{Network, Route};
 use crate::sim::clock::Clock;
 use crate::sim::crowd::Crowd;
 use crate::sim::demand::PlannedTrip;
-use crate::sim::travellers::{Outcome, Travellers};
+use crate::sim::travellers::{Outcome, TravellerId, Travellers};
 use crate::sim::vehicles::Traffic;
 
 /// The places of so many of the latest rescues are marked on the map.
@@ -67,9 +67,16 @@ impl Recorder {
         }
     }
 
-    pub fn measure(&mut self, clock: Clock, traffic: &Traffic, crowd: &Crowd) {
+    /// `waiting` are the drivers who have found no room to set out.
+    pub fn measure<'a>(
+        &mut self,
+        clock: Clock,
+        traffic: &Traffic,
+        crowd: &Crowd,
+        waiting: impl Iterator<Item = (TravellerId, &'a Route)>,
+    ) {
         if let Some(meter) = &mut self.meter {
-            meter.sample(clock, traffic, crowd);
+            meter.sample(clock, traffic, crowd, waiting);
         }
     }
 

@@ -71,12 +71,14 @@ fn a_junction_has_the_delay_that_its_drivers_report_and_measuring_changes_nothin
     let [measured, plain] =
         [Some(Memory::Whole), None].map(|memory| run(document.clone(), &flows, memory));
     assert_eq!(measured.frame(), plain.frame());
-    let lost = measured.readings().unwrap().junctions[&centre];
+    let lost = measured.readings().unwrap().intersections[&centre]
+        .whole()
+        .delay;
     let cars = *plain.report().mode(Mode::Car);
     assert!((lost.count - cars.arrived as f64).abs() <= cars.active as f64);
-    // The rest is lost in pulling away.
+    // The rest is lost in setting out, and behind slower drivers.
     assert!(
-        (0.5..1.02).contains(&(lost.value() / cars.mean_delay_s)),
+        (0.7..1.02).contains(&(lost.value() / cars.mean_delay_s)),
         "{} of {}",
         lost.value(),
         cars.mean_delay_s

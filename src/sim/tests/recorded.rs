@@ -87,9 +87,9 @@ impl Run {
         let report = serde_json::to_vec(&self.simulation.report()).unwrap();
         self.hash.write(&report);
         if let Some(readings) = self.simulation.readings().cloned() {
-            let delays: BTreeMap<_, _> = readings.junctions.into_iter().collect();
+            let delays: BTreeMap<_, _> = readings.intersections.into_iter().collect();
             let roads: BTreeMap<_, _> = readings.roads.into_iter().collect();
-            for delay in delays.values() {
+            for delay in delays.values().map(|it| it.whole().delay) {
                 self.note(&[delay.sum, delay.count]);
             }
             for load in roads.values().flat_map(|road| road.ways) {

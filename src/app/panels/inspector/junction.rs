@@ -7,7 +7,8 @@ use super::road;
 use crate::app::command::Command;
 use crate::app::panels::context::PanelContext;
 use crate::app::project::Selection;
-use crate::app::style::{ERROR, TARGET, arm_letter};
+use crate::app::selected_junction::SelectedJunction;
+use crate::app::style::{ERROR, TARGET};
 use crate::app::widgets::{button_row, pad};
 use crate::design::{edit, suits_a_roundabout};
 use crate::document::{ArmId, Direction, Document, End, LaneUse, NodeId, Regime};
@@ -19,12 +20,13 @@ const REGIMES: [Regime; 4] = [
     Regime::MiniRoundabout,
 ];
 
-/// `signals` goes below the choice of control.
+/// `traffic` goes below the choice of control.
 pub fn show(
     ui: &mut Ui,
     panel: &mut PanelContext,
     node: NodeId,
-    signals: impl FnOnce(&mut Ui, &mut PanelContext),
+    junction: &SelectedJunction,
+    traffic: impl FnOnce(&mut Ui, &mut PanelContext),
 ) {
     let arms = panel.project.document().arms_at(node).to_vec();
     heading(
@@ -45,7 +47,7 @@ pub fn show(
             .project
             .change(|document| document.set_regime(node, REGIMES[pressed]));
     }
-    signals(ui, panel);
+    traffic(ui, panel);
     if panel
         .project
         .document()
@@ -66,7 +68,7 @@ pub fn show(
     }
     if arms.len() > 2 {
         ui.weak("Tap a turn to ban it");
-        egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, panel, node, &arms));
+        egui::ScrollArea::horizontal().show(ui, |ui| turns(ui, panel, node, junction));
     }
     if suits_a_roundabout(panel.project.document(), node)
         && button_row(ui, &["Make a roundabout"], None).is_some()
@@ -117,23 +119,21 @@ fn carries(document: &Document, (id, end): ArmId, inwards: bool) -> bool {
 }
 
 /// A row for each arm that traffic arrives on, with the letters that the map shows.
-fn turns(ui: &mut Ui, panel: &mut PanelContext, node: NodeId, arms: &[ArmId]) {
+fn turns(ui: &mut Ui, panel: &mut PanelContext, node: NodeId, junction: &SelectedJunction) {
     let document = panel.project.document().clone();
-    let lettered = |inwards| {
-        arms.iter()
-            .copied()
-            .enumerate()
-            .filter(|&(_, arm)| carries(&document, arm, inwards))
+    let arms = |inwards| {
+        let own = document.arms_at(node).iter().copied();
+        own.filter(|&arm| carries(&document, arm, inwards))
             .collect::<Vec<_>>()
     };
-    for (from, from_arm) in lettered(true) {
+    for from_arm in arms(true) {
         ui.horizontal(|ui| {
-            for (to, to_arm) in lettered(false).into_iter().filter(|&(to, _)| to != from) {
+            for to_arm in arms(false).into_iter().filter(|&arm| arm != from_arm) {
                 let is_banned = document
                     .rules
                     .get(&node)
                     .is_some_and(|rules| rules.banned.contains(&[from_arm, to_arm]));
-                let label = format!("{} to {}", arm_letter(from), arm_letter(to));
+                let label = junction.name([from_arm, to_arm]);
                 let (button, colour) = pad(ui, Vec2::new(72.0, TARGET), &label, is_banned);
                 let text = ui.painter().text(
                     button.rect.center(),

@@ -8,6 +8,7 @@ mod junction;
 mod lanes;
 mod map;
 mod measure;
+mod movements;
 mod pen;
 mod region;
 mod riding;
@@ -25,6 +26,7 @@ use super::context::PanelContext;
 use crate::app::build_worker::Built;
 use crate::app::command::Command;
 use crate::app::project::Selection;
+use crate::app::selected_junction::SelectedJunction;
 use crate::app::style::{self, TARGET, distance_text};
 use crate::app::tools::Tool;
 use crate::document::{Mode, Problem};
@@ -58,6 +60,7 @@ pub fn inspector(
         .frame(frame)
         .show(ui, |ui| {
             let selection = panel.project.selection.clone();
+            let selected = SelectedJunction::of(panel.project, &built.network);
             let scroll = egui::ScrollArea::vertical()
                 .id_salt((
                     std::mem::discriminant(&selection),
@@ -73,10 +76,16 @@ pub fn inspector(
                 match (&selection, tool) {
                     (Selection::Nothing | Selection::Place(_), Tool::Measure)
                     | (Selection::Counter(_), _) => measure::show(ui, panel),
-                    (Selection::Roads(_), _) => road::show(ui, panel, &selection.roads(), built),
-                    (Selection::Node(node), _) => junction::show(ui, panel, *node, |ui, panel| {
-                        signals::show(ui, panel, *node, &built.network, snapshot)
-                    }),
+                    (Selection::Roads(_), _) => {
+                        movements::show(ui, &selected, &snapshot.readings);
+                        road::show(ui, panel, &selection.roads(), built)
+                    }
+                    (Selection::Node(node), _) => {
+                        junction::show(ui, panel, *node, &selected, |ui, panel| {
+                            movements::show(ui, &selected, &snapshot.readings);
+                            signals::show(ui, panel, *node, &built.network, snapshot)
+                        })
+                    }
                     (Selection::Feature(index), _) => {
                         if tool == Tool::Obstacle {
                             walking::new_obstacles(ui, panel);

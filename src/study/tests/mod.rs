@@ -1,3 +1,6 @@
+#[cfg(feature = "gui")]
+mod movements;
+
 use super::*;
 use crate::document::{Document, Mode};
 use crate::sim::{Period, Settings};
