@@ -1,4 +1,5 @@
-//! What a design does to its traffic: map layers, charts, and the comparison of two designs.
+//! What a design does to its traffic: map layers, charts, the figures of junctions, the timing of
+//! signals, and the comparison of two designs.
 
 #[cfg(feature = "gui")]
 mod charts;
@@ -18,6 +19,8 @@ mod performance;
 #[cfg(feature = "gui")]
 mod reach;
 mod roads;
+#[cfg(feature = "gui")]
+mod signals;
 #[cfg(test)]
 mod tests;
 
@@ -33,4 +36,5 @@ pub use {
     overlay::Glyph,
     performance::{Figures, Performance},
     reach::Reach,
+    signals::{Corridor, CorridorSignal, Favour, Way, coordinate, time_for_traffic},
 };

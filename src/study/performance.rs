@@ -34,6 +34,8 @@ pub struct Performance {
     /// Those that anybody has made.
     pub movements: BTreeMap<EntryAndExit, Figures>,
     pub whole: Figures,
+    /// The time that the flows cover.
+    pub counted_s: f64,
 }
 
 impl Performance {
@@ -41,7 +43,8 @@ impl Performance {
         let Some(load) = readings.intersections.get(&intersection.id()) else {
             return Self::default();
         };
-        let hours = readings.counted_s(load) / 3600.0;
+        let counted_s = readings.counted_s(load);
+        let hours = counted_s / 3600.0;
         let figures = |movement: &MovementLoad| {
             let is_timed = movement.delay.count + movement.queued > 0.0;
             let delay_s = is_timed.then(|| movement.delay_s());
@@ -68,7 +71,11 @@ impl Performance {
             is_overloaded: movements.values().any(|it| it.is_overloaded),
             ..figures(&listed.map(|(_, &movement)| movement).sum())
         };
-        Self { movements, whole }
+        Self {
+            movements,
+            whole,
+            counted_s,
+        }
     }
 
     pub fn demand_per_hour(&self, arms: EntryAndExit) -> f64 {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use crate::document::{ArmId, NodeId, Road};
+use crate::document::{ArmId, NodeId, Road, RoadId};
 use crate::network::{Control, Junction, Network, Role, TrackId};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,9 +25,12 @@ fn junction_at(network: &Network, node: NodeId) -> Option<&Junction> {
 }
 
 /// Whether a road between two junctions lies inside an intersection.
-fn is_inner(road: &Road, [near, far]: [&Junction; 2]) -> bool {
+fn is_inner(id: RoadId, road: &Road, [near, far]: [&Junction; 2]) -> bool {
     match (&near.site.signals, &far.site.signals) {
-        (Some(near), Some(far)) => near.unit == far.unit && road.from != road.to,
+        (Some(near), Some(far)) => {
+            let mut entries = near.entries.iter().chain(&far.entries);
+            near.unit == far.unit && entries.all(|entry| entry.0 != id)
+        }
         (None, None) => road.traits.roundabout,
         _ => false,
     }
@@ -42,7 +45,7 @@ impl Intersection {
         while let Some(&near) = junctions.get(done) {
             for (arm, road) in &near.site.arms {
                 let far = junction_at(network, road.node(arm.1.other()));
-                match far.filter(|far| is_inner(road, [near, far])) {
+                match far.filter(|far| is_inner(arm.0, road, [near, far])) {
                     None => arms.push(*arm),
                     Some(far) if junctions.iter().any(|it| it.site.id == far.site.id) => {}
                     Some(far) => junctions.push(far),
@@ -59,6 +62,36 @@ impl Intersection {
             arms,
             has_signals: junctions[0].site.signals.is_some(),
         })
+    }
+
+    /// The ways through it that are open to cars, but for turning back.
+    #[cfg(feature = "gui")]
+    pub fn movements(&self, network: &Network) -> Vec<EntryAndExit> {
+        let pieces = self.nodes.iter().filter_map(|&it| network.piece(it.into()));
+        let turns: Vec<[ArmId; 2]> = pieces
+            .flat_map(|piece| &piece.tracks)
+            .filter(|track| track.modes.contains(crate::document::Mode::Car))
+            .map(|track| track.ports.map(|port| port.arm()))
+            .collect();
+        let mut movements = Vec::new();
+        for &entry in &self.arms {
+            let mut arrivals = vec![entry];
+            let mut done = 0;
+            while let Some(&arrival) = arrivals.get(done) {
+                for &[_, to] in turns.iter().filter(|it| it[0] == arrival && it[1] != entry) {
+                    let far_end = (to.0, to.1.other());
+                    if self.arms.contains(&to) {
+                        movements.push([entry, to]);
+                    } else if !arrivals.contains(&far_end) {
+                        arrivals.push(far_end);
+                    }
+                }
+                done += 1;
+            }
+        }
+        movements.sort_unstable();
+        movements.dedup();
+        movements
     }
 
     /// Its lowest node, which stands for it.
@@ -102,7 +135,7 @@ impl Intersections {
         let mut last = first;
         let mut near = entered;
         while let Some((between, far)) = road(last + 1).zip(junction(last + 2))
-            && is_inner(&between.road, [near, far])
+            && is_inner(between.id, &between.road, [near, far])
         {
             near = far;
             last += 2;

@@ -2,6 +2,7 @@
 //! near misses.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use glam::IVec2;
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ use super::near_miss::NearMiss;
 use super::sighting::Sighting;
 use crate::document::{Mode, NodeId, PerMode, RoadId};
 use crate::geometry::Point;
-use crate::network::{Network, Stretch};
+use crate::network::{Network, Plan, Stretch};
 
 /// No rate is taken over a shorter time.
 const LEAST_PERIOD_S: f64 = 30.0;
@@ -181,6 +182,12 @@ impl Readings {
         let changed = || changes.iter().filter_map(|&id| new.piece(id));
         for junction in changed().filter_map(|piece| piece.junction()) {
             self.follow_junction_edit(old, new, junction.site.id);
+        }
+        for plan in new.signal_plans() {
+            let is_same = |it: &Arc<Plan>| Arc::ptr_eq(it, plan) || it == plan;
+            if !old.signal_plan(plan.unit).is_some_and(is_same) {
+                self.follow_junction_edit(old, new, plan.unit);
+            }
         }
         for stretch in changed().filter_map(|piece| piece.stretch()) {
             let unread = RoadLoad {

@@ -1,5 +1,7 @@
 #[cfg(feature = "gui")]
 mod movements;
+#[cfg(feature = "gui")]
+mod signals;
 
 use super::*;
 use crate::document::{Document, Mode};

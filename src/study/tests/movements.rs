@@ -150,7 +150,7 @@ fn a_queue_that_reaches_over_a_side_road_and_a_join_is_the_signals_own() {
     let whole = run.performance().whole;
     assert_within(0.15, whole.delay_s.unwrap(), run.mean_delay_s());
     assert_within(0.1, whole.queue, queued_s as f64 / 1800.0);
-let side_road = Intersection::at(&run.network, node_near(&run.document, [-45.0, 0.0]));
+    let side_road = Intersection::at(&run.network, node_near(&run.document, [-45.0, 0.0]));
     let there = Performance::of(&side_road.unwrap(), run.simulation.readings().unwrap());
     assert!(there.whole.delay_s.unwrap() < 2.0, "{there:?}");
 }
@@ -185,6 +185,7 @@ fn a_roundabout_is_one_junction_with_movements_from_entry_to_exit() {
     let run = Run::new(document, &cars).until(1800.0);
     let ring = run.intersection();
     assert_eq!((ring.nodes.len(), ring.arms.len()), (4, 4));
+    assert_eq!(ring.movements(&run.network).len(), 4 * 3);
     assert_eq!(run.performance().movements.len(), 3);
     for (from, to, per_hour) in cars {
         assert_within(0.1, run.figures(from, to).flow_per_hour, per_hour);
