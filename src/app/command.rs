@@ -26,6 +26,8 @@ pub enum Command {
     /// So many steps round to the right, and down towards the ground.
     Orbit(i8, i8),
     ToggleDrawer,
+    /// Opens the time-space diagram of the selected street.
+    ShowGreenWave,
     ToggleComparison,
     DriveAgain,
     StopDriving,

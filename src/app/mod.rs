@@ -16,6 +16,7 @@ mod panels;
 mod project;
 mod selected_junction;
 mod settings;
+mod signal_edits;
 mod slider;
 mod style;
 #[cfg(test)]
@@ -34,11 +35,13 @@ pub use window::open_window;
 
 use self::analysis::{Analysis, Shown};
 use self::build_worker::BuildWorker;
-use self::canvas::Canvas;
+use self::canvas::{Canvas, StageArrows};
 use self::command::Command;
 use self::files::{Chooser, Files};
 use self::notices::Notices;
 use self::project::{Project, Selection};
+use self::selected_junction::SelectedJunction;
+
 use self::tools::{Tool, Toolbox};
 use self::user_data::UserData;
 use crate::document::Driver;
@@ -47,6 +50,7 @@ use crate::geometry::{Bounds, Point};
 use crate::scene::Units;
 use crate::sim::autonomy::{Controls, Status};
 use crate::sim::{Attention, Order, Snapshot};
+use crate::study::Corridor;
 
 /// The first view, which is close enough to show the traffic.
 const TOWN_CENTRE: Bounds = Bounds {
@@ -152,7 +156,8 @@ impl App {
                 self.project.selection = Selection::Nothing;
                 self.notices.dismiss();
             }
-            Command::ToggleDrawer => self.drawer.is_open ^= true,
+            Command::ToggleDrawer => self.drawer.toggle(),
+            Command::ShowGreenWave => self.drawer.shows_green_wave = true,
             Command::ToggleComparison => self.analysis.shows_comparison ^= true,
             Command::DriveAgain => self
                 .worker
@@ -260,6 +265,53 @@ impl App {
         }
     }
 
+    /// Gives the pointer to the tool in hand, but for taps on the arrows of a signal stage.
+    fn follow_pointer(&mut self, ui: &egui::Ui, area: egui::Rect, traffic: &Snapshot) {
+        let in_hand = self
+            .drawer
+            .stages
+            .in_hand(&self.project, self.worker.built());
+        let overlay = self.canvas.overlay_painter(ui, true);
+        let arrows = in_hand.map(|(editor, stage)| StageArrows::new(&overlay, editor.plan, stage));
+        let mut context = tools::ToolContext {
+            project: &mut self.project,
+            canvas: &mut self.canvas,
+            notices: &mut self.notices,
+            traffic,
+            settings: self.tools.settings,
+        };
+        let arrow_at = |at_px| in_hand.zip(arrows.as_ref()?.under(canvas::to_screen(area, at_px)));
+        for ((editor, stage), group) in self.tools.follow_pointer(ui, area, &mut context, arrow_at)
+        {
+            if let Err(reason) = editor.toggle(&mut self.project, stage, group) {
+                self.notices.remark(reason);
+            }
+        }
+    }
+
+    /// They are copied from the simulation only while something shows them or goes by them.
+    fn wants_readings(&self) -> bool {
+        let network = &self.worker.built().network;
+        self.tools.current() == Tool::Measure
+            || matches!(self.analysis.shown, Some(Shown::Layer(_)))
+            || SelectedJunction::of(&self.project, network)
+                .intersection
+                .is_some()
+            || Corridor::along(network, &self.project.selection.roads()).is_some()
+    }
+
+    /// What to do next, in one line.
+    fn hint(&self) -> &'static str {
+        let built = self.worker.built();
+        if built.document.road_count() == 0 && self.project.document().road_count() > MANY_ROADS {
+            "Building the map…"
+        } else if self.drawer.stages.in_hand(&self.project, built).is_some() {
+            "Tap an arrow to put it into this stage, or to take it out"
+        } else {
+            self.tools.hint(&self.project)
+        }
+    }
+
     fn lay_out(&mut self, ui: &mut egui::Ui) -> Vec<Command> {
         let mut commands = Vec::new();
         let traffic = self.worker.traffic();
@@ -290,7 +342,8 @@ impl App {
             spotlight: &mut spotlight,
         };
         panels::inspector(ui, &mut panel, tool, self.worker.built(), &traffic);
-        self.drawer.show(ui, &mut panel, tool, &traffic);
+        self.drawer
+            .show(ui, &mut panel, tool, self.worker.built(), &traffic);
         self.analysis.follow(
             ui.ctx(),
             &mut self.project,
@@ -303,23 +356,21 @@ impl App {
             let terrain = self.project.history().current().terrain.clone();
             let area = self.canvas.navigate(ui, terrain);
             let settings = self.tools.settings;
-            let mut tool_context = tools::ToolContext {
-                project: &mut self.project,
-                canvas: &mut self.canvas,
-                notices: &mut self.notices,
-                traffic: &traffic,
-                settings,
-            };
-            self.tools.follow_pointer(ui, area, &mut tool_context);
+            self.follow_pointer(ui, area, &traffic);
             let overlay = self
                 .canvas
                 .overlay_painter(ui, self.worker.is_up_to_date(&self.project));
+            let in_hand = self
+                .drawer
+                .stages
+                .in_hand(&self.project, self.worker.built());
             self.is_detailed = overlay.paint_map(
                 &self.project,
                 self.worker.built(),
                 &traffic,
                 settings.ghosts,
                 self.analysis.overlay(),
+                in_hand.map(|(editor, _)| editor.plan.unit),
             );
             if let Some(Shown::Reach(from)) = self.analysis.shown {
                 overlay.handle(from);
@@ -335,24 +386,16 @@ impl App {
             if let Some(place) = spotlight {
                 overlay.spotlight(place);
             }
+            if let Some((editor, stage)) = in_hand {
+                let junction = SelectedJunction::of(&self.project, &editor.built.network);
+                StageArrows::new(&overlay, editor.plan, stage).paint(ui, &overlay, &junction);
+            }
             self.drawer.mark_the_map(ui, &overlay, &self.project);
             self.tools.paint(ui, &overlay, &self.project);
 
             if self.canvas.seat.is_none() {
                 panels::zoom_buttons(ui, area, self.canvas.tilt.is_on(), &mut commands);
-            }
-            let is_building = self.worker.built().document.road_count() == 0
-                && self.project.document().road_count() > MANY_ROADS;
-            if self.canvas.seat.is_none() {
-                panels::hint(
-                    ui,
-                    area,
-                    if is_building {
-                        "Building the map…"
-                    } else {
-                        self.tools.hint(&self.project)
-                    },
-                );
+                panels::hint(ui, area, self.hint());
             }
             self.user_data.preferences.has_seen_the_guide |= self
                 .guide
@@ -426,12 +469,7 @@ impl eframe::App for App {
                 Selection::Traveller(id) => Some(id),
                 _ => None,
             },
-            wants_readings: self.tools.current() == Tool::Measure
-                || matches!(
-                    self.project.selection,
-                    Selection::Node(_) | Selection::Roads(_)
-                )
-                || matches!(self.analysis.shown, Some(Shown::Layer(_))),
+            wants_readings: self.wants_readings(),
             detailed_area: self
                 .tools
                 .settings

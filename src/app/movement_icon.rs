@@ -71,3 +71,15 @@ pub fn movement_icon(
     let stroke = Stroke::new(0.27 * radius, colour);
     painter.extend(arrow(line.collect(), stroke, false));
 }
+
+/// The stripes of a crossing that leads in a direction of the screen.
+pub fn crossing_icon(painter: &Painter, centre: Pos2, radius: f32, along: Vec2, colour: Color32) {
+    let half = 0.55 * radius * along.rot90();
+    for stripe in [-0.75, 0.0, 0.75] {
+        let middle = centre + stripe * radius * along;
+        painter.line_segment(
+            [middle - half, middle + half],
+            Stroke::new(0.35 * radius, colour),
+        );
+    }
+}

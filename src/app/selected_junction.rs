@@ -4,7 +4,7 @@
 use super::project::{Project, Selection};
 use crate::document::{ArmId, Document, End, LaneUse};
 use crate::geometry::Point;
-use crate::network::Network;
+use crate::network::{Group, Network, Stream};
 use crate::sim::output::{EntryAndExit, Intersection};
 
 /// An arm's direction is judged this far along it, beyond the curve of its mouth.
@@ -75,6 +75,13 @@ impl SelectedJunction {
 
     pub fn name(&self, [from, to]: EntryAndExit) -> String {
         format!("{} to {}", self.letter(from), self.letter(to))
+    }
+
+    pub fn name_of_group(&self, group: &Group) -> String {
+        match &group.stream {
+            Stream::Vehicles(vehicles) => self.name(vehicles.arms),
+            Stream::Walkers(crossed) => format!("Over {}", self.letter(*crossed)),
+        }
     }
 
     /// The directions in which a movement arrives and leaves.

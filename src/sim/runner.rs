@@ -92,6 +92,10 @@ impl Snapshot {
         self.frames[1].signals.aspect(plan, group, self.time_s())
     }
 
+    pub fn time_in_cycle_s(&self, plan: &Plan) -> f64 {
+        self.frames[1].signals.time_in_cycle_s(plan, self.time_s())
+    }
+
     pub fn rescues(&self) -> &[Point] {
         &self.frames[1].rescues
     }

@@ -1,13 +1,13 @@
-//! What egui draws over the map that is not the designer's own: names, signals, problems, the scale
-//! bar and the credit.
+//! What egui draws over the map that is not the designer's own: names, problems, the scale bar and
+//! the credit.
 
 use eframe::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2, vec2};
 
 use super::overlay_painter::{OverlayPainter, to_screen};
 use crate::app::style::{self, ACCENT, ERROR, WARNING};
-use crate::document::{End, Problem};
+use crate::document::Problem;
 use crate::geometry::{Bounds, Point};
-use crate::network::{Aspect, Duty, Network};
+use crate::network::Network;
 use crate::scene::Scene;
 use crate::sim::Snapshot;
 
@@ -19,12 +19,6 @@ const MAX_MARKERS: usize = 60;
 
 /// The message of the marker under the pointer is wrapped at this width.
 const MESSAGE_WIDTH: f32 = 300.0;
-
-/// A signal stands this far back from its junction.
-const SIGNAL_SETBACK_M: f64 = 2.0;
-
-/// A signal's lamp is this far above the road.
-const SIGNAL_HEIGHT_M: f64 = 2.5;
 
 impl OverlayPainter {
     pub(super) fn names(&self, scene: &Scene) {
@@ -61,52 +55,6 @@ impl OverlayPainter {
                 self.handle(goal);
             }
             self.spotlight(agent.pose.position);
-        }
-    }
-
-    /// One lamp on the kerb of each arm, for its straightest movement.
-    pub(super) fn signals(&self, network: &Network, traffic: &Snapshot) {
-        if !self.view.shows_surfaces() {
-            return;
-        }
-        for stretch in network
-            .pieces_within(self.view.bounds())
-            .filter_map(|piece| piece.stretch())
-        {
-            for (end, mouth) in End::BOTH.into_iter().zip(stretch.mouths) {
-                if mouth.duty != Duty::Signal {
-                    continue;
-                }
-                let back_m = mouth.trim_m + SIGNAL_SETBACK_M;
-                let centre = &stretch.centre;
-                let arriving = if end == End::Start {
-                    centre.at(back_m).pose.reversed()
-                } else {
-                    centre.at(centre.length_m() - back_m).pose
-                };
-                let lamp = arriving.local(
-                    0.0,
-                    network.drive().kerb_sign() * (stretch.road.traits.lanes.kerb_m() + 0.6),
-                );
-                let lamp = lamp.extend(centre.nearest(lamp).z_m + SIGNAL_HEIGHT_M);
-                let aspect = network
-                    .signal_plan(stretch.road.node(end))
-                    .and_then(|plan| {
-                        let movements = plan
-                            .groups()
-                            .filter_map(|(id, it)| Some((id, it.vehicles()?)));
-                        let own = movements.filter(|(_, it)| it.arms[0] == (stretch.id, end));
-                        Some(traffic.aspect(plan, own.min_by_key(|(_, it)| it.bound)?.0))
-                    });
-                let colour = style::aspect_colour(aspect.unwrap_or(Aspect::Red));
-                let radius = (0.55 / self.viewport.pixel_m_at(lamp)).max(3.0) as f32;
-                self.painter.circle(
-                    self.at(lamp),
-                    radius,
-                    colour,
-                    Stroke::new(radius / 2.5, Color32::from_gray(30)),
-                );
-            }
         }
     }
 

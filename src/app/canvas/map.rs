@@ -8,7 +8,7 @@ use super::{OverlayPainter, agents, plan};
 use crate::app::build_worker::Built;
 use crate::app::project::Project;
 use crate::app::style::is_night;
-use crate::document::Weather;
+use crate::document::{NodeId, Weather};
 use crate::scene::{Camera, Schedule};
 use crate::sim::Snapshot;
 use crate::study::Overlay;
@@ -26,6 +26,7 @@ impl OverlayPainter {
         traffic: &Snapshot,
         ghosts: bool,
         overlay: Option<&Overlay>,
+        edited_signals: Option<NodeId>,
     ) -> bool {
         let is_final = match self.viewport.camera {
             Some(camera) => self.perspective(camera, built, traffic),
@@ -33,7 +34,7 @@ impl OverlayPainter {
         };
 
         self.weather(project.document().demand.conditions, traffic.time_s());
-        self.signals(&built.network, traffic);
+        self.signals(&built.network, traffic, edited_signals);
         if let Some(overlay) = overlay {
             self.layer(overlay);
         }

@@ -19,8 +19,8 @@ const BADGED_PX: f64 = 48.0;
 
 const PIN_HEIGHT: f32 = 13.0;
 
-/// The letter of a junction's arm stands this far along it.
-const LETTER_PX: f64 = 60.0;
+/// The letter of a junction's arm stands this far from its mouth, beyond the buttons of a stage.
+const LETTER_PX: f64 = 78.0;
 
 impl OverlayPainter {
     pub(super) fn marks(&self, project: &Project, network: &Network, ghosts: bool) {
@@ -67,7 +67,7 @@ impl OverlayPainter {
                 );
             }
         }
-        self.arm_letters(document, &SelectedJunction::of(project, network));
+        self.arm_letters(document, network, &SelectedJunction::of(project, network));
         match (&project.selection, &document.underlay) {
             (Selection::Node(node), _) => self.selected_node(document, *node),
             (Selection::Picture, Some(picture)) => {
@@ -138,12 +138,13 @@ impl OverlayPainter {
         }
     }
 
-    fn arm_letters(&self, document: &Document, junction: &SelectedJunction) {
+    fn arm_letters(&self, document: &Document, network: &Network, junction: &SelectedJunction) {
         for arm @ (id, end) in junction.lettered_arms() {
             let road = &document.roads()[id];
-            let along_m = (LETTER_PX * self.view.metres_per_pixel)
-                .max(16.0)
-                .min(0.45 * road.length_m());
+            let stretch = network.piece((*id).into()).and_then(|it| it.stretch());
+            let mouth_m = stretch.map_or(0.0, |it| it.mouths[*end as usize].trim_m);
+            let along_m =
+                (mouth_m + LETTER_PX * self.view.metres_per_pixel).min(0.45 * road.length_m());
             let place = road.plan.pose_at(if *end == End::Start {
                 along_m
             } else {

@@ -14,6 +14,8 @@ mod marks;
 mod perspective;
 mod perspective_pipelines;
 mod plan_pipelines;
+mod signal_heads;
+mod stage_arrows;
 mod store;
 mod tilt;
 
@@ -22,10 +24,10 @@ use std::sync::Arc;
 use eframe::egui::{self, Event, MouseWheelUnit, PointerButton, Rect, Sense, Ui};
 
 pub use layer::legend;
-#[cfg(test)]
-pub use overlay_painter::to_screen;
-pub use overlay_painter::{OverlayPainter, from_screen, is_on_canvas};
+
+pub use overlay_painter::{OverlayPainter, from_screen, is_on_canvas, to_screen};
 pub use renderer::install_renderer;
+pub use stage_arrows::StageArrows;
 
 use self::tilt::Tilt;
 use super::style;

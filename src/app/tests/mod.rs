@@ -8,6 +8,7 @@ mod maps;
 mod measuring;
 mod monkey;
 mod pictures;
+mod signals;
 mod tablet;
 mod terrain;
 mod tools;

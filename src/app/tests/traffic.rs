@@ -1,4 +1,4 @@
-//! Flows, closures, signals and single travellers.
+//! Flows, closures and single travellers.
 
 use super::*;
 use crate::app::project::Selection;
@@ -47,18 +47,6 @@ fn a_closure_stops_vehicles_and_not_walkers_until_it_is_lifted() {
     editor.click("One lane");
     editor.tap([100.0, 2.0]);
     assert!(editor.route_m(Mode::Car).unwrap() > 490.0 && editor.document() != &before);
-}
-
-#[test]
-fn signals_are_retimed_in_the_inspector() {
-    let mut editor = Editor::with_crossroads();
-    editor.press(Modifiers::NONE, Key::V);
-
-    editor.tap([0.0, 0.0]);
-    editor.click("Signals");
-    editor.click("Fixed");
-    // Two greens, each with amber and all-red.
-    assert!(editor.shows("70 s"));
 }
 
 #[test]

@@ -144,7 +144,15 @@ impl Toolbox {
         self.behaviour.hint(project)
     }
 
-    pub fn follow_pointer(&mut self, ui: &Ui, area: Rect, context: &mut ToolContext) {
+    /// A tap on what `button_at` finds at a pixel is not the tool's, and that is given back.
+    pub fn follow_pointer<T>(
+        &mut self,
+        ui: &Ui,
+        area: Rect,
+        context: &mut ToolContext,
+        button_at: impl Fn(Point) -> Option<T>,
+    ) -> Vec<T> {
+        let mut tapped = Vec::new();
         for touch in self.contacts.touches(ui, area) {
             match (touch, &mut self.stroke) {
                 (Touch::Press(at_px), _) => {
@@ -162,6 +170,13 @@ impl Toolbox {
                 }
                 (Touch::Release { at_px, extend }, Some(stroke)) => {
                     stroke.extend(at_px, &context.canvas.viewport());
+                    if !stroke.has_strayed
+                        && let Some(button) = button_at(at_px)
+                    {
+                        tapped.push(button);
+                        self.cancel(context.project);
+                        continue;
+                    }
                     let how = if stroke.has_strayed {
                         Release::Drag { extend }
                     } else {
@@ -203,6 +218,7 @@ impl Toolbox {
             }
         }
         self.pass_on_samples(context);
+        tapped
     }
 
     fn pass_on_samples(&mut self, context: &mut ToolContext) {

@@ -1,25 +1,35 @@
 //! The drawer under the map: the selected road's profile or its curvature, against distance, a
-//! hurrying walker's plan, or the charts of the traffic.
+//! hurrying walker's plan, the charts of the traffic, or the timing of signals.
 
 mod charts;
 mod curvature;
+mod green_wave;
 mod path_time;
 mod profile;
+mod signal_bar;
+mod stages;
+mod time_axis;
+mod timing_diagram;
 
 use eframe::egui::{Margin, Panel, Ui, Vec2};
 use egui_plot::{GridInput, GridMark, Plot, PlotUi, VLine};
 
 use super::inspector::heights;
+use crate::app::build_worker::Built;
 use crate::app::canvas::OverlayPainter;
 use crate::app::panels::context::PanelContext;
 use crate::app::project::{Project, Selection};
+use crate::app::signal_edits::PlanEditor;
 use crate::app::style::{self, WARNING, distance_text, radius_text};
 use crate::app::tools::Tool;
 use crate::app::widgets::button_row;
 use crate::document::Road;
 use crate::sim::Snapshot;
+use crate::study::Corridor;
 
 const HEIGHT: f32 = 236.0;
+/// The signal editor has room for the twelve movements and four crossings of a crossroads.
+const STAGES_HEIGHT: f32 = 284.0;
 const CONTROLS_WIDTH: f32 = 230.0;
 
 /// The pointer marks a place on the road from this far away.
@@ -37,14 +47,58 @@ enum Page {
 pub struct Drawer {
     pub is_open: bool,
     page: Page,
+    /// It lasts for as long as a street with signals is selected.
+    pub shows_green_wave: bool,
+    pub stages: stages::StagesPage,
     pub on_plot_m: Option<f64>,
     pub on_map_m: Option<f64>,
     pub profile: profile::ProfilePlot,
 }
 
 impl Drawer {
-    pub fn show(&mut self, ui: &mut Ui, panel: &mut PanelContext, tool: Tool, traffic: &Snapshot) {
+    pub fn toggle(&mut self) {
+        self.is_open = std::mem::take(&mut self.shows_green_wave) || !self.is_open;
+    }
+
+    /// Says whether the selection has signals to show.
+    fn show_signals(
+        &mut self,
+        ui: &mut Ui,
+        panel: &mut PanelContext,
+        built: &Built,
+        traffic: &Snapshot,
+    ) -> bool {
+        let roads = panel.project.selection.roads();
+        let corridor = self
+            .shows_green_wave
+            .then(|| Corridor::along(&built.network, &roads))
+            .flatten();
+        self.shows_green_wave = corridor.is_some();
+        if let Some(editor) = PlanEditor::of_selection(panel.project, built) {
+            drawer(ui, STAGES_HEIGHT).show(ui, |ui| self.stages.show(ui, panel, editor, traffic));
+            return true;
+        }
+        self.stages = Default::default();
+        if let Some(corridor) = &corridor {
+            drawer(ui, STAGES_HEIGHT).show(ui, |ui| {
+                green_wave::show(ui, panel, corridor, built, traffic)
+            });
+        }
+        self.shows_green_wave
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        panel: &mut PanelContext,
+        tool: Tool,
+        built: &Built,
+        traffic: &Snapshot,
+    ) {
         self.on_plot_m = None;
+        if self.show_signals(ui, panel, built, traffic) {
+            return;
+        }
         let hurried = traffic
             .watch
             .as_ref()
@@ -57,11 +111,7 @@ impl Drawer {
         if !self.is_open && log.is_none() && hurried.is_none() && tool != Tool::Measure {
             return;
         }
-        let drawer = Panel::bottom("drawer")
-            .resizable(false)
-            .exact_size(HEIGHT)
-            .frame(style::panel(ui.style(), Margin::same(10)));
-        drawer.show(ui, |ui| {
+        drawer(ui, HEIGHT).show(ui, |ui| {
             if let Some(watch) = hurried {
                 if let Some((plan, now_s)) = &watch.plan {
                     path_time::show(ui, plan, *now_s);
@@ -145,6 +195,13 @@ impl Drawer {
     }
 }
 
+fn drawer(ui: &Ui, height: f32) -> Panel {
+    Panel::bottom("drawer")
+        .resizable(false)
+        .exact_size(height)
+        .frame(style::panel(ui.style(), Margin::same(10)))
+}
+
 fn beside_controls<T>(
     ui: &mut Ui,
     panel: &mut PanelContext,
@@ -152,7 +209,7 @@ fn beside_controls<T>(
     plot: impl FnOnce(&mut Ui, &mut PanelContext) -> T,
 ) -> T {
     let row = ui.horizontal_top(|ui| {
-        ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, HEIGHT), |ui| {
+        ui.allocate_ui(Vec2::new(CONTROLS_WIDTH, ui.available_height()), |ui| {
             ui.vertical(|ui| controls(ui, panel))
         });
         ui.add_space(12.0);

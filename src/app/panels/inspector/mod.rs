@@ -1,7 +1,7 @@
 //! The panel on the right: the selection or the tool's settings, then the traffic and the problems.
 
 mod compare;
-mod controls;
+pub mod controls;
 mod drive;
 pub mod heights;
 mod junction;
@@ -77,13 +77,14 @@ pub fn inspector(
                     (Selection::Nothing | Selection::Place(_), Tool::Measure)
                     | (Selection::Counter(_), _) => measure::show(ui, panel),
                     (Selection::Roads(_), _) => {
-                        movements::show(ui, &selected, &snapshot.readings);
+                        movements::show(ui, &selected, &built.network, &snapshot.readings);
+                        signals::street(ui, panel, built, &snapshot.readings);
                         road::show(ui, panel, &selection.roads(), built)
                     }
                     (Selection::Node(node), _) => {
                         junction::show(ui, panel, *node, &selected, |ui, panel| {
-                            movements::show(ui, &selected, &snapshot.readings);
-                            signals::show(ui, panel, *node, &built.network, snapshot)
+                            signals::junction(ui, panel, built, &snapshot.readings);
+                            movements::show(ui, &selected, &built.network, &snapshot.readings);
                         })
                     }
                     (Selection::Feature(index), _) => {

@@ -1,13 +1,15 @@
 //! The table of the selected junction's movements: flow, delay, queue and level of service.
 
 use eframe::egui::{
-    Align2, Color32, FontId, Rect, Response, Role, Sense, TextStyle, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, FontId, Rect, Response, RichText, Role, Sense, TextStyle, Ui, WidgetInfo,
+    pos2, vec2,
 };
 
 use super::controls::heading;
 use crate::app::movement_icon::{movement_icon, on_screen};
 use crate::app::selected_junction::SelectedJunction;
 use crate::app::style::ERROR;
+use crate::network::Network;
 use crate::sim::output::Readings;
 use crate::study::{Figures, LevelOfService, Performance};
 
@@ -20,15 +22,15 @@ const COLUMNS_RIGHT: [f32; 3] = [128.0, 80.0, 34.0];
 
 const LEVEL_WIDTH: f32 = 22.0;
 
-pub fn show(ui: &mut Ui, junction: &SelectedJunction, readings: &Readings) {
+pub fn show(ui: &mut Ui, junction: &SelectedJunction, network: &Network, readings: &Readings) {
     let Some(intersection) = &junction.intersection else {
         return;
     };
     heading(ui, "Movements");
-    let performance = Performance::of(intersection, readings);
-    if performance.movements.is_empty() {
-        ui.weak("The figures come as cars pass");
-        return;
+    let mut performance = Performance::of(intersection, readings);
+    // Every movement has its row from the start, so that the buttons below stay where they are.
+    for arms in intersection.movements(network) {
+        performance.movements.entry(arms).or_default();
     }
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -57,8 +59,9 @@ pub fn show(ui: &mut Ui, junction: &SelectedJunction, readings: &Readings) {
             junction.name(arms),
             figures.demand_per_hour
         );
-        ui.label(eframe::egui::RichText::new(note).small().color(ERROR));
+        ui.label(RichText::new(note).small().color(ERROR));
     }
+    ui.add_space(8.0);
 }
 
 fn cells(ui: &mut Ui, texts: [&str; 3], font: &FontId, colour: Color32) -> Response {

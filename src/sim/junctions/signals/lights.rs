@@ -115,4 +115,28 @@ impl Lights {
             Err(_) => Phase::at_rest(plan).aspect(plan, group, time_s),
         }
     }
+
+    /// The present, as a time in the plan's cycle. An actuated green that runs on waits at its end.
+    #[cfg(feature = "gui")]
+    pub fn time_in_cycle_s(&self, plan: &Plan, time_s: f64) -> f64 {
+        if plan.explicit.is_fixed {
+            return plan.time_in_cycle_s(time_s);
+        }
+        let found = self.phases.iter().find(|it| it.0 == plan.unit);
+        let phase = found.map_or_else(|| Phase::at_rest(plan), |it| it.1.clone());
+        let start_s = |index: usize| {
+            plan.stages
+                .iter()
+                .take(index)
+                .map(Stage::duration_s)
+                .sum::<f64>()
+        };
+        let into_s = time_s - phase.green_from_s;
+        if into_s < 0.0 {
+            (start_s(phase.previous_stage + 1) + into_s).max(0.0)
+        } else {
+            let green_s = plan.stages.get(phase.stage).map_or(0.0, |it| it.green_s);
+            start_s(phase.stage) + into_s.min(green_s)
+        }
+    }
 }
