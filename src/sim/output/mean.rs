@@ -11,6 +11,7 @@ pub struct Mean {
 }
 
 impl Mean {
+    #[cfg(any(test, feature = "gui"))]
     pub fn value(self) -> f64 {
         self.sum / self.count.max(1.0)
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::design::{edit, node_at};
-use crate::document::{Document, Flow, Mode, NodeId, Regime};
+use crate::document::{Document, Flow, Mode, NodeId, Regime, SignalPlan};
 use crate::network::Network;
 use crate::sim::output::{Intersection, Memory};
 use crate::sim::{Settings, Simulation};
@@ -130,7 +130,13 @@ fn a_queue_that_reaches_over_a_side_road_and_a_join_is_the_signals_own() {
         line([-45.0, 0.0], [-45.0, 80.0]),
     ]);
     let cars = [(WEST, EAST, 620.0), (SOUTH, NORTH, 620.0)];
-    let mut run = Run::new(controlled(document, Regime::Signal), &cars);
+    let mut document = controlled(document, Regime::Signal);
+    let fixed = SignalPlan {
+        is_fixed: true,
+        ..SignalPlan::default()
+    };
+    document.set_signal_plan(&[node_near(&document, [0.0; 2])], fixed);
+    let mut run = Run::new(document, &cars);
     let mut have_stopped = BTreeSet::new();
     let mut queued_s = 0;
     let mut furthest_m = 0.0_f64;
