@@ -10,9 +10,6 @@ use crate::app::style::{GO, TARGET};
 use crate::geometry::{Path, Point, polyline};
 use crate::network::{Group, GroupId, Plan, Right};
 
-/// Further out than this, the arrows would be a tangle.
-const FURTHEST_PIXEL_M: f64 = 0.4;
-
 /// An arrow is traced in so many steps.
 const STEPS: u8 = 32;
 
@@ -77,14 +74,13 @@ pub(super) fn by_entry(plan: &Plan) -> Vec<Vec<GroupId>> {
 }
 
 impl<'a> StageArrows<'a> {
-    /// There are none if the junction is too small on the screen, or not before the eye.
+    /// Further out than this, the arrows would be a tangle.
+    pub const FURTHEST_PIXEL_M: f64 = 0.4;
+
+    /// There are none if the junction is behind the eye.
     pub fn new(overlay: &OverlayPainter, plan: &'a Plan, stage: usize) -> Self {
-        let is_near = |(_, group): (GroupId, &Group)| {
-            let start = group.line.first().point();
-            overlay.viewport.to_screen(start).is_some()
-                && overlay.viewport.pixel_m_at(start) < FURTHEST_PIXEL_M
-        };
-        if !plan.groups().all(is_near) {
+        let mut starts = plan.groups().map(|(_, it)| it.line.first().point());
+        if starts.any(|it| overlay.viewport.to_screen(it).is_none()) {
             return Self::default();
         }
         let arrow = |(id, group): (GroupId, &'a Group)| {

@@ -225,3 +225,15 @@ fn a_street_is_coordinated_in_one_step_and_shows_its_green_wave() {
     editor.press(Modifiers::NONE, Key::Escape);
     assert!(!editor.shows("Westbound band"));
 }
+
+#[test]
+fn zooming_out_lets_go_of_the_stage_and_a_tap_on_it_closes_in_again() {
+    let mut editor = Editor::with_selected_signals();
+    for _ in 0..2 {
+        assert!(!editor.shows("Green for") && !editor.shows("Tap an arrow"));
+        editor.click("Stage 2");
+        let button = editor.0.get_by_label("Green for C to D").rect();
+        assert!(editor.app().canvas.area.contains_rect(button));
+        editor.press(Modifiers::NONE, Key::F);
+    }
+}

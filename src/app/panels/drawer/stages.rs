@@ -7,6 +7,7 @@ use super::beside_controls;
 use super::signal_bar::paint_span;
 use super::timing_diagram::{Timing, TimingDiagram};
 use crate::app::build_worker::Built;
+use crate::app::canvas::StageArrows;
 use crate::app::panels::context::PanelContext;
 use crate::app::panels::inspector::controls::{NumberStyle, number};
 use crate::app::project::Project;
@@ -68,6 +69,9 @@ impl StagesPage {
         traffic: &Snapshot,
     ) {
         let plan = editor.plan;
+        if panel.view.metres_per_pixel > StageArrows::FURTHEST_PIXEL_M {
+            self.selected = None;
+        }
         let selected = self.selected_stage(plan);
         let timing = Timing {
             editor,
@@ -100,7 +104,9 @@ fn view_of(plan: &Plan, size_px: Point) -> View {
     let fitted = View::of(area, room_px);
     View {
         centre: fitted.centre,
-        metres_per_pixel: fitted.metres_per_pixel.max(CLOSEST_PIXEL_M),
+        metres_per_pixel: fitted
+            .metres_per_pixel
+            .clamp(CLOSEST_PIXEL_M, StageArrows::FURTHEST_PIXEL_M),
         size_px,
     }
 }
