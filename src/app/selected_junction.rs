@@ -80,7 +80,10 @@ impl SelectedJunction {
     pub fn name_of_group(&self, group: &Group) -> String {
         match &group.stream {
             Stream::Vehicles(vehicles) => self.name(vehicles.arms),
-            Stream::Walkers(crossed) => format!("Over {}", self.letter(*crossed)),
+            Stream::Walkers(crossed) if self.arms.iter().any(|it| it.0 == *crossed) => {
+                format!("Over {}", self.letter(*crossed))
+            }
+            Stream::Walkers(_) => "Crossing".to_owned(),
         }
     }
 
