@@ -1,4 +1,5 @@
-//! What a design does to its traffic: map layers, charts, and the comparison of two designs.
+//! What a design does to its traffic: map layers, charts, the figures of junctions, the timing of
+//! signals, and the comparison of two designs.
 
 #[cfg(feature = "gui")]
 mod charts;
@@ -6,14 +7,20 @@ mod comparison;
 mod findings;
 #[cfg(feature = "gui")]
 mod layers;
+#[cfg(feature = "gui")]
+mod level_of_service;
 #[cfg_attr(
     not(feature = "gui"),
     expect(dead_code, reason = "only the window has the other layers")
 )]
 mod overlay;
 #[cfg(feature = "gui")]
+mod performance;
+#[cfg(feature = "gui")]
 mod reach;
 mod roads;
+#[cfg(feature = "gui")]
+mod signals;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +32,9 @@ pub use {
     charts::{Chart, Plotted},
     comparison::StudyError,
     layers::Layer,
+    level_of_service::LevelOfService,
     overlay::Glyph,
+    performance::{Figures, Performance},
     reach::Reach,
+    signals::{Corridor, CorridorSignal, Favour, Way, coordinate, time_for_traffic},
 };

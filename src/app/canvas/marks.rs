@@ -4,9 +4,11 @@ use eframe::egui::{Color32, Stroke, Vec2};
 
 use super::overlay_painter::OverlayPainter;
 use crate::app::project::{Project, Selection};
-use crate::app::style::{ACCENT, arm_letter, weight_text};
+use crate::app::selected_junction::SelectedJunction;
+use crate::app::style::{ACCENT, weight_text};
 use crate::document::{Document, End, NodeId, Outline, Region, Road};
 use crate::geometry::{Bounds, Point};
+use crate::network::Network;
 use crate::scene::region_colour;
 
 /// A lasso has too many corners to show a handle on each.
@@ -17,11 +19,11 @@ const BADGED_PX: f64 = 48.0;
 
 const PIN_HEIGHT: f32 = 13.0;
 
-/// The letter of a junction's arm stands this far along it.
-const LETTER_PX: f64 = 60.0;
+/// The letter of a junction's arm stands this far from its mouth, beyond the buttons of a stage.
+const LETTER_PX: f64 = 78.0;
 
 impl OverlayPainter {
-    pub(super) fn marks(&self, project: &Project, ghosts: bool) {
+    pub(super) fn marks(&self, project: &Project, network: &Network, ghosts: bool) {
         let document = project.document();
         for (&id, region) in document
             .regions
@@ -65,6 +67,7 @@ impl OverlayPainter {
                 );
             }
         }
+        self.arm_letters(document, network, &SelectedJunction::of(project, network));
         match (&project.selection, &document.underlay) {
             (Selection::Node(node), _) => self.selected_node(document, *node),
             (Selection::Picture, Some(picture)) => {
@@ -135,20 +138,23 @@ impl OverlayPainter {
         }
     }
 
-    fn selected_node(&self, document: &Document, node: NodeId) {
-        let arms = document.arms_at(node);
-        for (index, (id, end)) in arms.iter().enumerate().filter(|_| arms.len() > 2) {
+    fn arm_letters(&self, document: &Document, network: &Network, junction: &SelectedJunction) {
+        for arm @ (id, end) in junction.lettered_arms() {
             let road = &document.roads()[id];
-            let along_m = (LETTER_PX * self.view.metres_per_pixel)
-                .max(16.0)
-                .min(0.45 * road.length_m());
+            let stretch = network.piece((*id).into()).and_then(|it| it.stretch());
+            let mouth_m = stretch.map_or(0.0, |it| it.mouths[*end as usize].trim_m);
+            let along_m =
+                (mouth_m + LETTER_PX * self.view.metres_per_pixel).min(0.45 * road.length_m());
             let place = road.plan.pose_at(if *end == End::Start {
                 along_m
             } else {
                 road.length_m() - along_m
             });
-            self.badge(self.at(place.position), &arm_letter(index), ACCENT);
+            self.badge(self.at(place.position), &junction.letter(*arm), ACCENT);
         }
+    }
+
+    fn selected_node(&self, document: &Document, node: NodeId) {
         if let Some(node) = document.nodes().get(&node) {
             self.handle(node.position.extend(node.height_m));
         }

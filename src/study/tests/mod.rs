@@ -1,3 +1,8 @@
+#[cfg(feature = "gui")]
+mod movements;
+#[cfg(feature = "gui")]
+mod signals;
+
 use super::*;
 use crate::document::{Document, Mode};
 use crate::sim::{Period, Settings};
