@@ -25,6 +25,7 @@ mod reading;
 mod restrictions;
 mod rings;
 mod roadside;
+mod roundabouts;
 mod runs;
 mod scenery;
 mod tags;
@@ -106,6 +107,7 @@ fn convert(map: &Map, progress: &Progress) -> Result<Opened, Fault> {
     let mut runs = runs::of_highways(map, &mut notes);
     progress.reach(0.85)?;
     parallel_ways::fit_in(&mut runs, map, &mut notes)?;
+    roundabouts::recut(&mut runs);
     let extent = Bounds::of(runs.iter().flat_map(|run| &run.spots).map(|spot| spot.1));
     let marks = marks::read(&map.extract);
     let graph = graph::add_roads(&mut document, runs, &marks, &mut notes);

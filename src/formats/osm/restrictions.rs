@@ -60,8 +60,10 @@ pub fn apply(document: &mut Document, graph: &Graph, map: &Map, notes: &mut Note
         .map(|way| (way, Vec::new()))
         .collect();
     for (&id, road) in document.roads().iter() {
-        if let Some(list) = roads.get_mut(&road.traits.osm_ways[0]) {
-            list.push(id);
+        for way in &road.traits.osm_ways {
+            if let Some(list) = roads.get_mut(way) {
+                list.push(id);
+            }
         }
     }
     for relation in relations() {
