@@ -22,6 +22,10 @@ const SMALL_PIXELS: f64 = 25.0;
 const ROUNDNESS: f64 = 0.35;
 
 const RING_LANE_M: f64 = 5.0;
+/// Each of two lanes is narrower, since a lorry may take a part of the other.
+const PAIRED_RING_LANE_M: f64 = 4.5;
+/// The inner of two lanes would be too tight on a smaller ring.
+const LEAST_TWO_LANE_RADIUS_M: f64 = 16.0;
 const RING_KMH: f64 = 30.0;
 
 /// How many times a stroke goes round if it is meant as a ring.
@@ -110,7 +114,7 @@ impl Ring {
             metres_per_pixel: 0.2,
             ..Stroke::new(plan.path(|_| 0.0).points())
         };
-        let traits = ring_traits(document, self.node);
+        let traits = ring_traits(document, self.node, self.radius_m);
         let course = Course {
             plan,
             start: Ending::Joins(target),
@@ -175,9 +179,24 @@ fn circle(document: &Document, node: NodeId, radius_m: f64, from_rad: f64) -> Sp
     }
 }
 
-/// One wide lane, with a pavement outside it if any of the arms has one.
-fn ring_traits(document: &Document, node: NodeId) -> RoadTraits {
+/// One wide lane, or two if there is room and two of the arms have four. It has a pavement outside it
+/// if any of the arms has one.
+fn ring_traits(document: &Document, node: NodeId, radius_m: f64) -> RoadTraits {
     let arms = arms(document, node);
+    let car_lanes = |road: &Road| {
+        road.traits
+            .lanes
+            .0
+            .iter()
+            .filter(|it| it.usage == LaneUse::Car)
+            .count()
+    };
+    let wide_arms = arms.iter().filter(|road| car_lanes(road) >= 4).count();
+    let widths_m: &[f64] = if wide_arms >= 2 && radius_m >= LEAST_TWO_LANE_RADIUS_M {
+        &[PAIRED_RING_LANE_M; 2]
+    } else {
+        &[RING_LANE_M]
+    };
     let plain = RoadKind::OneWay.traits(document.drive);
     let pavement = arms
         .iter()
@@ -191,8 +210,9 @@ fn ring_traits(document: &Document, node: NodeId) -> RoadTraits {
             .unwrap_or(plain.class),
         speed_kmh: RING_KMH,
         lanes: CrossSection::for_side(
-            [Lane::car(Direction::Forward, RING_LANE_M)]
-                .into_iter()
+            widths_m
+                .iter()
+                .map(|&width_m| Lane::car(Direction::Forward, width_m))
                 .chain(pavement)
                 .collect(),
             document.drive,

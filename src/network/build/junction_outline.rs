@@ -34,6 +34,9 @@ const PATH_RADIUS_M: f64 = 2.0;
 const SERVICE_RADIUS_M: f64 = 3.5;
 /// The radius of the kerb at a right-angled corner between two streets.
 const STREET_RADIUS_M: f64 = 5.5;
+/// The radius of the kerb between a street and a roundabout's ring. Drivers who slowed to leave by a
+/// street corner would hold up the whole ring.
+const ROUNDABOUT_RADIUS_M: f64 = 12.0;
 /// An acute corner has a nose, which need only keep each pavement off the other road.
 const NOSE_RADIUS_M: f64 = 1.1;
 
@@ -264,6 +267,7 @@ fn kerb_radius_m(a: &Arm, b: &Arm, angle_rad: f64) -> f64 {
         _ if !a.has_carriageway() => return FOOTWAY_RADIUS_M,
         RoadClass::Path => PATH_RADIUS_M,
         RoadClass::Service => SERVICE_RADIUS_M,
+        _ if a.road.traits.roundabout != b.road.traits.roundabout => ROUNDABOUT_RADIUS_M,
         _ => STREET_RADIUS_M,
     };
     (radius_m * (angle_rad / 2.0).tan().min(1.0)).max(NOSE_RADIUS_M)
