@@ -16,6 +16,9 @@ const FOLLOWER_GAIN_MS: f64 = 1.0;
 /// A newcomer who is moving may make the next behind slow by this much.
 const ACCEPTED_SLOWING_MS: f64 = 0.5;
 
+/// However fast the one ahead is going, nobody is nearer behind them than this.
+const LEAST_GAP_S: f64 = 0.5;
+
 /// A place among the vehicles of a storage link.
 #[derive(Clone, Copy, Debug)]
 pub struct Gap {
@@ -78,7 +81,7 @@ pub fn gap_in_traffic(
         };
         next.takes_up_room
             && follower.lane_change().is_none()
-            && gap_m > 0.0
+            && gap_m > LEAST_GAP_S * follower.speed_ms()
             && safe_ms >= needed_ms
     };
     let safe_ms = match ahead.last() {
@@ -89,7 +92,7 @@ pub fn gap_in_traffic(
                 gap_m: gap_m(leader),
                 speed_ms: motions[leader.slot].speed_ms.into(),
             };
-            driver.following.safe_speed_ms(speed_ms, leader)
+            (driver.following.safe_speed_ms(speed_ms, leader)).min(leader.gap_m / LEAST_GAP_S)
         }
     };
     // Like one who joins from a side road, it leaves room for another.
