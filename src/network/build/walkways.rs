@@ -13,6 +13,9 @@ const STEP_RAD: f64 = 0.5;
 /// ends.
 const INNER_ROAD_M: f64 = 18.0;
 
+/// At signals, walkers round a corner this much further from the kerb.
+const STAND_BACK_M: f64 = 0.7;
+
 /// Tracks are counted in 16 bits. No real junction comes near this many.
 const MAX_TRACKS: usize = 10_000;
 
@@ -158,7 +161,10 @@ impl Layout<'_> {
             .collect();
         let is_used = from.line.is_walked || to.line.is_walked || !footways.is_empty();
         if is_used || self.corners.len() > 2 {
-            let curve = corner.curve(self.arms, [from.left_m, -to.left_m], STEP_RAD);
+            let mut curve = corner.curve(self.arms, [from.left_m, -to.left_m], STEP_RAD);
+            if self.has_signals {
+                self.stand_back(&mut curve);
+            }
             walkways.join(Role::Walkway, [from, to], &curve);
         }
         for (index, &footway) in footways.iter().enumerate() {
@@ -170,6 +176,22 @@ impl Layout<'_> {
             is_used,
             is_through: footways.is_empty() && from.line.is_walked == to.line.is_walked,
             is_paved: !footways.is_empty() || from.line.is_paved || to.line.is_paved,
+        }
+    }
+
+    /// Moves a corner's line back from the kerb towards its chord, out of reach of those who turn.
+    /// Walkers can then wait there between two crossings, which have green at different times.
+    fn stand_back(&self, curve: &mut [Point]) {
+        let node = self.arms[0].line.first().pose.position;
+        let [first, ref mut middle @ .., last] = *curve else {
+            return;
+        };
+        let along = (last - first).normalize_or_zero();
+        for point in middle {
+            let on_the_chord = first + along * along.dot(*point - first);
+            if on_the_chord.distance(node) > point.distance(node) {
+                *point = point.move_towards(on_the_chord, STAND_BACK_M);
+            }
         }
     }
 

@@ -4,10 +4,15 @@ use std::sync::Arc;
 
 use super::waypoints::{Crossing, CrossingKind, Itinerary, SAME_M, Way, Waypoint, grade};
 use crate::geometry::Point;
-use crate::network::{Ground, LinkKind, Network, Ride, Stride, TrackId, WALKER_SLACK_M, Walk};
+use crate::network::{
+    Duty, Ground, LinkId, LinkKind, Network, Ride, Role, Stride, TrackId, WALKER_SLACK_M, Walk,
+};
 
 /// The least length of pavement between two crossings on which walkers wait.
 const REFUGE_M: f32 = 3.0;
+/// After a crossing with signals they make do with this much of a street corner, since the next has
+/// its green at another time.
+const CORNER_M: f32 = 1.5;
 
 /// On steps, one makes this share of one's speed.
 const STEPS_PACE: f32 = 0.5;
@@ -217,7 +222,7 @@ impl Itinerary {
             let to_m = track_start_m + area.end_m().min(end_m) as f32;
             if let Some(last) = self.crossings.last_mut()
                 && let CrossingKind::ConflictAreas(links) = &mut last.kind
-                && from_m < last.to_m + REFUGE_M
+                && from_m < last.to_m + refuge_m(network, links, track)
                 && last_open_m < last.to_m
             {
                 last.to_m = to_m;
@@ -239,5 +244,16 @@ impl Itinerary {
             let most = if from.pace < 1.0 { from.pace } else { f32::MAX };
             from.pace = pace(grade(from, &to)).min(most);
         }
+    }
+}
+
+/// The least pavement on which walkers wait, after crossing some links and before going on along a track.
+fn refuge_m(network: &Network, crossed: &[(LinkId, f32)], track: TrackId) -> f32 {
+    let has_signals =
+        |it: &(LinkId, f32)| network.track_of(it.0).role == Role::Crossing(Duty::Signal);
+    if network.track(track).role == Role::Walkway && crossed.iter().any(has_signals) {
+        CORNER_M
+    } else {
+        REFUGE_M
     }
 }
