@@ -34,7 +34,8 @@ impl PreferredVelocity {
         let Some(leader) = walker.group().leader() else {
             return self;
         };
-        if walker.is_in_the_road() || walker.is_held() {
+        // Drivers may be waiting for one who holds a crossing, and the rest of the group for them.
+        if walker.is_in_the_road() || walker.is_held() || walker.holds_a_crossing() {
             return self;
         }
         let others = walker

@@ -416,6 +416,11 @@ impl Walker {
         self.tracker.finish_crossing();
     }
 
+    /// Whether they have reserved some conflict areas.
+    pub fn holds_a_crossing(&self) -> bool {
+        matches!(self.crossing.attempt(), Some(Attempt::ConflictAreas(it)) if it.is_reserved)
+    }
+
     /// Takes a new route from where they stand, and leaves their group. If there is none, nothing
     /// changes.
     pub fn reroute(&mut self, network: &Network, preference: WalkPreference) -> Option<Rerouted> {
