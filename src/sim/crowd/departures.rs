@@ -37,6 +37,11 @@ const SIGHT_CLEARANCE_M: f64 = 0.1;
 const WHEELS_SIGHT_M: f64 = 30.0;
 /// The least gap to one, and from a rider to anyone.
 const WHEELS_GAP_M: f64 = 0.3;
+/// Nobody steps out within this of a motor vehicle that is passing at more than a crawl.
+const PASSING_GAP_M: f64 = 1.5;
+const PASSING_MS: f64 = 2.5;
+/// Half of any bicycle's length is less than this.
+const MOTOR_VEHICLE_HALF_M: f64 = 1.5;
 /// One bears down on a place if it heads for it by more than this cosine.
 const BEARING_DOWN_COSINE: f64 = 0.7;
 /// It must then have room to stop, after reacting for this long.
@@ -135,6 +140,8 @@ fn is_clear_of(own: &Hull, other: &Hull) -> bool {
     let speed_ms = other.velocity.length();
     let stopping_m = if way.dot(other.velocity) < -BEARING_DOWN_COSINE * speed_ms {
         speed_ms * (REACTION_S + speed_ms / (2.0 * BRAKING_MS2))
+    } else if speed_ms > PASSING_MS && other.half_m().x > MOTOR_VEHICLE_HALF_M {
+        PASSING_GAP_M
     } else {
         0.0
     };
