@@ -18,7 +18,7 @@ use crate::sim::vehicles::PULLING_AWAY_MS;
 const AT_THE_KERB_M: f32 = 0.4;
 
 /// After this long without one, they look for a marked crossing.
-const GIVING_UP_S: f64 = 60.0;
+const GIVING_UP_S: f64 = 45.0;
 
 /// A walker is frightened by a vehicle that comes this close.
 const FRIGHT_M: f64 = 5.0;
