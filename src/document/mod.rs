@@ -79,6 +79,9 @@ pub struct Node {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Document {
     pub(crate) drive: DriveSide,
+    /// Whether drivers give way to the right, where equal streets meet with no sign.
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub(crate) has_priority_to_the_right: bool,
     /// A PROJ string for x and y, if the project is somewhere on Earth.
     pub(crate) crs: Option<String>,
     /// The credit that the source of the map is owed.

@@ -16,9 +16,11 @@ const MAX_CLOSE: usize = 16;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Regime {
-    /// Side roads give way.
+    /// Side roads give way, or equal streets to the right where the project has that rule.
     #[default]
     Priority,
+    /// Side roads stop, and then give way.
+    Stop,
     AllWayStop,
     Signal,
     MiniRoundabout,

@@ -42,12 +42,13 @@ pub use model::{
     Plan, Port, Purpose, RIDDEN_GREEN_S, RIDER_SLACK_M, Right, Role, Shape, Side, Stage, Stretch,
     Track, TrackId, WALK_S, WALKER_RADIUS_M, WALKER_SLACK_M, is_same_level,
 };
+pub use model::{EntryLane, RightOfWay};
 #[cfg(feature = "gui")]
 pub use model::{Group, Stream};
 pub use pedestrian::{Cut, Ground, POST_M, Ride, Spot, Stride, Walk, WalkPreference};
 #[cfg(feature = "gui")]
 pub use routing::Reached;
-pub use routing::{Directions, Route, Router, Search, TrackIndex, slope_share};
+pub use routing::{Directions, LaneSide, Route, Router, Search, TrackIndex, slope_share};
 
 use self::conflicts::SweptPaths;
 use self::model::{LinkedPiece, Numbering};

@@ -245,6 +245,7 @@ impl Simulation {
                 continue;
             };
             match intent {
+                Intent::Announce => traffic.announce(slot),
                 Intent::Approach => self
                     .requests
                     .approach(slot, clock, traffic, &mut self.signals),
@@ -360,6 +361,7 @@ impl Simulation {
         self.routing = Rerouting::new(network.clone());
         let routes = self.routing.choice();
         self.demand.carry_over(routes);
+        self.requests = Requests::default();
         self.signals.carry_over(&network);
         self.departures
             .carry_over(change, routes, &mut self.travellers);

@@ -22,9 +22,10 @@ use crate::geometry::Point;
 use crate::network::Network;
 use crate::terrain::Landform;
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "standard",
     "drive",
+    "priority_to_the_right",
     "land",
     "scenery",
     "strokes",
@@ -50,6 +51,7 @@ const CROSSING_REACH_M: f64 = 10.0;
 #[serde(default)]
 pub struct Script {
     drive: Option<DriveSide>,
+    priority_to_the_right: Option<bool>,
     /// Generated terrain.
     land: Option<Land>,
     standard: Option<Standard>,
@@ -282,6 +284,8 @@ impl Script {
             }
             drive => document.drive = drive.unwrap_or(document.drive),
         }
+        document.has_priority_to_the_right =
+            (self.priority_to_the_right).unwrap_or(document.has_priority_to_the_right);
         let areas = self.areas.iter().map(|it| Feature {
             cover: Cover::Square,
             outline: it.outline.clone(),

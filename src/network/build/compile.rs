@@ -24,7 +24,8 @@ impl Network {
     /// The same as [`Network::compile`], but it costs only what `document` has changed from this
     /// one's.
     pub fn recompile(&self, document: &Document) -> Self {
-        if self.source.drive != document.drive && self.pieces.len() > 0 {
+        let rules_of_the_road = |it: &Document| (it.drive, it.has_priority_to_the_right);
+        if rules_of_the_road(&self.source) != rules_of_the_road(document) && self.pieces.len() > 0 {
             return Self::compile(document);
         }
         let mut network = Self {
@@ -198,6 +199,7 @@ impl Builder<'_> {
                 .rules
                 .get(&id)
                 .map_or_else(|| self.plain_rules.clone(), |it| Arc::new(without_plan(it))),
+            has_priority_to_the_right: document.has_priority_to_the_right,
             arms: arms
                 .iter()
                 .map(|&arm| (arm, document.roads()[&arm.0].clone()))

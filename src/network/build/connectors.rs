@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::cross_section::DirectedLane;
 use super::junction_outline::Arm;
-use super::lane_assignment::{Exit, lane_pairs};
-use super::priority::Ranking;
+use super::lane_assignment::{Exit, lane_pairs, roundabout_lane_pairs};
+use super::priority::{Ranking, Turning};
 use crate::document::{DriveSide, LaneUse, Mode, Modes, Rules, Turns};
 use crate::geometry::{Pose, Vertex, blend, blend_steps, wrap_angle};
 use crate::network::model::{Draft, Knot, Line, RIDER_SLACK_M, Role, Side, Track};
@@ -94,8 +94,15 @@ pub fn connectors(arms: &[Arm], ranking: Ranking, drive: DriveSide) -> Vec<Track
         let ends = same[0].ends.map(|index| approaches.ends[index]);
         let [from, to] = ends.map(|end| end.arm_index);
         let modes = same.iter().fold(Modes::NONE, |all, it| all.or(it.modes));
+        let car_lanes = approaches.lanes_in(from, Modes::only(Mode::Car));
+        let turning = Turning {
+            from,
+            to,
+            lane: car_lanes.filter(|&lane| lane < same[0].ends[0]).count(),
+            towards_kerb_rad: approaches.towards_kerb_rad(from, to),
+        };
         let role = Role::Connector {
-            precedence: ranking.precedence(arms, [from, to], approaches.towards_kerb_rad(from, to)),
+            right_of_way: ranking.right_of_way(arms, turning),
             changes_lane: same[0].changes_lane,
         };
         connector(ends, modes, role, drive)
@@ -177,7 +184,12 @@ impl Approaches<'_> {
             }
         };
         let marks: Vec<Turns> = ins.iter().map(arrows).collect();
-        for (&to, pairs) in exit_arms.iter().zip(lane_pairs(&marks, &exits, self.drive)) {
+        let pairs = if self.arms.iter().any(|arm| arm.road.traits.roundabout) {
+            roundabout_lane_pairs(ins.len(), &exits)
+        } else {
+            lane_pairs(&marks, &exits, self.drive)
+        };
+        for (&to, pairs) in exit_arms.iter().zip(pairs) {
             for pair in pairs {
                 let Some(out) = self.lanes_out(to, modes).nth(pair.to) else {
                     continue;

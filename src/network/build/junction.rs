@@ -3,7 +3,7 @@
 use super::connectors::connectors;
 use super::cross_section::directed_lanes;
 use super::junction_outline::{Arm, shape};
-use super::priority::{Ranking, main_road};
+use super::priority::{Ranking, are_equal_streets, main_road};
 use super::walkways::walkways;
 use crate::document::{DriveSide, Regime, Sign};
 use crate::geometry::{Bounds, Path};
@@ -34,6 +34,7 @@ impl Site {
             }
             (Control::AllWayStop, _) | (_, Some(Sign::Stop)) => Duty::Stop,
             (_, Some(Sign::GiveWay)) => Duty::GiveWay,
+            _ if !is_main && self.rules.regime == Regime::Stop => Duty::Stop,
             _ if !is_main || self.rules.regime == Regime::MiniRoundabout => Duty::GiveWay,
             _ => Duty::None,
         }
@@ -63,16 +64,26 @@ impl Junction {
             rules,
             site.signals.as_ref().is_some_and(|it| it.is_walked),
         );
-        let mut tracks = connectors(&arms, Ranking { main, rules }, drive);
+        let ranking = Ranking {
+            rules,
+            main,
+            is_a_ring: control == Control::Roundabout && rules.regime != Regime::MiniRoundabout,
+            is_of_equals: site.has_priority_to_the_right
+                && main.is_some()
+                && are_equal_streets(&arms, rules),
+        };
+        let mut tracks = connectors(&arms, ranking, drive);
         tracks.extend(walkways.tracks);
 
         let mut mouths = vec![Mouth::default(); arms.len()];
         for (index, arm) in arms.iter().enumerate() {
-            let duty = site.duty(arm, control, main.is_none_or(|main| main.contains(&index)));
+            let is_main = ranking.is_of_equals || main.is_none_or(|main| main.contains(&index));
+            let duty = site.duty(arm, control, is_main);
             mouths[site.arms.partition_point(|other| other.0 < arm.id)] = Mouth {
                 trim_m: arm.trim_m,
                 zebra: walkways.zebras.contains(&index),
                 duty,
+                is_at_a_roundabout: ranking.is_a_ring,
             };
         }
         let reach = |arm: &Arm| {

@@ -54,6 +54,16 @@ pub fn lane_pairs(marks: &[Turns], exits: &[Exit], drive: DriveSide) -> Vec<Vec<
     exits.iter().zip(&sides).map(pairs).collect()
 }
 
+/// The same at a roundabout, where every lane leads on round the ring and off it, and nobody moves
+/// over who need not. Arrows there tell of the exit that one is bound for, and not of this junction.
+pub fn roundabout_lane_pairs(lanes: usize, exits: &[Exit]) -> Vec<Vec<Pair>> {
+    let lanes: Vec<usize> = (0..lanes).collect();
+    exits
+        .iter()
+        .map(|it| join(&lanes, it, Side::Kerb))
+        .collect()
+}
+
 /// The exit by which the road carries on, if there is one.
 fn through_exit(exits: &[Exit]) -> Option<usize> {
     let turn_rad = |index: usize| exits[index].towards_kerb_rad.abs();

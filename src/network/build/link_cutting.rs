@@ -9,7 +9,7 @@ use crate::document::IdMap;
 use crate::network::Network;
 use crate::network::conflicts::Contact;
 use crate::network::model::{
-    Conflict, Link, LinkId, LinkKind, Piece, PieceId, Relations, Role, Track, TrackId,
+    Conflict, Duty, Link, LinkId, LinkKind, Piece, PieceId, Relations, Role, Track, TrackId,
 };
 
 /// The least length of a storage link, as a range for a body's centre. It holds two cars: one that
@@ -17,7 +17,8 @@ use crate::network::model::{
 const MIN_STORAGE_M: f32 = 7.5;
 /// Walkers can wait almost anywhere.
 const MIN_WALKER_STORAGE_M: f32 = 0.1;
-/// Queues on a small roundabout would lock it, so they are kept outside.
+/// On a roundabout and just off it, shorter storage than this would fill with those who are only on
+/// their way to it. They reserve the whole way through instead.
 const MIN_ROUNDABOUT_STORAGE_M: f32 = 35.0;
 
 /// Walkers wait this far short of where a car could touch them, which is about the kerb.
@@ -236,7 +237,10 @@ impl Network {
 }
 
 fn min_storage_m(piece: &Piece, track: &Track) -> f32 {
-    let is_a_roundabout = piece.stretch().is_some_and(|it| it.road.traits.roundabout);
+    let is_a_roundabout = piece.stretch().is_some_and(|it| {
+        let [start, end] = track.ports.map(|port| it.mouths[port.end as usize]);
+        end.duty == Duty::None && (it.road.traits.roundabout || start.is_at_a_roundabout)
+    });
     match track.role {
         _ if track.is_walked() => MIN_WALKER_STORAGE_M,
         Role::Connector { .. } => f32::INFINITY,

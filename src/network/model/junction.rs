@@ -33,6 +33,7 @@ pub struct Mouth {
     pub trim_m: f64,
     pub zebra: bool,
     pub duty: Duty,
+    pub is_at_a_roundabout: bool,
 }
 
 /// One junction's part in a unit of signals.
@@ -55,6 +56,8 @@ pub struct Site {
     pub node: Node,
     /// Without their signal plan, so that retiming rebuilds nothing.
     pub rules: Arc<Rules>,
+    /// The project's rule for equal streets.
+    pub has_priority_to_the_right: bool,
     /// In order of id.
     pub arms: Vec<(ArmId, Arc<Road>)>,
     pub signals: Option<Box<Signals>>,

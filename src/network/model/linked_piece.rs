@@ -64,7 +64,7 @@ impl LinkedPiece {
 }
 
 /// A link's place among all those of one network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LinkIndex(u32);
 
 impl LinkIndex {

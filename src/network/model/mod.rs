@@ -10,6 +10,7 @@ mod line;
 mod link;
 mod linked_piece;
 mod piece;
+mod right_of_way;
 mod signal;
 mod signal_cycle;
 mod track;
@@ -23,6 +24,7 @@ pub use line::{CORNERING_MS2, Draft, EASING_MS2, Knot, Line};
 pub use link::{Conflict, Link, LinkId, LinkKind, Place};
 pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, Relations};
 pub use piece::{Piece, Shape, Stretch};
+pub use right_of_way::{EntryLane, RightOfWay};
 pub use signal::{
     Aspect, Bound, Group, GroupId, Plan, Purpose, RIDDEN_GREEN_S, Right, Stage, Stream, Vehicles,
     WALK_S,

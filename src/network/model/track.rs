@@ -2,6 +2,7 @@
 
 use super::junction::Duty;
 use super::line::Line;
+use super::right_of_way::RightOfWay;
 use crate::document::{ArmId, Direction, End, Mode, Modes, RoadId};
 use crate::geometry::{Point, Vertex};
 
@@ -53,8 +54,11 @@ impl Port {
 pub enum Role {
     /// A lane, pavement or verge, along the road or against it.
     Along(Direction),
-    /// A vehicle's way through a junction. Lower precedence goes first.
-    Connector { precedence: u8, changes_lane: bool },
+    /// A vehicle's way through a junction.
+    Connector {
+        right_of_way: RightOfWay,
+        changes_lane: bool,
+    },
     /// A walker's way round a junction's corner, or through a junction of paths.
     Walkway,
     /// A walker's way across a carriageway.
@@ -136,6 +140,17 @@ impl Track {
             Self::new(roles[0], modes, [from, to], path, f64::INFINITY),
             Self::new(roles[1], modes, [to, from], back, f64::INFINITY),
         ]
+    }
+
+    /// Whether it is a connector that moves over by a lane.
+    pub fn changes_lane(&self) -> bool {
+        matches!(
+            self.role,
+            Role::Connector {
+                changes_lane: true,
+                ..
+            }
+        )
     }
 
     pub fn is_walked(&self) -> bool {

@@ -6,6 +6,7 @@ mod graph;
 #[cfg(feature = "gui")]
 mod isochrone;
 mod landmarks;
+mod lane_keeping;
 mod long_vehicles;
 mod rider_effort;
 mod route;
@@ -17,6 +18,7 @@ pub use directions::Directions;
 pub use graph::TrackIndex;
 #[cfg(feature = "gui")]
 pub use isochrone::Reached;
+pub use lane_keeping::LaneSide;
 pub use rider_effort::slope_share;
 pub use route::Route;
 pub use router::{Router, Search};

@@ -1,177 +1,366 @@
-//! Gap acceptance: whether a driver takes their next passage now, and before whom.
+//! Gap acceptance: whether a driver goes now, and before whom.
+//!
+//! Gaps are timed where the two ways meet. A driver who gives way sets out so as to arrive there
+//! just as one vehicle is out of the way, if the next will not be until a critical gap later. So
+//! what is accepted is the headway between the two, whatever the junction's shape and the speeds.
 
+use smallvec::SmallVec;
+
+use super::headways::{Headways, RIDER_GAP_S};
 use crate::document::Mode;
-use crate::network::Role;
-use crate::sim::links::Leg;
-use crate::sim::reservations::{Applicant, ConflictStart, Order, Reservation, Rival, Slot};
-use crate::sim::vehicles::{MOST_SPACING_M, PULLING_AWAY_MS, Traffic, Vehicle};
-
-/// By precedence, the least time for which other traffic must still be short of a conflict. For
-/// precedences 1 to 4 these are the Highway Capacity Manual's critical gaps, less the 1 s that it
-/// takes to cover the conflict's near half.
-const CRITICAL_GAPS_S: [f64; 5] = [3.1, 3.1, 5.2, 5.5, 6.1];
-const ROUNDABOUT_CRITICAL_GAP_S: f64 = 3.0;
-
-/// The critical gap covers conflicts that lie within this distance of the stop line.
-const NEAR_CONFLICT_M: f64 = 12.0;
-/// A conflict that is further in is reached later, at no lower speed than this.
-const THROUGH_JUNCTION_MS: f64 = 2.0 * PULLING_AWAY_MS;
-
-/// After this long a driver takes their turn whatever is coming, and that traffic gives way.
-pub const PATIENCE_S: f64 = 25.0;
+use crate::network::RightOfWay;
+use crate::sim::clock::Clock;
+use crate::sim::links::{Leg, Stream};
+use crate::sim::reservations::{Meeting, Rival, Slot, Yield, encounters};
+use crate::sim::travellers::Refusal;
+use crate::sim::vehicles::{Traffic, Vehicle};
 
 /// A driver accepts a reservation that means being held up inside the junction for this long.
 const ACCEPTED_HOLD_S: f64 = 2.0;
 
-fn turns(passage: &[Leg]) -> bool {
-    passage.iter().any(|leg| leg.turns)
+/// A driver goes before one of the same rank who has reserved already, if that one is this far off.
+const UNTROUBLED_S: f64 = 1.0;
+/// One who has priority goes before one who has not, if that costs the other no more than this.
+const OWED_DELAY_S: f64 = 1.5;
+
+/// A driver who waits to turn sets out this much later than they could, so as not to have to brake
+/// again for the car that they let by.
+const ROLLING_START_S: f64 = 0.35;
+
+/// The first so many conflicts of an encounter tell when the other is out of the way. Any later ones
+/// are where the two go on in line.
+const TIMED_CONFLICTS: usize = 4;
+
+/// Traffic that is slower than this is crawling, and lets in a driver who has waited for so long.
+const CRAWLING_MS: f64 = 3.0;
+const LET_IN_AFTER_S: f64 = 6.0;
+
+/// One who waits for a gap too lets a driver of a lower rank go first after this long.
+pub const PATIENCE_S: f64 = 25.0;
+/// Where drivers all wait for one another, one of them goes after this long.
+const STALEMATE_S: f64 = 2.0;
+
+/// How a driver comes to the traffic that crosses their way.
+#[derive(Clone, Copy)]
+pub struct Attitude {
+    /// It stands for that of the movement, as a signal may have it.
+    pub right_of_way: RightOfWay,
+    /// They can no longer stop, and so give way to nobody.
+    pub is_committed: bool,
+    /// They will wait at this odometer reading, and look at all that lies beyond from there.
+    pub waiting_place_m: Option<f64>,
 }
 
-/// One driver's or rider's look at the traffic that crosses their next passage.
+/// The time at which another is out of the driver's way, from when the driver could be there, and
+/// the critical gap that they need before that other.
+struct Passing {
+    after_s: f64,
+    critical_gap_s: f64,
+}
+
+type Passings = SmallVec<[Passing; 16]>;
+
+/// One driver's or rider's look at the traffic that crosses their way.
 pub struct GapAcceptance<'a> {
     traffic: &'a Traffic,
+    clock: Clock,
     slot: Slot,
     vehicle: &'a Vehicle,
-    precedence: u8,
-    critical_gap_s: f64,
-    /// They have lost patience, or can no longer stop, and give way to nobody.
-    insists: bool,
-    /// It is a motor vehicle that turns, and there are riders whom it might cut up.
-    may_cut_up_riders: bool,
+    attitude: Attitude,
+    waited_s: f64,
 }
 
 impl<'a> GapAcceptance<'a> {
-    /// `precedence` is that of the passage that the vehicle asked for.
-    pub fn new(traffic: &'a Traffic, slot: Slot, precedence: u8, insists: bool) -> Self {
+    pub fn new(traffic: &'a Traffic, clock: Clock, slot: Slot, attitude: Attitude) -> Self {
         let vehicle = &traffic[slot];
-        let passage = vehicle.journey().passage();
-        let usual_gap_s = if passage.iter().any(|leg| leg.is_at_a_roundabout) {
-            ROUNDABOUT_CRITICAL_GAP_S
-        } else {
-            CRITICAL_GAPS_S[usize::from(precedence).min(CRITICAL_GAPS_S.len() - 1)]
-        };
         Self {
             traffic,
+            clock,
             slot,
             vehicle,
-            precedence,
-            critical_gap_s: vehicle.driver().caution * usual_gap_s,
-            insists,
-            may_cut_up_riders: vehicle.mode() == Mode::Car
-                && traffic.vehicles().has_riders()
-                && turns(passage),
+            attitude,
+            waited_s: vehicle.approach().refused_s(clock),
         }
     }
 
-    /// The passage's place among the reservations, if the driver accepts the gap and would not be
-    /// held up for long. `rivals` is then filled with the reservations that conflict with it.
-    pub fn accept(&self, rivals: &mut Vec<Rival>) -> Option<Order> {
-        let applicant = Applicant {
-            slot: self.slot,
-            is_long: self.vehicle.kind().is_long(),
-            passage: self.vehicle.journey().passage(),
+    /// Whether to take the next passage, and if so how long ago the gap opened. A driver looks only
+    /// now and then, and so counts as having gone up to `lateness_s` ago. `rivals` is filled with those
+    /// whom the passage conflicts with, and says whom it goes before.
+    pub fn at_the_line(&self, lateness_s: f64, rivals: &mut Vec<Rival>) -> Option<f64> {
+        self.find_rivals(self.vehicle.journey().passage(), rivals);
+        let mut passings = Passings::new();
+        for encounter in encounters(rivals) {
+            let is_passed = self.judge(encounter, &mut passings)?;
+            for rival in encounter {
+                rival.is_passed = is_passed;
+            }
+        }
+        let lateness_s = gap_opened_s(&mut passings, lateness_s)?;
+        if self.traffic.would_wait_in_a_circle(self.slot, rivals) {
+            for encounter in encounters(rivals) {
+                if encounter[0].is_passed && self.is_held_up_in(encounter) {
+                    return None;
+                }
+                for rival in encounter {
+                    rival.is_passed = false;
+                }
+            }
+        }
+        Some(lateness_s)
+    }
+
+    /// The same for a driver who has reserved a turn, and waits inside the junction. Those who have
+    /// reserved since then have gone before them, and those who are still to come will not.
+    pub fn at_the_waiting_place(&self, lateness_s: f64, rivals: &mut Vec<Rival>) -> Option<f64> {
+        let obligations = self.vehicle.obligations();
+        let motions = self.traffic.motions();
+        let holds_up = |duty: &Yield| {
+            duty.still_holds(motions)
+                && !self.is_stuck(duty.slot)
+                && self.wait_s(duty) > ACCEPTED_HOLD_S
         };
-        let gives_way_to = |other, start| !self.insists && self.gives_way_to(other, start);
-        if !self.traffic.find_rivals(applicant, rivals, gives_way_to) {
+        if (obligations.yields().iter().chain(obligations.leaders())).any(holds_up) {
             return None;
         }
-        let is_worth_passing = |it: &Rival| self.is_held_up_by(it) || self.is_let_by(it.slot());
-        if !rivals.iter().any(is_worth_passing) {
-            return Some(Order::LAST);
+        self.find_rivals(self.vehicle.journey().reserved_legs(), rivals);
+        let mut passings = Passings::new();
+        for encounter in encounters(rivals) {
+            let first = first_conflict(encounter);
+            let other = first.slot();
+            let Some(critical_gap_s) = self.critical_gap_s(first.own_stream, first.stream, other)
+            else {
+                continue;
+            };
+            let goes_first =
+                obligations.yields().iter().any(|it| it.slot == other) && !self.is_stuck(other);
+            let is_reserved = encounter.iter().any(Rival::binds);
+            if goes_first || !is_reserved && !self.is_let_in_by(other) {
+                passings.push(Passing {
+                    after_s: self.passing_s(encounter) + ROLLING_START_S,
+                    critical_gap_s: if goes_first {
+                        f64::INFINITY
+                    } else {
+                        critical_gap_s
+                    },
+                });
+            }
         }
-        let order = self.earliest_order(rivals).unwrap_or(Order::LAST);
-        let mut earlier = rivals.iter().filter(|it| it.order < order);
-        (self.insists || !earlier.any(|it| self.is_held_up_by(it))).then_some(order)
+        gap_opened_s(&mut passings, lateness_s)
     }
 
-    /// Whether to wait for a vehicle that is coming, and has no reservation yet.
-    fn gives_way_to(&self, slot: Slot, start: ConflictStart) -> bool {
-        let other = || &self.traffic[slot];
-        let has_priority =
-            || self.precedence > 0 && other().journey().precedence() < self.precedence;
-        // A driver who turns gives way to a rider of the same rank who goes straight on.
-        let would_be_cut_up = || {
-            self.may_cut_up_riders
-                && other().mode().is_rider()
-                && other().journey().precedence() == self.precedence
-                && !turns(other().journey().passage())
-                && self.traffic.time_to_s(slot, start.other_m)
-                    < self.traffic.time_to_s(self.slot, start.own_m) + self.critical_gap_s
+    /// Whether one who goes before a driver that waits to turn may be waiting for that driver, by way
+    /// of others. The driver then moves up as far as their reservation allows, which cannot lock.
+    fn is_stuck(&self, other: Slot) -> bool {
+        let lane = |it: &Vehicle| it.approach().waiting_place().map(|place| place.lane);
+        match self.traffic.vehicles().get(other) {
+            Some(it) => {
+                it.pace().standing_s().min(self.waited_s) > STALEMATE_S
+                    && lane(it) != lane(self.vehicle)
+            }
+            None => self.waited_s > PATIENCE_S,
+        }
+    }
+
+    fn find_rivals(&self, legs: &[Leg], rivals: &mut Vec<Rival>) {
+        let heeds = |own, stream, other| {
+            (self.critical_gap_s(own, stream, other).is_some()
+                || self.has_the_next_turn(own, other))
+                && self.is_coming(other)
         };
-        (has_priority() && !self.leaves_a_gap(slot, start) || would_be_cut_up())
-            && other().approach().is_free_to_go()
+        let applicant = self.traffic.applicant(self.slot, legs);
+        self.traffic.find_rivals(applicant, rivals, heeds);
     }
 
-    /// Whether another is at least the critical gap away from a conflict.
-    fn leaves_a_gap(&self, other: Slot, start: ConflictStart) -> bool {
-        let stop_line_m = self.vehicle.journey().stop_line_m();
-        let further_in_m = (start.own_m - stop_line_m - NEAR_CONFLICT_M).max(0.0);
-        let later_s = further_in_m / self.vehicle.speed_ms().max(THROUGH_JUNCTION_MS);
-        self.traffic.time_to_s(other, start.other_m) >= self.critical_gap_s + later_s
-    }
-
-    /// Whether going after a rival would mean standing in the junction for too long.
-    fn is_held_up_by(&self, rival: &Rival) -> bool {
-        let owed = &rival.owed;
-        let out_of_the_way_m = owed.clear_m.min(owed.hold_m - owed.follow_m);
-        self.traffic.time_to_s(owed.slot, out_of_the_way_m)
-            > self.traffic.time_to_s(self.slot, owed.hold_m) + ACCEPTED_HOLD_S
-    }
-
-    /// A rider who goes straight on is let by even by a driver who has reserved a turn already, if
-    /// that turn ranks no higher.
-    fn is_let_by(&self, other: Slot) -> bool {
-        let is_a_lesser_turn = |leg: &Leg| match leg.role {
-            Role::Connector { precedence, .. } => leg.turns && precedence >= self.precedence,
-            _ => false,
+    /// Whether the driver goes first in an encounter. `None` if they must not go at all.
+    fn judge(&self, encounter: &[Rival], passings: &mut Passings) -> Option<bool> {
+        let first = first_conflict(encounter);
+        let other = first.slot();
+        if (self.attitude.waiting_place_m).is_some_and(|it| first.owed.hold_m >= it) {
+            return Some(false);
+        }
+        let is_reserved = encounter.iter().any(Rival::binds);
+        if !is_reserved && self.has_the_next_turn(first.own_stream, other) {
+            return None;
+        }
+        let may_pass = self.may_pass(encounter);
+        let Some(critical_gap_s) = self.critical_gap_s(first.own_stream, first.stream, other)
+        else {
+            let is_passed = is_reserved && may_pass && self.would_rather_pass(first);
+            return (is_passed || !is_reserved || !self.is_held_up_in(encounter))
+                .then_some(is_passed);
         };
-        self.vehicle.mode().is_rider()
-            && !turns(self.vehicle.journey().passage())
+        let after_s = self.passing_s(encounter);
+        if after_s > 0.0 && (!may_pass || after_s.is_infinite() && !self.is_let_in_by(other)) {
+            return None;
+        }
+        if !self.is_let_in_by(other) {
+            passings.push(Passing {
+                after_s,
+                critical_gap_s,
+            });
+        }
+        Some(after_s > 0.0)
+    }
+
+    /// The stream of one of the driver's legs, under the rule that holds for them now.
+    fn ruled(&self, own: Stream) -> Stream {
+        let planned = self.vehicle.journey().stream().right_of_way;
+        if own.right_of_way == planned && self.vehicle.approach().waiting_place().is_none() {
+            own.with(self.attitude.right_of_way)
+        } else {
+            own
+        }
+    }
+
+    /// The gap that the driver needs before another, if they give way to them.
+    fn critical_gap_s(&self, own: Stream, stream: Stream, other: Slot) -> Option<f64> {
+        let own = self.ruled(own);
+        let other = || self.traffic.vehicles().get(other);
+        let caution = self.vehicle.driver().caution;
+        if self.attitude.is_committed {
+            None
+        } else if own.gives_way_to(stream) && other().is_some() {
+            Some(Headways::of(own.right_of_way)?.critical_gap_s(self.waited_s, caution))
+        } else {
+            let is_cut_up = self.vehicle.mode() == Mode::Car
+                && cuts_up(own, stream)
+                && other().is_some_and(|it| it.mode().is_rider());
+            is_cut_up.then_some(caution * RIDER_GAP_S)
+        }
+    }
+
+    /// At an all-way stop: whether another came first, and is ready to go.
+    fn has_the_next_turn(&self, own: Stream, other: Slot) -> bool {
+        own.right_of_way == RightOfWay::AllWayStop
             && self.traffic.vehicles().get(other).is_some_and(|it| {
-                it.mode() == Mode::Car
-                    && it.pace().standing_s() < PATIENCE_S
-                    && it.journey().reserved_legs().iter().any(is_a_lesser_turn)
+                it.approach().refusal() == Some(Refusal::Gap)
+                    && it.approach().refused_s(self.clock) > self.waited_s
+                    && self.waited_s < PATIENCE_S
             })
     }
 
-    /// Whether a rival can be asked to wait, and is so far off that they will not be troubled.
-    fn may_go_before(&self, rival: &Rival) -> bool {
-        let other = rival.slot();
-        self.traffic.can_stop(other, rival.owing.hold_m)
-            && (self.is_let_by(other)
-                || self.leaves_a_gap(other, rival.conflict_start())
-                    && !(self.may_cut_up_riders && self.traffic[other].mode().is_rider()))
-    }
-
-    /// Whether another who has reserved a leg of the passage itself can be asked to wait before it.
-    fn may_go_before_on(&self, leg: &Leg, other: &Reservation) -> bool {
-        let their_from_m = other.track_start_m + leg.from_m - leg.track_start_m;
-        other.takes_up_room == leg.is_storage()
-            && self
-                .traffic
-                .can_stop(other.slot, their_from_m - MOST_SPACING_M / 2.0)
-    }
-
-    /// A place before the reservations that may be passed, and after all others. A long vehicle
-    /// passes none.
-    fn earliest_order(&self, rivals: &[Rival]) -> Option<Order> {
-        if self.vehicle.kind().is_long() {
-            return None;
+    /// Whether a vehicle that has announced a passage is to be reckoned with, or is kept from it by
+    /// whatever holds the first in its lane.
+    fn is_coming(&self, other: Slot) -> bool {
+        let first = self.traffic.first_in_lane(other);
+        let waited_s = first.approach().refused_s(self.clock);
+        match first.approach().refusal() {
+            None => true,
+            Some(Refusal::Signal | Refusal::StopSign | Refusal::Room) => false,
+            // They may be waiting for this very driver to clear the junction.
+            Some(Refusal::Gap) if self.vehicle.approach().waiting_place().is_some() => false,
+            Some(Refusal::Gap) => match first.journey().stream().right_of_way {
+                RightOfWay::RoundaboutEntry(_) => false,
+                RightOfWay::ToTheRight | RightOfWay::MiniRoundabout => {
+                    self.waited_s < STALEMATE_S.max(waited_s)
+                }
+                _ => self.waited_s < PATIENCE_S,
+            },
         }
-        let journey = self.vehicle.journey();
-        let reservations = self.traffic.reservations();
-        let crossing = rivals.iter().map(|it| (it.order, self.may_go_before(it)));
-        let in_line = journey.passage().iter().flat_map(|leg| {
-            let others = reservations.on(leg.index).iter();
-            others.map(move |it| (it.order, self.may_go_before_on(leg, it)))
-        });
-        // It stays after its own last reservation, and after those who left its storage before it.
-        let own_storage = reservations.on(journey.storage().index).iter();
-        let before = own_storage.filter(|it| it.slot == self.slot || !it.takes_up_room);
-        Order::earliest(
-            crossing
-                .chain(in_line)
-                .chain(before.map(|it| (it.order, false))),
-        )
     }
+
+    /// A queue that crawls lets a driver in, who has waited for a while. One who is waiting for a
+    /// gap themselves takes longer to. A roundabout that let everyone in would fill and stand.
+    fn is_let_in_by(&self, other: Slot) -> bool {
+        let other = &self.traffic[other];
+        let after_s = match other.approach().refusal() {
+            Some(Refusal::Gap) => PATIENCE_S,
+            _ => LET_IN_AFTER_S,
+        };
+        !matches!(self.attitude.right_of_way, RightOfWay::RoundaboutEntry(_))
+            && self.waited_s > after_s
+            && other.speed_ms() < CRAWLING_MS
+    }
+
+    /// How long the driver would have to wait, if they owed a duty. It is negative if the other is
+    /// out of the way with time to spare.
+    fn wait_s(&self, duty: &Yield) -> f64 {
+        self.traffic.wait_s(self.slot, duty)
+    }
+
+    /// When the other is out of the way, from when the driver could be there.
+    fn passing_s(&self, encounter: &[Rival]) -> f64 {
+        let conflicts = encounter.iter().filter(|it| !is_in_line(it));
+        let waits_s = conflicts
+            .take(TIMED_CONFLICTS)
+            .map(|it| self.wait_s(&it.owed));
+        waits_s.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether the other could still be asked to wait.
+    fn may_pass(&self, encounter: &[Rival]) -> bool {
+        let binding = encounter.iter().filter(|it| it.binds());
+        let hold_m = binding.map(|it| it.owing.hold_m).reduce(f64::min);
+        hold_m.is_none_or(|it| self.traffic.can_stop(encounter[0].slot(), it))
+    }
+
+    /// For one who has reserved already, and to whom the driver does not give way.
+    fn would_rather_pass(&self, first: &Rival) -> bool {
+        let other = &self.traffic[first.slot()];
+        let own = self.ruled(first.own_stream);
+        // A rider who goes straight on is let by even by a driver who has reserved a turn.
+        let is_let_by = self.vehicle.mode().is_rider()
+            && other.mode() == Mode::Car
+            && cuts_up(first.stream, own)
+            && other.pace().standing_s() < PATIENCE_S;
+        let accepted_s = if first.stream.gives_way_to(own) {
+            OWED_DELAY_S
+        } else {
+            -UNTROUBLED_S
+        };
+        is_let_by
+            || other.approach().waiting_place().is_some()
+            || self.wait_s(&first.owed) > 0.0
+                && self.traffic.wait_s(first.slot(), &first.owing) <= accepted_s
+    }
+
+    /// Whether going after the other would mean standing in the junction for too long, at a place
+    /// where that is in someone's way.
+    fn is_held_up_in(&self, encounter: &[Rival]) -> bool {
+        let first = first_conflict(encounter);
+        let own = self.ruled(first.own_stream);
+        let may_stand = match self.traffic.vehicles().get(first.slot()) {
+            _ if own.right_of_way == RightOfWay::Circulating => true,
+            None => own.precedence() == 0 && own.turns(),
+            Some(other) => {
+                self.attitude.waiting_place_m.is_some()
+                    && other.approach().waiting_place().is_some()
+            }
+        };
+        let ends = [first, &encounter[encounter.len() - 1]];
+        !self.attitude.is_committed
+            && !may_stand
+            && ends
+                .iter()
+                .any(|it| self.wait_s(&it.owed) > ACCEPTED_HOLD_S)
+    }
+}
+
+fn is_in_line(rival: &Rival) -> bool {
+    matches!(rival.meeting, Meeting::InLine(_))
+}
+
+/// The one whose streams say who gives way.
+fn first_conflict(encounter: &[Rival]) -> &Rival {
+    let mut conflicts = encounter.iter().filter(|it| !is_in_line(it));
+    conflicts.next().unwrap_or(&encounter[0])
+}
+
+/// Whether a driver's turn would cut up a rider who goes straight on, and ranks no lower.
+fn cuts_up(driver: Stream, rider: Stream) -> bool {
+    driver.turns()
+        && driver.right_of_way != RightOfWay::Circulating
+        && !rider.turns()
+        && rider.precedence() <= driver.precedence()
+        && !rider.gives_way_to(driver)
+}
+
+/// How long ago, up to `lateness_s`, a gap opened that is long enough. `None` if none has.
+fn gap_opened_s(passings: &mut [Passing], lateness_s: f64) -> Option<f64> {
+    passings.sort_unstable_by(|a, b| a.after_s.total_cmp(&b.after_s));
+    let start_s = passings.iter().fold(-lateness_s, |start_s, it| {
+        let is_too_soon = start_s < it.after_s && it.after_s <= start_s + it.critical_gap_s;
+        if is_too_soon { it.after_s } else { start_s }
+    });
+    (start_s <= 0.0).then_some(-start_s)
 }

@@ -4,12 +4,17 @@
 //! and red lights, wait for a gap in traffic that has priority, and do not go if that would mean
 //! standing in the junction.
 
+mod all_way_stop;
 pub mod deadlock;
+mod follow_up;
 mod gap_acceptance;
+mod headways;
 mod requests;
 mod signals;
+mod stop_sign;
 #[cfg(test)]
 mod tests;
+mod waiting_place;
 
 pub use requests::Requests;
 #[cfg(test)]

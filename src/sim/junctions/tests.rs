@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use super::gap_acceptance::GapAcceptance;
+use super::gap_acceptance::{Attitude, GapAcceptance};
 use super::*;
 use crate::document::{Mode, Riding};
 use crate::network::{Kind, Network};
 use crate::sim::clock::Clock;
-use crate::sim::reservations::{Order, Slot};
+use crate::sim::reservations::Slot;
 use crate::sim::routing::RouteChoice;
 use crate::sim::travellers::{DriverParameters, Progress, Refusal, TravellerId};
 use crate::sim::vehicles::{Launch, Traffic};
@@ -70,9 +70,14 @@ impl Crossroads {
         slot
     }
 
-    fn accept(&self, slot: Slot, insists: bool) -> Option<Order> {
-        let precedence = self.traffic[slot].journey().precedence();
-        GapAcceptance::new(&self.traffic, slot, precedence, insists).accept(&mut Vec::new())
+    fn accepts(&self, slot: Slot) -> bool {
+        let attitude = Attitude {
+            right_of_way: self.traffic[slot].journey().stream().right_of_way,
+            is_committed: false,
+            waiting_place_m: None,
+        };
+        let look = GapAcceptance::new(&self.traffic, Clock::new(0.1), slot, attitude);
+        look.at_the_line(0.0, &mut Vec::new()).is_some()
     }
 
     /// Has some vehicles ask for their passages, in one step.
@@ -94,39 +99,34 @@ impl Crossroads {
 /// A car whose centre is this far from the middle of the junction is about at its stop line.
 const STOP_LINE_M: f64 = 13.0;
 
+/// About what drivers choose on the street, so that they keep it.
+const MAIN_ROAD_MS: f64 = 12.0;
+
 fn network() -> Arc<Network> {
     Arc::new(Network::compile(&crossroads()))
 }
 
-/// The shortest lag, to a tenth of a second, that a side-road driver accepts. All longer ones must
-/// be accepted too.
-fn critical_lag_s(network: &Arc<Network>, to: [f64; 2], speed_ms: f64, caution: f64) -> f64 {
-    let accepts = |lag_s: f64| {
+/// The headway between the last main-road car that a side-road driver lets by and the first that
+/// they go before, to a tenth of a second. They must wait for all between.
+fn critical_gap_s(network: &Arc<Network>, to: [f64; 2], speed_ms: f64, caution: f64) -> f64 {
+    let waits = |tenths: &u32| {
         let mut junction = Crossroads::new(network);
         let minor = junction.add([LANE_M, -STOP_LINE_M], to, 0.0, caution);
-        junction.add_on_the_main_road(lag_s, speed_ms);
-        junction.accept(minor, false).is_some()
+        junction.add_on_the_main_road(f64::from(*tenths) / 10.0, speed_ms);
+        !junction.accepts(minor)
     };
-    let lags_s = (30..120).map(|tenths| f64::from(tenths) / 10.0);
-    let mut from_the_first = lags_s.skip_while(|&lag_s| !accepts(lag_s));
-    let first_s = from_the_first.next().unwrap();
-    assert!(from_the_first.all(accepts));
-    first_s
+    let waited_for: Vec<u32> = (20..130).filter(waits).collect();
+    assert!(waited_for.windows(2).all(|it| it[1] == it[0] + 1) && waited_for[0] > 20);
+    waited_for.len() as f64 / 10.0
 }
 
 #[test]
 fn side_road_drivers_need_about_the_critical_gaps_of_the_highway_capacity_manual() {
     let network = network();
-    // The manual's base values for a two-lane main road. It times a gap at a point and we at the
-    // near edge of the conflict, for which the model allows a second. So they agree to that second.
+    // The manual's base values for a two-lane main road.
     for (to, manual_s) in [(EAST, 6.2), (NORTH, 6.5), (WEST, 7.1)] {
-        for speed_ms in [6.0, 8.0, 11.0] {
-            let lag_s = critical_lag_s(&network, to, speed_ms, 1.0);
-            assert!(
-                (lag_s - manual_s).abs() <= 1.0,
-                "to {to:?} at {speed_ms} m/s: {lag_s} s"
-            );
-        }
+        let gap_s = critical_gap_s(&network, to, MAIN_ROAD_MS, 1.0);
+        assert!((gap_s - manual_s).abs() <= 1.0, "to {to:?}: {gap_s} s");
     }
 }
 
@@ -134,7 +134,7 @@ fn side_road_drivers_need_about_the_critical_gaps_of_the_highway_capacity_manual
 fn a_more_cautious_driver_needs_a_longer_gap_in_proportion() {
     let network = network();
     let [bold_s, usual_s, wary_s] =
-        [0.8, 1.0, 1.2].map(|it| critical_lag_s(&network, NORTH, 10.0, it));
+        [0.8, 1.0, 1.2].map(|it| critical_gap_s(&network, NORTH, MAIN_ROAD_MS, it));
     assert!(bold_s < usual_s && usual_s < wary_s);
     assert!((bold_s.midpoint(wary_s) - usual_s).abs() < 0.11);
 }
@@ -144,10 +144,9 @@ fn the_main_road_does_not_wait_for_a_side_road_driver_who_is_about_to_ask() {
     let mut junction = Crossroads::new(&network());
     let minor = junction.add_on_the_side_road(NORTH);
     junction.traffic.announce(minor);
-    let major = junction.add_on_the_main_road(3.0, 10.0);
-    assert_eq!(junction.accept(major, false), Some(Order::LAST));
-    assert_eq!(junction.accept(minor, false), None);
-    assert!(junction.accept(minor, true).is_some());
+    let major = junction.add_on_the_main_road(5.0, 10.0);
+    assert!(junction.accepts(major));
+    assert!(!junction.accepts(minor));
 }
 
 #[test]
@@ -160,12 +159,9 @@ fn nobody_gives_way_to_a_vehicle_that_cannot_go() {
     ] {
         let mut junction = Crossroads::new(&network());
         let minor = junction.add_on_the_side_road(NORTH);
-        let major = junction.add_on_the_main_road(3.0, 6.0);
-        junction.traffic.approach_mut(major).hold(refusal, 1.0);
-        assert_eq!(
-            junction.accept(minor, false).is_some(),
-            refusal != Refusal::Gap
-        );
+        let major = junction.add_on_the_main_road(7.0, 6.0);
+        junction.traffic.approach_mut(major).hold(refusal);
+        assert_eq!(junction.accepts(minor), refusal != Refusal::Gap);
     }
 }
 
@@ -175,15 +171,15 @@ fn a_right_turn_does_not_wait_for_the_far_lane() {
     let minor = junction.add_on_the_side_road(EAST);
     let major = junction.add([30.0, LANE_M], WEST, 10.0, 1.0);
     junction.traffic.announce(major);
-    assert_eq!(junction.accept(minor, false), Some(Order::LAST));
+    assert!(junction.accepts(minor));
 }
 
 #[test]
 fn a_driver_goes_before_a_reservation_that_is_far_off_and_its_holder_then_yields() {
     let mut junction = Crossroads::new(&network());
     let minor = junction.add_on_the_side_road(NORTH);
-    let major = junction.add_on_the_main_road(12.0, 10.0);
-    junction.traffic.reserve_passage(major, Order::LAST, &[]);
+    let major = junction.add_on_the_main_road(15.0, 10.0);
+    junction.traffic.reserve_passage(major, &[]);
     junction.ask(&[minor]);
     let yields = |slot: Slot| junction.traffic[slot].obligations().yields();
     assert!(junction.has_reserved(minor) && yields(minor).is_empty());
@@ -194,8 +190,8 @@ fn a_driver_goes_before_a_reservation_that_is_far_off_and_its_holder_then_yields
 fn a_driver_waits_at_the_line_and_not_in_the_junction_for_a_slow_reservation() {
     let mut junction = Crossroads::new(&network());
     let minor = junction.add_on_the_side_road(NORTH);
-    let major = junction.add_on_the_main_road(5.5, 3.0);
-    junction.traffic.reserve_passage(major, Order::LAST, &[]);
+    let major = junction.add_on_the_main_road(12.0, 3.0);
+    junction.traffic.reserve_passage(major, &[]);
     junction.ask(&[minor]);
     assert!(!junction.has_reserved(minor));
     assert_eq!(

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::leg::{ConflictRange, Leg};
+use super::stream::Stream;
 use crate::document::{Mode, Riding};
 use crate::network::{
-    Conflict, Control, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, Role, Track, TrackId,
+    Conflict, Duty, Kind, LinkId, LinkIndex, LinkKind, Network, RightOfWay, Role, Track, TrackId,
 };
 use crate::sim::pool::Pool;
 
@@ -20,11 +21,14 @@ const SAMPLE_M: f64 = 3.0;
 /// So many samples lie at and beyond a link's end, for interpolating up to it.
 const END_SAMPLES: u32 = 3;
 
-/// A connector that changes direction by more than this is a turn.
-const TURNING_RAD: f64 = 0.6;
-
 /// No driver goes this many times as fast as the limit, so a bend that allows it slows nobody.
 const TOP_LIMIT_SHARE: f64 = 1.1;
+
+/// In a slow turn drivers accept more sideways acceleration than in a bend: AASHTO's side friction
+/// is 0.35 at 20 km/h, and 0.27 at 32. That makes a turn faster by this share, which fades away
+/// between these speeds.
+const SLOW_TURN_GAIN: f64 = 0.14;
+const SLOW_TURNS_MS: Range<f64> = 5.0..8.9;
 
 /// A new list of legs has room for this many, which few journeys outgrow.
 const USUAL_LEGS: usize = 32;
@@ -33,11 +37,19 @@ const USUAL_LEGS: usize = 32;
 pub struct LinkConflict {
     pub other: LinkIndex,
     pub conflict: Conflict,
-    /// Whether it is with lorries and buses on the other link, or with everyone else. Only a long
-    /// vehicle has conflicts of the first sort.
-    pub is_with_long: bool,
-    /// It is a walker's, with a cycle track that runs along their way. No reservation covers it.
-    pub is_alongside: bool,
+    pub relation: Relation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    /// With bodies of the usual size on the other link.
+    Touches,
+    /// With lorries and buses there. Only a long vehicle has such conflicts.
+    WithLong,
+    /// A walker's, with a cycle track that runs along their way. No reservation covers it.
+    Alongside,
+    /// With a lane of a roundabout's ring that an entering driver gives way to, and does not cross.
+    Watched,
 }
 
 pub struct LinkCache {
@@ -135,6 +147,14 @@ impl LinkCache {
             (Role::Crossing(duty), _) => duty,
             _ => Duty::None,
         };
+        let is_on_a_ring =
+            (network.piece_of(id).stretch()).is_some_and(|it| it.road.traits.roundabout);
+        let between_junctions = if is_on_a_ring {
+            Stream::round_a_ring(track, network.drive())
+        } else {
+            Stream::FREE
+        };
+        let stream = Stream::of(track, network.drive()).unwrap_or(between_junctions);
         for (place, (link_id, link)) in network.links_along(id).enumerate() {
             let span_m = match &swept_path {
                 Some(swept_path) => swept_path.spans_m[place].map(f64::from),
@@ -145,7 +165,10 @@ impl LinkCache {
                 (LinkKind::ConflictArea, None) => [network.conflicts(link_id), &[]],
                 (LinkKind::ConflictArea, Some(swept)) => [&swept.conflicts[0], &swept.conflicts[1]],
             };
-            let conflicts = self.copy_conflicts(track, mode, span_m, lists);
+            let mut conflicts = self.copy_conflicts(track, mode, span_m, lists);
+            if let RightOfWay::RoundaboutEntry(_) = stream.right_of_way {
+                self.watch_the_ring(link_id, &mut conflicts);
+            }
             let (entry_ms, bends) = self.sample_bends(track, mode, span_m);
             let [from_m, to_m] = span_m;
             self.legs.push(Leg {
@@ -160,12 +183,10 @@ impl LinkCache {
                 shortfall_m: (link.end_m() - to_m) as f32,
                 duty,
                 signal_unit: junction.and_then(|it| Some(it.site.signals.as_ref()?.unit)),
-                is_at_a_roundabout: junction.is_some_and(|it| it.control == Control::Roundabout),
+                stream,
                 is_a_zebra: matches!(track.role, Role::Crossing(_))
                     && junction.is_some_and(|it| it.mouth(arm).zebra),
                 has_neighbours: mode == Mode::Car && network.lanes_abreast(id).next().is_some(),
-                turns: matches!(track.role, Role::Connector { .. })
-                    && track.path.turn_rad().abs() > TURNING_RAD,
                 room_m: track.room_left_m.abs(),
                 has_a_kerb: track.has_a_kerb,
                 grade: track.line_for(mode).grade() as f32,
@@ -192,21 +213,28 @@ impl LinkCache {
     ) -> ConflictRange {
         let network = &*self.network;
         let first = self.conflicts.len() as u32;
-        for (conflicts, is_with_long) in lists.into_iter().zip([false, true]) {
+        for (conflicts, relation) in lists
+            .into_iter()
+            .zip([Relation::Touches, Relation::WithLong])
+        {
             let here = conflicts.iter().filter(|it| {
                 it.own_span_m()[0] <= to_m
                     && it.own_span_m()[1] >= from_m
                     && !track.runs_beside(|| network.track_of(it.other), it.own_span_m())
             });
             self.conflicts.extend(here.map(|&conflict| {
+                let is_alongside = mode == Mode::Walk
+                    && network
+                        .track_of(conflict.other)
+                        .runs_beside(|| track, conflict.other_span_m());
                 LinkConflict {
                     other: network.numbering().of(conflict.other),
                     conflict,
-                    is_with_long,
-                    is_alongside: mode == Mode::Walk
-                        && network
-                            .track_of(conflict.other)
-                            .runs_beside(|| track, conflict.other_span_m()),
+                    relation: if is_alongside {
+                        Relation::Alongside
+                    } else {
+                        relation
+                    },
                 }
             }));
         }
@@ -214,6 +242,43 @@ impl LinkCache {
             first,
             end: self.conflicts.len() as u32,
         }
+    }
+
+    /// Adds to the latest conflicts, which are those of a connector into a roundabout, the ones that
+    /// its neighbours have with the other lanes of the ring.
+    fn watch_the_ring(&mut self, entry: LinkId, range: &mut ConflictRange) {
+        let network = &*self.network;
+        let arm = network.track_of(entry).ports[0].arm();
+        let piece = network.piece_of(entry.track());
+        let goes_on_round = |track: &Track| {
+            let onward = network.piece(track.ports[1].road.into());
+            matches!(
+                track.role,
+                Role::Connector {
+                    right_of_way: RightOfWay::Circulating,
+                    ..
+                }
+            ) && onward
+                .and_then(|it| it.stretch())
+                .is_some_and(|it| it.road.traits.roundabout)
+        };
+        let neighbours = network.links_on(piece.id).filter(|&(link, _)| {
+            let track = network.track_of(link);
+            !track.is_walked() && track.ports[0].arm() == arm
+        });
+        for &conflict in neighbours.flat_map(|(link, _)| network.conflicts(link)) {
+            let other = network.numbering().of(conflict.other);
+            let mut known = self.conflicts[range.first as usize..].iter();
+            if goes_on_round(network.track_of(conflict.other)) && known.all(|it| it.other != other)
+            {
+                self.conflicts.push(LinkConflict {
+                    other,
+                    conflict,
+                    relation: Relation::Watched,
+                });
+            }
+        }
+        range.end = self.conflicts.len() as u32;
     }
 
     /// The speed that the bends allow at the start of a span, and where the samples along it begin
@@ -228,7 +293,12 @@ impl LinkCache {
             return (f32::INFINITY, None);
         }
         let line = track.line_for(mode);
-        let least_ms = line.least_speed_ms([from_m, to_m]);
+        let is_a_driven_turn = mode == Mode::Car && matches!(track.role, Role::Connector { .. });
+        let least_speed_ms = |span_m| match line.least_speed_ms(span_m) {
+            bend_ms if is_a_driven_turn => turning_ms(bend_ms),
+            bend_ms => bend_ms,
+        };
+        let least_ms = least_speed_ms([from_m, to_m]);
         let slows_anyone = least_ms < TOP_LIMIT_SHARE * f64::from(track.limit_ms);
         if !slows_anyone || to_m - from_m <= SHORTEST_SAMPLED_M {
             return (least_ms as f32, None);
@@ -236,9 +306,15 @@ impl LinkCache {
         let first = self.bends_ms.len();
         for sample in 0..((to_m - from_m) / SAMPLE_M) as u32 + END_SAMPLES {
             let at_m = from_m + SAMPLE_M * f64::from(sample);
-            let speed_ms = line.least_speed_ms([at_m - SAMPLE_M / 2.0, at_m]);
+            let speed_ms = least_speed_ms([at_m - SAMPLE_M / 2.0, at_m]);
             self.bends_ms.push(speed_ms as f32);
         }
         (self.bends_ms[first], Some(first as u32))
     }
+}
+
+/// The speed through a junction, on a curve that would be taken at `bend_ms` on the open road.
+fn turning_ms(bend_ms: f64) -> f64 {
+    let slowness = (SLOW_TURNS_MS.end - bend_ms) / (SLOW_TURNS_MS.end - SLOW_TURNS_MS.start);
+    bend_ms * (1.0 + SLOW_TURN_GAIN * slowness.clamp(0.0, 1.0))
 }

@@ -8,9 +8,10 @@ use std::ops::RangeInclusive;
 
 use super::cache::LinkCache;
 use super::leg::Leg;
+use super::stream::Stream;
 use crate::document::Mode;
 use crate::geometry::Vertex;
-use crate::network::{EASING_MS2, LinkKind, Network, Place, Role, Route, TrackId};
+use crate::network::{EASING_MS2, LinkKind, Network, Place, RightOfWay, Role, Route, TrackId};
 use crate::sim::travellers::DriverParameters;
 
 /// Legs are laid out this far beyond the stop line, and as much further as it takes to slow down.
@@ -34,8 +35,8 @@ pub struct Journey {
     current: usize,
     last_reserved: usize,
     passage_end: usize,
-    /// The greatest precedence of any connector in the next passage. 0 gives way to nobody.
-    precedence: u8,
+    /// That with which the next passage enters a roundabout, or else its first that gives way.
+    stream: Stream,
     /// Infinite until the legs reach the goal.
     goal_m: f64,
     parks: bool,
@@ -60,7 +61,7 @@ impl Journey {
             current: 0,
             last_reserved: 0,
             passage_end: 0,
-            precedence: 0,
+            stream: Stream::FREE,
             goal_m: f64::INFINITY,
             parks: true,
             leg: links.leg(origin.link, driver.kind),
@@ -168,6 +169,7 @@ impl Journey {
         let wanted = legs
             .iter()
             .filter(|leg| is_wanted(leg) && (!is_last || leg.link <= goal.link));
+        let known = self.legs.len();
         self.legs.extend(wanted.map(|leg| {
             Leg {
                 route_index: route_index as u32,
@@ -176,6 +178,7 @@ impl Journey {
                     .starting_at(track_start_m)
             }
         }));
+        (known..self.legs.len()).for_each(|index| self.join_stream(index));
         if is_last {
             self.goal_m = (track_start_m + goal.at_m).min(self.last_laid().to_m);
             self.parks =
@@ -215,11 +218,37 @@ impl Journey {
         }
         self.leg = self.legs[self.current];
         self.passage_end = *self.passage_from(self.last_reserved + 1).end();
-        let precedences = self.passage().iter().map(|leg| match leg.role {
-            Role::Connector { precedence, .. } => precedence,
-            _ => 0,
-        });
-        self.precedence = precedences.max().unwrap_or(0);
+        let streams = || self.passage().iter().map(|leg| leg.stream);
+        let stream = streams().find(|it| matches!(it.right_of_way, RightOfWay::RoundaboutEntry(_)));
+        self.stream =
+            (stream.or_else(|| streams().find(|it| it.precedence() > 0))).unwrap_or(Stream::FREE);
+    }
+
+    /// Gives a new conflict area its stream. Close junctions are one to a driver, who stays a minor
+    /// stream until the next storage or a roundabout's ring, and is one from the stop line on.
+    fn join_stream(&mut self, index: usize) {
+        let (earlier, [leg, ..]) = self.legs.split_at_mut(index) else {
+            return;
+        };
+        let is_a_connector = |leg: &Leg| matches!(leg.role, Role::Connector { .. });
+        let from = earlier
+            .iter()
+            .rposition(Leg::is_storage)
+            .map_or(0, |it| it + 1);
+        let earlier = &mut earlier[from..];
+        match earlier.last().map(|it| it.stream) {
+            _ if leg.is_storage() => {}
+            _ if is_a_connector(leg) && !earlier.iter().any(is_a_connector) => {
+                earlier.iter_mut().for_each(|it| it.stream = leg.stream);
+            }
+            _ if leg.stream.right_of_way == RightOfWay::Circulating => {}
+            Some(before)
+                if !is_a_connector(leg) || before.precedence() > leg.stream.precedence() =>
+            {
+                leg.stream = before;
+            }
+            _ => {}
+        }
     }
 
     pub fn odometer_m(&self) -> f64 {
@@ -302,9 +331,20 @@ impl Journey {
         first..=storage.unwrap_or(self.legs.len() - 1)
     }
 
-    /// The rank of the next passage. A lower one has priority, and 0 gives way to nobody.
-    pub fn precedence(&self) -> u8 {
-        self.precedence
+    /// That of the next passage.
+    pub fn stream(&self) -> Stream {
+        self.stream
+    }
+
+    /// The passages that have been laid out whole beyond the stop line, each after the storage link
+    /// that it leaves.
+    pub fn passages_ahead(&self) -> impl Iterator<Item = (&Leg, &[Leg])> {
+        let mut storage = self.storage();
+        let passages = self.legs[self.last_reserved + 1..].split_inclusive(Leg::is_storage);
+        passages.map_while(move |passage| {
+            let beyond = passage.last().filter(|it| it.is_storage())?;
+            Some((std::mem::replace(&mut storage, beyond), passage))
+        })
     }
 
     pub fn legs(&self, indexes: RangeInclusive<usize>) -> &[Leg] {

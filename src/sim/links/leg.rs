@@ -1,5 +1,6 @@
 //! One link of a traveller's route, with all that a step needs to know of it.
 
+use super::stream::Stream;
 use crate::document::{NodeId, Riding};
 use crate::network::{CORNERING_MS2, Duty, EASING_MS2, Kind, LinkId, LinkIndex, LinkKind, Role};
 use crate::sim::models::riding::{cornering_ms, cruising_on};
@@ -40,12 +41,12 @@ pub struct Leg {
     pub duty: Duty,
     /// The node that stands for the signal controller of its junction.
     pub signal_unit: Option<NodeId>,
-    pub is_at_a_roundabout: bool,
+    /// In a junction, that of the movement which the link is a part of.
+    pub stream: Stream,
     pub is_a_zebra: bool,
     /// Whether there is another lane for a car to change to.
     pub has_neighbours: bool,
-    /// Whether it is part of a connector that leaves the line of the road.
-    pub turns: bool,
+
     /// How far from their line a rider may go.
     pub room_m: f32,
     pub has_a_kerb: bool,

@@ -7,8 +7,10 @@ mod cache;
 mod journey;
 mod leg;
 mod network_change;
+mod stream;
 
-pub use cache::LinkCache;
+pub use cache::{LinkCache, Relation};
 pub use journey::Journey;
 pub use leg::{ConflictRange, Leg, steered_ms};
 pub use network_change::NetworkChange;
+pub use stream::{Bearing, Stream};

@@ -10,8 +10,8 @@ const CLOSING_S: f64 = 1.4;
 /// A driver wins back a gap that has shrunk within about this time.
 const OPENING_S: f64 = 2.2;
 
-/// While a gap is short, the driver is alert, and needs only this share of their reaction time.
-const ALERT_SHARE: f64 = 0.6;
+/// While a gap is short, the driver is alert, and reacts in this time.
+const ALERT_S: f64 = 0.5;
 /// An alert driver would brake harder by this factor.
 const ALERT_BRAKING: f64 = 1.17;
 
@@ -49,6 +49,11 @@ impl Driver {
         (speed_ms + gain_ms).min(desired_ms).max(0.0)
     }
 
+    /// The same for a driver in a hurry to be away, who has their whole acceleration from rest.
+    pub fn brisk_speed_ms(&self, speed_ms: f64, desired_ms: f64, step_s: f64) -> f64 {
+        (speed_ms + self.acceleration_ms2 * step_s * (1.0 - speed_ms / desired_ms)).min(desired_ms)
+    }
+
     /// The highest speed from which the driver can stop if the leader brakes as hard as expected.
     pub fn safe_speed_ms(&self, speed_ms: f64, leader: Leader) -> f64 {
         let lag_ms = self.braking_ms2 * self.reaction_s;
@@ -67,21 +72,34 @@ impl Driver {
             reaction_s: self.reaction_s * (1.0 + speed_ms / WARY_MS),
             ..*self
         };
-        let alert = Self {
-            reaction_s: (ALERT_SHARE * self.reaction_s).max(step_s),
-            braking_ms2: ALERT_BRAKING * self.braking_ms2,
-            ..*self
-        };
+
         let gain_ms = wary.safe_speed_ms(speed_ms, leader) - speed_ms;
         let lag_s = if gain_ms > 0.0 { CLOSING_S } else { OPENING_S };
         let eased_ms = speed_ms + gain_ms * (step_s / lag_s).min(1.0);
-        eased_ms.min(alert.safe_speed_ms(speed_ms, leader))
+        eased_ms.min(self.alert_speed_ms(speed_ms, leader, step_s))
+    }
+
+    /// The speed of a driver who is watching the one ahead closely.
+    pub fn alert_speed_ms(&self, speed_ms: f64, leader: Leader, step_s: f64) -> f64 {
+        let alert = Self {
+            reaction_s: ALERT_S.max(step_s),
+            braking_ms2: ALERT_BRAKING * self.braking_ms2,
+            ..*self
+        };
+        alert.safe_speed_ms(speed_ms, leader)
     }
 
     /// The gap to something standing within which the driver begins to brake.
     pub fn stopping_m(&self, speed_ms: f64) -> f64 {
         speed_ms * (HEADWAY_REACTIONS * self.reaction_s + speed_ms / (2.0 * self.braking_ms2))
     }
+}
+
+/// The highest speed for the next step, from which steady braking still stops within a gap. One who
+/// sees the place coming needs no time to react.
+pub fn braking_speed_ms(braking_ms2: f64, gap_m: f64, step_s: f64) -> f64 {
+    let half_step_ms = braking_ms2 * step_s / 2.0;
+    (half_step_ms * half_step_ms + 2.0 * braking_ms2 * gap_m.max(0.0)).sqrt() - half_step_ms
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 
 use crate::document::{ArmId, NodeId, Road, RoadId};
-use crate::network::{Control, Junction, Network, Role, TrackId};
+use crate::network::{Control, Junction, Network, RightOfWay, Role, TrackId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Intersection {
@@ -147,7 +147,13 @@ impl Intersections {
             arms: [entry.ports[0].arm(), exit.ports[1].arm()],
             connectors: first..=last,
             has_priority: entered.control == Control::Priority
-                && matches!(entry.role, Role::Connector { precedence: 0, .. }),
+                && matches!(
+                    entry.role,
+                    Role::Connector {
+                        right_of_way: RightOfWay::Priority,
+                        ..
+                    }
+                ),
         })
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Index;
 use crate::sim::travellers::TravellerId;
 
 /// A holder's index. It is used again once the holder has gone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(u32);
 
 impl Slot {
@@ -25,6 +25,7 @@ impl Slot {
 pub struct Motion {
     pub odometer_m: f64,
     pub speed_ms: f32,
+    pub acceleration_ms2: f32,
     /// The lower half of the traveller's id, which tells a holder from later ones in its slot.
     pub serial: u32,
 }
@@ -34,15 +35,26 @@ impl Motion {
     pub const GONE: Self = Self {
         odometer_m: f64::INFINITY,
         speed_ms: 0.0,
+        acceleration_ms2: 0.0,
         serial: 0,
     };
 
+    /// At a steady speed.
     pub fn new(id: TravellerId, odometer_m: f64, speed_ms: f64) -> Self {
         Self {
             odometer_m,
             speed_ms: speed_ms as f32,
+            acceleration_ms2: 0.0,
             serial: id.0 as u32,
         }
+    }
+
+    /// When it will reach an odometer reading, if it goes on as it does now. `None` if never.
+    pub fn time_to_s(self, odometer_m: f64) -> Option<f64> {
+        let ahead_m = odometer_m - self.odometer_m;
+        let speed_ms = f64::from(self.speed_ms);
+        let there_ms2 = speed_ms * speed_ms + 2.0 * f64::from(self.acceleration_ms2) * ahead_m;
+        (there_ms2 > 0.0).then(|| 2.0 * ahead_m / (speed_ms + there_ms2.sqrt()))
     }
 }
 

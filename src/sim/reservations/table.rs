@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::holder::{Motions, Slot};
-use super::order::Order;
+
 use crate::network::{Conflict, LinkIndex, Network};
-use crate::sim::links::{ConflictRange, Leg, LinkCache};
+use crate::sim::links::{ConflictRange, Leg, LinkCache, Relation, Stream};
 use crate::sim::travellers::DriverParameters;
 
 /// A queue closes up ever more slowly, so storage is never planned full to the last centimetre.
@@ -21,8 +21,7 @@ pub struct Reservation {
     pub track_start_m: f64,
     /// The holder's odometer reading at which the reservation ends.
     pub until_m: f64,
-    /// Of the passage that brought the holder here or, in storage, of the one that takes it out.
-    pub order: Order,
+    pub stream: Stream,
     pub slot: Slot,
     pub footprint_m: f32,
     /// By how much the holder stops short of the end of a storage link.
@@ -35,11 +34,11 @@ pub struct Reservation {
 }
 
 impl Reservation {
-    pub fn for_vehicle(slot: Slot, driver: &DriverParameters, leg: &Leg, order: Order) -> Self {
+    pub fn for_vehicle(slot: Slot, driver: &DriverParameters, leg: &Leg) -> Self {
         Self {
             track_start_m: leg.track_start_m,
             until_m: leg.reserved_until_m(driver),
-            order,
+            stream: leg.stream,
             slot,
             footprint_m: driver.footprint_m() as f32,
             shortfall_m: leg.shortfall_m,
@@ -50,11 +49,11 @@ impl Reservation {
     }
 
     /// Walkers reserve conflict areas only. Elsewhere they steer round each other.
-    pub fn for_walker(slot: Slot, leg: &Leg, order: Order) -> Self {
+    pub fn for_walker(slot: Slot, leg: &Leg) -> Self {
         Self {
             track_start_m: leg.track_start_m,
             until_m: leg.to_m,
-            order,
+            stream: leg.stream,
             slot,
             footprint_m: 0.0,
             shortfall_m: 0.0,
@@ -75,12 +74,13 @@ impl Reservation {
     }
 }
 
-/// A vehicle that is about to ask for a link. Those who give way look for these.
+/// A vehicle that will soon ask for a link. Those who give way look for these.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Announcement {
-    pub slot: Slot,
-    /// Its odometer reading at the start of the link's track.
-    pub track_start_m: f64,
+    /// The one that it will ask for.
+    pub reservation: Reservation,
+    /// The storage link that it will come from.
+    pub storage: LinkIndex,
 }
 
 /// A long vehicle's reservation of another link, from which its body will sweep over this one.
@@ -140,7 +140,6 @@ pub struct Reservations {
     entry_indexes: Vec<u32>,
     entries: Vec<Entry>,
     free_entries: Vec<u32>,
-    latest: Order,
 }
 
 impl Reservations {
@@ -149,7 +148,6 @@ impl Reservations {
             entry_indexes: vec![0; network.numbering().count],
             entries: vec![Entry::default()],
             free_entries: Vec::new(),
-            latest: Order::FIRST,
         }
     }
 
@@ -228,25 +226,12 @@ impl Reservations {
                 <= storage.length_m() + f64::from(storage.shortfall_m - shortfall_m)
     }
 
-    /// A new place after every reservation so far.
-    pub fn next_order(&mut self) -> Order {
-        self.latest = self.latest.next();
-        self.latest
-    }
-
     /// Puts a reservation at a position on its link, and gives whoever is next behind it.
     pub fn insert(&mut self, link: LinkIndex, position: usize, new: Reservation) -> Option<Slot> {
         self.change(link, |entry| {
             entry.reservations.insert(position, new);
             Some(entry.reservations.get(position + 1)?.slot)
         })
-    }
-
-    /// Puts a reservation behind all on its link that are no later in the order, and gives whoever
-    /// is next behind it.
-    pub fn insert_in_order(&mut self, link: LinkIndex, new: Reservation) -> Option<Slot> {
-        let ahead = self.on(link).iter().rposition(|it| it.order <= new.order);
-        self.insert(link, ahead.map_or(0, |position| position + 1), new)
     }
 
     /// Puts a reservation behind all others on its link.
@@ -264,14 +249,12 @@ impl Reservations {
         })
     }
 
-    /// The holder is on its way out of a storage link by a passage of some order, and takes up no
-    /// more room there.
-    pub fn give_up_room(&mut self, storage: LinkIndex, slot: Slot, order: Order) {
+    /// The holder is on its way out of a storage link, and takes up no more room there.
+    pub fn give_up_room(&mut self, storage: LinkIndex, slot: Slot) {
         self.change(storage, |entry| {
             for own in &mut entry.reservations {
                 if own.slot == slot && own.takes_up_room {
                     own.takes_up_room = false;
-                    own.order = own.order.max(order);
                 }
             }
         });
@@ -292,12 +275,18 @@ impl Reservations {
         });
     }
 
-    /// Tells those who give way that a vehicle is about to ask for the conflict areas of a passage.
-    pub fn announce(&mut self, slot: Slot, passage: &[Leg]) {
+    /// Tells those who give way that a vehicle will soon ask for a passage out of a storage link.
+    pub fn announce(
+        &mut self,
+        slot: Slot,
+        driver: &DriverParameters,
+        storage: &Leg,
+        passage: &[Leg],
+    ) {
         for leg in passage.iter().filter(|leg| !leg.is_storage()) {
             let announcement = Announcement {
-                slot,
-                track_start_m: leg.track_start_m,
+                reservation: Reservation::for_vehicle(slot, driver, leg),
+                storage: storage.index,
             };
             self.change(leg.index, |entry| entry.announcements.push(announcement));
         }
@@ -306,7 +295,7 @@ impl Reservations {
     pub fn retract_announcement(&mut self, slot: Slot, passage: &[Leg]) {
         for leg in passage.iter().filter(|leg| !leg.is_storage()) {
             self.change(leg.index, |entry| {
-                entry.announcements.retain(|it| it.slot != slot)
+                entry.announcements.retain(|it| it.reservation.slot != slot)
             });
         }
     }
@@ -315,7 +304,7 @@ impl Reservations {
     /// conflicts are for a car, so those on the other links would not know.
     pub fn add_overhangs(&mut self, links: &LinkCache, leg: &Leg, reservation: Reservation) {
         for swept in links.conflicts(leg.conflicts) {
-            if !swept.is_with_long {
+            if swept.relation == Relation::Touches {
                 let overhang = Overhang {
                     reservation,
                     conflict: swept.conflict.reversed(leg.link),
@@ -328,7 +317,7 @@ impl Reservations {
     /// Takes back the marks of one leg, which has these conflicts.
     pub fn remove_overhangs(&mut self, links: &LinkCache, conflicts: ConflictRange, slot: Slot) {
         for swept in links.conflicts(conflicts) {
-            if !swept.is_with_long {
+            if swept.relation == Relation::Touches {
                 self.change(swept.other, |entry| {
                     let mut overhangs = entry.overhangs.iter();
                     if let Some(oldest) = overhangs.position(|it| it.reservation.slot == slot) {

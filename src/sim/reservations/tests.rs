@@ -1,15 +1,13 @@
 use std::sync::Arc;
 
-use proptest::prelude::*;
-
 use super::*;
 use crate::document::{Mode, Riding};
 use crate::geometry::{OrientedBox, Point};
 use crate::network::{Kind, Network};
-use crate::sim::links::{Journey, Leg, LinkCache};
+use crate::sim::links::{Journey, Leg, LinkCache, Stream};
 use crate::sim::routing::RouteChoice;
 use crate::sim::travellers::{DriverParameters, TravellerId};
-use crate::testing::{crossroads, seeded};
+use crate::testing::crossroads;
 
 /// The longest car, which takes up 4.6 m and leaves 2.
 fn car() -> DriverParameters {
@@ -58,33 +56,32 @@ impl Crossroads {
         self.journeys[slot.get()].passage().to_vec()
     }
 
-    fn reserve_passage(&mut self, slot: Slot) -> Order {
-        let order = self.reservations.next_order();
+    fn reserve_passage(&mut self, slot: Slot) {
         for leg in self.passage(slot) {
-            let reservation = Reservation::for_vehicle(slot, &car(), &leg, order);
-            self.reservations.insert_in_order(leg.index, reservation);
+            self.reservations
+                .push(leg.index, Reservation::for_vehicle(slot, &car(), &leg));
         }
-        order
     }
 
-    /// `None` if the car gives way to someone who is coming, which it does to anyone.
-    fn rivals(&self, slot: Slot) -> Option<Vec<Rival>> {
+    /// The car heeds everyone who is coming.
+    fn rivals(&self, slot: Slot) -> Vec<Rival> {
         let applicant = Applicant {
             slot,
             is_long: false,
+            footprint_m: Some(car().footprint_m()),
+            storage: Some(self.journeys[slot.get()].storage().index),
             passage: &self.passage(slot),
         };
         let motions = Motions(&self.motions);
         let mut rivals = Vec::new();
-        applicant
-            .find_rivals(
-                &self.reservations,
-                &self.links,
-                motions,
-                &mut rivals,
-                |_, _| true,
-            )
-            .then_some(rivals)
+        applicant.find_rivals(
+            &self.reservations,
+            &self.links,
+            motions,
+            &mut rivals,
+            |_, _, _| true,
+        );
+        rivals
     }
 
     fn body(&self, slot: Slot, odometer_m: f64) -> OrientedBox {
@@ -104,17 +101,13 @@ impl Crossroads {
 fn passages_that_cross_are_rivals_and_those_that_pass_each_other_are_not() {
     let mut junction = Crossroads::new();
     let [east, west, north] = [EASTBOUND, WESTBOUND, NORTHBOUND].map(|it| junction.add(it));
-    assert!(junction.rivals(north).unwrap().is_empty());
-    let order = junction.reserve_passage(east);
-    let rivals = junction.rivals(north).unwrap();
+    assert!(junction.rivals(north).is_empty());
+    junction.reserve_passage(east);
+    let rivals = junction.rivals(north);
     assert!(!rivals.is_empty());
-    assert!(
-        rivals
-            .iter()
-            .all(|it| it.slot() == east && it.order == order)
-    );
-    assert!(junction.rivals(west).unwrap().is_empty());
-    assert!(junction.rivals(east).unwrap().is_empty());
+    assert!(rivals.iter().all(|it| it.slot() == east && it.binds()));
+    assert!(junction.rivals(west).is_empty());
+    assert!(junction.rivals(east).is_empty());
 }
 
 #[test]
@@ -122,7 +115,7 @@ fn a_yield_forbids_every_pair_of_places_at_which_two_bodies_would_touch() {
     let mut junction = Crossroads::new();
     let [east, north] = [EASTBOUND, NORTHBOUND].map(|it| junction.add(it));
     junction.reserve_passage(east);
-    let rivals = junction.rivals(north).unwrap();
+    let rivals = junction.rivals(north);
     let forbids = |duty: Yield, own_m: f64, other_m: f64| {
         other_m < duty.clear_m && own_m > duty.hold_m.max(other_m + duty.follow_m)
     };
@@ -153,7 +146,7 @@ fn a_yield_ends_when_the_other_is_past_or_their_slot_has_another_holder() {
     let mut junction = Crossroads::new();
     let [east, north] = [EASTBOUND, NORTHBOUND].map(|it| junction.add(it));
     junction.reserve_passage(east);
-    let duty = junction.rivals(north).unwrap()[0].owed;
+    let duty = junction.rivals(north)[0].owed;
     let holds_for = |id, odometer_m| duty.still_holds(Motions(&[Motion::new(id, odometer_m, 5.0)]));
     assert!(holds_for(TravellerId(0), duty.clear_m - 0.01));
     assert!(!holds_for(TravellerId(0), duty.clear_m));
@@ -161,7 +154,7 @@ fn a_yield_ends_when_the_other_is_past_or_their_slot_has_another_holder() {
     assert!(!duty.still_holds(Motions(&[Motion::GONE])));
 
     junction.motions[east.get()].odometer_m = 60.0;
-    assert!(junction.rivals(north).unwrap().is_empty());
+    assert!(junction.rivals(north).is_empty());
 }
 
 #[test]
@@ -169,11 +162,21 @@ fn an_announcement_is_seen_by_those_who_would_cross_it_until_it_is_retracted() {
     let mut junction = Crossroads::new();
     let [east, west, north] = [EASTBOUND, WESTBOUND, NORTHBOUND].map(|it| junction.add(it));
     let passage = junction.passage(east);
-    junction.reservations.announce(east, &passage);
-    assert!(junction.rivals(north).is_none());
-    assert!(junction.rivals(west).is_some() && junction.rivals(east).is_some());
+    let storage = *junction.journeys[east.get()].storage();
+    junction
+        .reservations
+        .announce(east, &car(), &storage, &passage);
+    let behind = junction.add(EASTBOUND);
+    assert!(junction.rivals(behind).is_empty());
+    assert!(
+        junction
+            .rivals(north)
+            .iter()
+            .any(|it| it.slot() == east && !it.binds())
+    );
+    assert!(junction.rivals(west).is_empty() && junction.rivals(east).is_empty());
     junction.reservations.retract_announcement(east, &passage);
-    assert!(junction.rivals(north).is_some());
+    assert!(junction.rivals(north).is_empty());
     assert!(
         passage
             .iter()
@@ -194,7 +197,7 @@ fn storage_holds_as_many_cars_as_have_their_centres_on_it() {
             let mut table = Reservations::new(junction.links.network());
             while table.has_room(&storage, &car(), None, spare) {
                 let slot = Slot::new(table.on(storage.index).len());
-                let new = Reservation::for_vehicle(slot, &car(), &storage, Order::FIRST);
+                let new = Reservation::for_vehicle(slot, &car(), &storage);
                 table.push(storage.index, new);
             }
             table
@@ -205,7 +208,7 @@ fn storage_holds_as_many_cars_as_have_their_centres_on_it() {
         assert!(full.has_room(&storage, &car(), Some(Slot::new(0)), 0));
 
         // The first leaves room as soon as it has reserved the way on, though it is still there.
-        full.give_up_room(storage.index, Slot::new(0), Order::FIRST);
+        full.give_up_room(storage.index, Slot::new(0));
         assert!(full.has_room(&storage, &car(), None, 0));
         assert_eq!(full.on(storage.index).len(), cars);
         assert_eq!(
@@ -215,52 +218,72 @@ fn storage_holds_as_many_cars_as_have_their_centres_on_it() {
     }
 }
 
+/// A duty to stay a car's place behind another, whose odometer is `ahead_m` further on at the start.
+fn following(other: usize, ahead_m: f64) -> Yield {
+    Yield {
+        slot: Slot::new(other),
+        serial: 0,
+        hold_m: f64::MIN,
+        clear_m: 500.0,
+        follow_m: ahead_m - 6.6,
+    }
+}
+
+/// The last of some holders asks to go 100 m, after the first and before the one before it. Each of
+/// the others yields to the next.
+fn closes_a_circle(duties: &[Yield], [owed, owing]: [Yield; 2]) -> bool {
+    let rival = |owed, is_passed| Rival {
+        meeting: Meeting::Conflict,
+        own_stream: Stream::FREE,
+        stream: Stream::FREE,
+        owed,
+        owing,
+        is_passed,
+    };
+    let passed = Yield {
+        slot: Slot::new(duties.len()),
+        ..owed
+    };
+    let motions = vec![Motion::new(TravellerId(0), 0.0, 0.0); duties.len() + 2];
+    let duties_of = |slot: Slot| {
+        [
+            duties.get(slot.get()).map_or(&[][..], std::slice::from_ref),
+            &[],
+        ]
+    };
+    let rivals = [rival(owed, false), rival(passed, true)];
+    would_wait_in_a_circle(owing.slot, 100.0, &rivals, Motions(&motions), duties_of)
+}
+
 #[test]
-fn holders_pass_along_a_link_in_the_order_of_their_reservations() {
-    let mut junction = Crossroads::new();
-    let slots = [EASTBOUND; 3].map(|it| junction.add(it));
-    let leg = junction.passage(slots[0])[0];
-    let table = &mut junction.reservations;
-    let [early, middle, late] = [(); 3].map(|()| table.next_order());
-    let mut insert = |slot, order| {
-        table.insert_in_order(
-            leg.index,
-            Reservation::for_vehicle(slot, &car(), &leg, order),
+fn a_ring_takes_another_car_for_as_long_as_a_place_stays_free() {
+    // Ten cars and a free place need 11 × 6.6 m, and a little to stop short in.
+    for (ring_m, is_locked) in [
+        (60.0, true),
+        (66.5, true),
+        (72.0, true),
+        (77.0, false),
+        (200.0, false),
+    ] {
+        let duties: Vec<Yield> = (1..9).map(|next| following(next, ring_m / 10.0)).collect();
+        let own = [0, 9].map(|other| following(other, ring_m / 10.0));
+        assert_eq!(closes_a_circle(&duties, own), is_locked, "{ring_m} m");
+    }
+}
+
+#[test]
+fn three_who_cross_lock_only_if_each_must_wait_before_clearing_the_next() {
+    let crossing = |other, hold_m| Yield {
+        hold_m,
+        clear_m: 20.0,
+        follow_m: f64::NEG_INFINITY,
+        ..following(other, 0.0)
+    };
+    let with_hold = |hold_m| {
+        closes_a_circle(
+            &[crossing(1, 10.0)],
+            [crossing(0, hold_m), crossing(2, 10.0)],
         )
     };
-    assert_eq!(insert(slots[0], early), None);
-    assert_eq!(insert(slots[2], late), None);
-    assert_eq!(insert(slots[1], middle), Some(slots[2]));
-    assert!(table.on(leg.index).iter().map(|it| it.slot).eq(slots));
-    assert_eq!(table.release(leg.index, slots[0]), Some(slots[1]));
-    assert_eq!(table.release(leg.index, slots[0]), None);
-    assert_eq!(table.on(leg.index).len(), 2);
-}
-
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn the_earliest_place_passes_all_that_it_may_and_nobody_that_it_may_not(
-        may_be_passed in prop::collection::vec(any::<bool>(), 0..12),
-    ) {
-        let orders = std::iter::successors(Some(Order::FIRST.next()), |it| Some(it.next()));
-        let line: Vec<(Order, bool)> = orders.zip(may_be_passed).collect();
-        let passable = line.iter().rev().take_while(|it| it.1).count();
-        let place = Order::earliest(line.iter().copied());
-        prop_assert_eq!(place.is_some(), passable > 0);
-        let place = place.unwrap_or(Order::LAST);
-        prop_assert_eq!(line.iter().filter(|it| it.0 > place).count(), passable);
-        prop_assert!(line.iter().all(|it| it.0 != place));
-    }
-}
-
-#[test]
-fn no_two_reservations_get_one_place_however_often_one_is_passed() {
-    let fixed = Order::FIRST.next();
-    let mut next = fixed.next();
-    while let Some(between) = Order::earliest([(fixed, false), (next, true)].into_iter()) {
-        assert!(fixed < between && between < next);
-        next = between;
-    }
+    assert!(with_hold(10.0) && !with_hold(25.0));
 }

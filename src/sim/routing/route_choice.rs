@@ -98,7 +98,13 @@ impl RouteChoice {
         // over before the router is borrowed.
         self.network.prepare_routing(mode);
         let search = Search::Guided(HEURISTIC_WEIGHT);
-        ROUTER.with_borrow_mut(|router| router.find(&self.network, mode, ends, search, cost_s))
+        let mut route = ROUTER
+            .with_borrow_mut(|router| router.find(&self.network, mode, ends, search, cost_s))?;
+        // Whoever must avoid some tracks takes the lanes that were found.
+        if mode == Mode::Car && avoided.is_empty() {
+            self.network.keep_lanes(&mut route, ends);
+        }
+        Some(route)
     }
 
     /// As [`Self::route`], by tracks that a kind of vehicle fits.

@@ -206,5 +206,6 @@ fn beside_a_queued_roundabout_cars_keep_the_crossing_clear_and_a_crowd_on_the_fa
             *stood_s.entry(it.id).or_default() += if it.mode == Mode::Walk { 0.5 } else { 0.0 };
         }
     });
-    assert!(is_queued && stood_s.values().all(|&it| it < 60.0));
+    let longest_s = stood_s.into_values().fold(0.0, f64::max);
+    assert!(is_queued && longest_s < 60.0, "{is_queued}, {longest_s} s");
 }

@@ -153,6 +153,7 @@ fn cells_get_everyone_home_untouched_alone_or_beside_the_detailed_model() {
         );
         let mut audit = Audit::default();
         simulation.set_detailed_area(area);
+        simulation.demand.expect_to_stop_at(300.0);
         audit.run(&mut simulation, 300.0);
         let by_cells: BTreeSet<bool> = simulation
             .traffic
@@ -183,9 +184,7 @@ fn two_streams_that_need_each_others_lanes_within_forty_metres_all_arrive() {
         (Mode::Car, [-290.0, 0.0], [290.0, 0.0], 800.0),
     ];
     let mut simulation = with_flows(document, &flows);
-    let mut audit = Audit::default();
-    audit.run(&mut simulation, 450.0);
-    audit.drain(&mut simulation);
+    Audit::default().run_and_drain(&mut simulation, 450.0);
     assert_eq!(simulation.report().mode(Mode::Car).arrived, 200);
 }
 

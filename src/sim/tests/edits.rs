@@ -11,6 +11,14 @@ fn an_edit_elsewhere_disturbs_nobody_and_a_deleted_road_takes_only_its_own() {
         Settings::default(),
     );
     Audit::default().run(&mut simulation, 200.0);
+    // One who is crossing between junctions cannot be given a new way from there.
+    let is_mid_block = |it: &BodyState| {
+        let at = it.pose.position.abs();
+        it.mode == Mode::Walk && at.max_element() > 15.0 && at.min_element() < 3.6
+    };
+    while simulation.frame().agents.iter().any(is_mid_block) {
+        simulation.step();
+    }
     let before = simulation.frame();
     document
         .sketch(&line([400.0, 0.0], [400.0, 300.0]))

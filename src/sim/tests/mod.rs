@@ -83,6 +83,13 @@ impl Audit {
         }
     }
 
+    /// As a run from the command line: the trips of a period are exactly so many, and then it drains.
+    fn run_and_drain(&mut self, simulation: &mut Simulation, for_s: f64) {
+        simulation.demand.expect_to_stop_at(for_s);
+        self.run(simulation, for_s);
+        self.drain(simulation);
+    }
+
     /// Runs on until the network is empty, and expects that every trip arrived.
     fn drain(&mut self, simulation: &mut Simulation) {
         simulation.stop_demand();
@@ -129,9 +136,7 @@ pub fn assert_carries(document: Document, [cars, walkers, cyclists]: [f64; 3]) -
         [cars, walkers, cyclists, 0.0],
         Settings::default(),
     );
-    let mut audit = Audit::default();
-    audit.run(&mut simulation, 600.0);
-    audit.drain(&mut simulation);
+    Audit::default().run_and_drain(&mut simulation, 600.0);
     assert!(simulation.report().mode(Mode::Car).arrived as f64 >= cars / 6.0 - 1.0);
     simulation.report().mode(Mode::Car).mean_delay_s
 }
@@ -231,9 +236,7 @@ fn a_busy_crossroads_gets_everyone_home_untouched_at_any_step() {
                 ..Settings::default()
             },
         );
-        let mut audit = Audit::default();
-        audit.run(&mut simulation, 300.0);
-        audit.drain(&mut simulation);
+        Audit::default().run_and_drain(&mut simulation, 300.0);
         assert_eq!(
             Mode::ALL.map(|mode| simulation.report().mode(mode).arrived),
             [75, 75, 25, 10]
@@ -385,9 +388,7 @@ fn a_ring_at_twice_its_capacity_drains_with_no_rescue() {
             [4000.0, 0.0, 0.0, 0.0],
             Settings::default(),
         );
-        let mut audit = Audit::default();
-        audit.run(&mut simulation, 600.0);
-        audit.drain(&mut simulation);
+        Audit::default().run_and_drain(&mut simulation, 600.0);
     }
 }
 

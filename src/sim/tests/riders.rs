@@ -213,7 +213,9 @@ fn drawing_a_cycle_track_moves_riders_on_to_it_though_it_is_longer() {
         "flows": [flow("bike", [10.0, 0.0], [790.0, 0.0], 300.0)],
     }));
     let mut halfway = BTreeMap::new();
-    watch_all_arrive(seeded_run(&document, 1), 300.0, |frame| {
+    let mut simulation = seeded_run(&document, 1);
+    simulation.demand.expect_to_stop_at(300.0);
+    watch_all_arrive(simulation, 300.0, |frame| {
         halfway.extend(
             frame
                 .agents

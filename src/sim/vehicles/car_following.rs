@@ -3,16 +3,25 @@
 
 use super::cells::{self, Resolution};
 use super::vehicle::{Move, Vehicle};
-use crate::network::EASING_MS2;
+use crate::document::Mode;
+use crate::network::{EASING_MS2, RightOfWay};
 use crate::sim::clock::Clock;
 use crate::sim::interaction::Constraint;
 use crate::sim::links::{LinkCache, steered_ms};
-use crate::sim::models::gipps::{Driver, Leader};
+use crate::sim::models::gipps::{Driver, Leader, braking_speed_ms};
 use crate::sim::models::nagel_schreckenberg::Situation;
-use crate::sim::reservations::{Motions, Yield};
+use crate::sim::reservations::{Motion, Motions, Yield};
 
 /// The hardest that anyone brakes, unless the only other choice is to touch.
 const EMERGENCY_BRAKING_MS2: f64 = 5.0;
+
+/// A driver stops this far short of a line or a conflict.
+const SHORT_M: f64 = 0.05;
+
+/// A driver does not brake for one who is moving through a conflict, so long as they would arrive
+/// this long after that one has cleared it, and longer by a second for so much of their speed.
+const CLEARED_S: f64 = 0.1;
+const WARY_MS: f64 = 40.0;
 
 /// The speed at which a vehicle turns off the road at the end of its trip.
 const PARKING_MS: f64 = 2.5;
@@ -29,8 +38,12 @@ const LEAST_ACCELERATION_SHARE: f64 = 0.4;
 struct Outlook {
     braking_ms2: f64,
     odometer_m: f64,
-    /// The nearest place at which it must be able to stand.
+    speed_ms: f64,
+    step_s: f64,
+    /// The nearest place at which it must be able to stand, and that the driver has seen coming.
     stop_m: f64,
+    /// The speed that lets others clear its way in time.
+    timing_ms: f64,
     /// Of the vehicles to follow, the one that could come to rest the nearest, and where.
     leader: Option<(f64, Leader)>,
     /// What must not be passed in this step, whatever the speed.
@@ -38,18 +51,16 @@ struct Outlook {
 }
 
 impl Outlook {
-    fn new(vehicle: &Vehicle, stop_m: f64) -> Self {
-        let journey = vehicle.journey();
+    fn new(vehicle: &Vehicle, step_s: f64) -> Self {
         Self {
             braking_ms2: vehicle.driver().following.braking_ms2,
-            odometer_m: journey.odometer_m(),
-            stop_m: if journey.is_fully_reserved() {
-                stop_m
-            } else {
-                stop_m.min(journey.stop_line_m())
-            },
+            odometer_m: vehicle.odometer_m(),
+            speed_ms: vehicle.speed_ms(),
+            step_s,
+            stop_m: vehicle.give_way_m(),
+            timing_ms: f64::INFINITY,
             leader: None,
-            limit_m: journey.limit_m().min(stop_m),
+            limit_m: vehicle.journey().limit_m().min(vehicle.give_way_m()),
         }
     }
 
@@ -63,7 +74,7 @@ impl Outlook {
         let speed_ms = f64::from(other.speed_ms);
         let rest_m = follow_m + speed_ms * speed_ms / (2.0 * self.braking_ms2);
         if follow_m <= self.odometer_m || rest_m <= duty.hold_m {
-            self.stop_m = self.stop_m.min(duty.hold_m);
+            self.stop_short(duty, other);
         } else if self.leader.is_none_or(|(nearest_m, _)| rest_m < nearest_m) {
             let gap_m = follow_m - self.odometer_m;
             self.leader = Some((rest_m, Leader { gap_m, speed_ms }));
@@ -72,15 +83,39 @@ impl Outlook {
         true
     }
 
-    fn safe_speed_ms(&self, driver: Driver, speed_ms: f64, step_s: f64) -> f64 {
-        let stop = Leader {
-            gap_m: (self.stop_m - self.odometer_m).max(0.0),
-            speed_ms: 0.0,
+    fn stop_short(&mut self, duty: &Yield, other: Motion) {
+        let gap_m = duty.hold_m - self.odometer_m;
+        if gap_m > 0.0
+            && let Some(clears_s) = other.time_to_s(duty.clear_m)
+        {
+            let trusting_ms = gap_m / (clears_s + CLEARED_S + self.speed_ms / WARY_MS);
+            let wary_ms = self.braking_ms(duty.hold_m);
+            self.timing_ms = self.timing_ms.min(trusting_ms.max(wary_ms));
+        } else {
+            self.stop_m = self.stop_m.min(duty.hold_m);
+        }
+    }
+
+    fn braking_ms(&self, stop_m: f64) -> f64 {
+        braking_speed_ms(
+            self.braking_ms2,
+            stop_m - SHORT_M - self.odometer_m,
+            self.step_s,
+        )
+    }
+
+    fn safe_speed_ms(&self, driver: Driver, vehicle: &Vehicle) -> f64 {
+        let speed_ms = vehicle.speed_ms();
+        let following_ms = match self.leader {
+            None => f64::INFINITY,
+            Some((_, leader)) if is_alert(vehicle) => {
+                driver.alert_speed_ms(speed_ms, leader, self.step_s)
+            }
+            Some((_, leader)) => driver.following_speed_ms(speed_ms, leader, self.step_s),
         };
-        let stopping_ms = driver.safe_speed_ms(speed_ms, stop);
-        self.leader.map_or(stopping_ms, |(_, leader)| {
-            stopping_ms.min(driver.following_speed_ms(speed_ms, leader, step_s))
-        })
+        following_ms
+            .min(self.timing_ms)
+            .min(self.braking_ms(self.stop_m))
     }
 }
 
@@ -111,7 +146,8 @@ impl CarFollowing<'_> {
                 most_ms: pass.most_ms,
             })
         });
-        let mut outlook = Outlook::new(vehicle, constraint.stop_m);
+        let mut outlook = Outlook::new(vehicle, step_s);
+        outlook.limit_m = outlook.limit_m.min(constraint.stop_m);
         vehicle
             .obligations_mut()
             .heed_all(motions, |duty| outlook.heed(duty, motions));
@@ -127,11 +163,17 @@ impl CarFollowing<'_> {
             let cell_move = cells::decide(vehicle, &situation, self.chance(vehicle), self.clock);
             return cells::glide(vehicle, cell_move, self.clock);
         }
-        self.follow(vehicle, &outlook, desired_ms, constraint.most_ms)
+        self.follow(vehicle, &outlook, desired_ms, constraint)
     }
 
     /// The detailed model.
-    fn follow(&self, vehicle: &Vehicle, outlook: &Outlook, desired_ms: f64, most_ms: f32) -> Move {
+    fn follow(
+        &self,
+        vehicle: &Vehicle,
+        outlook: &Outlook,
+        desired_ms: f64,
+        constraint: Constraint,
+    ) -> Move {
         let step_s = self.clock.step_s();
         let journey = vehicle.journey();
         let speed_ms = vehicle.speed_ms();
@@ -142,11 +184,21 @@ impl CarFollowing<'_> {
         .clamp(LEAST_ACCELERATION_SHARE, 1.0);
         // In a slow bend one still pulls away as on the road beyond it.
         let open_ms = journey.leg().open_ms.max(journey.storage_ms());
-        let mut wanted_ms = driver
-            .free_speed_ms(speed_ms, open_ms.into(), step_s)
+        let mut free_ms = driver.free_speed_ms(speed_ms, open_ms.into(), step_s);
+        if vehicle.mode() == Mode::Car && takes_a_gap(vehicle) {
+            free_ms = free_ms.max(driver.brisk_speed_ms(speed_ms, open_ms.into(), step_s));
+        }
+        let mut wanted_ms = free_ms
             .min(desired_ms)
-            .min(outlook.safe_speed_ms(driver, speed_ms, step_s))
-            .min(f64::from(most_ms).max(speed_ms - driver.braking_ms2 * step_s));
+            .min(outlook.safe_speed_ms(driver, vehicle))
+            .min(f64::from(constraint.most_ms).max(speed_ms - driver.braking_ms2 * step_s));
+        if constraint.stop_m < f64::MAX {
+            let obstacle = Leader {
+                gap_m: (constraint.stop_m - journey.odometer_m()).max(0.0),
+                speed_ms: 0.0,
+            };
+            wanted_ms = wanted_ms.min(driver.safe_speed_ms(speed_ms, obstacle));
+        }
         if speed_ms > PARKING_MS && self.chance(vehicle) < DAWDLING_SHARE {
             wanted_ms = wanted_ms.min(speed_ms - DAWDLING_MS2 * step_s);
         }
@@ -175,6 +227,17 @@ impl CarFollowing<'_> {
         let hash = (hash ^ hash >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         f64::from((hash >> 32) as u32) / 2_f64.powi(32)
     }
+}
+
+/// Whether a driver is moving up to give way, or going through the gap that they have found.
+fn takes_a_gap(vehicle: &Vehicle) -> bool {
+    vehicle.approach().is_moving_up() || vehicle.journey().leg().stream.precedence() > 0
+}
+
+/// Drivers follow closely when they take a gap, through a turn, and round a ring.
+fn is_alert(vehicle: &Vehicle) -> bool {
+    let stream = vehicle.journey().leg().stream;
+    takes_a_gap(vehicle) || stream.turns() || stream.right_of_way == RightOfWay::Circulating
 }
 
 /// A proxy goes at the speed that its test vehicle has given it.

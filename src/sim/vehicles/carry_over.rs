@@ -12,7 +12,7 @@ use super::vehicle::{LaneChange, Tail, Vehicle};
 use crate::geometry::Bounds;
 use crate::network::{LinkId, LinkIndex, LinkKind, Network, Place, Route, TrackId};
 use crate::sim::links::{Leg, LinkCache, NetworkChange};
-use crate::sim::reservations::{Applicant, Order, Reservation, Reservations, Slot};
+use crate::sim::reservations::{Reservation, Reservations, Slot};
 use crate::sim::travellers::{Outcome, Travellers};
 
 /// A long vehicle in a junction cannot be fitted into a change that is nearer than this.
@@ -229,14 +229,10 @@ fn carry(slot: Slot, route: Route, traffic: &mut Traffic, change: &NetworkChange
 fn reserve_present_passage(slot: Slot, traffic: &mut Traffic) {
     let vehicle = &traffic[slot];
     let legs = vehicle.journey().present_passage();
-    let applicant = Applicant {
-        slot,
-        is_long: vehicle.kind().is_long(),
-        passage: vehicle.journey().legs(legs.clone()),
-    };
+    let applicant = traffic.applicant(slot, vehicle.journey().legs(legs.clone()));
     let mut rivals = Vec::new();
-    traffic.find_rivals(applicant, &mut rivals, |_, _| false);
-    traffic.reserve(slot, legs, Order::LAST, &rivals);
+    traffic.find_rivals(applicant, &mut rivals, |_, _, _| false);
+    traffic.reserve(slot, legs, &rivals);
 }
 
 /// Gives a driver who is changing lanes their reservation of the old one again, if that is still
@@ -301,7 +297,7 @@ fn reserve_in_leaving(
         track_start_m,
         until_m,
         takes_up_room: false,
-        ..Reservation::for_vehicle(slot, vehicle.driver(), own_leg, Order::FIRST)
+        ..Reservation::for_vehicle(slot, vehicle.driver(), own_leg)
     };
     let motions = traffic.motions();
     let at_m = reservation.at_m(motions);

@@ -20,7 +20,9 @@ pub enum Release {
 /// Something that a vehicle wants.
 #[derive(Clone, Copy, Debug)]
 pub enum Intent {
-    /// It is next at its stop line, and near enough to be reckoned with.
+    /// It is nearing a passage that those who give way do not yet know of.
+    Announce,
+    /// It is next at its stop line and near it, or waits inside a junction.
     Approach,
     ChangeLane(TargetLane),
     BeginPass,

@@ -12,10 +12,10 @@ use super::insertion::gap_in_traffic;
 use super::traffic::Traffic;
 use super::vehicle::{LaneChange, Vehicle};
 use crate::document::Mode;
-use crate::network::{LinkIndex, LinkKind, Network, Place, Role, Route, Track, TrackId};
+use crate::network::{LaneSide, LinkIndex, LinkKind, Network, Place, Role, Route, TrackId};
 use crate::sim::clock::Clock;
 use crate::sim::interaction::Constraints;
-use crate::sim::reservations::{Motions, Order, Reservations, Slot};
+use crate::sim::reservations::{Motions, Reservations, Slot};
 
 /// Each driver looks at the other lanes this often.
 const LOOK_S: f64 = 2.0;
@@ -41,6 +41,9 @@ const OUTWARD_GAIN_MS: f64 = 1.5;
 const KERBWARD_GAIN_MS: f64 = -0.1;
 /// What it is worth to be in a lane that leads on without a change inside the junction.
 const IN_LINE_WORTH_MS: f64 = 3.0;
+
+/// What it is worth to be in the lane for one's exit from a roundabout.
+const EXIT_LANE_WORTH_MS: f64 = 8.0;
 
 /// Drivers make room for merging traffic on roads of this speed, and from this far before it joins.
 const FAST_ROAD_MS: f32 = 19.0;
@@ -133,19 +136,22 @@ impl LaneChoice<'_> {
         let own = self.prospect(here);
         let other = self.prospect(there);
         let gain_ms = other.speed_ms - own.speed_ms;
-        let could_pay = gain_ms > KERBWARD_GAIN_MS - IN_LINE_WORTH_MS;
+
         let has_room = own.free_m.min(other.free_m) > change_m(self.vehicle);
-        if !(could_pay && has_room) {
+        if !has_room {
             return false;
         }
-        let [own_port, port] = [here, there].map(|place| network.track_of(place.link).ports[0]);
-        let is_kerbward = port.is_left_of(own_port) == (network.drive().kerb_sign() > 0.0);
-        let side_ms = if is_kerbward {
-            KERBWARD_GAIN_MS
-        } else {
-            OUTWARD_GAIN_MS
-        };
         let route = self.vehicle.journey().tracks_ahead();
+        let side = network.side_of(there.link.track(), here.link.track());
+        let side_ms = match (network.side_for_roundabout(route), side) {
+            (Some(wanted), _) if wanted == side => -EXIT_LANE_WORTH_MS,
+            (Some(_), _) => return false,
+            (None, LaneSide::Kerb) => KERBWARD_GAIN_MS,
+            (None, LaneSide::Far) => OUTWARD_GAIN_MS,
+        };
+        if gain_ms <= side_ms - IN_LINE_WORTH_MS {
+            return false;
+        }
         let out_of_line = |lane| f64::from(!leads_on_in_line(network, lane, route));
         let route_ms = IN_LINE_WORTH_MS * (out_of_line(there.link.track()) - out_of_line(route[0]));
         gain_ms > side_ms + route_ms
@@ -222,10 +228,8 @@ pub fn change_lane(
         to_m: vehicle.odometer_m() + change_m(vehicle),
         left_m: target.left_m.into(),
     };
-    traffic.retract_announcement(slot);
-    traffic
-        .reservations
-        .give_up_room(change.storage, slot, Order::FIRST);
+    traffic.retract_announcements(slot);
+    traffic.reservations.give_up_room(change.storage, slot);
     let ends = [target.place, way_back.goal];
     traffic.vehicles[slot].begin_lane_change(&mut traffic.links, change, &way_back.tracks, ends);
     traffic.cut_in(slot, position);
@@ -269,16 +273,6 @@ fn find_gap(
     .then_some(gap.position)
 }
 
-fn changes_lane(track: &Track) -> bool {
-    matches!(
-        track.role,
-        Role::Connector {
-            changes_lane: true,
-            ..
-        }
-    )
-}
-
 /// Whether `lane` leads to the next road of a route without moving over inside the junction.
 fn leads_on_in_line(network: &Network, lane: TrackId, route: &[TrackId]) -> bool {
     let Some(&planned) = route.get(1) else {
@@ -289,7 +283,7 @@ fn leads_on_in_line(network: &Network, lane: TrackId, route: &[TrackId]) -> bool
     onward.any(|track| {
         track.ports[1].arm() == arm
             && matches!(track.role, Role::Connector { .. })
-            && !changes_lane(track)
+            && !track.changes_lane()
     })
 }
 
@@ -360,7 +354,7 @@ fn search_way_back(network: &Network, vehicle: &Vehicle, from: Place) -> Option<
                 let is_known = |it: &Visit| it.track == id && it.depth == depth + 1;
                 if onward.modes.contains(Mode::Car)
                     && onward.ports[1].arm() == arm
-                    && changes_lane(onward) == moves_over
+                    && onward.changes_lane() == moves_over
                     && !visits.iter().any(is_known)
                 {
                     open.push(visits.len());

@@ -6,10 +6,7 @@ use super::vehicle::{Leaders, Phase, Vehicle};
 use crate::network::{Kind, LinkIndex, Role};
 use crate::sim::links::Leg;
 use crate::sim::reservations::{Blockage, Reservation, Reservations, Slot, Yield};
-use crate::sim::travellers::{CAR_GAP_M, DriverParameters};
-
-/// No vehicle stands further than this from the centre of the one ahead.
-pub const MOST_SPACING_M: f64 = Kind::Bus.body().length_m + CAR_GAP_M;
+use crate::sim::travellers::DriverParameters;
 
 /// A connector that a rider can take this fast is not tight.
 const GENTLE_TURN_MS: f32 = 3.0;

@@ -4,6 +4,7 @@ mod car_following;
 mod carry_over;
 mod cells;
 mod events;
+mod foresight;
 mod insertion;
 mod lane_changing;
 mod leaders;
@@ -22,11 +23,11 @@ pub use cells::Detail;
 pub use events::{Events, Intent, Release};
 pub use insertion::{Gap, gap_in_traffic};
 pub use lane_changing::change_lane;
-pub use leaders::MOST_SPACING_M;
+
 pub use movement::Movement;
 pub use overtaking::{begin_pass, go_on_passing};
 pub use traffic::{Launch, Traffic};
-pub use vehicle::{Approach, PULLING_AWAY_MS, Vehicle};
+pub use vehicle::{Approach, PULLING_AWAY_MS, Vehicle, WaitingPlace};
 pub use view::{body_state, states};
 #[cfg(feature = "gui")]
 pub use watch::watch;

@@ -7,12 +7,12 @@ use super::events::{Events, Intent};
 use super::lane_changing::LaneChoice;
 use super::overtaking;
 use super::traffic::Traffic;
-use super::vehicle::{PULLING_AWAY_MS, Phase, Vehicle};
+use super::vehicle::{PULLING_AWAY_MS, Vehicle};
 use crate::sim::clock::Clock;
 use crate::sim::interaction::Constraints;
 use crate::sim::reservations::{Reservations, Slot};
 
-/// A vehicle that is further than this from its stop line is not yet reckoned with.
+/// A vehicle that is further than this from its stop line does not yet look at it.
 const HORIZON_S: f64 = 7.0;
 
 pub struct Movement {
@@ -78,8 +78,13 @@ impl Movement {
                         intend(Intent::ChangeLane(lane));
                     }
                 }
-                if looks_at_the_stop_line(slot, vehicle, reservations, clock) {
-                    intend(Intent::Approach);
+                if vehicle.approach_mut().look(clock) {
+                    if vehicle.passages_to_announce().next().is_some() {
+                        intend(Intent::Announce);
+                    }
+                    if looks_at_the_junction(slot, vehicle, reservations, clock) {
+                        intend(Intent::Approach);
+                    }
                 }
                 if may_be_deadlocked(vehicle) {
                     intend(Intent::BreakDeadlock);
@@ -88,27 +93,17 @@ impl Movement {
     }
 }
 
-/// Whether a vehicle is next at its stop line, and near enough to be reckoned with. One that is
-/// further back in the queue rests, and is woken when the one ahead has its reservation.
-fn looks_at_the_stop_line(
+/// Whether a vehicle waits inside a junction, or is next at its stop line and near it.
+fn looks_at_the_junction(
     slot: Slot,
-    vehicle: &mut Vehicle,
+    vehicle: &Vehicle,
     reservations: &Reservations,
     clock: Clock,
 ) -> bool {
     let journey = vehicle.journey();
-    let is_near = || {
-        let horizon_m = HORIZON_S * vehicle.speed_ms().max(PULLING_AWAY_MS);
-        journey.to_stop_line_m() <= vehicle.asking_m(clock.step_s()).max(horizon_m)
-    };
-    let looks = vehicle.approach().is_due(clock.time_s())
-        && (is_near() || vehicle.approach().asks_early())
-        && !journey.is_fully_reserved()
-        && vehicle.pass().is_none_or(|it| it.phase == Phase::Returning);
-    if !looks {
-        return false;
-    }
-    let is_next = reservations.first_in(journey.storage().index) == Some(slot);
-    vehicle.approach_mut().rest(clock.time_s());
-    is_next
+    let horizon_m = HORIZON_S * vehicle.speed_ms().max(PULLING_AWAY_MS);
+    vehicle.approach().waiting_place().is_some()
+        || journey.to_stop_line_m() <= vehicle.asking_m(clock.step_s()).max(horizon_m)
+            && vehicle.may_ask()
+            && reservations.first_in(journey.storage().index) == Some(slot)
 }

@@ -427,8 +427,7 @@ fn move_up(slot: Slot, traffic: &mut Traffic, clock: Clock) {
         let link = passer.vehicle.journey().leg().index;
         let position = passer.ahead.len();
         traffic.reservations.move_up(link, position);
-        traffic.retract_announcement(passed);
-        traffic.approach_mut(passed).forget_refusal();
+        traffic.approach_mut(passed).begin_again();
     }
 }
 
@@ -436,8 +435,18 @@ fn move_up(slot: Slot, traffic: &mut Traffic, clock: Clock) {
 /// room for it.
 pub fn carried(pass: Pass, network: &Network, vehicle: &Vehicle) -> Option<Pass> {
     let journey = vehicle.journey();
+    let last_m = pass.end_m.min(journey.stop_line_m().min(journey.goal_m()));
+    // The oncoming lane's storage may end sooner than its own.
+    let ends_m = (0..).map(|lengths| last_m - f64::from(lengths) * vehicle.driver().body.length_m);
+    ends_m
+        .take_while(|&it| it > journey.odometer_m())
+        .find_map(|end_m| cut_short(pass, end_m, network, vehicle))
+}
+
+/// The pass, if it can be ended by an odometer reading.
+fn cut_short(pass: Pass, end_m: f64, network: &Network, vehicle: &Vehicle) -> Option<Pass> {
+    let journey = vehicle.journey();
     let odometer_m = journey.odometer_m();
-    let end_m = pass.end_m.min(journey.stop_line_m().min(journey.goal_m()));
     let can_pull_in = pass.phase == Phase::Beside
         && end_m > odometer_m + PassStyle::of(vehicle.mode()).moving_over_m;
     if !(journey.leg().is_storage() && (end_m >= pass.end_m || can_pull_in)) {

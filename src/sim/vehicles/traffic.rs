@@ -4,21 +4,22 @@
 use std::ops::{Index, RangeInclusive};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::events::{Events, Release};
 use super::leaders::LeaderSearch;
 use super::store::Vehicles;
-use super::vehicle::{Approach, Leaders, PULLING_AWAY_MS, RouteMemory, Vehicle};
-use crate::document::{Mode, Riding};
+use super::vehicle::{Approach, Leaders, RouteMemory, Vehicle};
+use crate::document::Riding;
 use crate::geometry::Point;
 use crate::network::{EASING_MS2, Kind, LinkId, LinkIndex, Network, Route};
 use crate::sim::clock::Clock;
-use crate::sim::links::{Journey, Leg, LinkCache};
+use crate::sim::links::{Journey, Leg, LinkCache, Stream};
 use crate::sim::pool::Pool;
 use crate::sim::reservations::{
-    Applicant, Blockage, ConflictStart, Motions, Order, Reservation, Reservations, Rival, Slot,
-    Yield,
+    Applicant, Blockage, Meeting, Motions, Reservation, Reservations, Rival, Slot, Yield,
+    would_wait_in_a_circle,
 };
 use crate::sim::travellers::{
     DriverParameters, Outcome, Progress, TravellerId, Travellers, TripEnd,
@@ -43,6 +44,9 @@ pub struct Traffic {
     pub(super) vehicles: Vehicles,
     pub(super) reservations: Reservations,
     pub(super) links: LinkCache,
+    /// For each walker who has reserved a crossing, the vehicles that go first. The walker waits on
+    /// the kerb until the whole way is clear, never in the road.
+    kerb_yields: FxHashMap<Slot, Vec<Yield>>,
     spare_yields: Pool<Yield>,
     /// The simulation's time. Nearly every change here makes someone look for their leaders, and
     /// whether a rider is making way for a passer depends on it.
@@ -76,25 +80,23 @@ impl Traffic {
         self.links.leg(link, kind)
     }
 
-    /// The time that a vehicle, or a walker in the road, will take to an odometer reading if they
-    /// are not held up.
-    pub fn time_to_s(&self, slot: Slot, odometer_m: f64) -> f64 {
-        let motion = self.motions()[slot];
-        let least_ms = match self.vehicles.get(slot) {
-            Some(_) => PULLING_AWAY_MS,
-            None => Mode::Walk.cruising_ms(),
-        };
-        (odometer_m - motion.odometer_m) / least_ms.max(motion.speed_ms.into())
+    /// Whoever is next at a vehicle's stop line, which may be the vehicle itself.
+    pub fn first_in_lane(&self, slot: Slot) -> &Vehicle {
+        let storage = self[slot].journey().storage().index;
+        &self[self.reservations.first_in(storage).unwrap_or(slot)]
     }
 
-    /// Whether the holder of a reservation could still be asked to wait at an odometer reading. A
-    /// walker or a long vehicle never is.
-    pub fn can_stop(&self, slot: Slot, odometer_m: f64) -> bool {
-        self.vehicles.get(slot).is_some_and(|vehicle| {
-            let cell_move = vehicle.pace().cell_move();
-            let bound_to_m = cell_move.map_or(vehicle.odometer_m(), |it| it.to_m);
-            !vehicle.kind().is_long() && odometer_m > bound_to_m + vehicle.stopping_m()
-        })
+    /// A vehicle, as one who asks for some legs.
+    pub fn applicant<'a>(&self, slot: Slot, passage: &'a [Leg]) -> Applicant<'a> {
+        let vehicle = &self[slot];
+        let waiting_place = vehicle.approach().waiting_place();
+        Applicant {
+            slot,
+            is_long: vehicle.kind().is_long(),
+            footprint_m: Some(vehicle.driver().footprint_m()),
+            storage: Some(waiting_place.map_or(vehicle.journey().storage().index, |it| it.lane)),
+            passage,
+        }
     }
 
     /// See [`Applicant::find_rivals`].
@@ -102,16 +104,33 @@ impl Traffic {
         &self,
         applicant: Applicant,
         rivals: &mut Vec<Rival>,
-        gives_way_to: impl Fn(Slot, ConflictStart) -> bool,
-    ) -> bool {
-        let motions = self.motions();
+        heeds: impl Fn(Stream, Stream, Slot) -> bool,
+    ) {
         applicant.find_rivals(
             &self.reservations,
             &self.links,
-            motions,
+            self.motions(),
             rivals,
-            gives_way_to,
-        )
+            heeds,
+        );
+    }
+
+    /// Whether anyone would wait for ever, if a vehicle or a walker went before the `rivals` that
+    /// are passed, and after the others.
+    pub fn would_wait_in_a_circle(&self, slot: Slot, rivals: &[Rival]) -> bool {
+        let passage = self.vehicles.get(slot).map(|it| it.journey().passage());
+        let beyond = passage.and_then(|it| it.last());
+        let conflicts = rivals.iter().filter(|it| it.meeting == Meeting::Conflict);
+        let end_m = (conflicts.map(|it| it.owing.clear_m))
+            .fold(beyond.map_or(f64::MIN, |it| it.from_m), f64::max);
+        let duties = |slot| match self.vehicles.get(slot) {
+            Some(it) => [it.obligations().leaders(), it.obligations().yields()],
+            None => [
+                &[][..],
+                self.kerb_yields.get(&slot).map_or(&[][..], Vec::as_slice),
+            ],
+        };
+        would_wait_in_a_circle(slot, end_m, rivals, self.motions(), duties)
     }
 }
 
@@ -122,6 +141,7 @@ impl Traffic {
             vehicles: Vehicles::default(),
             reservations: Reservations::new(&network),
             links: LinkCache::new(network, riding),
+            kerb_yields: FxHashMap::default(),
             spare_yields: Pool::default(),
             time_s: 0.0,
         }
@@ -219,7 +239,7 @@ impl Traffic {
 
     /// Sends a vehicle on by a route that starts at its stop line.
     pub fn divert(&mut self, slot: Slot, route: Route) {
-        self.retract_announcement(slot);
+        self.retract_announcements(slot);
         self.vehicles[slot].divert(&mut self.links, route);
     }
 
@@ -245,53 +265,54 @@ impl Traffic {
 
 /// Vehicles reserve links and release them.
 impl Traffic {
-    /// Tells those who give way that a vehicle is about to ask for its next passage.
+    /// Tells those who give way of the passages that a vehicle is nearing.
     pub fn announce(&mut self, slot: Slot) {
         let vehicle = &mut self.vehicles[slot];
-        if vehicle.approach_mut().set_announced(true) {
+        let mut announced_m = vehicle.approach().announced_m();
+        for (storage, passage) in vehicle.passages_to_announce() {
             self.reservations
-                .announce(slot, vehicle.journey().passage());
+                .announce(slot, vehicle.driver(), storage, passage);
+            announced_m = passage[passage.len() - 1].to_m;
         }
+        vehicle.approach_mut().set_announced(announced_m);
     }
 
-    /// Must come before any change of the vehicle's next passage.
-    pub(super) fn retract_announcement(&mut self, slot: Slot) {
+    /// Must come before any change of the vehicle's route.
+    pub(super) fn retract_announcements(&mut self, slot: Slot) {
         let vehicle = &mut self.vehicles[slot];
-        if vehicle.approach_mut().set_announced(false) {
-            let passage = vehicle.journey().passage();
+        let announced_m = vehicle.approach().announced_m();
+        let passages = vehicle.journey().passages_ahead();
+        for (_, passage) in passages.take_while(|(storage, _)| storage.to_m < announced_m) {
             self.reservations.retract_announcement(slot, passage);
         }
+        vehicle.approach_mut().set_announced(0.0);
     }
 
-    /// Reserves a vehicle's next passage, at a place in the order among its `rivals`.
-    pub fn reserve_passage(&mut self, slot: Slot, order: Order, rivals: &[Rival]) {
-        self.reserve(slot, self[slot].journey().next_passage(), order, rivals);
+    /// Reserves a vehicle's next passage, before the `rivals` that are passed and after the others.
+    pub fn reserve_passage(&mut self, slot: Slot, rivals: &[Rival]) {
+        let journey = self.vehicles[slot].journey();
+        self.reservations
+            .retract_announcement(slot, journey.passage());
+        self.reserve(slot, journey.next_passage(), rivals);
     }
 
     /// `legs` are indexes into the vehicle's journey.
-    pub(super) fn reserve(
-        &mut self,
-        slot: Slot,
-        legs: RangeInclusive<usize>,
-        mut order: Order,
-        rivals: &[Rival],
-    ) {
-        if order == Order::LAST {
-            order = self.reservations.next_order();
-        }
-        self.retract_announcement(slot);
-        self.go_before(order, rivals);
+    pub(super) fn reserve(&mut self, slot: Slot, legs: RangeInclusive<usize>, rivals: &[Rival]) {
+        self.go_before(rivals);
         let vehicle = &mut self.vehicles[slot];
-        for rival in rivals.iter().filter(|it| it.order < order) {
-            vehicle.obligations_mut().add_yield(rival.owed);
+        for duty in owed(rivals) {
+            vehicle.obligations_mut().add_yield(duty);
         }
         let storage = vehicle.journey().storage().index;
-        self.reservations.give_up_room(storage, slot, order);
+        self.reservations.give_up_room(storage, slot);
         let next_in_line = self.reservations.first_in(storage);
         let mut followers = SmallVec::<[Slot; 8]>::new();
         for leg in vehicle.journey().legs(legs.clone()) {
-            let reservation = Reservation::for_vehicle(slot, vehicle.driver(), leg, order);
-            followers.extend(self.reservations.insert_in_order(leg.index, reservation));
+            let reservation = Reservation::for_vehicle(slot, vehicle.driver(), leg);
+            let is_passed = |it: &&Rival| it.is_passed && it.meeting == Meeting::InLine(leg.index);
+            let position =
+                self.reservations.on(leg.index).len() - rivals.iter().filter(is_passed).count();
+            followers.extend(self.reservations.insert(leg.index, position, reservation));
             if reservation.is_long {
                 self.reservations
                     .add_overhangs(&self.links, leg, reservation);
@@ -307,9 +328,12 @@ impl Traffic {
         self.find_leaders(slot);
     }
 
-    /// Tells the rivals that are later than `order` to wait.
-    fn go_before(&mut self, order: Order, rivals: &[Rival]) {
-        for rival in rivals.iter().filter(|it| it.order > order) {
+    /// Tells the rivals that are passed to wait.
+    fn go_before(&mut self, rivals: &[Rival]) {
+        for rival in rivals
+            .iter()
+            .filter(|it| it.is_passed && it.meeting == Meeting::Conflict)
+        {
             let obligations = self.vehicles[rival.slot()].obligations_mut();
             obligations.add_yield(rival.owing);
         }
@@ -319,7 +343,7 @@ impl Traffic {
     pub(super) fn cut_in(&mut self, slot: Slot, position: usize) {
         let vehicle = &self.vehicles[slot];
         let leg = vehicle.journey().leg();
-        let reservation = Reservation::for_vehicle(slot, vehicle.driver(), leg, Order::FIRST);
+        let reservation = Reservation::for_vehicle(slot, vehicle.driver(), leg);
         if let Some(follower) = self.reservations.insert(leg.index, position, reservation) {
             self.find_leaders(follower);
         }
@@ -364,7 +388,7 @@ impl Traffic {
 
     fn release_all(&mut self, slot: Slot) {
         self.end_pass(slot);
-        self.retract_announcement(slot);
+        self.retract_announcements(slot);
         if let Some(tail) = self[slot].tail() {
             self.withdraw(tail.storage, slot);
         }
@@ -458,18 +482,28 @@ impl Traffic {
 
     /// They must have released their links and blockages.
     pub fn remove_walker(&mut self, slot: Slot) {
+        if let Some(yields) = self.kerb_yields.remove(&slot) {
+            self.spare_yields.keep(yields);
+        }
         self.vehicles.free_slot(slot);
     }
 
-    /// Reserves conflict areas for a walker, at a place in the order among their `rivals`.
-    pub fn reserve_crossing(&mut self, slot: Slot, legs: &[Leg], order: Order, rivals: &[Rival]) {
-        self.go_before(order, rivals);
-        let last = self.reservations.next_order();
-        let order = if order == Order::LAST { last } else { order };
+    /// Reserves conflict areas for a walker, before the `rivals` that are passed and after the others.
+    pub fn reserve_crossing(&mut self, slot: Slot, legs: &[Leg], rivals: &[Rival]) {
+        self.go_before(rivals);
+        let mut yields = self.spare_yields.take(USUAL_YIELDS);
+        yields.extend(owed(rivals));
+        self.kerb_yields.insert(slot, yields);
         for leg in legs {
-            let reservation = Reservation::for_walker(slot, leg, order);
-            self.reservations.push(leg.index, reservation);
+            self.reservations
+                .push(leg.index, Reservation::for_walker(slot, leg));
         }
+    }
+
+    /// Whether all who go before a walker have cleared the crossing that the walker has reserved.
+    pub fn is_crossing_clear(&self, slot: Slot) -> bool {
+        let mut yields = self.kerb_yields.get(&slot).into_iter().flatten();
+        !yields.any(|duty| duty.still_holds(self.motions()))
     }
 
     /// Has the vehicles in a storage link stop short of someone who is in it.
@@ -483,6 +517,14 @@ impl Traffic {
         let storage = self.network().numbering().of(storage);
         self.reservations.remove_blockages(storage, slot);
     }
+}
+
+/// What an applicant owes those whom it does not pass. Those in line become its leaders instead.
+fn owed(rivals: &[Rival]) -> impl Iterator<Item = Yield> {
+    let firsts = rivals
+        .iter()
+        .filter(|it| !it.is_passed && it.meeting == Meeting::Conflict);
+    firsts.map(|it| it.owed)
 }
 
 impl Index<Slot> for Traffic {

@@ -133,7 +133,7 @@ impl<'a> Node<'a> {
             let mouth = junction.mouth(track.ports[0].arm());
             let (passage, duty, rank) = match track.role {
                 Role::Connector {
-                    precedence,
+                    right_of_way,
                     changes_lane,
                 } => {
                     let [from, to] = track
@@ -142,7 +142,7 @@ impl<'a> Node<'a> {
                     (
                         Passage::Turn([from?, to?]),
                         mouth.duty,
-                        (precedence + 1, changes_lane),
+                        (right_of_way.precedence() + 1, changes_lane),
                     )
                 }
                 Role::Crossing(duty) if !track.path.is_reversed() => {

@@ -238,7 +238,8 @@ pub fn right_of_way_stop_m(traffic: &Traffic, proxy: &Vehicle, constraint: Const
             false => follow_m + Kind::Car.body().length_m,
         })
     });
-    stops_m.fold(proxy.journey().limit_m().min(constraint.stop_m), f64::min) - SHORT_M
+    let limit_m = proxy.journey().limit_m().min(proxy.give_way_m());
+    stops_m.fold(limit_m.min(constraint.stop_m), f64::min) - SHORT_M
 }
 
 /// Whether the vehicle has come level with someone whom its proxy still follows.

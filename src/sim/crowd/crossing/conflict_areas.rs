@@ -5,7 +5,7 @@ use super::cycle_tracks::Verdict;
 use crate::network::{Duty, Kind};
 use crate::sim::crowd::itinerary::CrossingKind;
 use crate::sim::crowd::walker::{AreaCrossing, CycleTrackHold, Walker};
-use crate::sim::reservations::{Applicant, ConflictStart, Order, Rival, Slot};
+use crate::sim::reservations::{Applicant, Rival, encounters};
 use crate::sim::travellers::Refusal;
 
 use crate::sim::links::Leg;
@@ -28,9 +28,8 @@ const DRIVERS_TURN_S: f64 = 10.0;
 /// A walker who is this far past the kerb is under way.
 const UNDER_WAY_M: f32 = 0.01;
 
-/// New lists have room for so many, which few crossings exceed.
+/// A new list has room for so many, which few crossings exceed.
 const LEGS_CAPACITY: usize = 32;
-const YIELDS_CAPACITY: usize = 16;
 
 impl Crossings<'_> {
     /// `None` unless the walker's next crossing is through conflict areas.
@@ -54,7 +53,7 @@ impl Crossings<'_> {
             slot: self.traffic.add_walker(walker.id(), odometer_m),
             legs,
             is_reserved: false,
-            yields: self.spare.yields.take(YIELDS_CAPACITY),
+
             cycle_tracks: CycleTrackHold::default(),
         })
     }
@@ -66,7 +65,7 @@ impl Crossings<'_> {
         crossing: &mut AreaCrossing,
         span_m: [f32; 2],
     ) {
-        self.reserve_conflict_areas(crossing, Order::LAST, &[]);
+        self.reserve_conflict_areas(crossing, &[]);
         self.hold_cycle_tracks(crossing, true);
         self.cross_conflict_areas(walker, crossing, span_m);
     }
@@ -85,14 +84,12 @@ impl Crossings<'_> {
                 walker.crossing_mut().wait_for_a_gap(self.clock.step_s());
             }
         }
-        crossing
-            .yields
-            .retain(|duty| duty.still_holds(self.traffic.motions()));
+
         if !crossing.is_reserved {
             return Verdict::Wait;
         }
         let mut verdict = Verdict::Wait;
-        if crossing.yields.is_empty() {
+        if self.traffic.is_crossing_clear(crossing.slot) {
             verdict = self.hold_cycle_tracks(crossing, walker.odometer_m() > from_m + UNDER_WAY_M);
             if verdict != Verdict::Go {
                 return verdict;
@@ -127,28 +124,32 @@ impl Crossings<'_> {
         let walking_s = |distance_m: f32| f64::from(distance_m / walker.person().cruising_ms);
         let mut rivals = std::mem::take(&mut self.spare.rivals);
 
-        let comes_first = |other: Slot, start: ConflictStart| {
-            !has_priority
-                && self.traffic[other].approach().is_free_to_go()
-                && self.traffic.time_to_s(other, start.other_m) < MARGIN_S + walking_s(length_m)
-        };
-        let to_the_kerb_s = walking_s(walker.tracker().limit_m() - walker.odometer_m());
-        let clears_in_time =
-            |it: &Rival| self.traffic.time_to_s(it.slot(), it.owed.clear_m) <= to_the_kerb_s;
         let applicant = Applicant {
             slot: crossing.slot,
             is_long: false,
+            footprint_m: None,
+            storage: None,
             passage: &crossing.legs,
         };
-        let is_clear = self
-            .traffic
-            .find_rivals(applicant, &mut rivals, comes_first)
-            && (has_priority || rivals.iter().all(clears_in_time));
+        let heeds = |_, _, other| {
+            !has_priority && self.traffic.first_in_lane(other).approach().is_free_to_go()
+        };
+        self.traffic.find_rivals(applicant, &mut rivals, heeds);
+        let to_the_kerb_s = walking_s(walker.tracker().limit_m() - walker.odometer_m());
+        let leaves_time = |it: &Rival| match it.binds() {
+            true => self.traffic.time_to_s(it.slot(), it.owed.clear_m) <= to_the_kerb_s,
+            false => {
+                self.traffic.time_to_s(it.slot(), it.owing.hold_m) >= MARGIN_S + walking_s(length_m)
+            }
+        };
+        let is_clear = has_priority || rivals.iter().all(leaves_time);
         if is_clear {
-            let order = self.walkers_order(&rivals, has_priority);
-            let earlier = rivals.iter().filter(|it| it.order < order);
-            crossing.yields.extend(earlier.map(|it| it.owed));
-            self.reserve_conflict_areas(crossing, order, &rivals);
+            if has_priority {
+                self.go_before_those_who_yield(crossing, &mut rivals);
+            } else {
+                rivals.iter_mut().for_each(wait_on_the_kerb);
+            }
+            self.reserve_conflict_areas(crossing, &rivals);
         }
         self.spare.rivals = rivals;
         if is_clear { Ok(()) } else { Err(Refusal::Gap) }
@@ -161,30 +162,37 @@ impl Crossings<'_> {
         Some(self.signals.call_crossing(network, leg, self.clock))
     }
 
-    /// A walker with priority goes before a driver who is being held up anyway, unless that has
-    /// gone on too long.
-    fn walkers_order(&self, rivals: &[Rival], has_priority: bool) -> Order {
-        let is_held_up = |slot: Slot| {
-            self.traffic.vehicles().get(slot).is_some_and(|it| {
-                it.speed_ms() < HELD_UP_MS && it.pace().standing_s() < DRIVERS_TURN_S
-            })
+    /// A walker with priority goes before every driver who can stop, and would not then stand in the
+    /// way of traffic that they had to give way to. A driver who has stood too long has the next turn.
+    fn go_before_those_who_yield(&self, crossing: &AreaCrossing, rivals: &mut [Rival]) {
+        let yields = |it: &Rival| {
+            let driver = self.traffic.vehicles().get(it.slot());
+            driver.is_some_and(|driver| {
+                let may_stand = it.stream.precedence() == 0
+                    || driver.approach().waiting_place().is_some()
+                    || driver.speed_ms() < HELD_UP_MS;
+                may_stand && driver.pace().standing_s() < DRIVERS_TURN_S
+            }) && self.traffic.can_stop(it.slot(), it.owing.hold_m)
         };
-        let gives_way = |it: &Rival| {
-            has_priority
-                && is_held_up(it.slot())
-                && self.traffic.can_stop(it.slot(), it.owing.hold_m)
-        };
-        Order::earliest(rivals.iter().map(|it| (it.order, gives_way(it)))).unwrap_or(Order::LAST)
+        for encounter in encounters(rivals) {
+            let is_passed = encounter.iter().all(yields);
+            encounter.iter_mut().for_each(|it| it.is_passed = is_passed);
+        }
+        rivals.iter_mut().for_each(wait_on_the_kerb);
+        if self.traffic.would_wait_in_a_circle(crossing.slot, rivals) {
+            rivals.iter_mut().for_each(|it| it.is_passed = false);
+        }
     }
 
-    fn reserve_conflict_areas(
-        &mut self,
-        crossing: &mut AreaCrossing,
-        order: Order,
-        rivals: &[Rival],
-    ) {
+    fn reserve_conflict_areas(&mut self, crossing: &mut AreaCrossing, rivals: &[Rival]) {
         self.traffic
-            .reserve_crossing(crossing.slot, &crossing.legs, order, rivals);
+            .reserve_crossing(crossing.slot, &crossing.legs, rivals);
         crossing.is_reserved = true;
     }
+}
+
+/// A walker does not set out until those who go first have cleared the whole crossing.
+fn wait_on_the_kerb(rival: &mut Rival) {
+    rival.owed.hold_m = f64::NEG_INFINITY;
+    rival.owed.follow_m = f64::NEG_INFINITY;
 }

@@ -7,7 +7,7 @@ use crate::sim::crowd::walker::Attempt;
 use crate::sim::junctions::SignalControllers;
 use crate::sim::links::Leg;
 use crate::sim::pool::Pool;
-use crate::sim::reservations::{Rival, Yield};
+use crate::sim::reservations::Rival;
 use crate::sim::vehicles::Traffic;
 
 /// The memory of attempts that are over, kept so that a step need not allocate.
@@ -15,7 +15,7 @@ use crate::sim::vehicles::Traffic;
 pub struct SpareLists {
     attempts: Vec<Option<Box<Attempt>>>,
     pub(super) legs: Pool<Leg>,
-    pub(super) yields: Pool<Yield>,
+
     pub(super) rivals: Vec<Rival>,
 }
 
@@ -33,7 +33,6 @@ impl SpareLists {
     pub(super) fn keep(&mut self, mut attempt: Box<Attempt>) {
         if let Attempt::ConflictAreas(crossing) = &mut *attempt {
             self.legs.keep(std::mem::take(&mut crossing.legs));
-            self.yields.keep(std::mem::take(&mut crossing.yields));
         }
         self.attempts.push(Some(attempt));
     }

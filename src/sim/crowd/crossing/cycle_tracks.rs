@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::context::Crossings;
 use crate::network::LinkId;
 use crate::sim::crowd::walker::AreaCrossing;
+use crate::sim::links::Relation;
 use crate::sim::reservations::{Blockage, Reservation};
 
 /// For this long a walker only looks for a gap, and then they close the stretch.
@@ -95,7 +96,7 @@ impl Crossings<'_> {
                 .links()
                 .conflicts(leg.conflicts)
                 .iter()
-                .filter(|it| it.is_alongside)
+                .filter(|it| it.relation == Relation::Alongside)
                 .map(move |it| (leg, it.conflict))
         });
         conflicts.flat_map(|(leg, conflict)| {

@@ -94,9 +94,6 @@ pub struct AreaCrossing {
     /// Those that are not yet behind.
     pub legs: Vec<Leg>,
     pub is_reserved: bool,
-    /// The vehicles that go first. The walker waits on the kerb until the whole way is clear, never
-    /// in the road.
-    pub yields: Vec<Yield>,
     pub cycle_tracks: CycleTrackHold,
 }
 

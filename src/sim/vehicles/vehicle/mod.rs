@@ -11,7 +11,7 @@ mod route_memory;
 
 use std::ops::RangeInclusive;
 
-pub use self::approach::Approach;
+pub use self::approach::{Approach, WaitingPlace};
 pub use self::lane_change::LaneChange;
 pub use self::obligations::Leaders;
 pub use self::pace::{CellMove, Move};
@@ -26,7 +26,7 @@ use crate::document::Mode;
 use crate::geometry::Vertex;
 use crate::network::{Kind, LinkIndex, Network, Place, Route, TrackId};
 use crate::sim::clock::Clock;
-use crate::sim::links::{Journey, LinkCache};
+use crate::sim::links::{Journey, Leg, LinkCache};
 use crate::sim::pool::Pool;
 use crate::sim::reservations::{Motion, Motions, Yield};
 use crate::sim::travellers::{DriverParameters, Progress, TravellerId};
@@ -34,10 +34,16 @@ use crate::sim::travellers::{DriverParameters, Progress, TravellerId};
 /// A standing vehicle is expected to pull away at about this speed.
 pub const PULLING_AWAY_MS: f64 = 3.0;
 
-/// A driver asks for the next passage this long, and this far, before they would have to brake for
-/// the stop line.
-const ASK_AHEAD_S: f64 = 0.6;
-const ASK_AHEAD_M: f64 = 5.0;
+/// A driver who is standing or slow asks for the next passage from this far before the stop line.
+const LEAST_ASKING_M: f64 = 5.0;
+
+/// A test vehicle brakes more gently than a driver, and needs this much more notice.
+const PROXY_NOTICE_S: f64 = 0.6;
+
+/// A passage is announced this long before the vehicle reaches it, at no lower speed than this. That
+/// covers the longest critical gap, and the time for a side road's driver to reach the conflict.
+const ANNOUNCING_S: f64 = 12.0;
+const ANNOUNCING_MS: f64 = 4.0;
 
 /// The storage link that a vehicle has just left. It keeps its reservation there for as long as the
 /// next in line could reach its tail.
@@ -143,9 +149,36 @@ impl Vehicle {
         self.driver.following.stopping_m(self.speed_ms())
     }
 
-    /// How far from the stop line the driver asks for the next passage.
+    /// The distance in which the driver can stop at a place that they see coming.
+    pub fn braking_m(&self) -> f64 {
+        if self.is_proxy {
+            self.stopping_m() + PROXY_NOTICE_S * self.speed_ms() + LEAST_ASKING_M
+        } else {
+            self.speed_ms().powi(2) / (2.0 * self.driver.following.braking_ms2)
+        }
+    }
+
+    /// How far from the stop line the driver asks for the next passage: at the last look before
+    /// they would have to brake.
     pub fn asking_m(&self, step_s: f64) -> f64 {
-        self.stopping_m() + self.speed_ms() * (ASK_AHEAD_S + 2.0 * step_s) + ASK_AHEAD_M
+        // Braking begins up to half a step early.
+        let notice_s = 1.5 * Approach::LOOK_S.max(step_s);
+        LEAST_ASKING_M.max(self.braking_m() + self.speed_ms() * notice_s)
+    }
+
+    /// Whether it has a passage ahead, and is not out of its line to overtake.
+    pub fn may_ask(&self) -> bool {
+        !self.journey.is_fully_reserved() && self.pass.is_none_or(|it| it.phase == Phase::Returning)
+    }
+
+    /// The odometer reading at which the driver must stop until they have leave to go on: the stop
+    /// line, or a waiting place before it. It is infinite on the way to the goal.
+    pub fn give_way_m(&self) -> f64 {
+        match self.approach.waiting_place() {
+            Some(place) => place.odometer_m,
+            None if self.journey.is_fully_reserved() => f64::INFINITY,
+            None => self.journey.stop_line_m(),
+        }
     }
 
     /// Of the body's centre.
@@ -213,7 +246,22 @@ impl Vehicle {
     }
 
     pub(super) fn motion(&self) -> Motion {
-        Motion::new(self.id, self.odometer_m(), self.speed_ms())
+        Motion {
+            acceleration_ms2: self.pace.acceleration_ms2(),
+            ..Motion::new(self.id, self.odometer_m(), self.speed_ms())
+        }
+    }
+
+    /// The passages that it is nearing and has not announced, each after the storage link that it
+    /// leaves.
+    pub(super) fn passages_to_announce(&self) -> impl Iterator<Item = (&Leg, &[Leg])> {
+        let announced_m = self.approach.announced_m();
+        let horizon_m = self.odometer_m() + ANNOUNCING_S * self.speed_ms().max(ANNOUNCING_MS);
+        let is_due = announced_m.max(self.journey.stop_line_m()) < horizon_m;
+        let passages = is_due.then(|| self.journey.passages_ahead());
+        (passages.into_iter().flatten())
+            .skip_while(move |(storage, _)| storage.to_m < announced_m)
+            .take_while(move |(storage, _)| storage.to_m < horizon_m)
     }
 
     pub(super) fn tail(&self) -> Option<Tail> {
@@ -390,8 +438,7 @@ impl Vehicle {
         self.journey = Journey::new(links, &self.driver, route, self.odometer_m());
         self.obligations.clear_yields();
         self.pace.cancel_cell_move();
-        self.approach.forget_refusal();
-        self.approach.set_announced(false);
+        self.approach.start_again();
         self.route_memory.outdate();
     }
 }

@@ -3,7 +3,7 @@
 /// A vehicle that is slower than this is standing.
 const STANDING_MS: f64 = 0.2;
 /// Brake lights come on above this deceleration.
-const BRAKE_LIGHT_MS2: f64 = 0.6;
+const BRAKE_LIGHT_MS2: f32 = 0.6;
 
 /// What a vehicle that moves by cells has decided on for the present second.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,7 @@ pub struct Move {
 #[derive(Clone, Debug)]
 pub struct Pace {
     speed_ms: f64,
-    is_braking: bool,
+    acceleration_ms2: f32,
     standing_s: f64,
     delay_s: f64,
     cell_move: Option<CellMove>,
@@ -34,7 +34,7 @@ impl Pace {
     pub(super) fn new(speed_ms: f64, delay_s: f64) -> Self {
         Self {
             speed_ms,
-            is_braking: false,
+            acceleration_ms2: 0.0,
             standing_s: 0.0,
             delay_s,
             cell_move: None,
@@ -46,7 +46,11 @@ impl Pace {
     }
 
     pub fn is_braking(&self) -> bool {
-        self.is_braking
+        self.standing_s > 0.0 || self.acceleration_ms2 < -BRAKE_LIGHT_MS2
+    }
+
+    pub fn acceleration_ms2(&self) -> f32 {
+        self.acceleration_ms2
     }
 
     /// For how long the vehicle has been standing.
@@ -66,7 +70,7 @@ impl Pace {
 
     pub(super) fn make(&mut self, next: &Move, step_s: f64) {
         let is_standing = next.speed_ms < STANDING_MS;
-        self.is_braking = is_standing || self.speed_ms - next.speed_ms > BRAKE_LIGHT_MS2 * step_s;
+        self.acceleration_ms2 = ((next.speed_ms - self.speed_ms) / step_s) as f32;
         self.standing_s = if is_standing {
             self.standing_s + step_s
         } else {
