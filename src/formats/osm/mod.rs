@@ -94,6 +94,7 @@ pub fn read(
         },
         progress,
     )?;
+    opened.document.has_priority_to_the_right = drive_side::has_priority_to_the_right(middle);
     opened.document.credit = (syntax != Syntax::GeoJson).then(|| CREDIT.to_owned());
     Ok(opened)
 }

@@ -13,8 +13,9 @@ use crate::app::widgets::{button_row, pad};
 use crate::design::{edit, suits_a_roundabout};
 use crate::document::{ArmId, Direction, Document, End, LaneUse, NodeId, Regime};
 
-const REGIMES: [Regime; 4] = [
+const REGIMES: [Regime; 5] = [
     Regime::Priority,
+    Regime::Stop,
     Regime::AllWayStop,
     Regime::Signal,
     Regime::MiniRoundabout,
@@ -38,14 +39,22 @@ pub fn show(
         },
     );
     let regime = panel.project.document().regime(node);
-    let chosen = REGIMES.iter().position(|&it| it == regime);
-    if arms.len() > 1
-        && let Some(pressed) = button_row(ui, &["Give way", "All stop", "Signals", "Mini"], chosen)
-            .filter(|&pressed| Some(pressed) != chosen)
-    {
-        panel
-            .project
-            .change(|document| document.set_regime(node, REGIMES[pressed]));
+
+    for (labels, regimes) in [
+        (&["Give way", "Stop", "All stop"][..], &REGIMES[..3]),
+        (&["Signals", "Mini"], &REGIMES[3..]),
+    ] {
+        let chosen = regimes.iter().position(|&it| it == regime);
+        if arms.len() > 1
+            && let Some(pressed) = button_row(ui, labels, chosen).filter(|&it| Some(it) != chosen)
+        {
+            panel
+                .project
+                .change(|document| document.set_regime(node, regimes[pressed]));
+        }
+    }
+    if regime == Regime::Priority && arms.len() > 2 {
+        equal_streets(ui, panel);
     }
     traffic(ui, panel);
     if panel
@@ -101,6 +110,19 @@ pub fn show(
     }
     if button_row(ui, &["Delete its roads"], None).is_some() {
         panel.commands.push(Command::Delete);
+    }
+}
+
+/// The whole project's rule, which is offered where one would look for it.
+fn equal_streets(ui: &mut Ui, panel: &mut PanelContext) {
+    let chosen = usize::from(panel.project.document().has_priority_to_the_right);
+    ui.weak("Wherever equal streets meet, give way to");
+    if let Some(pressed) =
+        button_row(ui, &["The longer", "The right"], Some(chosen)).filter(|&it| it != chosen)
+    {
+        panel
+            .project
+            .change(|document| document.has_priority_to_the_right = pressed == 1);
     }
 }
 
