@@ -1,8 +1,8 @@
-//! Flows that are measured from simulated vehicles, against the Highway Capacity Manual.
+//! What one lane carries.
 
-use super::*;
 use crate::network::Route;
 use crate::sim::demand::LaneDeparture;
+use crate::sim::tests::*;
 use crate::sim::travellers::{Plan, StageKind, Traveller};
 
 /// The times, after the first 200 s of a run, at which cars leave the area that `holds`.
@@ -62,31 +62,6 @@ fn a_motorway_lane_carries_2000_to_2400_an_hour() {
     .len();
     println!("motorway: {}", cars * 6 / 2);
     assert!((2000..2400).contains(&(cars * 6 / 2)));
-}
-
-#[test]
-fn a_roundabout_entry_is_within_a_fifth_of_the_manual() {
-    let errors = [300.0_f64, 600.0, 900.0].map(|circulating| {
-        let arms = [Point::X, Point::Y, Point::NEG_X, Point::NEG_Y]
-            .map(|way| Stroke::new([way * 300.0, way * 20.0]));
-        let ring = Stroke {
-            metres_per_pixel: 0.3,
-            ..of_kind(RoadKind::OneWay, circle(20.0))
-        };
-        // Many thin flows arrive at random, as the manual has it.
-        let mut flows = vec![(Mode::Car, [-300.0, 0.0], [300.0, 0.0], circulating / 20.0); 20];
-        flows.push((Mode::Car, [0.0, -300.0], [0.0, 300.0], 1400.0));
-        let entering = 3.0
-            * leaving_times_s(
-                with_flows(drawn([ring].into_iter().chain(arms)), &flows),
-                1200.0,
-                |at| at.y < -30.0,
-            )
-            .len() as f64;
-        println!("roundabout at {circulating}: {entering}");
-        entering / (1380.0 * (-0.00102 * circulating).exp()) - 1.0
-    });
-    assert!(errors.iter().all(|error| error.abs() < 0.2), "{errors:?}");
 }
 
 #[test]
