@@ -82,7 +82,9 @@ fn cities_keep_their_shapes_and_their_connections() {
 fn nodes_astray(map: &Map, document: &Document) -> Vec<(i64, Point, f64)> {
     let mut roads: FxHashMap<i64, Vec<&Road>> = FxHashMap::default();
     for road in document.roads().values() {
-        roads.entry(road.traits.osm_ways[0]).or_default().push(road);
+        for &way in &road.traits.osm_ways {
+            roads.entry(way).or_default().push(road);
+        }
     }
     let of_way = |(&way, roads): (&i64, &Vec<&Road>)| {
         let lines: Vec<_> = roads
@@ -137,7 +139,13 @@ fn lost_turns(
         .roads()
         .values()
         .filter(|road| road.traits.access.contains(mode))
-        .map(|road| road.traits.osm_ways[0])
+        .flat_map(|road| road.traits.osm_ways.iter().copied())
+        .collect();
+    // Where two ways of a ring have become one road, there is no turn to lose.
+    let roads = document.roads().values();
+    let joined: FxHashSet<[i64; 2]> = roads
+        .flat_map(|road| road.traits.osm_ways.windows(2))
+        .flat_map(|it| [[it[0], it[1]], [it[1], it[0]]])
         .collect();
     // The ways that lead to each node, and from it.
     let mut nodes: FxHashMap<i64, [Vec<i64>; 2]> = FxHashMap::default();
@@ -207,8 +215,11 @@ fn lost_turns(
                     && network
                         .track_of(id)
                         .ports
-                        .map(|port| document.roads()[&port.road].traits.osm_ways[0])
-                        == ways
+                        .iter()
+                        .zip(ways)
+                        .all(|(port, way)| {
+                            document.roads()[&port.road].traits.osm_ways.contains(&way)
+                        })
                     && network
                         .next(id)
                         .iter()
@@ -220,6 +231,7 @@ fn lost_turns(
             .flat_map(move |&from| outs.iter().map(move |&to| (node, [from, to])))
     });
     let turns = turns
+        .filter(|(_, ways)| !joined.contains(ways))
         .filter(|(node, [from, to])| from != to && !barriers.contains(node))
         .map(|(node, ways)| (node, ways, map.spot(node).unwrap().1));
     turns
