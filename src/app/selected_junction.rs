@@ -4,7 +4,7 @@
 use super::project::{Project, Selection};
 use crate::document::{ArmId, Document, End, LaneUse};
 use crate::geometry::Point;
-use crate::network::{Group, Network, Stream};
+use crate::network::{Group, Network, Users};
 use crate::sim::output::{EntryAndExit, Intersection};
 
 /// An arm's direction is judged this far along it, beyond the curve of its mouth.
@@ -78,12 +78,12 @@ impl SelectedJunction {
     }
 
     pub fn name_of_group(&self, group: &Group) -> String {
-        match &group.stream {
-            Stream::Vehicles(vehicles) => self.name(vehicles.arms),
-            Stream::Walkers(crossed) if self.arms.iter().any(|it| it.0 == *crossed) => {
+        match &group.users {
+            Users::Vehicles(vehicles) => self.name(vehicles.arms),
+            Users::Walkers(crossed) if self.arms.iter().any(|it| it.0 == *crossed) => {
                 format!("Over {}", self.letter(*crossed))
             }
-            Stream::Walkers(_) => "Crossing".to_owned(),
+            Users::Walkers(_) => "Crossing".to_owned(),
         }
     }
 

@@ -44,7 +44,7 @@ pub use model::{
 };
 pub use model::{EntryLane, RightOfWay};
 #[cfg(feature = "gui")]
-pub use model::{Group, Stream};
+pub use model::{Group, Users};
 pub use pedestrian::{Cut, Ground, POST_M, Ride, Spot, Stride, Walk, WalkPreference};
 #[cfg(feature = "gui")]
 pub use routing::Reached;

@@ -26,7 +26,7 @@ pub use linked_piece::{LinkIndex, LinkedPiece, Numbering, Relations};
 pub use piece::{Piece, Shape, Stretch};
 pub use right_of_way::{EntryLane, RightOfWay};
 pub use signal::{
-    Aspect, Bound, Group, GroupId, Plan, Purpose, RIDDEN_GREEN_S, Right, Stage, Stream, Vehicles,
+    Aspect, Bound, Group, GroupId, Plan, Purpose, RIDDEN_GREEN_S, Right, Stage, Users, Vehicles,
     WALK_S,
 };
 pub use track::{Port, RIDER_SLACK_M, Role, Side, Track, WALKER_RADIUS_M, WALKER_SLACK_M};

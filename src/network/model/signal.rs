@@ -59,7 +59,7 @@ pub struct Vehicles {
 
 /// Those whom a signal group is for.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Stream {
+pub enum Users {
     Vehicles(Vehicles),
     /// Those who cross this arm, either way.
     Walkers(ArmId),
@@ -68,7 +68,7 @@ pub enum Stream {
 /// A movement or a crossing, which has a signal of its own.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Group {
-    pub stream: Stream,
+    pub users: Users,
     /// The tracks at whose start the signal stands: a crossing's two, or the connectors with which
     /// a movement begins. In a unit of several junctions, movements may share a connector.
     pub tracks: Vec<TrackId>,
@@ -78,9 +78,9 @@ pub struct Group {
 
 impl Group {
     pub fn vehicles(&self) -> Option<&Vehicles> {
-        match &self.stream {
-            Stream::Vehicles(vehicles) => Some(vehicles),
-            Stream::Walkers(_) => None,
+        match &self.users {
+            Users::Vehicles(vehicles) => Some(vehicles),
+            Users::Walkers(_) => None,
         }
     }
 

@@ -7,7 +7,7 @@ use super::unit::{ALIGNED_RAD, SignalUnit, askew_rad};
 use crate::document::{ArmId, Mode, Modes};
 use crate::geometry::{Path, Vertex, wrap_angle};
 use crate::network::Network;
-use crate::network::model::{Bound, Duty, Group, Port, Role, Stream, Track, TrackId, Vehicles};
+use crate::network::model::{Bound, Duty, Group, Port, Role, Track, TrackId, Users, Vehicles};
 
 /// How a stream of vehicles meets another stream. The milder comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,13 +87,13 @@ impl Found {
 
     /// With a later group. Crossings come last.
     fn conflict_with(&self, other: &Self) -> Conflict {
-        match (&self.group.stream, &other.group.stream) {
-            (Stream::Walkers(_), _) => Conflict::None,
-            (Stream::Vehicles(_), Stream::Walkers(crossed)) => {
+        match (&self.group.users, &other.group.users) {
+            (Users::Walkers(_), _) => Conflict::None,
+            (Users::Vehicles(_), Users::Walkers(crossed)) => {
                 let mouth = self.mouths.iter().find(|(arm, _)| arm == crossed);
                 mouth.map_or(Conflict::None, |&(_, heading_rad)| self.across(heading_rad))
             }
-            (Stream::Vehicles(own), Stream::Vehicles(others)) => {
+            (Users::Vehicles(own), Users::Vehicles(others)) => {
                 self.conflict_of_vehicles(other, [own, others])
             }
         }
@@ -160,7 +160,7 @@ fn crossings(unit: &SignalUnit, network: &Network) -> Vec<Found> {
     for (id, track) in signalled {
         let arm = track.ports[0].arm();
         let group = by_arm.entry(arm).or_insert_with(|| Group {
-            stream: Stream::Walkers(arm),
+            users: Users::Walkers(arm),
             tracks: Vec::new(),
             line: Path::measured(vertices(track)),
         });
@@ -299,7 +299,7 @@ fn movement(
     Found {
         mouths: mouths.collect(),
         group: Group {
-            stream: Stream::Vehicles(vehicles),
+            users: Users::Vehicles(vehicles),
             tracks,
             line,
         },
